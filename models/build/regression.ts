@@ -26,8 +26,9 @@ import { farFromZero, originWarning } from "../origin.js";
 import { withLatentsApart, withTwoValues } from "./latents.js";
 import { defaultPrior, roundToUnit } from "./links.js";
 import { bindRandomTerm, displayOf } from "./random-terms.js";
+import { declareRatios } from "./ratios.js";
 import { bindIndex, displayIndex } from "./single-index.js";
-import { bindTimed, eventTimesOf, warnOfColumnT, whenOf } from "./time-effects.js";
+import { bindTimed, eventTimesOf, warnOfColumnT } from "./time-effects.js";
 import { frozen, type Site, type Workbench } from "./workbench.js";
 
 interface Options {
@@ -242,16 +243,8 @@ export function bindRegression(text: string, options: Options, site: Site, bench
   const random = bindRandom(text, options, site, bench);
   const indexes = bindIndexes(formula, options, site, bench);
 
-  const effects = [...formula.columns, ...timed.columns].flatMap(({ name, isRatio, comparison }) =>
-    isRatio
-      ? {
-          parameter: nameOf(name, options),
-          label: name.replaceAll("=", ": "),
-          comparison: comparison + whenOf(name, formula),
-        }
-      : [],
-  );
-  if (effect && effects.length > 0) bench.effects.push({ ...effect, effects });
+  const ratios = { effect, nameOf: (column: string) => nameOf(column, options) };
+  declareRatios(formula, [...formula.columns, ...timed.columns], ratios, bench);
   const regression = {
     formula,
     slopes,

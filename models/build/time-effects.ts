@@ -15,7 +15,7 @@ import {
   sum,
 } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";
-import { InputError, list } from "../../src/language/errors.js";
+import { InputError } from "../../src/language/errors.js";
 import { printName } from "../../src/language/print.js";
 import { countBelow, listTimes } from "../baselines/cuts.js";
 import { halfNormal, normal } from "../index.js";
@@ -41,14 +41,6 @@ export function eventTimesOf({ table, outcome, weights }: Sample): Pick<Sample, 
     table: tableOfTimes(times, pickRows(table.lines, rows), table),
     weights: weights && pickRows(weights, rows),
   };
-}
-
-/** What a main effect describes, when its column has other terms in time. */
-export function whenOf(name: string, { timed = [] }: FrozenFormula): string {
-  const own = timed.filter(({ covariates }) => covariates.columns.some((column) => column.name === name));
-  const zeros = own.flatMap(({ time }) => time?.text ?? []);
-  if (zeros.length > 0) return `, where ${list(zeros)} ${zeros.length > 1 ? "are" : "is"} 0`;
-  return own.length > 0 ? ", averaged over the events" : "";
 }
 
 export function warnOfColumnT({ columns }: FrozenFormula, bench: Workbench): void {
