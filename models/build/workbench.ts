@@ -71,6 +71,8 @@ export class Workbench {
   classes?: { readonly count: number; readonly weights: Family };
   /** The outcome's unit, as it was written. */
   timeUnit?: string;
+  /** Whether the model was bound before, as for a saved run. What that binding accepted must not be refused now. */
+  readonly isReopened: boolean;
 
   constructor(
     readonly sample: Sample,
@@ -82,6 +84,7 @@ export class Workbench {
     readonly paramPriors: ReadonlyMap<string, PartDescription>,
     saved?: Resolution,
   ) {
+    this.isReopened = saved !== undefined;
     if (!saved) return;
     this.formulas = new Map(Object.entries(saved.formulas));
     this.numbers = new Map(Object.entries(saved.numbers));
