@@ -27,6 +27,7 @@ import { derivedOf, load, type Loaded, withPlan } from "./load.js";
 import { VERSION } from "./package.js";
 import { FORMAT, type RunRecord, sha256, summarise } from "./record.js";
 import { drawPosterior } from "./sample.js";
+import { hashOutcomes, streamSeed } from "./stream.js";
 import { readingOf } from "./tables.js";
 
 /** `fit` throws this in place of sampling a posterior that does not exist. */
@@ -67,7 +68,8 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
   const { warmup, thin, targetAcceptance, seed = pickSeed(), threads, onProgress } = options;
   const within = (part: string) => ({ checkpoint: checkpoint && join(checkpoint, part) });
   const settings = { sampler, chains, draws: iterations, warmup, thin, targetAcceptance };
-  const running = { ...settings, seed, threads, onProgress };
+  const outcomesHash = hashOutcomes(model.sample);
+  const running = { ...settings, seed: streamSeed({ seed, outcomesHash }), threads, onProgress };
   const sampling = drawPosterior(prior?.model ?? model, { ...running, ...within("chains") });
   // While worker threads sample, this one is free.
   const current = copyOf(model.sample.table);
@@ -86,6 +88,7 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
     name,
     script: script && `model${extname(script.path)}`,
     seed,
+    outcomesHash,
     settings,
     sampler: { name: sampled.sampler, chains, draws: iterations, warmup: sampled.warmup, thin: sampled.thin, seed },
     data: { ...checked.data, ...current.facts },
@@ -104,7 +107,7 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
       prior || hasLabels(model)
         ? undefined
         : await fitCompleteCases(model, { ...running, ...within("complete-cases") }),
-    ...prior?.record(sampled.draws, seed),
+    ...prior?.record(sampled.draws, running.seed),
     notes: checked.notes,
     warnings: prior
       ? checked.warnings

@@ -48,6 +48,7 @@ const isMode = (mode: unknown) => isRecord(mode) && isRecord(mode.at) && Object.
 const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   name: isText,
   seed: Number.isInteger,
+  outcomesHash: (hash) => hash === undefined || Number.isInteger(hash),
   settings: isRecord,
   "sampler.name": isText,
   "sampler.chains": Number.isInteger,

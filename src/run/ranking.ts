@@ -19,6 +19,7 @@ import { modelOfRun, openRun, refusePriorOnly } from "./open.js";
 import { optimizeLoaded } from "./optimize.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
+import { streamSeed } from "./stream.js";
 
 /** The variance of a log likelihood that moves by about 1% over the draws. Such ratios can have any shape, to no effect. */
 const NEARLY_CONSTANT = 1e-4;
@@ -33,7 +34,7 @@ async function open(run: string, options: CompareOptions) {
   refusePriorOnly(saved);
   const { record, draws, transitions } = saved;
   const { converged } = summarise(record, run, draws, transitions);
-  return { run, record, draws, converged, seed: record.seed, model: await modelOfRun(saved, options) };
+  return { run, record, draws, converged, seed: streamSeed(record), model: await modelOfRun(saved, options) };
 }
 
 type Opened = Awaited<ReturnType<typeof open>>;

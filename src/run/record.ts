@@ -21,6 +21,8 @@ export interface RunRecord {
   /** The script's copy in the folder, if the model came from one. */
   readonly script?: string;
   readonly seed: number;
+  /** Of the outcomes of the rows used. `streamSeed` mixes it with the seed. */
+  readonly outcomesHash?: number;
   /** What was asked for, as against what `sampler` then did. */
   readonly settings: {
     readonly sampler: string;

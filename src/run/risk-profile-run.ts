@@ -24,6 +24,7 @@ import { withModel } from "./load.js";
 import { modelOfRun, openRun, refusePriorOnly } from "./open.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
+import { streamSeed } from "./stream.js";
 
 const RULES: Record<keyof RiskProfileOptions, Rule> = {
   horizon: TIME,
@@ -75,7 +76,7 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
   checkByRules(options, RULES, "riskProfile(...)");
   const { model, record, draws: posterior, transitions, horizon, out } = await fitted(source, options);
   const { score = "logistic", draws = 1000, seed = record.seed, bandwidth, newData } = options;
-  const law = lawOf(model, someDraws(posterior, MODEL_DRAWS), { seed });
+  const law = lawOf(model, someDraws(posterior, MODEL_DRAWS), { seed: streamSeed(record, seed) });
   const cause = options.cause === undefined ? causesOf(law)[0] : causeNamed(causesOf(law), options.cause);
   const { converged } = summarise(record, "", posterior, transitions);
   const warnings = [
