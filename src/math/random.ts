@@ -1,5 +1,4 @@
 // Seeded random streams whose whole state is one array, so that a chain can be saved and resumed exactly.
-import binomial from "@stdlib/random/base/binomial/lib/index.js";
 import gamma from "@stdlib/random/base/gamma/lib/index.js";
 import ziggurat from "@stdlib/random/base/improved-ziggurat/lib/index.js";
 import mt19937 from "@stdlib/random/base/mt19937/lib/index.js";
@@ -13,7 +12,7 @@ export interface Random {
   readonly normal: () => number;
   readonly gamma: (shape: number, rate: number) => number;
   readonly poisson: (mean: number) => number;
-  readonly binomial: (trials: number, chance: number) => number;
+  readonly binomial: (trials: number, probability: number) => number;
 }
 
 /** Seeds are whole numbers from 0 to this. */
@@ -25,21 +24,36 @@ export function restoreRandom(state: Uint32Array): Random {
   const shared = { state, copy: false };
   const { normalized } = mt19937.factory(shared) as unknown as { normalized: () => number };
   // Each takes a tenth of a millisecond to make, and most streams need few of them.
-  let [normal, gammas, counts, successes]: [
-    Random["normal"]?,
-    Random["gamma"]?,
-    Random["poisson"]?,
-    Random["binomial"]?,
-  ] = [];
-  return {
+  let [normal, gammas, counts]: [Random["normal"]?, Random["gamma"]?, Random["poisson"]?] = [];
+  const random: Random = {
     state,
     uniform: normalized,
     normal: () => (normal ??= ziggurat.factory(shared))(),
     gamma: (shape, rate) => (gammas ??= gamma.factory(shared))(shape, rate),
     poisson: (mean) => (mean > 0 ? (counts ??= poisson.factory(shared))(mean) : 0),
-    binomial: (trials, chance) =>
-      trials === 1 ? Number(normalized() < chance) : (successes ??= binomial.factory(shared))(trials, chance),
+    binomial: (trials, probability) => binomialDraw(random, trials, probability),
   };
+  return random;
+}
+
+/** Up to this many uniforms cost less than the two gamma draws that would halve their number. */
+const MOST_COUNTED_TRIALS = 16;
+
+/**
+ * Counts the uniforms below `probability`. The middle one of many is a beta draw, which settles half of them (Devroye
+ * 1986, section X.4). stdlib's binomial generator is biased once the mean reaches 10.
+ */
+function binomialDraw(random: Random, trials: number, probability: number): number {
+  if (trials <= MOST_COUNTED_TRIALS) {
+    let successes = 0;
+    for (let trial = 0; trial < trials; trial++) if (random.uniform() < probability) successes++;
+    return successes;
+  }
+  const rank = Math.ceil(trials / 2);
+  const middle = 1 / (1 + random.gamma(trials + 1 - rank, 1) / random.gamma(rank, 1));
+  return middle < probability
+    ? rank + binomialDraw(random, trials - rank, (probability - middle) / (1 - middle))
+    : binomialDraw(random, rank - 1, probability / middle);
 }
 
 /** The constant keeps the key from being all zeros, which the generator refuses. */

@@ -35,10 +35,6 @@ declare module "@stdlib/random/base/poisson/lib/index.js" {
   const value: typeof import("@stdlib/random/base/poisson", { with: { "resolution-mode": "require" } });
   export default value;
 }
-declare module "@stdlib/random/base/binomial/lib/index.js" {
-  const value: typeof import("@stdlib/random/base/binomial", { with: { "resolution-mode": "require" } });
-  export default value;
-}
 declare module "@stdlib/math/base/special/gammainc/lib/index.js" {
   const value: typeof import("@stdlib/math/base/special/gammainc", { with: { "resolution-mode": "require" } });
   export default value;
