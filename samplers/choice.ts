@@ -83,7 +83,7 @@ export function referenceFor(target: Target, approximation: Approximation): Appr
   const { dimension, blocks, denseDimension, isConcave } = target;
   // Skew is all that can make a concave density irregular, and the trial shows whether the warp has removed it.
   const isTame = approximation.regular || (isConcave === true && approximation.hasMode);
-  if (!isTame || blocks.length > 0 || denseDimension < dimension) return undefined;
+  if (!isTame || dimension === 0 || blocks.length > 0 || denseDimension < dimension) return undefined;
   if (dimension > MOST_WARPED) return plainReference(target, approximation, LEAST_ACCEPTANCE);
   const least = dimension > CHEAPLY_WARPED ? GOOD_ACCEPTANCE : BEST_ACCEPTANCE;
   return plainReference(target, approximation, least) ?? warpedReference(target, approximation);

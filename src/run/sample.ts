@@ -125,7 +125,8 @@ export async function drawPosterior(
 ): Promise<Omit<Sampled, "columns"> & { draws: Draws }> {
   const objective = objectiveOf(model, settings.sampler === "gibbs" ? "gibbs" : "posterior", guidesOf(model));
   const { names, start } = objective;
-  if (start.length === 0) {
+  // A Cox model with no coefficient still has a baseline, which is drawn afresh for each draw of a prediction.
+  if (start.length === 0 && (!model.likelihood || model.likelihood.lifetime)) {
     throw new InputError(
       "the model",
       "it has no unknown parameter, so there is nothing to sample.",

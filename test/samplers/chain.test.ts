@@ -1,5 +1,6 @@
 // What a chain promises besides its moments: repeatability, its record, its starts and its warm-up.
 import { describe, expect, test } from "vitest";
+import { cox } from "../../index.js";
 import { disperse } from "../../samplers/approximation.js";
 import {
   approximate,
@@ -9,8 +10,11 @@ import {
   NoStartingPointError,
   beginChain,
 } from "../../samplers/chain.js";
+import { maximize } from "../../samplers/optimizer.js";
 import type { Target } from "../../src/contracts/target.js";
 import { createRandom } from "../../src/math/random.js";
+import { drawPosterior } from "../../src/run/sample.js";
+import { bind } from "../models/harness.js";
 import { expectNear } from "../support.js";
 import { batchMeans } from "./monte-carlo.js";
 import { runChain } from "./run-chain.js";
@@ -196,4 +200,20 @@ test("a block that moves to an impossible point is an error", () => {
 
 test.each([{ thin: 0 }, { warmup: 1.5 }, { targetAcceptance: 1 }])("%o is refused", (settings) => {
   expect(() => run(targets.logGamma([2]), settings)).toThrow(RangeError);
+});
+
+test.each(["auto", "nuts", "hmc", "metropolis", "gibbs"] as const)(
+  "%s gives the constant log density of a target with no coordinate",
+  async (sampler) => {
+    const data = { time: [1, 2, 3], event: [1, 1, 0], x: [0, 1, 0] };
+    const bound = await bind({ data, outcome: { time: "time", event: "event" }, likelihood: cox("1") });
+    const { draws, transitions } = await drawPosterior(bound, { sampler, chains: 2, draws: 10, seed: 1, threads: 1 });
+    expect(draws.names).toEqual([]);
+    for (const value of transitions.logDensity) expect(value).toBeCloseTo(-Math.log(3 * 2), 12);
+  },
+);
+
+test("the maximum of a target with no coordinate is its one value", () => {
+  const { value, converged } = maximize(targets.targetOf(0, () => -3));
+  expect([value, converged]).toEqual([-3, true]);
 });
