@@ -50,6 +50,9 @@ export interface Mixing {
 
 export type Method = "sample" | "quadrature";
 
+/** Under late entry, `member` takes a group's effect as given, and `group` conditions on all its members surviving to enter. */
+export type Truncation = "member" | "group";
+
 export interface LatentSpec {
   /** What its values are called, before their labels. */
   readonly name: string;
@@ -61,6 +64,7 @@ export interface LatentSpec {
   readonly plateaus: readonly Plateau[];
   readonly method?: Method;
   readonly nodes?: number;
+  readonly truncation?: Truncation;
   /** Whether its part can average over it exactly, in predictions. */
   readonly hasMargin?: boolean;
   /** Whether it multiplies the whole hazard, and does nothing else. */
@@ -94,6 +98,8 @@ export interface Effects {
   readonly columns: () => ReadonlyMap<string, Node>;
   /** Missing where its part is to average over it. */
   of(latent: Latent): Node | undefined;
+  /** 1 for the first member of each pair and -1 for the second. Missing for rows that are no members of the pairs. */
+  readonly side?: (latent: Latent) => Node | undefined;
   /** What a formula's random terms add up to, given each term's columns. */
   total(terms: readonly RandomTerm[], columns: readonly (readonly Node[])[]): Node;
 }

@@ -32,6 +32,7 @@ export const NAME = option('a word such as "late"', (value) => typeof value === 
 
 export const COLUMN = option("the name of a column", (value) => typeof value === "string" && value !== "");
 export const METHOD = oneOf("sample", "quadrature");
+export const TRUNCATION = oneOf("member", "group");
 export const MOST_NODES = 2001;
 export const NODES = option(
   `a whole number from 5 to ${MOST_NODES}`,
