@@ -56,11 +56,13 @@ export interface Traits<Name extends string> {
   readonly tails: (fixed: Fixed<Name>) => Tails;
   /** Its shape and rate, if it is a gamma distribution. */
   readonly asGamma?: (fixed: Fixed<Name>) => readonly [number | undefined, number | undefined];
+  /** Formulas in the slots for roughly where it lies and how widely, or with `ofLog` where its log does. */
+  readonly locationScale?: { readonly location: string; readonly scale: string; readonly ofLog?: boolean };
 }
 
 export function distributionOf<Name extends string>(
   slots: Slots<Name>,
-  { support, tails, asGamma }: Traits<Name>,
+  { support, tails, asGamma, locationScale }: Traits<Name>,
   logDensity: BoundDistribution["logDensity"],
 ): BoundDistribution {
   const entries = Object.entries<BoundSlot>(slots);
@@ -75,6 +77,11 @@ export function distributionOf<Name extends string>(
     known: entries.every(([, slot]) => slot.fixed !== undefined),
     tails: tails(fixed),
     gamma: shape !== undefined && rate !== undefined ? { shape, rate } : undefined,
+    locationScale: locationScale && {
+      location: (frame) => inSlots(locationScale.location, slots, toNode(NaN), frame),
+      scale: (frame) => inSlots(locationScale.scale, slots, toNode(NaN), frame),
+      ofLog: locationScale.ofLog,
+    },
   };
 }
 

@@ -27,6 +27,7 @@ export const gamma: Maker<[shape?: Slot, rate?: Slot], Slots, Lifetime & Distrib
   logSurvival: "log(Q(shape, rate * t))",
   using: { functions: { Q: upperGamma }, note: "where Q is the regularised upper incomplete gamma function" },
   absorbs: { time: { slot: "rate", shift: "-log(ratio)" } },
+  locationScale: { location: "log(shape / rate)", scale: "sqrt(1 / shape + 1 / shape ^ 2)", ofLog: true },
   tails: (fixed) => ({ ...LIGHT_TAILS, inverseMoments: fixed.shape ?? 0 }),
   asGamma: (fixed) => [fixed.shape, fixed.rate],
   mixing: gammaMixing,

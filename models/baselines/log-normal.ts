@@ -22,6 +22,7 @@ export const logNormal: Maker<[meanLog?: Slot, sdLog?: Slot], Slots, Lifetime & 
   logSurvival: "log(pnorm(-z))",
   where: { z: "(log(t) - meanLog) / sdLog" },
   absorbs: { time: { slot: "meanLog", shift: "log(ratio)" } },
+  locationScale: { location: "meanLog", scale: "sdLog", ofLog: true },
   tails: () => ({ ...LIGHT_TAILS, inverseMoments: Infinity }),
   mixing: normalMixing("logNormal", "positive", ["meanLog", "sdLog"]),
   conditions: ({ meanLog, sdLog }) => ({ ...logLocationScale(meanLog, sdLog, true), thinTail: [] }),

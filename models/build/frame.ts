@@ -8,7 +8,7 @@ import { nodeOf } from "../../src/data/expression.js";
 import { firstChange } from "../../src/data/spells.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { element, gather, matVec, sequence } from "../../src/graph/columns.js";
-import { type Matrix, type Node, toNode } from "../../src/graph/node.js";
+import { data, type Matrix, type Node, toNode } from "../../src/graph/node.js";
 import type { Expression } from "../../src/language/syntax.js";
 
 /** A table whose formulas are each built once. `imputed` holds the columns whose gaps the model fills. */
@@ -109,6 +109,8 @@ export function createFrame(source: Source, values: Values, rows: Int32Array): F
     centred,
     design: (formula) => source.design({ formula }).columns.map((column) => gather(column, rows)),
     effect: (latent) => gatherAny(source.effects?.of(latent), rows),
+    side: (latent) => gatherAny(source.effects?.side?.(latent), rows),
+    entry: () => gatherAny(source.followed?.entry && data(source.followed.entry), rows),
     history: (columns) => historyOf(source, values, rows, columns),
     column: (expression) => gather(source.column(expression), rows),
     strata(regression) {
@@ -128,6 +130,8 @@ export function spread(frame: Frame, index: Int32Array): Frame {
     // Each row's covariates are taken to hold from time 0.
     history: undefined,
     effect: (latent) => gatherAny(frame.effect(latent), index),
+    side: (latent) => gatherAny(frame.side(latent), index),
+    entry: () => gatherAny(frame.entry(), index),
     centred: (regression) => gather(frame.centred(regression), index),
     column: (expression) => gather(frame.column(expression), index),
     strata(regression) {

@@ -18,6 +18,7 @@ export const cauchy: Maker<[location?: Slot, scale?: Slot], Slots, Distribution>
   slots: { location, scale: width },
   support: [-Infinity, Infinity],
   logDensity: "-log(pi * scale) - log1p(((x - location) / scale) ^ 2)",
+  locationScale: { location: "location", scale: "scale" },
   tails: () => ({ moments: 1, exponentialMoments: false }),
   conditions: ({ scale }) => boundedBy([need(scale, "inverse")]),
 });

@@ -19,6 +19,7 @@ export const extremeValue: Maker<[location?: Slot, scale?: Slot], Slots, Distrib
   support: [-Infinity, Infinity],
   logDensity: "(x - location) / scale - exp((x - location) / scale) - log(scale)",
   logSurvival: "-exp((x - location) / scale)",
+  locationScale: { location: "location", scale: "scale" },
   tails: () => LIGHT_TAILS,
   conditions: (slots) => locationScale(slots.location, slots.scale),
 });

@@ -18,6 +18,7 @@ export const laplace: Maker<[location?: Slot, scale?: Slot], Slots, Distribution
   slots: { location, scale: width },
   support: [-Infinity, Infinity],
   logDensity: "-abs(x - location) / scale - log(2 * scale)",
+  locationScale: { location: "location", scale: "scale" },
   tails: () => LIGHT_TAILS,
   conditions: (slots) => locationScale(slots.location, slots.scale),
 });

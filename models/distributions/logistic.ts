@@ -19,6 +19,7 @@ export const logistic: Maker<[location?: Slot, scale?: Slot], Slots, Distributio
   support: [-Infinity, Infinity],
   logDensity: "log(plogis((x - location) / scale)) + log(1 - plogis((x - location) / scale)) - log(scale)",
   logSurvival: "log(1 - plogis((x - location) / scale))",
+  locationScale: { location: "location", scale: "scale" },
   tails: () => LIGHT_TAILS,
   conditions: (slots) => locationScale(slots.location, slots.scale),
 });

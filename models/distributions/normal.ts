@@ -24,6 +24,7 @@ export const normal: Maker<[mean?: Slot, sd?: Slot], Slots, Distribution> = defi
   slots: { mean: location, sd: width },
   support: [-Infinity, Infinity],
   ...NORMAL,
+  locationScale: { location: "mean", scale: "sd" },
   tails: () => GAUSSIAN_TAILS,
   mixing: normalMixing("normal", "real", ["mean", "sd"]),
   conditions: ({ mean, sd }) => locationScale(mean, sd),

@@ -1,8 +1,9 @@
 // A smoothing prior: each member of a family is the one before plus a normal step.
 import type { Distribution, Slot } from "../../src/contracts/description.js";
+import type { Frame } from "../../src/contracts/part.js";
 import { define, type Maker } from "../../src/dsl/define.js";
 import { add, div, exp, log, mul, pow, sub } from "../../src/graph/arithmetic.js";
-import { data } from "../../src/graph/node.js";
+import { data, type Node, toNode } from "../../src/graph/node.js";
 import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";
 import { positive } from "../slots.js";
 import { GAUSSIAN_TAILS, jointPrior, stepInformation } from "../statement.js";
@@ -23,16 +24,18 @@ export const randomWalk: Maker<[sd?: Slot], Slots, Distribution> = define({
   positional: ["sd"],
   distribution(binder) {
     const sd = binder.slot("sd");
-    return jointPrior([sd], GAUSSIAN_TAILS, {
+    function logDensity(steps: Node, frame: Frame): Node {
+      const logSd = log(sd.value(frame));
+      return sub(mul(-0.5, pow(div(steps, exp(logSd)), 2)), add(logSd, LOG_SQRT_TWO_PI));
+    }
+    const prior = jointPrior([sd], GAUSSIAN_TAILS, {
       transform(free, members, frame) {
-        const logSd = log(sd.value(frame));
-        // Each coordinate is in units of its step's posterior SD given `sd`, so there is no funnel whether the data or
-        // the prior say more.
-        const logUnit = mul(-0.5, log(add(exp(mul(-2, logSd)), data(stepInformation(members)))));
+        // Each coordinate is in units of its step's posterior SD, were the pieces' events all that the data said.
+        const logUnit = mul(-0.5, log(add(exp(mul(-2, log(sd.value(frame)))), data(stepInformation(members)))));
         const steps = mul(free, exp(logUnit));
-        const logDensity = sub(mul(-0.5, pow(div(steps, exp(logSd)), 2)), add(logSd, LOG_SQRT_TWO_PI));
-        return { steps, logDensity, logSlope: logUnit };
+        return { steps, logDensity: logDensity(steps, frame), logSlope: logUnit };
       },
     });
+    return { ...prior, logDensity, locationScale: { location: () => toNode(0), scale: (frame) => sd.value(frame) } };
   },
 });

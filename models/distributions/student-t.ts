@@ -21,6 +21,7 @@ export const studentT: Maker<[df?: Slot, location?: Slot, scale?: Slot], Slots, 
   support: [-Infinity, Infinity],
   logDensity:
     "lgamma((df + 1) / 2) - lgamma(df / 2) - log(df * pi) / 2 - log(scale) - (df + 1) / 2 * log1p(((x - location) / scale) ^ 2 / df)",
+  locationScale: { location: "location", scale: "scale" },
   tails: ({ df }) => ({ moments: df ?? 0, exponentialMoments: false }),
   conditions: ({ scale }) => boundedBy([need(scale, "inverse")]),
 });

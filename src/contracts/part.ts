@@ -88,6 +88,8 @@ export interface Family {
   prior?: PartDescription;
   /** Added to the link value, these give the value at the mean covariates. Regressions add theirs when they are bound. */
   readonly shifts: { readonly regression?: Regression; by(values: Values): Node }[];
+  /** Present where a shift depends on the family itself: its link value, from those of families at the mean covariates. */
+  fromMean?: (atMean: (family: Family) => Node) => Node;
   /** The log of the unit that the family is measured in, where that depends on other parameters. perSd and atMean are in it. */
   logStretch?: (values: Values) => Node;
   /**
@@ -166,6 +168,10 @@ export interface Frame extends Values {
   centred(regression: Regression): Node;
   /** Each row's value of a latent. It is missing where the latent's part is to average over it. */
   effect(latent: Latent): Node | undefined;
+  /** Each row's side of its pair, as `Effects` gives it. */
+  side(latent: Latent): Node | undefined;
+  /** Each row's time of entry, where the rows have one. */
+  entry(): Node | undefined;
   /** An expression in the table's columns alone. */
   column(expression: Expression): Node;
   /** A formula's columns, as they are. */
@@ -345,9 +351,11 @@ export interface BoundDistribution {
   readonly conditions?: Conditions;
   /** As a model for a column called `name`. */
   readonly equations?: (name: string) => Equation[];
+  /** Roughly where it lies and how widely, or with `ofLog` where its log does. For a joint prior, this is of each step. */
+  readonly locationScale?: { location(frame: Frame): Node; scale(frame: Frame): Node; readonly ofLog?: boolean };
   /** Present if it is a known gamma distribution. */
   readonly gamma?: { readonly shape: number; readonly rate: number };
-  /** Present if it is a joint prior, whose `logDensity` is then never used. */
+  /** Present if it is a joint prior, whose `logDensity` is then that of each step, or without `locationScale` never used. */
   readonly steps?: StepPrior;
   /** Present if it shrinks or selects coefficients. Its `logDensity` is then never used either. */
   readonly shrink?: (covered: Covered) => Shrinkage;
