@@ -1,5 +1,5 @@
 // The historical rows that a model borrows from, and the one sample that they make with the current rows.
-import type { Column, FrozenFormula, Sample, Table } from "../../src/contracts/data.js";
+import type { Clusters, Column, FrozenFormula, Sample, Table, Weighting } from "../../src/contracts/data.js";
 import type { Model } from "../../src/contracts/description.js";
 import { buildDesign } from "../../src/data/design.js";
 import { computeField } from "../../src/data/field.js";
@@ -7,6 +7,7 @@ import { numbersAsLevels, textColumn } from "../../src/data/levels.js";
 import { applyFilter } from "../../src/data/row-choice.js";
 import { prepareSample } from "../../src/data/sample.js";
 import { columnOf, isMissing, selectRows } from "../../src/data/table.js";
+import { subjectClusters } from "../../src/data/weighting.js";
 import { sequence } from "../../src/graph/columns.js";
 import { count, InputError } from "../../src/language/errors.js";
 import { sampleRequest } from "./requirements.js";
@@ -14,7 +15,7 @@ import { sampleRequest } from "./requirements.js";
 export const HISTORICAL = { label: "historical", quote: "historical:" };
 const SUBJECT = "(subject)";
 
-function completeRows(model: Model, table: Table): Sample {
+function completeRows(model: Model, table: Table, current?: Weighting): Sample {
   const text = model.historical?.where;
   const where = text === undefined ? undefined : { text, place: { label: "historical.where", quote: text } };
   if (where) applyFilter(table, sequence(table.rowCount), computeField(where, table));
@@ -23,16 +24,17 @@ function completeRows(model: Model, table: Table): Sample {
   const lacking = table.rowCount - complete.length;
   // An earlier trial may lack an arm that the formulas name.
   const source = { ...(lacking > 0 ? selectRows(table, complete) : table), prepared: true };
-  const sample = prepareSample(source, { ...sampleRequest({ ...model, where: undefined }, source), where });
+  const request = sampleRequest({ ...model, where: undefined }, source);
+  const sample = prepareSample(source, { ...request, where, ...(current === "case" && { weighting: current }) });
   if (lacking > 0)
     sample.warnings.push(`Any of the ${count(lacking, "row")} with a gap in an observe column is left out.`);
   return sample;
 }
 
 /** The rows of `table` that pass `historical.where` and are complete. They must be ones that the formulas can code. */
-export function historicalSample(model: Model, table: Table, formulas: readonly FrozenFormula[]): Sample {
+export function historicalSample(model: Model, table: Table, formulas: readonly FrozenFormula[], current?: Weighting): Sample {
   try {
-    const sample = completeRows(model, table);
+    const sample = completeRows(model, table, current);
     for (const formula of formulas) buildDesign(formula, sample.table);
     return sample;
   } catch (error) {
@@ -65,6 +67,20 @@ function subjectNumbers(name: string, tables: readonly Table[]): Column {
   return { kind: "number", values: Float64Array.from(numbers) };
 }
 
+/** A cluster never spans the two studies, and a historical one counts for `power` of itself. */
+function pooledClusters(samples: readonly Sample[], power: number): Clusters | undefined {
+  if (!samples.some(({ outcome }) => outcome?.clusters)) return undefined;
+  const [own, earlier] = samples.flatMap(({ outcome, weights }) =>
+    outcome ? (outcome.clusters ?? subjectClusters(outcome, weights)) : [],
+  );
+  return {
+    name: own.name,
+    labels: [...own.labels, ...earlier.labels],
+    codes: Int32Array.from([...own.codes, ...earlier.codes.map((code) => code + own.labels.length)]),
+    copies: Float64Array.from([...own.copies, ...earlier.copies.map((copies) => copies * power)]),
+  };
+}
+
 /** The current rows, then the historical ones with their weights multiplied by `power`. */
 export function pooledSample(model: Model, current: Sample, historical: Sample, power: number): Sample {
   const [first, second] = [current.table, historical.table];
@@ -81,10 +97,19 @@ export function pooledSample(model: Model, current: Sample, historical: Sample, 
   const lines = Int32Array.from([...first.lines, ...second.lines]);
   const table = { ...second, columns, lines, rowCount: lines.length };
   const outcome = model.outcome && { ...model.outcome, subject: subject && SUBJECT };
-  const sample = prepareSample(table, sampleRequest({ ...model, outcome, where: undefined }, table));
-  const weights = Float64Array.from(
-    lines,
-    (_, row) => (sample.weights?.[row] ?? 1) * (row < first.rowCount ? 1 : power),
-  );
-  return { ...sample, weights };
+  const request = sampleRequest({ ...model, outcome, where: undefined }, table);
+  const sample = prepareSample(table, { ...request, cluster: undefined, weighting: "case" });
+  const both = (of: (rows: Sample) => Float64Array | undefined) => {
+    const [own, earlier] = [of(current), of(historical)];
+    return Float64Array.from(lines, (_, row) =>
+      row < first.rowCount ? (own?.[row] ?? 1) : power * (earlier?.[row - first.rowCount] ?? 1),
+    );
+  };
+  const unitWeights = both((rows) => rows.outcome?.unitWeights ?? rows.weights);
+  const clusters = pooledClusters([current, historical], power);
+  return {
+    ...sample,
+    outcome: sample.outcome && { ...sample.outcome, unitWeights, clusters },
+    weights: both((rows) => rows.weights),
+  };
 }

@@ -29,8 +29,11 @@ export interface Objective extends Coordinates {
   readonly names: readonly string[];
 }
 
-/** `gibbs` is the posterior too, laid out for exact conditionals. A mode has no Jacobian. */
-export type Goal = "posterior" | "gibbs" | "mode" | "likelihood";
+/**
+ * `gibbs` is the posterior too, laid out for exact conditionals. `search` is the posterior with every cut of a random grid
+ * on, and so with a coordinate for every hazard. A mode has no Jacobian.
+ */
+export type Goal = "posterior" | "gibbs" | "search" | "mode" | "likelihood";
 
 /** A likelihood has no use for priors or their limits, except to keep a parameter of an `expr` within its range. */
 function withoutPriors({ priors, bench }: BoundModel): PriorBlock[] {
@@ -106,10 +109,10 @@ function refuseToMaximise(updates: readonly Update[], { observed, bench, integra
 
 export function objectiveOf(model: BoundModel, goal: Goal, guides: Guides = new Map()): Objective {
   if (goal === "mode") refuseShrunkMode(model);
-  const isSampled = goal === "posterior" || goal === "gibbs";
+  const isSampled = goal !== "mode" && goal !== "likelihood";
   // The exact draws count only the current rows.
   const found = model.historical?.pooled ? undefined : conjugacyOf(model);
-  const conjugacy = isSampled && (goal === "gibbs" || found?.hazards.family.grid) ? found : undefined;
+  const conjugacy = goal === "gibbs" || (goal === "posterior" && found?.hazards.family.grid) ? found : undefined;
   const priors =
     goal === "likelihood" ? withoutPriors(model) : conjugacy ? holdSteps(model.priors, conjugacy) : model.priors;
   const blocks = [...priors, ...latentBlocks({ ...model, priors })];

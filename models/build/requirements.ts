@@ -1,5 +1,5 @@
 // What a model needs from its table, found before any part is bound.
-import type { Table } from "../../src/contracts/data.js";
+import type { Sample, Table } from "../../src/contracts/data.js";
 import type { Model, Outcome, PartDescription } from "../../src/contracts/description.js";
 import type { Field, SampleRequest } from "../../src/data/sample.js";
 import { readFormula } from "../../src/data/formula.js";
@@ -83,7 +83,7 @@ function placing(model: Model, table: Table): string[] {
 /** The fields of an outcome that name columns. */
 export const outcomeFields = (outcome: Outcome): [string, string][] =>
   Object.entries<unknown>({ ...outcome }).flatMap(([name, text]): [string, string][] =>
-    name === "unit" || name === "censored" || typeof text !== "string" ? [] : [[name, text]],
+    ["unit", "censored", "weighting"].includes(name) || typeof text !== "string" ? [] : [[name, text]],
   );
 
 export const outcomeRequest = (outcome: Outcome): SampleRequest["outcome"] => ({
@@ -114,15 +114,40 @@ function refuseWrapped(model: Model): void {
 export const modelFormulas = (model: Model, table: Table): Field[] =>
   partsOf(model).flatMap((part) => formulasOf(part, table));
 
-export function sampleRequest(model: Model, table: Table): SampleRequest {
+/** The one column that `outcome.cluster` and any `cluster(...)` name. */
+function clusterOf({ outcome }: Model, formulas: readonly Field[], table: Table): Field | undefined {
+  const named = [
+    ...(outcome?.cluster === undefined ? [] : [field(outcome.cluster, "outcome.cluster")]),
+    ...formulas.flatMap(({ text, place }) => readFormula(text, table, place).clusters.map((name) => ({ text: name, place }))),
+  ];
+  const other = named.find(({ text }) => text !== named[0].text);
+  if (other) {
+    const fix = "Keep one. If one lies within the other, as patients do within centres, keep the larger.";
+    throw new InputError(other.place, `the rows are clustered by both ${named[0].text} and ${other.text}.`, fix);
+  }
+  if (named.length > 0 && !outcome)
+    throw new InputError(named[0].place, "cluster(...) needs an outcome.", `Write  (1 | ${named[0].text})`);
+  return named.at(0);
+}
+
+export const hasPart = ({ likelihood }: Model, name: string): boolean =>
+  likelihood !== undefined && [...walk(likelihood)].some(({ value }) => isPart(value) && value.part === name);
+
+/** A saved run keeps the weighting that it had. */
+export function sampleRequest(model: Model, table: Table, saved?: Pick<Sample, "weighting">): SampleRequest {
   refuseWrapped(model);
   const { where, outcome, observe = {} } = model;
   for (const name of Object.keys(observe)) columnOf(table, name, { label: "observe", quote: name });
+  const formulas = modelFormulas(model, table);
+  const keep = placing(model, table);
   return {
     where: where === undefined ? undefined : field(where, "where"),
-    outcome: outcome && outcomeRequest(outcome),
-    formulas: modelFormulas(model, table),
-    keep: placing(model, table),
+    outcome: outcome && { ...outcomeRequest(outcome), inPeriods: hasPart(model, "discrete") },
+    formulas,
+    weighting: saved ? (saved.weighting ?? "case") : outcome?.weighting,
+    cluster: clusterOf(model, formulas, table),
+    isMarginal: keep.length === 0 && !model.latent && !hasPart(model, "frailty"),
+    keep,
     mayBeMissing: Object.keys(observe),
   };
 }

@@ -38,10 +38,13 @@ function tableOf(table: Table, index: Int32Array): Table {
   };
 }
 
-function followedAt({ time, event, entry, window, causes }: Followed, index: Int32Array, spells?: Spells): Followed {
+function followedAt(followed: Followed, index: Int32Array, spells?: Spells): Followed {
+  const { time, event, entry, window, causes, clusters, unitWeights } = followed;
   return {
     spells,
     causes: causes && { ...causes, codes: pickRows(causes.codes, index) },
+    clusters: clusters && { ...clusters, codes: pickRows(clusters.codes, index) },
+    unitWeights: unitWeights && take(unitWeights, index),
     time: take(time, index),
     event: Uint8Array.from(index, (row) => event[row]),
     entry: entry && take(entry, index),

@@ -1,41 +1,52 @@
 // Cox's partial likelihood, with Efron's or Breslow's treatment of ties.
 import type { Conditions, ConeSpec } from "../../src/contracts/conditions.js";
 import type { BoundLikelihood, Fitted, Predictor, Regression } from "../../src/contracts/part.js";
-import { add, log, log1p, logAddExp, mul, neg, sub } from "../../src/graph/arithmetic.js";
-import { broadcast, gather, sum } from "../../src/graph/columns.js";
-import { data, input, type Node } from "../../src/graph/node.js";
+import { add, div, exp, log, log1p, logAddExp, mul, neg, sub } from "../../src/graph/arithmetic.js";
+import { broadcast, gather, pickRows, segmentSum, sum } from "../../src/graph/columns.js";
+import { derivative } from "../../src/graph/derivative.js";
+import { apply, data, input, type Node } from "../../src/graph/node.js";
+import { variable } from "../../src/graph/tangent.js";
 import { cone, exactly, slopeTerm } from "../conditions.js";
 import { lateRiskSets, spansOf } from "./late-entry.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
 import { type RiskSets, riskSets } from "./risk-sets.js";
+import { efronTerms, tiedTerms } from "./ties.js";
 import { atEvents, timedRiskSets, timedSurvival } from "./timed.js";
 
 export type Ties = "efron" | "breslow";
 
+/** A gamma variate of a small shape can underflow to 0. */
+const LEAST_FACTOR = 1e-100;
+
 /**
- * One denominator for each event. Efron's r-th of m, A - (r / m) B, is written (1 - r / m) A + (r / m) C, with C the
+ * The denominators of the events. Efron's r-th of m, A - (r / m) B, is written (1 - r / m) A + (r / m) C, with C the
  * survivors' share of A, so that nothing cancels. Tied events share their mean weight, as in R's `coxph`.
  */
 function denominators(sets: RiskSets, fitted: Fitted, { timed }: Regression, ties: Ties) {
   const { followUp } = fitted;
   const { order, bounds, moments } = sets;
   const withEvents = moments.filter(({ firstEvent, end }) => firstEvent < end);
-  const size = withEvents.reduce((events, { firstEvent, end }) => events + end - firstEvent, 0);
+  const terms = withEvents.map(({ firstEvent, end }) => {
+    const rows = order.subarray(firstEvent, end);
+    return ties === "efron" ? tiedTerms(rows, followUp) : efronTerms(rows.length, rows.length);
+  });
+  const size = terms.reduce((total, { counts }) => total + counts.length, 0);
   const [all, survivors, momentOf] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
-  const [removed, kept, weight] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
+  const [removed, kept, share, weight] = [0, 1, 2, 3].map(() => new Float64Array(size));
   let k = 0;
   withEvents.forEach(({ stratum, firstEvent, end }, moment) => {
-    const tied = end - firstEvent;
+    const own = terms[moment];
     const hasSurvivors = firstEvent > bounds[stratum];
     let total = 0;
     for (let position = firstEvent; position < end; position++) total += followUp.weights?.[order[position]] ?? 1;
-    for (let r = 0; r < tied; r++, k++) {
+    for (let r = 0; r < own.counts.length; r++, k++) {
       all[k] = end - 1;
       survivors[k] = hasSurvivors ? firstEvent - 1 : end - 1;
       momentOf[k] = moment;
-      removed[k] = ties === "efron" ? r / tied : 0;
+      removed[k] = ties === "efron" ? own.removed[r] : 0;
       kept[k] = hasSurvivors ? removed[k] : 0;
-      weight[k] = total / tied;
+      share[k] = own.counts[r] / own.subjects;
+      weight[k] = (total * own.counts[r]) / own.subjects;
     }
   });
   const logShare = log1p(neg(data(removed)));
@@ -54,8 +65,22 @@ function denominators(sets: RiskSets, fitted: Fitted, { timed }: Regression, tie
     if (removed.every((share) => share === 0)) return gather(logRisk, all);
     return logAddExp(add(logShare, gather(logRisk, all)), add(log(data(kept)), gather(logRisk, survivors)));
   }
-  return { positions: all, weight, logOf };
+  /** Each denominator's share of a total over the events at its time, from a column with a value for each position. */
+  const shareOut = (column: Node) =>
+    mul(data(share), gather(segmentSum(column, endsOf(sets), order.length), all));
+  return { positions: all, weight, logOf, shareOut };
 }
+
+/** For each position, the last of those with its time and stratum. */
+function endsOf({ order, moments }: RiskSets): Int32Array {
+  const ends = new Int32Array(order.length);
+  for (const { start, end } of moments) ends.fill(end - 1, start, end);
+  return ends;
+}
+
+/** Each position's weight if it has an event, and otherwise 0. */
+const eventWeights = ({ order, weights }: RiskSets, { followUp }: Fitted) =>
+  mul(data(Float64Array.from(order, (row) => followUp.event[row])), weights ?? 1);
 
 export const rankingCone = (regression: Regression): ConeSpec =>
   cone("that direction ranks each subject with an event at least as high as everyone then at risk", {
@@ -80,7 +105,16 @@ export function partialLikelihood(regression: Regression, ties: Ties): BoundLike
   const scores: Scores = { regression, eta: (frame) => frame.centred(regression) };
 
   function jumps(fitted: Fitted, sets: RiskSets, eta: Node): Jumps {
-    const { positions, weight, logOf } = denominators(sets, fitted, regression, ties);
+    const { positions, weight, logOf, shareOut } = denominators(sets, fitted, regression, ties);
+    const { clusters } = fitted.followUp;
+    if (clusters) {
+      // A Bayesian bootstrap of the clusters (Rubin 1981) gives the baseline the sandwich's spread too.
+      const noise = { name: "baseline", shapes: data(clusters.copies) };
+      const drawn = apply("max", div(input(noise.name, noise.shapes.length), noise.shapes), LEAST_FACTOR);
+      const factors = gather(drawn, pickRows(clusters.codes, sets.order));
+      const size = shareOut(mul(eventWeights(sets, fitted), factors));
+      return { noise, size, logRate: logOf(add(eta, log(factors))), positions };
+    }
     const noise = { name: "baseline", shapes: data(weight) };
     return { noise, size: input(noise.name, weight.length), logRate: logOf(eta), positions };
   }
@@ -97,10 +131,20 @@ export function partialLikelihood(regression: Regression, ties: Ties): BoundLike
       const sets = riskSets(fitted, regression);
       const eta = scores.eta(sets.frame);
       const { weight, logOf } = denominators(sets, fitted, regression, ties);
-      const events = data(Float64Array.from(sets.order, (row) => fitted.followUp.event[row]));
       const atOwnTime = timed ? atEvents(timed, sets, fitted.followUp) : 0;
-      const numerators = sum(mul(events, sets.weights ?? 1, add(eta, atOwnTime)));
+      const numerators = sum(mul(eventWeights(sets, fitted), add(eta, atOwnTime)));
       return sub(numerators, sum(mul(sets.weights ? data(weight) : 1, logOf(eta)), weight.length));
+    },
+    weightSlopes(fitted) {
+      const sets = riskSets(fitted, regression);
+      const { length } = sets.order;
+      const eta = scores.eta(sets.frame);
+      const { logOf, shareOut } = denominators(sets, fitted, regression, ties);
+      const logFactors = variable(broadcast(0, length));
+      const events = mul(eventWeights(sets, fitted), exp(logFactors));
+      const numerators = sum(mul(events, add(eta, timed ? atEvents(timed, sets, fitted.followUp) : 0)));
+      const total = sub(numerators, sum(mul(shareOut(events), logOf(add(eta, logFactors)))));
+      return segmentSum(derivative(total, logFactors), sets.order, length);
     },
     ...baseline,
     ...(timed && { predictor: timedPredictor }),

@@ -51,6 +51,8 @@ export interface Table {
   readonly warnings?: readonly string[];
   /** These are the rows of a sample, so a value that its model mentions may have been filtered away. */
   readonly prepared?: boolean;
+  /** Columns that may identify patients. Results name the groups that they define by number. */
+  readonly numbered?: readonly string[];
 }
 
 /** Start-stop rows, joined into subjects. */
@@ -65,6 +67,23 @@ export interface Spells {
 export interface Causes {
   readonly labels: readonly string[];
   readonly codes: Int32Array;
+}
+
+/**
+ * What weights mean. `case` is for runs that recorded no weighting, whose weights multiply the likelihood as they stand and
+ * count as one row each among ties.
+ */
+export type Weighting = "frequency" | "probability" | "case";
+
+/** Sets of rows that are independent of each other, over which a sandwich variance is taken. */
+export interface Clusters {
+  /** The column that labels them. It is missing where each is one subject. */
+  readonly name?: string;
+  readonly labels: readonly string[];
+  /** Each row's position in `labels`. */
+  readonly codes: Int32Array;
+  /** How many independent clusters each stands for: 1, a subject's count, or a power prior's power. */
+  readonly copies: Float64Array;
 }
 
 /** How each row's follow-up ended. */
@@ -84,6 +103,10 @@ export interface Followed {
   readonly spells?: Spells;
   /** Present under competing risks, where an event is one of any cause. */
   readonly causes?: Causes;
+  /** Present if the posterior has the spread of the sandwich variance. */
+  readonly clusters?: Clusters;
+  /** Present if weights count subjects: the weight of one subject in each row, which is 1 except under a power prior. */
+  readonly unitWeights?: Float64Array;
 }
 
 /** The rows that a model is fitted to. */
@@ -92,8 +115,9 @@ export interface Sample {
   readonly table: Table;
   readonly rowsRead: number;
   readonly outcome?: Followed;
-  /** Positive frequencies, or `undefined` when all are 1. */
+  /** Positive, or `undefined` when all are 1. Probability weights have a mean of 1 over the subjects. */
   readonly weights: Float64Array | undefined;
+  readonly weighting?: Weighting;
   /** The weights for means, SDs and knots, which count subjects rather than rows. */
   readonly subjectWeights?: Float64Array | undefined;
   readonly warnings: string[];

@@ -115,8 +115,12 @@ interface AnyOutcome {
   readonly entry?: string;
   /** The column that joins start-stop rows into subjects. */
   readonly subject?: string;
-  /** Frequency weights: a row with weight 2 counts as two subjects. */
+  /** Counts of identical subjects, or sampling or inverse-probability weights. */
   readonly weights?: string;
+  /** What the weights are. By default whole numbers are frequencies, and any others are probability weights. */
+  readonly weighting?: "frequency" | "probability";
+  /** The column that marks rows which are not independent. Intervals then have the spread of the sandwich variance. */
+  readonly cluster?: string;
   /** The unit of time, such as `"years"`. It labels the report, and converts nothing. */
   readonly unit?: string;
 }
@@ -169,8 +173,10 @@ export interface Historical {
 export interface LatentOptions {
   /** `"quadrature"` integrates it out, and checks its own accuracy. Both give the same posterior. */
   readonly method?: "sample" | "quadrature";
-  /** For quadrature. By default there are more for larger groups. */
+  /** For quadrature: the fewest to use. More are added until the result stands still. */
   readonly nodes?: number;
+  /** Under late entry, `"member"` takes a group's effect as given. `"group"` conditions on all its members surviving to enter. */
+  readonly truncation?: "member" | "group";
 }
 
 /** One unknown for each group, which any formula can read as it would a column. */

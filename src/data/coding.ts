@@ -45,8 +45,11 @@ export function refuseOversize(rows: number, columns: number, place: Place): voi
   throw new InputError(place, cause, "Use fewer levels or interactions, or put a factor with many levels in strata().");
 }
 
-/** Each column as the pieces whose product it is. Within a term, the first variable changes fastest. */
-export function codeTerms(terms: readonly Term[], hasIntercept: boolean, place: Place): Piece[][] {
+/**
+ * Each column as the pieces whose product it is. Within a term, the first variable changes fastest.
+ * @param strata A term that has no columns, since the baselines hold it.
+ */
+export function codeTerms(terms: readonly Term[], strata: Term, hasIntercept: boolean, place: Place): Piece[][] {
   const columns: Piece[][] = [];
   let interceptSpanned = hasIntercept;
   terms.forEach((term, position) => {
@@ -55,7 +58,7 @@ export function codeTerms(terms: readonly Term[], hasIntercept: boolean, place: 
       // A factor drops its reference when the rest of its term lies within an earlier term.
       const rest = term.filter((other) => other !== variable);
       const covers = (earlier: Term) => rest.every((other) => earlier.includes(other));
-      const hasMargin = () => rest.length === 0 || terms.slice(0, position).some(covers);
+      const hasMargin = () => covers(strata) || terms.slice(0, position).some(covers);
       const pieces = piecesOf(variable, isCategorical(variable) && !(interceptSpanned && hasMargin()));
       if (isCategorical(variable)) interceptSpanned = true;
       if (columns.length + products.length * pieces.length > MOST_COLUMNS) {

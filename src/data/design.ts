@@ -19,7 +19,7 @@ import {
   type WeightedRows,
   withCentres,
 } from "./freeze-variables.js";
-import { freezeTimed } from "./freeze-time.js";
+import { freezeTimed, withStepsAtEvents } from "./freeze-time.js";
 import { isConstant, momentsOf } from "./moments.js";
 
 export { buildDesign, type Design } from "./build-design.js";
@@ -30,6 +30,8 @@ export interface FormulaOptions {
   readonly intercept: "own" | "absorbed";
   /** Whether `strata(...)` means anything in this model. */
   readonly strata: boolean;
+  /** Whether it is a function of time, frozen on the event times. */
+  readonly isOfTime?: boolean;
   /** Present if effects may change with time: the times of the events, in a column `t`, and whether only steps will do. */
   readonly events?: { readonly rows: () => Pick<Sample, "table" | "weights">; readonly inSteps: boolean };
 }
@@ -111,13 +113,15 @@ export function freezeFormula(
   const frozen = new Map<Variable, FrozenVariable>();
   const terms = formula.constant.map((term) =>
     term.map((variable) => {
-      const known = frozen.get(variable) ?? freezeVariable(variable, rows);
+      const expression = options.isOfTime ? withStepsAtEvents(variable.expression, rows) : variable.expression;
+      const known = frozen.get(variable) ?? freezeVariable({ ...variable, expression }, rows);
       frozen.set(variable, known);
       return known;
     }),
   );
   const variables = [...frozen.values()];
-  const coded = codeTerms(terms, formula.intercept, place);
+  const strata = formula.stratified.flatMap((variable) => frozen.get(variable) ?? []);
+  const coded = codeTerms(terms, strata, formula.intercept, place);
   refuseOversize(rows.table.rowCount, coded.length, place);
   const compared = new Set(coded.flat().flatMap((piece) => (piece.selects ? [] : [piece.variable])));
   const factors = variables.flatMap((variable) =>

@@ -8,11 +8,15 @@ import { type Computed, computeField, type Field, restrict } from "./field.js";
 import { computeEvent, readEvents, refuseNegative } from "./outcome.js";
 import type { Requirement } from "./row-choice.js";
 import { pick } from "./table.js";
-import { mergeNearTies, tiedEventNotes } from "./ties.js";
+import { mergeNearTies, nearWhole, tiedEventNotes } from "./ties.js";
 
 export type OutcomeFields = Partial<
   Record<"time" | "event" | "lower" | "upper" | "inspection" | "entry" | "subject" | "weights", Field>
-> & { readonly cause?: CauseField };
+> & {
+  readonly cause?: CauseField;
+  /** Whether times count whole periods, so that rounding error must not make them fractions. */
+  readonly inPeriods?: boolean;
+};
 
 export interface OutcomeReader {
   /** All that it computes, and of that, what no covariate may be. */
@@ -150,6 +154,7 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
         ...(last || given.inspection ? [found.upper] : []),
         ...(entered ? [entered.values] : []),
       ]);
+      if (given.inPeriods) merged.columns = merged.columns.map((column) => column.map(nearWhole));
       const [lower] = merged.columns;
       const upper =
         last || given.inspection ? merged.columns[1] : lower.map((start, i) => (isExact[i] ? start : Infinity));

@@ -69,8 +69,10 @@ export function refuseForeignCall(call: Call, place: Place): void {
   const x = call.args.length > 0 ? printExpression(call.args[0]) : "x";
   const instead = replacement(call);
   if (instead) throw new InputError(place, `there is no function ${name}.`, `Write  ${instead}`);
-  if (name === "cluster" || name === "frailty") {
-    const fix = `For an effect of each group, write  (1 | ${x}).  For ratios averaged over the groups, wrap a lifetime in  gaussianCopula(…, { cluster: "${x}" })`;
+  if (name === "cluster")
+    throw new InputError(place, `cluster(${x}) can only be added to the other terms.`, `Write  ... + cluster(${x})`);
+  if (name === "frailty") {
+    const fix = `For an effect of each group, write  (1 | ${x}).  For ratios averaged over the groups, write  cluster(${x})`;
     throw new InputError(place, `there is no function ${name}.`, fix);
   }
   if (name === "tt")

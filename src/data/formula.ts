@@ -21,6 +21,10 @@ export interface Formula {
   readonly timed: readonly { readonly covariates: string; readonly time?: string }[];
   readonly offsets: readonly Expression[];
   readonly strata: readonly Variable[];
+  /** The factors of `terms` that are also strata, as in `x * strata(z)`, whose own effects the baselines hold. */
+  readonly stratified: readonly Variable[];
+  /** The column in each `cluster(...)`. */
+  readonly clusters: readonly string[];
   /** For each term such as `(1 + x | g)`: the formula before the bar, and the columns after it. */
   readonly random: readonly { readonly effects: string; readonly by: readonly string[] }[];
   /** The formula inside each `index(...)`. */
@@ -39,6 +43,8 @@ class Expansion {
   readonly varying: Term[] = [];
   readonly offsets = new Map<string, Expression>();
   readonly strata = new Map<string, Variable>();
+  readonly stratified = new Set<number>();
+  readonly clusters = new Set<string>();
   readonly random: { effects: string; by: readonly string[] }[] = [];
   readonly indexes = new Set<string>();
   intercept = true;
@@ -46,7 +52,7 @@ class Expansion {
 
   constructor(private readonly place: Place) {}
 
-  /** `alone` is true in the outermost sum, the only place for an intercept, an offset or strata. */
+  /** `alone` is true in the outermost sum, the only place for an intercept, an offset or a cluster. */
   expand(expression: Expression, alone: boolean): Term[] {
     if (expression.kind === "binary") return this.binary(expression, alone);
     if (expression.kind === "unary" && expression.operator === "-") return this.remove([], expression.operand, alone);
@@ -54,6 +60,12 @@ class Expansion {
       return this.cross(this.expand(expression.args[0], false), this.expand(expression.args[1], false));
     }
     if (isCallOf(expression, "offset", "strata")) return this.special(expression, alone);
+    if (isCallOf(expression, "cluster") && alone) {
+      const by = groupingsIn(onlyArgument(expression, this.place, "cluster(id)"))?.flat();
+      if (by?.length !== 1) throw new InputError(this.place, "cluster takes one column.", "Write  cluster(id)");
+      this.clusters.add(by[0]);
+      return [];
+    }
     if (isCallOf(expression, "index") && alone) {
       this.indexes.add(printExpression(onlyArgument(expression, this.place, "index(a + b + c)")));
       return [];
@@ -139,10 +151,8 @@ class Expansion {
   private special(call: Extract<Expression, { kind: "call" }>, alone: boolean): Term[] {
     const { place } = this;
     const text = printExpression(call);
-    if (!alone) {
-      const within = call.name === "strata" ? `For an effect in each stratum, write  ${text} + x:factor(g)` : undefined;
-      throw new InputError(place, `${text} can only be added to the other terms.`, within ?? `Write  ... + ${text}`);
-    }
+    if (!alone && call.name === "offset")
+      throw new InputError(place, `${text} can only be added to the other terms.`, `Write  ... + ${text}`);
     if (call.name === "offset") this.offsets.set(text, checkInner(onlyArgument(call, place, "offset(x)"), place));
     else if (call.args.length === 0 || Object.keys(call.named).length > 0) {
       throw new InputError(place, "strata takes one or more columns, and no options.", "Write  strata(g, h)");
@@ -152,7 +162,12 @@ class Expansion {
         this.strata.set(variable.name, variable);
       }
     }
-    return [];
+    if (alone) return [];
+    const factors = call.args.map((arg) =>
+      this.expand(isCallOf(arg, "factor") ? arg : { ...call, name: "factor", args: [arg] }, false),
+    );
+    for (const [[position]] of factors) this.stratified.add(position);
+    return factors.reduce((a, b) => distinct([...a, ...b, ...this.cross(a, b)]));
   }
 }
 
@@ -163,7 +178,10 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
   const tree = unquoted(parseFormula(text, place));
   const expansion = new Expansion(place);
   const { variables } = expansion;
-  const terms = expansion.expand(tree, true).sort((a, b) => a.length - b.length);
+  const terms = expansion
+    .expand(tree, true)
+    .filter((term) => !term.every((k) => expansion.stratified.has(k)))
+    .sort((a, b) => a.length - b.length);
   const [offsets, strata] = [[...expansion.offsets.values()], [...expansion.strata.values()]];
   for (const name of [...offsets, ...[...variables, ...strata].map(({ expression }) => expression)].flatMap(namesIn)) {
     if (table.columns.has(name)) continue;
@@ -181,7 +199,7 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
   if (random.length > 0 && /\|\|/.test(text))
     throw new InputError(place, "a double bar is not read.", "For uncorrelated effects, write  (1 | g) + (0 + x | g)");
   const varied = random.map(({ effects }) => readFormula(effects, table, place));
-  const isSpecial = (one: Formula) => [one.random, one.offsets, one.strata, one.timed, one.indexes].flat().length > 0;
+  const isSpecial = (one: Formula) => [one.random, one.offsets, one.strata, one.timed, one.indexes, one.clusters].flat().length > 0;
   const indexes = [...expansion.indexes];
   const combined = indexes.map((inner) => readFormula(inner, table, place));
   if (combined.some((one) => isSpecial(one) || one.terms.length === 0))
@@ -200,6 +218,8 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
     timed,
     offsets,
     strata,
+    stratified: [...expansion.stratified].map((k) => variables[k]),
+    clusters: [...expansion.clusters],
     random,
     indexes,
   };

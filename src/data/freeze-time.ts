@@ -2,25 +2,47 @@
 import type { FrozenFormula, FrozenTimed, Sample } from "../contracts/data.js";
 import { InputError } from "../language/errors.js";
 import { parseExpression } from "../language/parse.js";
+import { namesIn } from "../language/print.js";
+import type { Expression } from "../language/syntax.js";
 import type { FormulaOptions } from "./design.js";
+import { valuesOf } from "./expression.js";
 import type { Formula } from "./formula.js";
+import { mapChildren } from "./formula-variables.js";
+import { totalWeight, type WeightedRows, withCentres } from "./freeze-variables.js";
 import { quantilesOf } from "./moments.js";
+import { TIE_TOLERANCE } from "./ties.js";
 
 type Rows = Pick<Sample, "table" | "weights">;
 
-const [MOST_PIECES, LEAST_TIMES] = [10, 5];
+const [MOST_PIECES, LEAST_EVENTS] = [10, 5];
 
 /** At event times, so that each piece holds about as many events as the next. */
 function varyingCuts({ table, weights }: Rows): number[] {
   const column = table.columns.get("t");
   const times = column?.kind === "number" ? column.values : new Float64Array(0);
   const distinct = [...new Set(times)].sort((a, b) => a - b);
-  const pieces = Math.min(MOST_PIECES, Math.floor(distinct.length / LEAST_TIMES));
+  const events = totalWeight({ table, weights });
+  const pieces = Math.min(MOST_PIECES, distinct.length, Math.floor(events / LEAST_EVENTS));
   const shares = Array.from({ length: Math.max(0, pieces - 1) }, (_, k) => (k + 1) / pieces);
   const cuts = quantilesOf(times, weights, shares).flatMap(
     (cut) => distinct.findLast((time) => time <= cut * (1 + 1e-12)) ?? [],
   );
   return [...new Set(cuts)].filter((cut) => cut > 0 && cut < distinct[distinct.length - 1]);
+}
+
+const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
+
+/** A step that is tied with an event is moved onto it, so that rounding error cannot choose the event's side. */
+export function withStepsAtEvents(expression: Expression, events: WeightedRows): Expression {
+  const inner = mapChildren(expression, (child) => withStepsAtEvents(child, events));
+  if (inner.kind !== "binary" || !COMPARISONS.includes(inner.operator)) return inner;
+  const [step, time] = namesIn(inner.left).length === 0 ? (["left", "right"] as const) : (["right", "left"] as const);
+  if (namesIn(inner[step]).length > 0) return inner;
+  const [written] = valuesOf(inner[step], events);
+  const value = valuesOf(withCentres(inner[time], events), events).find(
+    (seen) => Math.abs(seen - written) <= TIE_TOLERANCE * Math.abs(seen),
+  );
+  return value === undefined ? inner : { ...inner, [step]: { kind: "number", value } };
 }
 
 /** The c of `I(t > c)` or `I(t <= c)`. Other comparisons would put the time c itself in the later piece. */
@@ -53,10 +75,10 @@ export function freezeTimed(
   if (term.time === undefined) {
     const cuts = varyingCuts(events.rows());
     if (cuts.length > 0) return { covariates, cuts };
-    const cause = `${written} needs events at ${2 * LEAST_TIMES} or more different times.`;
+    const cause = `${written} needs ${2 * LEAST_EVENTS} or more events, spread over several times.`;
     throw new InputError(place, cause, `For one change, write  ${x} + ${x}:I(t > 2)  with your own time.`);
   }
-  const time = freeze(term.time, events.rows(), plain);
+  const time = freeze(term.time, events.rows(), { ...plain, isOfTime: true });
   if (time.factors.length > 0)
     throw new InputError(
       place,

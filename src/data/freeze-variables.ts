@@ -68,7 +68,7 @@ export function checkImpliedFactor({ kind, expression }: Variable, rows: Rows): 
   refuseDisguised(rows.table, expression.name, column, rows.place, ifText);
 }
 
-export function totalWeight({ table, weights }: WeightedRows): number {
+export function totalWeight({ table, weights }: Omit<WeightedRows, "place">): number {
   return Math.max(table.rowCount, weights?.reduce((total, weight) => total + weight, 0) ?? 0);
 }
 

@@ -101,14 +101,6 @@ export function refuseNegative({ expression, place, values }: Computed, table: T
   }
 }
 
-export function weightWarnings({ expression, place, values }: Computed): string[] {
-  if (values.every(Number.isInteger)) return [];
-  return [
-    `${place.label}: ${printExpression(expression)} is not always a whole number. Weights count as frequencies, so the ` +
-      "intervals are those of that many subjects: they do not allow for sampling or inverse-probability weighting.",
-  ];
-}
-
 /** A column that is the whole source of the time or the event cannot also explain it. */
 export function refuseOutcomeAsCovariate(
   outcome: readonly Computed[],

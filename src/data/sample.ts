@@ -1,5 +1,5 @@
 // Prepares the rows and the outcome that a model is fitted to.
-import type { Sample, Table } from "../contracts/data.js";
+import type { Followed, Sample, Table, Weighting } from "../contracts/data.js";
 import { sequence } from "../graph/columns.js";
 import { count, InputError, type Place } from "../language/errors.js";
 import { childrenOf, namesIn } from "../language/print.js";
@@ -11,10 +11,11 @@ import { type OutcomeFields, outcomeReader } from "./follow-up.js";
 import { readFormula } from "./formula.js";
 import { isCallOf, mapChildren } from "./formula-variables.js";
 import { checkImpliedFactor, textColumnOf } from "./freeze-variables.js";
-import { refuseNegative, refuseOutcomeAsCovariate, weightWarnings } from "./outcome.js";
+import { refuseNegative, refuseOutcomeAsCovariate } from "./outcome.js";
 import { applyFilter, dropIncomplete, membershipWarnings, type Requirement } from "./row-choice.js";
 import { spellsOf, subjectShares } from "./spells.js";
 import { columnOf, selectColumns, selectRows } from "./table.js";
+import { hasRecurrences, type NamedColumn, namedClusters, readWeights, sandwichNote, subjectClusters } from "./weighting.js";
 
 export type { Field, Sample };
 
@@ -22,6 +23,11 @@ export interface SampleRequest {
   readonly where?: Field | undefined;
   readonly outcome?: OutcomeFields | undefined;
   readonly formulas: readonly Field[];
+  /** Left out, it follows from the weights. */
+  readonly weighting?: Weighting | undefined;
+  readonly cluster?: Field | undefined;
+  /** Whether the model has no shared effect that could tie together a subject's several events. */
+  readonly isMarginal?: boolean;
   /** Further columns to carry along. Their gaps cost no row. */
   readonly keep?: readonly string[] | undefined;
   /** Columns whose gaps cost no row when a formula reads them, since the model imputes them. */
@@ -53,7 +59,7 @@ function covariatesOf({ text, place }: Field, table: Table): Covariate[] {
   return [...read, ...offsets.map(compute)];
 }
 
-function subjectColumn({ text, place }: Field, table: Table): { name: string; place: Place } {
+function namedColumn({ text, place }: Field, table: Table): NamedColumn {
   columnOf(table, text, place);
   return { name: text, place };
 }
@@ -71,12 +77,14 @@ export function prepareSample(source: Table, request: SampleRequest): Sample {
   const reader = outcome && outcomeReader(outcome, source);
   const weight = outcome?.weights && computeField(outcome.weights, source);
   const response = [...(reader?.fields ?? []), ...(weight ? [weight] : [])];
-  const subject = outcome?.subject && subjectColumn(outcome.subject, source);
+  const subject = outcome?.subject && namedColumn(outcome.subject, source);
+  const cluster = request.cluster && namedColumn(request.cluster, source);
+  const keys = [subject, cluster].flatMap((column) => column?.name ?? []);
   const covariates = request.formulas.flatMap((formula) => covariatesOf(formula, source));
   for (const covariate of covariates) refuseOutcomeAsCovariate(reader?.response ?? [], covariate);
   const read = [...(where ? [where] : []), ...response, ...covariates].flatMap(({ expression }) => namesIn(expression));
   const narrow = {
-    ...selectColumns(source, [...read, ...(subject ? [subject.name] : []), ...keep, ...mayBeMissing]),
+    ...selectColumns(source, [...read, ...keys, ...keep, ...mayBeMissing]),
     notes: [],
     warnings: [],
   };
@@ -86,7 +94,7 @@ export function prepareSample(source: Table, request: SampleRequest): Sample {
   const complete = dropIncomplete(source, filtered.rows, [
     ...(reader?.requirements ?? []),
     ...(weight ? [requirement(weight)] : []),
-    ...(subject ? [{ columns: [subject.name] }] : []),
+    { columns: keys },
     ...covariates.map((covariate) => requirement(covariate, mayBeMissing)),
   ]);
   warnings.push(...filtered.warnings, ...(where ? membershipWarnings(source, all, where) : []), ...complete.warnings);
@@ -108,18 +116,34 @@ export function prepareSample(source: Table, request: SampleRequest): Sample {
   const modelled = [
     ...covariates.flatMap(({ expression }) => namesIn(expression)),
     ...keep,
-    ...(subject ? [subject.name] : []),
+    ...keys,
   ];
   warnings.push(...repeatedSubjectWarnings(source, rows, modelled, outcome.entry !== undefined));
   const { followed, ...said } = reader.read(rows, table);
   const counts = weight && restrict(weight, rows, table);
   if (counts) refuseNegative(counts, table, "weight");
-  const weights = counts?.values.some((value) => value !== 1) ? counts.values : undefined;
-  warnings.push(...said.warnings, ...(counts ? weightWarnings(counts) : []));
+  warnings.push(...said.warnings);
   notes.push(...said.notes);
   const spells = subject && spellsOf(table, subject.name, followed, subject.place);
-  if (!spells) return { ...sample, outcome: followed, weights };
-  notes.push(`The rows are those of ${count(spells.bounds.length - 1, "subject")}.`);
-  const subjectWeights = subjectShares(followed, spells).map((share, row) => share * (weights?.[row] ?? 1));
-  return { ...sample, outcome: { ...followed, spells }, weights, subjectWeights };
+  if (spells) notes.push(`The rows are those of ${count(spells.bounds.length - 1, "subject")}.`);
+  const joined: Followed = spells ? { ...followed, spells } : followed;
+  const { weighting, weights, ...weighed } = readWeights(counts, request.weighting, joined);
+  const counted = weighting === "frequency" ? weights : undefined;
+
+  function clustersOf() {
+    if (cluster) return namedClusters(table, cluster, joined);
+    // As in R's coxph, a subject's several events are not taken to be independent.
+    const recurs = subject && request.isMarginal && weighting !== "case" && hasRecurrences(joined);
+    if (recurs && !counted) return namedClusters(table, subject, joined);
+    return recurs || weighting === "probability" ? subjectClusters(joined, counted) : undefined;
+  }
+  const clusters = clustersOf();
+  notes.push(...weighed.notes, ...(clusters ? [sandwichNote(clusters)] : []));
+  return {
+    ...sample,
+    outcome: { ...joined, ...(clusters && { clusters }), ...(counted && { unitWeights: counted.map(() => 1) }) },
+    weights,
+    weighting,
+    ...(spells && { subjectWeights: subjectShares(followed, spells).map((share, row) => share * (weights?.[row] ?? 1)) }),
+  };
 }

@@ -4,6 +4,12 @@ import { count } from "../language/errors.js";
 /** About the square root of machine precision, as in R's survival package. */
 export const TIE_TOLERANCE = 1.5e-8;
 
+/** The whole number that a value is to within rounding, or else the value. */
+export function nearWhole(value: number): number {
+  const whole = Math.round(value);
+  return Math.abs(value - whole) <= TIE_TOLERANCE * whole ? whole : value;
+}
+
 /** Each time moves to the first of its group. A group is measured from that first time, so it cannot creep. */
 export function mergeNearTies(times: Float64Array): { time: Float64Array; notes: string[] } {
   const sorted = times.toSorted();

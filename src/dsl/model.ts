@@ -1,7 +1,7 @@
 // The model itself: checks that a script's fields are the known ones, each of the right kind.
 import type { Model } from "../contracts/description.js";
 import { InputError } from "../language/errors.js";
-import { METHOD, NODES } from "./define.js";
+import { METHOD, NODES, TRUNCATION } from "./define.js";
 import { constantValues, overridden } from "./many.js";
 import { isPart, isPlainName, isRecord, refuseUnknownKeys, wrongValue } from "./shapes.js";
 
@@ -35,6 +35,8 @@ const OPTIONAL = {
   entry: 'entry: "start"',
   subject: 'subject: "id"',
   weights: 'weights: "count"',
+  weighting: 'weighting: "probability"',
+  cluster: 'cluster: "id"',
   unit: 'unit: "years"',
 };
 
@@ -62,7 +64,11 @@ function checkOutcome(outcome: unknown): void {
   const form = FORMS.find(({ marks }) => marks.some((name) => outcome[name] !== undefined)) ?? FORMS[FORMS.length - 1];
   for (const name of form.needs) checkText(outcome[name], `outcome.${name}`, form.example, true);
   for (const [name, example] of Object.entries(OPTIONAL)) checkText(outcome[name], `outcome.${name}`, example);
-  const { censored = 0 } = outcome;
+  const { censored = 0, weighting } = outcome;
+  if (weighting !== undefined && weighting !== "frequency" && weighting !== "probability")
+    throw wrongValue(at("outcome.weighting"), weighting, '"frequency" or "probability"');
+  if (weighting !== undefined && outcome.weights === undefined)
+    throw new InputError(at("outcome.weighting"), "there are no weights.", `Name their column:  ${OPTIONAL.weights}`);
   if (![censored].flat().every((code) => typeof code === "string" || Number.isFinite(code)))
     throw wrongValue(at("outcome.censored"), censored, "a number or a word", `For example: ${CAUSE_EXAMPLE}`);
   const known = [...form.needs, ...(form.needs.includes("cause") ? ["censored"] : [])];
@@ -114,11 +120,11 @@ function checkLatent(name: string, latent: unknown): void {
   checkName(name, "latent");
   if (name === "t") throw new InputError(at("latent"), "t is time, so it cannot be a latent.", "Rename it.");
   if (!isRecord(latent) || isPart(latent)) throw wrongValue(at(label), latent, "an object", `For example: ${example}`);
-  refuseUnknownKeys(latent, ["distribution", "by", "method", "nodes"], label, "field");
+  refuseUnknownKeys(latent, ["distribution", "by", "method", "nodes", "truncation"], label, "field");
   if (latent.distribution !== undefined && !isPart(latent.distribution))
     throw wrongValue(at(`${label}.distribution`), latent.distribution, "a distribution", `For example: ${example}`);
   checkText(latent.by, `${label}.by`, example);
-  for (const [key, { expects, accepts }] of Object.entries({ method: METHOD, nodes: NODES }))
+  for (const [key, { expects, accepts }] of Object.entries({ method: METHOD, nodes: NODES, truncation: TRUNCATION }))
     if (latent[key] !== undefined && !accepts(latent[key]))
       throw wrongValue(at(`${label}.${key}`), latent[key], expects);
 }
