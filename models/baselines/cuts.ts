@@ -1,10 +1,11 @@
 // Cut points on the time axis: where they go by default, and which piece holds a time.
 import type { FollowUp } from "../../src/contracts/part.js";
 import { select } from "../../src/graph/arithmetic.js";
-import { element, gather } from "../../src/graph/columns.js";
+import { element, gather, sequence } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node } from "../../src/graph/node.js";
 import { list } from "../../src/language/errors.js";
+import { orderByTime } from "../../src/math/order.js";
 
 export const isRisingTimes = (value: unknown): value is number[] =>
   Array.isArray(value) && value.every((time, j) => Number.isFinite(time) && time > (j === 0 ? 0 : value[j - 1]));
@@ -52,9 +53,34 @@ export function byPiece(cuts: readonly number[], time: Node): (perPiece: Node) =
     passed.reduce((earlier, isPast, j) => select(isPast, element(perPiece, j + 1), earlier), element(perPiece, 0));
 }
 
-export function distinctEventTimes({ time, event }: FollowUp): Float64Array {
-  const sorted = time.filter((value, i) => event[i] === 1 && value > 0).sort();
-  return sorted.filter((value, i) => i === 0 || value * (1 - ROUNDING) > sorted[i - 1]);
+/** The distinct times of events above 0, with the events up to and including each. */
+export function eventsByTime({ time, event, weights }: FollowUp): { times: Float64Array; totals: Float64Array } {
+  const rows = sequence(time.length).filter((row) => event[row] === 1 && time[row] > 0);
+  const times: number[] = [];
+  const totals: number[] = [];
+  let total = 0;
+  for (const row of orderByTime(rows, time)) {
+    if (!(time[row] * (1 - ROUNDING) <= times[times.length - 1])) times.push(time[row]);
+    totals[times.length - 1] = total += weights?.[row] ?? 1;
+  }
+  return { times: Float64Array.from(times), totals: Float64Array.from(totals) };
+}
+
+export const distinctEventTimes = (followUp: FollowUp): Float64Array => eventsByTime(followUp).times;
+
+/** Each cut is the event time that comes nearest to sharing the remaining events equally. Heavy ties can leave fewer pieces. */
+export function equalEvents({ times, totals }: ReturnType<typeof eventsByTime>, pieces: number): number[] {
+  const cuts: number[] = [];
+  for (let last = -1; cuts.length + 1 < pieces; cuts.push(times[last])) {
+    const before = last < 0 ? 0 : totals[last];
+    const aim = before + (totals[totals.length - 1] - before) / (pieces - cuts.length);
+    const above = countBelow(totals, aim);
+    const nearest = aim - totals[above - 1] <= totals[above] - aim ? above - 1 : above;
+    const next = Math.max(last + 1, Math.min(nearest, times.length - 2));
+    if (next >= times.length - 1) break;
+    last = next;
+  }
+  return cuts;
 }
 
 /**

@@ -7,7 +7,8 @@ import { data, type Node } from "../../src/graph/node.js";
 import { count, InputError, list } from "../../src/language/errors.js";
 import {
   byPiece,
-  distinctEventTimes,
+  equalEvents,
+  eventsByTime,
   equalGroups,
   isRisingTimes,
   lastSeen,
@@ -37,17 +38,20 @@ export const cutArguments = (most: number) => ({
 export const cutConflict = ({ cuts, pieces }: { cuts?: unknown; pieces?: unknown }) =>
   cuts && pieces ? (["both cuts and pieces are given.", "Remove one."] as const) : undefined;
 
-/** By default a parameter has about 20 distinct event times, which fixes a hazard to within a quarter or so. */
+/** By default a parameter has about 20 events, which fixes a hazard to within a quarter or so. */
 const [EVENTS_PER_PARAMETER, MOST_PARAMETERS] = [20, 10];
 
-function chooseCuts(binder: Binder, parametersPerPiece: number): readonly number[] {
+function chooseCuts(binder: Binder, parametersPerPiece: number, timesPerPiece: number): readonly number[] {
   const { cuts: given, pieces: asked } = binder.args as CutOptions;
   if (given) return given;
   const cuts = binder.freeze("cuts", (followUp) => {
-    const times = distinctEventTimes(followUp);
-    const pieces =
-      asked ?? Math.round(Math.min(MOST_PARAMETERS, times.length / EVENTS_PER_PARAMETER) / parametersPerPiece);
-    return equalGroups(times, Math.max(1, Math.min(pieces, times.length)));
+    const events = eventsByTime(followUp);
+    if (asked !== undefined) return equalGroups(events.times, Math.max(1, Math.min(asked, events.times.length)));
+    const parameters = Math.min(MOST_PARAMETERS, (events.totals.at(-1) ?? 0) / EVENTS_PER_PARAMETER);
+    return equalEvents(
+      events,
+      Math.min(Math.round(parameters / parametersPerPiece), Math.floor(events.times.length / timesPerPiece)),
+    );
   });
   if (asked !== undefined && asked > cuts.length + 1) {
     binder.warn(`${asked} pieces were asked for, but the distinct event times allow only ${cuts.length + 1}.`);
@@ -56,8 +60,8 @@ function chooseCuts(binder: Binder, parametersPerPiece: number): readonly number
 }
 
 /** Settles the cuts, prints them, and refuses any that lie beyond follow-up. */
-export function bindCuts(binder: Binder, parametersPerPiece = 1) {
-  const cuts = chooseCuts(binder, parametersPerPiece);
+export function bindCuts(binder: Binder, parametersPerPiece = 1, timesPerPiece = 1) {
+  const cuts = chooseCuts(binder, parametersPerPiece, timesPerPiece);
   const followUp = binder.followUp();
   const events = Array.from(tabulate(cuts, followUp).events);
   const held = list(events.map(String), { most: 30 });

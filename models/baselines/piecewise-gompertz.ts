@@ -69,7 +69,8 @@ export const piecewiseGompertz: (options?: Options) => Lifetime = define({
   positional: [],
   conflict: cutConflict,
   lifetime(binder) {
-    const { cuts, guessing } = bindCuts(binder, 3);
+    // A line through the events of one time would have no greatest likelihood.
+    const { cuts, guessing } = bindCuts(binder, 3, 10);
     const [level, slope] = (["level", "slope"] as const).map((name) =>
       bindByPiece(binder, name, guessing(SLOTS[name].guess(binder.reference))),
     );

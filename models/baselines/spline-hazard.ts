@@ -10,7 +10,7 @@ import { fromHazard, levelOfLogs } from "../lifetime.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
 import { bSpline } from "./b-spline.js";
-import { distinctEventTimes, lastSeen, tabulate } from "./cuts.js";
+import { eventsByTime, lastSeen, tabulate } from "./cuts.js";
 import { bindKnots, type BoundaryOption, boundaryOption, type KnotOptions, KNOTS } from "./knots.js";
 
 interface Heights {
@@ -65,8 +65,11 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
   };
 }
 
-/** By default there is an inner knot for about every 20 distinct event times, up to 6. */
-const defaultKnots = (followUp: FollowUp) => Math.min(6, Math.floor(distinctEventTimes(followUp).length / 20));
+/** An inner knot for about every 20 events, up to 6. With more heights than half the event times, the hazard could dip between those. */
+function defaultKnots(followUp: FollowUp): number {
+  const { times, totals } = eventsByTime(followUp);
+  return Math.max(0, Math.floor(Math.min(6, (totals.at(-1) ?? 0) / 20, times.length / 2 - 4)));
+}
 
 /**
  * A smooth hazard: a positive combination of M-splines, so that the cumulative hazard is one of I-splines.

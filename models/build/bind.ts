@@ -1,6 +1,6 @@
 // Binds a part to the data: hands it its slots, formulas and inner parts, and takes its mathematics back.
 import type { PartDescription } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, BoundSlot, FollowUp, Part, SlotSpec } from "../../src/contracts/part.js";
+import type { Binder, BoundLifetime, BoundSlot, Family, FollowUp, Part, SlotSpec } from "../../src/contracts/part.js";
 import { describeRow } from "../../src/data/describe.js";
 import { firstChange } from "../../src/data/spells.js";
 import { InputError, list, type Place } from "../../src/language/errors.js";
@@ -8,7 +8,9 @@ import { withChanging } from "../lifetime.js";
 import { columnsOf } from "../regression/regression.js";
 import { bindClasses } from "./classes.js";
 import { coordinatesOf, groupsOf } from "./groups.js";
+import { withinReach } from "./informative.js";
 import { declareLatent } from "./latents.js";
+import { placeBaseline } from "./placement.js";
 import { absorb, bindFormula, bindRegression } from "./regression.js";
 import { partOf, PARTS } from "./registry.js";
 import { bindSlot, bindVectorSlot } from "./slot.js";
@@ -109,6 +111,11 @@ export function bindPart<R extends Role>(
   const kept = <Item>(list: Item[], item: Item) => list[list.push(item) - 1];
   const once = <Value>(name: string, label: string | undefined, make: () => Value) =>
     site.once ? site.once(`${site.nameOf(name)}[${label ?? ""}]`, make) : make();
+  const innerFamilies: Family[] = [];
+  function onFamilies(families: readonly Family[]): void {
+    innerFamilies.push(...families);
+    outer.onFamilies?.(families);
+  }
   const bound = bind({
     place,
     args,
@@ -116,36 +123,44 @@ export function bindPart<R extends Role>(
     timeUnit: bench.timeUnit,
     levels: site.levels,
     isOutermost: outer.isOutermost ?? false,
-    slot: (name, { spec: own = spec(name), given = args[name], label } = {}) =>
-      kept(
-        slots,
-        once(name, label, () => bindSlot({ name, spec: own, label }, given, site, bench)),
-      ),
-    vectorSlot: (name, pieces, options) =>
-      once(name, options?.label, () =>
+    isReopened: bench.isReopened,
+    slot(name, { spec: own = spec(name), given = args[name], label } = {}) {
+      const slot = once(name, label, () => bindSlot({ name, spec: own, label }, given, site, bench));
+      site.onFamilies?.(slot.families ?? []);
+      return kept(slots, slot);
+    },
+    vectorSlot(name, pieces, options) {
+      const vector = once(name, options?.label, () =>
         bindVectorSlot({ name, spec: spec(name) }, args[name], { pieces, ...options }, site, bench),
-      ),
+      );
+      site.onFamilies?.(vector.level ? [vector.level] : []);
+      return vector;
+    },
     formula(name) {
       const found = bindFormula(args[name] as string, site.nameOf(name), site, bench);
       columns.push(...columnsOf(found));
       return found;
     },
-    regression(name, { effect, strata = false, timed, isOfHazard }) {
+    regression(name, { effect, strata = false, timed, isOfHazard, unit }) {
       const options = {
         key: site.nameOf("beta"),
         intercept: "absorbed",
         strata,
         timed,
         effect,
-        guess: { centre: 0 },
+        guess: { centre: 0, unit },
         isOfWholeHazard: isOfHazard && outer.isOutermost,
       } as const;
       const regression = once("beta", undefined, () => bindRegression(args[name] as string, options, site, bench));
       columns.push(...columnsOf(regression));
       return regression;
     },
-    lifetime: (name, { reference = site.reference, fallback } = {}) =>
-      kept(inners, bindPart("lifetime", (args[name] ?? fallback) as PartDescription, { ...within, reference }, bench)),
+    lifetime: (name, { reference = site.reference, given = args[name] as PartDescription } = {}) =>
+      kept(inners, bindPart("lifetime", given, { ...within, reference, onFamilies }, bench)),
+    placeBaseline(regression, level) {
+      const baseline = { description: args.baseline as PartDescription, families: innerFamilies, level };
+      placeBaseline(regression, { ...baseline, cuts: inners[0].stepHazards?.cuts }, site, bench);
+    },
     cause(own, { label, prefix: start, ...seen }) {
       const [families, effects] = [bench.families.length, bench.effects.length];
       const nameOf = (slot: string) => site.nameOf(`${start}.${slot}`);
@@ -175,7 +190,7 @@ export function bindPart<R extends Role>(
     absorb: (level, regression, by) => absorb(level, regression, by, bench),
     distribution: (name, { reference = site.reference } = {}) =>
       bindPart("distribution", args[name] as PartDescription, { ...within, reference }, bench),
-    freeze: (name, compute) => frozen(bench.numbers, site.nameOf(name), () => compute(followUp())),
+    freeze: (name, compute) => frozen(bench.numbers, site.nameOf(name), () => compute(withinReach(followUp()))),
     changesOverTime: (names) => names.some((name) => changeOf(name, bench) !== undefined),
     followUp,
     report: (quantities) => void bench.reported.push({ ...quantities, names: quantities.names.map(site.nameOf) }),

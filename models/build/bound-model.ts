@@ -2,7 +2,7 @@
 import type { Sample, Table } from "../../src/contracts/data.js";
 import type { Historical, Model, PartDescription } from "../../src/contracts/description.js";
 import type { Effects, Integration } from "../../src/contracts/latent.js";
-import type { BoundLikelihood, Family, FollowUp, Reference, Resolution, Values } from "../../src/contracts/part.js";
+import type { BoundLikelihood, Family, FollowUp, Resolution, Values } from "../../src/contracts/part.js";
 import { parseField } from "../../src/data/field.js";
 import { prepareSample } from "../../src/data/sample.js";
 import { element } from "../../src/graph/columns.js";
@@ -30,6 +30,7 @@ import { assignPriors, type PriorBlock } from "./priors.js";
 import { partOf } from "./registry.js";
 import { columnsRead, namesInOffsets, outcomeFields, paramPriors, sampleRequest } from "./requirements.js";
 import { printKey } from "./script.js";
+import { timeReference } from "./time-reference.js";
 import { type Site, Workbench } from "./workbench.js";
 
 export interface BoundModel {
@@ -65,20 +66,6 @@ export function totalsOf({ time, event, weights, entry, spells }: FollowUp) {
   return { subjects, events, exposure };
 }
 
-function timeReference(followUp: FollowUp): Reference {
-  const { events, exposure } = totalsOf(followUp);
-  // With late entry, follow-up per event can be far shorter than the times themselves.
-  const entered = totalsOf({
-    ...followUp,
-    entry: undefined,
-    time: followUp.time.map((at, i) => at * followUp.event[i]),
-  }).exposure;
-  const typical = Math.max(exposure, entered) / events;
-  if (exposure === 0)
-    throw new InputError("outcome.time", "every time is 0.", "Check that it names the follow-up time.");
-  return { typical, sd: typical, seen: entered / events || typical, latent: false };
-}
-
 function checkExpressionNames({ expressionNames, columnNames, parameters }: Workbench): void {
   for (const { name, quoted, site } of expressionNames) {
     const [isColumn, isParameter] = [
@@ -111,6 +98,7 @@ function bindLikelihood(description: PartDescription, bench: Workbench): BoundLi
     nameOf: (slot) => slot,
     inPrior: false,
     isOutermost: true,
+    ofOutcome: true,
   };
   const label = bench.sample.outcome?.causes?.labels[0];
   if (label !== undefined && !partOf(description).keyed) {
@@ -146,6 +134,7 @@ function bindParts(description: Model, sample: Sample, table: Table, saved?: Res
   const formulaTable = withBothValues(sample.table, description.observe);
   const bench = new Workbench(sample, formulaTable, [...table.columns.keys()], paramPriors(description), saved);
   bench.timeUnit = description.outcome?.unit;
+  bench.writtenPriors = new Map(Object.entries(description.priors ?? {}));
   bench.needsEffects = description.likelihood !== undefined && partOf(description.likelihood).likelihood !== undefined;
   declareNamed(description, (law, site) => bindPart("mixing", law, site, bench), bench);
   const signed = bench.named.size > 0 ? namesInOffsets(description, table) : [];
@@ -206,7 +195,7 @@ function withHistory(parts: Parts, historical: Historical, table: Table): BoundM
     );
   const sharesRiskSets = share === "all" && likelihood !== undefined && !likelihood.pointwise;
   refuseToBorrow(description, bench, sharesRiskSets);
-  const sample = historicalSample(description, table, [...bench.formulas.values()]);
+  const sample = historicalSample(description, table, [...bench.formulas.values()], parts.sample.weighting);
   const shared = sharedAmong(historical, bench);
   const copies = power > 0 ? declareCopies(shared, bench) : undefined;
   const model = withPriors(parts, priorsWithCopies(description.priors, copies));
@@ -239,7 +228,7 @@ function withHistory(parts: Parts, historical: Historical, table: Table): BoundM
  */
 export function bindModel(description: Model, given: Table, saved?: Resolution, historicalTable?: Table): BoundModel {
   const table = withStandIns(given, description);
-  const sample = withoutStandIns(prepareSample(table, sampleRequest(description, table)), description);
+  const sample = withoutStandIns(prepareSample(table, sampleRequest(description, table, saved)), description);
   const parts = bindParts(description, sample, table, saved);
   if (!description.historical) return withPriors(parts);
   if (!historicalTable) throw new Error("the model borrows from historical rows, and was given none");

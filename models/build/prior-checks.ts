@@ -53,7 +53,8 @@ export function checkFit(draft: Draft, name: string, place: Place, bench: Workbe
     family,
     key,
     description,
-    distribution: { view },
+    positions,
+    distribution: { view, contrastSd, lower, upper },
   } = draft;
   if (partOf(description).discrete)
     throw new InputError(
@@ -65,14 +66,24 @@ export function checkFit(draft: Draft, name: string, place: Place, bench: Workbe
   const isSlope = family.members[0].sd !== undefined;
   if (view?.perSd && !isSlope)
     throw new InputError(place, `perSd is for slopes, and ${name} is not one.`, "Remove perSd(...).");
-  if (view?.atMean && isSlope)
+  const terms = Array.from(positions, (position) => family.members[position].term);
+  if (contrastSd !== undefined && (terms.includes(undefined) || description.part !== "jointNormal"))
     throw new InputError(
       place,
-      `atMean is for intercepts and baselines, and ${name} is a slope.`,
-      "Remove atMean(...).",
+      "jointNormal is for the slopes of a formula's own columns, and takes no wrapper.",
+      `Remove the wrapper, or give ${name} a prior such as normal(0, 1).`,
+    );
+  if (view?.atMean && view.atZero) throw new InputError(place, "it has both atMean and atZero.", "Remove one.");
+  const isLevel = terms.every((term) => term?.isLevel) && !view?.perSd && lower === -Infinity && upper === Infinity;
+  if ((view?.atMean ?? view?.atZero) && isSlope && !isLevel)
+    throw new InputError(
+      place,
+      `atMean and atZero are for intercepts and baselines, and ${name} is a slope.`,
+      "Remove the wrapper.",
     );
   if (
     view?.atMean &&
+    !isLevel &&
     !bench.levels.has(family) &&
     bench.regressions.some(({ formula }) => formula.columns.length > 0)
   ) {

@@ -10,9 +10,11 @@ import { atMean, flat } from "../index.js";
 import { bindPart } from "./bind.js";
 import type { BoundModel } from "./bound-model.js";
 import { withoutClass } from "./classes.js";
+import { isAtMeanByDefault } from "./placement.js";
 import { checkFit, checkJoint, overlap, refuseCircularPriors, unknownKey } from "./prior-checks.js";
 import { printArgument, printKey } from "./script.js";
 import { shrinkageOf } from "./selection.js";
+import { withSlopePriors } from "./slope-priors.js";
 import { frozen, type Site, type Workbench } from "./workbench.js";
 
 /** Members of one family that have the same prior. */
@@ -37,6 +39,10 @@ export interface PriorBlock {
   readonly chained?: boolean;
   /** Present if the prior builds the members from their coordinates, to shrink or select them. */
   readonly shrinkage?: Shrinkage;
+  /** Under `jointNormal`: the SD of one member, per SD of its column. */
+  readonly marginalSd?: (position: number) => number;
+  /** For the levels after `0 +`, under `atMean`: each one's means of the family's other columns. */
+  readonly levelMeans?: readonly (readonly number[])[];
   /** Whether only blocks change its coordinates. */
   readonly held?: boolean;
   /** For held steps whose density does depend on the first member: that density, of their link values. */
@@ -59,7 +65,7 @@ function defaultChoice(family: Family, position: number, bench: Workbench): Choi
     );
   }
   const description = frozen(bench.defaultPriors, name, () =>
-    family.shifts.length > 0 && !family.simplex ? atMean(defaultPrior as never) : defaultPrior,
+    isAtMeanByDefault(family, position, bench) ? atMean(defaultPrior as never) : defaultPrior,
   );
   return { description, source: "default" };
 }
@@ -141,7 +147,7 @@ export function assignPriors(given: Model["priors"], bench: Workbench): PriorBlo
   }
   for (const key of unused) throw unknownKey(key, bench);
   refuseCircularPriors(blocks);
-  return blocks;
+  return withSlopePriors(blocks, bench);
 }
 
 /** Gaps, switches and effects have no prior here: their density is in the likelihood, their latent or the block that draws them. */

@@ -7,6 +7,7 @@ import type {
   Parameter,
   Regression,
   RegressionOptions,
+  SlopeTerm,
   SlotSpec,
   Values,
 } from "../../src/contracts/part.js";
@@ -21,13 +22,14 @@ import { data, type Node } from "../../src/graph/node.js";
 import { count, InputError, list } from "../../src/language/errors.js";
 import { namesIn, printName } from "../../src/language/print.js";
 import { KENDALL, tauOfEffect } from "../dependence/kendall.js";
-import { halfNormal, normal, perSd } from "../index.js";
-import { farFromZero, originWarning } from "../origin.js";
+import { halfNormal, jointNormal, normal, perSd } from "../index.js";
+import { OFFSET } from "../regression/regression.js";
 import { withLatentsApart, withTwoValues } from "./latents.js";
 import { defaultPrior, roundToUnit } from "./links.js";
 import { bindRandomTerm, displayOf } from "./random-terms.js";
 import { declareRatios } from "./ratios.js";
 import { bindIndex, displayIndex } from "./single-index.js";
+import { informativeRows, lazy, slopeDesignOf, withoutIdleRows } from "./slope-design.js";
 import { bindTimed, eventTimesOf, warnOfColumnT } from "./time-effects.js";
 import { frozen, type Site, type Workbench } from "./workbench.js";
 
@@ -45,7 +47,7 @@ interface Options {
   readonly isOfWholeHazard?: boolean;
 }
 
-/** A change of one SD in a covariate hardly ever multiplies a hazard by more than exp(2 × 2.5), or about 150. */
+/** A change of level, or of one SD in a covariate, hardly ever multiplies a hazard by more than exp(2 × 2.5), or about 150. */
 const SLOPE_SPREAD = 2.5;
 /** A longer predictor is displayed as a sum. */
 const TERMS_SHOWN = 8;
@@ -60,7 +62,13 @@ function actsAsIntercept({ parts }: FrozenColumn, formula: FrozenFormula): boole
   return formula.factors.some(({ name, usesReference }) => name === part.factor && !usesReference);
 }
 
-function slope(column: FrozenColumn, formula: FrozenFormula, options: Options, bench: Workbench): Parameter {
+function slope(
+  column: FrozenColumn,
+  term: Omit<SlopeTerm, "isLevel">,
+  formula: FrozenFormula,
+  options: Options,
+  bench: Workbench,
+): Parameter {
   const { guess } = options;
   const { unit = 1 } = guess;
   const shared = { name: nameOf(column.name, options), sd: column.sd };
@@ -72,13 +80,14 @@ function slope(column: FrozenColumn, formula: FrozenFormula, options: Options, b
     const defaultPrior = perSd(setsSign ? halfNormal(spread) : normal(0, spread));
     return { ...shared, start: setsSign ? unit / column.sd / 2 : 0, unit: unit / column.sd, defaultPrior };
   }
-  if (actsAsIntercept(column, formula))
-    return { ...shared, start: guess.centre, unit, defaultPrior: defaultPrior("real", guess) };
+  const isLevel = term.time === undefined && actsAsIntercept(column, formula);
+  const own = { ...shared, term: { ...term, isLevel } };
+  if (isLevel) return { ...own, start: guess.centre, unit, defaultPrior: defaultPrior("real", guess) };
   return {
-    ...shared,
+    ...own,
     start: 0,
     unit: unit / column.sd,
-    defaultPrior: perSd(normal(0, roundToUnit(SLOPE_SPREAD * unit, unit))),
+    defaultPrior: jointNormal(roundToUnit(SLOPE_SPREAD * unit, unit)),
   };
 }
 
@@ -107,21 +116,6 @@ function describe({ factors, splines, strata }: FrozenFormula, bench: Workbench)
     bench.notes.add(`${name} has knots at ${list(knots.map((knot) => String(Number(knot.toPrecision(6)))))}.`);
   }
   if (strata) bench.notes.add(`Each of ${count(strata.labels.length, "stratum", "strata")} has its own baseline.`);
-}
-
-/** No intercept can take up a covariate's mean for the terms that it interacts with, or where there is no intercept. */
-function warnOfOrigin(formula: FrozenFormula, bench: Workbench): void {
-  for (const far of farFromZero(formula)) {
-    const interacts = formula.columns.some(
-      ({ parts }) => parts.length > 1 && parts.some((part) => JSON.stringify(part) === JSON.stringify(far.parts[0])),
-    );
-    const hasLevels = formula.columns.some((column) => actsAsIntercept(column, formula));
-    const warning = originWarning(
-      interacts ? "The main effects beside an interaction describe" : "With no intercept, the levels describe",
-      far,
-    );
-    if ((interacts || hasLevels) && !bench.warnings.includes(warning)) bench.warnings.push(warning);
-  }
 }
 
 /** Lets a level stand for the mean covariates: `by` is what takes it there from covariates of 0. */
@@ -218,8 +212,14 @@ function bindIndexes(linear: FrozenFormula, { key, label, guess }: Options, oute
 
 export function bindRegression(text: string, options: Options, site: Site, bench: Workbench): Regression {
   const { key, guess, effect } = options;
-  const formula = formulaOf(text, options, site, bench);
-  warnOfOrigin(formula, bench);
+  const isNew = !bench.formulas.has(key);
+  const found = formulaOf(text, options, site, bench);
+  const rows = lazy(() => informativeRows(found, options.strata, site, bench));
+  const formula = isNew ? withoutIdleRows(found, rows(), site, bench) : found;
+  bench.formulas.set(key, formula);
+  const design = slopeDesignOf(formula, rows, site, bench);
+  const slopeOf = (column: FrozenColumn, term: Pick<SlopeTerm, "column" | "time"> = { column: column.name }) =>
+    slope(column, { ...term, design }, formula, options, bench);
 
   const level = {
     name: nameOf("intercept", options),
@@ -229,15 +229,18 @@ export function bindRegression(text: string, options: Options, site: Site, bench
   };
   const intercept = formula.intercept ? bench.declare({ members: [level], domain: "real" }, site) : undefined;
   const slopes = bench.declare(
-    { key, members: formula.columns.map((column) => slope(column, formula, options, bench)), domain: "real" },
+    { key, members: formula.columns.map((column) => slopeOf(column)), domain: "real" },
     site,
     options.label !== undefined,
   );
-  const means = data(formula.columns.map(({ mean }) => mean));
-  const atMean = (values: Values) =>
-    add(formula.offset?.mean ?? 0, means.length > 0 ? sum(mul(means, values.of(slopes))) : 0);
+  const origins = new Map<string, number>();
+  function atMean(values: Values): Node {
+    const means = formula.columns.map(({ name, mean }) => mean - (origins.get(name) ?? 0));
+    const offset = (formula.offset?.mean ?? 0) - (origins.get(OFFSET) ?? 0);
+    return add(offset, means.length > 0 ? sum(mul(data(means), values.of(slopes))) : 0);
+  }
 
-  const timed = bindTimed({ formula, slopes }, (column) => slope(column, formula, options, bench), site, bench);
+  const timed = bindTimed({ formula, slopes }, slopeOf, site, bench);
   if (options.timed) warnOfColumnT(formula, bench);
 
   const random = bindRandom(text, options, site, bench);
@@ -249,6 +252,8 @@ export function bindRegression(text: string, options: Options, site: Site, bench
     formula,
     slopes,
     intercept,
+    design,
+    origins,
     atMean,
     ...(timed.effects.length > 0 && { timed: timed.effects }),
     ...(random.length > 0 && { random }),

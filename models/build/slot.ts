@@ -151,7 +151,10 @@ export function bindSlot(slot: Slot, given: Argument | undefined, site: Site, be
   const members = [member(key, spec.domain, spec.guess(site.reference))];
   const family = isParam(given)
     ? sharedFamily(given, site, bench, spec)
-    : bench.declare({ key, members, domain: spec.domain, prior: isPart(given) ? given : undefined }, site);
+    : bench.declare(
+        { key, members, domain: spec.domain, isShape: spec.isShape, prior: isPart(given) ? given : undefined },
+        site,
+      );
   const value = (values: Values) => values.of(family);
   const equations = key === name ? [] : [{ left: name, right: key }];
   return {

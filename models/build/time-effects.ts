@@ -1,6 +1,6 @@
 // The parameters of effects that change with time.
 import type { FrozenColumn, FrozenFormula, FrozenTimed, Sample, Table } from "../../src/contracts/data.js";
-import type { Parameter, Regression, TimedEffect, Values } from "../../src/contracts/part.js";
+import type { Parameter, Regression, SlopeTerm, TimedEffect, Values } from "../../src/contracts/part.js";
 import { buildDesign } from "../../src/data/design.js";
 import { hasGaps } from "../../src/data/table.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
@@ -19,7 +19,6 @@ import { InputError } from "../../src/language/errors.js";
 import { printName } from "../../src/language/print.js";
 import { countBelow, listTimes } from "../baselines/cuts.js";
 import { halfNormal, normal } from "../index.js";
-import { farFromZero } from "../origin.js";
 import type { Site, Workbench } from "./workbench.js";
 
 /** Over all of follow-up, the log hazard ratio for one SD seldom wanders by more than 1. */
@@ -57,12 +56,13 @@ const columnOf = (covariates: FrozenFormula, j: number): Pick<TimedEffect, "colu
 });
 
 type Bound = Pick<Regression, "formula" | "slopes">;
+type SlopeOf = (column: FrozenColumn, term: Pick<SlopeTerm, "column" | "time">) => Parameter;
 
 /** Coefficients of covariates times functions of time. They are in the same family as the other slopes. */
 function products(
   { covariates, time, cuts }: FrozenTimed & { time: FrozenFormula },
   { slopes }: Bound,
-  slope: (column: FrozenColumn) => Parameter,
+  slope: SlopeOf,
   site: Site,
   bench: Workbench,
 ) {
@@ -75,15 +75,14 @@ function products(
       comparison: "change with time",
     })),
   );
-  const family = bench.declare({ key: slopes.key, members: byCovariate.flat().map(slope), domain: "real" }, site, true);
-  for (const { name } of farFromZero(time, 5))
-    bench.warnings.push(
-      `The main effects beside ${name} describe a time at which it is 0, far from the events, so their priors can pull them towards 0. Write center(${name}).`,
-    );
+  const members = byCovariate.map((own, j) =>
+    own.map((column, k) => slope(column, { column: covariates.columns[j].name, time: time.columns[k].name })),
+  );
+  const family = bench.declare({ key: slopes.key, members: members.flat(), domain: "real" }, site, true);
   const effects = byCovariate.map((own, j): TimedEffect => ({
     ...columnOf(covariates, j),
     cuts,
-    slopes: own.map((column) => slope(column).name),
+    slopes: members[j].map(({ name }) => name),
     at: (times, values) =>
       add(
         ...buildDesign(time, tableOfTimes(times)).columns.map((g, k) =>
@@ -98,12 +97,11 @@ function products(
 function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Bound, site: Site, bench: Workbench) {
   const { columns } = covariates;
   const [key, pieces] = [site.nameOf("varying"), cuts.length + 1];
-  const spreads = columns.map(({ name }) => ({
-    name: `${key}.sd[${name}]`,
-    start: Math.log(WANDER),
-    unit: 1,
-    defaultPrior: halfNormal(WANDER),
-  }));
+  const spreads = columns.map(({ name, sd, comparison }) => {
+    // An indicator's effect wanders as far when its level is rare as when half the rows have it.
+    const wander = comparison.includes("against") ? Number((2 * sd * WANDER).toPrecision(2)) : WANDER;
+    return { name: `${key}.sd[${name}]`, start: Math.log(wander), unit: 1, defaultPrior: halfNormal(wander) };
+  });
   const sds = bench.declare({ key: `${key}.sd`, members: spreads, domain: "positive" }, site);
   const members = columns.flatMap(({ name }) =>
     cuts.map((_, k) => ({ name: `${key}.step[${name}:${k + 2}]`, start: 0, unit: 1 })),
@@ -147,7 +145,7 @@ function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Boun
 }
 
 /** `columns` are those that have a coefficient, and `display` is the rest of the linear predictor. */
-export function bindTimed(regression: Bound, slope: (column: FrozenColumn) => Parameter, site: Site, bench: Workbench) {
+export function bindTimed(regression: Bound, slope: SlopeOf, site: Site, bench: Workbench) {
   const bound = (regression.formula.timed ?? []).map(({ time, ...term }) => {
     const gappy = term.covariates.columns
       .flatMap(({ variables }) => variables)

@@ -33,6 +33,10 @@ export interface Site {
   readonly once?: <Value>(key: string, make: () => Value) => Value;
   /** The competing risk that it belongs to. */
   readonly cause?: string;
+  /** Whether it is part of the outcome's likelihood. */
+  readonly ofOutcome?: boolean;
+  /** Told of the unknowns in each slot within it. */
+  readonly onFamilies?: (families: readonly Family[]) => void;
 }
 
 export class Workbench {
@@ -48,6 +52,8 @@ export class Workbench {
   readonly regressions: Regression[] = [];
   /** The intercepts and baselines that take up the covariates' means, even where there are no covariates. */
   readonly levels = new Set<Family>();
+  /** The unknowns of baselines, each with the regressions around it. */
+  readonly baselines = new Map<Family, Regression[]>();
   readonly latents: Latent[] = [];
   /** Those that formulas read by name. */
   readonly named = new Map<string, Latent>();
@@ -67,6 +73,10 @@ export class Workbench {
   readonly formulas = new Map<string, FrozenFormula>();
   readonly numbers = new Map<string, readonly number[]>();
   readonly defaultPriors = new Map<string, PartDescription>();
+  readonly slopePriors = new Map<string, readonly (readonly number[])[]>();
+  readonly origins = new Map<string, Readonly<Record<string, number>>>();
+  /** The model's `priors`. */
+  writtenPriors: ReadonlyMap<string, PartDescription> = new Map();
   /** Present with a mixture of several classes. */
   classes?: { readonly count: number; readonly weights: Family };
   /** The outcome's unit, as it was written. */
@@ -89,6 +99,8 @@ export class Workbench {
     this.formulas = new Map(Object.entries(saved.formulas));
     this.numbers = new Map(Object.entries(saved.numbers));
     this.defaultPriors = new Map(Object.entries(saved.defaultPriors));
+    this.slopePriors = new Map(Object.entries(saved.slopePriors ?? {}));
+    this.origins = new Map(Object.entries(saved.origins ?? {}));
   }
 
   /** `sharesKey` is for families that one key in `priors` is meant to cover together. */
@@ -112,6 +124,9 @@ export class Workbench {
       formulas: Object.fromEntries(this.formulas),
       numbers: Object.fromEntries(this.numbers),
       defaultPriors: Object.fromEntries(this.defaultPriors),
+      weighting: this.sample.weighting,
+      slopePriors: Object.fromEntries(this.slopePriors),
+      origins: Object.fromEntries(this.origins),
     };
   }
 }

@@ -1,6 +1,6 @@
 // Competing risks: a lifetime for the hazard of each cause, of which only the first event is seen.
 import type { Likelihood, Lifetime, PartDescription } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, Cause, FollowUp, Frame, Part, Reference } from "../../src/contracts/part.js";
+import type { Binder, BoundLifetime, Cause, FollowUp, Frame, Part } from "../../src/contracts/part.js";
 import { ofCause } from "../../src/data/causes.js";
 import { describeWord } from "../../src/data/describe.js";
 import { define } from "../../src/dsl/define.js";
@@ -8,6 +8,7 @@ import { isPlainName } from "../../src/dsl/shapes.js";
 import { add, logAddExp } from "../../src/graph/arithmetic.js";
 import type { Node } from "../../src/graph/node.js";
 import { count, InputError, list } from "../../src/language/errors.js";
+import { timeReference } from "../build/time-reference.js";
 import { boundedBy } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
@@ -21,15 +22,6 @@ const shown = (label: string) => (Number.isNaN(Number(label)) ? describeWord(lab
 function prefixOf(label: string): string {
   const word = label.replace(/[^\p{L}\p{N}_]+/gu, "_");
   return isPlainName(word) ? word : `cause${word}`;
-}
-
-const totalOf = ({ event, weights }: FollowUp, value: (row: number) => number = () => 1) =>
-  event.reduce((total, happened, row) => total + happened * (weights?.[row] ?? 1) * value(row), 0);
-
-/** A rarer cause has more follow-up for each event, and its default priors are centred on that. */
-function referenceFor(all: Reference, whole: FollowUp, own: FollowUp): Reference {
-  const typical = (all.typical * totalOf(whole)) / totalOf(own);
-  return { ...all, typical, sd: typical, seen: totalOf(own, (row) => own.time[row]) / totalOf(own) || typical };
 }
 
 function checkOutcome({ place }: Binder, followUp: FollowUp, keys: readonly string[]): void {
@@ -61,8 +53,10 @@ function bindCauses(binder: Binder): BoundLifetime {
   checkOutcome(binder, whole, Object.keys(branches));
   const bound = Object.entries(branches).map(([label, description]) => {
     const [followUp, prefix] = [ofCause(whole, label), prefixOf(label)];
-    const reference = referenceFor(binder.reference, whole, followUp);
-    binder.note(`Cause ${label} has ${count(totalOf(followUp), "event")}. Its parameters start with "${prefix}."`);
+    // A rarer cause has more follow-up for each event, and its default priors are centred on that.
+    const reference = { ...timeReference(followUp), latent: binder.reference.latent };
+    const events = followUp.event.reduce((total, happened, row) => total + happened * (whole.weights?.[row] ?? 1), 0);
+    binder.note(`Cause ${label} has ${count(events, "event")}. Its parameters start with "${prefix}."`);
     return { label, prefix, ...binder.cause(description, { label, prefix, reference, followUp }) };
   });
   const lifetimes = bound.map(({ lifetime }) => lifetime);

@@ -3,12 +3,12 @@ import type { Lifetime, PartDescription, Process, Slot } from "../../src/contrac
 import { define, type Maker, NAME, type Named } from "../../src/dsl/define.js";
 import { isExpr, isPart } from "../../src/dsl/shapes.js";
 import { exponential } from "../baselines/exponential.js";
-import { positive } from "../slots.js";
+import { logRate, positive } from "../slots.js";
 
 interface Slots extends Named {
   /** How many subjects' worth of belief the mean carries. Near 0 the fit is close to the partial likelihood's. */
   readonly precision?: Slot;
-  /** The lifetime that the baseline is centred on, for covariates of 0. The default is `exponential(1)`: H(t) = t. */
+  /** The lifetime that the baseline is centred on: for covariates of 0, or in `atMean(...)` for the mean ones. The default is the data's own constant hazard, at the mean. */
   readonly mean?: Lifetime;
 }
 
@@ -33,9 +33,15 @@ export const gammaProcess: Maker<[precision?: Slot], Slots, Process> = define({
     hasFormula(args)
       ? ["the baseline's prior cannot depend on covariates.", "Put them in the formula of cox(...)."]
       : undefined,
-  dependsOn: () => ({ timeUnit: "the default mean is H(t) = t" }),
-  process: (binder) => ({
-    precision: binder.slot("precision"),
-    mean: binder.lifetime("mean", { fallback: exponential(1) }),
-  }),
+  process(binder) {
+    const precision = binder.slot("precision");
+    const written = binder.args.mean as PartDescription | undefined;
+    if (written) {
+      const given = ["atMean", "atZero"].includes(written.part) ? (written.args.prior as PartDescription) : written;
+      return { precision, mean: binder.lifetime("mean", { given }), isAtMean: written.part === "atMean" };
+    }
+    const [rate] = binder.freeze("meanRate", () => [Number(Math.exp(logRate(binder.reference).centre).toPrecision(6))]);
+    binder.note(`The gamma process has the default  mean: atMean(exponential(${rate}))`);
+    return { precision, mean: binder.lifetime("mean", { given: exponential(rate) }), isAtMean: true };
+  },
 });

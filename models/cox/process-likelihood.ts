@@ -14,6 +14,7 @@ import {
 import { apply, data, input, NO_INDEX, type Node } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
 import { cone, need, slopeTerm } from "../conditions.js";
+import { OFFSET } from "../regression/regression.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
 import { rankingCone } from "./partial-likelihood.js";
 import { type RiskSets, riskSets } from "./risk-sets.js";
@@ -112,7 +113,9 @@ function conditionsOf(regression: Regression, { precision, mean }: BoundProcess)
 }
 
 export function processLikelihood(regression: Regression, process: BoundProcess): BoundLikelihood {
-  // The mean describes covariates of 0, so they are never centred.
+  const { columns, offset } = regression.formula;
+  for (const { name, mean } of process.isAtMean ? [...columns, { name: OFFSET, mean: offset?.mean ?? 0 }] : [])
+    regression.origins.set(name, mean);
   const scores: Scores = {
     regression,
     eta: (frame: Frame) => add(regression.atMean(frame), frame.centred(regression)),

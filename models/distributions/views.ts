@@ -1,10 +1,10 @@
 // Wrappers that put a prior on a rescaled parameter, in place of the parameter as it is reported.
-import type { Distribution } from "../../src/contracts/description.js";
+import type { Distribution, Lifetime } from "../../src/contracts/description.js";
 import { define } from "../../src/dsl/define.js";
 
-type Wrapper = (prior: Distribution) => Distribution;
+type Wrapper = <Prior extends Distribution | Lifetime>(prior: Prior) => Prior;
 
-function defineView(name: "atMean" | "perSd" | "onLink"): Wrapper {
+function defineView(name: "atMean" | "atZero" | "perSd" | "onLink"): Wrapper {
   return define({
     name,
     arguments: { prior: { kind: "part", example: `${name}(normal(0, 2.5))` } },
@@ -18,6 +18,9 @@ function defineView(name: "atMean" | "perSd" | "onLink"): Wrapper {
 
 /** The prior is for an intercept or baseline at the mean covariates, not at covariates of 0. */
 export const atMean: Wrapper = defineView("atMean");
+
+/** The prior is truly meant for an intercept or baseline at covariates of 0, although that is far from the data. */
+export const atZero: Wrapper = defineView("atZero");
 
 /** The prior is for a slope per standard deviation of its covariate, not per unit. */
 export const perSd: Wrapper = defineView("perSd");

@@ -8,7 +8,7 @@ import { literal, type Node } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
 import { boundedBy, NO_BOUND, wrapping } from "../conditions.js";
 import { carried, fromHazard, logChanceBetween } from "../lifetime.js";
-import { TIME_RATIOS } from "../slots.js";
+import { logTime, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
 import {
   centre,
@@ -54,6 +54,7 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
   lifetime(binder) {
     const regression = binder.regression("terms", {
       effect: { ...TIME_RATIOS, title: ratioTitle(binder, "Time ratios") },
+      unit: logTime(binder.reference).unit,
     });
     const baseline = binder.lifetime("baseline");
     if (baseline.discrete)

@@ -5,7 +5,9 @@ import { NAME } from "../../src/dsl/define.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import { cone, exactly, levelTerms, LOG_CONCAVE, slopeTerm, TOO_FEW, withEventFree, wrapping } from "../conditions.js";
-import { farFromZero, originWarning } from "../origin.js";
+
+/** What stands for the offset among a regression's origins. No column has this name. */
+export const OFFSET = "offset()";
 
 export function regressionArguments(example: string, more: Record<string, ArgumentSpec> = {}) {
   const specs: Record<string, ArgumentSpec> = {
@@ -31,21 +33,17 @@ export const columnsOf = ({
     .flat()
     .flatMap(({ variables }) => variables);
 
-/** Lets the baseline's level stand for the mean covariates, where it has one for this kind of ratio. */
+/** Places the baseline, and lets its level stand for the mean covariates, where it has one for this kind of ratio. */
 export function centre(binder: Binder, regression: Regression, level: Level | undefined): void {
-  if (level) {
-    for (const family of level.families)
-      binder.absorb(family, regression, (values) => level.shift(regression.atMean(values), values));
-    for (const family of level.scaled?.families ?? []) {
-      const { logStretch } = family;
-      binder.absorb(family, regression, () => toNode(0));
-      family.logStretch = (values) =>
-        sub(logStretch?.(values) ?? 0, mul(level.scaled?.power ?? 1, regression.atMean(values)));
-    }
-    return;
+  binder.placeBaseline(regression, level);
+  for (const family of level?.families ?? [])
+    binder.absorb(family, regression, (values) => level?.shift(regression.atMean(values), values) ?? toNode(0));
+  for (const family of level?.scaled?.families ?? []) {
+    const { logStretch } = family;
+    binder.absorb(family, regression, () => toNode(0));
+    family.logStretch = (values) =>
+      sub(logStretch?.(values) ?? 0, mul(level?.scaled?.power ?? 1, regression.atMean(values)));
   }
-  const far = farFromZero(regression.formula).at(0);
-  if (far) binder.warn(originWarning("The baseline's parameters describe", far));
 }
 
 export function ratioTitle({ reference }: Binder, title: string): string {

@@ -6,12 +6,11 @@ import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
 import { boundedBy, needsOfHazard, NO_BOUND } from "../conditions.js";
 import { fromHazard, withChanging } from "../lifetime.js";
-import { farFromZero } from "../origin.js";
 import { columnsOf } from "./regression.js";
 
-/** The baseline times the exponential of a regression's terms in time. Unlike Cox's, it stands for covariates of 0. */
+/** The baseline times the exponential of a regression's terms in time. Unlike Cox's, it stands for covariates at their origins. */
 export function withSteps(binder: Binder, baseline: BoundLifetime, regression: Regression): BoundLifetime {
-  const { timed, formula } = regression;
+  const { timed, origins } = regression;
   if (!timed) return baseline;
   const columns = timed.flatMap(({ column }) => column.variables);
   if (
@@ -22,10 +21,6 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
       "beside an effect that changes with time, a covariate that changes within a subject must be a term of this formula by itself.";
     throw new InputError(binder.place, cause, "Add it to the formula, take it out of the baseline, or use cox.");
   }
-  for (const { name } of (formula.timed ?? []).flatMap(({ covariates }) => farFromZero(covariates, 2)))
-    binder.warn(
-      `The baseline keeps its shape only for a subject with ${name} = 0, and everyone else's hazard jumps where the effect of ${name} changes. Unless you intend that, write center(${name}), or code the reference group as 0.`,
-    );
 
   const cuts = [...new Set(timed.flatMap((effect) => effect.cuts ?? []))].sort((a, b) => a - b);
   const within = Float64Array.of(...cuts, 2 * cuts[cuts.length - 1]);
@@ -33,7 +28,7 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
   /** From the baseline's log survival at a time, and which cuts that time is past. */
   function scaled(logSurvival: Node, isPast: (cut: number) => Node, frame: Frame) {
     const terms = (timed ?? []).map((effect) => ({
-      x: add(effect.centred(frame), effect.column.mean),
+      x: add(effect.centred(frame), effect.column.mean - (origins.get(effect.column.name) ?? 0)),
       steps: effect.at(within, frame),
     }));
     const ratioIn = (piece: number) => add(...terms.map(({ x, steps }) => mul(x, element(steps, piece))));

@@ -4,7 +4,7 @@ import type { Expression } from "../language/syntax.js";
 import type { Place } from "../language/errors.js";
 import type { BoundClasses, ClassOptions } from "./classes.js";
 import type { Conditions } from "./conditions.js";
-import type { Followed, FrozenColumn, FrozenFormula } from "./data.js";
+import type { Followed, FrozenColumn, FrozenFormula, Weighting } from "./data.js";
 import type { Argument, PartDescription } from "./description.js";
 import type { Groups, Latent, LatentSpec, Mixing, RandomTerm } from "./latent.js";
 import type { EffectGroup, Equation, Headline } from "./report.js";
@@ -25,6 +25,8 @@ export interface Reference {
   readonly latent: boolean;
   /** Whether it is, more narrowly, the time of one of a subject's latent causes. */
   readonly ofOneCause?: boolean;
+  /** For an outcome: follow-up per event, however late it starts, and the SDs of the event times and of their logs. */
+  readonly times?: { readonly perEvent: number; readonly sd: number; readonly logSd: number };
 }
 
 /** A weakly informative belief about a slot, on its link scale. */
@@ -48,6 +50,8 @@ export interface SlotSpec {
   readonly mayBeOne?: boolean;
   /** Whether it holds several values, which a list of numbers can fix. */
   readonly vector?: boolean;
+  /** Whether it is a shape, which has no unit and says nothing of which subject is described. */
+  readonly isShape?: boolean;
   /** Whether a prior may leave it out, for a hyperparameter with a default prior. */
   readonly optional?: boolean;
   /** How to read exp(coefficient) when the slot is a regression. */
@@ -64,6 +68,24 @@ export type ArgumentSpec =
   | { readonly kind: "parts"; readonly example: string }
   | { readonly kind: "option"; readonly expects: string; readonly accepts: (value: unknown) => boolean };
 
+/** What a coefficient multiplies: a column of a formula, and with it any function of time. */
+export interface SlopeTerm {
+  readonly design: SlopeDesign;
+  readonly column: string;
+  readonly time?: string;
+  /** Whether it is an intercept in all but name, as the columns of the first factor after `0 +` are. */
+  readonly isLevel: boolean;
+}
+
+/** A formula's columns, by name, over the rows that inform the likelihood. */
+export interface SlopeDesign {
+  /** That of `jointNormal(1)` on these coefficients, row by row. */
+  precision(terms: readonly SlopeTerm[]): Float64Array[];
+  /** The mean of a column where the column `level` is 1. */
+  meanWithin(column: string, level: string): number;
+  excludesZero(column: string): boolean;
+}
+
 /** One scalar unknown. */
 export interface Parameter {
   readonly name: string;
@@ -73,6 +95,8 @@ export interface Parameter {
   readonly unit: number;
   /** For a slope: its covariate's SD. */
   readonly sd?: number;
+  /** For a slope, unless its column reads a latent. */
+  readonly term?: SlopeTerm;
   /** For a piece of a hazard: the events that fall in it. */
   readonly events?: number;
   readonly defaultPrior?: PartDescription;
@@ -109,6 +133,8 @@ export interface Family {
   takesRangeOfPrior?: boolean;
   /** Whether its members add up to 1. */
   simplex?: boolean;
+  /** As its slot is. */
+  readonly isShape?: boolean;
   /** Whether only priors read it, so that maximum likelihood has no use for it. */
   onlyInPriors: boolean;
 }
@@ -138,6 +164,9 @@ export interface Regression {
   readonly slopes: Family;
   /** Missing after `0 +`, and where a baseline holds it. */
   readonly intercept?: Family;
+  readonly design: SlopeDesign;
+  /** The columns that are measured from another value than 0, so that the baseline describes a subject with that value. */
+  readonly origins: Map<string, number>;
   /** The linear predictor at the mean covariates, without any intercept. */
   atMean(values: Values): Node;
   /** Present with terms such as `x:log(t)`. `atMean` and a frame's `centred` leave them out. */
@@ -361,6 +390,8 @@ export interface BoundDistribution {
   readonly shrink?: (covered: Covered) => Shrinkage;
   /** Whether its terms depend on the whole family, so that no member has a density of its own. */
   readonly joint?: boolean;
+  /** Present for `jointNormal`, whose `logDensity` is of independent contrasts until it is fitted to a design. */
+  readonly contrastSd?: number;
   /** The number of members that it is for, if that is fixed. */
   readonly size?: number;
   /** Whether it makes the members add up to 1. */
@@ -371,7 +402,7 @@ export interface BoundDistribution {
   readonly known: boolean;
   readonly tails: Tails;
   /** What it is a prior for, if not the parameter as reported. */
-  readonly view?: { readonly atMean?: boolean; readonly perSd?: boolean; readonly onLink?: boolean };
+  readonly view?: Readonly<Partial<Record<"atMean" | "atZero" | "perSd" | "onLink", boolean>>>;
 }
 
 /** The follow-up of the rows used. */
@@ -406,6 +437,8 @@ export interface BoundLikelihood {
   logLikelihood(fitted: Fitted): Node;
   /** Each row's own term, weight included. A partial likelihood has none. */
   readonly pointwise?: (fitted: Fitted) => Node;
+  /** Where there is no `pointwise`: the log likelihood's derivative in the log of each row's weight. */
+  readonly weightSlopes?: (fitted: Fitted) => Node;
   /**
    * Where rows are coupled: latent variables, drawn from noise, given which they are not. `term` is the log likelihood
    * of each of `rows`, were its covariates those of `frame`.
@@ -423,6 +456,8 @@ export interface BoundLikelihood {
 export interface BoundProcess {
   readonly precision: BoundSlot;
   readonly mean: BoundLifetime;
+  /** Whether `mean` describes the mean covariates, and not covariates of 0. */
+  readonly isAtMean: boolean;
 }
 
 /** Says what is wrong, if anything. `evaluate` gives a column of some length, for one subject under one set of parameters. */
@@ -472,6 +507,8 @@ export interface RegressionOptions {
   readonly strata?: boolean;
   /** Whether it multiplies the hazard. */
   readonly isOfHazard?: boolean;
+  /** What counts as a change of 1 in its predictor. */
+  readonly unit?: number;
   /** How its effects may change with time, if at all. */
   readonly timed?: "freely" | "in steps";
 }
@@ -485,6 +522,8 @@ export interface Binder {
   readonly timeUnit?: string;
   /** Whether it is the model's likelihood, with nothing around it. */
   readonly isOutermost: boolean;
+  /** Whether the model was bound before, as for a saved run. What was accepted then must not be refused now. */
+  readonly isReopened: boolean;
   /** When it models a column of levels: those levels. */
   readonly levels?: readonly string[];
   /** `label` marks the coefficients, for a slot that is bound once for each level. */
@@ -495,7 +534,9 @@ export interface Binder {
   formula(name: string): { readonly formula: FrozenFormula; readonly ranges: readonly (readonly number[])[] };
   /** The coefficients `beta` of a formula whose intercept belongs to a baseline. */
   regression(name: string, options: RegressionOptions): Regression;
-  lifetime(name: string, options?: { reference?: Reference; fallback?: PartDescription }): BoundLifetime;
+  lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;
+  /** Chooses which subject the lifetime `baseline` describes, given its `level` for this regression's kind of ratio. */
+  placeBaseline(regression: Regression, level: Level | undefined): void;
   /** The lifetime of one cause, which sees only that cause's events. */
   cause(
     description: PartDescription,
@@ -571,4 +612,10 @@ export interface Resolution {
   readonly numbers: Readonly<Record<string, readonly number[]>>;
   /** The default priors that are in use, by parameter. */
   readonly defaultPriors: Readonly<Record<string, PartDescription>>;
+  /** Missing in runs that are older than probability weights. */
+  readonly weighting?: Weighting;
+  /** The matrix of each prior that depends on a design, by its first parameter. */
+  readonly slopePriors?: Readonly<Record<string, readonly (readonly number[])[]>>;
+  /** By the family of their coefficients: the columns that are measured from another value than 0. */
+  readonly origins?: Readonly<Record<string, Readonly<Record<string, number>>>>;
 }

@@ -2,7 +2,6 @@
 import type { BoundModel } from "../../models/build/bound-model.js";
 import { LINKS } from "../../models/build/links.js";
 import { walk } from "../../models/build/registry.js";
-import { farFromZero } from "../../models/origin.js";
 import { firstFailure } from "../../models/build/verify.js";
 import type { Draws } from "../contracts/draws.js";
 import { isPart } from "../dsl/shapes.js";
@@ -16,34 +15,24 @@ import { DRAW, readDraw, valuesFromDraw } from "./draw-values.js";
 const LITTLE_LEARNT = Math.SQRT1_2;
 /** A posterior mean this many prior SDs out is being held back. */
 const PULLED = 3;
-/** Once something has gone wrong, a covariate this many SDs from 0 is a likely cause. */
-const FAR_FROM_ZERO = 5;
 /** The log of a value so extreme that its square cannot be stored. */
 const EXTREME_LOG = 340;
 
-function centringAdvice({ bench }: BoundModel): string | undefined {
-  const far = bench.regressions.flatMap(({ formula }) => farFromZero(formula, FAR_FROM_ZERO)).at(0);
-  return far && `write center(${far.name}), since 0 is far from its values`;
-}
-
 /** `known` lists warnings already given, whose parameters are not named again. */
 export function defaultPriorWarnings(model: BoundModel, { names, columns }: Draws, known: readonly string[]): string[] {
-  const shaped = model.priors.flatMap(({ family, positions, source, description, distribution, chained }) => {
+  const shaped = model.priors.flatMap((block) => {
+    const { family, positions, source, description, distribution, chained, marginalSd } = block;
     const normal = [...walk(description)]
       .map(({ value }) => value)
       .find((value) => isPart(value) && value.part === "normal");
+    const { mean: centre = 0, sd: given } = (isPart(normal) ? normal.args : {}) as { mean?: number; sd?: number };
     // A level at the mean covariates is not among the draws, and a hyperparameter is expected to lean on its prior.
-    if (
-      source !== "default" ||
-      !isPart(normal) ||
-      chained ||
-      family.onlyInPriors ||
-      family.shifts.length > 0 ||
-      family.logStretch
-    )
-      return [];
-    const { mean: centre, sd: spread } = normal.args as { mean: number; sd: number };
-    return Array.from(positions, (position) => family.members[position]).flatMap(({ name, sd = 1 }) => {
+    const isAmongDraws = family.shifts.length === 0 && !family.logStretch && !block.levelMeans;
+    if (source !== "default" || chained || family.onlyInPriors || !isAmongDraws) return [];
+    return Array.from(positions).flatMap((position) => {
+      const { name, sd = 1 } = family.members[position];
+      const spread = marginalSd?.(position) ?? given;
+      if (spread === undefined) return [];
       const link = evaluate(LINKS[family.domain].apply(data(columns[names.indexOf(name)])));
       const seen = momentsOf(
         link.map((value) => value * (distribution.view?.perSd ? sd : 1)),
@@ -54,23 +43,21 @@ export function defaultPriorWarnings(model: BoundModel, { names, columns }: Draw
     });
   });
   if (shaped.length === 0) return [];
-  const centring = centringAdvice(model);
   return [
     `The default prior shapes the posterior of ${list(shaped)} at least as much as the data do, and through ${shaped.length === 1 ? "it" : "them"} it may pull related coefficients. ` +
-      `${centring ? `First ${centring}. Otherwise choose` : "Choose"} that prior deliberately, or simplify the model.`,
+      "Choose that prior deliberately, or simplify the model.",
   ];
 }
 
-/** For when a baseline at covariates of 0 overflows, or all but does. */
+/** For when a baseline that the user holds at covariates of 0 overflows, or all but does. */
 export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws, "names" | "columns">): string[] {
   const isExtreme = (name: string) =>
     columns[names.indexOf(name)]?.some((value) => Math.abs(Math.log(value)) > EXTREME_LOG);
   const levels = model.bench.families.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
   const extreme = levels.flatMap(({ members }) => members.map(({ name }) => name)).filter(isExtreme);
-  const centring = extreme.length > 0 ? centringAdvice(model) : undefined;
-  if (!centring) return [];
+  if (extreme.length === 0) return [];
   return [
-    `${list(extreme)} is the baseline at covariates of 0, and is too large or too small to store. The coefficients are not affected. To mend it, ${centring}.`,
+    `${list(extreme)} is the baseline at covariates of 0, and is too large or too small to store. The coefficients are not affected. To mend it, put its prior in atMean(...), or write center(x) for each covariate that is far from 0.`,
   ];
 }
 

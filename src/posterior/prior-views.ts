@@ -9,12 +9,12 @@ import type { Draws } from "../contracts/draws.js";
 import type { Frame } from "../contracts/part.js";
 import type { PriorView } from "../contracts/report.js";
 import { quantiles } from "../diagnostics/quantile.js";
-import { add, div, exp } from "../graph/arithmetic.js";
+import { add, div, exp, mul } from "../graph/arithmetic.js";
 import { broadcast } from "../graph/columns.js";
 import { derivative } from "../graph/derivative.js";
 import { evaluate, evaluateAll, type Inputs } from "../graph/interpreter.js";
 import { data, type Node, toNode } from "../graph/node.js";
-import { logGamma } from "../math/special.js";
+import { LOG_SQRT_TWO_PI, logGamma } from "../math/special.js";
 import { DRAW, valuesFromDraw } from "./draw-values.js";
 
 /** Nodes at sinh(k / 100) / 1e6 from the centre cover widths from 1e-7 to 1e7, each to about 1%. */
@@ -74,6 +74,14 @@ function shareDensity({ description, family }: PriorBlock, position: number): Pr
     );
 }
 
+/** Under `jointNormal`, each slope alone is normal. */
+function marginalOf(block: PriorBlock, position: number): PriorBlock {
+  const sd = block.marginalSd?.(position);
+  if (sd === undefined) return block;
+  const logDensity = (x: Node) => add(mul(-0.5 / sd ** 2, x, x), -Math.log(sd) - LOG_SQRT_TWO_PI);
+  return { ...block, distribution: { ...block.distribution, logDensity, joint: false } };
+}
+
 /** A prior that depends on other parameters is drawn with those at their posterior medians. */
 export function priorViews(model: BoundModel, draws: Draws): PriorView[] {
   const medians = Float64Array.from(draws.columns, (column) => quantiles(column, [0.5])[0]);
@@ -81,10 +89,11 @@ export function priorViews(model: BoundModel, draws: Draws): PriorView[] {
   return model.priors.flatMap((block) =>
     Array.from(block.positions, (position) => {
       const { name } = block.family.members[position];
+      const own = marginalOf(block, position);
       const density =
-        block.improper || block.chained || block.shrinkage || block.distribution.joint || block.distribution.unchecked
+        block.improper || block.chained || block.shrinkage || own.distribution.joint || block.distribution.unchecked
           ? shareDensity(block, position)
-          : densityOf(block, position, frame, { [DRAW]: medians }, medians[draws.names.indexOf(name)]);
+          : densityOf(own, position, frame, { [DRAW]: medians }, medians[draws.names.indexOf(name)]);
       return {
         parameter: name,
         text: printArgument(block.description),

@@ -7,7 +7,7 @@ import type { Tail } from "./tail.js";
 import { timeRows } from "./time-rows.js";
 
 /** What the priors hold still when one parameter moves. */
-export type Anchors = Pick<Priors, "isAtMean" | "isChained">;
+export type Anchors = Pick<Priors, "isAtMean" | "isChained" | "meanWithin">;
 
 /** The members whose own priors place a family: under a joint prior, the first carries all the others with it. */
 export const placedBy = ({ family }: Pick<Term, "family">, priors: Anchors): string[] =>
@@ -42,9 +42,15 @@ export function columnOf(
   else {
     for (const k of carriesAll ? family.members.keys() : [j]) {
       const values = cases.column(regression, k);
-      for (let i = 0; i < size; i++) own[i] += sign * values[i];
-      mean += regression.formula.columns[k].mean;
+      const origin = regression.origins.get(regression.formula.columns[k].name) ?? 0;
+      for (let i = 0; i < size; i++) own[i] += sign * (values[i] - origin);
+      mean += regression.formula.columns[k].mean - origin;
     }
+    // After `0 +`, the levels whose priors are at the mean covariates are held still there.
+    family.members.forEach((level, k) => {
+      const by = sign * priors.meanWithin(level.name, j);
+      if (by !== 0) cases.column(regression, k).forEach((value, i) => (own[i] -= by * value));
+    });
   }
   const column = layout.spreadOut?.(term, own) ?? own;
   // Where a level's prior is at the mean covariates, a slope moves with that level held still.

@@ -30,6 +30,11 @@ export class Priors {
   }
 
   isAtMean = (name: string): boolean => this.of(name).distribution.view?.atMean === true;
+  /** For a level after `0 +` whose prior is at the mean covariates: its mean of the family's column j. Otherwise 0. */
+  meanWithin = (name: string, j: number): number => {
+    const { family, positions, levelMeans } = this.of(name);
+    return levelMeans?.[positions.findIndex((position) => family.members[position].name === name)][j] ?? 0;
+  };
   isChained = ({ members }: Family): boolean => members.length > 1 && this.of(members[1].name).chained === true;
 
   private isOnLink(name: string): boolean {

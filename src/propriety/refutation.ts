@@ -19,7 +19,11 @@ export async function openDirections(
     (name) => isFree(name) && !priors.entangled.has(name),
   );
   if (names.length === 0 || (asWritten && !isAnchored(spec, priors))) return [];
-  const tail = tailOf(spec, cases, asWritten ? priors : { isChained: priors.isChained, isAtMean: () => false });
+  const tail = tailOf(
+    spec,
+    cases,
+    asWritten ? priors : { isChained: priors.isChained, isAtMean: () => false, meanWithin: () => 0 },
+  );
   const signs = asWritten ? signsOf(names, priors) : new Map<string, 1 | -1>();
   // Where the rate of fall is not known exactly, a rising prior is followed only upwards.
   const isExact = (name: string) =>

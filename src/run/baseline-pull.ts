@@ -1,62 +1,145 @@
-// Warns when a prior on a Cox model's baseline, and not the data, sets the coefficients.
-import { bindModel, type BoundModel } from "../../models/build/bound-model.js";
-import { objectiveOf } from "../../models/build/posterior.js";
-import { maximize, NoStartingPointError } from "../../samplers/optimizer.js";
-import { startTarget } from "../compile/target.js";
-import type { Model } from "../contracts/description.js";
+// Refuses a prior on a baseline that describes covariates of 0, where those are so far from the data that it moves a slope.
+import type { BoundModel } from "../../models/build/bound-model.js";
+import { independentModel } from "../../models/build/independent.js";
+import { farColumns, placedIn } from "../../models/build/placement.js";
+import type { PriorBlock } from "../../models/build/priors.js";
+import { printArgument, printKey } from "../../models/build/script.js";
+import { atMean } from "../../models/index.js";
+import type { Argument, Model, PartDescription } from "../contracts/description.js";
+import type { Regression } from "../contracts/part.js";
+import { isParam, isPart, isSlots } from "../dsl/shapes.js";
 import { InputError, list } from "../language/errors.js";
-import { compileTarget } from "./compile-target.js";
-import { withoutObserve } from "./complete-cases.js";
+import { type Goal, linkModes } from "./link-modes.js";
 
-/** In standard errors. The priors that Chen, Ibrahim and Shao (2006) try move no coefficient by more than 0.7. */
-const STRONG_PULL = 1;
+/** In posterior SDs. */
+const MOVED = 0.25;
 
-/** By parameter: its value at the posterior mode, and the change in it over one standard error. */
-function modeOf(description: Model, { sample }: BoundModel) {
-  const objective = objectiveOf(bindModel(description, sample.table), "mode");
-  const target = startTarget(compileTarget(objective));
-  const { position, covariance } = maximize(target);
-  const entries = objective.coordinateNames.flatMap((name, j) => {
-    if (!covariance) return [];
-    const read = (point: Float64Array) => target.report(point)[objective.names.indexOf(name)];
-    const [value, step] = [read(position), Math.sqrt(covariance[j * position.length + j])];
-    return [[name, { value, error: Math.abs(read(position.with(j, position[j] + step)) - value) }] as const];
-  });
-  return new Map(entries);
+/** The regressions through which a prior at covariates of 0 can reach the slopes. */
+function reachedBy({ family, positions, distribution, source }: PriorBlock, { bench }: BoundModel): Regression[] {
+  const isPlaced = placedIn(family).includes(family.members[positions[0]]);
+  if (!isPlaced || family.fromMean || distribution.view?.atMean || distribution.view?.atZero) return [];
+  const shifting = family.shifts.flatMap(({ regression }) => regression ?? []);
+  const around = bench.baselines.get(family) ?? [];
+  // A baseline with a free level is placed by that level alone.
+  const unabsorbed = around.filter(
+    (one) => !bench.families.some(({ shifts }) => shifts.some(({ regression }) => regression === one)),
+  );
+  const own = source === "default" ? [] : bench.regressions.filter(({ slopes }) => slopes === family);
+  return [...shifting, ...unabsorbed, ...own];
 }
 
-/** Compares the modes with the prior and without it, on the complete cases. */
-function pulled(model: BoundModel): string[] {
-  const description = withoutObserve(model);
-  const { likelihood } = description;
-  if (likelihood?.part !== "cox" || !likelihood.args.baseline) return [];
-  const args = Object.fromEntries(Object.entries(likelihood.args).filter(([key]) => key !== "baseline"));
-  const slopes = model.bench.regressions.flatMap(({ slopes: { key, members } }) => [
-    key,
-    ...members.map(({ name }) => name),
-  ]);
-  const priors = Object.fromEntries(Object.entries(description.priors ?? {}).filter(([key]) => slopes.includes(key)));
-  const partial = { ...description, likelihood: { ...likelihood, args: { ...args, ties: "breslow" } }, priors };
-  const [withPrior, without] = [description, partial].map((each) => modeOf(each, model));
+/** A copy without the arguments that `isDropped`, at any depth. */
+function without(value: Argument, isDropped: (value: Argument, name: string) => boolean): Argument {
+  const kept = (args: PartDescription["args"]) =>
+    Object.fromEntries(
+      Object.entries(args).flatMap(([name, own]) =>
+        own === undefined || isDropped(own, name) ? [] : [[name, without(own, isDropped)]],
+      ),
+    );
+  if (isPart(value)) return { ...value, args: kept(value.args) };
+  if (isParam(value)) return value.prior && isDropped(value.prior, "prior") ? { ...value, prior: undefined } : value;
+  return isSlots(value) ? (kept(value as PartDescription["args"]) as Argument) : value;
+}
+
+/** The model without what has no mode: imputation, shared effects, a random grid and shrinkage. */
+function plainly(model: BoundModel, { likelihood, priors = {} }: Pick<Model, "likelihood" | "priors">): BoundModel {
+  const shrunk = model.priors.filter(({ shrinkage }) => shrinkage).map(({ description }) => description);
+  const isDropped = (value: Argument, name: string) => name === "keep" || shrunk.includes(value as PartDescription);
+  const description = {
+    ...model.description,
+    likelihood: likelihood && (without(likelihood, isDropped) as never),
+    priors: Object.fromEntries(Object.entries(priors).filter(([key, prior]) => !isDropped(prior, key))),
+  };
+  return independentModel({ ...model, description, observed: [] });
+}
+
+/** The slopes that differ from where `reference` puts them, in words. */
+function movesFrom(reference: Pick<Model, "likelihood" | "priors">, model: BoundModel, goal: Goal): string[] {
+  const [written, free] = [model.description, reference].map((each) => linkModes(() => plainly(model, each), goal));
   const short = (value: number) => Number(value.toPrecision(3));
-  return [...without].flatMap(([name, { value, error }]) => {
-    const moved = withPrior.get(name)?.value ?? value;
-    return slopes.includes(name) && Math.abs(moved - value) > STRONG_PULL * error
-      ? `${name} from ${short(value)} to ${short(moved)}`
-      : [];
+  return [...free].flatMap(([name, { value, error }]) => {
+    const { family, position = 0 } = model.bench.parameters.get(name) ?? {};
+    const moved = written.get(name)?.value ?? value;
+    const isSlope = family?.members[position].term?.isLevel === false;
+    return isSlope && Math.abs(moved - value) > MOVED * error ? `${name} from ${short(value)} to ${short(moved)}` : [];
   });
 }
 
-export function baselineWarnings(model: BoundModel): string[] {
-  try {
-    const moves = pulled(model);
-    if (moves.length === 0) return [];
-    return [
-      `The gamma process pulls coefficients more than a standard error from where the partial likelihood puts them: ${list(moves)}. Its mean describes covariates of 0, in the unit of outcome.time, and by default is a hazard of 1. Unless you intend this, centre the covariates with center(x) and give a mean that suits them, as in  mean: exponential(0.01),  or lower the precision.`,
-    ];
-  } catch (error) {
-    // The complete cases may be too few to fit, and then there is nothing to compare.
-    if (error instanceof InputError || error instanceof NoStartingPointError) return [];
-    throw error;
-  }
+function refusal(
+  label: string,
+  quote: string,
+  far: readonly string[],
+  moves: readonly string[],
+  write: (wrapper: string) => string,
+) {
+  return new InputError(
+    { label, quote },
+    `it describes a subject with ${list(far.map((name) => `${name} = 0`))}, which is outside the data, and from there it moves ${list(moves)}.`,
+    `If it is meant for a typical subject, write  ${write("atMean")}\nIf it is truly meant for covariates of 0, write  ${write("atZero")}`,
+  );
 }
+
+function refuseFarMean(model: BoundModel, goal: Goal): void {
+  const { likelihood, priors } = model.description;
+  const process = likelihood?.part === "cox" ? likelihood.args.baseline : undefined;
+  const mean = isPart(process) ? process.args.mean : undefined;
+  if (!likelihood || !isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
+  const far = [...farColumns(model.bench.regressions[0], model.bench).keys()];
+  const reference = { likelihood: without(likelihood, (value) => value === mean) as never, priors };
+  const moves = far.length > 0 ? movesFrom(reference, model, goal) : [];
+  if (moves.length > 0)
+    throw refusal(
+      "the gamma process's mean",
+      "mean:",
+      far,
+      moves,
+      (wrapper) => `mean: ${wrapper}(${printArgument(mean)})`,
+    );
+}
+
+/** Compares the mode with the one under a default prior at the mean covariates. */
+export function refuseFarPriors(model: BoundModel, goal: Goal): void {
+  const { description, bench } = model;
+  if (bench.isReopened || !description.likelihood) return;
+  refuseFarMean(model, goal);
+  const farOf = (block: PriorBlock) =>
+    reachedBy(block, model).flatMap((regression) =>
+      regression.origins.size > 0 && block.source === "default" ? [] : [...farColumns(regression, bench).keys()],
+    );
+  const blocks = model.priors.filter((block) => !block.chained && farOf(block).length > 0);
+  if (blocks.length === 0) return;
+  const related = model.priors.filter((one) =>
+    blocks.some((block) => block === one || (block.family === one.family && one.chained)),
+  );
+  const priors = {
+    ...Object.fromEntries(
+      Object.entries(description.priors ?? {}).filter(([key]) => !related.some((block) => block.key === key)),
+    ),
+    ...Object.fromEntries(
+      blocks.map(({ family: { members }, positions: [first], description: own }) => [
+        members[first].name,
+        atMean((members[first].defaultPrior ?? own) as never),
+      ]),
+    ),
+  };
+  const isRelated = (value: Argument) => related.some((block) => block.description === value);
+  const moves = movesFrom({ likelihood: without(description.likelihood, isRelated) as never, priors }, model, goal);
+  if (moves.length === 0) return;
+  const {
+    key,
+    family,
+    positions,
+    description: prior,
+  } = related.findLast(({ source }) => source === "priors" || source === "slot") ?? blocks[0];
+  const name = key ?? family.members[positions[0]].name;
+  const far = [...new Set(blocks.flatMap(farOf))];
+  throw refusal(
+    `the prior for ${name}`,
+    name,
+    far,
+    moves,
+    (wrapper) => `${printKey(name)}: ${wrapper}(${printArgument(prior)})`,
+  );
+}
+
+export const baselineWarnings = (_: BoundModel): string[] => [];

@@ -7,6 +7,7 @@ import type { CheckResult } from "../contracts/summary.js";
 import { describeReading } from "../data/describe.js";
 import { refuseUnknownKeys } from "../dsl/shapes.js";
 import { judgeWithHistory } from "../propriety/borrowing.js";
+import { refuseFarPriors } from "./baseline-pull.js";
 import { instrumentRemarks } from "./dependence.js";
 import { type DataOption, type Loaded, withEach } from "./load.js";
 import type { SetOption } from "./members.js";
@@ -21,6 +22,7 @@ export async function examine({ model, data, notes, warnings }: Loaded): Promise
     priors.has(name) ? { name, prior: priors.get(name) ?? "" } : [],
   );
   const judged = await judgeWithHistory(model);
+  if (judged.propriety.verdict !== "improper") refuseFarPriors(model, "posterior");
   const instruments = instrumentRemarks(model);
   return {
     data,

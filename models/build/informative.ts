@@ -1,0 +1,79 @@
+// The rows and times that inform a likelihood. Default priors, cuts and knots take their scales from these alone.
+import type { Followed } from "../../src/contracts/data.js";
+import type { FollowUp } from "../../src/contracts/part.js";
+import { sequence } from "../../src/graph/columns.js";
+import { orderByCode, orderByTime } from "../../src/math/order.js";
+import { countBelow } from "../baselines/cuts.js";
+
+/** An upper end this many times the last lower end is a code for "no end", or as good as one. */
+const OUT_OF_REACH = 3;
+
+/** Takes an interval that ends far beyond all other follow-up as censoring at its start. */
+export function withinReach(followUp: FollowUp): FollowUp {
+  const { time, event, window } = followUp;
+  if (!window) return followUp;
+  const reach = OUT_OF_REACH * window.lower.reduce((last, at) => (at < Infinity ? Math.max(last, at) : last), 0);
+  const isOpen = (row: number) => event[row] === 1 && window.upper[row] > reach;
+  const seen = event.map((happened, row) => (isOpen(row) ? 0 : happened));
+  if (!seen.includes(1)) return followUp;
+  return {
+    ...followUp,
+    time: time.map((at, row) => (isOpen(row) ? window.lower[row] : at)),
+    event: seen,
+    window: { ...window, upper: window.upper.map((at, row) => (isOpen(row) ? Infinity : at)) },
+  };
+}
+
+/** 0 for a row that is censored as it enters, and otherwise its weight. */
+export function weightsFollowed({ time, event, entry }: Followed, weights: Float64Array | undefined): Float64Array {
+  return time.map((at, row) => (event[row] === 1 || at > (entry?.[row] ?? 0) ? (weights?.[row] ?? 1) : 0));
+}
+
+/**
+ * Each row's expected events under Nelson-Aalen's hazard in its stratum, which is its share of a partial likelihood's
+ * information where all slopes are 0. Times that nobody at risk survives are left out.
+ */
+export function expectedEvents({ time, event, entry, weights }: FollowUp, strata?: Int32Array): Float64Array {
+  const all = sequence(time.length);
+  const count = strata ? strata.reduce((most, code) => Math.max(most, code), 0) + 1 : 1;
+  const inOrder = (times: Float64Array) =>
+    strata ? orderByCode(orderByTime(all, times), strata, count) : orderByTime(all, times);
+  const exits = inOrder(time);
+  const entries = entry && inOrder(entry);
+  const expected = new Float64Array(time.length);
+  for (let start = 0, end = 0; start < exits.length; start = end) {
+    while (end < exits.length && strata?.[exits[end]] === strata?.[exits[start]]) end++;
+    const times: number[] = [];
+    const jumps: number[] = [];
+    // From the last time to the first. Rows are counted too, since a total of weights is never exactly 0 again.
+    const atRisk = { rows: 0, weight: 0 };
+    for (let next = end - 1, late = end - 1; next >= start;) {
+      const at = time[exits[next]];
+      const failing = { rows: 0, weight: 0 };
+      for (; next >= start && time[exits[next]] === at; next--) {
+        const row = exits[next];
+        atRisk.rows++;
+        atRisk.weight += weights?.[row] ?? 1;
+        failing.rows += event[row];
+        failing.weight += event[row] * (weights?.[row] ?? 1);
+      }
+      for (; entries && late >= start && at > 0 && entry[entries[late]] >= at; late--) {
+        atRisk.rows--;
+        atRisk.weight -= weights?.[entries[late]] ?? 1;
+      }
+      if (failing.rows === 0 || failing.rows >= atRisk.rows) continue;
+      times.push(at);
+      jumps.push(failing.weight / Math.max(atRisk.weight, failing.weight));
+    }
+    times.reverse();
+    const cumulative = [0];
+    for (const jump of jumps.reverse()) cumulative.push(cumulative[cumulative.length - 1] + jump);
+    const through = (at: number) => {
+      const below = countBelow(times, at);
+      return cumulative[times[below] === at ? below + 1 : below];
+    };
+    for (const row of exits.subarray(start, end))
+      expected[row] = (weights?.[row] ?? 1) * (through(time[row]) - (entry?.[row] ? through(entry[row]) : 0));
+  }
+  return expected;
+}

@@ -1,0 +1,143 @@
+// Which subject a regression's baseline describes, where it has no free level to make that choice immaterial.
+import type { PartDescription } from "../../src/contracts/description.js";
+import type { Family, Level, Parameter, Regression } from "../../src/contracts/part.js";
+import { nodeOf } from "../../src/data/expression.js";
+import { readFormula } from "../../src/data/formula.js";
+import { textColumnOf } from "../../src/data/freeze-variables.js";
+import { momentsOf } from "../../src/data/moments.js";
+import { isPart } from "../../src/dsl/shapes.js";
+import { evaluate } from "../../src/graph/interpreter.js";
+import { InputError, list } from "../../src/language/errors.js";
+import { parseExpression } from "../../src/language/parse.js";
+import { rounded } from "../baselines/cuts.js";
+import { OFFSET } from "../regression/regression.js";
+import { classOf, withoutClass } from "./classes.js";
+import { partOf, walk } from "./registry.js";
+import { frozen, type Site, type Workbench } from "./workbench.js";
+
+export interface Baseline {
+  readonly description: PartDescription;
+  /** The unknowns that it reads. */
+  readonly families: readonly Family[];
+  /** Those of them that can take up the regression's ratio, if any can. */
+  readonly level: Level | undefined;
+  /** Present if it is a step hazard. */
+  readonly cuts?: readonly number[];
+}
+
+export const isWrappedIn = (name: string, prior: PartDescription): boolean =>
+  [...walk(prior)].some(({ value }) => isPart(value) && value.part === name);
+
+/** Whether a number or an expression stands in a slot that says when events come, and not only in what shape. */
+function fixesSlot(description: PartDescription): boolean {
+  return Object.entries(partOf(description).arguments).some(([name, spec]) => {
+    const given = description.args[name];
+    if (given === undefined || typeof given === "string") return false;
+    if (spec.kind === "slot") return !spec.isShape && !isPart(given);
+    if (spec.kind === "parts") return Object.values(given as Record<string, PartDescription>).some(fixesSlot);
+    return spec.kind === "slots" || (isPart(given) && !!partOf(given).lifetime && fixesSlot(given));
+  });
+}
+
+/** The parameters whose values depend on which subject is described. */
+export const placedIn = (family: Family): Parameter[] =>
+  family.role !== undefined || family.onlyInPriors || family.simplex === true || family.isShape === true
+    ? []
+    : family.members.filter(({ sd, term }) => sd === undefined || term?.isLevel);
+
+/** Whether a default prior is for the mean covariates. Saying so keeps it there when it is pasted into `priors`. */
+export function isAtMeanByDefault(family: Family, position: number, { baselines }: Workbench): boolean {
+  const member = family.members[position];
+  if (family.shifts.length > 0) return !family.simplex;
+  if (member.term?.isLevel && family.members.some(({ term }) => term && !term.isLevel)) return true;
+  return placedIn(family).includes(member) && (baselines.get(family) ?? []).some(({ origins }) => origins.size > 0);
+}
+
+/** A baseline that the user has fixed or given a prior is for covariates of 0, unless a prior says atMean. */
+function isAtZero({ description, families }: Baseline, { writtenPriors }: Workbench): boolean {
+  const priors = families.flatMap((family) =>
+    placedIn(family).flatMap(({ name }) => {
+      const keys = [name, family.key ?? name].flatMap((key) => [key, withoutClass(key)]);
+      return keys.map((key) => writtenPriors.get(key)).find(Boolean) ?? family.prior ?? [];
+    }),
+  );
+  return !priors.some((prior) => isWrappedIn("atMean", prior)) && (priors.length > 0 || fixesSlot(description));
+}
+
+const covariatesInTime = ({ formula }: Regression) => (formula.timed ?? []).map(({ covariates }) => covariates);
+
+/** The columns, and the offset, for which 0 is outside the data, with their means. */
+export function farColumns(
+  regression: Regression,
+  { formulaTable }: Pick<Workbench, "formulaTable">,
+): Map<string, number> {
+  const { formula, design } = regression;
+  const columns = [formula, ...covariatesInTime(regression)].flatMap((each) => each.columns);
+  const far = new Map(columns.flatMap(({ name, mean }) => (design.excludesZero(name) ? [[name, mean] as const] : [])));
+  if (formula.offset && !formula.offset.latents) {
+    const place = { label: "the offset" };
+    const offset = nodeOf(parseExpression(formula.offset.expression, place), { table: formulaTable, place });
+    const { least, most } = momentsOf(evaluate(offset), undefined);
+    if (least > 0 || most < 0) far.set(OFFSET, formula.offset.mean);
+  }
+  return far;
+}
+
+/** With a term in time, only one subject's hazard has the baseline's shape, and everyone else's jumps. */
+function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: Workbench): void {
+  const at = { ...place, quote: regression.formula.text };
+  const jumps = "everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
+  for (const covariates of covariatesInTime(regression)) {
+    const far = covariates.columns.find(({ name }) => regression.design.excludesZero(name));
+    if (far) {
+      const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. But ${jumps}`;
+      const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${rounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
+      throw new InputError(at, cause, fix);
+    }
+    const rows = { table: bench.formulaTable, place };
+    const unsaid = readFormula(covariates.text, rows.table, place)
+      .terms.flat()
+      .find(
+        (variable) => !(variable.kind === "factor" && variable.reference) && textColumnOf(variable.expression, rows),
+      );
+    const factor = covariates.factors.find(({ name }) => name === unsaid?.name);
+    if (!factor) continue;
+    const cause = `the effect of ${factor.name} changes with time, and the baseline keeps its shape only for the reference level, which the alphabet would choose. But ${jumps}`;
+    const choices = factor.levels.map((level) => `factor(${factor.expression}, ref = ${JSON.stringify(level)})`);
+    const fix = `Say whose hazard is the smooth one, as a rule the controls': write  ${list(choices, { last: "or" })}  wherever the formula has ${factor.name}. Or use cox.`;
+    throw new InputError(at, cause, fix);
+  }
+}
+
+function chooseOrigins(regression: Regression, baseline: Baseline, site: Site, bench: Workbench): [string, number][] {
+  const { level, cuts } = baseline;
+  const steps = (regression.timed ?? []).flatMap((effect) => effect.cuts ?? []);
+  if (steps.some((step) => !level || !cuts?.includes(step))) refuseArbitraryOrigin(regression, site, bench);
+  // Classes that share a level cannot each move it by their own slopes.
+  const isShared = ({ members }: Family) =>
+    classOf(regression.slopes.key ?? "") !== undefined && classOf(members[0].name) === undefined;
+  const isFree = level !== undefined && !level.approximate && !level.families.some(isShared);
+  const inTime = covariatesInTime(regression).flatMap(({ columns }) => columns.map(({ name }) => name));
+  if ((isFree && inTime.length === 0) || isAtZero(baseline, bench)) return [];
+  return [...farColumns(regression, bench)].filter(([name]) => !isFree || inTime.includes(name));
+}
+
+/** Sets the regression's origins. A baseline that is left to the defaults sits at the mean of each column whose range excludes 0. */
+export function placeBaseline(regression: Regression, baseline: Baseline, site: Site, bench: Workbench): void {
+  const key = regression.slopes.key ?? "";
+  const origins = frozen(bench.origins, key, () =>
+    bench.isReopened ? {} : Object.fromEntries(chooseOrigins(regression, baseline, site, bench)),
+  );
+  for (const [name, value] of Object.entries(origins)) regression.origins.set(name, value);
+  for (const family of baseline.families.filter((each) => placedIn(each).length > 0)) {
+    bench.baselines.set(family, [...(bench.baselines.get(family) ?? []), regression]);
+    if (regression.origins.size > 0) bench.levels.add(family);
+  }
+  if (regression.origins.size === 0) return;
+  const values = [...regression.origins].map(
+    ([name, value]) => `${name === OFFSET ? "the offset" : name} = ${rounded(value)}`,
+  );
+  bench.notes.add(
+    `The baseline describes a subject with ${list(values)}, ${values.length > 1 ? "their means" : "its mean"}, and any other covariates at 0.`,
+  );
+}

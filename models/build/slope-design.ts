@@ -1,0 +1,129 @@
+// What default priors need to know of a formula's columns, over the rows that inform the likelihood.
+import type { FrozenColumn, FrozenFormula, FrozenPart, Table } from "../../src/contracts/data.js";
+import type { SlopeDesign } from "../../src/contracts/part.js";
+import { ColumnBuilder } from "../../src/data/build-design.js";
+import { momentsOf } from "../../src/data/moments.js";
+import { evaluate } from "../../src/graph/interpreter.js";
+import type { Place } from "../../src/language/errors.js";
+import { dot } from "../../src/math/linear-algebra.js";
+import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
+import { expectedEvents, weightsFollowed } from "./informative.js";
+import { eventTimesOf } from "./time-effects.js";
+import type { Site, Workbench } from "./workbench.js";
+
+export function lazy<Value>(compute: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= compute());
+}
+
+/** The columns of several formulas over one table, by name. */
+function columnsOf(formulas: readonly FrozenFormula[], table: Table, place: Place): Map<string, DesignColumn> {
+  const factors = formulas.flatMap((formula) => formula.factors);
+  const splines = formulas.flatMap((formula) => formula.splines);
+  const builder = new ColumnBuilder({ factors, splines }, { table: { ...table, prepared: true }, place }, "allowed");
+  const parts = new Map<string, DesignPart>();
+  function partOf(part: FrozenPart): DesignPart {
+    const known = parts.get(JSON.stringify(part));
+    if (known) return known;
+    const values = evaluate(builder.product([part]));
+    const among = factors.find(({ name }) => part.kind === "level" && name === part.factor)?.levels.length ?? 2;
+    const own =
+      part.kind === "level"
+        ? { variable: part.factor, values, level: { name: part.level, among } }
+        : { variable: JSON.stringify(part), values, isBasis: part.kind === "spline" };
+    parts.set(JSON.stringify(part), own);
+    return own;
+  }
+  const columns = formulas.flatMap((formula) => formula.columns).filter(({ latents }) => !latents);
+  return new Map(
+    columns.map((column) => {
+      const own = column.parts.map(partOf);
+      return [
+        column.name,
+        { parts: own, values: own.length > 1 ? evaluate(builder.product(column.parts)) : own[0].values },
+      ];
+    }),
+  );
+}
+
+/** @param isPartial Whether rows count only through the risk sets that they are in. */
+export function informativeRows(formula: FrozenFormula, isPartial: boolean, site: Site, bench: Workbench): DesignRows {
+  const { outcome, weights, subjectWeights = weights, table } = bench.sample;
+  const everyone = subjectWeights ?? new Float64Array(table.rowCount).fill(1);
+  if (!outcome || !site.ofOutcome) return { weights: everyone };
+  const builder = new ColumnBuilder(formula, { table: bench.formulaTable, place: site.place }, "allowed");
+  const strata = formula.strata && builder.combinations(formula.strata.by).codes;
+  const own = isPartial ? expectedEvents({ ...outcome, weights }, strata) : weightsFollowed(outcome, subjectWeights);
+  return { weights: own.some((weight) => weight > 0) ? own : everyone, strata };
+}
+
+/** The same formula, with the means and SDs of its columns taken without the rows that add nothing to the likelihood. */
+export function withoutIdleRows(formula: FrozenFormula, rows: DesignRows, site: Site, bench: Workbench): FrozenFormula {
+  if (!rows.weights.includes(0)) return formula;
+  const { weights: counts, subjectWeights = counts } = bench.sample;
+  const weights = rows.weights.map((weight, row) => (weight > 0 ? (subjectWeights?.[row] ?? 1) : 0));
+  const columns = columnsOf([formula], bench.formulaTable, site.place);
+  function remeasured(column: FrozenColumn): FrozenColumn {
+    const values = columns.get(column.name)?.values.map((value, row) => (weights[row] > 0 ? value : NaN));
+    const { mean, sd } = values ? momentsOf(values, weights) : column;
+    return sd > 1e-9 * column.sd && sd < Infinity ? { ...column, mean, sd } : column;
+  }
+  const timed = formula.timed?.map((term) => ({
+    ...term,
+    covariates: withoutIdleRows(term.covariates, rows, site, bench),
+  }));
+  return { ...formula, columns: formula.columns.map(remeasured), ...(timed && { timed }) };
+}
+
+/** Each function of time's mean over the events, and the precision that its shape adds to that of the mean effect. */
+function inTime({ timed = [] }: FrozenFormula, { place }: Site, bench: Workbench) {
+  const { table, weights = new Float64Array(table.rowCount).fill(1) } = eventTimesOf(bench.sample);
+  const columns = columnsOf(
+    timed.flatMap(({ time }) => time ?? []),
+    table,
+    place,
+  );
+  const names = [...columns.keys()];
+  const precision = designPrecision([...columns.values()], { weights });
+  const means = [...columns.values()].map(({ values }) => momentsOf(values, weights).mean);
+  return (a?: string, b?: string) => {
+    const [j, k] = [a, b].map((name) => (name === undefined ? -1 : names.indexOf(name)));
+    return (j < 0 ? 1 : means[j]) * (k < 0 ? 1 : means[k]) + (j < 0 || k < 0 ? 0 : precision[j][k]);
+  };
+}
+
+/** Nothing is computed until it is asked for. */
+export function slopeDesignOf(
+  formula: FrozenFormula,
+  rows: () => DesignRows,
+  site: Site,
+  bench: Workbench,
+): SlopeDesign {
+  const formulas = [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)];
+  const columns = lazy(() => columnsOf(formulas, bench.formulaTable, site.place));
+  const ofCovariates = lazy(() => designPrecision([...columns().values()], rows()));
+  const ofTime = lazy(() => (formula.timed ? inTime(formula, site, bench) : () => 1));
+  const valuesOf = (name: string) => columns().get(name)?.values ?? new Float64Array(0);
+  return {
+    precision(terms) {
+      const positions = new Map([...columns().keys()].map((name, j) => [name, j]));
+      const places = terms.map(({ column }) => positions.get(column) ?? 0);
+      const [covariates, time] = [ofCovariates(), ofTime()];
+      return terms.map((a, j) =>
+        Float64Array.from(terms, (b, k) => covariates[places[j]][places[k]] * time(a.time, b.time)),
+      );
+    },
+    meanWithin(column, level) {
+      const weights = valuesOf(level).map((value, row) => (value === 1 ? rows().weights[row] : 0));
+      return momentsOf(valuesOf(column), dot(weights, weights) > 0 ? weights : rows().weights).mean || 0;
+    },
+    excludesZero(column) {
+      const { weights } = rows();
+      const { least, most } = momentsOf(
+        valuesOf(column).filter((_, row) => weights[row] > 0),
+        undefined,
+      );
+      return least <= most && (least > 0 || most < 0);
+    },
+  };
+}

@@ -1,0 +1,52 @@
+// Regressions and roots from a covariance matrix whose columns may be aliased.
+
+/** A column that keeps less than this share of its variance, given the others, is a combination of them. */
+const ALIASED = 1e-13;
+
+/**
+ * Regresses the other columns on each of `pivots` in turn, in place (Goodnight 1979). A pivot's row then holds
+ * coefficients, and the rest of the matrix the covariance of the residuals. Returns the pivots that were aliased, whose
+ * rows are set to 0.
+ * @param variances What each diagonal entry was before any regression.
+ */
+export function sweep(matrix: readonly Float64Array[], pivots: readonly number[], variances: Float64Array): number[] {
+  return pivots.filter((pivot) => {
+    const row = matrix[pivot];
+    const left = row[pivot];
+    const isAliased = !(left > ALIASED * variances[pivot]);
+    for (let k = 0; k < row.length; k++) row[k] = isAliased ? 0 : row[k] / left;
+    for (const other of matrix) {
+      const multiple = other === row ? 0 : other[pivot];
+      for (let k = 0; multiple !== 0 && k < row.length; k++) other[k] -= multiple * row[k];
+    }
+    return isAliased;
+  });
+}
+
+/**
+ * The rows of an upper triangular U with U'U = `precision`, each from its diagonal on. Where a direction has no
+ * precision, the column that completes it keeps its own diagonal entry, so U is never singular.
+ */
+export function upperRoot(precision: readonly Float64Array[]): Float64Array[] {
+  const rows = precision.map((row, j) => row.slice(j));
+  rows.forEach((row, j) => {
+    if (!(row[0] > (ALIASED / 100) * precision[j][j])) row.fill(0)[0] = precision[j][j];
+    const pivot = Math.sqrt(row[0]);
+    for (let k = 0; k < row.length; k++) row[k] /= pivot;
+    for (let k = 1; k < row.length; k++) {
+      const later = rows[j + k];
+      for (let m = 0; row[k] !== 0 && m < later.length; m++) later[m] -= row[k] * row[k + m];
+    }
+  });
+  return rows;
+}
+
+/** Solves U'x = right, for a root from `upperRoot`. */
+export function solveTransposed(root: readonly ArrayLike<number>[], right: ArrayLike<number>): Float64Array {
+  const solution = Float64Array.from(right);
+  root.forEach((row, j) => {
+    solution[j] /= row[0];
+    for (let k = 1; solution[j] !== 0 && k < row.length; k++) solution[j + k] -= solution[j] * row[k];
+  });
+  return solution;
+}
