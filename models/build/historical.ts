@@ -8,7 +8,7 @@ import { NO_INDEX, type Node } from "../../src/graph/node.js";
 import { InputError, suggest } from "../../src/language/errors.js";
 import type { BoundModel } from "./bound-model.js";
 import { HISTORICAL } from "./pooling.js";
-import { logLikelihoodOf, rowsOf } from "./rows.js";
+import { logLikelihoodOf, type Rows, rowsOf } from "./rows.js";
 import type { Workbench } from "./workbench.js";
 
 const PREFIX = "historical.";
@@ -156,13 +156,19 @@ export function withPooledBaseline(likelihood: BoundLikelihood, pooled: BoundMod
   };
 }
 
+/** The rows of the pooled model that the power prior reads: the historical ones, or all where risk sets are shared. */
+export function historicalRows(model: BoundModel, values: Values): Rows | undefined {
+  const { pooled, copies, sharesRiskSets, sample } = model.historical ?? {};
+  if (!pooled || !copies) return undefined;
+  const seen = pooledValues(model, pooled, seenByHistory(values, copies, model.bench));
+  if (sharesRiskSets) return rowsOf(pooled, seen);
+  const index = sequence(pooled.sample.table.rowCount).subarray(model.sample.table.rowCount);
+  return rowsOf(pooled, seen, { index, spells: sample?.outcome?.spells });
+}
+
 /** The log likelihood of the current rows, which is given, plus the log of the power prior. */
 export function withPowerPrior(model: BoundModel, values: Values, current: Node): Node {
-  const { pooled, copies, sharesRiskSets } = model.historical ?? {};
-  if (!pooled || !copies) return current;
-  const seen = pooledValues(model, pooled, seenByHistory(values, copies, model.bench));
-  if (sharesRiskSets) return logLikelihoodOf(pooled, rowsOf(pooled, seen));
-  const [start, own] = [model.sample.table.rowCount, model.historical?.sample];
-  const index = sequence(pooled.sample.table.rowCount).subarray(start);
-  return add(current, logLikelihoodOf(pooled, rowsOf(pooled, seen, { index, spells: own?.outcome?.spells })));
+  const [pooled, rows] = [model.historical?.pooled, historicalRows(model, values)];
+  if (!pooled || !rows) return current;
+  return add(model.historical?.sharesRiskSets ? 0 : current, logLikelihoodOf(pooled, rows));
 }

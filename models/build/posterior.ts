@@ -1,5 +1,5 @@
 // The graphs that are sampled or maximised, and the updates that go with them.
-import type { Family } from "../../src/contracts/part.js";
+import type { Family, Values } from "../../src/contracts/part.js";
 import type { Symmetry } from "../../src/contracts/target.js";
 import { add } from "../../src/graph/arithmetic.js";
 import { broadcast, concatenate, sequence, sum } from "../../src/graph/columns.js";
@@ -16,6 +16,11 @@ import { refuseShrunkMode, slowdownOf, switchUpdates } from "./selection.js";
 import { refuseIndexMode } from "./single-index.js";
 import { conjugacyOf, hazardsUpdate, holdSteps } from "./step-hazards.js";
 import { symmetriesOf } from "./symmetries.js";
+
+export interface AdjustedModel extends BoundModel {
+  /** Present under a sandwich variance. It stands for the log likelihood and any power prior. */
+  readonly adjustedLikelihood?: (values: Values) => Node;
+}
 
 export interface Objective extends Coordinates {
   readonly logLikelihood: Node;
@@ -107,11 +112,11 @@ function refuseToMaximise(updates: readonly Update[], { observed, bench, integra
   }
 }
 
-export function objectiveOf(model: BoundModel, goal: Goal, guides: Guides = new Map()): Objective {
+export function objectiveOf(model: AdjustedModel, goal: Goal, guides: Guides = new Map()): Objective {
   if (goal === "mode") refuseShrunkMode(model);
   const isSampled = goal !== "mode" && goal !== "likelihood";
-  // The exact draws count only the current rows.
-  const found = model.historical?.pooled ? undefined : conjugacyOf(model);
+  // The exact draws count only the current rows, and know of no adjustment.
+  const found = (model.historical?.pooled ?? model.adjustedLikelihood) ? undefined : conjugacyOf(model);
   const conjugacy = goal === "gibbs" || (goal === "posterior" && found?.hazards.family.grid) ? found : undefined;
   const priors =
     goal === "likelihood" ? withoutPriors(model) : conjugacy ? holdSteps(model.priors, conjugacy) : model.priors;
@@ -156,7 +161,8 @@ export function objectiveOf(model: BoundModel, goal: Goal, guides: Guides = new 
     ...coordinates,
     logLikelihood,
     logDensity: add(
-      goal === "likelihood" ? logLikelihood : withPowerPrior(model, values, logLikelihood),
+      model.adjustedLikelihood?.(values) ??
+        (goal === "likelihood" ? logLikelihood : withPowerPrior(model, values, logLikelihood)),
       dependence.logDensity,
       coordinates.logPins,
       goal === "likelihood" ? 0 : coordinates.logPrior(),
@@ -164,7 +170,7 @@ export function objectiveOf(model: BoundModel, goal: Goal, guides: Guides = new 
     ),
     updates,
     slowdown: slowdownOf(model),
-    symmetries: symmetriesOf(model, coordinates.coordinateNames),
+    symmetries: model.adjustedLikelihood ? [] : symmetriesOf(model, coordinates.coordinateNames),
     reported: quantities.length > 0 ? concatenate(quantities.map(({ value }) => value)) : toNode(0),
     names: quantities.flatMap(({ names }) => names),
   };

@@ -2,6 +2,7 @@
 import { basename, dirname, extname } from "node:path";
 import { followUpOf } from "../../models/build/bind.js";
 import { bindModel, type BoundModel, totalsOf } from "../../models/build/bound-model.js";
+import { refuseSandwich } from "../../models/build/cluster-terms.js";
 import { quantitiesOf } from "../../models/build/posterior.js";
 import { verifyAtStart } from "../../models/build/verify.js";
 import type { Sample, Table } from "../contracts/data.js";
@@ -68,6 +69,7 @@ export function load(
     (key) => quantities.includes(key) || Object.hasOwn(description.derived ?? {}, key),
   );
   if (clash !== undefined) throw constantClash(clash, "a parameter or a derived quantity");
+  refuseSandwich(model);
   verifyAtStart(model);
   checkDerived(quantities, derivedOf(description));
   const data = dataSummary(model);

@@ -1,0 +1,163 @@
+// Gives a likelihood the curvature of the sandwich variance (Chandler and Bate 2007; Ribatet, Cooley and Davison 2012).
+//
+// The likelihood is evaluated at centre + C (theta - centre). With H its curvature at the centre, and J the variance of
+// its gradient over the clusters, C is chosen so that the curvature becomes H J^-1 H.
+import type { BoundModel } from "../../models/build/bound-model.js";
+import { inOrder } from "../../models/build/classes.js";
+import { clustersIn, clusterTerms, likelihoodFamilies } from "../../models/build/cluster-terms.js";
+import { type AdjustedModel, objectiveOf } from "../../models/build/posterior.js";
+import { type StandardScale, standardScale } from "../../models/build/standard-scale.js";
+import { ordersOf } from "../../models/build/symmetries.js";
+import { evaluate as pointAt } from "../../samplers/ascent.js";
+import { coordinateScales, FLAT_SCALE, measureCurvature, type Shape } from "../../samplers/curvature.js";
+import { maximize, NoStartingPointError } from "../../samplers/optimizer.js";
+import { compile, densityEntries } from "../compile/compile.js";
+import { type RunningTarget, startTarget } from "../compile/target.js";
+import type { Clusters } from "../contracts/data.js";
+import type { Values } from "../contracts/part.js";
+import { add, mul, product, sub } from "../graph/arithmetic.js";
+import { broadcast, concatenate, gather, matTVec, matVec, segmentLogSumExp, sequence, sum } from "../graph/columns.js";
+import { isConcave } from "../graph/concavity.js";
+import { evaluate } from "../graph/interpreter.js";
+import { data, input, type Node, toNode } from "../graph/node.js";
+import { addScaled, diagonalMatrix, dot, norm, rowOf, symmetricEigen } from "../math/linear-algebra.js";
+import { whitener } from "../math/quadratic-forms.js";
+import { LINKS } from "../../models/build/links.js";
+
+/** On the standard scale. C is the identity plus the sum of `moves[k]` times `readings[k]` transposed. */
+interface Adjustment {
+  readonly centre: Float64Array;
+  /** Each gives a distance from the centre, in the unadjusted likelihood's standard deviations. */
+  readonly readings: readonly Float64Array[];
+  readonly moves: readonly Float64Array[];
+}
+
+/** The difference step for scores, in standard deviations. */
+const STEP = 1e-3;
+/** A ratio of variances below this is rounding error. */
+const NO_VARIANCE = 1e-8;
+
+function targetOf(logDensity: Node, position: Node, reported: Node, start: Float64Array, stateStart: Float64Array) {
+  const program = compile({ ...densityEntries(logDensity, position), reported: { outputs: [reported] } });
+  const layout = { start, stateStart, denseDimension: start.length, isConcave: isConcave(logDensity, position) };
+  return startTarget({ ...layout, program, width: reported.length, blocks: [] });
+}
+
+/** The likelihood's principal axes at a point, each one standard deviation long. Flat ones are left out. */
+function axesAt(target: RunningTarget, position: Float64Array): Float64Array[] {
+  const point = pointAt(target, position);
+  if (!point) throw new NoStartingPointError();
+  const size = position.length;
+  let shape: Shape = { denseDimension: size, axes: diagonalMatrix(coordinateScales(target, point)), scales: new Float64Array(0) };
+  for (const precise of [false, true, true]) shape = measureCurvature(target, point, shape, precise) ?? shape;
+  return Array.from(position, (_, k) => rowOf(shape.axes, k, size)).filter((axis) => norm(axis) < FLAT_SCALE);
+}
+
+function combined(vectors: readonly Float64Array[], multiples: Float64Array): Float64Array {
+  const total = new Float64Array(vectors[0].length);
+  vectors.forEach((vector, k) => addScaled(total, multiples[k], vector));
+  return total;
+}
+
+const innerProducts = (vectors: readonly Float64Array[]) =>
+  Float64Array.from(vectors.flatMap((left) => vectors.map((right) => dot(left, right))));
+
+function adjustmentAt(target: RunningTarget, centre: Float64Array, { copies }: Clusters): Adjustment {
+  const axes = axesAt(target, centre);
+  const size = axes.length;
+  const roots = copies.map(Math.sqrt);
+  const scores = axes.map((axis) => {
+    const step = STEP / Math.max(1, norm(axis));
+    const [above, below] = [step, -step].map((by) => target.report(centre.map((at, j) => at + by * axis[j])).slice());
+    return above.map((term, cluster) => (term - below[cluster]) / (2 * step * roots[cluster]));
+  });
+  // Along these axes H is the identity, so J's eigenvalues are the ratios of the robust variance to the naive one.
+  const { values: ratios, vectors } = symmetricEigen(innerProducts(scores), size);
+  const directions = axes.map((_, k) => rowOf(vectors, k, size));
+  // Where the likelihood keeps rising, as for an arm with no events, the scores measure its slope and not a variance.
+  const slopes = Float64Array.from(scores, (score) => dot(score, roots));
+  const isMeasured = directions.map((one, k) => ratios[k] > NO_VARIANCE && dot(one, slopes) ** 2 < ratios[k] / 2);
+  const measured = ratios.filter((_, k) => isMeasured[k]);
+  const usual = Math.max(1, measured.reduce((total, ratio) => total + ratio, 0) / (measured.length || 1));
+  const { solve } = whitener(innerProducts(axes), size);
+  return {
+    centre,
+    readings: directions.map((direction) => combined(axes, solve(direction))),
+    moves: directions.map((direction, k) => {
+      const stretch = (isMeasured[k] ? ratios[k] : Math.max(usual, ratios[k])) ** -0.5;
+      return combined(axes, direction).map((entry) => entry * (stretch - 1));
+    }),
+  };
+}
+
+function measure(model: BoundModel, clusters: Clusters, scale: StandardScale, isPosterior: boolean): Adjustment | undefined {
+  const objective = objectiveOf(model, isPosterior ? "posterior" : "likelihood");
+  const { start, stateStart } = objective;
+  const atStart = (node: Node) => evaluate(node, { position: start, state: stateStart });
+  const others = model.values((family) => data(atStart(LINKS[family.domain].apply(objective.values.of(family)))));
+  const standard = scale.vectorOf(objective.values);
+  const position = input("position", standard.length);
+  const { logLikelihood, byCluster } = clusterTerms(model, scale.valuesAt(position, others), clusters);
+  const density = add(logLikelihood, scale.logPins(position));
+  const target = targetOf(density, position, byCluster, atStart(standard), new Float64Array(0));
+  const maximum = maximize(target);
+  if (maximum.converged) return adjustmentAt(target, maximum.position, clusters);
+  if (!isPosterior) return undefined;
+  const posterior = targetOf(objective.logDensity, objective.position, standard, start, stateStart);
+  return adjustmentAt(target, posterior.report(maximize(posterior).position).slice(), clusters);
+}
+
+const matrixOf = (columns: readonly Float64Array[]) => ({
+  columns,
+  rows: sequence(columns[0].length),
+  centres: columns.map(() => 0),
+});
+const distancesOf = ({ readings, centre }: Adjustment, vector: Node) =>
+  matTVec(matrixOf(readings), sub(vector, data(centre)));
+
+/** A higher power makes the border between labellings sharper. Any gives the same posterior. */
+const SHARPNESS = 4;
+
+/**
+ * C would displace the mirror images of a mixture's mode. So each labelling of a point gets a share, the shares add up to
+ * 1, and nearly all goes to the one that is closest to the centre.
+ */
+function logShareOfLabelling({ bench }: BoundModel, { names }: StandardScale, adjustment: Adjustment, vector: Node): Node {
+  if (!bench.classes) return toNode(0);
+  const closeness = ordersOf(bench.classes.count).map((order) => {
+    const index = Int32Array.from(names, (name) => names.indexOf(inOrder(name, order)));
+    const distances = distancesOf(adjustment, gather(vector, index));
+    return mul(-SHARPNESS / 2, sum(product(distances, distances)));
+  });
+  return sub(closeness[0], segmentLogSumExp(concatenate(closeness), new Int32Array(closeness.length), 1));
+}
+
+function sandwichOf(model: BoundModel, isPosterior: boolean) {
+  const [clusters, families] = [clustersIn(model), likelihoodFamilies(model)];
+  if (!clusters || families.length === 0) return undefined;
+  const scale = standardScale(model, families);
+  const adjustment = measure(model, clusters, scale, isPosterior);
+  if (!adjustment || adjustment.moves.length === 0) return undefined;
+  return (values: Values) => {
+    const own = scale.vectorOf(values);
+    const moved = add(own, matVec(matrixOf(adjustment.moves), distancesOf(adjustment, own)));
+    const vector = broadcast(moved, own.length);
+    const seen = scale.valuesAt(vector, values);
+    const logShare = logShareOfLabelling(model, scale, adjustment, vector);
+    return { seen, logLikelihood: () => add(clusterTerms(model, seen, clusters).logLikelihood, logShare) };
+  };
+}
+
+/** The model as it is fitted. Maximum likelihood leaves out historical rows, and is not adjusted where it does not exist. */
+export function withSandwich(model: BoundModel, { mle = false } = {}): AdjustedModel {
+  const adjust = sandwichOf(mle ? { ...model, historical: undefined } : model, !mle);
+  return adjust ? { ...model, adjustedLikelihood: (values) => adjust(values).logLikelihood() } : model;
+}
+
+const found = new WeakMap<BoundModel, ReturnType<typeof sandwichOf>>();
+
+/** Maps a draw to where its likelihood was evaluated, which is a draw of the unadjusted posterior. */
+export function asUnadjusted(model: BoundModel): (values: Values) => Values {
+  if (!found.has(model)) found.set(model, sandwichOf(model, true));
+  return (values) => found.get(model)?.(values).seen ?? values;
+}
