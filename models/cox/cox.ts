@@ -15,7 +15,7 @@ interface Options extends Named {
 }
 
 function checkOutcome(binder: Binder, hasProcess: boolean): void {
-  const { window, entry, spells, event } = binder.followUp();
+  const { window, entry } = binder.followUp();
   const fix = 'Write proportionalHazards(piecewiseExponential(), "…"), whose baseline is flexible too.';
   if (window)
     throw new InputError(
@@ -29,15 +29,6 @@ function checkOutcome(binder: Binder, hasProcess: boolean): void {
       "a gamma process baseline needs everyone to be at risk from time 0.",
       `Remove the baseline. Or: ${fix}`,
     );
-  const events = (subject: number) =>
-    spells?.order
-      .subarray(spells.bounds[subject], spells.bounds[subject + 1])
-      .reduce((total, row) => total + event[row], 0) ?? 0;
-  if (spells?.bounds.some((_, subject) => subject + 1 < spells.bounds.length && events(subject) > 1)) {
-    binder.warn(
-      "Some subjects have several events. They are treated as independent (Andersen and Gill), so the intervals are too narrow if subjects differ in risk beyond their covariates.",
-    );
-  }
 }
 
 /**

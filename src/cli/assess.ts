@@ -28,6 +28,7 @@ export function addAssess(): void {
     .option("--patient-level", "let the report plot single subjects and name their rows")
     .option("--seed <n>", "for the randomised checks (default: the run's)", number)
     .option("--out <file>", "the HTML file to write (default: assess.html in the run folder)")
+    .option("--overwrite", "replace the files named even if riskset did not write them")
     .option("--no-report", "skip the HTML file")
     .option("--data <file>", "the original table, for a run saved with --no-data-copy", nonEmpty)
     .action(async (path: string, { json, ...options }: Output & AssessOptions) => {

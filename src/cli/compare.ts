@@ -9,6 +9,7 @@ export function addCompare(): void {
   command("compare", "rank runs by how well they predict, and overlay their curves")
     .argument("<runs...>", "run folders, or folders that hold them")
     .option("--out <file>", "the HTML file to write (default: compare.html beside the runs)", nonEmpty)
+    .option("--overwrite", "replace that file even if riskset did not write it")
     .option("--no-report", "skip the report")
     .option("--horizon <time>", "how far the report extrapolates (default: three times the follow-up)", number)
     .option("--by <covariate>", "split the report's curves by this (default: the first with few values)")

@@ -5,6 +5,7 @@ import { CommanderError } from "commander";
 import { check, init, type InitOptions, InputError, optimize, report, summary } from "../../index.js";
 import type { CheckResult, Diagnosis, Many, ManyFits, OptimizeResult, RunSummary } from "../../index.js";
 import { isFileRequest } from "../dsl/table-file.js";
+import { cannotWrite } from "../run/folder.js";
 import { isStudyExample } from "../run/init.js";
 import { VERSION } from "../run/package.js";
 import { addAssess } from "./assess.js";
@@ -25,7 +26,7 @@ command("init", "write a commented script for a table or from an example, or lis
   .argument("[data]", "a table: CSV, xlsx, JSON, Parquet or a SAS transport file")
   .option("--example <name>", "copy this example, with its data")
   .option("--out <path>", "the folder to write in, or the script's path (default: this folder)")
-  .option("--overwrite", "replace files that are there")
+  .option("--overwrite", "replace a script that is there")
   .action(async (data: string | undefined, { json, ...options }: Output & InitOptions) => {
     const flags = isFileRequest(options.data) ? options.data : undefined;
     const result = await init({ ...options, data: flags && data !== undefined ? { ...flags, file: data } : data });
@@ -71,6 +72,7 @@ command("summary", "summarise and diagnose a run, or another program's draws")
 command("report", "write the HTML report of a run, or of another program's draws")
   .argument("<run...>", RUN_OR_DRAWS, morePaths)
   .option("--out <file>", "the HTML file to write")
+  .option("--overwrite", "replace that file even if riskset did not write it")
   .option("--data <file>", "the original table, for a run saved with --no-data-copy", nonEmpty)
   .action(async (paths: string[], { json, ...options }: Output) => {
     const result = await report(paths, options);
@@ -117,10 +119,13 @@ function fail(error: unknown): number {
   return EXIT.bug;
 }
 
-// A reader such as `head` may stop listening, which is no failure.
+// A reader such as `head` may stop listening, which is no failure. Any other lost output is one, whatever came of the command.
 for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
+  stream.once("error", (error: NodeJS.ErrnoException) => {
+    stream.on("error", () => undefined);
+    if (error.code === "EPIPE") return;
+    process.on("exit", () => (process.exitCode = EXIT.badInput));
+    if (stream === process.stdout) fail(cannotWrite("standard output", error, "Send it somewhere else."));
   });
 }
 // A script's own console.log must not get into the results.

@@ -60,6 +60,7 @@ export function addPredict(): void {
     .option("--wide", "with --per-draw: a line for each draw, and a column for each time")
     .option("--draws <n>", "use only this many draws, evenly spaced", number)
     .option("--plot <file>", "draw the predictions in an SVG file")
+    .option("--overwrite", "replace that file even if riskset did not write it")
     .option("--fit-data <file>", "the original table, for a run saved with --no-data-copy", nonEmpty)
     .action(async (path: string, { json, wide, ...options }: Output & PredictOptions & { wide?: boolean }) => {
       if (wide && (!options.perDraw || json || options.given === "censoring")) {

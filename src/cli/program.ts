@@ -1,4 +1,5 @@
 // What all the commands share: how they are declared, and how they end.
+import { fstatSync, writeFileSync } from "node:fs";
 import { Command, InvalidArgumentError } from "commander";
 import type { CheckResult } from "../../index.js";
 import { VERSION } from "../run/package.js";
@@ -29,12 +30,22 @@ export function setting(text: string, earlier: Readonly<Record<string, string>> 
   return { ...earlier, [name]: values };
 }
 
+/** Node's own stream ignores a short write to a file, which is how a disk that fills up first shows itself. */
+function print(text: string): void {
+  if (!fstatSync(process.stdout.fd).isFile()) return void process.stdout.write(text);
+  try {
+    writeFileSync(process.stdout.fd, text);
+  } catch (error) {
+    process.stdout.emit("error", error);
+  }
+}
+
 export function finish(
   result: object & { warnings?: readonly string[]; converged?: boolean },
   { json }: Output,
   text: () => string,
 ): void {
-  process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : text());
+  print(json ? `${JSON.stringify(result, null, 2)}\n` : text());
   process.stderr.write(warningsText(result.warnings ?? []));
   if (result.converged === false) process.exitCode = EXIT.notConverged;
 }

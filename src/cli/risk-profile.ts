@@ -26,6 +26,7 @@ export function addRiskProfile(): void {
     .option("--new-data <file>", "patients to give a score and chances for", nonEmpty)
     .option("--seed <n>", "the same seed gives the same result (default: the run's, or picked)", number)
     .option("--out <file>", "the HTML file to write")
+    .option("--overwrite", "replace that file even if riskset did not write it")
     .option("--no-report", "skip the HTML file")
     .option("--data <file>", "in place of the script's table, or the original table of a run with no copy", nonEmpty)
     .action(async (path: string, { json, ...options }: Output & RiskProfileOptions) => {

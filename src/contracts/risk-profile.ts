@@ -20,6 +20,8 @@ export interface RiskProfileOptions {
   readonly seed?: number;
   /** The HTML file to write. */
   readonly out?: string;
+  /** Replace that file even if riskset did not write it. */
+  readonly overwrite?: boolean;
   /** `false` skips the HTML file. */
   readonly report?: boolean;
 }

@@ -1,12 +1,15 @@
 // A fit's hold on its folder, from before the first draw until the run is saved, so that it can be resumed.
 import { randomInt } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../language/errors.js";
 import { chainFiles, keep, recall } from "./chain-files.js";
 import type { FitOptions } from "./fit-options.js";
 import { cannotWrite, CHECKPOINT, checkDestination, type Destination, freshFolder } from "./folder.js";
 import { holds, isEmptyFolder, isUnfinished, type Kind, numberedFolders, taken, ResourceError } from "./folder.js";
+import { makeFolder, makeWorkFolder } from "./folder.js";
+import { GIT_IGNORE } from "./git-ignore.js";
+import { trackingInputs } from "./inputs.js";
 import { cannotResume, changeBetween, type Intent, rememberedOf } from "./intent.js";
 import { isLocked, takeLock } from "./lock.js";
 
@@ -57,7 +60,7 @@ function takeUp(path: string, intent: Intent, options: FitOptions & { seed: numb
   }
   if (options.resume) options.onResume?.({ path, found: "nothing", iteration: 0 });
   rmSync(intentPath(path), { force: true });
-  for (const name of readdirSync(checkpoint).filter((name) => !name.startsWith("lock-")))
+  for (const name of readdirSync(checkpoint).filter((name) => !name.startsWith("lock-") && name !== GIT_IGNORE))
     rmSync(join(checkpoint, name), { recursive: true });
   keep(intentPath(path), { ...intent, options: rememberedOf(options) });
   return { ...options, resume: false };
@@ -73,7 +76,7 @@ export function discard(path: string, wasMade: boolean): void {
 async function workIn<Result>(path: string, wasMade: boolean, options: FitOptions, work: Work<Result>) {
   const checkpoint = join(path, CHECKPOINT);
   const wasUnfinished = isUnfinished(path);
-  mkdirSync(checkpoint, { recursive: true });
+  makeWorkFolder(checkpoint);
   const unlock = takeLock(checkpoint);
   if (!unlock) throw new InputError(path, "another fit is running here.", "Wait for it, or choose another --out.");
   let isOurs = !wasUnfinished;
@@ -107,7 +110,8 @@ export async function inFolder<Result>(destination: Destination, options: FitOpt
     if (intentIn(earlier) || !holds(work.kind, earlier) || overwrite) return workIn(earlier, false, options, work);
   }
   if (earlier !== undefined && holds(work.kind, earlier)) {
-    const found = await work.reopen(earlier);
+    // The run is only looked at, and may yet be replaced.
+    const found = await trackingInputs(() => work.reopen(earlier));
     if (typeof found !== "string") {
       options.onResume?.({ path: earlier, found: "run", iteration: 0 });
       return found;
@@ -117,7 +121,7 @@ export async function inFolder<Result>(destination: Destination, options: FitOpt
   const isKept = (chosen || overwrite) && existsSync(destination.path);
   let path = destination.path;
   try {
-    if (chosen || overwrite) mkdirSync(path, { recursive: true });
+    if (chosen || overwrite) makeFolder(path);
     else path = freshFolder(path);
   } catch (error) {
     throw cannotWrite(path, error);

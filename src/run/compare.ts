@@ -5,9 +5,11 @@ import type { ComparedRun } from "../contracts/many.js";
 import { refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
 import { InputError } from "../language/errors.js";
 import { RECORD } from "./folder.js";
+import { trackingInputs } from "./inputs.js";
 import type { DataOption } from "./load.js";
+import type { OverwriteOption } from "./output.js";
 
-export interface CompareOptions extends DataOption {
+export interface CompareOptions extends DataOption, OverwriteOption {
   /** The HTML file to write. By default it is compare.html, in the folder that holds the first run. */
   readonly out?: string;
   /** `false` skips the report. */
@@ -48,7 +50,7 @@ export const reportPath = (paths: readonly string[], { out, report }: CompareOpt
     : (out ?? (isRun(paths[0]) ? join(paths[0], "..", "compare.html") : join(paths[0], "compare.html")));
 
 function checkOptions(options: CompareOptions): void {
-  refuseUnknownKeys(options, ["data", "out", "report", "horizon", "by", "leaveOut"], "compare(...)");
+  refuseUnknownKeys(options, ["data", "out", "overwrite", "report", "horizon", "by", "leaveOut"], "compare(...)");
   const { out, horizon, leaveOut = "subject" } = options;
   if (!["subject", "cluster"].includes(leaveOut))
     throw wrongValue("the option leaveOut", leaveOut, "subject or cluster");
@@ -75,9 +77,6 @@ export async function compare(runs: string | readonly string[], options: Compare
   const places = folders.map((folder) => resolve(folder));
   const { compareRuns } = await import("./ranking.js");
   const distinct = folders.filter((_, k) => places.indexOf(places[k]) === k);
-  return compareRuns(distinct, {
-    ...options,
-    out: reportPath(paths, options),
-    parents: paths.filter((path) => !isRun(path)),
-  });
+  const parents = paths.filter((path) => !isRun(path));
+  return trackingInputs(() => compareRuns(distinct, { ...options, out: reportPath(paths, options), parents }));
 }

@@ -1,6 +1,5 @@
 // Makes a script's many fits side by side. Each gets the same seed, so its draws are those that it would have alone.
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
@@ -9,10 +8,11 @@ import type { RunSummary } from "../contracts/summary.js";
 import { discard, inFolder } from "./checkpoint.js";
 import { reopen } from "./fit.js";
 import type { FitOptions } from "./fit-options.js";
-import { type Destination, FITS, isUnfinished, ResourceError } from "./folder.js";
+import { type Destination, isUnfinished, ResourceError } from "./folder.js";
+import { inputsSoFar } from "./inputs.js";
 import { identify } from "./intent.js";
 import { load, type Plan } from "./load.js";
-import { folderNames, readMany, release, removeStaleRuns, saveMany, tabulated } from "./many-folder.js";
+import { claim, folderNames, readMany, release, removeStaleRuns, saveMany, tabulated } from "./many-folder.js";
 import { fitMember, type Job } from "./member.js";
 import type { Prepared } from "./members.js";
 import { type Failed, failureOf, gathered } from "./outcomes.js";
@@ -41,7 +41,7 @@ async function fitAll(
   folder: string,
   { onFit, thresholds, ...options }: FitOptions & { readonly seed: number },
 ): Promise<ManyFits> {
-  writeFileSync(join(folder, FITS), "", { flag: "a" });
+  claim(folder, options);
   const folders = folderNames(fits);
   const paths = folders.map((one) => join(folder, one));
   if (!options.resume) for (const path of paths.filter(isUnfinished)) discard(path, true);
@@ -59,7 +59,9 @@ async function fitAll(
         const own = { ...options, data: undefined, onProgress: undefined, onResume: undefined, threads, out: paths[k] };
         outcomes[k] = await fits[k]
           .prepare()
-          .then((prepared) => run({ prepared, name: `${name}-${folders[k]}`, script, options: own }))
+          .then((prepared) =>
+            run({ prepared, name: `${name}-${folders[k]}`, script, options: own, inputs: inputsSoFar() }),
+          )
           .catch((error: unknown) => failureOf(error, script));
         onFit?.({ name: fits[k].name, done: ++done, total: fits.length });
       }

@@ -1,5 +1,6 @@
 // The `fit` command: check, sample, diagnose, save and report.
 import { extname, join } from "node:path";
+import type { BoundModel } from "../../models/build/bound-model.js";
 import { discreteAmong } from "../../models/build/posterior.js";
 import { hasLabels } from "../../models/build/symmetries.js";
 import type { Table } from "../contracts/data.js";
@@ -14,19 +15,22 @@ import { defaultPriorWarnings, originWarnings, validityWarnings } from "../poste
 import { quadratureWarnings } from "../posterior/quadrature.js";
 import { relabelled } from "../posterior/relabel.js";
 import { selectionOf } from "../posterior/selection.js";
-import { baselineWarnings } from "./baseline-pull.js";
 import { examine } from "./check.js";
 import { inFolder, pickSeed } from "./checkpoint.js";
 import { fitCompleteCases } from "./complete-cases.js";
 import { groupsOf, independentFit } from "./dependence.js";
 import { drawsToCsv, transitionsToCsv } from "./draws-csv.js";
 import { checkFitOptions, type FitOptions } from "./fit-options.js";
-import { type Destination, json, RECORD, saveRun, writeWhole } from "./folder.js";
+import { type Destination, json, RECORD } from "./folder.js";
+import { trackingInputs } from "./inputs.js";
 import { changedOption, identify, withDefaults } from "./intent.js";
-import { derivedOf, load, type Loaded, withPlan } from "./load.js";
+import { derivedOf, load, type Loaded, type Plan, withPlan } from "./load.js";
+import { writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { FORMAT, type RunRecord, sha256, summarise } from "./record.js";
+import { inventoryOfRun, RESULT_FILES, saveRun } from "./run-files.js";
 import { drawPosterior } from "./sample.js";
+import { refuseObstacles, type Text } from "./saved-files.js";
 import { hashOutcomes, streamSeed } from "./stream.js";
 import { readingOf } from "./tables.js";
 
@@ -62,7 +66,7 @@ type Vetted = Awaited<ReturnType<typeof vet>>;
 
 /** Samples a loaded model. It writes nothing but its progress, and that only if given a checkpoint's folder. */
 export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?: Vetted, checkpoint?: string) {
-  const { model, script, name } = loaded;
+  const { model, name } = loaded;
   const { prior, checked } = vetted ?? (await vet(loaded, options));
   const { sampler, chains, draws: iterations } = withDefaults(options);
   const { warmup, thin, targetAcceptance, seed = pickSeed(), threads, onProgress } = options;
@@ -86,7 +90,6 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
     format: FORMAT,
     version: VERSION,
     name,
-    script: script && `model${extname(script.path)}`,
     seed,
     outcomesHash,
     settings,
@@ -115,7 +118,6 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
           ...quadratureWarnings(model, sampled.draws),
           ...validityWarnings(model, sampled.draws),
           ...cautionWarnings(model, sampled.draws),
-          ...baselineWarnings(model),
           ...originWarnings(model, sampled.draws),
           ...checked.warnings,
           ...defaultPriorWarnings(model, sampled.draws, checked.warnings),
@@ -125,7 +127,10 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
     record,
     draws: withDerived(sampled.draws, derivedOf(record.model)),
     transitions: sampled.transitions,
-    tables: { "data.csv": current.text, ...(historical && { "historical.csv": historical.text }) },
+    tables: new Map([
+      ["data.csv", current],
+      ["historical.csv", historical],
+    ]),
   };
 }
 
@@ -151,6 +156,61 @@ export async function reopen(path: string, { model }: Loaded, options: FitOption
   return changedOption(begun, options, options.overwrite) ?? summarise(record, path, draws, transitions);
 }
 
+/** Whether its script may hold patients' rows, as it does if a table is not from a file. */
+const mayHoldRows = ({ sample, historical }: BoundModel) =>
+  [sample.table, historical?.table].some((table) => table && !table.origin);
+
+/** The tables and the script that a run's folder will hold. */
+function copiesOf({ model, script }: Loaded, { dataCopy = true }: FitOptions): Record<string, () => Text> {
+  const { sample, historical } = model;
+  return {
+    ...(dataCopy && { "data.csv": () => tableToChunks(sample.table) }),
+    ...(dataCopy && historical && { "historical.csv": () => tableToChunks(historical.sample.table) }),
+    ...(script && (dataCopy || !mayHoldRows(model)) && { [`model${extname(script.path)}`]: () => script.text }),
+  };
+}
+
+async function fitInto(path: string, checkpoint: string, loaded: Loaded, vetted: Vetted, options: FitOptions) {
+  const { model } = loaded;
+  const planned = copiesOf(loaded, options);
+  const hasClasses = options.dataCopy !== false && !options.priorOnly && model.bench.classes !== undefined;
+  const made = [RECORD, "summary.json", "draws.csv", "sampler.csv"];
+  if (hasClasses) made.push("classes.csv");
+  if (options.report !== false) made.push("report.html");
+  const unknown = Object.fromEntries(made.map((name) => [name, undefined]));
+  refuseObstacles(path, inventoryOfRun(path), { ...unknown, ...planned }, options.resume);
+
+  const { draws, transitions, tables, ...sampled } = await sampleLoaded(loaded, options, vetted, checkpoint);
+  const copies = Object.entries(planned).map(([name, textOf]) => {
+    const table = tables.get(name);
+    return { name, text: table?.text ?? textOf(), sha256: table?.facts.sha256 ?? sha256(textOf()) };
+  });
+  const record: RunRecord = {
+    ...sampled.record,
+    script: copies.find(({ name }) => !tables.has(name))?.name,
+    copies: Object.fromEntries(copies.map((copy) => [copy.name, copy.sha256])),
+  };
+  const summary = summarise(record, path, draws, transitions);
+  const files = {
+    [RECORD]: json(record),
+    "summary.json": json(summary),
+    "draws.csv": drawsToCsv(draws),
+    "sampler.csv": transitionsToCsv(draws, transitions),
+    ...(hasClasses && { "classes.csv": classesCsv(model, draws) }),
+    ...Object.fromEntries(copies.map(({ name, text }) => [name, text])),
+  };
+  saveRun(path, files, [
+    ...(record.imputed.length > 0 || record.groups ? RESULT_FILES : []),
+    ...(record.script && mayHoldRows(model) ? [record.script] : []),
+  ]);
+  if (options.report !== false) {
+    const { reportOfRun } = await import("./report-content.js");
+    const html = reportOfRun({ directory: path, record, draws, transitions }, model, summary);
+    writeOutput(join(path, "report.html"), "page", html, {});
+  }
+  return summary;
+}
+
 export async function fitLoaded(loaded: Loaded, given: FitOptions): Promise<RunSummary> {
   const { model, name } = loaded;
   const vetted = await vet(loaded, given);
@@ -159,27 +219,7 @@ export async function fitLoaded(loaded: Loaded, given: FitOptions): Promise<RunS
     kind: "run",
     identity: identify(name, { ...model.description, data: undefined }, tables),
     reopen: (path) => reopen(path, loaded, given),
-    async run(path, checkpoint, options) {
-      const { record, draws, transitions, tables } = await sampleLoaded(loaded, options, vetted, checkpoint);
-      const summary = summarise(record, path, draws, transitions);
-      saveRun(path, {
-        [RECORD]: json(record),
-        "summary.json": json(summary),
-        "draws.csv": drawsToCsv(draws),
-        "sampler.csv": transitionsToCsv(draws, transitions),
-        ...(options.dataCopy !== false && tables),
-        ...(options.dataCopy !== false &&
-          !record.priorOnly &&
-          model.bench.classes && { "classes.csv": classesCsv(model, draws) }),
-        ...(record.script && { [record.script]: loaded.script?.text }),
-      });
-      if (options.report !== false) {
-        const { reportOfRun } = await import("./report-content.js");
-        const html = reportOfRun({ directory: path, record, draws, transitions }, model, summary);
-        writeWhole(join(path, "report.html"), html);
-      }
-      return summary;
-    },
+    run: (path, checkpoint, options) => fitInto(path, checkpoint, loaded, vetted, options),
   });
 }
 
@@ -193,10 +233,11 @@ export function fit(model: Model | string, options?: FitOptions): Promise<RunSum
 export function fit<Result extends RunSummary | ManyFits>(model: Model | string, options?: FitOptions): Promise<Result>;
 export async function fit(model: Model | string, options: FitOptions = {}) {
   checkFitOptions(options);
-  return withPlan<RunSummary | ManyFits>(model, options, async (plan) => {
+  async function fitPlan(plan: Plan): Promise<RunSummary | ManyFits> {
     const { fits, name, script } = plan;
     if (!plan.isMany) return fitLoaded(load(await fits[0].prepare(), name, script), options);
     const { fitMany } = await import("./fit-many.js");
     return fitMany(plan, destinationOf(name, options), options);
-  });
+  }
+  return trackingInputs(() => withPlan(model, options, fitPlan));
 }

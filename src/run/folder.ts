@@ -1,7 +1,8 @@
-// Puts a run folder on disk whole, and never in place of something else unasked.
+// Finds a run its folder, never in place of something else unasked, and writes a file whole.
 import { randomBytes } from "node:crypto";
 import {
   accessSync,
+  chmodSync,
   constants,
   existsSync,
   mkdirSync,
@@ -13,6 +14,9 @@ import {
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../language/errors.js";
+import { keepAllOutOfGit } from "./git-ignore.js";
+import { allowedMode } from "./inputs.js";
+import { isOwnFile, SIGNATURES } from "./own-files.js";
 
 export interface Destination {
   readonly path: string;
@@ -29,26 +33,16 @@ export const FITS = "fits.json";
 export const STUDY = "study.json";
 /** The folder, within a run's, that a fit works in. It is gone once the fit has ended. */
 export const CHECKPOINT = "riskset-checkpoint";
-const RUN_FILES = [
-  RECORD,
-  "summary.json",
-  "draws.csv",
-  "sampler.csv",
-  "data.csv",
-  "historical.csv",
-  "classes.csv",
-  "report.html",
-  "assess.html",
-  "risk-profile.html",
-];
-const isRunFile = (name: string) => RUN_FILES.includes(name) || /^model\.m?[jt]s$/.test(name);
 export const isEmptyFolder = (path: string) => statSync(path).isDirectory() && readdirSync(path).length === 0;
-const isRun = (path: string) => existsSync(join(path, RECORD)) && existsSync(join(path, "draws.csv"));
 
 export const isUnfinished = (path: string) => existsSync(join(path, CHECKPOINT));
 
 export type Kind = "run" | "many";
-export const holds = (kind: Kind, path: string) => (kind === "run" ? isRun(path) : existsSync(join(path, FITS)));
+export function holds(kind: Kind, path: string): boolean {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return false;
+  if (kind === "many") return isOwnFile(join(path, FITS), SIGNATURES.summary);
+  return isOwnFile(join(path, RECORD), SIGNATURES.record) && existsSync(join(path, "draws.csv"));
+}
 
 const FAILURES = new Map(
   Object.entries({
@@ -122,11 +116,29 @@ export const json = (value: unknown): string => `${JSON.stringify(value, null, 2
 
 const beside = (path: string) => join(dirname(resolve(path)), `.riskset-${randomBytes(6).toString("hex")}`);
 
+/** A file is no more readable than the command's inputs, nor than the file that it replaces. */
+export const modeFor = (path: string): number =>
+  0o666 & allowedMode(path) & ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0o666) | 0o600);
+
+/** Makes a folder that is no more readable than the command's inputs, unless it is there already. */
+export function makeFolder(path: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  mkdirSync(path, { recursive: true, mode: allowedMode(path) });
+}
+
+/** The folder of work in progress is closed again on each use, since its files are written with no such care. */
+export function makeWorkFolder(path: string): void {
+  makeFolder(path);
+  const { mode } = statSync(path);
+  if (mode & 0o077 & ~allowedMode(path)) chmodSync(path, mode & (0o7000 | allowedMode(path)));
+  keepAllOutOfGit(path);
+}
+
 /** The file appears whole or not at all. */
 export function writeWhole(path: string, text: string | Uint8Array): void {
   const partial = beside(path);
   try {
-    writeFileSync(partial, text);
+    writeFileSync(partial, text, { mode: modeFor(path) });
     renameSync(partial, path);
   } catch (error) {
     if (existsSync(partial)) rmSync(partial);
@@ -150,37 +162,10 @@ export function freshFolder(path: string): string {
   mkdirSync(dirname(path), { recursive: true });
   for (let number = 1; ; number++) {
     try {
-      mkdirSync(numbered(path, number));
+      mkdirSync(numbered(path, number), { mode: allowedMode(path) });
       return numbered(path, number);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
     }
-  }
-}
-
-/** Files of the user's own are kept, and with them the folder. */
-export function removeRun(path: string): void {
-  if (!isRun(path)) return;
-  for (const name of readdirSync(path).filter(isRunFile)) rmSync(join(path, name));
-  if (isEmptyFolder(path)) rmSync(path, { recursive: true });
-}
-
-/** An old run stays until every file of the new one is written, and files of the user's own in it are kept. */
-export function saveRun(path: string, files: Readonly<Record<string, string | readonly Uint8Array[]>>): void {
-  const staged = (name: string) => join(path, CHECKPOINT, name);
-  const names = Object.keys(files).sort((a, b) => Number(a === RECORD) - Number(b === RECORD));
-  try {
-    for (const name of names) {
-      const pieces = [files[name]].flat();
-      pieces.forEach((piece, k) =>
-        writeFileSync(staged(name), piece, { flag: k ? "a" : "w", flush: k + 1 === pieces.length }),
-      );
-    }
-    // The record goes first and comes last, so a folder that has one is whole.
-    rmSync(join(path, RECORD), { force: true });
-    for (const name of readdirSync(path).filter(isRunFile)) rmSync(join(path, name));
-    for (const name of names) renameSync(staged(name), join(path, name));
-  } finally {
-    for (const name of names) rmSync(staged(name), { force: true });
   }
 }

@@ -6,9 +6,11 @@ import { STANDARD_INPUT } from "../data/files/bytes.js";
 import { isRecord, refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
 import { isFileRequest } from "../dsl/table-file.js";
 import { InputError, suggest } from "../language/errors.js";
-import { cannotWrite, writeWhole } from "./folder.js";
+import { cannotWrite } from "./folder.js";
 import { propose } from "./init-proposal.js";
 import { starterScript } from "./init-script.js";
+import { trackingInputs } from "./inputs.js";
+import { checkOutput, writeOutput } from "./output.js";
 import { packageFile } from "./package.js";
 import { loadTable } from "./tables.js";
 
@@ -19,7 +21,7 @@ export interface InitOptions {
   readonly example?: string;
   /** The folder to write in, or the script's own path if it ends in `.ts`. By default, the working directory. */
   readonly out?: string;
-  /** Replace files that are already there. */
+  /** Replace a script that is already there. */
   readonly overwrite?: boolean;
 }
 
@@ -58,14 +60,22 @@ function listExamples(): ExampleList {
 
 const scriptPath = (name: string, out = ".") => (out.endsWith(".ts") ? out : join(out, `${name}.ts`));
 
-/** Nothing is written unless everything can be. A file that already has the right contents is no obstacle. */
+/**
+ * Nothing is written unless everything can be. A file that already has the right contents is no obstacle.
+ * `overwrite` is for the script, which comes first: a table of the same name as an example's may be the user's own.
+ */
 function writeFiles(files: ReadonlyMap<string, string>, overwrite = false): string[] {
-  const needed = [...files].filter(([path, text]) => {
-    if (!existsSync(path)) return true;
-    if (!statSync(path).isFile()) throw new InputError(path, "this is a folder.", "Choose another place with --out.");
-    if (readFileSync(path, "utf8") === text) return false;
-    if (overwrite) return true;
-    throw new InputError(path, "this file exists.", "Choose another place with --out, or replace it with --overwrite.");
+  const needed = [...files].filter(([path, text], k) => {
+    const isFile = existsSync(path) && statSync(path).isFile();
+    if (isFile && readFileSync(path, "utf8") === text) return false;
+    if (isFile && k > 0)
+      throw new InputError(
+        path,
+        "this file exists, and is not the example's table.",
+        "Move it, or choose another place with --out.",
+      );
+    checkOutput(path, "script", { overwrite });
+    return true;
   });
   for (const [path, text] of needed) {
     try {
@@ -73,7 +83,7 @@ function writeFiles(files: ReadonlyMap<string, string>, overwrite = false): stri
     } catch (error) {
       throw cannotWrite(path, error);
     }
-    writeWhole(path, text);
+    writeOutput(path, "script", text, { overwrite });
   }
   return [...files.keys()];
 }
@@ -133,6 +143,6 @@ export async function init(options: InitOptions = {}): Promise<InitResult | Exam
   const { data, example } = options;
   if (data !== undefined && example !== undefined)
     throw new InputError("init", "it was given both a table and an example.", "Give one of them.");
-  if (data !== undefined) return scriptForTable(data, options);
+  if (data !== undefined) return trackingInputs(() => scriptForTable(data, options));
   return example === undefined ? listExamples() : copyExample(example, options);
 }

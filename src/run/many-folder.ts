@@ -1,5 +1,5 @@
 // The folder of a script's many fits: a run folder for each, and their one table.
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Many, ManyFits, Member } from "../contracts/many.js";
 import type { RunSummary } from "../contracts/summary.js";
@@ -7,16 +7,28 @@ import { csvField } from "../data/write-csv.js";
 import { sweepsOf, THRESHOLDS, tippingPoints } from "../diagnostics/tipping.js";
 import { isRecord } from "../dsl/shapes.js";
 import { InputError } from "../language/errors.js";
-import { CHECKPOINT, FITS, isUnfinished, RECORD, removeRun, unfinished, writeWhole, json } from "./folder.js";
+import type { FitOptions } from "./fit-options.js";
+import { CHECKPOINT, FITS, isUnfinished, RECORD, unfinished, json } from "./folder.js";
+import { GIT_IGNORE, isKeptOutOfGit, keepOutOfGit } from "./git-ignore.js";
 import { type Failed, failureOf, gathered } from "./outcomes.js";
+import { writeOutput } from "./output.js";
+import { SIGNATURES } from "./own-files.js";
 import { VERSION } from "./package.js";
 import { FORMAT, type RunRecord } from "./record.js";
+import { removeRun } from "./run-files.js";
+import { refuseObstacles, replaceFiles } from "./saved-files.js";
 
 const LONGEST_NAME = 80;
+const INVENTORY = {
+  [FITS]: SIGNATURES.summary,
+  "fits.csv": SIGNATURES.fits,
+  "report.html": SIGNATURES.page,
+  "compare.html": SIGNATURES.page,
+};
 
 /** Safe in a shell, a link and any file system, including those that ignore case. */
 export function folderNames(members: readonly Member[]): string[] {
-  const taken = new Set([CHECKPOINT, FITS, "fits.csv", "report.html", "compare.html", RECORD]);
+  const taken = new Set([CHECKPOINT, GIT_IGNORE, RECORD, ...Object.keys(INVENTORY)]);
   return members.map(({ name }) => {
     const plain = name.replaceAll(", ", "_").replace(/[^\p{L}\p{N}_.=+-]+/gu, "-");
     const stem =
@@ -93,12 +105,19 @@ export async function reportOfMany(result: ManyFits, title: string, isBeside: bo
   return renderMany({ result, title, version: VERSION, runs });
 }
 
+/** Marks the folder as one of many fits, unless their table could not be saved there. */
+export function claim(folder: string, { report, resume }: FitOptions): void {
+  const planned = { [FITS]: undefined, "fits.csv": undefined, ...(report !== false && { "report.html": undefined }) };
+  refuseObstacles(folder, INVENTORY, planned, resume);
+  writeFileSync(join(folder, FITS), "", { flag: "a" });
+}
+
 export async function saveMany(result: ManyFits, title: string, withReport: boolean): Promise<void> {
-  const path = (name: string) => join(result.runDirectory, name);
-  writeWhole(path(FITS), json(result));
-  writeWhole(path("fits.csv"), tableOf(result));
-  for (const stale of ["report.html", "compare.html"]) rmSync(path(stale), { force: true });
-  if (withReport) writeWhole(path("report.html"), await reportOfMany(result, title, true));
+  const { runDirectory: folder, fits } = result;
+  if (fits.some((fit) => !fit.failure && isKeptOutOfGit(fit.runDirectory, "summary.json")))
+    keepOutOfGit(folder, [FITS, "fits.csv", "report.html"]);
+  replaceFiles(folder, join(folder, CHECKPOINT), INVENTORY, { [FITS]: json(result), "fits.csv": tableOf(result) });
+  if (withReport) writeOutput(join(folder, "report.html"), "page", await reportOfMany(result, title, true), {});
 }
 
 /** The folder may have been moved, so only the last part of each run's recorded path counts. */

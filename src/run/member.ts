@@ -2,6 +2,7 @@
 import type { RunSummary } from "../contracts/summary.js";
 import { fitLoaded } from "./fit.js";
 import type { FitOptions } from "./fit-options.js";
+import { type Input, trackingInputs } from "./inputs.js";
 import { load } from "./load.js";
 import type { Prepared } from "./members.js";
 import { type Failed, failureOf } from "./outcomes.js";
@@ -13,11 +14,13 @@ export interface Job {
   readonly name: string;
   readonly script?: Script;
   readonly options: FitOptions;
+  /** The files that the command has read. */
+  readonly inputs: readonly Input[];
 }
 
-export async function fitMember({ prepared, name, script, options }: Job): Promise<RunSummary | Failed> {
+export async function fitMember({ prepared, name, script, options, inputs }: Job): Promise<RunSummary | Failed> {
   try {
-    return await fitLoaded(load(prepared, name, script), options);
+    return await trackingInputs(() => fitLoaded(load(prepared, name, script), options), inputs);
   } catch (error) {
     return failureOf(error, script);
   }

@@ -12,10 +12,12 @@ import { isRecord } from "../dsl/shapes.js";
 import { InputError, list } from "../language/errors.js";
 import { drawsFromTable } from "./draws-csv.js";
 import { isUnfinished, RECORD, STUDY, unfinished } from "./folder.js";
+import { noteInput } from "./inputs.js";
 import type { DataOption } from "./load.js";
 import { FORMAT, type RunRecord, sha256 } from "./record.js";
 import { shellPath } from "./shell.js";
 import { reloadTable } from "./tables.js";
+import { upgraded } from "./upgrade.js";
 
 export interface SavedRun {
   readonly directory: string;
@@ -28,6 +30,7 @@ const damaged = (path: string, cause: string) =>
   new InputError(path, cause, "Restore the run from a copy, or fit the model again.");
 
 function readPart(directory: string, name: string): string {
+  noteInput(join(directory, name));
   try {
     return readFileSync(join(directory, name), "utf8");
   } catch (error) {
@@ -47,6 +50,7 @@ const isMode = (mode: unknown) => isRecord(mode) && isRecord(mode.at) && Object.
 /** The fields that are read before any other check could name them. */
 const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   name: isText,
+  copies: (copies) => copies === undefined || isRecord(copies),
   seed: Number.isInteger,
   outcomesHash: (hash) => hash === undefined || Number.isInteger(hash),
   settings: isRecord,
@@ -130,7 +134,8 @@ function readRecord(directory: string): RunRecord {
   const faulty = Object.keys(FIELDS).find((field) => !FIELDS[field](fieldOf(record, field)));
   if (faulty) throw damaged(path, `its "${faulty}" is missing or of the wrong kind.`);
   explaining(() => checkModel(record.model as Model), unbuildable(directory));
-  return record as unknown as RunRecord;
+  const read = record as unknown as RunRecord;
+  return { ...read, model: upgraded(read.model, read.format) };
 }
 
 function requireColumns(directory: string, { names }: Draws, needed: readonly string[]): void {
@@ -158,6 +163,10 @@ export function openRun(directory: string): SavedRun {
   return { directory, record, draws, transitions };
 }
 
+/** A file of that name may be the user's own, in a run that was saved without its data. */
+export const hasCopy = ({ directory, record }: Pick<SavedRun, "directory" | "record">, name = "data.csv"): boolean =>
+  (!record.copies || name in record.copies) && existsSync(join(directory, name));
+
 /** A table that the run saved, checked against its hash. */
 function savedTable(directory: string, name: string, facts: Omit<RunRecord["data"], keyof DataSummary>): Table {
   const [text, path] = [readPart(directory, name), join(directory, name)];
@@ -166,11 +175,11 @@ function savedTable(directory: string, name: string, facts: Omit<RunRecord["data
 }
 
 /** With no copy, historical rows that had a file of their own are looked for beside the current ones. */
-async function historicalTableOf({ directory, record }: SavedRun, table: Table, { data }: DataOption) {
+async function historicalTableOf(run: SavedRun, table: Table, { data }: DataOption) {
+  const { directory, record } = run;
   const { historical, model } = record;
   if (!historical) return undefined;
-  if (existsSync(join(directory, "historical.csv")) || data === undefined)
-    return savedTable(directory, "historical.csv", historical);
+  if (hasCopy(run, "historical.csv") || data === undefined) return savedTable(directory, "historical.csv", historical);
   if (model.historical?.data === undefined) return table;
   const path = join(dirname(table.origin?.file ?? "."), basename(historical.source));
   if (existsSync(path)) return reloadTable(path, model, historical);
@@ -184,7 +193,7 @@ async function historicalTableOf({ directory, record }: SavedRun, table: Table, 
 /** The run's model, bound to its own rows: the folder's copy of them, or the original data when it has none. */
 export async function modelOfRun(run: SavedRun, { data }: DataOption): Promise<BoundModel> {
   const { directory, record, draws } = run;
-  if (data === undefined && !existsSync(join(directory, "data.csv"))) {
+  if (data === undefined && !hasCopy(run)) {
     throw new InputError(
       directory,
       "this run was saved without its data, and the rows are needed here.",

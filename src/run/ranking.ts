@@ -12,11 +12,12 @@ import { refuseIncomparable } from "../posterior/comparable.js";
 import { criteriaOf } from "../posterior/criteria.js";
 import { subjectsOf } from "../posterior/subjects.js";
 import type { CompareOptions } from "./compare.js";
-import { FITS, writeWhole } from "./folder.js";
+import { FITS } from "./folder.js";
 import { dataSummary } from "./load.js";
 import { readMany } from "./many-folder.js";
 import { modelOfRun, openRun, refusePriorOnly } from "./open.js";
 import { optimizeLoaded } from "./optimize.js";
+import { checkOutput, writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
 import { streamSeed } from "./stream.js";
@@ -132,6 +133,7 @@ export async function compareRuns(
   const opened: Opened[] = [];
   for (const folder of folders) opened.push(await open(folder, options));
   refuseIncomparable(opened);
+  if (report !== undefined) checkOutput(report, "page", options);
   const drawing = report === undefined ? undefined : await import("../posterior/overlay.js");
   const split = drawing?.splitOf(opened, options.by);
 
@@ -173,7 +175,7 @@ export async function compareRuns(
       timeUnit: runs.flatMap(({ record }) => record.model.outcome?.unit ?? []).at(0),
       version: VERSION,
     });
-    writeWhole(report, html);
+    writeOutput(report, "page", html, options);
   }
   return ranked;
 }

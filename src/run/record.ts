@@ -10,7 +10,7 @@ import { type Derived, probabilitiesAmong } from "../posterior/derived.js";
 import { derivedOf } from "./load.js";
 
 /** Raise it when an older release would misread a new folder, and keep a run of each under test/fixtures. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 export interface RunRecord {
   readonly format: number;
@@ -20,6 +20,8 @@ export interface RunRecord {
   readonly name: string;
   /** The script's copy in the folder, if the model came from one. */
   readonly script?: string;
+  /** The hash of each table and script that was copied into the folder, by its name there. */
+  readonly copies?: Readonly<Record<string, string>>;
   readonly seed: number;
   /** Of the outcomes of the rows used. `streamSeed` mixes it with the seed. */
   readonly outcomesHash?: number;

@@ -1,5 +1,4 @@
 // The `risk-groups` command: split the rows, choose a model, cut its score, and estimate each group on the rest.
-import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { followUpOf } from "../../models/build/bind.js";
 import type { RiskGroupsOptions, RiskGroupsResult } from "../contracts/risk-groups.js";
@@ -14,9 +13,10 @@ import { groupOf, stratify } from "../posterior/decisions/stratify.js";
 import { someDraws } from "../posterior/prediction/law.js";
 import { groupsPage } from "../report/decisions/groups.js";
 import { checkByRules, FLAG, type FitOptions, type Rule, whole } from "./fit-options.js";
-import { writeWhole } from "./folder.js";
 import { boundTo, type Candidate, compareCandidates, openCandidates, sampled } from "./group-candidates.js";
 import { POSITIVE, readHorizon, TABLE, TIME } from "./horizon.js";
+import { hasCopy } from "./open.js";
+import { writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
 import { refuseTaken, RULE_REPORT, saveRule } from "./rule-folder.js";
@@ -115,15 +115,14 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     "with none, nothing can choose among several runs.",
     "Give one run.",
   );
-  const isPrivate =
-    options.out === undefined && candidates.some(({ directory }) => !existsSync(join(directory, "data.csv")));
+  const isPrivate = options.out === undefined && candidates.some((run) => !hasCopy(run));
   refuse(
     isPrivate,
     "out",
     "the run was saved without its rows, but a rule must hold those it was fitted to.",
     "Name a folder that may hold them.",
   );
-  refuseTaken(out, overwrite);
+  refuseTaken(out, overwrite, options.report !== false);
 
   const [target, limits] = [targetOf(first.model, horizon), { step, minShare }];
   const order = shuffled(sequence(target.counts.length), createRandom(seed, STREAMS.holdout));
@@ -186,18 +185,7 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     ...{ converged, warnings },
   };
   saveRule(result, chosen.record, model.sample.table, draws);
-  if (report !== undefined)
-    writeWhole(
-      report,
-      groupsPage(result, {
-        model: chosen.model,
-        title: record.name,
-        version: VERSION,
-        scores,
-        counts: target.counts,
-        members,
-        places,
-      }),
-    );
+  const about = { model: chosen.model, title: record.name, version: VERSION, scores, counts: target.counts };
+  if (report !== undefined) writeOutput(report, "page", groupsPage(result, { ...about, members, places }), {});
   return result;
 }

@@ -1,5 +1,6 @@
 // The `risk-groups` command, whose code is loaded only when it is wanted.
 import type { AppliedRule, ApplyRuleOptions, RiskGroupsOptions, RiskGroupsResult } from "../contracts/risk-groups.js";
+import { trackingInputs } from "./inputs.js";
 
 /**
  * Cuts a model's score into risk groups, estimates their outcomes on held-out rows, and saves the rule.
@@ -14,5 +15,6 @@ export async function riskGroups(
 ) {
   if (options.apply !== undefined)
     return (await import("./rule-folder.js")).applyRule([paths].flat(), options as ApplyRuleOptions);
-  return (await import("./risk-groups-run.js")).runGroups([paths].flat(), options as RiskGroupsOptions);
+  const { runGroups } = await import("./risk-groups-run.js");
+  return trackingInputs(() => runGroups([paths].flat(), options as RiskGroupsOptions));
 }

@@ -18,10 +18,10 @@ import { histogram, renderSheets } from "../report/decisions/sheet.js";
 import { formatCount } from "../report/format.js";
 import { sampleLoaded } from "./fit.js";
 import { checkByRules, FLAG, type Rule, whole } from "./fit-options.js";
-import { writeWhole } from "./folder.js";
 import { HTML, loadNewRows, POSITIVE, readHorizon, TABLE, TIME } from "./horizon.js";
 import { withModel } from "./load.js";
 import { modelOfRun, openRun, refusePriorOnly } from "./open.js";
+import { writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
 import { streamSeed } from "./stream.js";
@@ -36,6 +36,7 @@ const RULES: Record<keyof RiskProfileOptions, Rule> = {
   data: TABLE,
   seed: whole(0, LARGEST_SEED),
   out: HTML,
+  overwrite: FLAG,
   report: FLAG,
 };
 
@@ -113,6 +114,6 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
     opening: `Patients are ranked by their risk of cause ${cause.label}. This report holds no patient's row.`,
     sheets: profileSheets(result, histogram(scores, counts, SCORE_LABEL)),
   };
-  writeWhole(report, renderSheets(page));
+  writeOutput(report, "page", renderSheets(page), options);
   return result;
 }

@@ -1,6 +1,7 @@
 // The `risk-profile` command, whose code is loaded only when it is wanted.
 import type { Model } from "../contracts/description.js";
 import type { RiskProfileOptions, RiskProfileResult } from "../contracts/risk-profile.js";
+import { trackingInputs } from "./inputs.js";
 
 /**
  * The chance of each competing risk by a horizon, along a risk score: as observed, and as the model has it.
@@ -8,5 +9,5 @@ import type { RiskProfileOptions, RiskProfileResult } from "../contracts/risk-pr
  */
 export async function riskProfile(source: Model | string, options: RiskProfileOptions): Promise<RiskProfileResult> {
   const { runProfile } = await import("./risk-profile-run.js");
-  return runProfile(source, options);
+  return trackingInputs(() => runProfile(source, options));
 }

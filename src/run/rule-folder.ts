@@ -1,5 +1,5 @@
 // Saves a frozen rule for risk groups, and applies it to new patients.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { bindModel } from "../../models/build/bound-model.js";
 import type { Table } from "../contracts/data.js";
@@ -11,13 +11,17 @@ import { InputError } from "../language/errors.js";
 import { groupScore, meanScores } from "../posterior/decisions/group-score.js";
 import { groupOf } from "../posterior/decisions/stratify.js";
 import { copyOf } from "./fit.js";
-import { writeWhole } from "./folder.js";
+import { cannotWrite, makeFolder, RECORD, writeWhole } from "./folder.js";
+import { isKeptOutOfGit, keepOutOfGit } from "./git-ignore.js";
 import { loadNewRows, TABLE } from "./horizon.js";
+import { isOwnFile, SIGNATURES } from "./own-files.js";
 import { VERSION } from "./package.js";
 import { type RunRecord, sha256 } from "./record.js";
+import { type Inventory, peekRecord, refuseObstacles, removeOwnFiles } from "./saved-files.js";
 import { isFolder } from "./summary.js";
+import { upgraded } from "./upgrade.js";
 
-const [RULE, ROWS, FORMAT] = ["rule.json", "data.csv", 1];
+const [RULE, ROWS, FORMAT] = ["rule.json", "data.csv", 2];
 export const RULE_REPORT = "report.html";
 
 interface Rule extends Pick<RunRecord, "model" | "resolved"> {
@@ -26,13 +30,22 @@ interface Rule extends Pick<RunRecord, "model" | "resolved"> {
   readonly draws: Readonly<Record<string, readonly number[]>>;
 }
 
+function inventoryOfRule(folder: string): Inventory {
+  const { rule } = peekRecord<{ rule: Partial<Rule> | null }>(join(folder, RULE));
+  return { [RULE]: SIGNATURES.record, [ROWS]: rule?.data?.sha256, [RULE_REPORT]: SIGNATURES.page };
+}
+
 /** A rule may be in clinical use, so it is never replaced unasked. Nothing else is ever replaced. */
-export function refuseTaken(folder: string, overwrite: boolean): void {
+export function refuseTaken(folder: string, overwrite: boolean, hasReport: boolean): void {
   if (!existsSync(folder) || (isFolder(folder) && readdirSync(folder).length === 0)) return;
-  if (!existsSync(join(folder, RULE)))
+  if (!isFolder(folder) || !isOwnFile(join(folder, RULE), SIGNATURES.record))
     throw new InputError(folder, "this is there already, and holds no rule.", "Choose another --out.");
   if (!overwrite)
     throw new InputError(folder, "a rule is there already.", "Choose another --out, or pass --overwrite.");
+  refuseObstacles(folder, inventoryOfRule(folder), {
+    [ROWS]: undefined,
+    ...(hasReport && { [RULE_REPORT]: undefined }),
+  });
 }
 
 /** The rows are kept because a Cox baseline is drawn from them. */
@@ -45,8 +58,13 @@ export function saveRule(
   const { text, facts } = copyOf(table);
   const draws = Object.fromEntries(names.map((name, k) => [name, [...columns[k]]]));
   const rule: Rule = { result, model, resolved, data: { ...facts, source: data.source, reading: data.reading }, draws };
-  mkdirSync(result.rule, { recursive: true });
-  rmSync(join(result.rule, RULE_REPORT), { force: true });
+  try {
+    makeFolder(result.rule);
+    keepOutOfGit(result.rule, [ROWS, ...(isKeptOutOfGit(result.chosen, RECORD) ? [RULE] : [])]);
+    removeOwnFiles(result.rule, { [RULE_REPORT]: SIGNATURES.page });
+  } catch (error) {
+    throw cannotWrite(result.rule, error);
+  }
   writeWhole(join(result.rule, ROWS), Buffer.concat(text));
   writeWhole(
     join(result.rule, RULE),
@@ -73,7 +91,10 @@ function readRule(folder: string): { rule: Rule; table: Table } {
   const rule = saved.rule as unknown as Rule;
   const text = existsSync(rows) ? readFileSync(rows, "utf8") : "";
   if (sha256(text) !== rule.data.sha256) throw changed(rows);
-  return { rule, table: tableFromCsv(text, rows, rule.data) };
+  return {
+    rule: { ...rule, model: upgraded(rule.model, Number(saved.format)) },
+    table: tableFromCsv(text, rows, rule.data),
+  };
 }
 
 export async function applyRule(paths: readonly string[], options: ApplyRuleOptions): Promise<AppliedRule> {

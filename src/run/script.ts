@@ -9,6 +9,7 @@ import { model } from "../dsl/model.js";
 import { isPart, isRecord } from "../dsl/shapes.js";
 import { isStudy } from "../dsl/study.js";
 import { InputError } from "../language/errors.js";
+import { noteInput } from "./inputs.js";
 import { packageFile } from "./package.js";
 import { type Exports, runPlain } from "./script-plain.js";
 import { explainFailure, type Script } from "./script-errors.js";
@@ -44,6 +45,7 @@ export async function readScript(path: string): Promise<Script> {
   }
   if (/[\0\uFFFD]/.test(text.replace(/^\s*\/\/.*$/gm, "")))
     throw new InputError(path, "this is not UTF-8 text.", "In your editor, save it again with the encoding UTF-8.");
+  noteInput(path);
   return { path, text };
 }
 

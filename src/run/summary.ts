@@ -10,9 +10,11 @@ import { hdiOf } from "../diagnostics/hdi.js";
 import { isPlainName, refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
 import { count, InputError } from "../language/errors.js";
 import { type Derived, probabilitiesAmong, withDerived } from "../posterior/derived.js";
-import { FITS, RECORD, writeWhole } from "./folder.js";
+import { FITS, RECORD } from "./folder.js";
+import { trackingInputs } from "./inputs.js";
 import { type DataOption, derivedOf } from "./load.js";
 import { modelOfRun, openRun } from "./open.js";
+import { type OverwriteOption, writeOutput } from "./output.js";
 import { summarise } from "./record.js";
 import { shellPath } from "./shell.js";
 
@@ -23,7 +25,7 @@ export interface SummaryOptions {
   readonly hdi?: boolean;
 }
 
-export interface ReportOptions extends DataOption {
+export interface ReportOptions extends DataOption, OverwriteOption {
   /** The HTML file to write. By default it goes in the run folder, or beside the draws. */
   readonly out?: string;
 }
@@ -153,14 +155,17 @@ export async function summary(
 }
 
 /** Writes the HTML report of a run folder, or of another program's draws. */
-export async function report(given: string | readonly string[], options: ReportOptions = {}): Promise<ReportResult> {
-  refuseUnknownKeys(options, ["data", "out"], "report(...)");
+export const report = (given: string | readonly string[], options: ReportOptions = {}): Promise<ReportResult> =>
+  trackingInputs(() => writeReport(given, options));
+
+async function writeReport(given: string | readonly string[], options: ReportOptions): Promise<ReportResult> {
+  refuseUnknownKeys(options, ["data", "out", "overwrite"], "report(...)");
   if (options.out !== undefined && !/\.html?$/i.test(options.out))
     throw new InputError(options.out, "a report's name must end in .html.", "For example:  --out report.html");
   const { reportOfDraws, reportOfRun } = await import("./report-content.js");
   function save(fallback: string, html: string, { converged, warnings }: Omit<Diagnosis, "parameters">): ReportResult {
     const path = options.out ?? fallback;
-    writeWhole(path, html);
+    writeOutput(path, "page", html, options);
     return { path, converged, warnings };
   }
   const source = await identify(given);

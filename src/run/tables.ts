@@ -1,8 +1,9 @@
 // Gets the table that a model or an option names, under the column names that the model uses.
-import { extname } from "node:path";
+import { extname, resolve } from "node:path";
 import { modelFormulas, outcomeFields } from "../../models/build/requirements.js";
 import type { Table } from "../contracts/data.js";
 import type { Model, ReadOptions, TableFile, TableSource } from "../contracts/description.js";
+import { STANDARD_INPUT } from "../data/files/bytes.js";
 import { readTable } from "../data/files/read-table.js";
 import { entriesOf } from "../data/reading/advice.js";
 import { namedAs, tableFrom } from "../data/table.js";
@@ -11,15 +12,23 @@ import { checkFileRequest, type FileRequest, isFileRequest } from "../dsl/table-
 import { InputError } from "../language/errors.js";
 import { parseFormula } from "../language/parse.js";
 import { namesIn } from "../language/print.js";
+import { noteInput, notePrivateInput } from "./inputs.js";
 
 export type Source = TableSource | FileRequest | undefined;
 
-export async function loadTable(
-  data: Source,
-  where: { folder?: string | undefined; hasFlags?: boolean } = {},
-): Promise<Table> {
-  if (typeof data === "string") return readTable(data, where);
-  if (data !== undefined && !isFileRequest(data)) return tableFrom(data, { label: "data", quote: "data:" });
+type Where = Parameters<typeof readTable>[1] & object;
+
+function readNoted(request: TableFile, where: Where): Promise<Table> {
+  noteInput(request.file === STANDARD_INPUT ? request.file : resolve(where.folder ?? ".", request.file));
+  return readTable(request, where);
+}
+
+export async function loadTable(data: Source, where: Where = {}): Promise<Table> {
+  if (typeof data === "string") return readNoted({ file: data }, where);
+  if (data !== undefined && !isFileRequest(data)) {
+    notePrivateInput();
+    return tableFrom(data, { label: "data", quote: "data:" });
+  }
   if (data?.file === undefined)
     throw new InputError(
       "data",
@@ -27,7 +36,7 @@ export async function loadTable(
       'Add  data: "trial.csv"  to the model, or pass  --data trial.csv',
     );
   checkFileRequest(data);
-  return readTable({ ...data, file: data.file }, where);
+  return readNoted({ ...data, file: data.file }, where);
 }
 
 /** `data` with these options, wherever it has none of its own. A table in memory takes none. */

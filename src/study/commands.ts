@@ -2,13 +2,15 @@
 import type { Model } from "../contracts/description.js";
 import type { SimulateOptions, SimulateResult } from "../contracts/simulation.js";
 import type { CalibrateOptions, CalibrationResult, Study, StudyOptions, StudyResult } from "../contracts/study.js";
+import { trackingInputs } from "../run/inputs.js";
 
 /**
  * Draws data sets: at given parameters, from a model's priors, from a run's posterior, or as a study would.
  * @param source A model or a study, the path of a script that exports one, or a run folder.
  */
 export async function simulate(source: Model | Study | string, options: SimulateOptions = {}): Promise<SimulateResult> {
-  return (await import("./simulate.js")).simulateFrom(source, options);
+  const { simulateFrom } = await import("./simulate.js");
+  return trackingInputs(() => simulateFrom(source, options));
 }
 
 /**
@@ -22,7 +24,8 @@ export function runStudy<Result extends StudyResult | CalibrationResult>(
   options?: StudyOptions,
 ): Promise<Result>;
 export async function runStudy(source: Study | string, options: StudyOptions = {}) {
-  return (await import("./run.js")).runStudyOf(source, options);
+  const { runStudyOf } = await import("./run.js");
+  return trackingInputs(() => runStudyOf(source, options));
 }
 
 /**
@@ -30,5 +33,6 @@ export async function runStudy(source: Study | string, options: StudyOptions = {
  * @param model A model with proper priors and a full likelihood, or the path of a script that exports one.
  */
 export async function calibrate(model: Model | string, options: CalibrateOptions = {}): Promise<CalibrationResult> {
-  return (await (await import("./run.js")).calibrateModel(model, options)) as CalibrationResult;
+  const { calibrateModel } = await import("./run.js");
+  return (await trackingInputs(() => calibrateModel(model, options))) as CalibrationResult;
 }

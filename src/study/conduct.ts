@@ -1,13 +1,18 @@
 // A study's hold on its folder: from the plan, through whichever executor, to the saved results. It can stop anywhere and go on.
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { CalibrateOptions, StudyOptions } from "../contracts/study.js";
 import { count, InputError } from "../language/errors.js";
 import { pickSeed } from "../run/checkpoint.js";
 import { cannotWrite, freshFolder, isEmptyFolder, numberedFolders, STUDY, writeWhole, json } from "../run/folder.js";
+import { makeFolder, makeWorkFolder } from "../run/folder.js";
+import { GIT_IGNORE } from "../run/git-ignore.js";
 import { takeLock } from "../run/lock.js";
+import { isOwnFile, SIGNATURES } from "../run/own-files.js";
 import { buildStamp, VERSION } from "../run/package.js";
+import { sha256 } from "../run/record.js";
+import { ANY_TEXT, type Inventory, peekRecord, refuseObstacles, replaceFiles } from "../run/saved-files.js";
 import type { Script } from "../run/script-errors.js";
 import { identityOf } from "./identity.js";
 import { runLocally } from "./local.js";
@@ -20,7 +25,13 @@ import { cancelJobs, requireSlurm, runOnSlurm } from "./slurm.js";
 
 /** Within the study's folder, until it has ended. */
 const UNFINISHED = "riskset-unfinished";
-const OWN_FILES = /^(?:study\.(?:json|m?[jt]s)|summary\.json|replicates\.csv|report\.html)$/;
+const MADE: Inventory = {
+  [STUDY]: SIGNATURES.record,
+  "summary.json": SIGNATURES.studySummary,
+  [REPLICATES]: SIGNATURES.replicates,
+  "report.html": SIGNATURES.page,
+};
+const SCRIPTS = ["study.ts", "study.mts", "study.js", "study.mjs"];
 const REMEMBERED = ["seed", "set", "sampler", "chains", "draws", "level"] as const;
 
 export interface Undertaking {
@@ -41,15 +52,25 @@ interface Begun {
 }
 
 const isBegun = (path: string) => existsSync(join(path, UNFINISHED, "intent.json"));
-const isStudyFolder = (path: string) => existsSync(join(path, STUDY)) || existsSync(join(path, UNFINISHED));
+const isStudyFolder = (path: string) =>
+  statSync(path).isDirectory() &&
+  (isOwnFile(join(path, STUDY), SIGNATURES.record) || existsSync(join(path, UNFINISHED)));
 const begunIn = (path: string) => JSON.parse(readFileSync(join(path, UNFINISHED, "intent.json"), "utf8")) as Begun;
+
+function inventoryOfStudy(path: string): Inventory {
+  const { format, copies } = peekRecord<StudyRecord>(join(path, STUDY));
+  const proofOf = (name: string) => (copies ? copies[name] : format === undefined ? undefined : ANY_TEXT);
+  return { ...MADE, ...Object.fromEntries(SCRIPTS.map((name) => [name, proofOf(name)])) };
+}
+
+const copyName = (script: Script) => `study${extname(script.path)}`;
 
 function folderFor(name: string, { out, overwrite, resume }: StudyOptions): string | undefined {
   const usual = join("runs", name);
   const earlier = out === undefined && resume ? numberedFolders(usual).filter(isStudyFolder) : [];
   const path = out ?? earlier.find(isBegun) ?? earlier.at(0) ?? (overwrite ? usual : undefined);
   if (path === undefined || !existsSync(path) || isEmptyFolder(path)) return path;
-  if (!statSync(path).isDirectory() || !isStudyFolder(path))
+  if (!isStudyFolder(path))
     throw new InputError(
       path,
       "this exists, and is not a study's folder.",
@@ -97,7 +118,8 @@ async function setUp(path: string, plan: Plan, record: StudyRecord, earlier: Stu
   if (!kept) {
     if (found) await cancelJobs(new Workshop(join(within, found.token)));
     for (const name of ["intent.json", ...readdirSync(within)])
-      if (!name.startsWith("lock-")) rmSync(join(within, name), { recursive: true, force: true });
+      if (!name.startsWith("lock-") && name !== GIT_IGNORE)
+        rmSync(join(within, name), { recursive: true, force: true });
   }
   const { token, size } = kept ?? { token: randomBytes(6).toString("hex"), size: pieceSize(record) };
   const workshop = new Workshop(join(within, token));
@@ -131,23 +153,20 @@ async function execute(workshop: Workshop, pieces: readonly Piece[], record: Des
 async function save(path: string, record: StudyRecord, { script }: Undertaking, wantsReport: boolean): Promise<Result> {
   const within = join(path, UNFINISHED);
   const { result, html } = await resultOf(record, path, wantsReport, within);
-  const files = Object.entries({
+  replaceFiles(path, within, inventoryOfStudy(path), {
+    [REPLICATES]: undefined,
     "summary.json": json(result),
     ...(html !== undefined && { "report.html": html }),
-    ...(script && { [`study${extname(script.path)}`]: script.text }),
-    [STUDY]: json(record),
+    ...(script && { [copyName(script)]: script.text }),
+    [STUDY]: json({ ...record, copies: script ? { [copyName(script)]: sha256(script.text) } : {} }),
   });
-  for (const [name, text] of files) writeFileSync(join(within, name), text, { flush: true });
-  for (const name of [STUDY, ...readdirSync(path).filter((own) => OWN_FILES.test(own))])
-    rmSync(join(path, name), { force: true });
-  for (const name of [REPLICATES, ...files.map(([own]) => own)]) renameSync(join(within, name), join(path, name));
   rmSync(join(within, "intent.json"));
   rmSync(within, { recursive: true, force: true, maxRetries: 5 });
   return result;
 }
 
 export async function conduct(undertaking: Undertaking, given: CalibrateOptions): Promise<Result> {
-  const { name, scripted } = undertaking;
+  const { name, script, scripted } = undertaking;
   if (given.executor === "slurm") await requireSlurm();
   const chosen = folderFor(name, given);
   const earlier = earlierIn(chosen, given);
@@ -171,10 +190,19 @@ export async function conduct(undertaking: Undertaking, given: CalibrateOptions)
   if (earlier && chosen !== undefined) refuseChange(chosen, earlier, fresh);
   const record = { ...fresh, build: earlier?.build ?? fresh.build };
 
+  if (chosen !== undefined) {
+    refuseObstacles(chosen, inventoryOfStudy(chosen), {
+      ...{ [STUDY]: undefined, "summary.json": undefined, [REPLICATES]: undefined },
+      ...(options.report !== false && { "report.html": undefined }),
+      ...(script && { [copyName(script)]: () => script.text }),
+    });
+  }
+
   let path = chosen ?? join("runs", name);
   try {
     if (chosen === undefined) path = freshFolder(path);
-    mkdirSync(join(path, UNFINISHED), { recursive: true });
+    else makeFolder(path);
+    makeWorkFolder(join(path, UNFINISHED));
   } catch (error) {
     throw cannotWrite(path, error);
   }

@@ -96,4 +96,6 @@ export type StudyRecord = Described & {
   /** The options to go on with, and the number of replicates that the script asked for. */
   readonly options: Readonly<Record<string, unknown>>;
   readonly scripted?: number;
+  /** The hash of the script's copy, by its name in the folder. */
+  readonly copies?: Readonly<Record<string, string>>;
 };

@@ -4,7 +4,11 @@ import { join } from "node:path";
 import type { CalibrationResult, StudyResult } from "../contracts/study.js";
 import { isRecord } from "../dsl/shapes.js";
 import { InputError } from "../language/errors.js";
-import { STUDY, writeWhole } from "../run/folder.js";
+import { STUDY } from "../run/folder.js";
+import { noteInput } from "../run/inputs.js";
+import { writeOutput } from "../run/output.js";
+import { SIGNATURES } from "../run/own-files.js";
+import { refuseObstacles } from "../run/saved-files.js";
 import { STUDY_FORMAT, type StudyRecord } from "./plan.js";
 import { REPLICATES, replicatesIn } from "./replicates.js";
 import { tallyTrials } from "./tally.js";
@@ -71,7 +75,10 @@ export async function openStudy(path: string, wantsReport: boolean): Promise<Res
       "this folder holds no finished study.",
       "Give a study's script. To go on with one, add --resume.",
     );
+  for (const name of [STUDY, REPLICATES]) noteInput(join(path, name));
   const { result, html } = await resultOf(readRecord(join(path, STUDY)), path, wantsReport);
-  if (html !== undefined) writeWhole(join(path, "report.html"), html);
+  if (html === undefined) return result;
+  refuseObstacles(path, { "report.html": SIGNATURES.page }, { "report.html": undefined });
+  writeOutput(join(path, "report.html"), "page", html, {});
   return result;
 }

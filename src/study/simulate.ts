@@ -11,7 +11,8 @@ import { isStudy, study as checkStudy, SUBJECT_FIELDS } from "../dsl/study.js";
 import { count, InputError } from "../language/errors.js";
 import { pickSeed } from "../run/checkpoint.js";
 import { checkByRules, FIT_RULES, type Rule, whole } from "../run/fit-options.js";
-import { cannotWrite, writeWhole } from "../run/folder.js";
+import { cannotWrite } from "../run/folder.js";
+import { checkOutput, writeOutput } from "../run/output.js";
 import { locate } from "../run/script-errors.js";
 import { exportOf, readScript } from "../run/script.js";
 import { freeName, numbers, valuesIn } from "../simulation/columns.js";
@@ -30,14 +31,6 @@ const RULES = {
   replicate: whole(1, 100_000_000),
   look: whole(1, 10_000),
 };
-
-function checkDestination({ out, overwrite }: SimulateOptions): void {
-  const found = out === undefined ? undefined : statSync(out, { throwIfNoEntry: false });
-  if (out === undefined || !found) return;
-  if (found.isDirectory()) throw new InputError(out, "this is a folder.", "Give --out the name of a CSV file.");
-  if (!overwrite)
-    throw new InputError(out, "this file exists.", "Choose another --out, or replace it with --overwrite.");
-}
 
 function gathered(source: Source, { seed, replicates, replicate: first = 1 }: Settled): SimulateResult {
   const columns = new Map<string, (number | string | null)[]>();
@@ -70,7 +63,7 @@ export const simulatedCsv = ({ data }: SimulateResult): string => tableToCsv(tab
 
 export async function simulateFrom(source: Model | Study | string, given: SimulateOptions): Promise<SimulateResult> {
   checkByRules(given, RULES, "simulate(...)");
-  checkDestination(given);
+  if (given.out !== undefined) checkOutput(given.out, "data", given);
   const options = { ...given, seed: given.seed ?? pickSeed(), replicates: given.replicates ?? 1 };
   const isRun = typeof source === "string" && statSync(source, { throwIfNoEntry: false })?.isDirectory();
   const script = typeof source === "string" && !isRun ? await readScript(source) : undefined;
@@ -93,6 +86,6 @@ export async function simulateFrom(source: Model | Study | string, given: Simula
   } catch (error) {
     throw cannotWrite(out, error);
   }
-  writeWhole(out, simulatedCsv(result));
+  writeOutput(out, "data", simulatedCsv(result), options);
   return { ...result, path: out };
 }

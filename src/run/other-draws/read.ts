@@ -8,6 +8,7 @@ import { readContents, sourceOf } from "../../data/files/read-table.js";
 import { columnOf } from "../../data/table.js";
 import { InputError } from "../../language/errors.js";
 import { drawsFromTable } from "../draws-csv.js";
+import { noteInput } from "../inputs.js";
 import { FROM_PYMC, fromDataFrame, fromJson } from "./arviz.js";
 import { type Chains, joinChains } from "./chains.js";
 import { chainsFor, indexFor, isCodaIndex, readCoda } from "./coda.js";
@@ -54,6 +55,7 @@ export async function readOtherDraws(paths: readonly string[]): Promise<ReturnTy
     throw new InputError(indexes[0], `this and ${indexes[1]} are the indexes of different runs.`, "Give one of them.");
   // An index stands for all of its chains, unless some are named beside it.
   const files = paths.length === indexes.length ? chainsFor(indexes[0]) : paths.filter((path) => !isCodaIndex(path));
+  for (const path of [...indexes, ...files]) noteInput(path);
   const read = [];
   for (const path of files) read.push(await readFile(path));
   return joinChains(read);
