@@ -124,6 +124,8 @@ export interface ModeSummary {
   /** The R-hat and effective sample size of being in it. `null` if every draw or none is. */
   readonly rhat: number | null;
   readonly ess: number | null;
+  /** Present if it is no maximum, but the wide part of the posterior beneath a spike of the prior. */
+  readonly isShoulder?: boolean;
 }
 
 export type CompleteCases =
@@ -139,7 +141,7 @@ export interface EffectGroup {
   readonly below: string;
   readonly above: string;
   readonly effects: readonly {
-    /** The coefficient, on the log scale, as named in the draws. */
+    /** The log of the ratio, as named in the draws: a coefficient or, under an interaction, a sum of them. */
     readonly parameter: string;
     /** `karno`, `celltype: large`. */
     readonly label: string;
