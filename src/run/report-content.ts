@@ -127,7 +127,7 @@ export function reportOfRun({ record, draws, transitions }: SavedRun, model: Bou
     run: summary,
     timeUnit: record.model.outcome?.unit,
     notes: record.notes,
-    effects: model.bench.effects,
+    effects: summary.effects,
     equations: equationsOf(model),
     priors: priorViews(model, shown),
     derived,
