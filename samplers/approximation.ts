@@ -1,19 +1,23 @@
 // What all chains share: the posterior's modes and their curvature, and starting points dispersed around them.
 import type { Target } from "../src/contracts/target.js";
+import { norm } from "../src/math/linear-algebra.js";
 import type { Random } from "../src/math/random.js";
 import { evaluate } from "./ascent.js";
 import { coordinateScales, metricOf } from "./curvature.js";
-import { diagonalMetric, logVolume, type Metric, move } from "./metric.js";
+import { diagonalMetric, logVolume, type Metric, move, whitenOffset } from "./metric.js";
 import { fallsLikeNormal } from "./modes.js";
-import { NoStartingPointError, ROUGH_ACCURACY, survey } from "./optimizer.js";
-import type { Summit } from "./summit.js";
+import { findFinitePoint, NoStartingPointError, ROUGH_ACCURACY, survey } from "./optimizer.js";
+import { type Component, shouldersOf } from "./peaked-priors.js";
+import { findMode, type Summit } from "./summit.js";
 import type { Warp } from "./warp.js";
 
-export interface Mode {
-  readonly center: Float64Array;
-  readonly metric: Metric;
+export interface Mode extends Component {
+  /** Whether it is no maximum, but the wide part of a posterior beneath a spike. */
+  readonly isShoulder?: boolean;
   /** Its share of the posterior, were every mode normal. */
   readonly share: number;
+  /** Where the modes differ in what only blocks change: its values in this one. */
+  readonly discrete?: Float64Array;
 }
 
 /** Plain data, which can be sent to a worker thread. */
@@ -36,6 +40,10 @@ export interface Approximation {
 
 /** A mode with a smaller share is ignored. Even if that is out by a factor of 30, no reported quantile would move. */
 const LEAST_SHARE = 1e-4;
+/** A shoulder within this many standard deviations of something as wide is part of it. */
+const COVERED = 2;
+/** Enough for three spikes, in all their combinations. */
+const MOST_SHOULDERS = 7;
 /** Starts have this many times the posterior's spread, so that chains which agree have had the chance not to. */
 const DISPERSION = 3;
 /** Without a mode the scales are conditional ones, taken far from the bulk, and so much too narrow to start from. */
@@ -48,32 +56,58 @@ const STEEPEST_FALL = 5;
 const SHRINKAGE = 0.8;
 const START_TRIES = 200;
 
-/** The modes that matter, the heaviest first. */
-function weigh(summits: readonly Summit[]) {
-  const modes = summits
-    .filter(({ converged }) => converged)
-    .map((summit) => {
-      const metric = metricOf(summit.shape);
-      return { summit, metric, logMass: summit.point.value + logVolume(metric) };
-    })
-    .sort((a, b) => b.logMass - a.logMass);
-  const total = modes.reduce((sum, { logMass }) => sum + Math.exp(logMass - modes[0].logMass), 0);
-  return modes
-    .map((mode) => ({ ...mode, share: Math.exp(mode.logMass - modes[0].logMass) / total }))
-    .filter(({ share }) => share >= LEAST_SHARE);
+interface Weighed extends Component {
+  readonly logMass: number;
+  /** Missing for a shoulder. */
+  readonly summit?: Summit;
+}
+
+function covers({ center, metric }: Component, other: Component): boolean {
+  const offset = center.slice();
+  whitenOffset(metric, center, other.center, offset);
+  return norm(offset) < COVERED && logVolume(metric) > logVolume(other.metric) - 1;
+}
+
+/** Adds the shoulders that no mode covers, and their own shoulders. More than a few would cost more than they gain. */
+function withShoulders(target: Target, modes: readonly Weighed[]): readonly Weighed[] {
+  const all = [...modes];
+  for (const mode of all) {
+    for (const { mass, ...shoulder } of shouldersOf(target, mode)) {
+      const logMass = mode.logMass + Math.log(mass);
+      const matters = all.every((other) => logMass > other.logMass + Math.log(LEAST_SHARE));
+      if (matters && !all.some((other) => covers(other, shoulder))) all.push({ ...shoulder, logMass });
+    }
+    if (all.length > modes.length + MOST_SHOULDERS) return modes;
+  }
+  return all;
+}
+
+/** Those that matter, the heaviest first. */
+function withShares(components: readonly Weighed[], least: number) {
+  const sorted = components.toSorted((a, b) => b.logMass - a.logMass);
+  const total = sorted.reduce((sum, { logMass }) => sum + Math.exp(logMass - sorted[0].logMass), 0);
+  return sorted
+    .map((one) => ({ ...one, share: Math.exp(one.logMass - sorted[0].logMass) / total }))
+    .filter(({ share }) => share >= least);
+}
+
+function weigh(summit: Summit): Weighed {
+  const metric = metricOf(summit.shape);
+  return { summit, center: summit.point.position, metric, logMass: summit.point.value + logVolume(metric) };
 }
 
 /** Throws `NoStartingPointError`. */
-export function approximate(target: Target): Approximation {
+export function approximate(target: Target, leastShare = LEAST_SHARE): Approximation {
   const { first, regular, best, summits } = survey(target, target.start, target.denseDimension, ROUGH_ACCURACY);
   const discrete = target.discrete.slice();
   if (!best.converged) {
     const metric = diagonalMetric(coordinateScales(target, first.from), target.denseDimension);
     return { hasMode: false, center: first.from.position, metric, regular: false, modes: [], discrete };
   }
-  const weighed = weigh(summits);
-  const modes = weighed.map(({ summit, metric, share }) => ({ center: summit.point.position, metric, share }));
-  const [{ summit }, { center, metric }] = [weighed[0], modes[0]];
+  const peaks = withShares(summits.filter(({ converged }) => converged).map(weigh), leastShare);
+  const weighed = withShares(withShoulders(target, peaks), leastShare);
+  const modes = weighed.map(({ summit, center, metric, share }) => ({ center, metric, share, isShoulder: !summit }));
+  const { summit = first, center, metric } = weighed[0];
   const isAlone = modes.length === 1;
   return {
     hasMode: true,
@@ -83,6 +117,28 @@ export function approximate(target: Target): Approximation {
     modes: isAlone ? [] : modes,
     discrete,
   };
+}
+
+/** For modes that were found in other coordinates, the heaviest first: the curvature of each, given its own discrete state. */
+export function approximateAt(
+  target: Target,
+  places: readonly (Omit<Mode, "metric"> & { readonly discrete: Float64Array })[],
+): Approximation {
+  const { denseDimension } = target;
+  const modes = places.map((place) => {
+    target.discrete.set(place.discrete);
+    const from = findFinitePoint(target, place.center);
+    const scales = coordinateScales(target, from);
+    const summit = findMode(target, from, scales, denseDimension, ROUGH_ACCURACY);
+    const isPeak = summit.converged && !place.isShoulder;
+    const [center, metric] = isPeak
+      ? [summit.point.position, metricOf(summit.shape)]
+      : [from.position, diagonalMetric(scales, denseDimension)];
+    return { ...place, center, metric, regular: isPeak && places.length === 1 && fallsLikeNormal(target, summit) };
+  });
+  const { center, metric, regular, discrete } = modes[0];
+  target.discrete.set(discrete);
+  return { hasMode: true, center, metric, regular, modes: modes.length > 1 ? modes : [], discrete };
 }
 
 export function disperse(target: Target, approximation: Approximation, usesGradient: boolean, random: Random) {

@@ -2,41 +2,62 @@
 // The chain carries a label, whose chance given the position is that mode's share of a mixture of t densities. Summing
 // the label out leaves the posterior as it was. Given the label there is one mode, with a tuning of its own.
 import type { Target } from "../src/contracts/target.js";
-import { addScaled, dot } from "../src/math/linear-algebra.js";
+import { dot } from "../src/math/linear-algebra.js";
 import type { Random } from "../src/math/random.js";
 import type { Mode } from "./approximation.js";
 import { type Chain, type Kernel, transition, type Tuning, type Walker } from "./kernel.js";
 import { logVolume, move, unwhitenGradient, whitenOffset } from "./metric.js";
+import { identity, imageOf } from "./symmetry.js";
 
 /** Tails heavy enough that the border between two modes adds little curvature. */
 const DEGREES = 7;
+/** With less weight than this, a mode could lose its own centre to the tail of another. */
+const LEAST_WEIGHT = 1e-3;
 
-/** The chances of the labels at a position, as logs, and the gradient of one of those. */
-function labelling(modes: readonly Mode[], dimension: number) {
+/** Blocks may read discrete unknowns that a symmetry does not move, and then it is none. */
+const symmetriesOf = ({ dimension, symmetries = [], blocks }: Target) => [
+  identity(dimension),
+  ...(blocks.length === 0 ? symmetries : []),
+];
+
+/**
+ * The log probabilities of the labels at a position, and the gradient of one of those. The modes' own labels come
+ * first, and then those of their images under each symmetry.
+ */
+function labelling(modes: readonly Mode[], target: Target) {
+  const { dimension } = target;
   const power = (DEGREES + dimension) / 2;
-  const heights = modes.map(({ share, metric }) => Math.log(share) - logVolume(metric));
-  const offsets = modes.map(() => new Float64Array(dimension));
-  const [logs, spreads] = [new Float64Array(modes.length), new Float64Array(modes.length)];
+  const labels = symmetriesOf(target).flatMap((symmetry) =>
+    modes.map(({ center, metric, share }) => {
+      const height = Math.log(Math.max(share, LEAST_WEIGHT)) - logVolume(metric);
+      return { symmetry, center, metric, height, offset: new Float64Array(dimension) };
+    }),
+  );
+  const [logs, spreads] = [new Float64Array(labels.length), new Float64Array(labels.length)];
   const slope = new Float64Array(dimension);
   return {
+    symmetryOf: (label: number) => labels[label].symmetry,
     /** The next call overwrites the result. */
     at(position: Float64Array): Float64Array {
       let [largest, total] = [-Infinity, 0];
-      for (let k = 0; k < modes.length; k++) {
-        whitenOffset(modes[k].metric, modes[k].center, position, offsets[k]);
-        spreads[k] = DEGREES + dot(offsets[k], offsets[k]);
-        logs[k] = heights[k] - power * Math.log(spreads[k]);
+      for (let k = 0; k < labels.length; k++) {
+        const { symmetry, center, metric, height, offset } = labels[k];
+        whitenOffset(metric, center, imageOf(symmetry, position, offset), offset);
+        spreads[k] = DEGREES + dot(offset, offset);
+        logs[k] = height - power * Math.log(spreads[k]);
         largest = Math.max(largest, logs[k]);
       }
       for (const log of logs) total += Math.exp(log - largest);
-      for (let k = 0; k < modes.length; k++) logs[k] -= largest + Math.log(total);
+      for (let k = 0; k < labels.length; k++) logs[k] -= largest + Math.log(total);
       return logs;
     },
     /** At the position last given to `at`. */
     addGradient(label: number, gradient: Float64Array): void {
-      for (let k = 0; k < modes.length; k++) {
-        unwhitenGradient(modes[k].metric, offsets[k], slope);
-        addScaled(gradient, (2 * power * (Math.exp(logs[k]) - Number(k === label))) / spreads[k], slope);
+      for (let k = 0; k < labels.length; k++) {
+        const { symmetry, metric, offset } = labels[k];
+        const multiple = (2 * power * (Math.exp(logs[k]) - Number(k === label))) / spreads[k];
+        unwhitenGradient(metric, offset, slope);
+        for (let i = 0; i < dimension; i++) gradient[symmetry.from[i]] += multiple * symmetry.signs[i] * slope[i];
       }
     },
   };
@@ -44,7 +65,7 @@ function labelling(modes: readonly Mode[], dimension: number) {
 
 /** The posterior given one label. Its blocks ignore the label, which only warm-up can afford. */
 export function restrictTo(target: Target, modes: readonly Mode[], label: number): Target {
-  const labels = labelling(modes, target.dimension);
+  const labels = labelling(modes, target);
   return {
     ...target,
     value: (position) => target.value(position) + labels.at(position)[label],
@@ -71,7 +92,7 @@ interface Travel extends Pick<Chain, "target" | "random" | "state"> {
 export function jumpingWalker(travel: Travel, modes: readonly Mode[], settled: readonly Settled[]): Walker {
   const { target, random, state } = travel;
   const { position } = state;
-  const labels = labelling(modes, target.dimension);
+  const labels = labelling(modes, target);
   // Blocks keep the posterior invariant only with the label summed out, so they all run before it is drawn.
   const blocks = [...target.blocks, ...(travel.runsConditionals ? target.conditionals : [])];
   const idle = blocks.map((block) => ({ ...block, step() {} }));
@@ -81,14 +102,15 @@ export function jumpingWalker(travel: Travel, modes: readonly Mode[], settled: r
   });
   const volumes = settled.map(({ tuning }) => logVolume(tuning.metric));
   const [whitened, proposal] = [position.slice(), position.slice()];
+  const stateBefore = target.discrete.slice();
   let label = 0;
 
+  /** A chain that has wandered into the image of a mode is carried to the mode itself, for which it is tuned. */
   function drawLabel(): number {
     let left = random.uniform();
-    return Math.max(
-      0,
-      labels.at(position).findIndex((log) => (left -= Math.exp(log)) < 0),
-    );
+    const drawn = labels.at(position).findIndex((log) => (left -= Math.exp(log)) < 0);
+    if (drawn >= modes.length) position.set(imageOf(labels.symmetryOf(drawn), position));
+    return Math.max(0, drawn) % modes.length;
   }
 
   /** To the point that lies in the other mode as this one does in its own. The map back is its inverse. */
@@ -96,11 +118,15 @@ export function jumpingWalker(travel: Travel, modes: readonly Mode[], settled: r
     whitenOffset(settled[label].tuning.metric, settled[label].mean, position, whitened);
     proposal.set(settled[to].mean);
     move(settled[to].tuning.metric, proposal, 1, whitened);
-    const there = chains[to].target.value(proposal) + volumes[to];
     const here = chains[label].target.value(position) + volumes[label];
-    if (!(Number.isFinite(there) && Math.log(random.uniform()) < there - here)) return;
-    position.set(proposal);
-    label = to;
+    stateBefore.set(target.discrete);
+    const [left, reached] = [modes[label].discrete, modes[to].discrete];
+    const rise = left && reached ? blocks.reduce((sum, block) => sum + (block.jump?.(left, reached) ?? 0), 0) : 0;
+    const there = chains[to].target.value(proposal) + volumes[to] + rise;
+    if (Number.isFinite(there) && Math.log(random.uniform()) < there - here) {
+      position.set(proposal);
+      label = to;
+    } else target.discrete.set(stateBefore);
   }
 
   return {

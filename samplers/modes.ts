@@ -1,11 +1,13 @@
-// Looks for other modes than the first, by climbing from a fixed list of distant starts.
+// Looks for other modes than the first, by climbing from a fixed list of distant starts and from those that the model suggests.
 import type { Density } from "../src/contracts/target.js";
 import { addScaled, norm, rowOf } from "../src/math/linear-algebra.js";
 import { createRandom } from "../src/math/random.js";
-import { ascend, evaluateAlong, type Point } from "./ascent.js";
+import { ascend, evaluate, evaluateAlong, type Point } from "./ascent.js";
 import { coordinateScales, metricOf, type Shape } from "./curvature.js";
 import { diagonalMetric, type Metric, whitenGradient, whitenOffset } from "./metric.js";
+import { type Component, startsFromPriors } from "./peaked-priors.js";
 import { type Accuracy, findMode, type Summit } from "./summit.js";
+import { imageOf } from "./symmetry.js";
 
 /** How hard to look. It is counted in gradients and never timed, so that every machine finds the same modes. */
 interface Effort {
@@ -28,6 +30,12 @@ const TAIL = 3;
 /** The factor by which the fall there may differ from a normal's. A log hazard with seven events is at the limit. */
 const TAIL_FACTOR = 1.5;
 
+/** This far out, a density that has fallen by less than a log hazard's with four events may have a shoulder. */
+const [FAR_TAIL, FAR_FALL] = [6, 8];
+
+/** No start is taken from the priors around a later mode than this. */
+const MOST_EXPLORED = 8;
+
 /** How far starts lie from the first mode, in turn. A move of 1 is large. */
 const DISTANCES = [4, 8, 2];
 /** Climbing steps from a start, beyond one for each dense coordinate. */
@@ -39,11 +47,15 @@ const HOMING = 0.2;
 
 export function fallsLikeNormal(density: Density, { point, shape: { denseDimension, axes } }: Summit): boolean {
   for (let i = 0; i < denseDimension; i++) {
-    for (const distance of [-TAIL, TAIL]) {
+    function fallAt(distance: number): number {
       const position = point.position.slice();
       addScaled(position.subarray(0, denseDimension), distance, rowOf(axes, i, denseDimension));
-      const ratio = (point.value - density.value(position)) / (TAIL ** 2 / 2);
+      return point.value - density.value(position);
+    }
+    for (const side of [-1, 1]) {
+      const ratio = fallAt(side * TAIL) / (TAIL ** 2 / 2);
       if (!(ratio > 1 / TAIL_FACTOR && ratio < TAIL_FACTOR)) return false;
+      if (!density.isConcave && fallAt(side * FAR_TAIL) < FAR_FALL) return false;
     }
   }
   return true;
@@ -71,12 +83,7 @@ function* offsets(axes: readonly Float64Array[], dimension: number): Generator<F
   }
 }
 
-interface Known {
-  readonly center: Float64Array;
-  readonly metric: Metric;
-}
-
-function isBoundFor({ center, metric }: Known, { position, gradient }: Point): boolean {
+function isBoundFor({ center, metric }: Component, { position, gradient }: Point): boolean {
   const [offset, left] = [position.slice(), position.slice()];
   whitenOffset(metric, center, position, offset);
   whitenGradient(metric, gradient, left);
@@ -86,12 +93,11 @@ function isBoundFor({ center, metric }: Known, { position, gradient }: Point): b
 
 const imagesOf = (point: Point, { symmetries = [] }: Density): Point[] => [
   point,
-  ...symmetries.map(({ from, signs }) => {
-    const [position, gradient] = [point.position, point.gradient].map((old) =>
-      signs.map((sign, i) => sign * old[from[i]]),
-    );
-    return { ...point, position, gradient };
-  }),
+  ...symmetries.map((one) => ({
+    ...point,
+    position: imageOf(one, point.position),
+    gradient: imageOf(one, point.gradient),
+  })),
 ];
 
 /** Where the climbs ended, `first` among them, with no mode twice. `regular` says whether the first is. */
@@ -104,7 +110,7 @@ export function findSummits(density: Density, first: Summit, regular: boolean, a
     gradient: (position, gradient) => (spent.gradients++, density.gradient(position, gradient)),
   };
   const summits: Summit[] = [];
-  const known: Known[] = [];
+  const known: Component[] = [];
   const keep = (summit: Summit) => {
     summits.push(summit);
     if (summit.converged) known.push({ center: summit.point.position, metric: metricOf(summit.shape) });
@@ -117,13 +123,30 @@ export function findSummits(density: Density, first: Summit, regular: boolean, a
   // A climb that found no mode has drifted to a place from which nothing else can be reached.
   const origin = first.converged ? first.point : first.from;
   const metric = known.at(0)?.metric ?? diagonalMetric(coordinateScales(density, origin), denseDimension);
-  for (const offset of offsets(axes, density.dimension)) {
-    if (spent.starts++ >= effort.starts || spent.gradients >= effort.gradients) break;
-    const start = evaluateAlong(counted, origin, 1, offset) ?? evaluateAlong(counted, origin, 1 / 4, offset);
-    const end = start && ascend(counted, start, metric, accuracy.accept, STEPS + denseDimension, isKnown);
-    if (!end || isKnown(end) || summits.some(({ point }) => point.value > end.value + HOPELESS)) continue;
+  function climbFrom(start: Point, guide: Metric): void {
+    const end = ascend(counted, start, guide, accuracy.accept, STEPS + denseDimension, isKnown);
+    if (isKnown(end) || summits.some(({ point }) => point.value > end.value + HOPELESS)) return;
     const summit = findMode(counted, end, coordinateScales(counted, end), denseDimension, accuracy);
     if (!isKnown(summit.point)) keep(summit);
   }
+  for (const offset of offsets(axes, density.dimension)) {
+    if (spent.starts++ >= effort.starts || spent.gradients >= effort.gradients) break;
+    const start = evaluateAlong(counted, origin, 1, offset) ?? evaluateAlong(counted, origin, 1 / 4, offset);
+    if (start) climbFrom(start, metric);
+  }
+
+  /** Such a start may lie on a peak so narrow that steps of a known mode's size would leave it. */
+  function climbFromSuggested(position: Float64Array): void {
+    const start = evaluate(density, position);
+    if (start && !isKnown(start)) climbFrom(start, diagonalMetric(coordinateScales(density, start), denseDimension));
+  }
+  const highest = () =>
+    summits.reduce((a, b) => (b.converged && (!a.converged || b.point.value > a.point.value) ? b : a));
+  for (let best: Summit | undefined; best !== highest();) {
+    best = highest();
+    density.startsNear?.((best.converged ? best.point : origin).position).forEach(climbFromSuggested);
+  }
+  for (let k = 0; k < Math.min(known.length, MOST_EXPLORED); k++)
+    startsFromPriors(density, known[k]).forEach(climbFromSuggested);
   return summits;
 }

@@ -6,7 +6,6 @@ import { isPart } from "../../src/dsl/shapes.js";
 import { div, log } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { InputError, suggest } from "../../src/language/errors.js";
-import { farFromZero, originWarning } from "../origin.js";
 import { walk } from "./registry.js";
 import type { Site, Workbench } from "./workbench.js";
 
@@ -28,13 +27,8 @@ export function inOrder(name: string, order: readonly number[]): string {
  * A shared baseline cannot take up the means of covariates whose effects differ, since the classes meet where those are 0.
  * Any other shift was asked for by each class, so they are averaged.
  */
-function settleShifts(family: Family, count: number, bench: Workbench): void {
+function settleShifts(family: Family, count: number): void {
   const isOwn = ({ regression }: Family["shifts"][number]) => classOf(regression?.slopes.key ?? "") !== undefined;
-  const far = family.shifts
-    .filter(isOwn)
-    .flatMap(({ regression }) => (regression ? farFromZero(regression.formula) : []));
-  const warning = far.length > 0 && originWarning("The classes share a baseline, so they are alike for", far[0]);
-  if (warning && !bench.warnings.includes(warning)) bench.warnings.push(warning);
   const { logStretch } = family;
   if (logStretch) family.logStretch = (values) => div(logStretch(values), count);
   const kept = family.shifts.splice(0).filter((shift) => !isOwn(shift));
@@ -55,6 +49,8 @@ export function bindClasses(
     throw new InputError(place, "a model can have one mixture, and only in its likelihood.", "Remove this one.");
   bench.classes = { count, weights };
   const [lent, before] = [new Map<string, unknown>(), bench.families.length];
+  const isRatio = (name: string) =>
+    bench.effects.some(({ effects }) => effects.some(({ parameter }) => parameter === name));
   const lifetimes = Array.from({ length: count }, (_, m) => {
     const [effects, reported, seen] = [bench.effects.length, bench.reported.length, new Set<string>()];
     const lifetime = bind({
@@ -74,7 +70,8 @@ export function bindClasses(
     for (const each of bench.reported.splice(reported))
       bench.reported.push({
         ...each,
-        names: each.names.map((name) => inClass(withoutClass(name), m)),
+        // A ratio already has the name of its coefficients, which classes may share.
+        names: each.names.map((name) => (isRatio(name) ? name : inClass(withoutClass(name), m))),
         added: undefined,
       });
     return lifetime;
@@ -99,7 +96,7 @@ export function bindClasses(
   if (!families.some(isOwn)) throw new InputError(place, "nothing differs between its classes.", "Leave a slot free.");
   for (const family of families) {
     const m = classOf(family.members[0].name);
-    if (m === undefined) settleShifts(family, count, bench);
+    if (m === undefined) settleShifts(family, count);
     // Classes that start alike would stay alike, at a saddle.
     else
       family.members = family.members.map((one) => ({ ...one, start: one.start + one.unit * (m / (count - 1) - 0.5) }));

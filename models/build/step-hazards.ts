@@ -4,6 +4,7 @@ import type { Family, Frame, StepHazards } from "../../src/contracts/part.js";
 import { add, exp, mul, sub } from "../../src/graph/arithmetic.js";
 import { broadcast, sequence, sum } from "../../src/graph/columns.js";
 import { derivative } from "../../src/graph/derivative.js";
+import { evaluate } from "../../src/graph/interpreter.js";
 import { data, input, type Node, toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
 import { tabulate } from "../baselines/cuts.js";
@@ -73,6 +74,21 @@ export function holdSteps(
       { ...block, positions: later, chained: true, held: true, heldDensity },
     ];
   });
+}
+
+/** A point of the `free` coordinates, in those that hold the hazards' ratios and any discount in the state. */
+export function withHazardsHeld(model: BoundModel, free: Coordinates, held: Coordinates, position: Float64Array) {
+  const places = new Map(free.coordinateNames.map((name, i) => [name, i]));
+  const center = held.start.map((start, i) => position.at(places.get(held.coordinateNames[i]) ?? Infinity) ?? start);
+  const discrete = held.stateStart.slice();
+  const conjugacy = conjugacyOf(model);
+  if (!conjugacy) return { center, discrete };
+  const { hazards, discount } = conjugacy;
+  const logs = evaluate(free.linkOf(hazards.family), { position, state: free.stateStart });
+  for (let j = 1; j < logs.length; j++) discrete[held.indexOf(hazards.family, j)] = logs[j] - logs[j - 1];
+  if (typeof discount === "object")
+    discrete[held.indexOf(discount.family, 0)] = position[free.indexOf(discount.family, 0)];
+  return { center, discrete };
 }
 
 export function hazardsUpdate(

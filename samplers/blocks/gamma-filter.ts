@@ -43,6 +43,20 @@ export function filter({ events, exposure }: Pieces, { shape, rate, discount }: 
   return { shapes, rates, logMarginal };
 }
 
+/** The log prior of the steps between log hazards, less terms that do not read them. Independent hazards have none. */
+export function logPriorOfSteps(steps: readonly number[], events: readonly number[], prior: GammaPrior): number {
+  const { discount } = prior;
+  if (discount === undefined) return 0;
+  let shape = prior.shape + events[0];
+  return steps.reduce((total, step, j) => {
+    // A hazard is the one before times B / discount, for a beta variable B.
+    const logB = step + Math.log(discount);
+    const term = discount * shape * logB + ((1 - discount) * shape - 1) * Math.log(-Math.expm1(logB));
+    shape = discount * shape + events[j + 1];
+    return total + term;
+  }, 0);
+}
+
 /** A joint draw of the log hazards given all the pieces. The filter's own laws ignore the later pieces, and will not do. */
 export function drawLogHazards(pieces: Pieces, prior: GammaPrior, random: Random): number[] {
   const { shapes, rates } = filter(pieces, prior);

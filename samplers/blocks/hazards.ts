@@ -4,10 +4,13 @@ import type { Block } from "../../src/contracts/target.js";
 import type { Random } from "../../src/math/random.js";
 import { logistic } from "../../src/math/special.js";
 import { slice } from "../slice.js";
-import { drawLogHazards, filter, merge } from "./gamma-filter.js";
+import { drawLogHazards, filter, logPriorOfSteps, merge } from "./gamma-filter.js";
 
 /** The discount's coordinate is a log odds, whose posterior is seldom wider than this. */
 const DISCOUNT_WIDTH = 2;
+
+/** Added to each count, so that a piece with no event still has a level. */
+const SPARE_EVENTS = 0.5;
 
 function causesDraw({ law, entry, input, weights, event }: CausesSpec, evaluator: Evaluator) {
   const { run, outputs } = evaluator.entry(entry);
@@ -21,7 +24,11 @@ function causesDraw({ law, entry, input, weights, event }: CausesSpec, evaluator
   };
 }
 
-export function hazardsBlock(spec: HazardsSpec, evaluator: Evaluator, state: Float64Array): Block["step"] {
+export function hazardsBlock(
+  spec: HazardsSpec,
+  evaluator: Evaluator,
+  state: Float64Array,
+): Pick<Block, "step" | "jump"> {
   const { events, shape, rate, cuts, steps } = spec;
   const totals = evaluator.entry(spec.entry);
   const drawCauses = spec.causes && causesDraw(spec.causes, evaluator);
@@ -57,7 +64,30 @@ export function hazardsBlock(spec: HazardsSpec, evaluator: Evaluator, state: Flo
     state[index] = from + slice(logDensity, logDensity(0), DISCOUNT_WIDTH, random).offset;
   }
 
-  return (position, random) => {
+  /** Each present piece's log hazard in a mode that has every cut on: what would give the same events, over the first's. */
+  function levelsIn(mode: Float64Array): number[] {
+    let log = 0;
+    const counts = events.map((count) => count + SPARE_EVENTS);
+    const exposure = counts.map((count, j) => count / Math.exp((log += j > 0 ? mode[steps[j - 1]] : 0)));
+    const merged = merge(counts, exposure, isOn);
+    return merged.events.map((count, piece) => Math.log(count / merged.exposure[piece]));
+  }
+
+  function jump(from: Float64Array, to: Float64Array): number {
+    const on = Array.from(steps).filter((_, cut) => isOn(cut));
+    const [counts, given] = [merge(events, events, isOn).events, prior()];
+    const logPrior = () =>
+      logPriorOfSteps(
+        on.map((index) => state[index]),
+        counts,
+        given,
+      );
+    const [before, left, reached] = [logPrior(), levelsIn(from), levelsIn(to)];
+    on.forEach((index, k) => (state[index] += reached[k + 1] - reached[k] - (left[k + 1] - left[k])));
+    return logPrior() - before;
+  }
+
+  const step: Block["step"] = (position, random) => {
     drawCauses?.(random);
     totals.run();
     if (cuts) drawCuts(cuts, random);
@@ -67,4 +97,5 @@ export function hazardsBlock(spec: HazardsSpec, evaluator: Evaluator, state: Flo
     for (let cut = 0, piece = 0; cut < steps.length; cut++)
       state[steps[cut]] = isOn(cut) ? logs[++piece] - logs[piece - 1] : 0;
   };
+  return { step, jump };
 }

@@ -4,7 +4,7 @@ import { hazardsBlock } from "../../samplers/blocks/hazards.js";
 import { nodesBlock } from "../../samplers/blocks/nodes.js";
 import { ridgeBlock } from "../../samplers/blocks/ridge.js";
 import { switchesBlock } from "../../samplers/blocks/switches.js";
-import type { BlockSpec } from "../contracts/blocks.js";
+import type { BlockSpec, HazardsSpec } from "../contracts/blocks.js";
 import type { Block, Target } from "../contracts/target.js";
 import type { Random } from "../math/random.js";
 import { instantiate, type Program } from "./program.js";
@@ -55,14 +55,12 @@ export function startTarget({
     return valueEntry.outputs[0][0];
   }
 
-  function stepOf(spec: BlockSpec): Block["step"] {
+  function stepOf(spec: Exclude<BlockSpec, HazardsSpec>): Block["step"] {
     switch (spec.kind) {
       case "completions":
         return completionsBlock(spec, machine, state);
       case "counts":
         return countsBlock(spec, machine, state);
-      case "hazards":
-        return hazardsBlock(spec, machine, state);
       case "nodes":
         return nodesBlock(spec, machine, state);
       case "ridge":
@@ -73,8 +71,9 @@ export function startTarget({
   }
 
   function blockOf(spec: BlockSpec): Block {
-    const step = stepOf(spec);
+    const { step, jump } = spec.kind === "hazards" ? hazardsBlock(spec, machine, state) : { step: stepOf(spec) };
     return {
+      jump,
       updates: spec.updates,
       integratesOut: spec.integratesOut,
       exactCoordinates: spec.kind === "hazards" && !spec.causes ? [spec.level] : [],

@@ -11,12 +11,25 @@ export interface Block {
   readonly exactCoordinates: readonly number[];
   /** May change `position` and the target's discrete state, so cached densities and gradients are stale afterwards. */
   step(position: Float64Array, random: Random): void;
+  /**
+   * Its part in a jump between modes, whose states are given. It shifts the continuous values that it keeps in the state,
+   * as the jump back would undo, and returns the rise in any of their log prior that the density leaves out.
+   */
+  readonly jump?: (from: Float64Array, to: Float64Array) => number;
 }
 
 /** Coordinate i takes the value of coordinate `from[i]`, times `signs[i]`. */
 export interface Symmetry {
   readonly from: Int32Array;
   readonly signs: Float64Array;
+}
+
+/** Priors that may have a spike, as a robust mixture does. */
+export interface PeakedPriors {
+  /** Their share of the log density, which reads no data. */
+  readonly logDensity: (position: Float64Array) => number;
+  /** The gradient of each quantity that has such a prior. */
+  readonly gradients: (position: Float64Array) => Float64Array[];
 }
 
 /** A log density over unconstrained coordinates, up to a constant. One instance serves one chain at a time. */
@@ -30,6 +43,9 @@ export interface Density {
   readonly symmetries?: readonly Symmetry[];
   /** True if that is proved. There is then no second mode, no funnel, and no tail that is heavier than exponential. */
   readonly isConcave?: boolean;
+  readonly peakedPriors?: PeakedPriors;
+  /** Given the highest maximum so far, starts that may lead to others. */
+  readonly startsNear?: (best: Float64Array) => Float64Array[];
   /** NaN and -Infinity both mean that the point is impossible. */
   value(position: Float64Array): number;
   /** Returns the log density, and fills the caller's buffer with its gradient. */

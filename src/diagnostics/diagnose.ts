@@ -78,7 +78,9 @@ function quantityFindings(quantities: readonly Examined[], options: DiagnoseOpti
 }
 
 function tooLittle(quantities: readonly Examined[], run: Run): Finding | undefined {
-  if (quantities.length === 0) return failure("There are no quantities in these draws, so nothing can be diagnosed.");
+  // A Cox model with no coefficient has nothing that could fail to converge.
+  if (quantities.length === 0)
+    return run.ownRun ? undefined : failure("There are no quantities in these draws, so nothing can be diagnosed.");
   if (run.iterations >= SHORTEST_CHAIN) return undefined;
   return failure(
     `With ${count(run.iterations, "draw")} a chain, the diagnostics cannot be computed and the estimates mean little.`,

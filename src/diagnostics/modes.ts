@@ -12,7 +12,7 @@ const SHORTFALL = 10;
 
 /** `labels` holds, for each chain, the mode of each draw. */
 export function summariseModes(
-  found: readonly Pick<ModeSummary, "at" | "expectedShare">[],
+  found: readonly Omit<ModeSummary, "share" | "rhat" | "ess">[],
   labels: readonly Float64Array[],
 ): ModeSummary[] {
   return found.map((mode, k) => {
@@ -35,8 +35,11 @@ const isUnsettled = ({ rhat, ess }: ModeSummary) => (rhat ?? Infinity) > RHAT_LI
 export function modeFindings(modes: readonly ModeSummary[]): Finding[] {
   const real = modes.filter((mode) => mode.share >= REAL_SHARE || isNeglected(mode));
   if (real.length < 2) return [];
-  const shares = real.map(({ share, at }) => `${percent(share)} around (${placeOf(at)})`);
-  const seen = `The posterior has ${real.length} modes. Of the draws, ${list(shares).replace("% around", "% lie around")}.`;
+  const peaks = real.filter(({ isShoulder }) => !isShoulder).length;
+  const shares = real.map(
+    ({ share, at, isShoulder }) => `${percent(share)} ${isShoulder ? "on a shoulder " : ""}around (${placeOf(at)})`,
+  );
+  const seen = `The posterior has ${peaks > 1 ? `${peaks} modes` : "a spike upon a wide shoulder"}. Of the draws, ${list(shares).replace("% ", "% lie ")}.`;
   const remedy = "If one of them is implausible, say so with a more informative prior.";
   const neglected = real.find(isNeglected);
   if (neglected) {
@@ -47,6 +50,7 @@ export function modeFindings(modes: readonly ModeSummary[]): Finding[] {
     const cause = "The chains moved between them too seldom to settle those shares, so do not use these results.";
     return [failure(seen, cause, "Rerun with more --draws, or a higher --thin.", remedy)];
   }
+  if (peaks < 2) return [];
   const meaning =
     "The chains moved freely between them, so the draws cover them all. But a mean or median may fall between modes, and the shares depend on the priors: look at the density plots.";
   return [caution(seen, meaning, remedy)];

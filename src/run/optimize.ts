@@ -18,11 +18,13 @@ import { cautionWarnings } from "../posterior/cautions.js";
 import { probabilitiesAmong, withDerived } from "../posterior/derived.js";
 import { originWarnings, validityWarnings } from "../posterior/fit-warnings.js";
 import { finer, quadratureError, quadratureWarnings } from "../posterior/quadrature.js";
-import { baselineWarnings } from "./baseline-pull.js";
+import { withSandwich } from "../posterior/sandwich.js";
+import { refuseFarPriors } from "./baseline-pull.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
 import { landmarks } from "./landmarks.js";
 import { type DataOption, derivedOf, type Loaded, withEach } from "./load.js";
 import type { SetOption } from "./members.js";
+import { withHints } from "./search-hints.js";
 
 export interface OptimizeOptions extends DataOption, SetOption {
   /** Leave the priors out, for the maximum likelihood estimate. */
@@ -100,9 +102,10 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
   const marginal = integrated(given.model);
   const loaded = typeof marginal === "string" ? given : { ...given, model: marginal };
   const { model, data, notes, warnings } = loaded;
-  const objective = objectiveOf(model, mle ? "likelihood" : "mode");
+  if (!mle) refuseFarPriors(model, "mode");
+  const objective = objectiveOf(withSandwich(model, { mle }), mle ? "likelihood" : "mode");
   const target = startTarget(compileTarget(objective));
-  const optimum = explainNoStart(() => maximize(target));
+  const optimum = explainNoStart(() => maximize(withHints(target, model, objective, !mle)));
   const logLikelihood = mle
     ? optimum.value
     : evaluate(objective.logLikelihood, { position: optimum.position, state: objective.stateStart })[0];
@@ -144,7 +147,6 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
       ...quadratureWarnings(model, atOptimum),
       ...validityWarnings(model, atOptimum),
       ...cautionWarnings(model, atOptimum),
-      ...baselineWarnings(model),
       ...originWarnings(model, atOptimum),
       ...warnings,
     ],

@@ -2,17 +2,17 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { BoundModel } from "../../models/build/bound-model.js";
-import { type Objective, objectiveOf } from "../../models/build/posterior.js";
-import { approximate, type Approximation } from "../../samplers/chain.js";
+import { objectiveOf } from "../../models/build/posterior.js";
+import type { Approximation } from "../../samplers/chain.js";
 import { movedFreely, referenceFor } from "../../samplers/choice.js";
-import { type CompiledTarget, type RunningTarget, startTarget } from "../compile/target.js";
+import type { CompiledTarget, RunningTarget } from "../compile/target.js";
 import type { Draws, SamplerName, Transitions } from "../contracts/draws.js";
 import type { ModeSummary } from "../contracts/summary.js";
 import { summariseModes } from "../diagnostics/modes.js";
 import { InputError } from "../language/errors.js";
+import { withSandwich } from "../posterior/sandwich.js";
 import { type ChainDraws, type ChainJob, RECORDED } from "./chain.js";
-import { keep, recall } from "./chain-files.js";
-import { compileTarget, explainNoStart } from "./compile-target.js";
+import { prepare, type PreparedPosterior } from "./find-modes.js";
 import { checkSize } from "./fit-options.js";
 import { guidesOf } from "./guides.js";
 import { landmarks } from "./landmarks.js";
@@ -46,17 +46,6 @@ function columnOf(chains: readonly ChainDraws[], stride: number, k: number): Flo
   return column;
 }
 
-/** The search for modes is work too, so a checkpoint keeps its result. */
-function approximationOf(target: RunningTarget, checkpoint: string | undefined): Approximation {
-  const search = () => explainNoStart(() => approximate(target));
-  if (checkpoint === undefined) return search();
-  const path = join(checkpoint, "modes");
-  const approximation = (recall(path) as Approximation | undefined) ?? search();
-  mkdirSync(checkpoint, { recursive: true });
-  keep(path, approximation);
-  return approximation;
-}
-
 /** Nothing unless the Crank-Nicolson kernel passes its trial, and then every chain bears that trial out. */
 async function tryPcn(
   target: RunningTarget,
@@ -79,10 +68,8 @@ async function tryPcn(
   return results.every(moved) ? results : undefined;
 }
 
-async function sample(objective: Objective, settings: SampleSettings, rows: number): Promise<Sampled> {
-  const compiled = compileTarget(objective);
-  const target = startTarget(compiled);
-  const approximation = approximationOf(target, settings.checkpoint);
+async function sample(posterior: PreparedPosterior, settings: SampleSettings, rows: number): Promise<Sampled> {
+  const { objective, compiled, target, approximation } = posterior;
   const { draws, targetAcceptance } = settings;
   const isWorthTrying = settings.isOneOfMany === true || target.isConcave === true || rows >= FEWEST_ROWS_FOR_PCN;
   const isOpen = settings.sampler === "auto" && targetAcceptance === undefined && isWorthTrying;
@@ -102,7 +89,11 @@ async function sample(objective: Objective, settings: SampleSettings, rows: numb
     target,
     modes.map(({ center }) => center),
   );
-  const found = modes.map(({ share }, k) => ({ at: places[k], expectedShare: share }));
+  const found = modes.map(({ share, isShoulder }, k) => ({
+    at: places[k],
+    expectedShare: share,
+    ...(isShoulder === true && { isShoulder }),
+  }));
   return {
     ...(modes.length > 0 && {
       modes: summariseModes(
@@ -123,7 +114,8 @@ export async function drawPosterior(
   model: BoundModel,
   settings: SampleSettings,
 ): Promise<Omit<Sampled, "columns"> & { draws: Draws }> {
-  const objective = objectiveOf(model, settings.sampler === "gibbs" ? "gibbs" : "posterior", guidesOf(model));
+  const adjusted = withSandwich(model);
+  const objective = objectiveOf(adjusted, settings.sampler === "gibbs" ? "gibbs" : "posterior", guidesOf(model));
   const { names, start } = objective;
   // A Cox model with no coefficient still has a baseline, which is drawn afresh for each draw of a prediction.
   if (start.length === 0 && (!model.likelihood || model.likelihood.lifetime)) {
@@ -135,6 +127,7 @@ export async function drawPosterior(
   }
   const { chains, draws: iterations } = settings;
   checkSize(chains * iterations, names.length);
-  const { columns, ...rest } = await sample(objective, settings, model.sample.table.rowCount);
-  return { ...rest, draws: { chains, iterations, names, columns } };
+  const posterior = prepare(adjusted, objective, settings.checkpoint);
+  const { columns, ...rest } = await sample(posterior, settings, model.sample.table.rowCount);
+  return { ...rest, draws: { chains, iterations, names: posterior.objective.names, columns } };
 }
