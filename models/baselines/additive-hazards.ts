@@ -2,7 +2,7 @@
 import type { Distribution, Lifetime } from "../../src/contracts/description.js";
 import type { Frame } from "../../src/contracts/part.js";
 import { define, NAME } from "../../src/dsl/define.js";
-import { add, div, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
+import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { concatenate, element } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
@@ -10,7 +10,7 @@ import { fromHazard, levelOfLogs, withChanging } from "../lifetime.js";
 import { columnsOf } from "../regression/regression.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
-import { additiveConditions, additiveTerms, weightsOf } from "./corners.js";
+import { additiveConditions, additiveTerms, combined, slopesOf, weightsOf } from "./corners.js";
 import { byPiece } from "./cuts.js";
 import { bindCuts, cutArguments, cutConflict, type CutOptions, stepIntegral } from "./pieces.js";
 
@@ -42,7 +42,7 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
         "an additive formula cannot have an offset.",
         "Move it to a regression around this one.",
       );
-    const terms = additiveTerms(bound);
+    const terms = additiveTerms(bound, binder);
     const { cuts, busiest, guessing } = bindCuts(binder, formula.columns.length + 1);
     const guess = logRate(binder.reference);
     const pieces = guessing({ ...guess, centre: guess.centre - Math.log(terms.length) });
@@ -59,10 +59,11 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
       names: ["intercept", ...added].flatMap((name) => pieces.map((_, j) => `alpha[${j + 1}:${name}]`)),
       added: { terms: added, cuts },
       value(values) {
-        const slopes = corners.map(([first, ...others], k) =>
-          others.map((other) => div(sub(other.value(values), first.value(values)), terms[k].highest - terms[k].lowest)),
-        );
-        const atZero = corners.map(([first], k) => sub(first.value(values), mul(terms[k].lowest, add(...slopes[k]))));
+        const slopes = corners.map(([first, ...others], k) => {
+          const rises = others.map((other) => sub(other.value(values), first.value(values)));
+          return slopesOf(terms[k]).map((row) => combined(row, rises));
+        });
+        const atZero = corners.map(([first], k) => sub(first.value(values), combined(terms[k].corners[0], slopes[k])));
         return concatenate([add(...atZero), ...slopes.flat()]);
       },
     });

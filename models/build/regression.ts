@@ -172,13 +172,14 @@ export function bindFormula(text: string, key: string, site: Site, bench: Workbe
       "Put it in a regression around this part.",
     );
   const builder = new ColumnBuilder(formula, { table: bench.formulaTable, place: site.place }, "allowed");
-  const ranges = formula.columns.map(({ name, parts }) =>
+  const values = formula.columns.map(({ parts }) => evaluate(builder.product(parts)));
+  const ranges = formula.columns.map(({ name }, j) =>
     frozen(bench.numbers, `${key}.range[${name}]`, () => {
-      const { least, most } = momentsOf(evaluate(builder.product(parts)), undefined);
+      const { least, most } = momentsOf(values[j], undefined);
       return [least, most];
     }),
   );
-  return { formula, ranges };
+  return { formula, ranges, values };
 }
 
 const prefixOf = (key: string, label?: string) =>

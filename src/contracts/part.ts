@@ -530,8 +530,8 @@ export interface Binder {
   slot(name: string, options?: { spec?: SlotSpec; label?: string; given?: Argument }): BoundSlot;
   /** A slot with one value for each of several guesses, such as the pieces of a hazard. */
   vectorSlot(name: string, pieces: readonly Piece[], options?: VectorOptions): BoundVector;
-  /** A formula that has no coefficients, with the least and the greatest value of each of its columns. */
-  formula(name: string): { readonly formula: FrozenFormula; readonly ranges: readonly (readonly number[])[] };
+  /** A formula that has no coefficients, with each of its columns, and the least and greatest values that were fitted. */
+  formula(name: string): { readonly formula: FrozenFormula; readonly ranges: readonly (readonly number[])[]; readonly values: readonly Float64Array[] };
   /** The coefficients `beta` of a formula whose intercept belongs to a baseline. */
   regression(name: string, options: RegressionOptions): Regression;
   lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;

@@ -1,4 +1,5 @@
 // Regressions and roots from a covariance matrix whose columns may be aliased.
+import { dot } from "./linear-algebra.js";
 
 /** A column that keeps less than this share of its variance, given the others, is a combination of them. */
 const ALIASED = 1e-13;
@@ -21,6 +22,14 @@ export function sweep(matrix: readonly Float64Array[], pivots: readonly number[]
     }
     return isAliased;
   });
+}
+
+/** The inverse of a small square matrix, by its normal equations, unless it is singular. */
+export function invert(matrix: readonly (readonly number[])[]): number[][] | undefined {
+  const columns = matrix.map((_, j) => Float64Array.from(matrix, (row) => row[j]));
+  const rows = columns.map((left) => Float64Array.of(...columns.map((right) => dot(left, right)), ...left));
+  const aliased = sweep(rows, [...rows.keys()], Float64Array.from(rows, (row, j) => row[j]));
+  return aliased.length > 0 ? undefined : rows.map((row) => [...row.subarray(matrix.length)]);
 }
 
 /**
@@ -48,5 +57,15 @@ export function solveTransposed(root: readonly ArrayLike<number>[], right: Array
     solution[j] /= row[0];
     for (let k = 1; solution[j] !== 0 && k < row.length; k++) solution[j + k] -= solution[j] * row[k];
   });
+  return solution;
+}
+
+/** Solves Ux = right. */
+export function solveRoot(root: readonly ArrayLike<number>[], right: ArrayLike<number>): Float64Array {
+  const solution = Float64Array.from(right);
+  for (let j = root.length - 1; j >= 0; j--) {
+    for (let k = 1; k < root[j].length; k++) solution[j] -= root[j][k] * solution[j + k];
+    solution[j] /= root[j][0];
+  }
   return solution;
 }

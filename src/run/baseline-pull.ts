@@ -141,5 +141,3 @@ export function refuseFarPriors(model: BoundModel, goal: Goal): void {
     (wrapper) => `${printKey(name)}: ${wrapper}(${printArgument(prior)})`,
   );
 }
-
-export const baselineWarnings = (_: BoundModel): string[] => [];
