@@ -11,6 +11,7 @@ import { coordinatesOf, groupsOf } from "./groups.js";
 import { withinReach } from "./informative.js";
 import { declareLatent } from "./latents.js";
 import { placeBaseline } from "./placement.js";
+import { qualifyRatios } from "./ratio-headings.js";
 import { absorb, bindFormula, bindRegression } from "./regression.js";
 import { partOf, PARTS } from "./registry.js";
 import { bindSlot, bindVectorSlot } from "./slot.js";
@@ -116,6 +117,7 @@ export function bindPart<R extends Role>(
     innerFamilies.push(...families);
     outer.onFamilies?.(families);
   }
+  const qualify = qualifyRatios(description.part, bench);
   const bound = bind({
     place,
     args,
@@ -202,6 +204,7 @@ export function bindPart<R extends Role>(
     },
     verify: (verifier, fix) => void bench.verifiers.push({ verifier, place, fix }),
   });
+  qualify();
   if ("shrink" in bound && !site.inPrior)
     throw new InputError(place, `${part.name} is a prior for coefficients.`, `Write  priors: { beta: ${part.name}() }`);
   return role === "lifetime"

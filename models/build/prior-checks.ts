@@ -75,11 +75,12 @@ export function checkFit(draft: Draft, name: string, place: Place, bench: Workbe
     );
   if (view?.atMean && view.atZero) throw new InputError(place, "it has both atMean and atZero.", "Remove one.");
   const isLevel = terms.every((term) => term?.isLevel) && !view?.perSd && lower === -Infinity && upper === Infinity;
-  if ((view?.atMean ?? view?.atZero) && isSlope && !isLevel)
+  const wrapper = view?.atMean ? "atMean" : view?.atZero && "atZero";
+  if (wrapper && isSlope && !isLevel)
     throw new InputError(
       place,
-      `atMean and atZero are for intercepts and baselines, and ${name} is a slope.`,
-      "Remove the wrapper.",
+      `${wrapper} is for intercepts and baselines, and ${name} is a slope.`,
+      `Remove ${wrapper}(...).`,
     );
   if (
     view?.atMean &&

@@ -5,6 +5,7 @@ import { farColumns, placedIn } from "../../models/build/placement.js";
 import type { PriorBlock } from "../../models/build/priors.js";
 import { printArgument, printKey } from "../../models/build/script.js";
 import { atMean } from "../../models/index.js";
+import { OFFSET } from "../../models/regression/regression.js";
 import type { Argument, Model, PartDescription } from "../contracts/description.js";
 import type { Regression } from "../contracts/part.js";
 import { isParam, isPart, isSlots } from "../dsl/shapes.js";
@@ -13,6 +14,10 @@ import { type Goal, linkModes } from "./link-modes.js";
 
 /** In posterior SDs. */
 const MOVED = 0.25;
+
+/** An offset of 0 is a unit of exposure, which is what a prior on a rate is meant for. */
+const farNames = (regression: Regression, { bench }: BoundModel) =>
+  [...farColumns(regression, bench).keys()].filter((name) => name !== OFFSET);
 
 /** The regressions through which a prior at covariates of 0 can reach the slopes. */
 function reachedBy({ family, positions, distribution, source }: PriorBlock, { bench }: BoundModel): Regression[] {
@@ -84,7 +89,7 @@ function refuseFarMean(model: BoundModel, goal: Goal): void {
   const process = likelihood?.part === "cox" ? likelihood.args.baseline : undefined;
   const mean = isPart(process) ? process.args.mean : undefined;
   if (!likelihood || !isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
-  const far = [...farColumns(model.bench.regressions[0], model.bench).keys()];
+  const far = farNames(model.bench.regressions[0], model);
   const reference = { likelihood: without(likelihood, (value) => value === mean) as never, priors };
   const moves = far.length > 0 ? movesFrom(reference, model, goal) : [];
   if (moves.length > 0)
@@ -104,7 +109,7 @@ export function refuseFarPriors(model: BoundModel, goal: Goal): void {
   refuseFarMean(model, goal);
   const farOf = (block: PriorBlock) =>
     reachedBy(block, model).flatMap((regression) =>
-      regression.origins.size > 0 && block.source === "default" ? [] : [...farColumns(regression, bench).keys()],
+      regression.origins.size > 0 && block.source === "default" ? [] : farNames(regression, model),
     );
   const blocks = model.priors.filter((block) => !block.chained && farOf(block).length > 0);
   if (blocks.length === 0) return;
