@@ -22,15 +22,18 @@ import { groupsOf, independentFit } from "./dependence.js";
 import { drawsToCsv, transitionsToCsv } from "./draws-csv.js";
 import { checkFitOptions, type FitOptions } from "./fit-options.js";
 import { type Destination, json, RECORD } from "./folder.js";
+import { columnsToNumber, hideLevels, identifyingColumns } from "./identifiers.js";
 import { trackingInputs } from "./inputs.js";
 import { changedOption, identify, withDefaults } from "./intent.js";
 import { derivedOf, load, type Loaded, type Plan, withPlan } from "./load.js";
+import type { Prepared } from "./members.js";
 import { writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { FORMAT, type RunRecord, sha256, summarise } from "./record.js";
 import { inventoryOfRun, RESULT_FILES, saveRun } from "./run-files.js";
 import { drawPosterior } from "./sample.js";
 import { refuseObstacles, type Text } from "./saved-files.js";
+import type { Script } from "./script-errors.js";
 import { hashOutcomes, streamSeed } from "./stream.js";
 import { readingOf } from "./tables.js";
 
@@ -187,6 +190,8 @@ async function fitInto(path: string, checkpoint: string, loaded: Loaded, vetted:
   });
   const record: RunRecord = {
     ...sampled.record,
+    numbered: model.sample.table.numbered,
+    resolved: hideLevels(sampled.record.resolved, model.sample.table),
     script: copies.find(({ name }) => !tables.has(name))?.name,
     copies: Object.fromEntries(copies.map((copy) => [copy.name, copy.sha256])),
   };
@@ -200,7 +205,7 @@ async function fitInto(path: string, checkpoint: string, loaded: Loaded, vetted:
     ...Object.fromEntries(copies.map(({ name, text }) => [name, text])),
   };
   saveRun(path, files, [
-    ...(record.imputed.length > 0 || record.groups ? RESULT_FILES : []),
+    ...(record.imputed.length > 0 || record.groups || identifyingColumns(model).length > 0 ? RESULT_FILES : []),
     ...(record.script && mayHoldRows(model) ? [record.script] : []),
   ]);
   if (options.report !== false) {
@@ -211,15 +216,26 @@ async function fitInto(path: string, checkpoint: string, loaded: Loaded, vetted:
   return summary;
 }
 
-export async function fitLoaded(loaded: Loaded, given: FitOptions): Promise<RunSummary> {
-  const { model, name } = loaded;
+export async function fitPrepared(
+  prepared: Prepared,
+  name: string,
+  script: Script | undefined,
+  given: FitOptions,
+): Promise<RunSummary> {
+  const loaded = load(prepared, name, script);
+  const { model } = loaded;
   const vetted = await vet(loaded, given);
   const tables = [model.sample.table, model.historical?.sample.table];
   return inFolder(destinationOf(name, given), given, {
     kind: "run",
     identity: identify(name, { ...model.description, data: undefined }, tables),
     reopen: (path) => reopen(path, loaded, given),
-    run: (path, checkpoint, options) => fitInto(path, checkpoint, loaded, vetted, options),
+    async run(path, checkpoint, options) {
+      const numbered = options.dataCopy === false ? columnsToNumber(model) : [];
+      if (numbered.length === 0) return fitInto(path, checkpoint, loaded, vetted, options);
+      const unnamed = load({ ...prepared, table: { ...prepared.table, numbered } }, name, script);
+      return fitInto(path, checkpoint, unnamed, await vet(unnamed, options), options);
+    },
   });
 }
 
@@ -235,7 +251,7 @@ export async function fit(model: Model | string, options: FitOptions = {}) {
   checkFitOptions(options);
   async function fitPlan(plan: Plan): Promise<RunSummary | ManyFits> {
     const { fits, name, script } = plan;
-    if (!plan.isMany) return fitLoaded(load(await fits[0].prepare(), name, script), options);
+    if (!plan.isMany) return fitPrepared(await fits[0].prepare(), name, script, options);
     const { fitMany } = await import("./fit-many.js");
     return fitMany(plan, destinationOf(name, options), options);
   }

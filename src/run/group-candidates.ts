@@ -89,9 +89,9 @@ export async function openCandidates(
 }
 
 /** With the run's own levels, cuts and default priors, so that a rare level cannot fail one half. */
-export function boundTo({ record, directory }: Candidate, table: Table): BoundModel {
+export function boundTo({ record, model, directory }: Candidate, table: Table): BoundModel {
   try {
-    return bindModel(record.model, table, record.resolved);
+    return bindModel(record.model, table, model.bench.resolution);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const cause = `it cannot be fitted to a random ${count(table.rowCount, "row")}: ${error.message.split("\n")[0]}`;

@@ -1,9 +1,8 @@
 // Makes one of a script's many fits, on whichever thread it is given to.
 import type { RunSummary } from "../contracts/summary.js";
-import { fitLoaded } from "./fit.js";
+import { fitPrepared } from "./fit.js";
 import type { FitOptions } from "./fit-options.js";
 import { type Input, trackingInputs } from "./inputs.js";
-import { load } from "./load.js";
 import type { Prepared } from "./members.js";
 import { type Failed, failureOf } from "./outcomes.js";
 import type { Script } from "./script-errors.js";
@@ -20,7 +19,7 @@ export interface Job {
 
 export async function fitMember({ prepared, name, script, options, inputs }: Job): Promise<RunSummary | Failed> {
   try {
-    return await trackingInputs(() => fitLoaded(load(prepared, name, script), options), inputs);
+    return await trackingInputs(() => fitPrepared(prepared, name, script, options), inputs);
   } catch (error) {
     return failureOf(error, script);
   }

@@ -12,6 +12,7 @@ import { isRecord } from "../dsl/shapes.js";
 import { InputError, list } from "../language/errors.js";
 import { drawsFromTable } from "./draws-csv.js";
 import { isUnfinished, RECORD, STUDY, unfinished } from "./folder.js";
+import { restoreLevels } from "./identifiers.js";
 import { noteInput } from "./inputs.js";
 import type { DataOption } from "./load.js";
 import { FORMAT, type RunRecord, sha256 } from "./record.js";
@@ -51,6 +52,7 @@ const isMode = (mode: unknown) => isRecord(mode) && isRecord(mode.at) && Object.
 const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   name: isText,
   copies: (copies) => copies === undefined || isRecord(copies),
+  numbered: (columns) => columns === undefined || isTexts(columns),
   seed: Number.isInteger,
   outcomesHash: (hash) => hash === undefined || Number.isInteger(hash),
   settings: isRecord,
@@ -200,12 +202,13 @@ export async function modelOfRun(run: SavedRun, { data }: DataOption): Promise<B
       `Pass the original file:  --data ${shellPath(record.data.source)}`,
     );
   }
-  const table =
+  const read =
     data === undefined
       ? savedTable(directory, "data.csv", record.data)
       : await reloadTable(data, record.model, record.data);
+  const table = { ...read, numbered: record.numbered };
   const earlier = await historicalTableOf(run, table, { data });
-  const bind = () => bindModel(record.model, table, record.resolved, earlier);
+  const bind = () => bindModel(record.model, table, restoreLevels(record.resolved, record.model, table), earlier);
   const otherRows = (source = table.source, original = record.data.source) =>
     new InputError(
       source,

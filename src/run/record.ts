@@ -22,6 +22,8 @@ export interface RunRecord {
   readonly script?: string;
   /** The hash of each table and script that was copied into the folder, by its name there. */
   readonly copies?: Readonly<Record<string, string>>;
+  /** In a run saved without its data: the columns whose groups and levels are named by number, here and in `resolved`. */
+  readonly numbered?: readonly string[];
   readonly seed: number;
   /** Of the outcomes of the rows used. `streamSeed` mixes it with the seed. */
   readonly outcomesHash?: number;

@@ -184,7 +184,7 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     ...(report !== undefined && { report }),
     ...{ converged, warnings },
   };
-  saveRule(result, chosen.record, model.sample.table, draws);
+  saveRule(result, { ...chosen.record, resolved: chosen.model.bench.resolution }, model.sample.table, draws);
   const about = { model: chosen.model, title: record.name, version: VERSION, scores, counts: target.counts };
   if (report !== undefined) writeOutput(report, "page", groupsPage(result, { ...about, members, places }), {});
   return result;

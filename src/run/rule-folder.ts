@@ -24,7 +24,7 @@ import { upgraded } from "./upgrade.js";
 const [RULE, ROWS, FORMAT] = ["rule.json", "data.csv", 2];
 export const RULE_REPORT = "report.html";
 
-interface Rule extends Pick<RunRecord, "model" | "resolved"> {
+interface Rule extends Pick<RunRecord, "model" | "resolved" | "numbered"> {
   readonly result: RiskGroupsResult;
   readonly data: ReturnType<typeof copyOf>["facts"];
   readonly draws: Readonly<Record<string, readonly number[]>>;
@@ -51,13 +51,20 @@ export function refuseTaken(folder: string, overwrite: boolean, hasReport: boole
 /** The rows are kept because a Cox baseline is drawn from them. */
 export function saveRule(
   result: RiskGroupsResult,
-  { model, resolved, data }: RunRecord,
+  { model, resolved, numbered, data }: RunRecord,
   table: Table,
   { names, columns }: Draws,
 ): void {
   const { text, facts } = copyOf(table);
   const draws = Object.fromEntries(names.map((name, k) => [name, [...columns[k]]]));
-  const rule: Rule = { result, model, resolved, data: { ...facts, source: data.source, reading: data.reading }, draws };
+  const rule: Rule = {
+    result,
+    model,
+    resolved,
+    numbered,
+    data: { ...facts, source: data.source, reading: data.reading },
+    draws,
+  };
   try {
     makeFolder(result.rule);
     keepOutOfGit(result.rule, [ROWS, ...(isKeptOutOfGit(result.chosen, RECORD) ? [RULE] : [])]);
@@ -106,7 +113,11 @@ export async function applyRule(paths: readonly string[], options: ApplyRuleOpti
   const { cuts, groups, converged, holdout } = rule.result;
   const columns = Object.values(rule.draws).map((values) => Float64Array.from(values));
   const draws = { chains: 1, iterations: columns[0].length, names: Object.keys(rule.draws), columns };
-  const score = groupScore(bindModel(rule.model, { ...table, prepared: true }, rule.resolved), draws, rule.result);
+  const score = groupScore(
+    bindModel(rule.model, { ...table, prepared: true, numbered: rule.numbered }, rule.resolved),
+    draws,
+    rule.result,
+  );
   const warnings = [
     !converged && "The chains behind this rule's score did not converge, so do not rely on it.",
     holdout === 0 && "This rule had no holdout, so its groups' outcomes are optimistic.",
