@@ -28,9 +28,11 @@ const columnsOf = ({ columns, timed = [] }: FrozenFormula, key: string) => [
 function meaningOf({ bench, description }: BoundModel, name: string): string | undefined {
   const { family, position = 0 } = bench.parameters.get(name) ?? {};
   if (!family || family.role || family.onlyInPriors) return undefined;
-  const title = bench.effects.find(({ effects }) => effects.some(({ parameter }) => parameter === name))?.title;
+  const keys = [family.key ?? "", (family.key ?? "").replace(/beta$/, "varying")];
+  const isOfFamily = (other: string) => keys.some((key) => other.startsWith(`${key}[`));
+  const title = bench.effects.find(({ effects }) => effects.some(({ parameter }) => isOfFamily(parameter)))?.title;
   const own = bench.regressions.find(({ slopes }) => slopes === family)?.formula.columns.at(position);
-  if (title === undefined || !own) {
+  if (title === undefined || !own?.isRatio) {
     const { formulas, numbers } = bench.resolution;
     return frozenText([description.likelihood, description.observe, description.latent, formulas, numbers]);
   }
