@@ -47,6 +47,8 @@ export interface PredictOptions {
   readonly draws?: number;
   /** An SVG file to draw the predictions in. */
   readonly plot?: string;
+  /** Replaces that file even if riskset did not write it. */
+  readonly overwrite?: boolean;
   /** The original table, for a run that was saved without its data. */
   readonly fitData?: TableSource;
 }

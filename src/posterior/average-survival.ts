@@ -3,8 +3,10 @@ import type { BoundModel } from "../../models/build/bound-model.js";
 import type { Draws } from "../contracts/draws.js";
 import type { Grouping } from "./groupings.js";
 import { alike, cohortOf, type Subject, subjectsOf, weightOf } from "./prediction/cohort.js";
-import { type Law, lawOf, someDraws } from "./prediction/law.js";
-import { stretchesOf } from "./prediction/sweep.js";
+import { fittedGroups, followsPaths } from "./prediction/fitted-groups.js";
+import { hasRatesAtExit, type Law, lawOf, someDraws } from "./prediction/law.js";
+import { isStratified } from "./prediction/strata.js";
+import { stretchesOf, tabulate } from "./prediction/sweep.js";
 
 /** With more subjects than this, evenly spaced ones stand for the rest. */
 const MOST_SUBJECTS = 1000;
@@ -75,6 +77,7 @@ export function standIns(whole: Law, groupings: readonly Grouping[], times: read
   });
 }
 
+/** It is net survival where background rates are known only at the end of follow-up. */
 export function averageSurvival(
   model: BoundModel,
   draws: Draws,
@@ -82,14 +85,27 @@ export function averageSurvival(
   times: readonly number[],
   seed: number,
 ): AverageSurvival {
-  const whole = lawOf(model, draws, { seed });
+  const net = hasRatesAtExit(model);
+  const whole = lawOf(model, draws, { seed, net });
   const { followUp, source } = whole.fitted;
   const cells = standIns(whole, groupings, times);
   const patterns = cells.reduce((total, cell) => total + alike(source, whole.reads, cell).length, 0);
   const cost = patterns * times.length * whole.cost + (whole.predictor.noise ? 10 * followUp.time.length : 0);
   const affordable = Math.max(LEAST_DRAWS, Math.floor(ROW_BUDGET / cost / 100) * 100);
-  const law = lawOf(whole.model, someDraws(draws, Math.min(MOST_DRAWS, affordable)), { seed });
+  const law = lawOf(whole.model, someDraws(draws, Math.min(MOST_DRAWS, affordable)), { seed, net });
   const drawsUsed = law.drawCount;
+
+  const subjectsUsed = cells.flat().length;
+  // Where a group's make-up changes, its curve is no average of its cells' curves.
+  if (followsPaths(law) || isStratified(law)) {
+    const members = groupings.map(({ labels, codes }) =>
+      labels.map((_, group) => cells.filter(([{ row }]) => codes[row] === group).flat()),
+    );
+    const filled = members.flat().filter(({ length }) => length > 0);
+    const [table] = tabulate({ law, cohort: fittedGroups(law, filled) }, ["survival"], times);
+    const curveOf = (group: Subject[]) => table[filled.indexOf(group)] ?? times.map(() => new Float64Array(drawsUsed));
+    return { values: members.map((groups) => groups.map(curveOf)), drawsUsed, subjectsUsed };
+  }
 
   // Each cell's curve is computed once, and goes into one group of every grouping.
   const values = groupings.map(({ labels }) => labels.map(() => times.map(() => new Float64Array(drawsUsed))));
@@ -115,5 +131,5 @@ export function averageSurvival(
       }
     }
   }
-  return { values, drawsUsed, subjectsUsed: cells.flat().length };
+  return { values, drawsUsed, subjectsUsed };
 }

@@ -6,12 +6,13 @@ import type { Draws } from "../contracts/draws.js";
 import type { FollowUp } from "../contracts/part.js";
 import type { Band, CurvePanel } from "../contracts/report.js";
 import { quantiles } from "../diagnostics/quantile.js";
-import { sequence } from "../graph/columns.js";
 import { count } from "../language/errors.js";
 import { distinctEventTimes } from "../../models/baselines/cuts.js";
 import { averageSurvival } from "./average-survival.js";
 import { groupingsOf } from "./groupings.js";
 import { kaplanMeier, numbersAtRisk, type Steps, thinSteps } from "./kaplan-meier.js";
+import { hasRatesAtExit } from "./prediction/law.js";
+import { rowsToFirstEvent } from "./prediction/paths.js";
 import { turnbull } from "./turnbull.js";
 
 const EVEN_TIMES = 30;
@@ -49,7 +50,8 @@ export function bandOf(times: readonly number[], values: readonly Float64Array[]
 export function curvePanels(model: BoundModel, draws: Draws, seed: number): CurvePanel[] {
   if (!model.likelihood) return [];
   const followUp = followUpOf(model.bench);
-  const all = sequence(followUp.time.length);
+  const all = rowsToFirstEvent(followUp);
+  const isNet = hasRatesAtExit(model);
   const ends = followUp.window?.upper ?? followUp.time;
   const lastOf = (rows: Int32Array) =>
     rows.reduce((latest, row) => Math.max(latest, ends[row] < Infinity ? ends[row] : followUp.time[row]), 0);
@@ -77,7 +79,11 @@ export function curvePanels(model: BoundModel, draws: Draws, seed: number): Curv
       ? ` ${count(subjectsUsed, "subject")}, evenly spaced in risk, stand for the rest.`
       : "";
   const remarks = [
-    followUp.spells ? " Covariates are held at their values on entry." : "",
+    followUp.spells ? " At each time it follows the covariates of those then at risk." : "",
+    all.length < followUp.time.length ? " Both curves are of the time to the first event." : "",
+    isNet
+      ? " It is net survival, since background rates are known only at the end of follow-up. The observed curve counts all deaths, and so lies lower."
+      : "",
     starts.flat().some((start) => start > 0) ? " Curves are for those who survive to the group's first entry." : "",
     followUp.window
       ? " Turnbull's estimate is undetermined within the intervals where it falls, and is drawn at their ends."
@@ -88,7 +94,7 @@ export function curvePanels(model: BoundModel, draws: Draws, seed: number): Curv
     members.map((rows) => thinSteps((followUp.window ? turnbull : kaplanMeier)(followUp, rows), SMALLEST_STEP)),
   );
   return groupings.map(({ title, labels, members }, g) => ({
-    title,
+    title: isNet ? `${title}: net survival` : title,
     caption: caption + (members.some((rows, group) => endsEarly(observed[g][group], followUp, rows)) ? EMPTIED : ""),
     estimator: followUp.window ? "Turnbull" : "Kaplan-Meier",
     riskTimes,

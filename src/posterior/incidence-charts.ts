@@ -9,7 +9,7 @@ import { timeLabel } from "./checks/context.js";
 import { bandOf } from "./curves.js";
 import { groupingsOf } from "./groupings.js";
 import { thinSteps } from "./kaplan-meier.js";
-import { cohortOf } from "./prediction/cohort.js";
+import { fittedGroups } from "./prediction/fitted-groups.js";
 import { causesOf, incidenceAt } from "./prediction/incidence.js";
 import { lawOf, someDraws } from "./prediction/law.js";
 
@@ -26,7 +26,7 @@ function stepsOf({ times, incidence }: ReturnType<typeof aalenJohansen>): ChartL
 export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): Chart[] {
   if (!model.likelihood?.lifetime?.causes) return [];
   const law = lawOf(model, someDraws(draws, MOST_DRAWS), { seed });
-  const { followUp, source } = law.fitted;
+  const { followUp } = law.fitted;
   const everyone = sequence(followUp.time.length);
   const all = groupingsOf(model);
   return [...all.slice(-1), ...all.slice(0, -1).slice(0, MOST_GROUPINGS)].flatMap((grouping, position) => {
@@ -42,7 +42,7 @@ export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): 
           { length: POINTS + 1 },
           (_, k) => start + (law.lastSeen - start) * (k / POINTS) ** 1.5,
         );
-        const fitted = incidenceAt({ law, cohort: cohortOf(law, source, [subjects]) }, times, start, "plot");
+        const fitted = incidenceAt({ law, cohort: fittedGroups(law, [subjects]) }, times, start, "plot");
         return causesOf(law).map(({ label }, k) => ({
           label: position === 0 ? `cause ${label}` : grouping.labels[code],
           band: bandOf(times, fitted[k][0], false),

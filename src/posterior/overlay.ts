@@ -10,6 +10,7 @@ import type { Candidate } from "./comparable.js";
 import { bandOf } from "./curves.js";
 import { groupingsOf } from "./groupings.js";
 import { kaplanMeier, type Steps, thinSteps } from "./kaplan-meier.js";
+import { rowsToFirstEvent } from "./prediction/paths.js";
 import { standardized } from "./standardized.js";
 import { ownersOf, subjectsOf } from "./subjects.js";
 import { turnbull } from "./turnbull.js";
@@ -119,7 +120,7 @@ export function overlayOf(runs: readonly Fitted[], split: Split | undefined, giv
   const panels = [everyone, split ?? []].flat().flatMap((each) => {
     const codes = rowCodes(first, each);
     const groups = each.labels.flatMap((title, group) => {
-      const rows = Int32Array.from(range(codes.length).filter((row) => codes[row] === group));
+      const rows = rowsToFirstEvent(followUp).filter((row) => codes[row] === group);
       return rows.length > 0 ? { title, group, ...observedIn(followUp, rows, isDiscrete) } : [];
     });
     const start = Math.min(...groups.map((group) => group.start));
@@ -177,7 +178,7 @@ export function overlayOf(runs: readonly Fitted[], split: Split | undefined, giv
         ? [`At most ${MOST_SUBJECTS} subjects of a group, evenly spaced in the table, stand for the rest.`]
         : []),
       ...(runs.some(({ model }) => model.sample.outcome?.spells)
-        ? ["Covariates are held at their values on entry."]
+        ? ["Curves are of the time to the first event, and at each time follow the covariates of those then at risk."]
         : []),
       ...(panels.some(({ times }) => times[0] > 0)
         ? ["Curves are for those who survive to the group's first entry."]

@@ -6,12 +6,14 @@ import type { Point, PredictedDraw, Prediction, PredictOptions } from "../contra
 import { hdiOf } from "../diagnostics/hdi.js";
 import { count, InputError } from "../language/errors.js";
 import { ROUNDING } from "./prediction/breaks.js";
-import { evenly, type Law, lawOf, someDraws } from "./prediction/law.js";
+import { evenly, hasRatesAtExit, type Law, lawOf, someDraws } from "./prediction/law.js";
 import { DURATIONS, OVER_TIME } from "./prediction/options.js";
+import { firstEntry } from "./prediction/origin.js";
 import { atPlaces } from "./prediction/places.js";
 import type { Question } from "./prediction/quantities.js";
 import { bandOf, chancePositiveOf, figuresOf, known, SCALES, shareOf } from "./prediction/summaries.js";
 import { type Answered, targetsOf } from "./prediction/targets.js";
+import { readTimes } from "./prediction/times.js";
 
 export interface Predicted {
   readonly summaries: Prediction[];
@@ -28,12 +30,13 @@ const MOST_RECORDS = 5_000_000;
 const ROUGH = 1e-4;
 
 const isComparison = ({ targets: [target] }: Answered) => target === "difference" || target === "ratio";
-const firstEntry = ({ fitted }: Law) => fitted.followUp.entry?.reduce((a, b) => Math.min(a, b)) ?? 0;
 
 function isExtrapolated(law: Law, { quantity, points, start }: Question, j: number, median: number | null): boolean {
   const isLate = (time: number) => !(time <= law.lastSeen * (1 + ROUNDING));
-  if (quantity === "hazard") return isLate(points[j]) || points[j] < firstEntry(law);
-  if (start < firstEntry(law) || quantity === "mean" || quantity === "cure") return true;
+  const first = firstEntry(law.fitted.followUp);
+  if (OVER_TIME.includes(quantity) && points[j] < first) return true;
+  if (quantity === "hazard") return isLate(points[j]);
+  if (law.origin < first || quantity === "mean" || quantity === "cure") return true;
   return isLate(OVER_TIME.includes(quantity) ? points[j] : start + (median ?? NaN));
 }
 
@@ -72,20 +75,26 @@ export function predictionsOf(
     throw new InputError("the option effects", "this model has no effects to hold still.", fix);
   }
   const placed = field && effects !== "marginal" ? atPlaces(model, field, draws, effects, rows) : { model, draws };
-  const law = lawOf(placed.model, placed.draws, { seed, net: options.net, effects, accuracy: "full" });
   const warnings = new Set<string>();
+  const { given = "censoring" } = options;
+  const unit = model.description.outcome?.unit;
+  const from = given === "censoring" ? undefined : readTimes(given, "given", unit, () => undefined)[0];
+  // The chance of cure needs no background rate.
+  const net = options.net === true || (options.quantity === "cure" && hasRatesAtExit(model));
+  const law = lawOf(placed.model, placed.draws, { seed, net, effects, accuracy: "full", from });
   if (law.error > ROUGH)
     warnings.add(
       `Averaging over several latents may err by ${law.error.toPrecision(1)} in survival, in the worst draws.`,
     );
   const { question, answers } = targetsOf(law, options, rows, (text) => warnings.add(text));
   const { quantity, points } = question;
-  if (quantity !== "hazard" && question.start < firstEntry(law)) {
-    const effect = law.lifetime ? "rests on the model's form alone" : "is taken to be 1";
+  const first = firstEntry(law.fitted.followUp);
+  if (from === undefined && first > 0)
+    warnings.add(`Nobody was followed before ${first}, so these are for subjects who are free of the event then.`);
+  else if (law.origin < first && quantity !== "hazard")
     warnings.add(
-      `Nobody was followed before ${firstEntry(law)}, so survival to then ${effect}. To start there, use  --given ${firstEntry(law)}`,
+      `Nobody was followed before ${first}, so survival to then ${law.lifetime ? "rests on the model's form alone" : "is taken to be 1"}.`,
     );
-  }
 
   const numbers = evenly(all.chains * all.iterations, law.drawCount).map((draw) => draw + 1);
   const results: { target: Point["target"]; summaries: Prediction[]; draws: PredictedDraw[] }[] = [];

@@ -2,7 +2,8 @@
 import type { BoundModel } from "../../models/build/bound-model.js";
 import type { Draws } from "../contracts/draws.js";
 import type { Grouping } from "./groupings.js";
-import { cohortOf, subjectsOf } from "./prediction/cohort.js";
+import { subjectsOf } from "./prediction/cohort.js";
+import { fittedGroups } from "./prediction/fitted-groups.js";
 import { hazardAt } from "./prediction/hazard.js";
 import { lawOf, someDraws } from "./prediction/law.js";
 import { type Table, tabulate } from "./prediction/sweep.js";
@@ -25,7 +26,7 @@ export function standardized(model: BoundModel, draws: Draws, { seed, grouping, 
   const all = subjectsOf(law.fitted.followUp);
   const groups = grouping?.labels.map((_, code) => all.filter(({ row }) => grouping.codes[row] === code)) ?? [all];
   const filled = groups.filter((group) => group.length > 0);
-  const population = { law, cohort: cohortOf(law, law.fitted.source, filled) };
+  const population = { law, cohort: fittedGroups(law, filled) };
   const byGroup = (table: Table): Table => groups.map((group) => table[filled.indexOf(group)] ?? []);
   return {
     survival: (times: readonly number[]) => byGroup(tabulate(population, ["survival"], times)[0]),

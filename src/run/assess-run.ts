@@ -1,6 +1,5 @@
 // The `assess` command: open a run, check its model, and write what was found.
-import { existsSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { extname, join } from "node:path";
 import { isRisingTimes } from "../../models/baselines/cuts.js";
 import type { BoundModel } from "../../models/build/bound-model.js";
 import type { AssessResult } from "../contracts/assessment.js";
@@ -14,14 +13,15 @@ import { TRANSFORM_NAMES } from "../posterior/checks/transforms.js";
 import { renderAssessment } from "../report/assess/render.js";
 import type { AssessOptions } from "./assess.js";
 import { checkByRules, FLAG, type Rule, whole } from "./fit-options.js";
-import { RECORD, writeWhole } from "./folder.js";
 import { HTML, POSITIVE, readHorizon, TABLE, TIME } from "./horizon.js";
 import { derivedOf } from "./load.js";
 import { loadNewSample } from "./new-sample.js";
 import { modelOfRun, openRun, refusePriorOnly } from "./open.js";
+import { checkOutput, writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
 import { patientLevel } from "./report-content.js";
+import { streamSeed } from "./stream.js";
 import { isFolder } from "./summary.js";
 
 const file = (...endings: string[]): Rule => [
@@ -32,6 +32,7 @@ const RULES: Record<keyof AssessOptions, Rule> = {
   data: TABLE,
   out: HTML,
   report: FLAG,
+  overwrite: FLAG,
   residuals: file(".csv"),
   patientLevel: FLAG,
   transform: [list(TRANSFORM_NAMES, { last: "or" }), (value) => TRANSFORM_NAMES.some((name) => name === value)],
@@ -47,22 +48,6 @@ const RULES: Record<keyof AssessOptions, Rule> = {
   where: ["a condition in quotes", (value) => typeof value === "string"],
   seed: whole(0, LARGEST_SEED),
 };
-
-/** A mistyped path must not cost a run one of its files, or the user their data. */
-function refuseToOverwrite({ residuals, data, newData }: AssessOptions, source: string): void {
-  if (residuals === undefined || !existsSync(residuals)) return;
-  const isOfRun =
-    existsSync(join(dirname(residuals), RECORD)) && /^(?:data|draws|sampler)\.csv$/.test(basename(residuals));
-  const isData =
-    basename(residuals) === basename(source) ||
-    [data, newData].some((path) => typeof path === "string" && resolve(path) === resolve(residuals));
-  if (isOfRun || isData)
-    throw new InputError(
-      "the option residuals",
-      `${residuals} is ${isOfRun ? "part of a run" : "the data"}.`,
-      "Choose another file.",
-    );
-}
 
 function parametersNamed({ bench }: BoundModel, wanted: AssessOptions["influenceOn"]): string[] {
   const all = [...bench.parameters].filter(([, { family }]) => !family.role);
@@ -105,7 +90,6 @@ export async function assessRun(source: string, options: AssessOptions): Promise
   const run = openRun(source);
   refusePriorOnly(run);
   const { record, draws, transitions } = run;
-  refuseToOverwrite(options, record.data.source);
   const model = await modelOfRun(run, options);
   const { converged, probabilities } = summarise(record, source, draws, transitions);
   const withheld = patientLevel(model, derivedOf(record.model));
@@ -132,8 +116,13 @@ export async function assessRun(source: string, options: AssessOptions): Promise
     throw new InputError("the option where", "it chooses among new rows, and there are none.", "Add --new-data.");
   const newSample = newData === undefined ? undefined : await loadNewSample(model, record, newData, where);
   const horizon = options.horizon === undefined ? undefined : readHorizon(options.horizon, record.model.outcome?.unit);
+  const report = options.report === false ? undefined : (options.out ?? join(source, "assess.html"));
+  // With residuals named, `overwrite` is not meant for a report that was not.
+  const forReport = { overwrite: options.overwrite && (options.out !== undefined || options.residuals === undefined) };
+  if (options.residuals !== undefined) checkOutput(options.residuals, "residuals", options);
+  if (report !== undefined) checkOutput(report, "page", forReport);
   const { assessment, galleries, rows } = assessModel(model, draws, quantities, {
-    seed,
+    seed: streamSeed(record, seed),
     transform,
     cuts,
     tolerance,
@@ -144,19 +133,28 @@ export async function assessRun(source: string, options: AssessOptions): Promise
     newSample,
   });
 
-  const report = options.report === false ? undefined : (options.out ?? join(source, "assess.html"));
   const warnings = converged
     ? []
     : [
         "The run's chains have not converged, so every check that uses its draws may be wrong. Run summary on it for the cause.",
       ];
   warnings.push(...(newSample?.warnings ?? []));
-  const result = { runDirectory: source, ...(report !== undefined && { report }), converged, ...assessment, warnings };
-  if (options.residuals !== undefined) writeWhole(options.residuals, residualsCsv(model.sample.table, rows()));
+  const result = {
+    runDirectory: source,
+    ...(report !== undefined && { report }),
+    converged,
+    ...assessment,
+    seed,
+    warnings,
+  };
+  if (options.residuals !== undefined)
+    writeOutput(options.residuals, "residuals", residualsCsv(model.sample.table, rows()), options);
   if (report !== undefined)
-    writeWhole(
+    writeOutput(
       report,
+      "page",
       renderAssessment({ title: record.name, version: VERSION, result, galleries, patientLevel: showsRows }),
+      forReport,
     );
   return result;
 }

@@ -10,6 +10,8 @@ export interface AssessOptions extends DataOption {
   readonly report?: boolean;
   /** A CSV file to write: the rows used, with each one's residuals and influence. It is patient-level. */
   readonly residuals?: string;
+  /** Replaces the files named even if riskset did not write them. */
+  readonly overwrite?: boolean;
   /** Lets the report plot single subjects, and name their rows. */
   readonly patientLevel?: boolean;
   /** The function of time along which hazard ratios are tested. It is `"km"` by default, as in R's `cox.zph`. */
@@ -38,5 +40,6 @@ export interface AssessOptions extends DataOption {
  */
 export async function assess(run: string, options: AssessOptions = {}): Promise<AssessResult> {
   const { assessRun } = await import("./assess-run.js");
-  return assessRun(run, options);
+  const { trackingInputs } = await import("./inputs.js");
+  return trackingInputs(() => assessRun(run, options));
 }

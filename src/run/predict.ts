@@ -6,11 +6,14 @@ import { namedAs } from "../data/table.js";
 import { isFileRequest } from "../dsl/table-file.js";
 import { InputError } from "../language/errors.js";
 import { checkPredictOptions } from "../posterior/prediction/options.js";
-import { FITS, writeWhole } from "./folder.js";
-import { modelOfRun, openRun } from "./open.js";
+import { FITS } from "./folder.js";
+import { trackingInputs } from "./inputs.js";
+import { hasCopy, modelOfRun, openRun } from "./open.js";
 import { byText } from "./outcomes.js";
+import { writeOutput } from "./output.js";
 import { summarise } from "./record.js";
 import { shellPath } from "./shell.js";
+import { streamSeed } from "./stream.js";
 import { isFolder } from "./summary.js";
 import { loadMainTable } from "./tables.js";
 
@@ -19,7 +22,7 @@ type Result = PredictResult<Prediction | PredictedDraw>;
 async function predictRun(run: string, options: PredictOptions): Promise<Result> {
   const saved = openRun(run);
   const { record, draws, transitions } = saved;
-  if (options.fitData === undefined && !existsSync(join(run, "data.csv"))) {
+  if (options.fitData === undefined && !hasCopy(saved)) {
     const cause = "this run was saved without its data, and the fitted rows are needed here.";
     throw new InputError(run, cause, `Pass the original file:  --fit-data ${shellPath(record.data.source)}`);
   }
@@ -28,10 +31,10 @@ async function predictRun(run: string, options: PredictOptions): Promise<Result>
   const fitted = { file: record.data.source, ...record.data.reading };
   const rows = options.data === undefined ? undefined : namedAs(await loadMainTable(fitted, options.data), model.reads);
   const { predictionsOf } = await import("../posterior/predictions.js");
-  const found = predictionsOf(model, draws, record.seed, options, rows);
+  const found = predictionsOf(model, draws, streamSeed(record), options, rows);
   if (options.plot !== undefined) {
     const { predictionPlot } = await import("../report/prediction-plot.js");
-    writeWhole(options.plot, predictionPlot(found, options, record.model.outcome?.unit));
+    writeOutput(options.plot, "plot", predictionPlot(found, options, record.model.outcome?.unit), options);
   }
   const { converged } = summarise(record, run, draws, transitions);
   const warnings = [
@@ -89,5 +92,5 @@ export async function predict(run: string, options: PredictOptions = {}): Promis
       "it is told how to read a file, but is given none.",
       "Add  --data  with the rows to predict for.",
     );
-  return (existsSync(join(run, FITS)) ? predictEach : predictRun)(run, options);
+  return trackingInputs(() => (existsSync(join(run, FITS)) ? predictEach : predictRun)(run, options));
 }

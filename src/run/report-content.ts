@@ -29,6 +29,7 @@ import type { SavedRun } from "./open.js";
 import { VERSION } from "./package.js";
 import type { RunRecord } from "./record.js";
 import { shellWord } from "./shell.js";
+import { streamSeed } from "./stream.js";
 import { fileOf } from "./tables.js";
 
 const NO_CURVES =
@@ -137,10 +138,13 @@ export function reportOfRun({ record, draws, transitions }: SavedRun, model: Bou
     },
   };
   if (record.priorOnly) {
-    const [charts, survival] = [priorCharts(withPriorBaseline(model), draws, record.seed), record.priorSurvival ?? []];
+    const [charts, survival] = [
+      priorCharts(withPriorBaseline(model), draws, streamSeed(record)),
+      record.priorSurvival ?? [],
+    ];
     return renderPriorReport({ ...common, diagnosis: summary, model: { ...stated, curves: [] }, charts, survival });
   }
-  const curves = curvePanels(model, draws, record.seed);
+  const curves = curvePanels(model, draws, streamSeed(record));
   return renderReport({
     ...common,
     diagnosis:
@@ -153,7 +157,7 @@ export function reportOfRun({ record, draws, transitions }: SavedRun, model: Bou
       headlines: model.bench.headlines,
       reported: model.bench.reported.flatMap(({ names }) => names),
       curves,
-      incidence: curves.length > 0 ? incidenceCharts(model, draws, record.seed) : [],
+      incidence: curves.length > 0 ? incidenceCharts(model, draws, streamSeed(record)) : [],
       timeEffects: timeEffectCharts(model, shown),
       hazards: hazardViews(model, shown),
       classes: classesView(model, draws, curves.at(-1)?.groups[0].fitted.times),

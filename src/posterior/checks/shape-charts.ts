@@ -11,7 +11,8 @@ import { bandOf, curvePanels } from "../curves.js";
 import { groupingsOf } from "../groupings.js";
 import { kaplanMeier, numbersAtRisk, type Steps } from "../kaplan-meier.js";
 import { turnbull } from "../turnbull.js";
-import { someDraws } from "../prediction/law.js";
+import { hasRatesAtExit, someDraws } from "../prediction/law.js";
+import { rowsToFirstEvent } from "../prediction/paths.js";
 import { evenly } from "./bins.js";
 import { type Context, NoMeaning, timeLabel } from "./context.js";
 
@@ -51,7 +52,7 @@ export function smoothHazard(cumulative: readonly number[], width: number, reach
 }
 
 function smoothedCharts({ model, draws, seed }: Context, followUp: FollowUp): Chart[] {
-  const all = sequence(followUp.time.length);
+  const all = rowsToFirstEvent(followUp);
   const ordered = orderByTime(all, followUp.time);
   const ends = Array.from(ordered, (row) => followUp.time[row]);
   const last = ends[numbersAtRisk(followUp, all, ends).findLastIndex((atRisk) => atRisk >= LEAST_AT_RISK)];
@@ -120,11 +121,13 @@ export function shapeGalleries(context: Context): Gallery[] {
   const { model, draws, seed, skip } = context;
   if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
   const followUp = followUpOf(model.bench);
+  if (hasRatesAtExit(model))
+    throw new NoMeaning("A background rate is known only at the end of each row's follow-up, so it gives no curve.");
   const panels = curvePanels(model, someDraws(draws, DRAWS), seed);
   if (panels.length === 0)
     throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
   const source = followUp.window ? "Turnbull's estimate" : "the Kaplan-Meier estimate";
-  const legend = `Thin lines are from ${source}. Thick lines and bands are the model's posterior median and 95% interval, over the same subjects${followUp.spells ? " with their covariates at entry" : ""}.`;
+  const legend = `Thin lines are from ${source}. Thick lines and bands are the model's posterior median and 95% interval, over the same subjects.`;
   const smoothed = smoothedCharts(context, followUp);
   if (smoothed.length === 0) skip(`A smoothed hazard needs ${LEAST_AT_RISK} subjects at risk.`);
   if (followUp.window) skip("Total time on test needs exact times.");

@@ -1,6 +1,6 @@
 // The area under survival curves, to a horizon or for ever.
 import { InputError } from "../../language/errors.js";
-import { breaksOf, isStepped, rising, stepsWithin } from "./breaks.js";
+import { breaksOf, cornersOf, isStepped, rising, stepsWithin } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import { type Panel, panelMaker } from "./panel.js";
@@ -59,7 +59,7 @@ function integrandOf(population: Population, { start, discount }: Span, size: nu
       return sums;
     };
   }
-  const isRough = law.lifetime?.pieces === "steps" && breaksOf(law, cohort.frame).length === 0;
+  const isRough = law.lifetime?.pieces === "steps" && breaksOf(law, cohort.frame).every((time) => time === law.origin);
   return { groups: cohort.groups, panel: panelMaker(size), over, isRough };
 }
 
@@ -112,7 +112,7 @@ const byPanels =
   (beyond?: number): Summer =>
   (population, span, from, ends, totals, reached) => {
     const { law, cohort, corners = [] } = population;
-    const inner = [...breaksOf(law, cohort.frame), ...corners, ...ladder(population)];
+    const inner = [...cornersOf(law, cohort), ...corners, ...ladder(population)];
     const edges = rising([from, ...inner.filter((time) => from < time && time < ends[ends.length - 1]), ...ends]);
     const integrand = integrandOf(population, span, edges.length > MANY_PANELS ? 6 : 11, beyond);
     const wanted = new Set(ends);

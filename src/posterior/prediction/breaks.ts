@@ -2,6 +2,7 @@
 import { countBelow } from "../../../models/baselines/cuts.js";
 import type { Frame } from "../../contracts/part.js";
 import { input, literal, type Node, topologicalOrder } from "../../graph/node.js";
+import type { Cohort } from "./cohort.js";
 import type { Law } from "./law.js";
 
 const CORNERS = ["less", "lessOrEqual", "min", "max"];
@@ -19,6 +20,10 @@ export function breaksOf({ lifetime }: Law, frame: Frame): number[] {
   });
   return rising(found).filter((at) => at > 0 && at < Infinity);
 }
+
+/** The same, with the times at which a group's make-up changes. */
+export const cornersOf = (law: Law, { frame, makeup }: Cohort): number[] =>
+  rising([...breaksOf(law, frame), ...(makeup?.periods.flatMap(({ ends }) => ends) ?? [])]);
 
 /** In order, without repeats. */
 export const rising = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);

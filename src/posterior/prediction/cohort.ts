@@ -3,6 +3,7 @@ import { createFrame, type Source } from "../../../models/build/frame.js";
 import type { FollowUp, Frame, KnownHazard } from "../../contracts/part.js";
 import { sequence } from "../../graph/columns.js";
 import type { Law } from "./law.js";
+import type { Makeup } from "./periods.js";
 
 export interface Subject {
   readonly row: number;
@@ -23,9 +24,13 @@ export interface Cohort {
   /** Each pattern's share of its group. */
   readonly shares: Float64Array;
   readonly backgrounds?: readonly Mixture[];
+  /** Present if the groups' make-up changes with time. */
+  readonly makeup?: Makeup;
+  /** Whether each pattern comes after its subject's earlier rows. Otherwise its covariates hold from time 0. */
+  readonly keepsHistory?: boolean;
 }
 
-/** Each subject's first row. Predictions hold covariates at their values there. */
+/** Each subject, by its first row. */
 export function subjectsOf({ spells, time, weights }: FollowUp): Subject[] {
   const rows = spells ? spells.bounds.slice(0, -1).map((start) => spells.order[start]) : sequence(time.length);
   return Array.from(rows.sort(), (row) => ({ row, weight: weights?.[row] ?? 1 }));

@@ -15,9 +15,10 @@ export interface Grid {
   /** For each cell. The slots never fall, so that sums over them run on. */
   readonly slotOf: Int32Array;
   readonly patternOf: Int32Array;
+  readonly keepsHistory?: boolean;
 }
 
-export function gridOf({ groups, groupOf }: Cohort, width: number): Grid {
+export function gridOf({ groups, groupOf, keepsHistory }: Cohort, width: number): Grid {
   const [slotOf, patternOf] = [new Int32Array(groupOf.length * width), new Int32Array(groupOf.length * width)];
   for (let [first, end, cell] = [0, 0, 0]; first < groupOf.length; first = end) {
     while (groupOf[end] === groupOf[first]) end++;
@@ -28,7 +29,7 @@ export function gridOf({ groups, groupOf }: Cohort, width: number): Grid {
       }
     }
   }
-  return { width, slots: groups * width, slotOf, patternOf };
+  return { width, slots: groups * width, slotOf, patternOf, keepsHistory };
 }
 
 /** The same times for every group. */
@@ -37,7 +38,11 @@ export const inEachGroup = ({ groups }: Cohort, times: ArrayLike<number>): Float
 
 /** A lifetime reads the slots' times from the input `name`. A Cox model has `times` built in, and no hazard. */
 export function curveOn(law: Law, grid: Grid, frame: Frame, name: string, times: Float64Array) {
-  const cells = spread(frame, grid.patternOf);
+  function history(columns: readonly string[]) {
+    const own = grid.keepsHistory ? frame.history?.(columns) : undefined;
+    return own && { ...own, index: pickRows(own.index, grid.patternOf) };
+  }
+  const cells: Frame = { ...spread(frame, grid.patternOf), history };
   const { lifetime, predictor } = law;
   const time = gather(input(name, grid.slots), grid.slotOf);
   const curve: Curve = lifetime

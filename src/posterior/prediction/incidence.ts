@@ -2,7 +2,7 @@
 import { fromDensity } from "../../../models/lifetime.js";
 import type { Cause } from "../../contracts/part.js";
 import { gaussRule } from "../../math/quadrature.js";
-import { breaksOf, rising } from "./breaks.js";
+import { breaksOf, cornersOf, rising } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import type { Law } from "./law.js";
@@ -93,7 +93,7 @@ export function incidenceAt(
   const integrand = integrandOf(population, start, accuracy);
   const totals = tableFor(population, causes.length);
   const [logs] = tabulate(population, ["logSurvival"], [start, ...times]);
-  const inner = breaksOf(law, cohort.frame).filter((time) => time < times[times.length - 1]);
+  const inner = cornersOf(law, cohort).filter((time) => time < times[times.length - 1]);
   const edges = rising([start, ...inner, ...times]).filter((time) => time >= start);
   const draws = [...Array(law.drawCount).keys()];
   edges.slice(1).forEach((to, edge) => {

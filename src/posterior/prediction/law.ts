@@ -1,6 +1,7 @@
 // All that predictions need from a model and its draws: its one statement of survival, and a way to run that on a draw.
 import { distinctEventTimes, lastSeen } from "../../../models/baselines/cuts.js";
 import type { BoundModel } from "../../../models/build/bound-model.js";
+import { createFrame, Source } from "../../../models/build/frame.js";
 import { columnsRead } from "../../../models/build/requirements.js";
 import { type Rows, rowsOf } from "../../../models/build/rows.js";
 import { compile, type EntryGraphs, guardedEntries } from "../../compile/compile.js";
@@ -8,10 +9,14 @@ import { instantiate } from "../../compile/program.js";
 import type { Draws } from "../../contracts/draws.js";
 import type { Background, BoundLifetime, Noise, Predictor, Values } from "../../contracts/part.js";
 import type { EffectsOption } from "../../contracts/prediction.js";
+import { sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
+import { toNode } from "../../graph/node.js";
+import { InputError } from "../../language/errors.js";
 import { createRandom, fillWithGammas } from "../../math/random.js";
 import { DRAW, readDraw, valuesFromDraw } from "../draw-values.js";
 import { type Accuracy, type Settled, settleEffects } from "./effects.js";
+import { firstEntry, sinceEntry } from "./origin.js";
 
 export interface Law extends Settled {
   /** The columns that name each row's groups, where the curves are given those. */
@@ -27,6 +32,8 @@ export interface Law extends Settled {
   readonly reads: readonly string[];
   /** For a Cox model: the times at which survival can fall. */
   readonly jumps?: Float64Array;
+  /** Every subject is taken to be free of the event until then. It is above 0 only under late entry. */
+  readonly origin: number;
   readonly lastSeen: number;
   /** A time at which events happen, to give searches and integrals their scale. */
   readonly typical: number;
@@ -67,13 +74,38 @@ export interface LawOptions {
   readonly effects?: EffectsOption;
   /** Of any average over latents. */
   readonly accuracy?: Accuracy;
+  /** Curves start at the first entry, or at this time if it is earlier. */
+  readonly from?: number;
+}
+
+/** A rate that differs between rows is that of each subject's age at the end of follow-up, which says nothing of other times. */
+export function hasRatesAtExit(model: BoundModel): boolean {
+  const { background } = model.likelihood?.lifetime ?? {};
+  if (!background || background.ages) return false;
+  const frame = createFrame(
+    new Source(model.sample.table),
+    model.values(() => toNode(NaN)),
+    sequence(model.sample.table.rowCount),
+  );
+  return background.of(frame).some(({ rates }, _, [first]) => rates[0] !== first.rates[0]);
+}
+
+export function refuseRatesAtExit(model: BoundModel, fix: string): void {
+  if (!hasRatesAtExit(model)) return;
+  throw new InputError(
+    "excessHazard(...)",
+    "its rate is known only at the end of each row's follow-up, so it gives no survival from all causes.",
+    `${fix}, as in  { table: "survexp.us", age: "age", match: { sex: "sex", year: "year" } }`,
+  );
 }
 
 export function lawOf(
   given: BoundModel,
   draws: Draws,
-  { seed, net, effects = "marginal", accuracy = "plot" }: LawOptions,
+  { seed, net, effects = "marginal", accuracy = "plot", from = Infinity }: LawOptions,
 ): Law {
+  if (!net) refuseRatesAtExit(given, "Predict net survival with  --net,  or fit with a life table");
+  const origin = Math.min(from, firstEntry(given.sample.outcome ?? {}));
   const { model: settled, cost, error } = settleEffects(given, draws, effects, accuracy);
   const groups =
     effects === "conditional" ? [...new Set(given.bench.latents.flatMap((latent) => latent.groups.by))] : [];
@@ -85,7 +117,8 @@ export function lawOf(
   const predictor = likelihood.predictor(fitted);
   const { noise, steps } = predictor;
   const variates = noise && variatesOf(noise, draws, seed);
-  const background = likelihood.lifetime?.background;
+  const lifetime = likelihood.lifetime && sinceEntry(likelihood.lifetime, origin);
+  const background = lifetime?.background;
   const [events, last] = [distinctEventTimes(fitted.followUp), lastSeen(fitted.followUp)];
 
   function start(graphs: EntryGraphs): Machine {
@@ -109,10 +142,11 @@ export function lawOf(
     values,
     fitted,
     predictor,
-    lifetime: background?.excess ?? likelihood.lifetime,
+    lifetime: background?.excess ?? lifetime,
     background: net ? undefined : background,
     reads: background ? [...columnsRead(background.description, sample.table), ...groups] : model.reads,
     jumps: likelihood.lifetime ? undefined : (steps?.times ?? Float64Array.from(new Set(fitted.followUp.time)).sort()),
+    origin,
     lastSeen: last,
     typical: events.at(events.length >> 1) ?? last,
     start,

@@ -53,6 +53,7 @@ const RULES: Record<keyof PredictOptions, Rule> = {
     expects: "a file name that ends in .svg",
     accepts: (value) => typeof value === "string" && /\.svg$/i.test(value),
   },
+  overwrite: FLAG,
   fitData: TABLE,
 };
 

@@ -18,7 +18,8 @@ export function sinceEntry(lifetime: BoundLifetime, origin: number): BoundLifeti
   if (origin === 0) return lifetime;
   const { limit, causes, background } = lifetime;
   const clamped = (time: Node) => apply("max", time, origin);
-  const given = (log: Node, frame: Frame) => sub(log, lifetime.at(toNode(origin), frame).logSurvival);
+  const given = (log: Node, frame: Frame) =>
+    sub(log, lifetime.at(toNode(origin), { ...frame, history: undefined }).logSurvival);
   const onceEntered = (time: Node, log: Node) => select(apply("less", time, origin), -Infinity, log);
   return {
     ...lifetime,
@@ -26,7 +27,7 @@ export function sinceEntry(lifetime: BoundLifetime, origin: number): BoundLifeti
       const curve = lifetime.at(clamped(time), frame);
       return {
         logHazard: onceEntered(time, curve.logHazard),
-        logSurvival: apply("min", given(curve.logSurvival, frame), 0),
+        logSurvival: select(apply("less", origin, time), given(curve.logSurvival, frame), 0),
         logDensity: onceEntered(time, given(curve.logDensity, frame)),
       };
     },

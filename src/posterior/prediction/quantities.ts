@@ -8,6 +8,7 @@ import { rising, snapper } from "./breaks.js";
 import { hazardAt } from "./hazard.js";
 import { causesOf, forCause, incidenceAt } from "./incidence.js";
 import { quantileTimes } from "./quantile-times.js";
+import { endsOf } from "./strata.js";
 import { type Population, surfaceOf } from "./surface.js";
 import { type Table, tableFor, tabulate, update } from "./sweep.js";
 
@@ -17,15 +18,6 @@ export interface Question extends Span {
   readonly points: readonly number[];
   /** Present if the answer is by cause: each group then has these causes' points in turn. */
   readonly causes?: readonly Cause[];
-}
-
-/** For a Cox model: the last time at which all of each group's strata were followed. */
-export function endsOf({ law, cohort }: Population): number[] {
-  const ends = Array<number>(cohort.groups).fill(law.lifetime ? Infinity : law.lastSeen);
-  law.predictor.steps?.ends(cohort.frame).forEach((end, pattern) => {
-    ends[cohort.groupOf[pattern]] = Math.min(ends[cohort.groupOf[pattern]], end);
-  });
-  return ends;
 }
 
 /** At rising points. */
@@ -61,7 +53,7 @@ function atPoints(population: Population, question: Question): Table {
       return quantileTimes(population, quantity === "median" ? [0.5] : points, {
         start,
         atStart,
-        ends: endsOf(population),
+        ends: endsOf(population, start),
       });
     case "cure":
       return given(tabulate(population, ["logLimit"], [start])[0], (value, logStart) =>

@@ -33,11 +33,6 @@ function checkModel({ lifetime, model, background }: Law, options: PredictOption
     throw new InputError("the option net", "this model has no background mortality to leave out.", "Remove it.");
   if (quantity === "hazard" && !lifetime)
     warn("A Cox baseline has only jumps, so each hazard is the average since the time before it, or since the start.");
-  if (background && !background.ages && quantity !== "cure") {
-    warn(
-      "Each subject's background rate is held at the value in its row from time 0 on, so nobody ages. If that is the rate at the end of follow-up, these predictions are wrong: use --net, or fit with a life table.",
-    );
-  }
 }
 
 /** The cause that an option names. */
@@ -91,15 +86,21 @@ function discountOf({ discount = 0 }: PredictOptions, unit: string | undefined, 
 
 function defaultTimes(law: Law, { quantity, plot }: PredictOptions, start: number, end: number): number[] {
   const last = Math.min(law.lastSeen, end);
-  const round = ticks(start, last, plot ? 100 : 10).filter((time) => time > start);
+  const first = Math.max(start, law.origin);
+  const round = ticks(first, last, plot ? 100 : 10).filter((time) => time > first);
   const times = law.lifetime?.discrete ? round.filter(Number.isInteger) : round;
   if (times.length === 0)
     throw new InputError("the option times", "no follow-up is left to choose times from.", "Give them.");
-  return quantity === "hazard" ? times : [start, ...times];
+  return quantity === "hazard" ? times : [first, ...times];
 }
 
-/** `end` is the last time at which a Cox model knows the curves of the rows asked for. */
-export function questionOf(law: Law, options: PredictOptions, end: number, warn: Warn): Question & { wane?: number[] } {
+/** `endFrom` gives the last time at which a Cox model knows the curves of the rows asked for. */
+export function questionOf(
+  law: Law,
+  options: PredictOptions,
+  endFrom: (start: number) => number,
+  warn: Warn,
+): Question & { wane?: number[] } {
   checkModel(law, options, warn);
   const { quantity = "survival", given = 0 } = options;
   const unit = law.model.description.outcome?.unit;
@@ -107,6 +108,7 @@ export function questionOf(law: Law, options: PredictOptions, end: number, warn:
 
   const [start, ...more] = given === "censoring" ? [0] : read(given, "given");
   if (more.length > 0) throw new InputError("the option given", "it takes one time.", "Run once for each.");
+  const end = endFrom(start);
   const chosen = () =>
     options.times === undefined ? defaultTimes(law, options, start, end) : read(options.times, "times");
   const times = OVER_TIME.includes(quantity) ? chosen() : [];
@@ -117,7 +119,7 @@ export function questionOf(law: Law, options: PredictOptions, end: number, warn:
   }
   const late = [start, ...times].find((time) => time > end * (1 + ROUNDING));
   if (late !== undefined) {
-    const whose = end < law.lastSeen ? " in one of these rows' strata" : "";
+    const whose = end < law.lastSeen ? " in these rows' strata" : "";
     const cause = `${late} is past the end of follow-up${whose}, ${end}, and a Cox baseline says nothing of later times.`;
     throw new InputError(
       `the option ${late === start ? "given" : "times"}`,

@@ -10,6 +10,7 @@ import type { Cohort } from "./cohort.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
 import type { Law, Machine } from "./law.js";
 import type { Panel } from "./panel.js";
+import { surfaceByPeriods } from "./periods.js";
 
 /** The patterns' curves on a grid, and how to fill the inputs that they read. */
 export interface Sheet {
@@ -124,6 +125,15 @@ function fillBackground(cohort: Cohort, grid: Grid, machine: Machine) {
 }
 
 export function surfaceOf(population: Population, outputs: readonly Output[]): Surface {
+  const { makeup } = population.cohort;
+  if (!makeup) return fixedSurface(population, outputs);
+  const changing = surfaceByPeriods(population, makeup, outputs, fixedSurface);
+  if (makeup.averages === "hazards") return changing;
+  const [fixed, first] = [fixedSurface(population, outputs), Math.min(...makeup.periods.map(({ ends }) => ends[0]))];
+  return (times) => (times.every((time) => time <= first) ? fixed : changing)(times);
+}
+
+function fixedSurface(population: Population, outputs: readonly Output[]): Surface {
   const { law, cohort } = population;
   function build(times: Float64Array): Surface {
     const grid = gridOf(cohort, times.length / cohort.groups);

@@ -4,13 +4,15 @@ import { windowsOf } from "../../../models/lifetime.js";
 import type { Table as Rows } from "../../contracts/data.js";
 import type { Point, PredictOptions } from "../../contracts/prediction.js";
 import { sequence } from "../../graph/columns.js";
-import { count, InputError } from "../../language/errors.js";
+import { count, InputError, list } from "../../language/errors.js";
 import { alike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
 import type { Law } from "./law.js";
 import { type Contrast, contrastOf, newRows } from "./new-rows.js";
-import { answer, cureGivenOwn, endsOf, type Question } from "./quantities.js";
+import { answer, cureGivenOwn, type Question } from "./quantities.js";
 import { causesAsked, questionOf } from "./question.js";
 import { DURATIONS } from "./options.js";
+import { alongPaths, areUnjoinedSpells, changingColumns } from "./paths.js";
+import { endsOf, overStrata } from "./strata.js";
 import type { Bounds } from "./summaries.js";
 import type { Population } from "./surface.js";
 import { withWaning } from "./waning.js";
@@ -62,7 +64,7 @@ function* censoredSubjects(law: Law): Generator<Answered> {
 function answered(population: Population, question: Question): Omit<Answered, "targets">[] {
   const table = answer(population, question);
   if (population.law.lifetime || !DURATIONS.includes(question.quantity)) return table.map((values) => ({ values }));
-  return endsOf(population).map((end, g) => ({
+  return endsOf(population, question.start).map((end, g) => ({
     values: table[g],
     bounds: table[g].map((draws) => [draws.map((time) => Math.min(time, end - question.start)), draws]),
   }));
@@ -103,27 +105,62 @@ function refuseWaningStrata({ model }: Law, { name }: Contrast): void {
   throw new InputError("the option wane", cause, `Make ${name} a covariate.`);
 }
 
+/** Whether the chance of cure depends on a covariate that changes. */
+function cureFollowsPath({ lifetime, fitted }: Law): boolean {
+  const frame = fitted.frame(sequence(1));
+  let isRead = false;
+  lifetime?.limit?.({ ...frame, history: (columns) => void (isRead ||= frame.history?.(columns) !== undefined) });
+  return isRead;
+}
+
+/** Whether the fitted subjects are followed along their rows. What their rows cannot say is refused. */
+function followsRows(law: Law, options: PredictOptions, contrast: Contrast | undefined): boolean {
+  const { quantity, standardize, uncured, given } = options;
+  if (given === "censoring" || (quantity === "cure" && given === undefined && !cureFollowsPath(law))) return false;
+  const changing = changingColumns(law).filter((name) => name !== contrast?.name);
+  const isEndless = quantity === "mean" || quantity === "cure";
+  if (changing.length === 0)
+    return standardize === true && !contrast && !uncured && !isEndless && areUnjoinedSpells(law);
+  const unknown = contrast
+    ? `how that would have gone at another value of ${contrast.name}`
+    : uncured
+      ? "which of those paths are the uncured's"
+      : standardize && isEndless && "how that goes on after follow-up";
+  if (!unknown) return true;
+  const names = list(changing);
+  throw new InputError(
+    `the option ${contrast ? "contrast" : uncured ? "uncured" : "quantity"}`,
+    `${names} change${changing.length > 1 ? "" : "s"} within subjects, and the model does not say ${unknown}.`,
+    `To hold ${names} at values of your choice, put them in a table and add  --data new.csv`,
+  );
+}
+
 export function targetsOf(law: Law, options: PredictOptions, rows: Rows | undefined, warn: (text: string) => void) {
   const { model, fitted } = law;
   const contrast = options.contrast === undefined ? undefined : contrastOf(law, options.contrast, warn);
   const source = rows ? newRows(law, rows, contrast?.name, warn) : fitted.source;
   const subjects = rows ? Array.from(rows.lines, (_, row) => ({ row, weight: 1 })) : subjectsOf(fitted.followUp);
+  const isFollowed = !rows && followsRows(law, options, contrast);
   const populationOf = (table: Source, groups: readonly (readonly Subject[])[]): Population => ({
     law,
-    cohort: cohortOf(law, table, groups),
+    cohort: isFollowed
+      ? alongPaths(law, groups)
+      : (options.wane === undefined ? overStrata : cohortOf)(law, table, groups),
     uncured: options.uncured,
   });
   const sources = contrast?.apply(source) ?? [source];
-  const arms = sources.map((table) => populationOf(table, [subjects]));
-  const { wane, ...asked } = questionOf(law, options, Math.min(...arms.flatMap(endsOf)), warn);
+  const isAveraged = contrast !== undefined || options.standardize === true || (!rows && model.reads.length === 0);
+  const arms = sources.map((table) =>
+    isAveraged ? populationOf(table, [subjects]) : { law, cohort: cohortOf(law, table, [subjects]) },
+  );
+  const endFrom = (start: number) => Math.min(...arms.flatMap((arm) => endsOf(arm, start)));
+  const { wane, ...asked } = questionOf(law, options, endFrom, warn);
   const question: Question = { ...asked, causes: causesAsked(law, options) };
   const valuesEach = Math.max(1, question.points.length) * (question.causes?.length ?? 1) * law.drawCount;
   if (valuesEach > MOST_VALUES) {
     const cause = `${count(question.points.length, "time")} for each of ${count(law.drawCount, "draw")} are too many to hold.`;
     throw new InputError("the option times", cause, "Give fewer times, or use fewer draws, as in  --draws 1000");
   }
-  if (!rows && fitted.followUp.spells && options.given !== "censoring")
-    warn("Each subject's covariates are held at their values in its first row.");
 
   function* answers(): Generator<Answered> {
     if (options.given === "censoring") yield* censoredSubjects(law);
@@ -135,10 +172,13 @@ export function targetsOf(law: Law, options: PredictOptions, rows: Rows | undefi
         contrast,
         question,
       );
-    } else if (options.standardize || (!rows && model.reads.length === 0)) {
+    } else if (isAveraged) {
       yield { targets: ["all"], ...answered(arms[0], question)[0] };
     } else {
-      for (const block of inBlocks(alike(source, law.background ? model.reads : law.reads, subjects), valuesEach)) {
+      const kinds = isFollowed
+        ? subjects.map((one) => [one])
+        : alike(source, law.background ? model.reads : law.reads, subjects);
+      for (const block of inBlocks(kinds, valuesEach)) {
         const table = answered(
           populationOf(
             source,

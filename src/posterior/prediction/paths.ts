@@ -1,0 +1,127 @@
+// Subjects whose covariates change. A group's hazard at each time is the mean of those then at risk (Ederer and Heise 1959).
+import { countBelow } from "../../../models/baselines/cuts.js";
+import type { FollowUp } from "../../contracts/part.js";
+import { sequence } from "../../graph/columns.js";
+import { clamp } from "../checks/context.js";
+import { rising } from "./breaks.js";
+import { alike, type Cohort, cohortOf, type Subject } from "./cohort.js";
+import type { Law } from "./law.js";
+import { firstEntry } from "./origin.js";
+import type { Periods } from "./periods.js";
+
+/** With more distinct times than this, those at risk at the start of each period stand for all of it. */
+const [LEAST_PERIODS, MOST_PERIODS, CELLS] = [100, 400, 4e4];
+
+/** Each subject's rows in order of time, by the first of them. Survival ends with a first event, and so do these. */
+export function pathsOf({ spells, event }: FollowUp): Map<number, Int32Array> {
+  const paths = new Map<number, Int32Array>();
+  for (let subject = 1; spells && subject < spells.bounds.length; subject++) {
+    const rows = spells.order.subarray(spells.bounds[subject - 1], spells.bounds[subject]);
+    paths.set(rows[0], rows.subarray(0, rows.findIndex((row) => event[row] === 1) + 1 || rows.length));
+  }
+  return paths;
+}
+
+/** The rows up to each subject's first event, in the table's order. */
+export const rowsToFirstEvent = (followUp: FollowUp): Int32Array =>
+  followUp.spells
+    ? Int32Array.from([...pathsOf(followUp).values()].flatMap((rows) => [...rows])).sort()
+    : sequence(followUp.time.length);
+
+/** The columns that the curves read and that change within a subject before its first event. */
+export function changingColumns({ reads, fitted: { followUp, source } }: Law): string[] {
+  const paths = [...pathsOf(followUp).values()];
+  return reads.filter((name) => {
+    const column = source.table.columns.get(name);
+    const cells = column?.kind === "text" ? column.codes : column?.values;
+    return cells && paths.some((rows) => rows.some((row) => !Object.is(cells[row], cells[rows[0]])));
+  });
+}
+
+/** Whether these are start-stop rows with no subject named: each that enters late does so as another ends. */
+export function areUnjoinedSpells({ reads, fitted: { followUp } }: Law): boolean {
+  const { entry, time, spells } = followUp;
+  if (!entry || spells || reads.length === 0) return false;
+  const first = firstEntry(followUp);
+  const ends = new Map<number, number>();
+  for (const end of time) ends.set(end, (ends.get(end) ?? 0) + 1);
+  const later = entry.filter((start) => start > first);
+  return later.length > 0 && later.every((start) => (ends.set(start, (ends.get(start) ?? 0) - 1).get(start) ?? 0) >= 0);
+}
+
+interface Spell extends Subject {
+  readonly part: number;
+}
+
+/** Rows are one part if they have the same hazard. Outside a Cox model, that may depend on the whole path so far. */
+function spellsOf(law: Law, subjects: readonly Subject[], paths: ReadonlyMap<number, Int32Array>) {
+  const { followUp, source } = law.fitted;
+  const { weights, time } = followUp;
+  const rowsOf = ({ row }: Subject) => [...(paths.get(row) ?? [row])];
+  const kinds = new Map<number, number>();
+  const rows = subjects.flatMap(rowsOf).map((row) => ({ row, weight: 1 }));
+  alike(source, law.background ? law.model.reads : law.reads, rows).forEach((same, kind) =>
+    same.forEach(({ row }) => kinds.set(row, kind)),
+  );
+  const [parts, firsts] = [new Map<string, number>(), [] as number[]];
+  const spells = subjects.flatMap((subject) => {
+    let part = -1;
+    return rowsOf(subject).map((row, k, all): Spell => {
+      if (k === 0 || kinds.get(row) !== kinds.get(all[k - 1])) {
+        const key = [kinds.get(row), ...(law.lifetime && k > 0 ? [part, time[all[k - 1]]] : [])].join();
+        part = parts.get(key) ?? firsts.push(row) - 1;
+        parts.set(key, part);
+      }
+      return { row, part, weight: weights ? (subject.weight * weights[row]) / weights[subject.row] : subject.weight };
+    });
+  });
+  return { spells, firsts };
+}
+
+function periodsOf(spells: readonly Spell[], first: number, size: number, { entry, time }: FollowUp): Periods {
+  const times = rising(spells.flatMap(({ row }) => [entry?.[row] ?? 0, time[row]]));
+  const count = Math.max(1, Math.min(times.length - 1, clamp(CELLS / size, LEAST_PERIODS, MOST_PERIODS)));
+  const edges = Array.from({ length: count + 1 }, (_, k) => times[Math.floor((k * (times.length - 1)) / count)]);
+  const shares = new Float64Array(count * size);
+  for (const { row, part, weight } of spells)
+    for (let k = countBelow(edges, entry?.[row] ?? 0); k < count && edges[k] < time[row]; k++)
+      shares[k * size + part] += weight;
+  // Where nobody is at risk, the values of the next rows hold, as they do in the likelihood.
+  let next: Float64Array = new Float64Array(size).with(spells[spells.length - 1].part, 1);
+  for (let k = count - 1; k >= 0; k--) {
+    const own = shares.subarray(k * size, (k + 1) * size);
+    const total = own.reduce((sum, weight) => sum + weight, 0);
+    own.set(total > 0 ? own.map((weight) => weight / total) : next);
+    next = own;
+  }
+  return { ends: edges.slice(1), first, size, shares };
+}
+
+/** For groups of the fitted subjects. A group of one follows that subject's own path, and then keeps its last values. */
+export function alongPaths(law: Law, groups: readonly (readonly Subject[])[]): Cohort {
+  const { followUp, source } = law.fitted;
+  const paths = pathsOnce(followUp);
+  const [rows, owners] = [[] as number[], [] as number[]];
+  const periods = groups.map((subjects, g) => {
+    const { spells, firsts } = spellsOf(law, subjects, paths);
+    const own = periodsOf(spells, rows.length, firsts.length, followUp);
+    for (const row of firsts) owners[rows.push(row) - 1] = g;
+    return own;
+  });
+  const singles = rows.map((row) => [{ row, weight: 1 }]);
+  const parts = { ...cohortOf(law, source, singles), keepsHistory: true };
+  return {
+    ...parts,
+    groups: groups.length,
+    groupOf: Int32Array.from(owners),
+    makeup: { averages: "hazards", parts, periods },
+  };
+}
+
+const found = new WeakMap<FollowUp, Map<number, Int32Array>>();
+
+function pathsOnce(followUp: FollowUp): Map<number, Int32Array> {
+  const paths = found.get(followUp) ?? pathsOf(followUp);
+  found.set(followUp, paths);
+  return paths;
+}
