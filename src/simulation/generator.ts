@@ -6,6 +6,7 @@ import { labelRows } from "../../models/build/groups.js";
 import { firstEntries } from "../../models/build/integrate.js";
 import { LINKS } from "../../models/build/links.js";
 import { rowsOf } from "../../models/build/rows.js";
+import { sidesOf } from "../../models/dependence/pairs.js";
 import { logSurvivalAt } from "../../models/lifetime.js";
 import type { Column, Followed, Table } from "../contracts/data.js";
 import type { Latent } from "../contracts/latent.js";
@@ -79,7 +80,10 @@ export function generate(model: BoundModel, parameters: Parameters, cohort: Coho
   const { bench, likelihood, observed } = model;
   const { lifetime } = likelihood ?? {};
   const known = new Known(parameters);
-  const groups = new Map(bench.latents.map((latent) => [latent, groupsIn(cohort, latent)]));
+  // A latent that survival to entry tilts is drawn given the others.
+  const isTilted = ({ truncation }: Latent) => truncation === "group";
+  const latents = bench.latents.toSorted((a, b) => Number(isTilted(a)) - Number(isTilted(b)));
+  const groups = new Map(latents.map((latent) => [latent, groupsIn(cohort, latent)]));
   const drawn = new Map<Latent, Node>();
   const valuesGiven = (links: ReadonlyMap<Latent, Node>) =>
     known.values(model, new Map([...links].map(([{ family }, link]) => [family, link])));
@@ -90,15 +94,20 @@ export function generate(model: BoundModel, parameters: Parameters, cohort: Coho
       const codes = groups.get(latent)?.codes;
       return codes && links.has(latent) ? gather(values.of(latent.family), codes) : undefined;
     });
-    return createFrame(new Source(table, undefined, cohort.followed, effects), values, sequence(table.rowCount));
+    function side(latent: Latent) {
+      const codes = latent.sides && groups.get(latent)?.codes;
+      return codes && data(sidesOf(codes, cohort.followed.spells));
+    }
+    const source = new Source(table, undefined, cohort.followed, { ...effects, side });
+    return createFrame(source, values, sequence(table.rowCount));
   }
 
   const entered = firstEntries(cohort.followed);
   for (const [latent, { codes, size }] of groups) {
     const logDensity = known.compile(size, (link) => {
       const links = new Map([...drawn, [latent, link]]);
-      // Among late entrants, a latent has the law of those who survive to enter.
-      const survival = entered && lifetime && logSurvivalAt(lifetime, data(entered), frameGiven(links));
+      const survival =
+        isTilted(latent) && entered && lifetime && logSurvivalAt(lifetime, data(entered), frameGiven(links));
       return add(latent.law.logDensity(link, valuesGiven(links)), survival ? segmentSum(survival, codes, size) : 0);
     });
     const links = drawEach(logDensity, size, random);
