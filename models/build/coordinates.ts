@@ -1,17 +1,37 @@
 // The change of variables from the sampler's coordinates to the parameters as reported, and the log prior.
-import type { BoundSlot, Family, Frame, Values } from "../../src/contracts/part.js";
+import type { Guide, Latent } from "../../src/contracts/latent.js";
+import type { BoundSlot, Family, Frame, Parameter, Values } from "../../src/contracts/part.js";
 import type { Construction } from "../../src/contracts/selection.js";
 import { add, div, exp, mul, sub } from "../../src/graph/arithmetic.js";
-import { assemble, broadcast, cumulativeSum, gather, segmentLogSumExp, sum } from "../../src/graph/columns.js";
+import {
+  assemble,
+  broadcast,
+  cumulativeSum,
+  gather,
+  matVec,
+  segmentLogSumExp,
+  sequence,
+  sum,
+} from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { data, input, type Node, toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
+import { isHierarchical, locationAndScale, matrixOf, partlyCentred, type PriorGuide } from "./hierarchical.js";
 import { constrain, endNode, LINKS, unconstrain } from "./links.js";
 import type { PriorBlock } from "./priors.js";
+
+/**
+ * What shapes the coordinates of latents, and of hierarchical priors, which go by their first members. `"plain"` makes each
+ * of those coordinates a link value itself, and leaves their densities out.
+ */
+export type Guides =
+  { readonly latents: ReadonlyMap<Latent, Guide>; readonly priors: ReadonlyMap<Parameter, PriorGuide> } | "plain";
 
 export interface Coordinates {
   /** What the kernel moves. The input `state` holds what only blocks change. */
   readonly position: Node;
+  /** What the position would be without the guides of hierarchical priors. */
+  readonly plainPosition: Node;
   /** The quantity that each coordinate of the position stands for. */
   readonly coordinateNames: readonly string[];
   readonly start: Float64Array;
@@ -20,6 +40,8 @@ export interface Coordinates {
   readonly denseDimension: number;
   readonly values: Values;
   readonly linkOf: (family: Family) => Node;
+  /** For a family that has `fromMean`. */
+  readonly linkAtMean: (family: Family) => Node;
   /** A member's place in the position, or in the state if it is held there. */
   readonly indexOf: (family: Family, member: number) => number;
   /** The priors' densities as they were written, with no Jacobian. */
@@ -32,6 +54,10 @@ export interface Coordinates {
 }
 
 export const shiftOf = (family: Family, values: Values): Node => add(...family.shifts.map((shift) => shift.by(values)));
+
+/** From a family's link value to its coordinates. One that has `fromMean` is sampled wherever its prior is stated. */
+export const shiftToCoordinates = (family: Family, values: Values): Node =>
+  family.fromMean ? toNode(0) : shiftOf(family, values);
 
 const perMember = ({ family, positions }: PriorBlock, read: (member: Family["members"][number]) => number) =>
   data(Array.from(positions, (position) => read(family.members[position])));
@@ -49,10 +75,17 @@ export function viewOf(block: PriorBlock) {
   };
 }
 
-function startOf(block: PriorBlock): Float64Array {
+/** A family's blocks, in the order of their first members. */
+export const blocksOf = (family: Family, blocks: readonly PriorBlock[]): PriorBlock[] =>
+  blocks.filter((block) => block.family === family).sort((a, b) => a.positions[0] - b.positions[0]);
+
+const guideOf = ({ family, positions, held }: PriorBlock, guides?: Guides) =>
+  guides === "plain" || held ? undefined : guides?.priors.get(family.members[positions[0]]);
+
+function startOf(block: PriorBlock, guides?: Guides): Float64Array {
   const { lower, upper, chained, bounded, positions } = block;
   const link = perMember(block, ({ start }) => start);
-  if (chained || block.shrinkage) return new Float64Array(positions.length);
+  if (chained || block.shrinkage || guideOf(block, guides)) return new Float64Array(positions.length);
   if (!bounded) return evaluate(div(link, unitsOf(block)));
   const view = evaluate(viewOf(block).fromLink(link));
   return view.map((value) =>
@@ -71,7 +104,7 @@ const rankByRole = ({ role, members }: Family) =>
       : DIAGONAL;
 
 /** Gives each member a place. Large families of unknowns come last in the position, where the metric is diagonal. */
-function layOut(blocks: readonly PriorBlock[]) {
+function layOut(blocks: readonly PriorBlock[], guides?: Guides) {
   const start = { position: [] as number[], state: [] as number[] };
   const coordinateNames: string[] = [];
   const places = new Map<Family, number[]>();
@@ -83,7 +116,7 @@ function layOut(blocks: readonly PriorBlock[]) {
     const members = blocks
       .filter((block) => block.family === family)
       .flatMap((block) =>
-        Array.from(startOf(block), (value, k) => ({ value, held: block.held, position: block.positions[k] })),
+        Array.from(startOf(block, guides), (value, k) => ({ value, held: block.held, position: block.positions[k] })),
       )
       .sort((a, b) => a.position - b.position);
     places.set(
@@ -114,19 +147,21 @@ interface Transformed {
 export function createCoordinates(
   blocks: readonly PriorBlock[],
   frameOf: (link: (family: Family) => Node) => Frame,
+  guides?: Guides,
 ): Coordinates {
-  const layout = layOut(blocks);
+  const layout = layOut(blocks, guides);
   const [position, state] = [input("position", layout.start.length), input("state", layout.stateStart.length)];
   const done = new Map<PriorBlock, Transformed>();
   const pins: Node[] = [];
   const links = new Map<Family, Node | "pending">();
+  const moves: { value: Node; positions: Int32Array }[] = [];
   const frame = frameOf(linkOf);
   const endOf = (end: number | BoundSlot) => (typeof end === "number" ? endNode(end) : end.value(frame));
 
   function alone(block: PriorBlock, free: Node): Transformed {
     const { distribution, family } = block;
     const view = viewOf(block);
-    const shift = shiftOf(family, frame);
+    const shift = shiftToCoordinates(family, frame);
     const logStretch = family.logStretch?.(frame) ?? 0;
     const isStandard = distribution.view?.atMean === true || distribution.view?.perSd === true;
     const fromStandard = (standard: Node) => sub(mul(standard, exp(logStretch)), shift);
@@ -164,7 +199,12 @@ export function createCoordinates(
   /** Each member is the one before plus a step. Held steps change with no coordinate, so their density is a constant. */
   function chained(block: PriorBlock, free: Node, first: Node): Transformed {
     const { distribution, family, held, heldDensity } = block;
-    const moved = held ? undefined : distribution.steps?.transform(free, family.members, frame);
+    const isPlain = guides === "plain" ? isHierarchical(block) : guideOf(block, guides) !== undefined;
+    const moved = isPlain
+      ? { steps: free, logDensity: distribution.logDensity(free, frame), logSlope: toNode(0) }
+      : held
+        ? undefined
+        : distribution.steps?.transform(free, family.members, frame);
     const link = add(first, cumulativeSum(broadcast(moved?.steps ?? free, free.length)));
     const seen = () => add(link, distribution.view?.atMean ? shiftOf(family, frame) : 0);
     return {
@@ -179,7 +219,42 @@ export function createCoordinates(
     return { link, logDensity: () => div(logDensity, free.length), logSlope: toNode(0) };
   }
 
+  /** The plain coordinates of each of a family's blocks, with the log Jacobian of any guide. */
+  function plainCoordinates(family: Family, own: readonly PriorBlock[]) {
+    const indexesOf = ({ positions }: PriorBlock) => positions.map((member) => layout.indexOf(family, member));
+    const raw = own.map((block) =>
+      broadcast(gather(block.held ? state : position, indexesOf(block)), block.positions.length),
+    );
+    let followed: Node | undefined;
+    const guided = own.map((block, k) => {
+      const guide = guideOf(block, guides);
+      if (!guide) return undefined;
+      const prior = locationAndScale(block, () => shiftToCoordinates(family, frame), frame);
+      const found = partlyCentred(block, guide, prior, raw[k]);
+      if (guide.followers) followed = matVec(matrixOf(guide.followers), sub(found.free, data(guide.at)));
+      return found;
+    });
+    let offset = 0;
+    return own.map((block, k) => {
+      const following = () => sequence(raw[k].length).map(() => offset++);
+      const free = guided[k]?.free ?? (followed ? add(raw[k], gather(followed, following())) : raw[k]);
+      if (free !== raw[k]) moves.push({ value: sub(free, raw[k]), positions: indexesOf(block) });
+      return { block, free, logSlope: guided[k]?.logSlope };
+    });
+  }
+
+  const isAtMean = (family: Family) =>
+    blocks.some((block) => block.family === family && block.distribution.view?.atMean);
+  const linksAtZero = new Map<Family, Node>();
+
   function linkOf(family: Family): Node {
+    if (!family.fromMean || !isAtMean(family)) return statedLinkOf(family);
+    const link = linksAtZero.get(family) ?? family.fromMean(statedLinkOf);
+    linksAtZero.set(family, link);
+    return link;
+  }
+
+  function statedLinkOf(family: Family): Node {
     const known = links.get(family);
     if (known === "pending") {
       const { name } = family.members[0];
@@ -192,24 +267,17 @@ export function createCoordinates(
     if (known) return known;
     links.set(family, "pending");
     const pieces: { value: Node; positions: Int32Array }[] = [];
-    for (const block of blocks
-      .filter((each) => each.family === family)
-      .sort((a, b) => a.positions[0] - b.positions[0])) {
-      const { positions, held } = block;
-      const free = broadcast(
-        gather(
-          held ? state : position,
-          positions.map((member) => layout.indexOf(family, member)),
-        ),
-        positions.length,
-      );
+    for (const { block, free, logSlope } of plainCoordinates(family, blocksOf(family, blocks))) {
+      const { positions } = block;
       const construction = block.shrinkage ?? family.construction;
       const transformed = block.chained
         ? chained(block, free, pieces[0].value)
         : construction
           ? built(construction, free)
           : (block.distribution.simplex ? shares : alone)(block, free);
-      done.set(block, transformed);
+      const isLeftOut = guides === "plain" && isHierarchical(block);
+      const whole = { ...transformed, logSlope: add(transformed.logSlope, div(logSlope ?? 0, positions.length)) };
+      if (!isLeftOut) done.set(block, whole);
       pieces.push({ value: transformed.link, positions });
     }
     const link = assemble(pieces, family.members.length);
@@ -228,7 +296,9 @@ export function createCoordinates(
     ...layout,
     position,
     values: frame,
+    plainPosition: moves.length > 0 ? add(position, assemble(moves, position.length)) : position,
     linkOf,
+    linkAtMean: (family) => add(statedLinkOf(family), isAtMean(family) ? 0 : shiftOf(family, frame)),
     logPins: add(...pins),
     logPrior: () => total(({ logDensity }) => logDensity()),
     logJacobian: () => total(({ logSlope }) => logSlope),

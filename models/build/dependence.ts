@@ -1,26 +1,28 @@
 // What latents add to an objective: coordinates on which the sampled ones mix well, and the integral over the other.
-import type { Guide, Integration, Latent } from "../../src/contracts/latent.js";
+import type { Guide, Integration, Latent, LatentLaw } from "../../src/contracts/latent.js";
 import type { Family, Values } from "../../src/contracts/part.js";
 import { add, div, log, mul, product, sub } from "../../src/graph/arithmetic.js";
 import { broadcast, gather, matVec, sequence, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { nodesOf } from "../dependence/rule.js";
 import type { BoundModel } from "./bound-model.js";
-import type { Coordinates } from "./coordinates.js";
+import type { Coordinates, Guides as OwnGuides } from "./coordinates.js";
 import type { Update } from "./imputation.js";
 import { allGroups, entryTerms, EVERYTHING, integralOf, logChanceOfEntry } from "./integrate.js";
-import { entersLate, integrationFor } from "./integration.js";
+import { conditionedLatent, integrationFor } from "./integration.js";
 import { rowsOf } from "./rows.js";
+import { checkRecurrences } from "./spells.js";
 
-/** `"plain"` makes each coordinate a link value itself, and leaves the latents' own densities out. */
-export type Guides = ReadonlyMap<Latent, Guide> | "plain";
+export type Guides = OwnGuides | Map<unknown, unknown>;
+
+export const sampledLaw = ({ law, atMean }: Latent): LatentLaw => atMean?.law ?? law;
 
 /**
  * Under the guide, a link value is normal given the parameters, and its coordinate is its z-score there. So a large group is
  * centred, a small one is not, and neither moves with the parameters (Papaspiliopoulos, Roberts and Sköld 2007).
  */
 function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Values, position: Node) {
-  const [centre, spread] = [latent.law.centre(values), latent.law.spread(values)];
+  const [centre, spread] = [sampledLaw(latent).centre(values), sampledLaw(latent).spread(values)];
   const { length } = z;
   if (!guide) return { link: add(centre, mul(spread, z)), logSlope: mul(length, log(spread)) };
   const { information, pull, slopes } = guide;
@@ -48,10 +50,11 @@ function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Value
 
 /** A subject's weight is that of its last row. */
 function weighed({ sample: { weights, outcome } }: BoundModel, { groups }: Latent, terms: Node): Node {
-  if (!weights || groups.by.length > 0) return sum(terms, groups.labels.length);
+  const all = broadcast(terms, groups.labels.length);
+  if (!weights || groups.by.length > 0) return all;
   const own = new Float64Array(groups.labels.length);
   for (const row of outcome?.spells?.order ?? weights.keys()) own[groups.codes[row]] = weights[row];
-  return sum(product(data(own), broadcast(terms, own.length)));
+  return product(data(own), all);
 }
 
 /** The log likelihood of all the groups, each divided by its chance of entering. */
@@ -59,34 +62,43 @@ export function integratedLikelihood(model: BoundModel, values: Values, integrat
   const span = allGroups(integration.latent);
   const integral = integralOf(model, values, integration, span, EVERYTHING);
   const terms = sub(integral.logValue, logChanceOfEntry(model, values, integration, span));
-  return { ...integral, logLikelihood: weighed(model, integration.latent, terms) };
+  const groupTerms = weighed(model, integration.latent, terms);
+  return { ...integral, groupTerms, logLikelihood: sum(groupTerms, span.count) };
 }
 
 export const logChanceOfEntering = (model: BoundModel, values: Values, integration: Integration): Node =>
-  weighed(model, integration.latent, logChanceOfEntry(model, values, integration, allGroups(integration.latent)));
+  sum(weighed(model, integration.latent, logChanceOfEntry(model, values, integration, allGroups(integration.latent))));
 
 /** A sampled latent has, among late entrants, the law of those who survive to enter. */
 function entryCorrection(model: BoundModel, values: Values): Node | number {
-  const latent = model.bench.latents.at(0);
-  if (!latent || !entersLate(model)) return 0;
+  const latent = conditionedLatent(model);
+  if (!latent) return 0;
   return sub(
-    sum(entryTerms(model, rowsOf(model, values))),
+    sum(entryTerms(model, latent, rowsOf(model, values))),
     logChanceOfEntering(model, values, integrationFor(latent, model)),
   );
 }
 
-export function dependenceOf(model: BoundModel, raw: Coordinates, guides: Guides) {
+export function dependenceOf(model: BoundModel, raw: Coordinates, given?: Guides) {
+  const guides = given instanceof Map ? undefined : given;
+  checkRecurrences(model);
   const { bench, integration } = model;
   const links = new Map<Family, Node>();
   const linkOf = (family: Family) => links.get(family) ?? raw.linkOf(family);
   const values = model.values(linkOf);
-  const terms = bench.latents.flatMap((latent) => {
-    const { family, law } = latent;
-    if (guides === "plain" || latent === integration?.latent) return [];
-    const { link, logSlope } = guided(latent, guides.get(latent), raw.linkOf(family), values, raw.position);
-    links.set(family, link);
-    return add(sum(law.logDensity(link, values)), logSlope);
-  });
+  const atMean = model.values((family) => (family.fromMean ? raw.linkAtMean(family) : linkOf(family)));
+  const sampled = bench.latents.filter((latent) => latent !== integration?.latent);
+  // An intercept is sampled given its slopes.
+  const isShifted = (latent: Latent) => Number(latent.atMean?.shift !== undefined);
+  const terms = sampled
+    .sort((a, b) => isShifted(a) - isShifted(b))
+    .map((latent) => {
+      const free = raw.linkOf(latent.family);
+      const found =
+        guides === "plain" ? undefined : guided(latent, guides?.latents.get(latent), free, atMean, raw.plainPosition);
+      links.set(latent.family, sub(found?.link ?? free, latent.atMean?.shift?.(values) ?? 0));
+      return found ? add(sum(sampledLaw(latent).logDensity(found.link, atMean)), found.logSlope) : 0;
+    });
   const coordinates = bench.latents.length > 0 ? { ...raw, linkOf, values } : raw;
   if (!integration) return { coordinates, logDensity: add(...terms, entryCorrection(model, values)), updates: [] };
 

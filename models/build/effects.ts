@@ -2,8 +2,8 @@
 import type { Effects, Latent } from "../../src/contracts/latent.js";
 import type { Values } from "../../src/contracts/part.js";
 import { add, mul } from "../../src/graph/arithmetic.js";
-import { gather } from "../../src/graph/columns.js";
-import { type Node, toNode } from "../../src/graph/node.js";
+import { gather, pickRows } from "../../src/graph/columns.js";
+import { data, type Node, toNode } from "../../src/graph/node.js";
 import type { Workbench } from "./workbench.js";
 
 type Declared = Pick<Workbench, "named">;
@@ -22,6 +22,12 @@ export function effectsFrom({ named }: Declared, valueOf: (latent: Latent) => No
 /** Each row has its own group's value. */
 export const givenGroups = (bench: Declared, values: Values, codesOf: (latent: Latent) => Int32Array): Effects =>
   effectsFrom(bench, (latent) => gather(values.of(latent.family), codesOf(latent)));
+
+/** The same for some of the sample's own rows. */
+export const effectsOfRows = (bench: Declared, values: Values, index: Int32Array): Effects => ({
+  ...givenGroups(bench, values, ({ groups }) => pickRows(groups.codes, index)),
+  side: ({ sides }) => sides && data(pickRows(sides, index)),
+});
 
 /** Every link value is 0, so a positive latent is 1. */
 export const atZero = (bench: Declared): Effects =>

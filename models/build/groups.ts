@@ -66,7 +66,9 @@ export function groupsOf(sample: Sample, by: readonly string[], place: Place): G
     throw new InputError(place, `${name} changes within a subject, on ${describeRow(table, row)}.`, fix);
   }
   const groups = { by, name: by.join(":"), ...labelRows(table, by, place) };
-  if (groups.labels.length > 1) return groups;
+  const isNumbered = by.some((name) => table.numbered?.includes(name));
+  const numbered = isNumbered && { keys: groups.labels, labels: groups.labels.map((_, k) => `#${k + 1}`) };
+  if (groups.labels.length > 1) return { ...groups, ...numbered };
   const cause = `${groups.name} is ${groups.labels[0]} in every row, and one group cannot be told from the baseline.`;
   throw new InputError(place, cause, "Remove the grouping, or check where.");
 }

@@ -6,6 +6,7 @@ import { isPart } from "../../src/dsl/shapes.js";
 import { parseFormula } from "../../src/language/parse.js";
 import { namesIn, printExpression } from "../../src/language/print.js";
 import type { Expression } from "../../src/language/syntax.js";
+import { firstRecurrence } from "../dependence/recurrence.js";
 import { bindModel, type BoundModel } from "./bound-model.js";
 import { partOf } from "./registry.js";
 
@@ -47,13 +48,23 @@ function withPriorsLeft({ priors = {}, ...description }: Model, table: Table): B
 }
 
 /** A column's model is kept only for the sake of its gaps. */
-export function independentModel({ description, observed, reads, sample }: BoundModel): BoundModel {
+export function independentModel(model: BoundModel): BoundModel {
+  const { description, observed, reads, sample } = model;
   const { where, outcome, likelihood, observe = {}, latent = {}, priors } = description;
   const strip = (part: PartDescription) => withoutLatents(part, Object.keys(latent)) as never;
   const isNeeded = !likelihood || observed.some(({ name, gaps }) => gaps.length > 0 && reads.includes(name));
   const columns = Object.fromEntries(Object.entries(observe).map(([name, part]) => [name, strip(part)]));
+  // Without their frailty, a subject's recurrent events are rows that stand alone.
+  const recurs = model.likelihood?.lifetime && sample.outcome && firstRecurrence(sample.outcome) !== undefined;
+  const rows = outcome && recurs ? { ...outcome, subject: undefined } : outcome;
   return withPriorsLeft(
-    { where, outcome, likelihood: likelihood && strip(likelihood), observe: isNeeded ? columns : undefined, priors },
+    {
+      where,
+      outcome: rows,
+      likelihood: likelihood && strip(likelihood),
+      observe: isNeeded ? columns : undefined,
+      priors,
+    },
     sample.table,
   );
 }

@@ -19,7 +19,7 @@ export interface Span extends Pick<Choice, "index" | "spells"> {
 
 export const allGroups = ({ groups }: Latent): Span => ({ codes: groups.codes, count: groups.labels.length });
 
-/** Which factors of each row's likelihood are wanted. Survival to a late entry is always among them. */
+/** Which factors of each row's likelihood are wanted. Survival to a late entry is among them if its group is conditioned on that. */
 export interface Factors {
   readonly outcome: boolean;
   readonly columns: boolean;
@@ -32,20 +32,29 @@ export function firstEntries({ entry, spells }: Omit<FollowUp, "weights">): Floa
   return times?.some((time) => time > 0) ? times : undefined;
 }
 
+/** Whether the likelihood is conditioned on each of a latent's groups surviving to enter. A partial likelihood never is. */
+export const conditionsOnEntry = (
+  { truncation }: Latent,
+  { likelihood, sample }: Pick<BoundModel, "likelihood" | "sample">,
+) =>
+  truncation === "group" &&
+  likelihood?.pointwise !== undefined &&
+  (sample.outcome && firstEntries(sample.outcome)) !== undefined;
+
 function termsUnder({ likelihood }: BoundModel, rows: Rows, changes: Partial<FollowUp>): Node {
   const event = new Uint8Array(rows.index.length);
   return likelihood?.pointwise?.({ ...rows, followUp: { ...rows.followUp, event, ...changes } }) ?? toNode(0);
 }
 
-/** Each row's log chance of surviving to its entry, which its own likelihood has divided out. */
-export function entryTerms(model: BoundModel, rows: Rows): Node {
-  const time = firstEntries(rows.followUp);
+/** Each row's log probability of surviving to its entry, which its own likelihood has divided out, if that tilts the latent. */
+export function entryTerms(model: BoundModel, { truncation }: Latent, rows: Rows): Node {
+  const time = truncation === "group" && firstEntries(rows.followUp);
   return time ? termsUnder(model, rows, { time, entry: undefined, window: undefined }) : toNode(0);
 }
 
-export const rowTerms = (model: BoundModel, rows: Rows, { outcome, columns }: Factors): Node =>
+const rowTerms = (model: BoundModel, latent: Latent, rows: Rows, { outcome, columns }: Factors): Node =>
   add(
-    entryTerms(model, rows),
+    entryTerms(model, latent, rows),
     (outcome && model.likelihood?.pointwise?.(rows)) || 0,
     columns && model.observed.length > 0 ? columnTerms(model, rows) : 0,
   );
@@ -67,7 +76,7 @@ function rowsWith(model: BoundModel, values: Values, latent: Latent, span: Span,
     index: span.index,
     spells: span.spells,
     unweighted: latent.groups.by.length === 0,
-    effects: (own) => effectsFrom(model.bench, (each) => (each === latent ? value : own.of(each))),
+    effects: (own) => ({ ...own, ...effectsFrom(model.bench, (each) => (each === latent ? value : own.of(each))) }),
   });
 }
 
@@ -81,7 +90,7 @@ function byQuadrature(
   const { law } = latent;
   const { link, logDensity } = pointAt(input(NODE, 1), law, values);
   const rows = rowsWith(model, values, latent, span, LINKS[law.domain].invert(link));
-  const integrand = add(segmentSum(rowTerms(model, rows, factors), span.codes, span.count), logDensity);
+  const integrand = add(segmentSum(rowTerms(model, latent, rows, factors), span.codes, span.count), logDensity);
   const copies = replicator(NODE, nodesOf(nodes));
   return {
     logValue: add(logSumOver(copies, integrand, span.count), logSpacing(nodes)),
@@ -114,7 +123,7 @@ function inClosedForm(
   if (!law.gamma) throw new Error("only a gamma frailty has this closed form");
   const rows = rowsWith(model, values, latent, span, toNode(1));
   const total = (terms: Node) => segmentSum(terms, span.codes, span.count);
-  const exposure = neg(total(add(entryTerms(model, rows), factors.outcome ? termsUnder(model, rows, {}) : 0)));
+  const exposure = neg(total(add(entryTerms(model, latent, rows), factors.outcome ? termsUnder(model, rows, {}) : 0)));
   const events = new Float64Array(span.count);
   if (factors.outcome)
     rows.followUp.event.forEach((event, row) => (events[span.codes[row]] += event * (rows.weights?.[row] ?? 1)));
@@ -127,7 +136,7 @@ function inClosedForm(
   const [node, centre] = [input(NODE, 1), sub(add(logMean, log1p(product(data(events), variance))), logShrinkage)];
   const logWeight = sub(standardAt(node, law).logSlope, product(shape, sub(expm1(gapAt(node)), gapAt(node))));
   return {
-    logValue: add(total(rowTerms(model, rows, factors)), exposure, mixed),
+    logValue: add(total(rowTerms(model, latent, rows, factors)), exposure, mixed),
     logWeights: () => replicator(NODE, nodesOf(nodes)).at(logWeight, span.count),
     linkAt: (at) => add(centre, gapAt(at)),
   };
@@ -140,6 +149,6 @@ export const EVERYTHING: Factors = { outcome: true, columns: true };
 
 /** For each group, the log chance that all its members survive to their entries. */
 export const logChanceOfEntry = (model: BoundModel, values: Values, integration: Integration, span: Span): Node =>
-  model.likelihood?.pointwise && model.sample.outcome && firstEntries(model.sample.outcome)
+  conditionsOnEntry(integration.latent, model)
     ? integralOf(model, values, integration, span, { outcome: false, columns: false }).logValue
     : toNode(0);

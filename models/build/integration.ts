@@ -6,13 +6,11 @@ import { InputError, list } from "../../src/language/errors.js";
 import { REACH } from "../dependence/rule.js";
 import type { BoundModel } from "./bound-model.js";
 import { eventsIn } from "./groups.js";
-import { firstEntries } from "./integrate.js";
+import { conditionsOnEntry } from "./integrate.js";
 
 type Parts = Pick<BoundModel, "sample" | "likelihood" | "observed" | "bench">;
 
 const MOST_BY_DEFAULT = 301;
-/** With more late entrants than this in a group, it is hardly one that was found only because they all survived. */
-const MOST_ENTRANTS = 10;
 
 export const placeOf = ({ name }: Latent) => ({ label: `the latent ${name}`, quote: name });
 
@@ -22,11 +20,16 @@ function defaultNodes({ groups }: Latent, sample: Sample): number {
   return Math.min(MOST_BY_DEFAULT, 1 + 2 * Math.round(REACH / Math.min(0.4, 0.6 / Math.sqrt(1 + most))));
 }
 
-export function integrationFor(latent: Latent, { sample, likelihood }: Parts): Integration {
+/** Records the rule that a fit turned out to need, for every later binding of the model. */
+export const keepNodes = ({ latent, nodes }: Integration, { numbers }: Parts["bench"]): void =>
+  void numbers.set(`${latent.key}.nodes`, [nodes]);
+
+export function integrationFor(latent: Latent, { sample, likelihood, bench }: Parts): Integration {
   const isConjugate =
     latent.multipliesHazard === true && latent.law.gamma !== undefined && latent.method !== "quadrature";
   const isExact = isConjugate && !sample.outcome?.window && !likelihood?.lifetime?.discrete;
-  return { latent, isExact, nodes: latent.nodes ?? (isExact ? 33 : defaultNodes(latent, sample)) };
+  const kept = bench.numbers.get(`${latent.key}.nodes`)?.[0];
+  return { latent, isExact, nodes: kept ?? latent.nodes ?? (isExact ? 33 : defaultNodes(latent, sample)) };
 }
 
 /** Why the groups' likelihoods cannot be integrated one by one. */
@@ -36,27 +39,24 @@ export function obstacle({ likelihood, observed }: Parts): string | undefined {
   return drawn && `the missing values of ${drawn.name} are drawn given it`;
 }
 
-export const entersLate = ({ likelihood, sample }: Parts): boolean =>
-  likelihood?.pointwise !== undefined && sample.outcome !== undefined && firstEntries(sample.outcome) !== undefined;
+/** The latent whose distribution is tilted by its groups' survival to a late entry. There is at most one. */
+export const conditionedLatent = (parts: Parts): Latent | undefined =>
+  parts.bench.latents.find((latent) => conditionsOnEntry(latent, parts));
 
 function checkEntry(parts: Parts): void {
-  const { latents, warnings } = parts.bench;
-  if (latents.length === 0 || !entersLate(parts)) return;
-  if (latents.length > 1 || obstacle(parts)) {
-    const cause = `under late entry a group's latent must be integrated out of its chance of being seen, and ${obstacle(parts) ?? "that can be done for only one latent"}.`;
-    throw new InputError(
-      { label: "outcome.entry", quote: "entry:" },
-      cause,
-      "Keep one random effect and complete rows, or use cox(...).",
-    );
-  }
-  const { groups } = latents[0];
-  const late = (parts.sample.outcome && firstEntries(parts.sample.outcome))?.filter((time) => time > 0).length ?? 0;
-  if (groups.by.length > 0 && late > MOST_ENTRANTS * groups.labels.length) {
-    warnings.push(
-      `Under late entry, each ${groups.name} is taken to be in the data only because all its members survived to enter. That suits twins, but for large groups it biases the baseline. Use cox(...), which takes each group's effect as given.`,
-    );
-  }
+  const { latents } = parts.bench;
+  const conditioned = conditionedLatent(parts);
+  if (!conditioned) return;
+  const other = latents.find(
+    (one) => one !== conditioned && (one.truncation === "group" || one.method === "quadrature"),
+  );
+  const hindrance = other ? `${other.key} must be integrated out too` : obstacle(parts);
+  if (!hindrance) return;
+  throw new InputError(
+    { label: "outcome.entry", quote: "entry:" },
+    `to condition on survival to entry, ${conditioned.key} must be integrated out. That cannot be done, since ${hindrance}.`,
+    `To take it as given, write  truncation: "member"`,
+  );
 }
 
 function refuseWeights({ groups, ...latent }: Latent, { table, weights }: Sample): void {
@@ -87,7 +87,9 @@ export function settleIntegration(parts: Parts): Integration | undefined {
     );
   const isBetterIntegrated = (latent: Latent) =>
     latent.method === undefined && (latent.groups.by.length === 0 || integrationFor(latent, parts).isExact);
-  const chosen = asked.at(0) ?? (hindrance ? undefined : latents.find(isBetterIntegrated));
+  const conditioned = conditionedLatent(parts);
+  const chosen =
+    asked.at(0) ?? (hindrance ? undefined : (conditioned ? [conditioned] : latents).find(isBetterIntegrated));
   for (const latent of latents) if (latent !== chosen) refuseWeights(latent, parts.sample);
   return chosen && integrationFor(chosen, parts);
 }
@@ -98,5 +100,5 @@ export function integrated(model: BoundModel): BoundModel | string {
   if (latents.length === 0) return model;
   const hindrance = latents.length > 1 ? "there are several latents" : obstacle(model);
   if (hindrance) return hindrance;
-  return { ...model, integration: model.integration ?? integrationFor(latents[0], model) };
+  return { ...model, integration: integrationFor(latents[0], model) };
 }

@@ -1,13 +1,15 @@
 // Declares latents, and lets formulas read the named ones as they do columns.
 import type { Column, FrozenFormula, Sample, Table } from "../../src/contracts/data.js";
 import type { Model, PartDescription } from "../../src/contracts/description.js";
-import type { Groups, Latent, LatentSpec, Mixing } from "../../src/contracts/latent.js";
+import type { Groups, Latent, LatentSpec, Mixing, Truncation } from "../../src/contracts/latent.js";
 import type { Family } from "../../src/contracts/part.js";
 import { selectRows, withColumns } from "../../src/data/table.js";
 import { pickRows, sequence } from "../../src/graph/columns.js";
 import { count, InputError } from "../../src/language/errors.js";
+import { sidesOf } from "../dependence/pairs.js";
+import { firstRecurrence } from "../dependence/recurrence.js";
 import { groupsOf, sizesOf } from "./groups.js";
-import type { Site, Workbench } from "./workbench.js";
+import { frozen, type Site, type Workbench } from "./workbench.js";
 
 /** Each saved effect is a column of the draws. */
 const MOST_SAVED = 2000;
@@ -28,6 +30,26 @@ function describe(spec: LatentSpec, groups: Groups, isSaved: boolean, bench: Wor
   if (warning && !bench.warnings.includes(warning)) bench.warnings.push(warning);
 }
 
+/** A choice that a run records. Format 1 began without these records, and a run that lacks one was fitted with `false`. */
+const recorded = (key: string, choice: boolean, { numbers, isReopened }: Workbench): boolean =>
+  frozen(numbers, key, () => [Number(choice && !isReopened)])[0] === 1;
+
+/** A subject's own latent has, at entry, the distribution of those who survive to it. Recurrent events leave everyone at risk. */
+function truncationOf({ truncation }: LatentSpec, { by }: Groups, key: string, bench: Workbench): Truncation {
+  const { outcome } = bench.sample;
+  const isGiven = truncation
+    ? truncation === "member"
+    : by.length > 0 || (outcome && firstRecurrence(outcome)) !== undefined;
+  return recorded(`${key}.isGiven`, isGiven, bench) ? "member" : "group";
+}
+
+function sidesOfPairs({ codes }: Groups, key: string, bench: Workbench): Float64Array | undefined {
+  const { outcome, weights } = bench.sample;
+  const sides = sidesOf(codes, outcome?.spells);
+  const arePairs = !sides.some(Number.isNaN) && !weights?.some((weight) => weight !== 1);
+  return recorded(`${key}.hasSides`, arePairs, bench) ? sides : undefined;
+}
+
 export function declareLatent(spec: LatentSpec, groups: Groups, site: Site, bench: Workbench): Latent {
   const [name, prefix] = [
     site.nameOf(spec.name),
@@ -38,7 +60,10 @@ export function declareLatent(spec: LatentSpec, groups: Groups, site: Site, benc
   const own = { members, domain: spec.law.domain, role: "effects" } as const;
   const family: Family = isSaved ? bench.declare(own, site) : { ...own, shifts: [], onlyInPriors: false };
   describe(spec, groups, isSaved, bench);
-  const latent = { ...spec, name, groups, family, isSaved, loadings: [] };
+  const key = `${name}[${spec.label ?? ""}${groups.name}]`;
+  const truncation = truncationOf(spec, groups, key, bench);
+  const sides = spec.mayOppose ? sidesOfPairs(groups, key, bench) : undefined;
+  const latent = { ...spec, name, key, groups, truncation, sides, family, isSaved, loadings: [] };
   bench.latents.push(latent);
   return latent;
 }
@@ -50,7 +75,7 @@ export function declareNamed(
   bindMixing: (description: PartDescription, site: Site) => Mixing,
   bench: Workbench,
 ): void {
-  for (const [name, { distribution = STANDARD, by, method, nodes }] of Object.entries(latent)) {
+  for (const [name, { distribution = STANDARD, by, ...options }] of Object.entries(latent)) {
     const place = { label: `latent.${name}`, quote: `${name}:` };
     const site = { place, reference: { typical: 1, seen: 1, sd: 1, latent: false }, nameOf: String, inPrior: false };
     const mixing = bindMixing(distribution, { ...site, nameOf: (slot) => `${name}.${slot}` });
@@ -60,7 +85,7 @@ export function declareNamed(
       throw new InputError(place, `${distribution.part} is for frailty(...) alone.`, fix);
     }
     const groups = groupsOf(bench.sample, by === undefined ? [] : [by], place);
-    bench.named.set(name, declareLatent({ name, law, plateaus, method, nodes }, groups, site, bench));
+    bench.named.set(name, declareLatent({ ...options, name, law, plateaus }, groups, site, bench));
     const [first, ...rest] = mixing.equations(name);
     bench.equations.push({ ...first, note: `for each ${groups.name}` }, ...rest);
   }

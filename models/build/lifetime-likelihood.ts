@@ -5,13 +5,13 @@ import type { Equation } from "../../src/contracts/report.js";
 import { add, mul, neg } from "../../src/graph/arithmetic.js";
 import { assemble, broadcast, gather, sequence, sum } from "../../src/graph/columns.js";
 import { data, type Node, toNode } from "../../src/graph/node.js";
-import { count, InputError } from "../../src/language/errors.js";
+import { InputError } from "../../src/language/errors.js";
 import { orderByTime } from "../../src/math/order.js";
 import { mapRows, needsOfHazard } from "../conditions.js";
 import { logChanceBetween, logSurvivalAt, windowsOf } from "../lifetime.js";
 
 function checkRows(lifetime: BoundLifetime, { followUp, place }: Fitted): void {
-  const { entry, spells, event } = followUp;
+  const { entry } = followUp;
   const { lower, upper } = windowsOf(followUp);
   function refuse(row: number, cause: string, fix: string): void {
     if (row >= 0) throw new InputError(place(row), cause, fix);
@@ -44,13 +44,6 @@ function checkRows(lifetime: BoundLifetime, { followUp, place }: Fitted): void {
       "Wrap it in mixtureCure(...), or give the time of last follow-up.",
     );
   }
-  const lasts = new Set(spells?.bounds);
-  const early = spells?.order.find((row, k) => event[row] === 1 && !lasts.has(k + 1));
-  refuse(
-    early ?? -1,
-    "this row ends in an event, yet its subject has a later row, and a lifetime ends only once.",
-    "Leave the later rows out. For recurrent events, use cox(...).",
-  );
 }
 
 type Kind = [(row: number) => boolean, (frame: Frame, at: (times: Float64Array) => Node) => Node];
@@ -121,18 +114,6 @@ function conditionsUnder({ conditions, discrete }: BoundLifetime, { window, entr
   return entry ? { ...own, needs: needsOfHazard(own), sufficient: own.hazard ? own.sufficient : [] } : own;
 }
 
-/** Where a row's factor depends on the subject's past, rows that were never joined give another model. */
-export function unjoinedWarning(lifetime: BoundLifetime, { time, event, entry, spells }: FollowUp): string[] {
-  const parts = lifetime.causes?.map((cause) => cause.lifetime) ?? [lifetime];
-  if (!entry || spells || parts.every(({ conditions }) => conditions.hazard)) return [];
-  const late = entry.filter((start) => start > 0).length;
-  const following = entry.filter((start, i) => start > 0 && start === time[i - 1] && event[i - 1] === 0).length;
-  if (following < Math.max(2, late / 2)) return [];
-  return [
-    `${count(following, "row")} start where the row before stops, as start-stop rows do, but each is taken for a subject of its own. If covariates change, that is another model. Name the column that joins them:  subject: "id"`,
-  ];
-}
-
 export function likelihoodOf(lifetime: BoundLifetime, followUp: FollowUp): BoundLikelihood {
   const isRightCensored = !followUp.window && !followUp.entry && !lifetime.discrete;
   const { field } = lifetime;
@@ -148,3 +129,6 @@ export function likelihoodOf(lifetime: BoundLifetime, followUp: FollowUp): Bound
     equations: [likelihoodEquation(followUp, lifetime.discrete ?? false), ...lifetime.equations("")],
   };
 }
+
+// To go with its last caller.
+export const unjoinedWarning: (lifetime: BoundLifetime, followUp: FollowUp) => string[] = () => [];

@@ -1,16 +1,19 @@
 // Terms such as (1 + x | g): normal effects for each group, correlated within a term.
 import type { FrozenFormula } from "../../src/contracts/data.js";
-import type { Latent, RandomTerm } from "../../src/contracts/latent.js";
+import type { Latent, LatentLaw, RandomTerm } from "../../src/contracts/latent.js";
 import type { Family, Values } from "../../src/contracts/part.js";
-import { add, div, mul, product, sub } from "../../src/graph/arithmetic.js";
+import { ColumnBuilder } from "../../src/data/build-design.js";
+import { add, div, log, mul, sub } from "../../src/graph/arithmetic.js";
 import { concatenate } from "../../src/graph/columns.js";
-import { apply, type Node, toNode } from "../../src/graph/node.js";
+import { evaluate } from "../../src/graph/interpreter.js";
+import type { Node } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
 import { printName } from "../../src/language/print.js";
+import { correlationFactor, dotOf, type Factor, movedTo, partialLink, triangular } from "../dependence/covariance.js";
 import { effectSd, normalLaw, VANISHES } from "../dependence/laws.js";
 import { groupsOf } from "./groups.js";
 import { declareLatent } from "./latents.js";
-import { roundToUnit } from "./links.js";
+import { LINKS, roundToUnit } from "./links.js";
 import type { Site, Workbench } from "./workbench.js";
 
 /** More are seldom identified, and each pair has a correlation. */
@@ -26,16 +29,62 @@ interface Options {
   readonly isRelative: boolean;
 }
 
-/** From each effect's partial correlations with those before it, given those before them. */
-function unitRoot(partials: readonly (readonly Node[])[]): Node[][] {
-  return partials.map((row) => {
-    let left = toNode(1);
-    const entries = row.map((partial) => {
-      const entry = product(partial, apply("sqrt", left));
-      left = product(left, sub(1, product(partial, partial)));
-      return entry;
+/** The distribution of each effect given those before it, from the Cholesky factor of their covariance. */
+function conditionalLaws(rootOf: (values: Values) => Factor, effects: () => readonly Latent[]) {
+  function centreOf(k: number, rows: Factor, values: Values): Node {
+    const standard = (j: number) => div(sub(values.of(effects()[j].family), centreOf(j, rows, values)), rows[j][j]);
+    return add(...rows[k].slice(0, k).map((entry, j) => mul(entry, standard(j))));
+  }
+  return (k: number, sd: Family): LatentLaw =>
+    normalLaw({
+      domain: "real",
+      centre: (values) => centreOf(k, rootOf(values), values),
+      spread: (values) => rootOf(values)[k][k],
+      families: [sd],
     });
-    return [...entries, apply("sqrt", left)];
+}
+
+interface Covariance {
+  readonly sds: readonly Family[];
+  readonly partials: readonly (readonly Family[])[];
+}
+
+function rootOf({ sds, partials }: Covariance, of: Values["of"]): Node[][] {
+  const correlations = correlationFactor(partials.map((row) => row.map(of)));
+  return correlations.map((row, k) => row.map((entry) => mul(entry, of(sds[k]))));
+}
+
+/** Lets the priors of the intercept's SD and of the correlations be stated at the mean covariates. Returns those families. */
+function recentre(covariance: Covariance, means: readonly number[], bench: Workbench): Family[] {
+  const { sds, partials } = covariance;
+  const links = new Map<Family, (root: Factor) => Node>([
+    [sds[0], (root) => log(root[0][0])],
+    ...partials.flatMap((row, k) =>
+      row.map((family, j) => [family, (root: Factor) => partialLink(root[k], j)] as const),
+    ),
+  ]);
+  const back = means.map((mean) => -mean);
+  for (const [family, linkIn] of links) {
+    const linkAt = (origin: readonly number[], of: Values["of"]) => linkIn(movedTo(rootOf(covariance, of), origin));
+    family.shifts.push({
+      by: (values) =>
+        sub(
+          linkAt(means, (each) => values.of(each)),
+          LINKS[family.domain].apply(values.of(family)),
+        ),
+    });
+    family.fromMean = (atMean) => linkAt(back, (each) => LINKS[each.domain].invert(atMean(each)));
+  }
+  for (const family of [...sds, ...partials.flat()]) bench.levels.add(family);
+  return [...links.keys()];
+}
+
+/** An ordinary change in each column: its SD, or if it has two values the step between them, however rare one is. */
+function scaledColumns(formula: FrozenFormula, { place }: Site, { formulaTable }: Workbench) {
+  const builder = new ColumnBuilder(formula, { table: formulaTable, place }, "allowed");
+  return formula.columns.map(({ name, sd, parts, latents }) => {
+    const values = latents ? [] : [...new Set(evaluate(builder.product(parts)))].filter(Number.isFinite);
+    return { name, scale: values.length === 2 ? Math.abs(values[1] - values[0]) : sd };
   });
 }
 
@@ -48,7 +97,10 @@ export function bindRandomTerm(
 ): RandomTerm {
   const site = { ...outer, nameOf: String };
   const groups = groupsOf(bench.sample, by, site.place);
-  const varied = [...(formula.intercept ? [{ name: "intercept", sd: 1 }] : []), ...formula.columns];
+  const varied = [
+    ...(formula.intercept ? [{ name: "intercept", scale: 1 }] : []),
+    ...scaledColumns(formula, site, bench),
+  ];
   const text = `(${formula.text} | ${groups.name})`;
   if (varied.length === 0 || varied.length > MOST_EFFECTS) {
     const cause = `${text} has ${varied.length} effects for each group, and a term can have 1 to ${MOST_EFFECTS}.`;
@@ -61,8 +113,8 @@ export function bindRandomTerm(
       `${text} repeats an effect of ${groups.name}.`,
       "For a slope alone, write  (0 + x | g)",
     );
-  const sds = varied.map(({ sd }, k) => {
-    const { centre, prior } = effectSd(roundToUnit(unit / sd, unit / sd)).guess(site.reference);
+  const sds = varied.map(({ scale }, k) => {
+    const { centre, prior } = effectSd(roundToUnit(unit / scale, unit / scale)).guess(site.reference);
     const members = [{ name: `${prefix}sd[${labels[k]}${groups.name}]`, start: centre, unit: 1, defaultPrior: prior }];
     return bench.declare({ key: `${prefix}sd`, members, domain: "positive" }, site, true);
   });
@@ -76,40 +128,40 @@ export function bindRandomTerm(
       return bench.declare({ key: `${prefix}${kind}`, members, domain: "correlation" }, site, true);
     }),
   );
-  const correlationRoot = (values: Values) => unitRoot(partials.map((row) => row.map((family) => values.of(family))));
-  const root = (values: Values) =>
-    correlationRoot(values).map((row, k) => row.map((entry) => mul(entry, values.of(sds[k]))));
+  const root = (values: Values) => rootOf({ sds, partials }, (family) => values.of(family));
+  const means = formula.columns.map(({ mean }) => mean);
+  const hasOrigin = formula.intercept && means.length > 0;
+  const atOrigin = hasOrigin ? recentre({ sds, partials }, means, bench) : [];
   const later = varied.flatMap((_, k) => varied.slice(1, k).map((__, j) => [k, j + 1]));
   if (later.length > 0) {
     bench.reported.push({
       names: later.map(([k, j]) => pairName("cor", k, j)),
       value(values) {
-        const rows = correlationRoot(values);
-        return concatenate(later.map(([k, j]) => add(...rows[j].map((entry, i) => product(entry, rows[k][i])))));
+        const rows = correlationFactor(partials.map((row) => row.map((family) => values.of(family))));
+        return concatenate(later.map(([k, j]) => dotOf(rows[j], rows[k])));
       },
     });
   }
 
   const latents: Latent[] = [];
-  /** The mean of an effect, given those before it. */
-  function centreOf(k: number, values: Values): Node {
-    const rows = root(values);
-    const standard = (j: number) => div(sub(values.of(latents[j].family), centreOf(j, values)), rows[j][j]);
-    return add(...rows[k].slice(0, k).map((entry, j) => mul(entry, standard(j))));
-  }
+  const lawOf = conditionalLaws(root, () => latents);
+  // The slopes are sampled first, and then the intercept at the mean covariates, of which the data speak apart from them.
+  const interceptLast = <Item>([first, ...rest]: readonly Item[]) => [...rest, first];
+  const sampledLawOf = conditionalLaws(
+    (values) => triangular(interceptLast(root(values))),
+    () => interceptLast(latents),
+  );
+  const shift = (values: Values) => add(...means.map((mean, j) => mul(mean, values.of(latents[j + 1].family))));
+  const atMeanOf = (k: number) =>
+    k === 0 ? { law: sampledLawOf(means.length, sds[0]), shift } : { law: sampledLawOf(k - 1, sds[k]) };
   varied.forEach(({ name }, k) => {
-    const law = normalLaw({
-      domain: "real",
-      centre: (values) => centreOf(k, values),
-      spread: (values) => root(values)[k][k],
-      families: [sds[k]],
-    });
     const isIntercept = labels[k] === "";
     const spec = {
       name: `${prefix}effect`,
       label: labels[k],
       meaning: meaning && (isIntercept ? meaning : `${meaning} as ${name} rises`),
-      law,
+      law: lawOf(k, sds[k]),
+      atMean: hasOrigin ? atMeanOf(k) : undefined,
       plateaus: [{ moves: [{ family: sds[k], sign: -1 } as const], meaning: VANISHES }],
       isRelative: isRelative && isIntercept,
     };
@@ -121,10 +173,10 @@ export function bindRandomTerm(
       note: `for each ${groups.name}${k > 0 ? ", correlated with those above" : ""}`,
     });
   });
-  return { formula, latents, root };
+  return { formula, latents, atOrigin, root };
 }
 
-const symbolOf = ({ name, label = "", groups }: Latent) => printName(`${name}[${label}${groups.name}]`);
+const symbolOf = ({ key }: Latent) => printName(key);
 
 export const displayOf = ({ formula, latents }: RandomTerm): string[] =>
   latents.map((latent, k) => {

@@ -1,8 +1,8 @@
 // An unknown multiplier of the hazard, for each subject or shared within a cluster.
 import type { Distribution, FrailtyDistribution, LatentOptions, Lifetime } from "../../src/contracts/description.js";
 import type { Latent, Mixing } from "../../src/contracts/latent.js";
-import type { Binder, Curve, Frame } from "../../src/contracts/part.js";
-import { COLUMN, define, METHOD, NAME, type Named, NODES } from "../../src/dsl/define.js";
+import type { Binder, BoundLifetime, Curve, Frame } from "../../src/contracts/part.js";
+import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
 import { add, log, mul, neg } from "../../src/graph/arithmetic.js";
 import { toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
@@ -10,6 +10,7 @@ import { mapRows, needsOfHazard, wrapping } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
 import { KENDALL, tauOfFrailty } from "./kendall.js";
+import { firstRecurrence } from "./recurrence.js";
 
 interface Options extends Named, LatentOptions {
   /** The column that names the clusters. Without it, each subject has a frailty of its own. */
@@ -18,21 +19,35 @@ interface Options extends Named, LatentOptions {
   readonly distribution?: Distribution | FrailtyDistribution;
 }
 
-/** A subject's frailty with a closed form needs none. */
-function latentOf(binder: Binder, { law, laplace, shift = 0, plateaus }: Mixing): Latent | undefined {
-  const { by, method, nodes } = binder.args as Options;
+/** A subject's frailty with a closed form needs none, as long as survival is all that it is conditioned on. */
+function latentOf(
+  binder: Binder,
+  { law, laplace, shift = 0, plateaus }: Mixing,
+  inner: BoundLifetime,
+): Latent | undefined {
+  const { by, method, nodes, truncation } = binder.args as Options;
   if (law?.domain === "real")
     throw new InputError(binder.place, "a frailty must be positive.", "Use logNormal(), whose log is normal.");
-  if (laplace && by === undefined && method === undefined) return undefined;
+  const isOfOneLife = by === undefined && truncation !== "member" && firstRecurrence(binder.followUp()) === undefined;
+  if (laplace && isOfOneLife && method === undefined) return undefined;
   if (!law) {
-    const fix = "Use gamma(), inverseGaussian() or logNormal(), or remove by and method.";
-    throw new InputError(binder.place, "a positive stable frailty can only be a subject's own, in closed form.", fix);
+    const fix = "Use gamma(), inverseGaussian() or logNormal(), or remove by, method and truncation.";
+    throw new InputError(
+      binder.place,
+      "a positive stable frailty can only be a subject's own, for one event, in closed form.",
+      fix,
+    );
   }
   if (by !== undefined) binder.report({ names: [KENDALL], value: (values) => tauOfFrailty(law, values, shift) });
   const { isOutermost } = binder;
-  const spec = { name: "frailty", meaning: "higher hazard", law, plateaus, method, nodes };
+  const spec = { name: "frailty", meaning: "higher hazard", law, plateaus, method, nodes, truncation };
   return binder.latent(
-    { ...spec, hasMargin: isOutermost && laplace !== undefined, multipliesHazard: isOutermost && shift === 0 },
+    {
+      ...spec,
+      hasMargin: isOutermost && laplace !== undefined,
+      multipliesHazard: isOutermost && shift === 0,
+      scalesHazardModel: isOutermost && inner.conditions.hazard !== undefined,
+    },
     binder.groups(by === undefined ? [] : [by]),
   );
 }
@@ -49,6 +64,7 @@ export const frailty: (lifetime: Lifetime, options?: Options) => Lifetime = defi
     distribution: { kind: "part", example: "gamma()", optional: true },
     method: METHOD,
     nodes: NODES,
+    truncation: TRUNCATION,
     name: NAME,
   },
   positional: ["lifetime"],
@@ -57,7 +73,7 @@ export const frailty: (lifetime: Lifetime, options?: Options) => Lifetime = defi
   lifetime(binder) {
     const inner = binder.lifetime("lifetime");
     const mixing = binder.mixing("distribution", { part: "gamma", args: {} });
-    const latent = latentOf(binder, mixing);
+    const latent = latentOf(binder, mixing, inner);
     binder.note(
       "Ratios inside frailty(...) compare subjects with the same frailty. Those of the population lie nearer 1.",
     );

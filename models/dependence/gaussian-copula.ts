@@ -2,11 +2,11 @@
 import type { Need } from "../../src/contracts/conditions.js";
 import type { LatentOptions, Lifetime, Likelihood, Slot, SpatialCorrelation } from "../../src/contracts/description.js";
 import type { Groups } from "../../src/contracts/latent.js";
-import type { Binder, BoundLifetime } from "../../src/contracts/part.js";
-import { COLUMN, define, METHOD, NAME, type Named, NODES } from "../../src/dsl/define.js";
-import { mul, sub } from "../../src/graph/arithmetic.js";
+import type { Binder, BoundLifetime, SlotSpec } from "../../src/contracts/part.js";
+import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
+import { mul, select, sub } from "../../src/graph/arithmetic.js";
 import { apply, toNode } from "../../src/graph/node.js";
-import { count } from "../../src/language/errors.js";
+import { count, InputError } from "../../src/language/errors.js";
 import { boundedBy, need, needsOfHazard, plateau } from "../conditions.js";
 import { KENDALL, tauOfScores } from "./kendall.js";
 import { normalLaw, valueOf } from "./laws.js";
@@ -16,7 +16,7 @@ import { fieldOf } from "./spatial.js";
 interface Clustered extends Named, LatentOptions {
   /** The column that names the clusters. */
   readonly cluster: string;
-  /** The correlation of two scores in a cluster. */
+  /** The correlation of two scores in a cluster. It can be negative if no cluster has more than two subjects. */
   readonly rho?: Slot;
 }
 
@@ -27,6 +27,16 @@ interface Spatial extends Named {
 
 /** The integrand narrows as a cluster grows, and beyond this sampling its effect is quicker. */
 const MOST_INTEGRATED = 10;
+/** A cluster with more late entrants than this is hardly one that was found only because they all survived. */
+const MOST_ENTRANTS = 10;
+
+const rhoFrom = (lower: number): SlotSpec => ({
+  kind: "slot",
+  domain: lower < 0 ? "correlation" : "probability",
+  guess: () => ({ centre: lower < 0 ? 0.5 : -1, prior: { part: "uniform", args: { lower, upper: MOST_CORRELATION } } }),
+});
+/** Only a correlation of 0 or more is valid however large a cluster is, and only that comes of a shared effect. */
+const [OF_PAIRS, OF_CLUSTERS] = [rhoFrom(-MOST_CORRELATION), rhoFrom(0)];
 
 /** Two equal scores in a cluster have a density that grows without limit as the correlation nears 1. */
 function warnOfTies(binder: Binder, { codes }: Groups): void {
@@ -42,26 +52,45 @@ function warnOfTies(binder: Binder, { codes }: Groups): void {
 }
 
 function exchangeable(binder: Binder, margin: BoundLifetime) {
-  const { cluster, method, nodes } = binder.args as unknown as Clustered;
-  const [rho, groups] = [binder.slot("rho"), binder.groups([cluster])];
+  const { cluster, method, nodes, truncation } = binder.args as unknown as Clustered;
+  const groups = binder.groups([cluster]);
   const sizes = new Int32Array(groups.labels.length);
   for (const code of groups.codes) sizes[code]++;
-  const law = normalLaw({ domain: "real", centre: () => toNode(0), spread: () => toNode(1), families: [] });
-  const chosen = method ?? (sizes.every((size) => size <= MOST_INTEGRATED) ? "quadrature" : "sample");
+  const { spells, time } = binder.followUp();
+  const areSmall = (spells ? spells.bounds.length - 1 : time.length) <= MOST_ENTRANTS * sizes.length;
   const latent = binder.latent(
-    { name: "effect", meaning: "longer survival", law, plateaus: [], method: chosen, nodes, hasMargin: true },
+    {
+      name: "effect",
+      meaning: "longer survival",
+      law: normalLaw({ domain: "real", centre: () => toNode(0), spread: () => toNode(1), families: [] }),
+      plateaus: [],
+      method: method ?? (sizes.every((size) => size <= MOST_INTEGRATED) ? "quadrature" : "sample"),
+      nodes,
+      truncation: truncation ?? (areSmall ? "group" : "member"),
+      hasMargin: true,
+      mayOppose: true,
+    },
     groups,
   );
+  const arePairs = latent.sides !== undefined;
+  const rho = binder.slot("rho", { spec: arePairs ? OF_PAIRS : OF_CLUSTERS });
+  if (!arePairs && (rho.fixed ?? 0) < 0) {
+    const cause = `rho can be negative only for pairs, and some ${groups.name} has more than two subjects, or weights.`;
+    throw new InputError(binder.place, cause, "Give a rho of 0 or more.");
+  }
   binder.report({ names: [KENDALL], value: (values) => tauOfScores(valueOf(rho, binder, values)) });
   if (!margin.discrete) warnOfTies(binder, groups);
 
   return {
     lifetime: withScore(margin, (frame) => {
-      const [effect, correlation] = [frame.effect(latent), rho.value(frame)];
-      return effect && { mean: mul(apply("sqrt", correlation), effect), sd: apply("sqrt", sub(1, correlation)) };
+      const [effect, correlation, side] = [frame.effect(latent), rho.value(frame), frame.side(latent)];
+      // Under a negative correlation the effect is a contrast within the pair, and says nothing of anyone else.
+      const shared = !arePairs ? correlation : side ? apply("abs", correlation) : apply("max", correlation, 0);
+      const loading = mul(apply("sqrt", shared), side ? select(apply("less", correlation, 0), side, 1) : 1);
+      return effect && { mean: mul(loading, effect), sd: apply("sqrt", sub(1, shared)) };
     }),
-    needs: [need(rho, "value")],
-    plateaus: plateau(INDEPENDENT, [rho, -1]),
+    needs: [need(rho, arePairs ? "link" : "value")],
+    plateaus: arePairs ? [] : plateau(INDEPENDENT, [rho, -1]),
     equations: [
       { left: "cor(x_i, x_j)", right: "rho", note: `for two subjects of one ${groups.name}, and otherwise 0` },
       ...rho.equations,
@@ -84,26 +113,22 @@ export const gaussianCopula: (margin: Lifetime, options: Clustered | Spatial) =>
   arguments: {
     margin: { kind: "part", example: 'gaussianCopula(proportionalHazards(weibull(), "age"), { cluster: "id" })' },
     cluster: COLUMN,
-    rho: {
-      kind: "slot",
-      domain: "probability",
-      mayBeZero: true,
-      guess: () => ({ centre: -1, prior: { part: "uniform", args: { lower: 0, upper: MOST_CORRELATION } } }),
-    },
+    rho: OF_PAIRS,
     method: METHOD,
     nodes: NODES,
+    truncation: TRUNCATION,
     correlation: { kind: "part", example: 'matern(["x", "y"])', optional: true },
     name: NAME,
   },
   positional: ["margin"],
-  conflict({ cluster, correlation, rho, method, nodes }) {
+  conflict({ cluster, correlation, rho, method, nodes, truncation }) {
     if ((cluster === undefined) === (correlation === undefined))
       return [
         "it needs either clusters or places.",
         'Give one of  cluster: "id"  and  correlation: matern(["x", "y"])',
       ];
-    const isMixed = correlation !== undefined && (rho ?? method ?? nodes) !== undefined;
-    return isMixed ? ["rho, method and nodes are for clusters.", "Remove them."] : undefined;
+    const isMixed = correlation !== undefined && (rho ?? method ?? nodes ?? truncation) !== undefined;
+    return isMixed ? ["rho, method, nodes and truncation are for clusters.", "Remove them."] : undefined;
   },
   keeps: ({ cluster }) => (typeof cluster === "string" ? [cluster] : []),
   independent: "margin",

@@ -11,6 +11,8 @@ export interface Groups {
   /** `centre`, `centre:ward`, `subject`. */
   readonly name: string;
   readonly labels: readonly string[];
+  /** Present if `labels` are only numbers, such as `#3`: the groups' values in the table, by which new rows are matched. */
+  readonly keys?: readonly string[];
   /** The group of each of the sample's rows. */
   readonly codes: Int32Array;
 }
@@ -71,10 +73,24 @@ export interface LatentSpec {
   readonly multipliesHazard?: boolean;
   /** Whether the likelihood is the same when every group's value moves alike. */
   readonly isRelative?: boolean;
+  /** Whether it multiplies a hazard that depends on the present covariates alone. */
+  readonly scalesHazardModel?: boolean;
+  /** Whether its part can move the two members of a pair in opposite directions. */
+  readonly mayOppose?: boolean;
+  /**
+   * For an effect that is sampled at the mean covariates: its distribution there, from the parameters there, and for an
+   * intercept what the slopes add on the way.
+   */
+  readonly atMean?: { readonly law: LatentLaw; readonly shift?: (values: Values) => Node };
 }
 
 export interface Latent extends LatentSpec {
+  /** Its name without a group's label: `effect[x|g]`. */
+  readonly key: string;
   readonly groups: Groups;
+  readonly truncation: Truncation;
+  /** Present if its part may oppose the members of pairs, and no group is larger: each row's side, as 1 or -1. */
+  readonly sides?: Float64Array;
   /** A member for each group. */
   readonly family: Family;
   /** Whether the draws hold them. */
@@ -88,6 +104,8 @@ export interface RandomTerm {
   readonly formula: FrozenFormula;
   /** One for any intercept, then one for each column. */
   readonly latents: readonly Latent[];
+  /** The parameters of their covariance that depend on the covariates' origin. */
+  readonly atOrigin: readonly Family[];
   /** The rows of the lower Cholesky factor of their covariance. */
   root(values: Values): Node[][];
 }

@@ -1,11 +1,14 @@
-// Checks the quadrature over a latent against one with twice the nodes.
+// Refines the quadrature over a latent until one with twice the nodes agrees with it.
 import type { BoundModel } from "../../models/build/bound-model.js";
 import { integratedLikelihood, logChanceOfEntering } from "../../models/build/dependence.js";
-import { entersLate, integrated, integrationFor } from "../../models/build/integration.js";
+import { conditionedLatent, integrated, integrationFor, placeOf } from "../../models/build/integration.js";
 import type { Draws } from "../contracts/draws.js";
 import type { Integration } from "../contracts/latent.js";
+import type { Values } from "../contracts/part.js";
 import { MOST_NODES } from "../dsl/define.js";
 import { sub } from "../graph/arithmetic.js";
+import { broadcast } from "../graph/columns.js";
+import { InputError } from "../language/errors.js";
 import { valuesFromDraw } from "./draw-values.js";
 import { overDraws } from "./over-draws.js";
 import { someDraws } from "./prediction/law.js";
@@ -13,20 +16,24 @@ import { someDraws } from "./prediction/law.js";
 const CHECKED_DRAWS = 50;
 /** An error in the whole log likelihood that changes no posterior probability by more than 2% of itself. */
 const TOLERABLE = 0.02;
+/** The error that quadrature may leave in a maximum log likelihood. */
+const AT_MAXIMUM = 1e-5;
 
-export const finer = (nodes: number) => Math.min(MOST_NODES, 2 * nodes - 1);
-
-/** A latent that is sampled is still integrated out of the chance of a late entry. */
-function ruleOf(model: BoundModel): Integration | undefined {
-  const latent = model.bench.latents.at(0);
-  return model.integration ?? (latent && entersLate(model) ? integrationFor(latent, model) : undefined);
+/** Sampled latents that the draws do not hold are taken at a link value of 0, which is as hard to integrate beside. */
+function valuesOf(model: BoundModel, draws: Draws): Values {
+  const values = valuesFromDraw(model, draws);
+  const unsaved = model.bench.latents.flatMap(({ family, isSaved }) => (isSaved ? [] : family));
+  return {
+    ...values,
+    of: (family) =>
+      unsaved.includes(family) ? broadcast(Number(family.domain !== "real"), family.members.length) : values.of(family),
+  };
 }
 
 /** The largest error in the log likelihood, over some of the draws. */
-export function quadratureError(model: BoundModel, draws: Draws): number {
-  const rule = ruleOf(model);
-  if (!rule || rule.isExact) return 0;
-  const values = valuesFromDraw(model, draws);
+function errorOf(model: BoundModel, rule: Integration, draws: Draws): number {
+  if (rule.isExact) return 0;
+  const values = valuesOf(model, draws);
   const [coarse, fine] = [rule, { ...rule, nodes: 2 * rule.nodes - 1 }].map((integration) =>
     model.integration
       ? integratedLikelihood(model, values, integration).logLikelihood
@@ -36,27 +43,59 @@ export function quadratureError(model: BoundModel, draws: Draws): number {
   overDraws(
     someDraws(draws, CHECKED_DRAWS),
     [sub(coarse, fine)],
-    ([[error]]) => (largest = Math.max(largest, Math.abs(error))),
+    ([[error]]) => (largest = Math.max(largest, Math.abs(error) || 0)),
   );
   return largest;
 }
 
-export function quadratureWarnings(model: BoundModel, draws: Draws): string[] {
-  const [rule, error] = [ruleOf(model), quadratureError(model, draws)];
-  if (!rule || error <= TOLERABLE) return [];
-  const sampled = model.integration ? ',  or  method: "sample"' : "";
-  return [
-    `The quadrature over ${rule.latent.name} is too coarse, so these results may be wrong: with twice its ${rule.nodes} nodes, the log likelihood moves by ${error.toPrecision(2)}. Give it  nodes: ${finer(rule.nodes)}${sampled}`,
-  ];
+/** The first of the ever finer rules that errs by no more than `aim`, or else the finest. */
+function refined(
+  model: BoundModel,
+  rule: Integration,
+  draws: Draws,
+  aim: number,
+): { rule: Integration; error: number } {
+  const error = errorOf(model, rule, draws);
+  if (error <= aim || rule.nodes >= MOST_NODES) return { rule, error };
+  return refined(model, { ...rule, nodes: Math.min(MOST_NODES, 2 * rule.nodes - 1) }, draws, aim);
+}
+
+function tooCoarse({ latent, nodes }: Integration, error: number, fix: string): InputError {
+  const cause = `quadrature cannot integrate it out: with ${nodes} nodes the log likelihood still errs by ${error.toPrecision(2)}.`;
+  return new InputError(placeOf(latent), cause, fix);
+}
+
+/** The rule that these draws turn out to need, unless the model's own is fine enough. */
+export function refinedRule(model: BoundModel, draws: Draws): Integration | undefined {
+  // A latent that is sampled is still integrated out of the probability that its group enters.
+  const conditioned = conditionedLatent(model);
+  const present = model.integration ?? (conditioned && integrationFor(conditioned, model));
+  if (!present) return undefined;
+  const { rule, error } = refined(model, present, draws, TOLERABLE);
+  if (rule !== present) return rule;
+  if (error <= TOLERABLE) return undefined;
+  throw tooCoarse(rule, error, model.integration ? 'Write  method: "sample"' : 'Write  truncation: "member"');
+}
+
+/** The same for the one point at which an optimiser stopped. */
+export function refinedAtOptimum(model: BoundModel, point: Draws, isMaximum: boolean): Integration | undefined {
+  if (!model.integration) return undefined;
+  const { rule, error } = refined(model, model.integration, point, isMaximum ? AT_MAXIMUM : TOLERABLE);
+  if (rule !== model.integration) return rule;
+  if (error <= TOLERABLE || !isMaximum) return undefined;
+  throw tooCoarse(rule, error, "The maximum may lie at the edge of a parameter's range. Use fit.");
 }
 
 /** The model with its latent integrated out finely enough for these draws, or why it cannot be. */
 export function accuratelyIntegrated(model: BoundModel, draws: Draws): BoundModel | string {
   const found = integrated(model);
-  if (typeof found === "string" || !found.integration || found.integration.nodes >= MOST_NODES) return found;
-  if (quadratureError(found, draws) <= TOLERABLE) return found;
-  return accuratelyIntegrated(
-    { ...found, integration: { ...found.integration, nodes: finer(found.integration.nodes) } },
-    draws,
-  );
+  if (typeof found === "string" || !found.integration) return found;
+  return { ...found, integration: refined(found, found.integration, draws, TOLERABLE).rule };
 }
+
+// To go with their last callers.
+export const finer = (nodes: number) => Math.min(MOST_NODES, 2 * nodes - 1);
+export const quadratureError = (model: BoundModel, draws: Draws) =>
+  model.integration ? errorOf(model, model.integration, draws) : 0;
+export const quadratureWarnings = (model: BoundModel, draws: Draws): string[] =>
+  quadratureError(model, draws) > TOLERABLE ? ["The quadrature is too coarse. Give it more nodes."] : [];

@@ -4,7 +4,7 @@
 // A bound that held for any offset still holds, and an integral over flat parameters grows only as a power of the offset.
 import type { BoundModel } from "../../models/build/bound-model.js";
 import { eventsIn } from "../../models/build/groups.js";
-import { entersLate } from "../../models/build/integration.js";
+import { conditionedLatent } from "../../models/build/integration.js";
 import type { Need, Plateau, Proof } from "../contracts/conditions.js";
 import type { Regression } from "../contracts/part.js";
 import { count } from "../language/errors.js";
@@ -38,7 +38,7 @@ export function underLatents(factor: Factor, model: BoundModel, priors: Priors):
   const { conditions } = factor;
   const varied = regressions.filter(hasLatents);
   // Survival to a late entry tilts the latents' law by an amount that no bound here follows.
-  const isTilted = entersLate(model);
+  const isTilted = conditionedLatent(model) !== undefined;
   const widened = (needs: readonly Need[]): Need[] =>
     needs.flatMap((need) => [
       need,
@@ -81,7 +81,7 @@ export function underLatents(factor: Factor, model: BoundModel, priors: Priors):
 export function wideFindings(model: BoundModel, priors: Priors): Finding[] {
   const { likelihood, observed, bench, sample } = model;
   const intercepts = bench.regressions.flatMap(({ random = [], intercept }) => (intercept ? [] : random));
-  if (!likelihood || observed.length > 0 || entersLate(model) || bench.latents.length !== 1) return [];
+  if (!likelihood || observed.length > 0 || conditionedLatent(model) || bench.latents.length !== 1) return [];
   return intercepts.flatMap(({ formula, latents: [{ law, groups, isRelative }] }) => {
     const name = law.families?.[0].members[0].name ?? "";
     const informative = eventsIn(groups, sample).filter((events) => events > 0).length;

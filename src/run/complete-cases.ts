@@ -8,7 +8,8 @@ import { InputError } from "../language/errors.js";
 import { judgeWithHistory } from "../propriety/borrowing.js";
 import { ResourceError } from "./folder.js";
 import { dataSummary } from "./load.js";
-import { drawPosterior, type SampleSettings } from "./sample.js";
+import { drawRefined } from "./refine.js";
+import type { SampleSettings } from "./sample.js";
 
 export function withoutObserve({ description, observed }: BoundModel): Model {
   const isOfColumn = (key: string) =>
@@ -29,7 +30,7 @@ export async function fitCompleteCases(
     const complete = bindModel(withoutObserve(model), model.sample.table, undefined, model.historical?.table);
     const { propriety } = await judgeWithHistory(complete);
     if (propriety.verdict === "improper") return { failure: propriety.reason };
-    const { draws, transitions, thin, modes } = await drawPosterior(complete, { ...settings, onProgress: undefined });
+    const { draws, transitions, thin, modes } = await drawRefined(complete, { ...settings, onProgress: undefined });
     const { rowsUsed, events } = dataSummary(complete);
     const { parameters, converged } = diagnose(draws, {
       transitions,

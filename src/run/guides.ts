@@ -1,7 +1,12 @@
-// Measures how each group's likelihood bends, near where the posterior lies, so that its effect can get good coordinates.
+// Measures how the likelihood bends near the posterior's bulk, so that effects and hierarchical priors can get good coordinates.
 import type { BoundModel } from "../../models/build/bound-model.js";
-import type { Guides } from "../../models/build/dependence.js";
+import { blocksOf, type Guides } from "../../models/build/coordinates.js";
+import { sampledLaw } from "../../models/build/dependence.js";
+import { isHierarchical } from "../../models/build/hierarchical.js";
 import { objectiveOf } from "../../models/build/posterior.js";
+import type { PriorBlock } from "../../models/build/priors.js";
+import { parameterFrame } from "../../models/build/rows.js";
+import { hasLabels } from "../../models/build/symmetries.js";
 import { ascend } from "../../samplers/ascent.js";
 import { coordinateScales } from "../../samplers/curvature.js";
 import { diagonalMetric } from "../../samplers/metric.js";
@@ -10,8 +15,10 @@ import { startTarget } from "../compile/target.js";
 import type { Guide, Latent } from "../contracts/latent.js";
 import type { Density } from "../contracts/target.js";
 import { evaluate } from "../graph/interpreter.js";
+import { literal } from "../graph/node.js";
 import { createRandom } from "../math/random.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
+import { priorGuide } from "./prior-guides.js";
 
 /** A group with fewer rows than this says so little that its prior gives good coordinates. */
 const FEWEST_ROWS = 2;
@@ -67,19 +74,26 @@ function guideAt(
   return { information: usable(information), pull: usable(pull), slopes: columns.map(usable) };
 }
 
-export function guidesOf(model: BoundModel): Guides {
+export function guidesOf(model: BoundModel): Guides | undefined {
   const { latents, families } = model.bench;
   const sampled = latents.filter((latent) => latent !== model.integration?.latent);
   const guided = sampled.filter(({ groups }) => groups.codes.length >= FEWEST_ROWS * groups.labels.length);
-  if (guided.length === 0) return new Map();
+  const hierarchical = model.priors.filter(isHierarchical);
+  // Classes that trade labels must have the same coordinates.
+  if (guided.length === 0 && (hierarchical.length === 0 || hasLabels(model))) return undefined;
   const objective = objectiveOf(model, "posterior", "plain");
   const target = startTarget(compileTarget({ ...objective, updates: [] }));
   const indexesOf = ({ family }: Pick<Latent, "family">) => family.members.map((_, k) => objective.indexOf(family, k));
   const atStart = { position: objective.start, state: objective.stateStart };
-  const priors = sampled.map((latent) => ({
-    indexes: indexesOf(latent),
-    precision: evaluate(latent.law.spread(objective.values), atStart)[0] ** -2,
-  }));
+  const indexesIn = ({ family, positions }: PriorBlock) => Array.from(positions, (k) => objective.indexOf(family, k));
+  // The densities that the plain objective leaves out give way to normals about the start, of fixed widths.
+  const priors = [
+    ...sampled.map((latent) => ({
+      indexes: indexesOf(latent),
+      precision: evaluate(sampledLaw(latent).spread(objective.values), atStart)[0] ** -2,
+    })),
+    ...hierarchical.map((block) => ({ indexes: indexesIn(block), precision: 1 })),
+  ];
   // A coefficient of a latent stays where it starts, or it would grow while the latent shrank.
   const still = latents.flatMap(({ loadings }) => loadings.map((name) => objective.coordinateNames.indexOf(name)));
   const penalised: Density = {
@@ -88,8 +102,9 @@ export function guidesOf(model: BoundModel): Guides {
       let value = target.gradient(position, gradient);
       for (const { indexes, precision } of priors) {
         for (const index of indexes) {
-          value -= (precision * position[index] ** 2) / 2;
-          gradient[index] -= precision * position[index];
+          const gap = position[index] - objective.start[index];
+          value -= (precision * gap ** 2) / 2;
+          gradient[index] -= precision * gap;
         }
       }
       for (const index of still) gradient[index] = 0;
@@ -103,8 +118,18 @@ export function guidesOf(model: BoundModel): Guides {
   const gradient = new Float64Array(position.length);
   target.gradient(position, gradient);
   const parameters = families.filter(({ role }) => !role).reduce((total, { members }) => total + members.length, 0);
-  const slopes = Array.from({ length: parameters }, (_, j) =>
-    response(target, position, gradient, still.includes(j) ? [] : [[j, 1]]),
-  );
-  return new Map(guided.map((latent) => [latent, guideAt(target, position, indexesOf(latent), slopes)]));
+  const responseTo = (j: number) => response(target, position, gradient, still.includes(j) ? [] : [[j, 1]]);
+  const slopes = Array.from({ length: guided.length > 0 ? parameters : 0 }, (_, j) => responseTo(j));
+
+  function guideOfPrior(block: PriorBlock) {
+    const others = blocksOf(block.family, model.priors).filter((other) => other !== block);
+    const followers = others.some((other) => isHierarchical(other) || other.shrinkage) ? [] : others.flatMap(indexesIn);
+    const location = block.distribution.locationScale?.location(parameterFrame(model, objective.values));
+    const expansion = { position, gradient, response: responseTo };
+    return priorGuide(block, expansion, [indexesIn(block), followers], location && literal(location));
+  }
+  return {
+    latents: new Map(guided.map((latent) => [latent, guideAt(target, position, indexesOf(latent), slopes)])),
+    priors: new Map(hierarchical.map((block) => [block.family.members[block.positions[0]], guideOfPrior(block)])),
+  };
 }

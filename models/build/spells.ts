@@ -1,0 +1,67 @@
+// Decides whether a lifetime may have recurrent events, and refuses start-stop rows that it must join and cannot.
+import type { Followed, Table } from "../../src/contracts/data.js";
+import type { Model, PartDescription } from "../../src/contracts/description.js";
+import { describeRow } from "../../src/data/describe.js";
+import { isPart } from "../../src/dsl/shapes.js";
+import { sequence } from "../../src/graph/columns.js";
+import { count, InputError } from "../../src/language/errors.js";
+import { firstRecurrence } from "../dependence/recurrence.js";
+import type { BoundModel } from "./bound-model.js";
+import { partOf, walk } from "./registry.js";
+
+type Parts = Pick<BoundModel, "description" | "sample" | "likelihood" | "reads" | "bench">;
+
+const partsOf = ({ likelihood }: Model): PartDescription[] =>
+  likelihood ? [...walk(likelihood)].flatMap(({ value }) => (isPart(value) ? [value] : [])) : [];
+
+/** Given a shared effect, or with a robust variance, a hazard is the rate of recurrence. A cure or a normal score is of one lifetime. */
+export function checkRecurrences({ description, sample, likelihood, bench }: Parts): void {
+  const row = likelihood?.lifetime && sample.outcome && firstRecurrence(sample.outcome);
+  if (row === undefined) return;
+  const single = partsOf(description).find((one) => "cure" in partOf(one).arguments || one.part === "gaussianCopula");
+  if (!single && (bench.latents.length > 0 || sample.outcome?.clusters)) return;
+  const subject = JSON.stringify(description.outcome?.subject);
+  throw new InputError(
+    describeRow(sample.table, row),
+    `this row ends in an event, yet its subject has a later row, and ${single ? `under ${single.part} ` : ""}a lifetime ends only once.`,
+    `Leave the later rows out. For recurrent events, ${single ? `remove ${single.part} and ` : ""}write  frailty(…, { by: ${subject} })  around the lifetime, or use cox(...).`,
+  );
+}
+
+function changesAt({ columns }: Table, name: string, row: number): boolean {
+  const column = columns.get(name);
+  const values = column?.kind === "text" ? column.codes : column?.values;
+  return values !== undefined && !Object.is(values[row], values[row - 1]);
+}
+
+/** The rows that start where the row before stops, if most late rows do. */
+function continuingRows({ time, entry }: Followed): Int32Array | undefined {
+  const late = sequence(time.length).filter((row) => entry !== undefined && entry[row] > 0);
+  const continuing = late.filter((row) => entry?.[row] === time[row - 1]);
+  return continuing.length >= Math.max(2, late.length / 2) ? continuing : undefined;
+}
+
+/** Start-stop rows with no `subject` are each taken for a late entrant. That is another model where a row's factor depends on the past. */
+export function refuseUnjoinedRows({ description, sample: { outcome, table }, likelihood, reads, bench }: Parts): void {
+  const lifetime = likelihood?.lifetime;
+  if (!lifetime || !outcome?.entry || description.outcome?.subject !== undefined || bench.isReopened) return;
+  const continuing = continuingRows(outcome);
+  if (!continuing) return;
+  const hazards = lifetime.causes?.map((cause) => cause.lifetime) ?? [lifetime];
+  const isOfHazard =
+    hazards.every(({ conditions }) => conditions.hazard) || bench.latents.some((one) => one.scalesHazardModel);
+  const hasOwnFrailty = partsOf(description).some(({ part, args }) => part === "frailty" && args.by === undefined);
+  const differs =
+    bench.latents.some(({ groups, truncation }) => groups.by.length === 0 || truncation === "group") ||
+    continuing.some((row) =>
+      outcome.event[row - 1] === 1
+        ? hasOwnFrailty
+        : (hasOwnFrailty || !isOfHazard) && reads.some((name) => changesAt(table, name, row)),
+    );
+  if (!differs) return;
+  throw new InputError(
+    { label: "outcome", quote: "entry:" },
+    `${count(continuing.length, "row")} start where the row before stops, as start-stop rows do. This likelihood depends on a subject's earlier rows, and nothing says whose they are.`,
+    'Name the column that tells subjects apart, even if each has one row:  subject: "id"',
+  );
+}
