@@ -10,16 +10,15 @@ import type { Model } from "../contracts/description.js";
 import type { Many } from "../contracts/many.js";
 import type { OptimizeResult } from "../contracts/summary.js";
 import { placeOf } from "../diagnostics/modes.js";
-import { MOST_NODES } from "../dsl/define.js";
 import { refuseUnknownKeys } from "../dsl/shapes.js";
 import { evaluate } from "../graph/interpreter.js";
 import { list } from "../language/errors.js";
 import { cautionWarnings } from "../posterior/cautions.js";
 import { probabilitiesAmong, withDerived } from "../posterior/derived.js";
 import { originWarnings, validityWarnings } from "../posterior/fit-warnings.js";
-import { finer, quadratureError, quadratureWarnings } from "../posterior/quadrature.js";
 import { withSandwich } from "../posterior/sandwich.js";
 import { refuseFarPriors } from "./baseline-pull.js";
+import { refinedAtOptimum } from "../posterior/quadrature.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
 import { landmarks } from "./landmarks.js";
 import { type DataOption, derivedOf, type Loaded, withEach } from "./load.js";
@@ -94,9 +93,6 @@ function rivalWarnings(objective: Objective, target: RunningTarget, optimum: Opt
   return [`${seen} The standard errors take no account of that. Sample the posterior with fit, under proper priors.`];
 }
 
-/** The error that quadrature may leave in a maximum log likelihood. */
-const FINE_ENOUGH = 1e-5;
-
 /** A latent is integrated out, whatever its method, with as many nodes as the maximum turns out to need. */
 export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
   const marginal = integrated(given.model);
@@ -122,17 +118,8 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
     names: objective.names,
     columns: Array.from(target.report(optimum.position), (value) => Float64Array.of(value)),
   };
-  const { integration } = model;
-  if (
-    integration &&
-    integration.nodes < MOST_NODES &&
-    optimum.converged &&
-    quadratureError(model, atOptimum) > FINE_ENOUGH
-  )
-    return optimizeLoaded(
-      { ...loaded, model: { ...model, integration: { ...integration, nodes: finer(integration.nodes) } } },
-      mle,
-    );
+  const integration = refinedAtOptimum(model, atOptimum, optimum.converged);
+  if (integration) return optimizeLoaded({ ...loaded, model: { ...model, integration } }, mle);
   return {
     logLikelihood,
     parameters: estimates(loaded, objective, target, optimum),
@@ -144,7 +131,6 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
     warnings: [
       ...(optimum.converged ? [] : [failure(optimum, objective.coordinateNames, mle)]),
       ...rivalWarnings(objective, target, optimum, mle),
-      ...quadratureWarnings(model, atOptimum),
       ...validityWarnings(model, atOptimum),
       ...cautionWarnings(model, atOptimum),
       ...originWarnings(model, atOptimum),
