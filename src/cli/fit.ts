@@ -51,7 +51,7 @@ export function addFit(): void {
     )
     .option("--prior-only", "set the outcomes aside, and show what the priors imply")
     .option("--no-report", "skip report.html")
-    .option("--no-data-copy", "keep the patient-level rows out of the run folder")
+    .option("--no-data-copy", "keep patients' rows and identifiers out of the run folder")
     .action(async (path: string, { json, ...options }: Output & FitOptions) => {
       const progress = showProgress(process.stderr, options.chains ?? 4);
       try {

@@ -22,7 +22,7 @@ export interface FitOptions extends DataOption, SetOption, Sampling {
   readonly priorOnly?: boolean;
   /** `false` skips report.html. */
   readonly report?: boolean;
-  /** `false` keeps the patient-level rows out of the run folder. */
+  /** `false` keeps patients' rows and identifiers out of the run folder. */
   readonly dataCopy?: boolean;
   /** Called as the chains of a single fit advance. */
   readonly onProgress?: (progress: Progress) => void;

@@ -2,6 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
+import type { Sampling } from "../contracts/draws.js";
 import type { CalibrateOptions, StudyOptions } from "../contracts/study.js";
 import { count, InputError } from "../language/errors.js";
 import { pickSeed } from "../run/checkpoint.js";
@@ -42,6 +43,7 @@ export interface Undertaking {
   readonly scripted: number;
   plan(
     options: CalibrateOptions & { seed: number; replicates: number },
+    earlier?: Sampling,
   ): Promise<{ plan: Plan; record: Unnamed<TrialsRecord> | Unnamed<CalibrationRecord> }>;
 }
 
@@ -176,7 +178,7 @@ export async function conduct(undertaking: Undertaking, given: CalibrateOptions)
   const replicates = given.replicates ?? (earlier?.scripted === scripted ? earlier.replicates : scripted);
   const seed = remembered.seed ?? pickSeed();
   const options = { ...given, ...remembered, seed, replicates };
-  const { plan, record: described } = await undertaking.plan(options);
+  const { plan, record: described } = await undertaking.plan(options, earlier?.sampling);
   const made = {
     format: STUDY_FORMAT,
     version: VERSION,

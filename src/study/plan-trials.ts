@@ -28,6 +28,8 @@ import { streamOf, trialMaker } from "./trial.js";
 const PILOTS = 5;
 /** With fewer draws than this beyond a threshold, chance decides too often. */
 const FEWEST_BEYOND = 5;
+/** In each chain. It serves thresholds up to 0.99999. */
+const MOST_DEFAULT_DRAWS = 125_000;
 const SCENARIOS = { label: "scenarios", quote: "scenarios:" };
 
 export function pointsOf({ scenarios = {}, analysis }: Study, set: StudyOptions["set"] = {}): Map<string, number>[] {
@@ -197,11 +199,37 @@ async function scenarioOf(
   return { scenario, warnings: simulator.warnings };
 }
 
+/** Unless they are set, there are enough draws for the most extreme threshold. A study that is resumed keeps its `earlier` number. */
+function samplingFor(rules: ReturnType<typeof rulesOf>, probabilities: readonly string[], given: Sampling, earlier?: Sampling) {
+  const { chains, draws: usual } = withDefaults(given);
+  const needs = rules.flatMap(({ text, place }) =>
+    thresholdsIn(text, probabilities).map((threshold) => {
+      if (!(threshold > 0 && threshold < 1))
+        throw new InputError(
+          place,
+          `a probability is compared with ${threshold}.`,
+          "Use a threshold between 0 and 1, such as 0.975.",
+        );
+      return { place, threshold, needed: Math.ceil(FEWEST_BEYOND / Math.min(threshold, 1 - threshold) / chains - 1e-6) };
+    }),
+  );
+  const enough = Math.min(MOST_DEFAULT_DRAWS, Math.max(usual, ...needs.map(({ needed }) => needed)));
+  const draws = given.draws ?? (earlier ? (earlier.draws ?? usual) : enough);
+  const warnings = needs
+    .filter(({ needed }) => draws < needed)
+    .map(
+      ({ place, threshold, needed }) =>
+        `${place.label}: under ${FEWEST_BEYOND} of a fit's ${count(chains * draws, "draw")} lie beyond the threshold ${threshold}, so chance in the draws moves its rate. Use --draws ${needed} or more.`,
+    );
+  return { sampling: draws === usual ? given : { ...given, draws }, warnings };
+}
+
 export async function planTrials(
   study: Study,
-  sampling: Sampling,
+  given: Sampling,
   options: StudyOptions & { seed: number },
   script?: Script,
+  earlier?: Sampling,
 ) {
   const read = readerFor(study.analysis, {}, script);
   const rules = rulesOf(study.looks);
@@ -220,21 +248,7 @@ export async function planTrials(
     scenarios.push(found.scenario);
     for (const warning of found.warnings) doubts.add(warning);
   }
-  const { chains, draws } = withDefaults(sampling);
-  const warnings = rules.flatMap(({ text, place }) =>
-    thresholdsIn(text, probabilities).flatMap((threshold) => {
-      if (!(threshold > 0 && threshold < 1))
-        throw new InputError(
-          place,
-          `a probability is compared with ${threshold}.`,
-          "Use a threshold between 0 and 1, such as 0.975.",
-        );
-      const needed = Math.ceil(FEWEST_BEYOND / Math.min(threshold, 1 - threshold) / chains - 1e-6);
-      return draws >= needed
-        ? []
-        : `${place.label}: under ${FEWEST_BEYOND} of a fit's ${count(chains * draws, "draw")} lie beyond the threshold ${threshold}, so chance in the draws moves its rate. Use --draws ${needed} or more.`;
-    }),
-  );
+  const { sampling, warnings } = samplingFor(rules, probabilities, given, earlier);
   const estimands = [...new Set(scenarios.flatMap((scenario) => scenario.estimands.map(({ name }) => name)))];
   const plan: TrialsPlan = { kind: "study", seed: options.seed, sampling, scenarios, estimands };
   const { data } = study.subjects;

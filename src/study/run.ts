@@ -88,8 +88,8 @@ export async function runStudyOf(source: Study | string, options: StudyOptions):
     const { replicates: scripted = DEFAULT_REPLICATES, sampling = {} } = study;
     if (!REPLICATES_RULE[1](scripted))
       throw wrongValue({ label: "replicates", quote: "replicates:" }, scripted, REPLICATES_RULE[0]);
-    const plan = (settled: StudyOptions & { seed: number }) =>
-      planTrials(study, samplingOf(sampling, settled), settled, script);
+    const plan = (settled: StudyOptions & { seed: number }, earlier?: Sampling) =>
+      planTrials(study, samplingOf(sampling, settled), settled, script, earlier);
     return await conduct({ name: nameOf(script, "study"), script, scripted, plan }, options);
   } catch (error) {
     throw locate(error, script);
