@@ -12,7 +12,9 @@ const { piecewiseExponential, proportionalHazards, proportionalOdds } = riskset;
 
 /** Every `step`-th row of an example's table, up to `size` of them, each with what `more` adds. */
 function rowsOf(name, step, size, more = () => ({})) {
-  const [header, ...lines] = readFileSync(fromRoot(`examples/data/${name}.csv`), "utf8").trim().split("\n");
+  const [header, ...lines] = readFileSync(fromRoot(`examples/data/${name}.csv`), "utf8")
+    .trim()
+    .split("\n");
   const cells = (line) => line.split(",").map((cell) => (Number.isNaN(Number(cell)) ? cell : Number(cell)));
   return lines
     .filter((_, k) => k % step === 0)

@@ -12,7 +12,6 @@ import { cautionWarnings } from "../posterior/cautions.js";
 import { classesCsv } from "../posterior/classes.js";
 import { withDerived } from "../posterior/derived.js";
 import { defaultPriorWarnings, originWarnings, validityWarnings } from "../posterior/fit-warnings.js";
-import { quadratureWarnings } from "../posterior/quadrature.js";
 import { relabelled } from "../posterior/relabel.js";
 import { selectionOf } from "../posterior/selection.js";
 import { examine } from "./check.js";
@@ -31,6 +30,7 @@ import { writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { FORMAT, type RunRecord, sha256, summarise } from "./record.js";
 import { inventoryOfRun, RESULT_FILES, saveRun } from "./run-files.js";
+import { drawRefined } from "./refine.js";
 import { drawPosterior } from "./sample.js";
 import { refuseObstacles, type Text } from "./saved-files.js";
 import type { Script } from "./script-errors.js";
@@ -77,7 +77,7 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
   const settings = { sampler, chains, draws: iterations, warmup, thin, targetAcceptance };
   const outcomesHash = hashOutcomes(model.sample);
   const running = { ...settings, seed: streamSeed({ seed, outcomesHash }), threads, onProgress };
-  const sampling = drawPosterior(prior?.model ?? model, { ...running, ...within("chains") });
+  const sampling = (prior ? drawPosterior : drawRefined)(prior?.model ?? model, { ...running, ...within("chains") });
   // While worker threads sample, this one is free.
   const current = copyOf(model.sample.table);
   const historical = model.historical && copyOf(model.historical.sample.table);
@@ -118,7 +118,6 @@ export async function sampleLoaded(loaded: Loaded, options: FitOptions, vetted?:
     warnings: prior
       ? checked.warnings
       : [
-          ...quadratureWarnings(model, sampled.draws),
           ...validityWarnings(model, sampled.draws),
           ...cautionWarnings(model, sampled.draws),
           ...originWarnings(model, sampled.draws),

@@ -200,7 +200,12 @@ async function scenarioOf(
 }
 
 /** Unless they are set, there are enough draws for the most extreme threshold. A study that is resumed keeps its `earlier` number. */
-function samplingFor(rules: ReturnType<typeof rulesOf>, probabilities: readonly string[], given: Sampling, earlier?: Sampling) {
+function samplingFor(
+  rules: ReturnType<typeof rulesOf>,
+  probabilities: readonly string[],
+  given: Sampling,
+  earlier?: Sampling,
+) {
   const { chains, draws: usual } = withDefaults(given);
   const needs = rules.flatMap(({ text, place }) =>
     thresholdsIn(text, probabilities).map((threshold) => {
@@ -210,7 +215,11 @@ function samplingFor(rules: ReturnType<typeof rulesOf>, probabilities: readonly 
           `a probability is compared with ${threshold}.`,
           "Use a threshold between 0 and 1, such as 0.975.",
         );
-      return { place, threshold, needed: Math.ceil(FEWEST_BEYOND / Math.min(threshold, 1 - threshold) / chains - 1e-6) };
+      return {
+        place,
+        threshold,
+        needed: Math.ceil(FEWEST_BEYOND / Math.min(threshold, 1 - threshold) / chains - 1e-6),
+      };
     }),
   );
   const enough = Math.min(MOST_DEFAULT_DRAWS, Math.max(usual, ...needs.map(({ needed }) => needed)));

@@ -6,7 +6,6 @@ import type { Diagnosis } from "../contracts/summary.js";
 import { mean } from "../diagnostics/moments.js";
 import { withDerived } from "../posterior/derived.js";
 import { validityWarnings } from "../posterior/fit-warnings.js";
-import { quadratureWarnings } from "../posterior/quadrature.js";
 import { relabelled } from "../posterior/relabel.js";
 import { selectionOf } from "../posterior/selection.js";
 import { judgeWithHistory } from "../propriety/borrowing.js";
@@ -15,7 +14,7 @@ import { derivedOf, load } from "../run/load.js";
 import type { Prepared } from "../run/members.js";
 import { failureOf } from "../run/outcomes.js";
 import { diagnoseOwn } from "../run/record.js";
-import { drawPosterior } from "../run/sample.js";
+import { drawRefined } from "../run/refine.js";
 
 export interface Refitted {
   readonly status: "converged" | "not converged";
@@ -58,7 +57,7 @@ async function fitted(
   const { sampler, chains, draws: iterations } = withDefaults(sampling);
   let settings = { ...sampling, sampler, chains, draws: iterations, seed, threads: 1, isOneOfMany: true };
   for (let turn = 0; ; turn++) {
-    const { transitions, modes, thin, ...raw } = await drawPosterior(model, settings);
+    const { transitions, modes, thin, ...raw } = await drawRefined(model, settings);
     const derived = derivedOf(model.description);
     const own = relabelled(model, raw.draws, transitions.logDensity);
     const draws = withDerived(own, derived);
@@ -78,7 +77,6 @@ async function fitted(
     }
     const notes = [
       ...(hasConverged ? [] : diagnosis.warnings),
-      ...quadratureWarnings(model, own),
       ...validityWarnings(model, own),
       ...judged.warnings,
       ...warnings,
