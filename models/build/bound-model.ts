@@ -23,13 +23,15 @@ import { settleIntegration } from "./integration.js";
 import { checkLatents, signWarnings } from "./latent-checks.js";
 import { declareNamed, withoutStandIns, withStandIns } from "./latents.js";
 import { bindObserved, type Observed, withBothValues } from "./observe.js";
-import { likelihoodOf, unjoinedWarning } from "./lifetime-likelihood.js";
+import { likelihoodOf } from "./lifetime-likelihood.js";
 import { LINKS } from "./links.js";
 import { HISTORICAL, historicalSample, pooledSample } from "./pooling.js";
 import { assignPriors, type PriorBlock } from "./priors.js";
+import { withOneOrigin } from "./random-origin.js";
 import { partOf } from "./registry.js";
 import { columnsRead, namesInOffsets, outcomeFields, paramPriors, sampleRequest } from "./requirements.js";
 import { printKey } from "./script.js";
+import { refuseUnjoinedRows } from "./spells.js";
 import { timeReference } from "./time-reference.js";
 import { type Site, Workbench } from "./workbench.js";
 
@@ -110,7 +112,6 @@ function bindLikelihood(description: PartDescription, bench: Workbench): BoundLi
   }
   if (partOf(description).likelihood) return bindPart("likelihood", description, site, bench);
   const lifetime = bindPart("lifetime", description, site, bench);
-  bench.warnings.push(...unjoinedWarning(lifetime, followUpOf(bench)));
   return likelihoodOf(lifetime, followUpOf(bench));
 }
 
@@ -166,6 +167,7 @@ function bindParts(description: Model, sample: Sample, table: Table, saved?: Res
   }
 
   const reads = read.filter((name) => !bench.named.has(name));
+  refuseUnjoinedRows({ description, sample, likelihood, reads, bench });
   const integration = settleIntegration({ sample, likelihood, observed, bench });
   return { description, sample, likelihood, reads, observed, bench, values, integration };
 }
@@ -173,7 +175,7 @@ function bindParts(description: Model, sample: Sample, table: Table, saved?: Res
 type Parts = ReturnType<typeof bindParts>;
 
 function withPriors(parts: Parts, written = parts.description.priors): BoundModel {
-  const priors = assignPriors(written, parts.bench);
+  const priors = withOneOrigin(assignPriors(written, parts.bench), parts.bench);
   checkExpressionNames(parts.bench);
   parts.bench.warnings.push(...signWarnings(priors, parts.bench));
   return { ...parts, priors };

@@ -90,8 +90,15 @@ export function priorViews(model: BoundModel, draws: Draws): PriorView[] {
     Array.from(block.positions, (position) => {
       const { name } = block.family.members[position];
       const own = marginalOf(block, position);
+      // A covariance stated at the mean covariates gives its members at 0 no density of their own.
+      const isMoved = block.family.fromMean !== undefined && block.distribution.view?.atMean === true;
       const density =
-        block.improper || block.chained || block.shrinkage || own.distribution.joint || block.distribution.unchecked
+        isMoved ||
+        block.improper ||
+        block.chained ||
+        block.shrinkage ||
+        own.distribution.joint ||
+        block.distribution.unchecked
           ? shareDensity(block, position)
           : densityOf(own, position, frame, { [DRAW]: medians }, medians[draws.names.indexOf(name)]);
       return {
