@@ -1,6 +1,6 @@
 // Shows that imputation removes the bias of a complete-case Cox fit when gaps depend on the outcome.
 // After a build:  npx tsx scripts/simulate-missing.ts [replicates]
-import { bernoulli, cox, flat, gammaProcess, model } from "../index.js";
+import { bernoulli, cox, exponential, flat, gammaProcess, model } from "../index.js";
 import type { Random } from "../src/math/random.js";
 import { logistic } from "../src/math/special.js";
 import { recover } from "./recovery.js";
@@ -23,7 +23,7 @@ await recover(TRUTH, (random) =>
   model({
     data: Array.from({ length: 1000 }, () => subject(random)),
     outcome: { time: "time", event: "event" },
-    likelihood: cox("x1 + x2 + x3", { baseline: gammaProcess({ precision: 0.05 }) }),
+    likelihood: cox("x1 + x2 + x3", { baseline: gammaProcess({ precision: 0.05, mean: exponential(1) }) }),
     observe: { x2: bernoulli("x1"), x3: bernoulli("x1 + x2") },
     priors: { beta: flat() },
   }),

@@ -19,7 +19,11 @@ export function distinctRows(columns: readonly Float64Array[], most: number): nu
 const CLEARLY_NEGATIVE = 3;
 
 /** Refuses terms whose least-squares fit (Lin and Ying 1994) is far more negative at their lowest corners than in any row. */
-export function refuseBindingCorners(terms: readonly Additive[], values: readonly Float64Array[], binder: Binder): void {
+export function refuseBindingCorners(
+  terms: readonly Additive[],
+  values: readonly Float64Array[],
+  binder: Binder,
+): void {
   if (terms.length < 2 || values.some((column) => column.includes(NaN))) return;
   const { time, event, entry, weights } = binder.followUp();
   const design = [time.map(() => 1), ...values.map((column) => column.map((value) => value - column[0]))];
@@ -38,13 +42,20 @@ export function refuseBindingCorners(terms: readonly Additive[], values: readonl
 
   const point = design.map((_, j) => Number(j === 0));
   const labels = terms.flatMap(({ columns, corners, labels: own }) => {
-    const heights = corners.map((corner) => corner.reduce((total, value, k) => total + value * alpha[columns[k] + 1], 0));
+    const heights = corners.map((corner) =>
+      corner.reduce((total, value, k) => total + value * alpha[columns[k] + 1], 0),
+    );
     const lowest = heights.indexOf(Math.min(...heights));
     columns.forEach((j, k) => (point[j + 1] = corners[lowest][k] - values[j][0]));
     return own[lowest] ?? [];
   });
   const influence = byRow(solve(point));
-  const error = Math.sqrt(dot(events, influence.map((value) => value ** 2)));
+  const error = Math.sqrt(
+    dot(
+      events,
+      influence.map((value) => value ** 2),
+    ),
+  );
   const lowestSeen = byRow(alpha).reduce((least, hazard) => Math.min(least, hazard), 0);
   if (dot(alpha, Float64Array.from(point)) > 2 * lowestSeen - CLEARLY_NEGATIVE * error) return;
   throw new InputError(

@@ -48,14 +48,19 @@ function findJoined(terms: readonly Additive[], { values }: Bound): number[] {
   for (let k = 0; k < groups.length; k++) {
     for (let other = k + 1; other < groups.length; other++) {
       const columns = [...groups[k].columns, ...groups[other].columns];
-      const corners = distinctRows(columns.map((j) => values[j]), columns.length + 1);
+      const corners = distinctRows(
+        columns.map((j) => values[j]),
+        columns.length + 1,
+      );
       if (corners?.length !== columns.length + 1 || !invert(edgesOf(corners))) continue;
       groups[k] = { columns, corners };
       groups.splice(other, 1);
       other = k;
     }
   }
-  return groups.flatMap(({ columns, corners }) => (corners.length > 0 ? [columns.length, ...columns, ...corners.flat()] : []));
+  return groups.flatMap(({ columns, corners }) =>
+    corners.length > 0 ? [columns.length, ...columns, ...corners.flat()] : [],
+  );
 }
 
 export function additiveTerms(bound: Bound, binder: Binder): Additive[] {
@@ -68,7 +73,11 @@ export function additiveTerms(bound: Bound, binder: Binder): Additive[] {
       corner.map((value, k) => `${bound.formula.columns[columns[k]].name}=${rounded(value)}`).join(":"),
     );
     terms = terms.flatMap((term) =>
-      term.columns[0] === columns[0] ? { columns, corners, labels, isCategorical: true } : columns.includes(term.columns[0]) ? [] : term,
+      term.columns[0] === columns[0]
+        ? { columns, corners, labels, isCategorical: true }
+        : columns.includes(term.columns[0])
+          ? []
+          : term,
     );
   }
   if (!binder.isReopened) refuseBindingCorners(terms, bound.values, binder);
@@ -79,8 +88,7 @@ const edgesOf = ([first, ...others]: Additive["corners"]) =>
   others.map((corner) => corner.map((value, k) => value - first[k]));
 
 /** Row k holds column k's slope for each unit by which a later corner's hazard exceeds the first's. */
-export const slopesOf = ({ corners }: Additive): number[][] =>
-  invert(edgesOf(corners)) ?? [];
+export const slopesOf = ({ corners }: Additive): number[][] => invert(edgesOf(corners)) ?? [];
 
 export const combined = (multiples: readonly number[], nodes: readonly Node[]): Node =>
   add(...nodes.flatMap((node, k) => (multiples[k] === 0 ? [] : mul(multiples[k], node))));
@@ -90,7 +98,12 @@ export function weightsOf(term: Additive, formula: FrozenFormula, design: Node[]
   const { columns, corners, labels } = term;
   const slopes = slopesOf(term);
   const fromFirst = columns.map((j, k) => sub(design[j], corners[0][k]));
-  const others = columns.map((_, corner) => combined(slopes.map((row) => row[corner]), fromFirst));
+  const others = columns.map((_, corner) =>
+    combined(
+      slopes.map((row) => row[corner]),
+      fromFirst,
+    ),
+  );
   const weights = [sub(1, add(...others)), ...others];
   const own = columns.map((j) => formula.columns[j]);
   const isLevels = own.every(({ parts }) => parts.every(({ kind }) => kind === "level"));

@@ -66,14 +66,17 @@ function isAtZero({ description, families }: Baseline, { writtenPriors }: Workbe
 
 const covariatesInTime = ({ formula }: Regression) => (formula.timed ?? []).map(({ covariates }) => covariates);
 
-/** The columns, and the offset, for which 0 is outside the data, with their means. */
+/** The columns, and the offset, for which 0 is outside the data by more than `margin` SDs, with their means. */
 export function farColumns(
   regression: Regression,
   { formulaTable }: Pick<Workbench, "formulaTable">,
+  margin = 0,
 ): Map<string, number> {
   const { formula, design } = regression;
   const columns = [formula, ...covariatesInTime(regression)].flatMap((each) => each.columns);
-  const far = new Map(columns.flatMap(({ name, mean }) => (design.excludesZero(name) ? [[name, mean] as const] : [])));
+  const far = new Map(
+    columns.flatMap(({ name, mean, sd }) => (design.gapToZero(name) > margin * sd ? [[name, mean] as const] : [])),
+  );
   if (formula.offset && !formula.offset.latents) {
     const place = { label: "the offset" };
     const offset = nodeOf(parseExpression(formula.offset.expression, place), { table: formulaTable, place });
@@ -88,7 +91,7 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: W
   const at = { ...place, quote: regression.formula.text };
   const jumps = "everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
   for (const covariates of covariatesInTime(regression)) {
-    const far = covariates.columns.find(({ name }) => regression.design.excludesZero(name));
+    const far = covariates.columns.find(({ name }) => regression.design.gapToZero(name) > 0);
     if (far) {
       const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. But ${jumps}`;
       const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${rounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
@@ -113,13 +116,14 @@ function chooseOrigins(regression: Regression, baseline: Baseline, site: Site, b
   const { level, cuts } = baseline;
   const steps = (regression.timed ?? []).flatMap((effect) => effect.cuts ?? []);
   if (steps.some((step) => !level || !cuts?.includes(step))) refuseArbitraryOrigin(regression, site, bench);
-  // Classes that share a level cannot each move it by their own slopes.
+  // Classes that share a level meet at the origin. Any subject near the data will do for that, as one with no nodes does.
   const isShared = ({ members }: Family) =>
     classOf(regression.slopes.key ?? "") !== undefined && classOf(members[0].name) === undefined;
-  const isFree = level !== undefined && !level.approximate && !level.families.some(isShared);
+  const meets = level?.families.some(isShared) ?? false;
+  const isFree = level !== undefined && !level.approximate && !meets;
   const inTime = covariatesInTime(regression).flatMap(({ columns }) => columns.map(({ name }) => name));
   if ((isFree && inTime.length === 0) || isAtZero(baseline, bench)) return [];
-  return [...farColumns(regression, bench)].filter(([name]) => !isFree || inTime.includes(name));
+  return [...farColumns(regression, bench, Number(meets))].filter(([name]) => !isFree || inTime.includes(name));
 }
 
 /** Sets the regression's origins. A baseline that is left to the defaults sits at the mean of each column whose range excludes 0. */

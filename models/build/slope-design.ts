@@ -117,13 +117,13 @@ export function slopeDesignOf(
       const weights = valuesOf(level).map((value, row) => (value === 1 ? rows().weights[row] : 0));
       return momentsOf(valuesOf(column), dot(weights, weights) > 0 ? weights : rows().weights).mean || 0;
     },
-    excludesZero(column) {
+    gapToZero(column) {
       const { weights } = rows();
       const { least, most } = momentsOf(
         valuesOf(column).filter((_, row) => weights[row] > 0),
         undefined,
       );
-      return least <= most && (least > 0 || most < 0);
+      return least <= most ? Math.max(0, least, -most) : 0;
     },
   };
 }

@@ -83,7 +83,8 @@ export interface SlopeDesign {
   precision(terms: readonly SlopeTerm[]): Float64Array[];
   /** The mean of a column where the column `level` is 1. */
   meanWithin(column: string, level: string): number;
-  excludesZero(column: string): boolean;
+  /** How far 0 lies outside the column's range, which is 0 if it lies within. */
+  gapToZero(column: string): number;
 }
 
 /** One scalar unknown. */
@@ -531,7 +532,11 @@ export interface Binder {
   /** A slot with one value for each of several guesses, such as the pieces of a hazard. */
   vectorSlot(name: string, pieces: readonly Piece[], options?: VectorOptions): BoundVector;
   /** A formula that has no coefficients, with each of its columns, and the least and greatest values that were fitted. */
-  formula(name: string): { readonly formula: FrozenFormula; readonly ranges: readonly (readonly number[])[]; readonly values: readonly Float64Array[] };
+  formula(name: string): {
+    readonly formula: FrozenFormula;
+    readonly ranges: readonly (readonly number[])[];
+    readonly values: readonly Float64Array[];
+  };
   /** The coefficients `beta` of a formula whose intercept belongs to a baseline. */
   regression(name: string, options: RegressionOptions): Regression;
   lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;

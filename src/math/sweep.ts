@@ -28,7 +28,11 @@ export function sweep(matrix: readonly Float64Array[], pivots: readonly number[]
 export function invert(matrix: readonly (readonly number[])[]): number[][] | undefined {
   const columns = matrix.map((_, j) => Float64Array.from(matrix, (row) => row[j]));
   const rows = columns.map((left) => Float64Array.of(...columns.map((right) => dot(left, right)), ...left));
-  const aliased = sweep(rows, [...rows.keys()], Float64Array.from(rows, (row, j) => row[j]));
+  const aliased = sweep(
+    rows,
+    [...rows.keys()],
+    Float64Array.from(rows, (row, j) => row[j]),
+  );
   return aliased.length > 0 ? undefined : rows.map((row) => [...row.subarray(matrix.length)]);
 }
 

@@ -26,9 +26,11 @@ function reachedBy({ family, positions, distribution, source }: PriorBlock, { be
   const shifting = family.shifts.flatMap(({ regression }) => regression ?? []);
   const around = bench.baselines.get(family) ?? [];
   // A baseline with a free level is placed by that level alone.
-  const unabsorbed = around.filter(
-    (one) => !bench.families.some(({ shifts }) => shifts.some(({ regression }) => regression === one)),
-  );
+  const hasLevel = (one: Regression) =>
+    [...bench.baselines].some(
+      ([other, regressions]) => regressions.includes(one) && other.shifts.some(({ regression }) => regression === one),
+    );
+  const unabsorbed = around.filter((one) => !hasLevel(one));
   const own = source === "default" ? [] : bench.regressions.filter(({ slopes }) => slopes === family);
   return [...shifting, ...unabsorbed, ...own];
 }

@@ -1,6 +1,6 @@
 // Missing covariates under the Cox likelihoods, against enumeration of the gaps and quadrature over the rest.
 import { describe, test } from "vitest";
-import { bernoulli, cox, flat, gammaProcess, logNormal, normal, poisson, uniform } from "../../index.js";
+import { bernoulli, cox, exponential, flat, gammaProcess, logNormal, normal, poisson, uniform } from "../../index.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { createRandom, fillWithGammas } from "../../src/math/random.js";
 import { rowsOf } from "../models/harness.js";
@@ -9,7 +9,7 @@ import { logGamma, partial, underGammaProcess } from "./reference.js";
 import * as support from "./support.js";
 
 const { expectations, expectMean, expectMeanAndSd, meanAndSd, midpoints, outcome, range, sample, total } = support;
-const process = (precision: number) => ({ baseline: gammaProcess({ precision }) });
+const process = (precision: number) => ({ baseline: gammaProcess({ precision, mean: exponential(1) }) });
 
 test.each(support.SAMPLERS)("%s gives the enumerated posterior of eight subjects with two gaps", async (sampler) => {
   const data = {

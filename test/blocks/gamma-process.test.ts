@@ -1,13 +1,13 @@
 // The Cox likelihoods, against the worked values of Chen, Ibrahim and Shao (2006) and quadrature on their trial.
 import { describe, expect, test } from "vitest";
-import { cox, exponential, flat, gammaProcess, model, optimize } from "../../index.js";
+import { atMean, atZero, cox, exponential, flat, gammaProcess, model, optimize } from "../../index.js";
 import { atValues, bind } from "../models/harness.js";
 import { exampleData, expectNear, noPrivateData, privateData } from "../support.js";
 import { underGammaProcess } from "./reference.js";
 import { compiled, expectations, meanAndSd, midpoints, outcome, range } from "./support.js";
 
 const options = (precision?: number) =>
-  precision ? { baseline: gammaProcess({ precision }) } : { ties: "breslow" as const };
+  precision ? { baseline: gammaProcess({ precision, mean: exponential(1) }) } : { ties: "breslow" as const };
 const logLikelihood = async (description, values) => atValues(await bind(model(description)), values).logLikelihood();
 
 test.each([
@@ -79,15 +79,16 @@ test.each(["x", "x + strata(stratum)"])(
   },
 );
 
-test("a process that does not suit the time unit or the covariates' origin is said to pull the coefficients", async () => {
-  const warningsOf = async (terms: string, mean?) => {
-    const likelihood = cox(terms, { baseline: gammaProcess({ precision: 1, mean }) });
+test("the default mean suits any time unit and origin, and a written one that pulls a slope must say where it is", async () => {
+  const slopeUnder = async (mean?) => {
+    const likelihood = cox("karno", { baseline: gammaProcess({ precision: 1, mean }) });
     const veteran = { data: exampleData("veteran"), outcome: { time: "time", event: "status" } };
-    return (await optimize(model({ ...veteran, likelihood }))).warnings;
+    return (await optimize(model({ ...veteran, likelihood }))).parameters[0].estimate;
   };
-  // coxph gives -0.0332 with Breslow's ties.
-  expect(await warningsOf("karno")).toEqual([expect.stringMatching(/pulls .*beta\[karno\] from -0\.033\d to /)]);
-  expect(await warningsOf("center(karno)", exponential(0.008))).toEqual([]);
+  // coxph gives -0.0332 with Breslow's ties, with a standard error of 0.0051.
+  for (const mean of [undefined, atMean(exponential(0.008))]) expectNear(await slopeUnder(mean), -0.0332, 0.0051 / 4);
+  await expect(slopeUnder(exponential(1))).rejects.toThrow(/karno = 0.*mean: atMean\(exponential\(1\)\).*atZero/s);
+  expect(await slopeUnder(atZero(exponential(1)))).toBeLessThan(-0.04);
 });
 
 test.skipIf(noPrivateData())("on E1690 the partial likelihoods have their known maxima", async () => {

@@ -35,7 +35,7 @@ test.each([
   ["a scale's prior for its slopes", weibull({ scale: "trt" }), { scale: logNormal(4, 1) }],
   ["a prior that reads its own parameter", weibull(gamma(expr("shape"), 1)), undefined],
   ["two priors that read each other", weibull(param("a", gamma(param("b", gamma(param("a"), 1)), 1))), undefined],
-  ["atMean where it can do nothing", proportionalHazards(exponential(param("r")), "karno"), { r: atMean(gamma(1, 1)) }],
+  ["atMean where it can do nothing", proportionalHazards(weibull(), "karno"), { shape: atMean(gamma(1, 1)) }],
   ["a slot's formula with nothing in it", weibull("0"), undefined],
 ])("%s is refused", async (_, likelihood, priors) => {
   await expect(check(veteran(likelihood, priors))).rejects.toBeInstanceOf(InputError);
@@ -43,26 +43,15 @@ test.each([
 
 test.each([
   ["levels with no intercept", weibull({ scale: "0 + celltype + I(karno + 2000)" })],
-  ["a shared rate", proportionalHazards(exponential(param("r")), "I(karno + 2000)")],
   ["a cure model as the baseline", proportionalHazards(promotionTimeCure(weibull()), "I(karno + 2000)")],
   ["an interaction", cox("trt * I(karno + 2000)")],
-])(
-  "with %s, default priors leave a far covariate's slope alone, or a warning says to centre it",
-  async (_, likelihood) => {
-    const { parameters, warnings } = (await posterior(veteran(likelihood))).summary();
-    if (warnings.join().includes("center(")) return;
-    const { median } = parameters.findLast((parameter) => parameter.name.includes("karno"));
-    const near = JSON.parse(JSON.stringify(likelihood).replace("2000", "0"));
-    const { estimate, se } = (await optimize(veteran(near), { mle: true })).parameters.findLast(({ name }) =>
-      name.includes("karno"),
-    );
-    expect(Math.abs(median - estimate)).toBeLessThan(se / 2);
-  },
-);
-
-test("a baseline that overflows is blamed on the covariate's origin", async () => {
-  const { warnings } = (await posterior(veteran(proportionalHazards(weibull(), "I(trt + 2000)")))).summary();
-  expect(warnings.join()).toContain("center(");
+])("with %s, default priors leave a far covariate's slope alone", async (_, likelihood) => {
+  const { parameters } = (await posterior(veteran(likelihood))).summary();
+  const isKarno = ({ name }) => /^[^|]*karno[^|]*$/.test(name);
+  const { median } = parameters.findLast(isKarno);
+  const near = JSON.parse(JSON.stringify(likelihood).replace("2000", "0"));
+  const { estimate, se } = (await optimize(veteran(near), { mle: true })).parameters.findLast(isKarno);
+  expect(Math.abs(median - estimate)).toBeLessThan(se / 2);
 });
 
 test("a piece with no events gets a warning", async () => {

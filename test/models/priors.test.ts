@@ -75,7 +75,10 @@ describe("conjugate posteriors are the gamma distributions that they should be",
       { "hazard[1]": [2 + 6, 3 + 11.2], "hazard[2]": [2 + 2, 3 + 6] },
     ],
   ])("%s", async (_, likelihood, weights, expected) => {
-    const { column } = await posterior({ data, outcome: { ...outcome, weights }, likelihood }, { draws: 2000 });
+    const { column } = await posterior(
+      { data, outcome: { ...outcome, weights, weighting: weights && "frequency" }, likelihood },
+      { draws: 2000 },
+    );
     for (const [name, [shape, rate]] of Object.entries(expected))
       expectMoments(column(name), gammaMoments(shape, rate), name);
   });
@@ -348,12 +351,18 @@ describe("printed priors mean the same when pasted back", () => {
 
   describe.each([
     ["Cox", riskset.cox("trt + celltype * karno", { ties: "breslow" }), undefined],
-    ["pieces", proportionalHazards(piecewiseExponential(), "karno + offset(age / 50)"), { "hazard[2]": gamma(1, 100) }],
+    [
+      "pieces",
+      proportionalHazards(piecewiseExponential(), "karno + offset(age / 50)"),
+      { "hazard[2]": riskset.atZero(gamma(1, 100)) },
+    ],
     [
       "a mixture",
       mixtureCure(proportionalHazards(weibull({ shape: "trt" }), "karno"), { cure: "age" }),
       { "beta[karno]": normal(0, halfNormal(1)) },
     ],
+    ["no free level", riskset.proportionalOdds(weibull(), "karno + trt"), undefined],
+    ["terms in time", riskset.cox("karno + celltype + karno:log(t)"), { "beta[celltype=large]": normal(0, 1) }],
     ["no intercept", promotionTimeCure(weibull({ scale: "0 + celltype + karno", name: "latent" })), undefined],
     ["expressions", weibull(param("k"), expr`${param("m", logNormal(4, 1))} * (karno / 60) ^ k`), undefined],
   ])("%s", (_, likelihood, priors) => {

@@ -8,7 +8,8 @@ import { checked, FLAT, LOG_FLAT, verdictOf } from "./checking.js";
 const { cox, exponential, mixtureCure, normal, promotionTimeCure, proportionalHazards, truncated, weibull } = rs;
 const BETA = { beta: FLAT };
 const outcome = { time: "time", event: "event" };
-const process = (terms: string, precision?: number) => cox(terms, { baseline: rs.gammaProcess({ precision }) });
+const process = (terms: string, precision?: number) =>
+  cox(terms, { baseline: rs.gammaProcess({ precision, mean: rs.exponential(1) }) });
 const pieces = (...cuts: number[]) => rs.piecewiseExponential({ cuts });
 
 /** The integral of a likelihood in `beta[x]`, and the mean and SD under it. */
