@@ -62,15 +62,18 @@ function scan(points: Float64Array, counts: Float64Array): Bunch[] {
   return found;
 }
 
-/** The clearest bunches of the same counted points, placed on each of several lines. No two have much in common. */
+/** The `most` clearest bunches on each of several lines that place the same counted points. No two have much in common. */
 export function bunchesAmong(lines: readonly Float64Array[], counts: Float64Array, most: number): Bunch[] {
   const isTaken = new Uint8Array(counts.length);
   const chosen: Bunch[] = [];
-  for (const bunch of lines.flatMap((points) => scan(points, counts)).sort((a, b) => b.score - a.score)) {
-    if (chosen.length === most) break;
-    if (4 * bunch.members.reduce((total, i) => total + isTaken[i], 0) > bunch.members.length) continue;
-    for (const i of bunch.members) isTaken[i] = 1;
-    chosen.push(bunch);
+  for (const points of lines) {
+    const limit = chosen.length + most;
+    for (const bunch of scan(points, counts).sort((a, b) => b.score - a.score)) {
+      if (chosen.length === limit) break;
+      if (4 * bunch.members.reduce((total, i) => total + isTaken[i], 0) > bunch.members.length) continue;
+      for (const i of bunch.members) isTaken[i] = 1;
+      chosen.push(bunch);
+    }
   }
   return chosen;
 }

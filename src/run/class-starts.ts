@@ -52,7 +52,8 @@ export function classStarts(model: BoundModel, objective: Objective, target: Den
     const frame = rowsOf(model, values, { index: events }).frame(sequence(events.length));
     const logSurvival = broadcast(lifetime?.at(data(times), frame).logSurvival ?? 0, events.length);
     const residuals = evaluate(logSurvival, { position, state }).map(Math.exp);
-    return bunchesAmong([residuals, times.map(Math.log)], counts, MOST_BUNCHES);
+    const lines = model.bench.regressions.length > 0 ? [residuals, times.map(Math.log)] : [residuals];
+    return bunchesAmong(lines, counts, MOST_BUNCHES);
   }
 
   function likelihoodOf({ members }: Bunch): Density {
