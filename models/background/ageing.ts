@@ -60,7 +60,10 @@ function levelsIn(
   });
 }
 
-function yearlyRates({ kind, values }: LifeTable, { args, place }: Binder): readonly number[] {
+export function yearlyRates(
+  { kind, values }: LifeTable,
+  { args, place }: Pick<Binder, "args" | "place">,
+): readonly number[] {
   const days = daysIn((args as ExcessOptions).rateUnit);
   if (kind === "qx") {
     if (days)
@@ -80,9 +83,6 @@ function yearlyRates({ kind, values }: LifeTable, { args, place }: Binder): read
   return values.map((rate) => (rate * DAYS_IN_YEAR) / days);
 }
 
-/** No population loses more than this hazard in a year, even at the oldest ages. */
-const HIGHEST_RATE = 5;
-
 export function ageing(table: LifeTable, binder: Binder): Hazards {
   const options: ExcessOptions = binder.args;
   const { ages, years = [0], categories } = table;
@@ -92,10 +92,6 @@ export function ageing(table: LifeTable, binder: Binder): Hazards {
     throw new InputError(binder.place, cause, `Give the outcome a unit of ${TIME_UNITS}, as in  unit: "days"`);
   }
   const [unit, rates] = [days / DAYS_IN_YEAR, yearlyRates(table, binder)];
-  if (rates.some((rate) => rate > HIGHEST_RATE))
-    binder.warn(
-      `Some of the life table's rates are over ${HIGHEST_RATE} deaths per person-year. Check rateUnit, and that they are not per 1,000.`,
-    );
   const periods = table.years && `, and the years ${years[0]} to ${years[years.length - 1]}`;
   binder.note(
     `The life table covers the ages ${ages[0]} to ${ages[ages.length - 1]}${periods ?? ""}. Beyond its ends, the nearest rates are used.`,

@@ -64,7 +64,8 @@ function currentTerms(model: BoundModel, values: Values, { codes, labels }: Clus
   const ways = rowTerms(model, rowsOf(model, values, { ...completions, unweighted: true }));
   const weights = sample.weights ? gather(data(sample.weights), completions.rows) : 1;
   const summed = mul(weights, segmentLogSumExp(ways, completions.owner, incomplete.size));
-  const complete = index.length > 0 ? [{ value: rowTerms(model, rowsOf(model, values, { index })), positions: index }] : [];
+  const complete =
+    index.length > 0 ? [{ value: rowTerms(model, rowsOf(model, values, { index })), positions: index }] : [];
   const terms = assemble([{ value: summed, positions: completions.rows }, ...complete], own.length);
   return { logLikelihood: sum(terms), byCluster: segmentSum(terms, own, labels.length) };
 }
@@ -118,7 +119,8 @@ function obstacleIn(model: BoundModel, { codes }: Clusters): [string, string] | 
     return ["a gamma process baseline or a spatial field", "Remove it"];
   if (families.some(({ grid }) => grid)) return ["a random grid", "Remove keep"];
   if (families.some(({ role }) => role === "index")) return ["an index", "Write its covariates as terms of their own"];
-  if (classes && !hasAlikeClasses(model)) return ["priors that differ between classes", "Give every class the same priors"];
+  if (classes && !hasAlikeClasses(model))
+    return ["priors that differ between classes", "Give every class the same priors"];
   const drawn = observed.find(({ kind, gaps }) => gaps.length > 0 && (kind !== "levels" || !likelihood?.pointwise));
   if (drawn) return [`missing values of ${drawn.name}, which are sampled`, "Remove observe, for the complete cases"];
   const shared = latents.find(({ groups }) => groups.by.length > 0);
@@ -129,7 +131,9 @@ function obstacleIn(model: BoundModel, { codes }: Clusters): [string, string] | 
   const owners = new Int32Array(shared.groups.labels.length);
   shared.groups.codes.forEach((group, row) => (owners[group] = codes[row]));
   const isNested = shared.groups.codes.every((group, row) => owners[group] === codes[row]);
-  return isNested && sample.weighting !== "probability" ? undefined : [`an effect shared by each ${shared.groups.name}`, fix];
+  return isNested && sample.weighting !== "probability"
+    ? undefined
+    : [`an effect shared by each ${shared.groups.name}`, fix];
 }
 
 export function refuseSandwich(model: BoundModel): void {
@@ -139,7 +143,9 @@ export function refuseSandwich(model: BoundModel): void {
   const { outcome } = model.description;
   const isWeighted = name === undefined && model.sample.weighting !== "frequency";
   const key = printName(name ?? outcome?.subject ?? "id");
-  const place = isWeighted ? { label: "outcome.weights", quote: "weights:" } : { label: `the clusters of ${key}`, quote: key };
+  const place = isWeighted
+    ? { label: "outcome.weights", quote: "weights:" }
+    : { label: `the clusters of ${key}`, quote: key };
   const ifCounts = 'if the weights count subjects, write  weighting: "frequency"';
   const obstacle = obstacleIn(model, clusters);
   if (obstacle) {
@@ -157,5 +163,9 @@ export function refuseSandwich(model: BoundModel): void {
   const isComplete = model.observed.every(({ gaps }) => gaps.length === 0);
   const lone = name !== undefined && isComplete && !model.historical && loneColumn(model, clusters);
   if (lone)
-    throw new InputError(place, `${lone} sets a single cluster apart, which is too few for a sandwich variance.`, frailty);
+    throw new InputError(
+      place,
+      `${lone} sets a single cluster apart, which is too few for a sandwich variance.`,
+      frailty,
+    );
 }

@@ -32,7 +32,12 @@ function completeRows(model: Model, table: Table, current?: Weighting): Sample {
 }
 
 /** The rows of `table` that pass `historical.where` and are complete. They must be ones that the formulas can code. */
-export function historicalSample(model: Model, table: Table, formulas: readonly FrozenFormula[], current?: Weighting): Sample {
+export function historicalSample(
+  model: Model,
+  table: Table,
+  formulas: readonly FrozenFormula[],
+  current?: Weighting,
+): Sample {
   try {
     const sample = completeRows(model, table, current);
     for (const formula of formulas) buildDesign(formula, sample.table);

@@ -118,7 +118,9 @@ export const modelFormulas = (model: Model, table: Table): Field[] =>
 function clusterOf({ outcome }: Model, formulas: readonly Field[], table: Table): Field | undefined {
   const named = [
     ...(outcome?.cluster === undefined ? [] : [field(outcome.cluster, "outcome.cluster")]),
-    ...formulas.flatMap(({ text, place }) => readFormula(text, table, place).clusters.map((name) => ({ text: name, place }))),
+    ...formulas.flatMap(({ text, place }) =>
+      readFormula(text, table, place).clusters.map((name) => ({ text: name, place })),
+    ),
   ];
   const other = named.find(({ text }) => text !== named[0].text);
   if (other) {

@@ -20,6 +20,8 @@ export interface StandardScale {
 const unitsOf = ({ members }: Family) => data(members.map(({ unit }) => unit));
 const logTotal = (logs: Node) => segmentLogSumExp(logs, new Int32Array(logs.length), 1);
 const linkIn = (values: Values, family: Family) => LINKS[family.domain].apply(values.of(family));
+/** A shift that depends on the family itself could not be undone. */
+const shiftIn = (values: Values, family: Family) => (family.fromMean ? 0 : shiftOf(family, values));
 
 export function standardScale(model: BoundModel, families: readonly Family[]): StandardScale {
   const names = families.flatMap(({ members }) => members.map(({ name }) => name));
@@ -29,7 +31,7 @@ export function standardScale(model: BoundModel, families: readonly Family[]): S
     return broadcast(gather(vector, index), index.length);
   }
   function standardOf(values: Values, family: Family): Node {
-    const atMean = add(linkIn(values, family), shiftOf(family, values));
+    const atMean = add(linkIn(values, family), shiftIn(values, family));
     const standard = div(mul(atMean, exp(neg(family.logStretch?.(values) ?? 0))), unitsOf(family));
     return broadcast(standard, family.members.length);
   }
@@ -44,7 +46,7 @@ export function standardScale(model: BoundModel, families: readonly Family[]): S
       if (!starts.has(family)) return linkIn(others, family);
       const standard = mul(partOf(vector, family), unitsOf(family));
       if (family.simplex) return sub(standard, logTotal(standard));
-      return sub(mul(standard, exp(family.logStretch?.(values) ?? 0)), shiftOf(family, values));
+      return sub(mul(standard, exp(family.logStretch?.(values) ?? 0)), shiftIn(values, family));
     }
     return values;
   }

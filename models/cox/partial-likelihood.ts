@@ -66,8 +66,7 @@ function denominators(sets: RiskSets, fitted: Fitted, { timed }: Regression, tie
     return logAddExp(add(logShare, gather(logRisk, all)), add(log(data(kept)), gather(logRisk, survivors)));
   }
   /** Each denominator's share of a total over the events at its time, from a column with a value for each position. */
-  const shareOut = (column: Node) =>
-    mul(data(share), gather(segmentSum(column, endsOf(sets), order.length), all));
+  const shareOut = (column: Node) => mul(data(share), gather(segmentSum(column, endsOf(sets), order.length), all));
   return { positions: all, weight, logOf, shareOut };
 }
 

@@ -19,7 +19,8 @@ function gaussRule(size: number): { at: number; share: number }[] {
   if (size <= NODES) return Array.from({ length: size }, (_, k) => ({ at: k - (size - 1) / 2, share: 1 / size }));
   const jacobi = new Float64Array(NODES * NODES);
   for (let k = 1; k < NODES; k++)
-    jacobi[k * NODES + k - 1] = jacobi[(k - 1) * NODES + k] = (k / 2) * Math.sqrt((1 - (k / size) ** 2) / (4 * k * k - 1));
+    jacobi[k * NODES + k - 1] = jacobi[(k - 1) * NODES + k] =
+      (k / 2) * Math.sqrt((1 - (k / size) ** 2) / (4 * k * k - 1));
   const { values, vectors } = symmetricEigen(jacobi, NODES);
   return Array.from(values, (value, k) => ({ at: value * size, share: vectors[k * NODES] ** 2 }));
 }

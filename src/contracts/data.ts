@@ -134,6 +134,8 @@ export interface FrozenGrouping {
   /** The table's column, when the expression is only that. */
   readonly column?: string;
   readonly levels: readonly string[];
+  /** Present if its levels may identify patients, so that results name them by position, as `#3`. */
+  readonly isNumbered?: true;
 }
 
 /** Its levels have the reference first, and the rest in sorted order. */

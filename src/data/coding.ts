@@ -22,8 +22,10 @@ function piecesOf(variable: FrozenVariable, full: boolean): Piece[] {
   const { name, expression } = variable;
   const piece = (label: string, part: FrozenPart) => ({ name: label, variable, part, selects: full });
   if (variable.kind === "factor") {
-    const levels = variable.factor.levels.slice(full ? 0 : 1);
-    return levels.map((level) => piece(`${name}=${level}`, { kind: "level", factor: name, level }));
+    const { levels, isNumbered } = variable.factor;
+    return levels
+      .map((level, k) => piece(`${name}=${isNumbered ? `#${k + 1}` : level}`, { kind: "level", factor: name, level }))
+      .slice(full ? 0 : 1);
   }
   if (variable.kind === "spline") {
     const bases = variable.spline.knots.slice(1).map((_, k) => k + 1);
@@ -81,7 +83,8 @@ export function interpret(pieces: readonly Piece[], binary: boolean): { comparis
   if (effects.length > 1) return { comparison: "interaction", isRatio: true };
   const { variable } = effects[0];
   let comparison = binary ? "1 against 0" : "per unit";
-  if (variable.kind === "factor") comparison = `against ${variable.factor.reference}`;
+  if (variable.kind === "factor")
+    comparison = `against ${variable.factor.isNumbered ? "#1" : variable.factor.reference}`;
   if (variable.kind === "condition") comparison = "true against false";
   if (variable.kind === "number" && variable.standardized) comparison = "per SD";
   return { comparison, isRatio: true };

@@ -1,6 +1,7 @@
 // Catches a difference of dates, which is in days, under another unit.
 import type { Table } from "../contracts/data.js";
 import type { Outcome } from "../contracts/description.js";
+import { InputError } from "../language/errors.js";
 import { childrenOf } from "../language/print.js";
 import type { Expression } from "../language/syntax.js";
 import { kindOf } from "./date-arithmetic.js";
@@ -18,16 +19,15 @@ const subtractsDate = (expression: Expression, rows: Rows): boolean =>
   (kindOf(expression.right, rows) === "date" || subtractsDate(expression.left, rows));
 
 /** A unit converts nothing, so days that are labelled as years would reach the report and the life table as years. */
-export function unitWarnings(outcome: Outcome | undefined, table: Table): string[] {
-  const unit = outcome?.unit;
+export function refuseMislabelledDays(outcome: Outcome, table: Table): void {
+  const unit = outcome.unit;
   const days = daysIn(unit);
-  if (!outcome || days === undefined || days === 1) return [];
+  if (days === undefined || days === 1) return;
   const place = { label: "outcome" };
   const { time, lower, inspection }: Partial<Record<"time" | "lower" | "inspection", string>> = outcome;
   const text = time ?? lower ?? inspection ?? "";
   const expression = parseField({ text, place }, table);
-  if (!onlyAdds(expression) || !subtractsDate(expression, { table, place })) return [];
-  return [
-    `outcome: ${text} is in days, but the unit is "${unit ?? ""}", which converts nothing. Write  (${text}) / ${days}  or  unit: "days"`,
-  ];
+  if (!onlyAdds(expression) || !subtractsDate(expression, { table, place })) return;
+  const cause = `${text} is in days, but the unit is "${unit ?? ""}", which converts nothing.`;
+  throw new InputError({ ...place, quote: "unit:" }, cause, `Write  (${text}) / ${days}  or  unit: "days"`);
 }

@@ -96,7 +96,8 @@ function freezeStrata(variables: readonly Variable[], builder: ColumnBuilder, ro
     const cause = `strata(${by.map(({ name }) => name).join(", ")}) puts every row in a stratum of its own, so no rows can be compared.`;
     throw new InputError(rows.place, cause, "Stratify by a column that groups the rows, such as the centre.");
   }
-  const labels = combinations.map((levels) => stratumLabel(by, levels));
+  const isNumbered = by.some((one) => one.isNumbered);
+  const labels = combinations.map((levels, k) => (isNumbered ? `stratum #${k + 1}` : stratumLabel(by, levels)));
   return { by, combinations, labels, variables: columnsRead(by, rows.place) };
 }
 

@@ -23,7 +23,7 @@ export interface OutcomeReader {
   readonly fields: readonly Computed[];
   readonly response: readonly Computed[];
   readonly requirements: readonly Requirement[];
-  read(rows: Int32Array, kept: Table): { followed: Followed; warnings: string[]; notes: string[] };
+  read(rows: Int32Array, kept: Table): { followed: Followed; notes: string[] };
 }
 
 const needed = ({ expression, values }: Computed): Requirement => ({ columns: namesIn(expression), values });
@@ -109,12 +109,11 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
       return {
         lower: values.map((value, i) => (Number.isNaN(value) ? (entered?.[i] ?? 0) : value)),
         upper,
-        warnings: [],
       };
     }
     if (!event) throw new Error("the outcome has no event");
-    const { event: happened, warnings } = cause
-      ? { event: restrict(event, rows, kept).values, warnings: [] }
+    const happened = cause
+      ? restrict(event, rows, kept).values
       : readEvents(restrict(event, rows, kept), kept, { event, table: source });
     refuseRow(
       kept,
@@ -137,7 +136,7 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
     const lower = given.inspection
       ? values.map((value, i) => (happened[i] === 1 ? Math.min(value, entered?.[i] ?? 0) : value))
       : values;
-    return { lower, upper: values.map((value, i) => (happened[i] === 1 ? value : Infinity)), warnings };
+    return { lower, upper: values.map((value, i) => (happened[i] === 1 ? value : Infinity)) };
   }
 
   return {
@@ -192,7 +191,6 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
       const followed = followedOf(lower, upper, start?.some((value) => value > 0) ? start : undefined);
       return {
         followed: cause ? { ...followed, causes: cause.read(rows) } : followed,
-        warnings: found.warnings,
         notes: [
           ...merged.notes,
           ...(followed.window ? [censoringNote(followed.window)] : tiedEventNotes(followed.time, followed.event)),

@@ -199,7 +199,8 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
   if (random.length > 0 && /\|\|/.test(text))
     throw new InputError(place, "a double bar is not read.", "For uncorrelated effects, write  (1 | g) + (0 + x | g)");
   const varied = random.map(({ effects }) => readFormula(effects, table, place));
-  const isSpecial = (one: Formula) => [one.random, one.offsets, one.strata, one.timed, one.indexes, one.clusters].flat().length > 0;
+  const isSpecial = (one: Formula) =>
+    [one.random, one.offsets, one.strata, one.timed, one.indexes, one.clusters].flat().length > 0;
   const indexes = [...expansion.indexes];
   const combined = indexes.map((inner) => readFormula(inner, table, place));
   if (combined.some((one) => isSpecial(one) || one.terms.length === 0))

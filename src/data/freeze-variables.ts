@@ -1,7 +1,7 @@
 // Fixes what one variable of a formula takes from the data: its centre and SD, its levels, or its knots.
 import type { FrozenFactor, FrozenGrouping, FrozenSpline, TextColumn } from "../contracts/data.js";
 import { closest, count, InputError, list } from "../language/errors.js";
-import { printExpression, printName } from "../language/print.js";
+import { namesIn, printExpression, printName } from "../language/print.js";
 import type { Expression } from "../language/syntax.js";
 import { describeWord } from "./describe.js";
 import { isCondition, requireFinite, valuesOf } from "./expression.js";
@@ -81,6 +81,7 @@ export function freezeGrouping({ name, expression }: Variable, rows: WeightedRow
     name,
     expression: printExpression(frozen),
     ...(expression.kind === "name" && { column: expression.name }),
+    ...(namesIn(expression).some((one) => rows.table.numbered?.includes(one)) && { isNumbered: true }),
     levels: usedCodes(codes, levels.length).map((code) => levels[code]),
   };
 }

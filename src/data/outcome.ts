@@ -57,11 +57,7 @@ function noEvents({ expression, place }: Computed, table: Table): InputError {
 }
 
 /** The event of each row in `kept`. `whole` is the same event before any row was left out. */
-export function readEvents(
-  used: Computed,
-  kept: Table,
-  whole: { event: Computed; table: Table },
-): { event: Uint8Array; warnings: string[] } {
+export function readEvents(used: Computed, kept: Table, whole: { event: Computed; table: Table }): Uint8Array {
   const { expression, place, values } = used;
   const name = expression.kind === "name" ? expression.name : "";
   if (name.toUpperCase() === "CNSR") {
@@ -77,16 +73,7 @@ export function readEvents(
   // In a file coded 1 and 2, a subgroup with only 1s may be wholly censored.
   const all = whole.event.values;
   if (!event.includes(0) && !all.includes(0) && all.includes(2)) throw ambiguousEvent(whole.event, whole.table);
-  if (!SUGGESTS_CENSORING.test(name)) return { event, warnings: [] };
-  const [shown, isText] = [printName(name), textColumnOf(expression, { table: kept, place })];
-  const level = (pattern: RegExp, code: string) => {
-    const word = isText?.levels.find((other) => pattern.test(other));
-    return isText ? printText(word ?? code) : code;
-  };
-  const warning =
-    `${place.label}: ${level(YES, "1")} in ${shown} is taken to mean an event, though the name suggests censoring. ` +
-    `If it means censored, write  event: ${quoted(`${shown} == ${level(NO, "0")}`)}; if not,  event: ${quoted(`${shown} == ${level(YES, "1")}`)}  says so.`;
-  return { event, warnings: [warning] };
+  return event;
 }
 
 export function refuseNegative({ expression, place, values }: Computed, table: Table, noun: "time" | "weight"): void {

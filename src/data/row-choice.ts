@@ -85,13 +85,17 @@ function listed(expression: Expression): string[] {
   return isList ? namesIn(expression.left) : childrenOf(expression).flatMap(listed);
 }
 
-/** R's %in% turns a missing value into false, so an unknown status would pass for censoring without a word. */
+/** The columns whose missing values `%in%` turns into false, as it does in R, and that no `is.na` looks after. */
+export const unguardedMembers = (expression: Expression): string[] =>
+  [...new Set(listed(expression))].filter((name) => !printExpression(expression).includes(`is.na(${printName(name)})`));
+
+/** A filter keeps a row for `!(x %in% …)` where x is missing, which is easy to miss. */
 export function membershipWarnings(table: Table, rows: Int32Array, { expression, place }: Computed): string[] {
-  return [...new Set(listed(expression))].flatMap((name) => {
+  return unguardedMembers(expression).flatMap((name) => {
     const column = columnOf(table, name, place);
     const gaps = rows.filter((row) => isMissing(column, row)).length;
     const shown = printName(name);
     const warning = `${place.label}: ${shown} is missing in ${count(gaps, "row")}, where %in% gives false, as it does in R. To leave such rows out, add  !is.na(${shown})  to the model's where.`;
-    return gaps > 0 && !printExpression(expression).includes(`is.na(${shown})`) ? [warning] : [];
+    return gaps > 0 ? [warning] : [];
   });
 }

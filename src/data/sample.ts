@@ -12,10 +12,17 @@ import { readFormula } from "./formula.js";
 import { isCallOf, mapChildren } from "./formula-variables.js";
 import { checkImpliedFactor, textColumnOf } from "./freeze-variables.js";
 import { refuseNegative, refuseOutcomeAsCovariate } from "./outcome.js";
-import { applyFilter, dropIncomplete, membershipWarnings, type Requirement } from "./row-choice.js";
+import { applyFilter, dropIncomplete, membershipWarnings, type Requirement, unguardedMembers } from "./row-choice.js";
 import { spellsOf, subjectShares } from "./spells.js";
 import { columnOf, selectColumns, selectRows } from "./table.js";
-import { hasRecurrences, type NamedColumn, namedClusters, readWeights, sandwichNote, subjectClusters } from "./weighting.js";
+import {
+  hasRecurrences,
+  type NamedColumn,
+  namedClusters,
+  readWeights,
+  sandwichNote,
+  subjectClusters,
+} from "./weighting.js";
 
 export type { Field, Sample };
 
@@ -91,7 +98,13 @@ export function prepareSample(source: Table, request: SampleRequest): Sample {
 
   const all = sequence(source.rowCount);
   const filtered = where ? applyFilter(source, all, where) : { rows: all, warnings: [] };
+  // Runs that recorded no weighting also took a missing value for one outside any list.
+  const members =
+    request.weighting === "case"
+      ? []
+      : [...response, ...covariates].flatMap(({ expression }) => unguardedMembers(expression));
   const complete = dropIncomplete(source, filtered.rows, [
+    { columns: members.filter((name) => !mayBeMissing.includes(name)) },
     ...(reader?.requirements ?? []),
     ...(weight ? [requirement(weight)] : []),
     { columns: keys },
@@ -104,25 +117,17 @@ export function prepareSample(source: Table, request: SampleRequest): Sample {
     notes.push(`Left out ${count(complete.rows.length - rows.length, "row")} of weight 0.`);
 
   const table = { ...(rows.length === source.rowCount ? narrow : selectRows(narrow, rows)), prepared: true };
-  for (const field of [...response, ...covariates]) {
-    if (field.values) warnings.push(...membershipWarnings(source, rows, field));
-  }
   for (const covariate of covariates) {
     if (covariate.values && !hasCentring(covariate.expression)) restrict(covariate, rows, table);
   }
   const sample = { table, rowsRead: source.rowCount, weights: undefined, warnings, notes };
   if (!reader) return sample;
 
-  const modelled = [
-    ...covariates.flatMap(({ expression }) => namesIn(expression)),
-    ...keep,
-    ...keys,
-  ];
+  const modelled = [...covariates.flatMap(({ expression }) => namesIn(expression)), ...keep, ...keys];
   warnings.push(...repeatedSubjectWarnings(source, rows, modelled, outcome.entry !== undefined));
   const { followed, ...said } = reader.read(rows, table);
   const counts = weight && restrict(weight, rows, table);
   if (counts) refuseNegative(counts, table, "weight");
-  warnings.push(...said.warnings);
   notes.push(...said.notes);
   const spells = subject && spellsOf(table, subject.name, followed, subject.place);
   if (spells) notes.push(`The rows are those of ${count(spells.bounds.length - 1, "subject")}.`);
@@ -144,6 +149,8 @@ export function prepareSample(source: Table, request: SampleRequest): Sample {
     outcome: { ...joined, ...(clusters && { clusters }), ...(counted && { unitWeights: counted.map(() => 1) }) },
     weights,
     weighting,
-    ...(spells && { subjectWeights: subjectShares(followed, spells).map((share, row) => share * (weights?.[row] ?? 1)) }),
+    ...(spells && {
+      subjectWeights: subjectShares(followed, spells).map((share, row) => share * (weights?.[row] ?? 1)),
+    }),
   };
 }

@@ -48,7 +48,11 @@ function axesAt(target: RunningTarget, position: Float64Array): Float64Array[] {
   const point = pointAt(target, position);
   if (!point) throw new NoStartingPointError();
   const size = position.length;
-  let shape: Shape = { denseDimension: size, axes: diagonalMatrix(coordinateScales(target, point)), scales: new Float64Array(0) };
+  let shape: Shape = {
+    denseDimension: size,
+    axes: diagonalMatrix(coordinateScales(target, point)),
+    scales: new Float64Array(0),
+  };
   for (const precise of [false, true, true]) shape = measureCurvature(target, point, shape, precise) ?? shape;
   return Array.from(position, (_, k) => rowOf(shape.axes, k, size)).filter((axis) => norm(axis) < FLAT_SCALE);
 }
@@ -90,7 +94,12 @@ function adjustmentAt(target: RunningTarget, centre: Float64Array, { copies }: C
   };
 }
 
-function measure(model: BoundModel, clusters: Clusters, scale: StandardScale, isPosterior: boolean): Adjustment | undefined {
+function measure(
+  model: BoundModel,
+  clusters: Clusters,
+  scale: StandardScale,
+  isPosterior: boolean,
+): Adjustment | undefined {
   const objective = objectiveOf(model, isPosterior ? "posterior" : "likelihood");
   const { start, stateStart } = objective;
   const atStart = (node: Node) => evaluate(node, { position: start, state: stateStart });
@@ -122,7 +131,12 @@ const SHARPNESS = 4;
  * C would displace the mirror images of a mixture's mode. So each labelling of a point gets a share, the shares add up to
  * 1, and nearly all goes to the one that is closest to the centre.
  */
-function logShareOfLabelling({ bench }: BoundModel, { names }: StandardScale, adjustment: Adjustment, vector: Node): Node {
+function logShareOfLabelling(
+  { bench }: BoundModel,
+  { names }: StandardScale,
+  adjustment: Adjustment,
+  vector: Node,
+): Node {
   if (!bench.classes) return toNode(0);
   const closeness = ordersOf(bench.classes.count).map((order) => {
     const index = Int32Array.from(names, (name) => names.indexOf(inOrder(name, order)));

@@ -1,17 +1,8 @@
 // What a user is told of a power prior.
-import { followUpOf } from "../../models/build/bind.js";
-import { type BoundModel, totalsOf } from "../../models/build/bound-model.js";
-import type { Sample, Table } from "../contracts/data.js";
+import type { BoundModel } from "../../models/build/bound-model.js";
+import type { Table } from "../contracts/data.js";
 import type { DataSummary } from "../contracts/summary.js";
 import { count, InputError, list } from "../language/errors.js";
-
-/** Mean follow-up that differs by this factor is more likely in another unit than from another study. */
-const OTHER_UNIT = 6;
-
-function meanFollowUp(sample: Sample): number {
-  const { exposure, subjects } = totalsOf(followUpOf({ sample }));
-  return exposure / subjects;
-}
 
 /** `table` is the one that the current rows came from. */
 export function borrowingRemarks(model: BoundModel, { historical: totals }: DataSummary, table: Table) {
@@ -34,7 +25,6 @@ export function borrowingRemarks(model: BoundModel, { historical: totals }: Data
   const own = [...copies.values()].flatMap(({ family }) => family.members.map(({ name }) => name));
   const baseline =
     likelihood && !likelihood.pointwise ? ` The baseline is ${sharesRiskSets ? "shared too" : "not shared"}.` : "";
-  const ratio = likelihood ? meanFollowUp(sample) / meanFollowUp(model.sample) : 1;
   const isUnfiltered = description.where !== undefined && description.historical?.where === undefined;
   return {
     notes: [
@@ -48,11 +38,6 @@ export function borrowingRemarks(model: BoundModel, { historical: totals }: Data
       ...(isUnfiltered
         ? [
             `The model's where does not apply to ${sample.table.source}, all of whose rows are borrowed from. Give historical a where of its own; "TRUE" keeps them all.`,
-          ]
-        : []),
-      ...(ratio > OTHER_UNIT || ratio < 1 / OTHER_UNIT
-        ? [
-            `Mean follow-up in the historical rows is ${Number(ratio.toPrecision(2))} times that in the current ones. Check that both are in the same unit.`,
           ]
         : []),
     ],

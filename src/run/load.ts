@@ -8,15 +8,17 @@ import { verifyAtStart } from "../../models/build/verify.js";
 import type { Sample, Table } from "../contracts/data.js";
 import type { Model, TableSource } from "../contracts/description.js";
 import type { Many } from "../contracts/many.js";
+import type { Resolution } from "../contracts/part.js";
 import type { DataSummary } from "../contracts/summary.js";
-import { unitWarnings } from "../data/date-units.js";
 import { model as checkModel } from "../dsl/model.js";
 import { isFileRequest } from "../dsl/table-file.js";
 import { InputError } from "../language/errors.js";
 import { checkDerived, type Derived } from "../posterior/derived.js";
+import { withStorableBaseline } from "./baseline-range.js";
 import { borrowingRemarks } from "./borrowing.js";
 import { constantClash, type Planned, planFits, type Prepared, type Reader, type SetOption } from "./members.js";
 import { failureOf, gathered } from "./outcomes.js";
+import { refuseMisreadRows } from "./row-checks.js";
 import { locate, type Script } from "./script-errors.js";
 import { readScript, runScript } from "./script.js";
 import { loadMainTable, loadTable, namedForModel } from "./tables.js";
@@ -62,13 +64,15 @@ export function load(
   name: string,
   script?: Script,
 ): Loaded {
-  const model = bindModel(checkModel(description), table, resolution, historicalTable);
+  const bind = (saved?: Resolution) => bindModel(checkModel(description), table, saved, historicalTable);
+  const model = withStorableBaseline(bind(resolution), bind);
   const { sample, bench } = model;
   const quantities = quantitiesOf(model);
   const clash = Object.keys(constants).find(
     (key) => quantities.includes(key) || Object.hasOwn(description.derived ?? {}, key),
   );
   if (clash !== undefined) throw constantClash(clash, "a parameter or a derived quantity");
+  if (!resolution) refuseMisreadRows(model, table);
   refuseSandwich(model);
   verifyAtStart(model);
   checkDerived(quantities, derivedOf(description));
@@ -86,12 +90,7 @@ export function load(
       ...bench.notes,
       ...borrowing.notes,
     ],
-    warnings: [
-      ...sample.warnings,
-      ...unitWarnings(description.outcome, table),
-      ...bench.warnings,
-      ...borrowing.warnings,
-    ],
+    warnings: [...sample.warnings, ...bench.warnings, ...borrowing.warnings],
   };
 }
 

@@ -1,0 +1,93 @@
+// Refuses rows that cannot mean what a new model takes them to mean. A saved run is never put through these again.
+import { refuseMisreadLifeTable } from "../../models/background/checks.js";
+import type { BoundModel } from "../../models/build/bound-model.js";
+import { outcomeFields, outcomeRequest } from "../../models/build/requirements.js";
+import type { Sample, Table } from "../contracts/data.js";
+import { refuseMislabelledDays } from "../data/date-units.js";
+import { refuseCensoringName, refuseUnknownStatus } from "../data/doubtful-events.js";
+import { type Field, parseField } from "../data/field.js";
+import { decidersOf, endsOf, IF_IN_TIME, refuseCopiesOfOutcome } from "../data/outcome-covariates.js";
+import { refuseRepeatedOutcomes } from "../data/repeated-outcomes.js";
+import { InputError } from "../language/errors.js";
+import { namesIn, printName } from "../language/print.js";
+import { refuseIdleBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
+
+type Fields = NonNullable<ReturnType<typeof outcomeRequest>>;
+
+function refuseOutcomeInFormulas(
+  { description, bench, reads, sample }: BoundModel,
+  fields: Fields,
+  table: Table,
+): void {
+  const formulas = [...bench.formulas.values()].flatMap((one) => [
+    one,
+    ...(one.timed ?? []).map((term) => term.covariates),
+  ]);
+  const covariates = formulas
+    .flatMap(({ columns, strata }) => [...columns, ...(strata ? [strata] : [])])
+    .flatMap(({ variables }) => variables)
+    .filter((name) => reads.includes(name));
+  const place = { label: `${description.likelihood?.part ?? "likelihood"}(...)` };
+  const known = fields.entry ? namesIn(parseField(fields.entry, table)) : [];
+  const times = [fields.time, fields.lower, fields.upper].flatMap((field) => field ?? []);
+  const sources: [Field, string[]][] = [
+    ...times.map((field): [Field, string[]] => [field, endsOf(parseField(field, table), known)]),
+    ...(fields.event ? [[fields.event, decidersOf(parseField(fields.event, table))] as [Field, string[]]] : []),
+  ];
+  for (const [field, names] of sources) {
+    const name = names.find((one) => covariates.includes(one));
+    if (name === undefined) continue;
+    const cause = `${printName(name)} gives the outcome (${field.place.label}), so it cannot also be a covariate.`;
+    throw new InputError({ ...place, quote: name }, cause, IF_IN_TIME);
+  }
+  if (sample.outcome && !description.priors)
+    refuseCopiesOfOutcome([...new Set(covariates)], sample.table, sample.outcome, place);
+}
+
+/** Whether a cluster that the user named holds each key's rows, or a shared effect is for that very key. */
+function tiesTogether({ sample, bench, description }: BoundModel, firsts: Int32Array): boolean {
+  const holds = (codes: Int32Array) => firsts.every((first, row) => codes[first] === codes[row]);
+  const { clusters } = sample.outcome ?? {};
+  const isWritten =
+    description.outcome?.cluster !== undefined ||
+    [...bench.formulas.values()].some(({ text }) => /\bcluster\s*\(/.test(text));
+  const keys = firsts.filter((first, row) => first === row).length;
+  return (
+    (isWritten && clusters !== undefined && holds(clusters.codes)) ||
+    bench.latents.some(({ groups }) => holds(groups.codes) && 2 * groups.labels.length >= keys)
+  );
+}
+
+/** `table` is the one that the model's rows came from. */
+export function refuseMisreadRows(model: BoundModel, table: Table): void {
+  const { description, sample, historical } = model;
+  const fields = description.outcome && outcomeRequest(description.outcome);
+  if (!description.outcome || !fields) return;
+  const columns = outcomeFields(description.outcome)
+    .filter(([name]) => name !== "subject" && name !== "cluster")
+    .flatMap(([, text]) => namesIn(parseField({ text, place: { label: "outcome" } }, table)));
+  function refuseStatus(rows: Sample): void {
+    if (!fields?.event) return;
+    refuseCensoringName(fields.event, rows.table);
+    refuseUnknownStatus(fields.event, rows.table);
+  }
+  refuseStatus(sample);
+  refuseMislabelledDays(description.outcome, table);
+  refuseOutcomeInFormulas(model, fields, table);
+  refuseRepeatedOutcomes(sample, table, columns, (firsts) => tiesTogether(model, firsts));
+  refuseMisreadLifeTable(description, sample);
+  refuseOtherUnit(model, table, columns);
+  if (!historical) return;
+  refuseIdleBorrowing(model);
+  try {
+    refuseStatus(historical.sample);
+    const isClustered = historical.sample.outcome?.clusters?.name !== undefined;
+    refuseRepeatedOutcomes(historical.sample, historical.table, columns, () => isClustered);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      { label: "the historical rows, which historical.where filters", quote: "historical:" },
+      error.message,
+    );
+  }
+}
