@@ -6,8 +6,8 @@ import { broadcast, concatenate, sequence, sum } from "../../src/graph/columns.j
 import { type Node, toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
 import type { BoundModel } from "./bound-model.js";
-import { type Coordinates, createCoordinates } from "./coordinates.js";
-import { dependenceOf, type Guides } from "./dependence.js";
+import { type Coordinates, createCoordinates, type Guides } from "./coordinates.js";
+import { dependenceOf } from "./dependence.js";
 import { withPowerPrior } from "./historical.js";
 import { imputationOf, type Update } from "./imputation.js";
 import { latentBlocks, type PriorBlock } from "./priors.js";
@@ -112,7 +112,7 @@ function refuseToMaximise(updates: readonly Update[], { observed, bench, integra
   }
 }
 
-export function objectiveOf(model: AdjustedModel, goal: Goal, guides: Guides = new Map()): Objective {
+export function objectiveOf(model: AdjustedModel, goal: Goal, guides?: Guides): Objective {
   if (goal === "mode") refuseShrunkMode(model);
   const isSampled = goal !== "mode" && goal !== "likelihood";
   // The exact draws count only the current rows, and know of no adjustment.
@@ -121,7 +121,7 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, guides: Guides = n
   const priors =
     goal === "likelihood" ? withoutPriors(model) : conjugacy ? holdSteps(model.priors, conjugacy) : model.priors;
   const blocks = [...priors, ...latentBlocks({ ...model, priors })];
-  const raw = createCoordinates(blocks, (linkOf) => parameterFrame(model, model.values(linkOf)));
+  const raw = createCoordinates(blocks, (linkOf) => parameterFrame(model, model.values(linkOf)), guides);
   const { coordinates, ...dependence } = dependenceOf(model, raw, guides);
   const { values } = coordinates;
 

@@ -8,7 +8,7 @@ import { add, mul, select } from "../../src/graph/arithmetic.js";
 import { assemble, broadcast, gather, pickRows, sequence, sum } from "../../src/graph/columns.js";
 import { apply, data, NO_INDEX, type Node } from "../../src/graph/node.js";
 import type { BoundModel } from "./bound-model.js";
-import { givenGroups } from "./effects.js";
+import { effectsOfRows } from "./effects.js";
 import { createFrame, Source } from "./frame.js";
 import type { Observed } from "./observe.js";
 
@@ -103,7 +103,7 @@ export function rowsOf({ sample, observed, bench, effects }: Parts, values: Valu
     ...(choice.index && sample.outcome ? followedAt(outcome, index, choice.spells) : outcome),
     weights,
   };
-  const own = effects ?? givenGroups(bench, values, ({ groups }) => pickRows(groups.codes, index));
+  const own = effects ?? effectsOfRows(bench, values, index);
   const source = new Source(table, imputed, followUp, choice.effects?.(own) ?? own);
   return {
     index,
