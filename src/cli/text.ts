@@ -241,7 +241,7 @@ export function optimizeText(
   const fit = `Log likelihood ${logLikelihood.toFixed(6)}, AIC ${aic.toFixed(2)}, BIC ${bic.toFixed(2)}${mle ? "" : ", all at the posterior mode"}.`;
   return paragraphs(
     dataText(data, notes),
-    table([["", mle ? "maximum likelihood" : "posterior mode", "se"], ...rows]),
+    rows.length > 0 && table([["", mle ? "maximum likelihood" : "posterior mode", "se"], ...rows]),
     `${fit}\n${convergedText(converged)}`,
   );
 }

@@ -23,6 +23,13 @@ export interface OtherTest {
   readonly p: number | null;
 }
 
+/** Observed against expected events, in periods that each end at `to`. */
+export interface BaselineTest extends Omit<TermTest, "term"> {
+  /** Present under competing risks, where each cause's hazard is tested. */
+  readonly cause?: string;
+  readonly periods: readonly { readonly to: number; readonly observed: number; readonly expected: number }[];
+}
+
 export interface PredictiveCheck {
   readonly term: string;
   /** The share of replicated data sets whose trend with time is as large as the one observed. */
@@ -48,10 +55,12 @@ export interface TimeEffect {
   }[];
 }
 
-/** One subject. With start-stop rows in a Cox model, one row. */
+/** One subject, or in a clustered model one cluster. */
 export interface InfluentialCase {
   /** Its place, from 1, among the rows used. For a subject with several rows, that of the first. */
-  readonly row: number;
+  readonly row?: number;
+  /** Its label, in place of `row`. */
+  readonly cluster?: string;
   readonly value: number | null;
 }
 
@@ -118,6 +127,8 @@ export interface Assessment {
   readonly otherTests: readonly OtherTest[];
   /** Grønnesby and Borgan's test of overall fit, by quarters of risk. */
   readonly riskGroups: Omit<TermTest, "term"> | null;
+  /** Whether the lifetime has the right shape. It is empty for a Cox model, which assumes none. */
+  readonly baseline: readonly BaselineTest[];
   readonly predictiveChecks: readonly PredictiveCheck[];
   readonly timeEffects: readonly TimeEffect[];
   readonly residuals: {
@@ -143,6 +154,7 @@ export type CheckName =
   | "proportionalHazards"
   | "predictiveChecks"
   | "timeEffects"
+  | "baseline"
   | "residuals"
   | "influence"
   | "priorSensitivity"

@@ -1,6 +1,7 @@
 // The subjects of a sample: the units that are left out, one at a time, to judge a model.
-import type { Followed, Sample, Spells } from "../contracts/data.js";
+import type { Clusters, Followed, Sample, Spells } from "../contracts/data.js";
 import { sequence } from "../graph/columns.js";
+import { orderByCode } from "../math/order.js";
 
 /** In the order of their first rows in the table. Each subject's rows are in order of time. */
 export interface Subjects extends Spells {
@@ -31,6 +32,14 @@ export function subjectsOf({ table: { rowCount }, outcome, weights }: Sample): S
     ? inTableOrder(outcome.spells)
     : { order: sequence(rowCount), bounds: sequence(rowCount + 1) };
   return { order, bounds, weights: Float64Array.from(bounds.subarray(1), (end) => weights?.[order[end - 1]] ?? 1) };
+}
+
+/** Clusters of rows, in the form of subjects. */
+export function unitsOf({ codes, copies }: Pick<Clusters, "codes" | "copies">): Subjects {
+  const bounds = new Int32Array(copies.length + 1);
+  for (const code of codes) bounds[code + 1]++;
+  copies.forEach((_, k) => (bounds[k + 1] += bounds[k]));
+  return { order: orderByCode(sequence(codes.length), codes, copies.length), bounds, weights: copies };
 }
 
 /** For each of the rows in `order`, the position of its subject. */

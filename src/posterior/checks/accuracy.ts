@@ -5,17 +5,28 @@ import type { Source } from "../../../models/build/frame.js";
 import type { Accuracy, Chart, Gallery } from "../../contracts/assessment.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { ofCause } from "../../data/causes.js";
+import { numbersAsLevels } from "../../data/levels.js";
 import { mean } from "../../diagnostics/moments.js";
-import { sequence } from "../../graph/columns.js";
-import { InputError } from "../../language/errors.js";
+import { pickRows, sequence } from "../../graph/columns.js";
+import { count, InputError } from "../../language/errors.js";
 import { calibrationOf } from "../decisions/calibration.js";
-import { censoringWeights, obstacleToWeights, refuseHorizon, watch, weightWarnings } from "../decisions/censoring.js";
+import {
+  censoringWeights,
+  obstacleToWeights,
+  refuseHorizon,
+  snapHorizon,
+  watch,
+  weightWarnings,
+} from "../decisions/censoring.js";
 import { concordanceOf } from "../decisions/concordance.js";
 import { byRow, rowIncidences } from "../decisions/row-risks.js";
+import { ROUNDING } from "../prediction/breaks.js";
 import { causesOf } from "../prediction/incidence.js";
-import { type Law, lawOf, someDraws } from "../prediction/law.js";
+import { hasRatesAtExit, type Law, lawOf, someDraws } from "../prediction/law.js";
 import { newRows } from "../prediction/new-rows.js";
+import { stratumEnds } from "../prediction/strata.js";
 import { tabulate } from "../prediction/sweep.js";
+import { subjectOfRows, unitsOf } from "../subjects.js";
 import { clamp, type Context, NoMeaning } from "./context.js";
 
 const [LEAST_DRAWS, MOST_DRAWS, WORK, NUMBERS_IN_BLOCK] = [100, 4000, 2e6, 1e7];
@@ -49,8 +60,7 @@ function lawFor({ model, draws, seed, horizon, newSample }: Context, rows: numbe
   return law;
 }
 
-function predictionsFor(law: Law, source: Source, horizon: number): Predicted[] {
-  const rows = sequence(source.table.rowCount);
+function predictionsFor(law: Law, source: Source, rows: Int32Array, horizon: number): Predicted[] {
   if (causesOf(law).length > 0) {
     const incidences = rowIncidences(law, source, rows, horizon);
     return causesOf(law).map(({ label }, k) => {
@@ -72,6 +82,25 @@ function predictionsFor(law: Law, source: Source, horizon: number): Predicted[] 
   );
   const [risks, ranks] = [0, 1].map((k) => Float64Array.from(found, (pair) => pair[k]));
   return [{ risks, ranks }];
+}
+
+/** A stratum has no prediction past the end of its own follow-up. */
+function judgedRows(law: Law, source: Source, whole: FollowUp, horizon: number, skip: Context["skip"]) {
+  const all = sequence(whole.time.length);
+  const ends = stratumEnds(law, source, all);
+  const rows = all.filter((row) => ends[row] * (1 + ROUNDING) >= horizon);
+  if (rows.length === all.length) return { rows, followUp: whole };
+  if (rows.length === 0)
+    throw new NoMeaning("None of these rows' strata was followed to the horizon. Give an earlier one.");
+  skip(
+    `${count(all.length - rows.length, "row")} cannot be judged: a stratum has no prediction past its own follow-up. The figures are for the rest.`,
+  );
+  const [time, event] = [pickRows(whole.time, rows), Uint8Array.from(rows, (row) => whole.event[row])];
+  const [entry, weights] = [whole.entry, whole.weights].map((values) => values && pickRows(values, rows));
+  const owners = whole.spells && numbersAsLevels(Float64Array.from(pickRows(subjectOfRows(whole), rows)));
+  const spells = owners && unitsOf({ codes: owners.codes, copies: new Float64Array(owners.levels.length) });
+  const clusters = whole.clusters && { ...whole.clusters, codes: pickRows(whole.clusters.codes, rows) };
+  return { rows, followUp: { time, event, entry, weights, spells, clusters } };
 }
 
 /** Those who had another cause can never have this one, so they stay in every later comparison (Wolbers et al. 2009). */
@@ -116,20 +145,21 @@ function obstacleAt(followUp: FollowUp, horizon: number, { horizon: chosen, newS
 export function accuracyChecks(context: Context): { summary: Accuracy[]; galleries: Gallery[] } {
   const { model, newSample, random, note, skip } = context;
   if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
-  const followUp = followUpOf(newSample ? { sample: newSample } : model);
-  const { background } = model.likelihood.lifetime ?? {};
-  if (followUp.window)
+  const whole = followUpOf(newSample ? { sample: newSample } : model);
+  if (whole.window)
     throw new NoMeaning(
       "This needs the order of the events, and who was free of one at the horizon, which intervals hide.",
     );
-  if (background && !background.ages)
+  if (hasRatesAtExit(model))
     throw new NoMeaning(
       "A background rate is known only at the end of each row's follow-up, so it gives no prediction.",
     );
-  const law = lawFor(context, followUp.time.length);
-  const { horizon = law.typical } = context;
+  const law = lawFor(context, whole.time.length);
+  const horizon = snapHorizon(whole, context.horizon ?? law.typical);
   if (horizon === 0) throw new NoMeaning("The median event time is 0. Give --horizon.");
   if (!law.lifetime && context.horizon !== undefined) refuseHorizon(law.fitted.followUp, horizon);
+  const source = newSample ? newRows(law, newSample.table, undefined, note) : law.fitted.source;
+  const { rows, followUp } = judgedRows(law, source, whole, horizon, skip);
   const obstacle = obstacleAt(followUp, horizon, context);
   const watched = watch(followUp, horizon);
   if (obstacle) skip(obstacle);
@@ -139,8 +169,7 @@ export function accuracyChecks(context: Context): { summary: Accuracy[]; galleri
   if (model.bench.latents.length > 0)
     note("Predictions are for a subject from a new group, and the intervals take subjects to be independent.");
 
-  const source = newSample ? newRows(law, newSample.table, undefined, note) : law.fitted.source;
-  const summary = predictionsFor(law, source, horizon).map(({ cause, risks, ranks }): Accuracy => {
+  const summary = predictionsFor(law, source, rows, horizon).map(({ cause, risks, ranks }): Accuracy => {
     if (ranks.some(Number.isNaN))
       throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
     const own = cause === undefined ? followUp : ofCause(followUp, cause);

@@ -7,6 +7,7 @@ import { gewekeZ } from "../../diagnostics/geweke.js";
 import { createRandom } from "../../math/random.js";
 import { settleEffects } from "../prediction/effects.js";
 import { accuracyChecks } from "./accuracy.js";
+import { baselineTests } from "./baseline-test.js";
 import { classicalChecks } from "./classical.js";
 import { type Context, NoMeaning, type RowValues, type Settings } from "./context.js";
 import type { CoxRefit } from "./cox-refit.js";
@@ -36,6 +37,7 @@ const STREAMS: Record<CheckName, number> = {
   priorSensitivity: 1006,
   plots: 1007,
   accuracy: 1008,
+  baseline: 1009,
 };
 
 const ASSUME_INDEPENDENCE: readonly CheckName[] = ["proportionalHazards", "predictiveChecks", "influence"];
@@ -102,6 +104,7 @@ export function assessModel(
   const classical = attempt("proportionalHazards", classicalChecks);
   const predictive = attempt("predictiveChecks", predictiveChecks);
   const expansion = attempt("timeEffects", expansionChecks);
+  const baseline = attempt("baseline", (context) => baselineTests(context, given));
   const residuals = attempt("residuals", residualChecks);
   const influence = attempt("influence", (context) => influenceChecks(context, (part) => attempt("influence", part)));
   const priorSensitivity = attempt("priorSensitivity", (context) => powerScaling(context, quantities));
@@ -113,6 +116,7 @@ export function assessModel(
     transform: settings.transform,
     otherTests: classical?.otherTests ?? [],
     riskGroups: classical?.riskGroups ?? null,
+    baseline: baseline ?? [],
     predictiveChecks: predictive ?? [],
     timeEffects: expansion?.summary ?? [],
     residuals: residuals?.summary ?? null,

@@ -38,12 +38,15 @@ export function classicalChecks(context: Context) {
   const testAlong = (name: TimeTransform) => trendTests(fit, [sharedTrend(fit, along(name))]);
   const weights = Float64Array.from(fit.events, ({ weight }) => weight);
   const cuts = context.cuts ?? [...new Set(quantilesOf(Float64Array.from(times), weights, [1 / 3, 2 / 3]))];
-  const riskGroups = riskGroupTest(fit);
+  const isRobust = fit.ranked.followUp.clusters !== undefined;
+  const riskGroups = isRobust ? undefined : riskGroupTest(fit);
   const process = scoreProcess(fit, random);
   const smooth = (isAveraged: boolean) =>
     fit.columns.map(({ name }, j) => ({ term: name, ...smoothTest(fit, j, isAveraged) }));
 
-  note(`The test by intervals cuts time at ${listTimes(cuts)}. The supremum test has ${count(process.paths, "path")}.`);
+  note(
+    `The test by intervals cuts time at ${listTimes(cuts)}. ${isRobust ? "The tests use the sandwich variance, and those that have none are left out. The plots' bands take rows to be independent." : `The supremum test has ${count(process.paths, "path")}.`}`,
+  );
   if (transform === "log" || transform === "loglog")
     note(`Under the transform ${transform}, a few very early events can decide the test.`);
   if (times[0] === 0) note("Under the transform log, an event at time 0 is taken to be at the next event time.");
@@ -54,14 +57,18 @@ export function classicalChecks(context: Context) {
     otherTests: [
       ...TRANSFORM_NAMES.flatMap((name) => (name === transform ? [] : named(name, testAlong(name)))),
       ...named("intervals", trendTests(fit, intervalTrends(fit, cuts))),
-      ...named("lagged", trendTests(fit, [laggedTrend(fit)])),
-      ...named("averaged", averagedTests(fit, along(transform))),
-      ...named("correlation", correlationTests(fit, midRanks(fit, along("events")))),
-      ...named("smooth", smooth(false)),
-      ...named("smoothAveraged", smooth(true)),
-      ...named("supremum", process.tests),
+      ...(isRobust
+        ? []
+        : [
+            ...named("lagged", trendTests(fit, [laggedTrend(fit)])),
+            ...named("averaged", averagedTests(fit, along(transform))),
+            ...named("correlation", correlationTests(fit, midRanks(fit, along("events")))),
+            ...named("smooth", smooth(false)),
+            ...named("smoothAveraged", smooth(true)),
+            ...named("supremum", process.tests),
+          ]),
     ],
-    riskGroups: riskGroups.df > 0 ? riskGroups : null,
+    riskGroups: riskGroups && riskGroups.df > 0 ? riskGroups : null,
     galleries: schoenfeldGalleries(context, fit, along(transform), process),
   };
 }

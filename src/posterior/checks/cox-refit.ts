@@ -16,6 +16,7 @@ import { type Maximum, maximumOf } from "./maximum.js";
 import { type Ranked, sweep, type Swept } from "./sweep.js";
 
 export interface CoxRefit extends Swept {
+  readonly scores: Float64Array;
   readonly maximum: Maximum;
   readonly ranked: Ranked;
   readonly columns: readonly FrozenColumn[];
@@ -54,7 +55,9 @@ function coxModelOf(model: BoundModel): BoundModel {
   // The last term restores an intercept that a slot's formula removed.
   const terms = `${formulas.map(({ text }) => `(${text})`).join(" + ")} + 1`;
   try {
-    return bindModel({ outcome, likelihood: cox(terms, { ties: tiesOf(model) }) }, model.sample.table);
+    // The rows were accepted once, and keep the meaning that their weights had then.
+    const saved = { formulas: {}, numbers: {}, defaultPriors: {}, weighting: model.sample.weighting };
+    return bindModel({ outcome, likelihood: cox(terms, { ties: tiesOf(model) }) }, model.sample.table, saved);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new NoMeaning(`This needs a Cox fit of the same covariates, which fails: ${error.message.split("\n")[0]}`);
@@ -104,7 +107,7 @@ function refit(model: BoundModel): CoxRefit {
   const places = new Map(Array.from(model.sample.table.lines, (line, row) => [line, row]));
   const rows = own.sample.table.lines.map((line) => places.get(line) ?? -1);
   const deaths = swept.events.reduce((total, { weight }) => total + weight, 0);
-  return { ...swept, maximum, ranked, columns, beta, inverse, deaths, rows };
+  return { ...swept, scores: swept.scoresAlong(), maximum, ranked, columns, beta, inverse, deaths, rows };
 }
 
 const refits = new WeakMap<BoundModel, CoxRefit>();

@@ -3,7 +3,7 @@ import type { InfluenceMeasure } from "../../contracts/assessment.js";
 import { sequence } from "../../graph/columns.js";
 import { dot, rowOf, symmetricEigen } from "../../math/linear-algebra.js";
 import { addSquare, squaredLength, times, whitener } from "../../math/quadratic-forms.js";
-import { type Subjects, subjectsOf } from "../subjects.js";
+import { type Subjects, subjectsOf, unitsOf } from "../subjects.js";
 import { clamp, type Context, NoMeaning, type RowValues } from "./context.js";
 import { coxRefitOf } from "./cox-refit.js";
 import { refitter, takenFrom } from "./deletion.js";
@@ -21,7 +21,7 @@ export interface Measured extends Omit<InfluenceMeasure, "largest"> {
 const [LEAST_REFITS, MOST_COX_REFITS, REFIT_WORK] = [5, 20, 1e7];
 
 /** Changes in the chosen parameters, as reported, and their size in standard errors. */
-function measurer(maximum: Maximum, wanted: readonly string[]) {
+function measurer(maximum: Maximum, wanted: readonly string[], weight: Perturbation) {
   const { objective, target, covariance, position } = maximum;
   const names = objective.names.filter((name) => wanted.includes(name));
   if (names.length === 0) throw new NoMeaning("None of these parameters has a maximum likelihood estimate.");
@@ -32,22 +32,25 @@ function measurer(maximum: Maximum, wanted: readonly string[]) {
   const byCoordinate = slopesAt(maximum, read);
   const slopes = names.map((_, k) => Float64Array.from(byCoordinate, (column) => column[k]));
   const moves = slopes.map((row) => times(covariance, row));
-  const standard = whitener(
-    Float64Array.from(moves.flatMap((move) => slopes.map((row) => dot(move, row)))),
-    names.length,
-  );
+  /** Where one Newton step goes, when a subject's pull is added to the slope. */
+  function stepFor({ pulls }: Perturbation, subject: number): Float64Array {
+    const [pull, step] = [new Float64Array(pulls.length), new Float64Array(names.length)];
+    for (let j = 0; j < pulls.length; j++) pull[j] = pulls[j][subject];
+    for (let k = 0; k < names.length; k++) step[k] = dot(moves[k], pull);
+    return step;
+  }
+  const variance = Float64Array.from(moves.flatMap((move) => slopes.map((row) => dot(move, row))));
+  const copies = maximum.model.sample.outcome?.clusters?.copies;
+  // The sandwich variance is the total of the clusters' squared steps.
+  if (copies) variance.fill(0);
+  copies?.forEach((count, cluster) => addSquare(variance, count, stepFor(weight, cluster)));
+  const standard = whitener(variance, names.length);
   const estimate = read(position);
   return {
     names,
     standard,
     changeTo: (at: Float64Array) => read(at).map((value, k) => value - estimate[k]),
-    /** Where one Newton step goes, when a subject's pull is added to the slope. */
-    stepFor: ({ pulls }: Perturbation, subject: number): Float64Array => {
-      const [pull, step] = [new Float64Array(pulls.length), new Float64Array(names.length)];
-      for (let j = 0; j < pulls.length; j++) pull[j] = pulls[j][subject];
-      for (let k = 0; k < names.length; k++) step[k] = dot(moves[k], pull);
-      return step;
-    },
+    stepFor,
   };
 }
 type Measurer = ReturnType<typeof measurer>;
@@ -88,7 +91,9 @@ function deletions(
   const { weights, order } = subjects;
   const cook = weight.values.map((value, subject) => (value / 2) * takenFrom(weights[subject]) ** 2);
   const distance = cook.slice();
-  const isWhole = standard.rank >= maximum.position.length - Number(maximum.objective.logPins.op !== "data");
+  const isWhole =
+    !maximum.model.sample.outcome?.clusters &&
+    standard.rank >= maximum.position.length - Number(maximum.objective.logPins.op !== "data");
   const most = maximum.model.likelihood?.sampleSize === "events" ? MOST_COX_REFITS : weights.length;
   const chosen = byValue(cook).subarray(
     0,
@@ -102,7 +107,7 @@ function deletions(
   }
   if (chosen.length < weights.length)
     note(
-      `The ${chosen.length} most influential subjects were each left out and the model fitted again. For the rest, the distances are from one Newton step.`,
+      `The ${chosen.length} most influential ${maximum.model.sample.outcome?.clusters?.name === undefined ? "subjects" : "clusters"} were each left out and the model fitted again. For the rest, the distances are from one Newton step.`,
     );
   // The whole likelihood's fall says nothing of a few parameters alone.
   return [{ measure: "cook", values: cook }, ...(isWhole ? [{ measure: "likelihoodDistance", values: distance }] : [])];
@@ -138,9 +143,10 @@ export function classicalInfluence(context: Context): { measured: Measured[]; ch
     skip(
       "Times and covariates are not perturbed: a partial likelihood sees only the order of the times, and couples the subjects.",
     );
-  const subjects = subjectsOf(maximum.model.sample);
+  const { sample } = maximum.model;
+  const subjects = sample.outcome?.clusters ? unitsOf(sample.outcome.clusters) : subjectsOf(sample);
   const perturbations = fit ? [coxPerturbation(fit, subjects)] : perturbationsOf(context, maximum, subjects);
-  const sizer = measurer(maximum, influenceOn);
+  const sizer = measurer(maximum, influenceOn, perturbations[0]);
   const locals = perturbations.map((perturbation) => local(perturbation, sizer, subjects));
   const { rowCount } = model.sample.table;
   const byRow = (values: Float64Array) => onRows(values, subjects, fit?.rows ?? sequence(rowCount), rowCount);

@@ -1,6 +1,6 @@
 // Says in words what the checks found, and what to do about it.
 import type { BoundModel } from "../../../models/build/bound-model.js";
-import type { Accuracy, Assessment } from "../../contracts/assessment.js";
+import type { Accuracy, Assessment, BaselineTest } from "../../contracts/assessment.js";
 import { count, list } from "../../language/errors.js";
 import { GLOBAL } from "./context.js";
 
@@ -34,6 +34,23 @@ function miscalibration({ rows, cause, calibration }: Accuracy): string[] {
     : [];
 }
 
+/** Every lifetime is tested, so a right one should seldom fail. */
+export const BASELINE_LEVEL = 0.01;
+
+function misfit({ cause, p, periods }: BaselineTest): string[] {
+  if (p === null || p >= BASELINE_LEVEL) return [];
+  const gaps = periods.map(
+    ({ observed, expected }) => Math.abs(observed - expected) / Math.sqrt(observed + expected) || 0,
+  );
+  const k = gaps.indexOf(Math.max(...gaps));
+  const [from, to] = [periods[k - 1], periods[k]].map((period?: { to: number }) =>
+    Number((period?.to ?? 0).toPrecision(4)),
+  );
+  return [
+    `The hazard${cause === undefined ? "" : ` of cause ${cause}`} has the wrong shape: from time ${from} to ${to} there are ${count(Math.round(periods[k].observed), "event")}, and the model expects ${periods[k].expected.toFixed(1)}. Try a more flexible baseline, such as mSpline() or roystonParmar().`,
+  ];
+}
+
 export function findingsOf(model: BoundModel, found: Omit<Assessment, "findings">): string[] {
   const [classical, predictive] = [found.proportionalHazards, found.predictiveChecks].map(rejected);
   const which = (terms: string[]) =>
@@ -48,10 +65,14 @@ export function findingsOf(model: BoundModel, found: Omit<Assessment, "findings"
     found.influence
       .find((each) => each.measure === measure)
       ?.largest.filter(({ value }) => (value ?? Infinity) > limit) ?? [];
-  const influential = new Set([...large("kl", LARGE_KL), ...large("cook", LARGE_COOK)].map(({ row }) => row)).size;
+  const influential = new Set(
+    [...large("kl", LARGE_KL), ...large("cook", LARGE_COOK)].map(({ row, cluster }) => cluster ?? row),
+  ).size;
+  const unit = model.sample.outcome?.clusters?.name === undefined ? "subject" : "cluster";
   const diagnosed = (diagnosis: string) =>
     found.priorSensitivity.filter((each) => each.diagnosis === diagnosis).map(({ name }) => name);
   const [conflicts, weak] = [diagnosed("conflict"), diagnosed("weak likelihood")];
+  const misfits = found.baseline.flatMap(misfit);
   const { normality } = found.residuals ?? {};
   return [
     classical && `The hazards are not proportional ${which(classical)}. ${remedy}`,
@@ -61,12 +82,14 @@ export function findingsOf(model: BoundModel, found: Omit<Assessment, "findings"
     found.riskGroups &&
       isSmall(found.riskGroups) &&
       "Events are not shared among the quarters of risk as a Cox fit expects. A covariate may need another form, or an interaction.",
+    ...misfits,
     normality &&
+      misfits.length === 0 &&
       isSmall(normality) &&
       "The quantile residuals are not normal, so the lifetime has the wrong shape. Try a more flexible baseline.",
     ...found.accuracy.flatMap(miscalibration),
     influential > 0 &&
-      `At least ${count(influential, "subject")} can ${influential > 1 ? "each " : ""}move the fit markedly. Check the data for ${influential > 1 ? "them" : "that subject"}, and compare a fit without.`,
+      `At least ${count(influential, unit)} can ${influential > 1 ? "each " : ""}move the fit markedly. Check the data for ${influential > 1 ? "them" : `that ${unit}`}, and compare a fit without.`,
     conflicts.length > 0 &&
       `Both the priors and the data move ${list(conflicts)}, so they may be in conflict. Make sure that the priors say what you believe.`,
     weak.length > 0 && `The priors, more than the data, decide ${list(weak)}.`,

@@ -73,15 +73,19 @@ export function influenceChecks(context: Context, attempt: <Result>(part: () => 
   const { sample } = context.model;
   const subjects = subjectsOf(sample);
   const { rowCount } = sample.table;
-  const kl = attempt(() =>
-    onRows(divergences(context, subjects.weights.length), subjects, sequence(rowCount), rowCount),
-  );
+  const clusters = sample.outcome?.clusters;
+  const named = clusters?.name === undefined ? undefined : clusters;
+  const kl = attempt(() => {
+    if (clusters)
+      throw new NoMeaning("Draws with the sandwich's spread cannot be reweighted, so there is no divergence.");
+    return onRows(divergences(context, subjects.weights.length), subjects, sequence(rowCount), rowCount);
+  });
   const { measured = [], changes = [] } = attempt(() => classicalInfluence(context)) ?? {};
   const all: Measured[] = [...(kl ? [{ measure: "kl", values: kl }] : []), ...measured];
   const keyOf = ({ measure, column }: Measured) => column ?? measure;
   const gallery: Gallery = {
     check: "influence",
-    title: "The most influential subjects",
+    title: `The most influential ${named ? "clusters" : "subjects"}`,
     guide: `Look for a few that stand well above the rest. ${context.patientLevel ? "Rows are counted among those used." : "They are ranked, and not named: the command's own output has their rows."}`,
     charts: all.flatMap((each) => [
       chartOf(influenceTitle(each), each.values, context.patientLevel),
@@ -102,7 +106,7 @@ export function influenceChecks(context: Context, attempt: <Result>(part: () => 
     measure,
     ...(column !== undefined && { column }),
     largest: Array.from(byValue(values).subarray(0, LISTED), (row) => ({
-      row: row + 1,
+      ...(named ? { cluster: named.labels[named.codes[row]] } : { row: row + 1 }),
       value: finiteOrNull(values[row]),
     })),
     ...(maxCurvature !== undefined && { maxCurvature, flagged }),

@@ -16,6 +16,7 @@ import { list } from "../../language/errors.js";
 import { dot } from "../../math/linear-algebra.js";
 import { valuesFromDraw } from "../draw-values.js";
 import { overDraws } from "../over-draws.js";
+import { asUnadjusted } from "../sandwich.js";
 import { accuratelyIntegrated } from "../quadrature.js";
 import { type Context, NoMeaning, stepFamilies } from "./context.js";
 
@@ -78,7 +79,7 @@ export function powerScaling({ model, draws, note }: Context, names: readonly st
     note("The likelihood that is scaled is given the groups' effects, which makes the sensitivity to it rough.");
 
   const values = valuesFromDraw(model, draws);
-  const [frame, rows] = [parameterFrame(model, values), rowsOf(model, values)];
+  const [frame, rows] = [parameterFrame(model, values), rowsOf(model, asUnadjusted(model)(values))];
   const size = draws.chains * draws.iterations;
   const [logPrior, logLikelihood] = [new Float64Array(size), new Float64Array(size)];
   const totals = [

@@ -77,6 +77,8 @@ function trends({ model, draws, transform, random, note }: Context) {
 
 export function predictiveChecks(context: Context): PredictiveCheck[] {
   requireRanking(context);
+  if (context.model.sample.outcome?.clusters)
+    throw new NoMeaning("Its replicates have independent rows of equal weight, and this model does not assume those.");
   const { columns, found } = trends(context);
   if (found.some((pair) => pair.some((values) => !values.every(Number.isFinite))))
     throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");

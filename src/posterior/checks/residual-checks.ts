@@ -122,7 +122,7 @@ function covariateCharts(
 export function residualChecks(context: Context) {
   const residuals = residualsOf(context);
   const followUp = followUpOf(context.model.bench);
-  const { event, weights } = followUp;
+  const { event, weights, clusters } = followUp;
   const total = (values: Float64Array | Uint8Array) =>
     Float64Array.from(values).reduce((sum, value, row) => sum + value * (weights?.[row] ?? 1), 0);
   const sorted = subjectQuantiles(context, residuals, followUp);
@@ -151,7 +151,7 @@ export function residualChecks(context: Context) {
   const summary = {
     observedEvents: total(event),
     expectedEvents: total(residuals.coxSnell),
-    normality: sorted ? normalityOf(sorted) : null,
+    normality: sorted && !clusters ? normalityOf(sorted) : null,
   };
   return { summary, rows, galleries };
 }

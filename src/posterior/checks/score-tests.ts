@@ -1,9 +1,10 @@
 // Score tests of a Cox fit: for effects that change with time (Grambsch and Therneau 1994), and for its overall fit.
 import type { OtherTest, TermTest } from "../../contracts/assessment.js";
+import type { Clusters } from "../../contracts/data.js";
 import { isConstant } from "../../diagnostics/chains.js";
 import { sequence } from "../../graph/columns.js";
 import { addScaled, dot, rowOf } from "../../math/linear-algebra.js";
-import { blockOf, diagonalOf, squaredLength, whitener } from "../../math/quadratic-forms.js";
+import { addSquare, blockOf, diagonalOf, squaredLength, whitener } from "../../math/quadratic-forms.js";
 import { chiSquareTail, twoSidedNormalTail } from "../../math/tails.js";
 import { finiteOrNull, GLOBAL, termsOf } from "./context.js";
 import type { CoxRefit } from "./cox-refit.js";
@@ -17,11 +18,35 @@ export const chiSquare = (statistic: number, df: number): Test =>
     ? { chisq: statistic, df, p: chiSquareTail(statistic, df) }
     : { chisq: null, df: 0, p: null };
 
+/** The variance of added parameters' scores, less what the fitted ones explain, from their totals over clusters. */
+function robustVariance(fit: CoxRefit, trends: readonly Trend[], cross: readonly Float64Array[], clusters: Clusters) {
+  const { size, scores, inverse, ranked } = fit;
+  const slopes = cross.map((row) => inverse.solve(row));
+  const totals = new Float64Array(clusters.copies.length * cross.length);
+  trends.forEach((trend, r) => {
+    const own = fit.scoresAlong(trend);
+    clusters.codes.forEach((code, row) => {
+      for (let j = 0, a = r * size; j < size; j++, a++)
+        totals[code * cross.length + a] +=
+          (ranked.followUp.weights?.[row] ?? 1) * (own[row * size + j] - dot(slopes[a], rowOf(scores, row, size)));
+    });
+  });
+  const variance = new Float64Array(cross.length ** 2);
+  clusters.copies.forEach((copies, code) => addSquare(variance, 1 / copies, rowOf(totals, code, cross.length)));
+  return variance;
+}
+
 /** Of added parameters with this score and information, whose `cross` rows with the fitted ones are allowed for. */
-function scoreTests({ inverse }: CoxRefit, score: Float64Array, own: Float64Array, cross: readonly Float64Array[]) {
+function scoreTests(
+  { inverse }: CoxRefit,
+  score: Float64Array,
+  own: Float64Array,
+  cross: readonly Float64Array[],
+  robust?: Float64Array,
+) {
   const size = score.length;
   const white = cross.map((row) => inverse.apply(row));
-  const variance = own.map((entry, k) => entry - dot(white[Math.floor(k / size)], white[k % size]));
+  const variance = robust ?? own.map((entry, k) => entry - dot(white[Math.floor(k / size)], white[k % size]));
   return (chosen: readonly number[]): Test => {
     const sizes = diagonalOf(blockOf(own, size, chosen), chosen.length);
     const standard = whitener(blockOf(variance, size, chosen), chosen.length, sizes);
@@ -56,7 +81,8 @@ export function trendTests(fit: CoxRefit, trends: readonly Trend[]): TermTest[] 
       for (let b = 0; b < added; b++) own[a * added + b] += value * functions[b][k] * row[b % size];
     }
   });
-  const test = scoreTests(fit, score, own, cross);
+  const { clusters } = fit.ranked.followUp;
+  const test = scoreTests(fit, score, own, cross, clusters && robustVariance(fit, trends, cross, clusters));
   return termsOf(columns).map(([term, positions]) => ({
     term,
     ...test(trends.flatMap((_, r) => positions.map((j) => r * size + j))),

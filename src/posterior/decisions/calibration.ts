@@ -79,7 +79,7 @@ export function calibrationOf(
   }
   const own = figuresUnder(counts);
   const draws = Array.from({ length: clamp(WORK / risks.length, LEAST_DRAWS, MOST_DRAWS) }, () =>
-    figuresUnder(reweighted(counts, random)),
+    figuresUnder(reweighted(counts, random, watched.clusters)),
   );
   function figure(read: (figures: typeof own) => number): Estimate {
     const [lower, upper] = quantiles(Float64Array.from(draws, read).filter(Number.isFinite), [0.025, 0.975]);

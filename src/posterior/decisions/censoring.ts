@@ -1,9 +1,11 @@
 // Inverse-censoring weights, which let those whose outcome at a horizon is known stand for the rest.
+import type { Clusters } from "../../contracts/data.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { sequence } from "../../graph/columns.js";
 import { InputError } from "../../language/errors.js";
 import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
+import { ROUNDING } from "../prediction/breaks.js";
 
 /** Right-censored subjects, and a time. */
 export interface Watched {
@@ -14,8 +16,7 @@ export interface Watched {
   /** The rows in order of time. */
   readonly order: Int32Array;
   readonly horizon: number;
-  /** Whether someone censored at exactly the horizon has a known outcome, as for a restricted time. */
-  readonly isRestricted: boolean;
+  readonly clusters?: Clusters;
 }
 
 export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
@@ -29,17 +30,23 @@ export function obstacleToWeights({ window, entry, spells }: FollowUp): string |
   );
 }
 
+/** A horizon that is one of these times but for rounding, as after a change of unit, is that time. */
+export const snapHorizon = ({ time }: Pick<FollowUp, "time">, horizon: number): number =>
+  time.find((at) => Math.abs(at - horizon) <= ROUNDING * horizon) ?? horizon;
+
 export function refuseHorizon(
   { time, event }: FollowUp,
-  horizon: number,
+  given: number,
   isRestricted = false,
   rows = "follow-up",
 ): void {
+  const horizon = snapHorizon({ time }, given);
   const last = time.reduce((a, b) => Math.max(a, b));
   const first = time.reduce((least, at, i) => (event[i] === 1 ? Math.min(least, at) : least), Infinity);
   const shown = (at: number) => Number(at.toPrecision(6));
-  if (isRestricted ? horizon > last : horizon >= last) {
-    const cause = `${rows} ends at ${shown(last)}, so nobody is known to be free of the event ${isRestricted ? "at" : "after"} ${shown(horizon)}.`;
+  const isOutlived = time.some((at, i) => at > horizon || (at === horizon && (isRestricted || event[i] === 0)));
+  if (!isOutlived) {
+    const cause = `${rows} ends at ${shown(last)}, so nobody is known to be free of the event at ${shown(horizon)}.`;
     throw new InputError("the option horizon", cause, "Choose an earlier time, at which many are still followed.");
   }
   if (isRestricted ? horizon <= first : horizon < first)
@@ -50,9 +57,16 @@ export function refuseHorizon(
     );
 }
 
-export function watch({ time, event, weights }: FollowUp, horizon: number, isRestricted = false): Watched {
+export function watch({ time, event, weights, clusters }: FollowUp, horizon: number): Watched {
   const order = orderByTime(sequence(time.length), time);
-  return { time, event, counts: countsOf(weights, time.length), order, horizon, isRestricted };
+  return {
+    time,
+    event,
+    clusters,
+    counts: countsOf(weights, time.length),
+    order,
+    horizon: snapHorizon({ time }, horizon),
+  };
 }
 
 /** Calls `visit` for each run of tied times in `order`, with the weight of its events and of those after it. */
@@ -75,11 +89,12 @@ function overTies(
 
 /** Each row's count over its Kaplan-Meier chance of being uncensored, or 0. At a tie, events leave the risk set first. */
 export function censoringWeights(watched: Watched): Float64Array {
-  const { time, event, counts, order, horizon, isRestricted } = watched;
+  const { time, event, counts, order, horizon } = watched;
   const weights = new Float64Array(time.length);
   let uncensored = 1;
   overTies(watched, (start, end, _, censored, later) => {
-    const isThrough = isRestricted ? time[order[start]] >= horizon : time[order[start]] > horizon;
+    // Someone who is censored at the horizon is known to be free of the event by it.
+    const isThrough = time[order[start]] >= horizon;
     for (let k = start; k < end; k++)
       if (isThrough || event[order[k]] === 1) weights[order[k]] = counts[order[k]] / uncensored;
     if (!isThrough && censored > 0) uncensored *= later / (later + censored);
@@ -101,9 +116,12 @@ export function curveTo(watched: Watched): { survival: number; area: number } {
   return { survival, area: area + survival * (horizon - reached) };
 }
 
-/** One draw of the Bayesian bootstrap: each subject's weight is exponential, so a row's is gamma. */
-export const reweighted = (counts: Float64Array, random: Random): Float64Array =>
-  counts.map((count) => (count === 1 ? -Math.log1p(-random.uniform()) : random.gamma(count, 1)));
+/** One draw of the Bayesian bootstrap: each subject's weight is exponential, so a row's is gamma. A cluster's rows share one. */
+export function reweighted(counts: Float64Array, random: Random, clusters?: Clusters): Float64Array {
+  if (!clusters) return counts.map((count) => (count === 1 ? -Math.log1p(-random.uniform()) : random.gamma(count, 1)));
+  const drawn = reweighted(clusters.copies, random);
+  return counts.map((count, row) => (count * drawn[clusters.codes[row]]) / clusters.copies[clusters.codes[row]]);
+}
 
 export function shuffled(rows: Int32Array, random: Random): Int32Array {
   const order = rows.slice();

@@ -60,7 +60,7 @@ function pairsOf({ time, event, entry }: FollowUp, counts: Float64Array, risks: 
 
 /** A higher risk should mean an earlier event. There is none without a pair to compare. Weights are frequencies. */
 export function concordanceOf(followUp: FollowUp, risks: Float64Array) {
-  const { spells, weights } = followUp;
+  const { spells, weights, clusters } = followUp;
   const counts = countsOf(weights, risks.length);
   const pairs = pairsOf(followUp, counts, risks);
   const [concordant, discordant, tied] = pairs.map((own) => total(own.map((size, row) => size * counts[row])) / 2);
@@ -70,9 +70,11 @@ export function concordanceOf(followUp: FollowUp, risks: Float64Array) {
   const pullOf = (row: number) =>
     ((1 - estimate) * pairs[0][row] - estimate * pairs[1][row] + (0.5 - estimate) * pairs[2][row]) / all;
   const subjects = spells ?? { order: sequence(risks.length), bounds: sequence(risks.length + 1) };
-  const pulls = new Float64Array(subjects.bounds.length - 1);
-  ownersOf(subjects).forEach(
-    (subject, k) => (pulls[subject] += Math.sqrt(counts[subjects.order[k]]) * pullOf(subjects.order[k])),
-  );
+  const pulls = new Float64Array(clusters?.copies.length ?? subjects.bounds.length - 1);
+  ownersOf(subjects).forEach((subject, k) => {
+    const row = subjects.order[k];
+    const unit = clusters?.codes[row] ?? subject;
+    pulls[unit] += (counts[row] / Math.sqrt(clusters?.copies[unit] ?? counts[row])) * pullOf(row);
+  });
   return { estimate, se: Math.sqrt(total(pulls.map((pull) => pull ** 2))), concordant, discordant, tied };
 }

@@ -18,8 +18,8 @@ export function targetOf(model: BoundModel, horizon: number | null): Target {
     const counts = countsOf(model.sample.weights, values.length);
     return { outcomes: values.map((value) => Number(value === levels[1].value)), weights: counts, counts };
   }
-  const watched = watch(followUpOf(model), horizon, true);
-  const outcomes = watched.time.map((time) => Math.min(time, horizon));
+  const watched = watch(followUpOf(model), horizon);
+  const outcomes = watched.time.map((time) => Math.min(time, watched.horizon));
   return { outcomes, weights: censoringWeights(watched), counts: watched.counts, watched };
 }
 
@@ -40,7 +40,7 @@ function posteriorOf({ outcomes, counts: all, watched }: Target, rows: Int32Arra
       event: Uint8Array.from(rows, (row) => watched.event[row]),
       weights: counts,
     };
-    const own = watch(followUp, watched.horizon, true);
+    const own = watch(followUp, watched.horizon);
     const draws = new Float64Array(BOOTSTRAP_DRAWS).map(
       () => curveTo({ ...own, counts: reweighted(counts, random) }).area,
     );

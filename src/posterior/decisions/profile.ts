@@ -79,7 +79,7 @@ export function profileOf(law: Law, settings: ProfileSettings) {
   const { time, counts } = watched;
   const [weights, outcomes] = [censoringWeights(watched), labels.length];
   const outcomeOf = Int32Array.from(followUp.causes?.codes ?? [], (code, i) =>
-    code >= 0 && time[i] <= horizon ? labels.indexOf(followUp.causes?.labels[code] ?? "") : outcomes,
+    code >= 0 && time[i] <= watched.horizon ? labels.indexOf(followUp.causes?.labels[code] ?? "") : outcomes,
   );
   const happened = Float64Array.from(outcomeOf, (k) => Number(labels[k] === cause.label));
   if (!happened.includes(1))

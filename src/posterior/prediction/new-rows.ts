@@ -78,7 +78,7 @@ function conformed(name: string, table: Table, fitted: Column, mayHaveGaps: bool
 
 function groupsIn(table: Table, { groups }: Latent): Int32Array {
   const { codes, labels } = labelRows(table, groups.by, { label: table.source });
-  const fitted = new Map(groups.labels.map((label, code) => [label, code]));
+  const fitted = new Map((groups.keys ?? groups.labels).map((label, code) => [label, code]));
   return codes.map((code, row) => {
     const found = fitted.get(labels[code]);
     if (found !== undefined) return found;

@@ -1,6 +1,6 @@
 // The figures of an assessment as tables of text, for the report and the terminal alike.
-import type { Assessment, CheckName } from "../../contracts/assessment.js";
-import { LEVEL } from "../../posterior/checks/findings.js";
+import type { Assessment, BaselineTest, CheckName } from "../../contracts/assessment.js";
+import { BASELINE_LEVEL, LEVEL } from "../../posterior/checks/findings.js";
 import { influenceTitle } from "../../posterior/checks/influence.js";
 import { SENSITIVE } from "../../posterior/checks/power-scaling.js";
 import { formatCount, formatNumber } from "../format.js";
@@ -22,6 +22,7 @@ export const TITLES: Record<TextTable["check"], string> = {
   proportionalHazards: "Proportional hazards",
   predictiveChecks: "Predictive check",
   timeEffects: "Effects over time",
+  baseline: "Fit of the baseline",
   plots: "Shape of the hazard",
   residuals: "Residuals",
   accuracy: "Accuracy of predictions",
@@ -67,9 +68,38 @@ function otherTables({ otherTests }: Assessment): TextTable[] {
   });
 }
 
+function baselineTables({ cause, chisq, df, p, periods }: BaselineTest): TextTable[] {
+  const whose = cause === undefined ? "" : `, for cause ${cause}`;
+  return [
+    {
+      check: "baseline",
+      title: `Test of the baseline's shape${whose}`,
+      guide: `It compares observed and expected events in the periods below, and allows for the fit. A p under ${BASELINE_LEVEL} is a finding.`,
+      headings: ["Check", "Chi-square", "df", "p"],
+      rows: [
+        [
+          "Events by period",
+          fixed(chisq, 3),
+          String(df),
+          { text: formatNumber(p, 2), fails: p !== null && p < BASELINE_LEVEL },
+        ],
+      ],
+    },
+    {
+      check: "baseline",
+      title: `Events by period${whose}`,
+      guide: "An event in an interval is shared among the periods that it may lie in.",
+      headings: ["Up to time", "Observed", "Expected"],
+      rows: periods.map(({ to, observed, expected }) => [formatNumber(to, 4), fixed(observed, 1), fixed(expected, 1)]),
+      isDetail: true,
+    },
+  ];
+}
+
 /** Only `withRows` says which subjects are the most influential. */
 export function tablesOf(found: Assessment, withRows: boolean): TextTable[] {
   const { riskGroups, residuals } = found;
+  const isClustered = found.influence.some(({ largest }) => largest.some(({ cluster }) => cluster !== undefined));
   const tables: TextTable[] = [
     {
       check: "proportionalHazards",
@@ -114,6 +144,7 @@ export function tablesOf(found: Assessment, withRows: boolean): TextTable[] {
         ]),
       ),
     },
+    ...found.baseline.flatMap(baselineTables),
     {
       check: "residuals",
       title: "Overall fit",
@@ -141,15 +172,19 @@ export function tablesOf(found: Assessment, withRows: boolean): TextTable[] {
     ...found.accuracy.map(accuracyTable),
     {
       check: "influence",
-      title: withRows ? "Most influential subjects (row: value)" : "Largest values",
+      title: withRows
+        ? `Most influential ${isClustered ? "clusters (label" : "subjects (row"}: value)`
+        : "Largest values",
       guide:
-        "The divergence and the two distances are for leaving one subject out. A Cook's distance of 1 is a move of one standard error, and Inf means that there is then no maximum. A curvature is flagged at twice the mean.",
+        "The divergence and the two distances are for leaving one subject or cluster out. A Cook's distance of 1 is a move of one standard error, and Inf means that there is then no maximum. A curvature is flagged at twice the mean.",
       headings: ["Measure", "1st", "2nd", "3rd", "Flagged", "Max"],
       rows: found.influence.map((each) => [
         influenceTitle(each),
         ...[0, 1, 2].map((rank) => {
           const one = each.largest.at(rank);
-          return one ? `${withRows ? `${one.row}: ` : ""}${formatNumber(one.value ?? Infinity)}` : "";
+          return one
+            ? `${withRows ? `${one.cluster ?? one.row ?? ""}: ` : ""}${formatNumber(one.value ?? Infinity)}`
+            : "";
         }),
         each.flagged === undefined ? "" : formatCount(each.flagged),
         each.maxCurvature === undefined ? "" : formatNumber(each.maxCurvature),
