@@ -34,6 +34,7 @@ export function timesAt(lifetime: BoundLifetime, { frame, entry, known }: AtRisk
   const [found, trial] = [new Float64Array(frame.rows).fill(Infinity), entry.slice()];
   let searches: { row: number; search: Search }[] = [];
   goals.forEach((goal, row) => {
+    if (goal === Infinity) return;
     if (limits && atEntry[row] - limits[row] <= goal) return;
     searches.push({ row, search: lifetime.discrete ? wholeSearch(goal, entry[row]) : smoothSearch(goal, FIRST_GUESS) });
   });

@@ -10,13 +10,13 @@ import { sidesOf } from "../../models/dependence/pairs.js";
 import { logSurvivalAt } from "../../models/lifetime.js";
 import type { Column, Followed, Table } from "../contracts/data.js";
 import type { Latent } from "../contracts/latent.js";
-import type { BoundLikelihood, Values } from "../contracts/part.js";
+import type { BoundLikelihood } from "../contracts/part.js";
 import { describeRow } from "../data/describe.js";
 import { withColumns } from "../data/table.js";
 import { add } from "../graph/arithmetic.js";
 import { gather, segmentSum, sequence } from "../graph/columns.js";
 import { data, type Node } from "../graph/node.js";
-import { InputError } from "../language/errors.js";
+import { count, InputError } from "../language/errors.js";
 import { fillWithGammas, type Random } from "../math/random.js";
 import { subjectOfRows } from "../posterior/subjects.js";
 import { chosenAmong, numbers } from "./columns.js";
@@ -38,6 +38,8 @@ export interface Generated {
   readonly table: Table;
   /** For each row, given that it is entered. A regression has none. */
   readonly events?: Events;
+  /** Where events recur: each row's first, then its second, and so on. */
+  readonly rounds?: readonly Events[];
   /** The latents' values, under the names that draws give them. */
   readonly effects: () => Map<string, number>;
 }
@@ -57,26 +59,48 @@ function refuseUndefined(values: Float64Array, what: string, table: Table): void
   );
 }
 
+type Drawer = (rows: AtRisk, goals: () => Float64Array) => Events;
+
+const MOST_RECURRENCES = 2000;
+
+/** After each event a row is at risk again, until it ends. */
+function recurrences(draw: Drawer, rows: AtRisk, first: Events, ends: Float64Array, random: Random): Events[] {
+  const rounds = [first];
+  for (let { time } = first; time.some((at, row) => at < ends[row]); { time } = rounds[rounds.length - 1]) {
+    if (rounds.length > MOST_RECURRENCES) {
+      const cause = `under these parameters, a subject has more than ${count(MOST_RECURRENCES, "event")}.`;
+      throw new InputError("the model", cause, "Use narrower priors, a lower hazard or a shorter follow-up.");
+    }
+    const entry = time.map((at, row) => (at < ends[row] ? at : rows.entry[row]));
+    const goals = () =>
+      exponentials(entry.length, random).map((goal, row) => (time[row] < ends[row] ? goal : Infinity));
+    rounds.push(draw({ ...rows, entry }, goals));
+  }
+  return rounds;
+}
+
 /** The baseline is drawn given the model's own rows, as it is for predictions. */
-function coxEvents(model: BoundModel, likelihood: BoundLikelihood, fitted: Values, rows: AtRisk, random: Random) {
-  const own = rowsOf(model, fitted);
+function coxDrawer(model: BoundModel, likelihood: BoundLikelihood, known: Known, random: Random): Drawer {
+  const own = rowsOf(model, known.values(model));
   const predictor = likelihood.predictor(own);
   const { noise, steps } = predictor;
   if (noise) {
     const variates = new Float64Array(noise.shapes.length);
-    fillWithGammas(variates, rows.known.evaluate(noise.shapes, variates.length), random);
-    rows.known.hold(variates, noise.name);
+    fillWithGammas(variates, known.evaluate(noise.shapes, variates.length), random);
+    known.hold(variates, noise.name);
   }
   const jumps = steps?.times ?? Float64Array.from(new Set(own.followUp.time)).sort();
-  return drawAmongJumps(
-    (time, frame) => predictor.logSurvival(time, frame),
-    jumps,
-    rows,
-    exponentials(rows.frame.rows, random),
-  );
+  return (rows, goals) => drawAmongJumps((time, frame) => predictor.logSurvival(time, frame), jumps, rows, goals());
 }
 
-export function generate(model: BoundModel, parameters: Parameters, cohort: Cohort, random: Random): Generated {
+/** With `ends`, events recur until those times. */
+export function generate(
+  model: BoundModel,
+  parameters: Parameters,
+  cohort: Cohort,
+  random: Random,
+  ends?: Float64Array,
+): Generated {
   const { bench, likelihood, observed } = model;
   const { lifetime } = likelihood ?? {};
   const known = new Known(parameters);
@@ -152,9 +176,10 @@ export function generate(model: BoundModel, parameters: Parameters, cohort: Coho
     lifetime?.field
       ? fieldGoals(lifetime.field.correlation, table, rows.frame, known, random)
       : exponentials(table.rowCount, random);
-  const events = lifetime
-    ? drawEvents(lifetime, rows, goals)
-    : coxEvents(model, likelihood, known.values(model), rows, random);
+  const draw: Drawer = lifetime
+    ? (own, next) => drawEvents(lifetime, own, next)
+    : coxDrawer(model, likelihood, known, random);
+  const events = draw(rows, goals);
   refuseUndefined(events.time, "the time of the event", table);
-  return { table, events, effects };
+  return { table, events, effects, rounds: ends && recurrences(draw, rows, events, ends, random) };
 }

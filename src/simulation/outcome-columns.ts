@@ -26,6 +26,8 @@ export interface Setting {
   readonly kept: readonly string[];
   readonly causes?: readonly string[];
   readonly isDiscrete: boolean;
+  /** Whether rows start at simulated events, so that their times of entry are written too. */
+  readonly recurs?: boolean;
 }
 
 const fieldOf = (text: string) => ({ text, place: { label: "outcome", quote: text } });
@@ -107,15 +109,17 @@ function writerFor(outcome: Outcome, setting: Setting): OutcomeWriter | undefine
   const times = texts.flatMap((text) => timeWriter(text, setting) ?? []);
   const event = "lower" in outcome ? undefined : eventCodes(outcome, setting);
   const names = new Set([...times, event ?? []].flat().map(({ name }) => name));
-  if (names.size < 2) return undefined;
+  const start = setting.recurs ? timeWriter(outcome.entry ?? "", setting) : undefined;
+  if (names.size < 2 || (setting.recurs && (!start || names.has(start.name)))) return undefined;
   return {
     outcome,
     counts: event?.counts ?? (setting.causes ?? [""]).map(() => true),
-    write(table, { rows, lower, upper, cause }) {
+    write(table, { rows, entry, lower, upper, cause }) {
       const values = event ? [upper.map((end, k) => (end < Infinity ? end : lower[k]))] : [lower, upper];
       const columns = times.map(({ name, write }, k): [string, Column] => [name, write(values[k])]);
       const codes = cause.map((own, k) => (upper[k] < Infinity ? 1 + own : 0));
       if (event) columns.push([event.name, chosenAmong(event.codes, codes)]);
+      if (start) columns.push([start.name, start.write(entry)]);
       return withColumns(selectRows(table, rows), columns);
     },
   };
@@ -123,7 +127,9 @@ function writerFor(outcome: Outcome, setting: Setting): OutcomeWriter | undefine
 
 /** An outcome that cannot be worked backwards, such as one from two dates, gives way to plain columns of the same kind. */
 export function outcomeWriter(outcome: Outcome, setting: Setting): OutcomeWriter {
-  const kinds = ["time", "event", "lower", "upper", "inspection", "cause"].filter((field) => field in outcome);
+  const kinds = ["time", "event", "lower", "upper", "inspection", "cause", ...(setting.recurs ? ["entry"] : [])].filter(
+    (field) => field in outcome,
+  );
   const plain = { ...outcome, ...Object.fromEntries(kinds.map((field) => [field, freeName(field, setting.table)])) };
   const writer = writerFor(outcome, setting) ?? writerFor(plain, setting);
   if (writer) return writer;

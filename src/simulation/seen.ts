@@ -7,6 +7,7 @@ import type { Events } from "./event-times.js";
 /** The rows that have begun, each with its event in (lower, upper]. */
 export interface Seen {
   readonly rows: Int32Array;
+  readonly entry: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly cause: Int32Array;
@@ -19,9 +20,14 @@ export interface Course {
   readonly isDiscrete: boolean;
   /** Whether each subject is examined only once, at the last chance. */
   readonly isInspected: boolean;
+  /** Whether follow-up goes on after an event. */
+  readonly recurs?: boolean;
 }
 
-export function seenBy({ followed, watch, events, isDiscrete, isInspected }: Course, date: number): Seen {
+export function seenBy(
+  { followed, watch, events, isDiscrete, isInspected, recurs = false }: Course,
+  date: number,
+): Seen {
   const { spells, entry } = followed;
   const seen = { rows: [] as number[], lower: [] as number[], upper: [] as number[] };
 
@@ -40,7 +46,7 @@ export function seenBy({ followed, watch, events, isDiscrete, isInspected }: Cou
     else seen.lower.push(isInspected ? from : visits ? Math.max(from, visits[next - 1] ?? from) : time);
     if (!hadEvent) seen.upper.push(Infinity);
     else seen.upper.push(isInspected ? examined : visits ? Math.min(examined, visits.at(next) ?? examined) : time);
-    return !hadEvent && limit === stop;
+    return (recurs || !hadEvent) && limit === stop;
   }
 
   if (!spells) for (let row = 0; row < events.time.length; row++) follow(row, Infinity);
@@ -51,6 +57,7 @@ export function seenBy({ followed, watch, events, isDiscrete, isInspected }: Cou
   const rows = Int32Array.from(seen.rows);
   return {
     rows,
+    entry: Float64Array.from(rows, (row) => entry?.[row] ?? 0),
     lower: Float64Array.from(seen.lower),
     upper: Float64Array.from(seen.upper),
     cause: rows.map((row) => events.cause[row]),

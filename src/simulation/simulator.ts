@@ -16,6 +16,7 @@ import type { Parameters } from "./known.js";
 import { outcomeWriter, type OutcomeWriter } from "./outcome-columns.js";
 import { ownFollowUp } from "./own-follow-up.js";
 import { populationOf, unfollowed } from "./population.js";
+import { cutAtEvents, joinRows, recurrencesIn, rowEnds } from "./recurrences.js";
 import { type Course, seenBy } from "./seen.js";
 import { hasOutcomes, namesOf, newSample, responseColumns, widened, withGaps } from "./source-rows.js";
 import { bindWithoutOutcomes } from "./stand-in.js";
@@ -58,6 +59,9 @@ export const optionPlace = (field: string): Place => ({ label: `the option ${fie
 
 const WHERE_MEANS_ARE =
   "Under acceleratedFailureTime, a baseline with cuts or knots is that of a subject at the mean covariates, and not of the control arm.";
+
+const NO_DEPENDENCE =
+  "A clustered model does not say how a cluster's outcomes depend on each other, so they are drawn independently. To simulate that, fit a frailty.";
 
 /** So many that a model bound to them has seen all but the rarest levels. */
 const PILOT_ROWS = 500;
@@ -104,16 +108,26 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   // Of a table that has outcomes, other columns may give the real ones away.
   const carried =
     isFollowed && !blueprint.outcome ? [...model.sample.table.columns.keys(), ...expressions] : source.columns.keys();
-  const sample = fitted && table ? newSample(description, table) : widened(model.sample, source, carried);
+  const recurrent = isFollowed ? recurrencesIn(model, design.visits !== undefined) : undefined;
+  const { outcome: followed } = model.sample;
+  const joined = {
+    ...model.sample,
+    outcome: followed && { ...followed, spells: recurrent?.spells ?? followed.spells },
+  };
+  const sample = fitted && table ? newSample(description, table) : widened(joined, source, carried);
   const isBlank = !table && !fitted;
   const weights = own?.weights !== undefined && pilot.columns.has(own.weights) ? own.weights : undefined;
-  const written = own && { ...own, weights };
-  const population = populationOf(sample, written, design.n);
+  const written = own && { ...own, weights, weighting: weights === undefined ? undefined : own.weighting };
+  const population = populationOf(
+    sample,
+    written && { ...written, subject: recurrent?.subject ?? written.subject },
+    design.n,
+  );
 
   const lifetime = model.likelihood?.lifetime;
   const [isDiscrete, isInspected] = [lifetime?.discrete ?? false, own !== undefined && "inspection" in own];
   const followsTable = isFollowed && model.likelihood !== undefined && !hasCensoring(design);
-  const imitate = followsTable ? ownFollowUp(followUpOf(model), isInspected) : undefined;
+  const imitate = followsTable ? ownFollowUp(followUpOf({ sample: joined }), isInspected) : undefined;
   if (isInspected && !followsTable && (design.visits ?? design.followUp ?? design.end ?? design.dropout) === undefined)
     throw new InputError(
       "outcome.inspection",
@@ -123,12 +137,19 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   const kept = [
     ...model.reads,
     ...model.observed.flatMap(({ name, reads }) => [name, ...reads]),
-    ...(own?.entry === undefined ? [] : namesOf(own.entry, pilot)),
+    ...(own?.entry === undefined || recurrent ? [] : namesOf(own.entry, pilot)),
     ...columnsMade(design),
   ];
   const causes = lifetime?.causes?.map(({ label }) => label);
   const writer =
-    written && outcomeWriter(written, { table: isFollowed ? pilot : blankTable(0), kept, causes, isDiscrete });
+    written &&
+    outcomeWriter(written, {
+      table: isFollowed ? pilot : blankTable(0),
+      kept,
+      causes,
+      isDiscrete,
+      recurs: recurrent !== undefined,
+    });
   const stale =
     own && writer?.outcome !== written ? responseColumns(own, pilot).filter((name) => !kept.includes(name)) : [];
   // A Cox baseline is unknown beyond the last time seen.
@@ -138,7 +159,9 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     const size = design.n ?? 0;
     const rows = isBlank
       ? { table: blankTable(size), followed: unfollowed(size), origins: undefined }
-      : population(random);
+      : recurrent
+        ? joinRows(population(random), kept)
+        : population(random);
     const enrolled = enrol(rows, random);
     let { cohort, watch } = enrolled;
     if (imitate && rows.origins) watch = { ...watch, ...imitate(rows.origins, subjectOfRows(rows.followed), random) };
@@ -148,11 +171,13 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     // A message about a value that the design made must not point into the file.
     const origin = columnsMade(design).length > 0 ? blankTable(cohort.table.rowCount) : cohort.table;
     cohort = { ...cohort, table: { ...origin, columns } };
-    const { table: whole, events, effects } = generate(model, parameters, cohort, random);
+    const ends = recurrent && rowEnds({ followed: cohort.followed, watch }, design.end);
+    const { table: whole, events, rounds, effects } = generate(model, parameters, cohort, random, ends);
+    const recorded = isFollowed && rows.origins ? withGaps(whole, model, sample.table, rows.origins) : whole;
+    const course = events && { followed: cohort.followed, watch, events, isDiscrete, isInspected };
     return {
-      table: isFollowed && rows.origins ? withGaps(whole, model, sample.table, rows.origins) : whole,
       effects,
-      course: events && { followed: cohort.followed, watch, events, isDiscrete, isInspected },
+      ...(course && rounds && ends ? cutAtEvents(recorded, course, rounds, ends) : { table: recorded, course }),
     };
   }
 
@@ -167,7 +192,10 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     writer,
     followsTable,
     changesOutcome: writer?.outcome !== written || weights !== own?.weights,
-    warnings: !fitted && !blueprint.needsPriors && model.bench.notes.has(AT_MEAN) ? [WHERE_MEANS_ARE] : [],
+    warnings: [
+      !fitted && !blueprint.needsPriors && model.bench.notes.has(AT_MEAN) ? WHERE_MEANS_ARE : [],
+      followed?.clusters?.name === undefined ? [] : NO_DEPENDENCE,
+    ].flat(),
     draw,
     record: ({ table: all, course }, date = design.end ?? Infinity) =>
       course && writer ? writer.write(all, seenBy(course, date)) : all,

@@ -40,9 +40,10 @@ function posteriorOf({ outcomes, counts: all, watched }: Target, rows: Int32Arra
       event: Uint8Array.from(rows, (row) => watched.event[row]),
       weights: counts,
     };
+    const clusters = watched.clusters && { ...watched.clusters, codes: pickRows(watched.clusters.codes, rows) };
     const own = watch(followUp, watched.horizon);
     const draws = new Float64Array(BOOTSTRAP_DRAWS).map(
-      () => curveTo({ ...own, counts: reweighted(counts, random) }).area,
+      () => curveTo({ ...own, counts: reweighted(counts, random, clusters) }).area,
     );
     return { estimate: curveTo(own).area, draws };
   }

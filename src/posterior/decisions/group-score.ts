@@ -1,4 +1,5 @@
 // The score that risk groups cut: a model's restricted mean survival time, or its chance of a binary outcome.
+import { followUpOf } from "../../../models/build/bind.js";
 import type { BoundModel } from "../../../models/build/bound-model.js";
 import { createFrame, Source } from "../../../models/build/frame.js";
 import { rowsOf } from "../../../models/build/rows.js";
@@ -7,14 +8,18 @@ import type { Draws } from "../../contracts/draws.js";
 import { exp } from "../../graph/arithmetic.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { toNode } from "../../graph/node.js";
+import { InputError } from "../../language/errors.js";
 import { gaussRule } from "../../math/quadrature.js";
 import { valuesFromDraw } from "../draw-values.js";
+import { kaplanMeier } from "../kaplan-meier.js";
 import { overDraws } from "../over-draws.js";
-import { breaksOf, isStepped, rising, stepsWithin } from "../prediction/breaks.js";
-import { type Law, lawOf } from "../prediction/law.js";
+import { breaksOf, isStepped, rising, ROUNDING, stepsWithin } from "../prediction/breaks.js";
+import { type Law, lawOf, refuseRatesAtExit } from "../prediction/law.js";
 import { newRows } from "../prediction/new-rows.js";
+import { MOST_UNFOLLOWED } from "../prediction/strata.js";
 import type { Population } from "../prediction/surface.js";
 import { stretchesOf } from "../prediction/sweep.js";
+import { countsOf, total } from "./censoring.js";
 import { byRow } from "./row-risks.js";
 
 export interface GroupScore {
@@ -74,6 +79,36 @@ function restrictedMeans(law: Law, table: Table, horizon: number, isRough: boole
   });
   for (const area of areas) area.set(area.map((_, row) => area[places[row]]));
   return areas;
+}
+
+/** Refuses a model whose restricted mean at the horizon is unknown for many of its subjects. */
+export function refuseUnscorable(model: BoundModel, horizon: number): void {
+  refuseRatesAtExit(model, "Fit with a life table");
+  const strata = model.likelihood?.lifetime ? undefined : model.bench.regressions.at(0)?.formula.strata;
+  if (!strata) return;
+  const followUp = followUpOf(model);
+  const { codes = [] } =
+    new Source(model.sample.table).design({
+      formula: { ...model.bench.regressions[0].formula, columns: [], offset: undefined },
+    }).strata ?? {};
+  const members = strata.labels.map((): number[] => []);
+  codes.forEach((code, row) => members[code].push(row));
+  const counts = countsOf(followUp.weights, followUp.time.length);
+  const ended = members
+    .map((rows) => {
+      const { times, survival } = kaplanMeier(followUp, Int32Array.from(rows));
+      const left = survival[times.length - 1] * rows.reduce((sum, row) => sum + counts[row], 0);
+      return { end: times[times.length - 1], left };
+    })
+    .sort((a, b) => a.end - b.end);
+  let room = MOST_UNFOLLOWED * total(counts);
+  const { end = Infinity } = ended.find(({ left }) => (room -= left) < 0) ?? {};
+  if (horizon > end * (1 + ROUNDING))
+    throw new InputError(
+      "the option horizon",
+      `many subjects are in strata whose follow-up ends by ${end}, and a Cox baseline says nothing of later times.`,
+      `Choose a horizon up to ${end}, or make the strata covariates.`,
+    );
 }
 
 /** A model with no outcome has no horizon, and scores the chance of its one observed column. */
