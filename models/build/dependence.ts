@@ -6,14 +6,12 @@ import { broadcast, gather, matVec, sequence, sum } from "../../src/graph/column
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { nodesOf } from "../dependence/rule.js";
 import type { BoundModel } from "./bound-model.js";
-import type { Coordinates, Guides as OwnGuides } from "./coordinates.js";
+import type { Coordinates, Guides } from "./coordinates.js";
 import type { Update } from "./imputation.js";
 import { allGroups, entryTerms, EVERYTHING, integralOf, logChanceOfEntry } from "./integrate.js";
 import { conditionedLatent, integrationFor } from "./integration.js";
 import { rowsOf } from "./rows.js";
 import { checkRecurrences } from "./spells.js";
-
-export type Guides = OwnGuides | Map<unknown, unknown>;
 
 export const sampledLaw = ({ law, atMean }: Latent): LatentLaw => atMean?.law ?? law;
 
@@ -79,8 +77,7 @@ function entryCorrection(model: BoundModel, values: Values): Node | number {
   );
 }
 
-export function dependenceOf(model: BoundModel, raw: Coordinates, given?: Guides) {
-  const guides = given instanceof Map ? undefined : given;
+export function dependenceOf(model: BoundModel, raw: Coordinates, guides?: Guides) {
   checkRecurrences(model);
   const { bench, integration } = model;
   const links = new Map<Family, Node>();

@@ -2,10 +2,10 @@
 import type { Integration, Latent } from "../../src/contracts/latent.js";
 import type { FollowUp, Values } from "../../src/contracts/part.js";
 import { add, div, exp, expm1, log, log1p, logGamma, mul, neg, product, sub } from "../../src/graph/arithmetic.js";
-import { broadcast, segmentSum, sequence } from "../../src/graph/columns.js";
+import { broadcast, gather, segmentSum, sequence } from "../../src/graph/columns.js";
 import { apply, data, input, type Node, toNode } from "../../src/graph/node.js";
 import { replicator } from "../../src/graph/replicate.js";
-import { logSpacing, logSumOver, nodesOf, pointAt, standardAt } from "../dependence/rule.js";
+import { focusedAt, logSpacing, logSumOver, nodesOf, pointAt, standardAt } from "../dependence/rule.js";
 import type { BoundModel } from "./bound-model.js";
 import { effectsFrom } from "./effects.js";
 import { LINKS } from "./links.js";
@@ -80,6 +80,12 @@ function rowsWith(model: BoundModel, values: Values, latent: Latent, span: Span,
   });
 }
 
+/** The follow-up whose probability is being integrated. */
+function focusedRows(rows: Rows, { outcome }: Factors): Rows {
+  const time = firstEntries(rows.followUp) ?? new Float64Array(rows.index.length);
+  return outcome ? rows : { ...rows, followUp: { time, event: new Uint8Array(time.length), weights: rows.weights } };
+}
+
 function byQuadrature(
   model: BoundModel,
   values: Values,
@@ -88,14 +94,16 @@ function byQuadrature(
   factors: Factors,
 ): Integral {
   const { law } = latent;
-  const { link, logDensity } = pointAt(input(NODE, 1), law, values);
-  const rows = rowsWith(model, values, latent, span, LINKS[law.domain].invert(link));
+  const focus = latent.focus?.(focusedRows(rowsOf(model, values, span), factors), span.codes, span.count);
+  const place = (at: Node) => (focus ? focusedAt(at, focus, law, values) : pointAt(at, law, values));
+  const { link, logDensity } = place(input(NODE, 1));
+  const rows = rowsWith(model, values, latent, span, gather(LINKS[law.domain].invert(link), span.codes));
   const integrand = add(segmentSum(rowTerms(model, latent, rows, factors), span.codes, span.count), logDensity);
   const copies = replicator(NODE, nodesOf(nodes));
   return {
     logValue: add(logSumOver(copies, integrand, span.count), logSpacing(nodes)),
     logWeights: () => copies.at(integrand, span.count),
-    linkAt: (at) => pointAt(at, law, values).link,
+    linkAt: (at) => place(at).link,
   };
 }
 

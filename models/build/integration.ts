@@ -29,7 +29,11 @@ export function integrationFor(latent: Latent, { sample, likelihood, bench }: Pa
     latent.multipliesHazard === true && latent.law.gamma !== undefined && latent.method !== "quadrature";
   const isExact = isConjugate && !sample.outcome?.window && !likelihood?.lifetime?.discrete;
   const kept = bench.numbers.get(`${latent.key}.nodes`)?.[0];
-  return { latent, isExact, nodes: kept ?? latent.nodes ?? (isExact ? 33 : defaultNodes(latent, sample)) };
+  return {
+    latent,
+    isExact,
+    nodes: kept ?? latent.nodes ?? (isExact || latent.focus ? 33 : defaultNodes(latent, sample)),
+  };
 }
 
 /** Why the groups' likelihoods cannot be integrated one by one. */

@@ -63,7 +63,8 @@ export function declareLatent(spec: LatentSpec, groups: Groups, site: Site, benc
   const key = `${name}[${spec.label ?? ""}${groups.name}]`;
   const truncation = truncationOf(spec, groups, key, bench);
   const sides = spec.mayOppose ? sidesOfPairs(groups, key, bench) : undefined;
-  const latent = { ...spec, name, key, groups, truncation, sides, family, isSaved, loadings: [] };
+  const focus = spec.focus && recorded(`${key}.hasFocus`, true, bench) ? spec.focus : undefined;
+  const latent = { ...spec, name, key, groups, truncation, sides, focus, family, isSaved, loadings: [] };
   bench.latents.push(latent);
   return latent;
 }

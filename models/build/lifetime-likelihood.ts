@@ -129,6 +129,3 @@ export function likelihoodOf(lifetime: BoundLifetime, followUp: FollowUp): Bound
     equations: [likelihoodEquation(followUp, lifetime.discrete ?? false), ...lifetime.equations("")],
   };
 }
-
-// To go with its last caller.
-export const unjoinedWarning: (lifetime: BoundLifetime, followUp: FollowUp) => string[] = () => [];

@@ -1,12 +1,12 @@
 // Survival averaged over the latents: that of a subject from a group that was not in the data.
-import type { Effects, Latent, RandomTerm } from "../../src/contracts/latent.js";
+import type { Effects, Latent, RandomTerm, Truncation } from "../../src/contracts/latent.js";
 import type { BoundLifetime, Frame, Values } from "../../src/contracts/part.js";
 import { add, mul, product, sub } from "../../src/graph/arithmetic.js";
 import { apply, input, type Node, toNode } from "../../src/graph/node.js";
 import { type Replicator, replicator } from "../../src/graph/replicate.js";
 import { normalLaw } from "../dependence/laws.js";
 import { logSumOver, nodesOf, pointAt } from "../dependence/rule.js";
-import { fromDensity, logChanceBetween } from "../lifetime.js";
+import { fromDensity, logChanceBetween, logSurvivalAt } from "../lifetime.js";
 import { effectsFrom } from "./effects.js";
 import { LINKS } from "./links.js";
 import type { Workbench } from "./workbench.js";
@@ -14,8 +14,8 @@ import type { Workbench } from "./workbench.js";
 export interface Averaging {
   /** Under which a graph reads a symbol for each latent. */
   readonly effects: Effects;
-  /** The log of the mean of e to such a graph, for each of its rows. */
-  readonly logMean: (x: Node) => Node;
+  /** The log of the mean of e to such a graph, for each of its rows: over all the latents, or those of one kind. */
+  readonly logMean: (x: Node, only?: Truncation) => Node;
   /** The most integrals that any graph so far has taken. */
   dimensions(): number;
   reads(x: Node): boolean;
@@ -23,11 +23,18 @@ export interface Averaging {
 
 const STANDARD = normalLaw({ domain: "real", centre: () => toNode(0), spread: () => toNode(1), families: [] });
 
-export function averagingOf(bench: Pick<Workbench, "named">, values: Values, nodes: number): Averaging {
-  const symbols = new Map<unknown, { copies: Replicator; link: Node; logDensity: Node }>();
-  function linkOf(key: unknown, law: Latent["law"]): Node {
+/** @param entersLate Whether the curves start at a late entry, which no part's own margin allows for. */
+export function averagingOf(
+  bench: Pick<Workbench, "named">,
+  values: Values,
+  nodes: number,
+  entersLate: boolean,
+): Averaging {
+  const symbols = new Map<unknown, { copies: Replicator; link: Node; logDensity: Node; truncation: Truncation }>();
+  function linkOf(key: unknown, { law, truncation }: Pick<Latent, "law" | "truncation">): Node {
     const name = `latent ${symbols.size}`;
     const symbol = symbols.get(key) ?? {
+      truncation,
       copies: replicator(name, nodesOf(nodes)),
       ...pointAt(input(name, 1), law, values),
     };
@@ -43,11 +50,13 @@ export function averagingOf(bench: Pick<Workbench, "named">, values: Values, nod
     });
     return product(
       apply("sqrt", add(...loadings.map((loading) => product(loading, loading)))),
-      linkOf(terms, STANDARD),
+      linkOf(terms, { law: STANDARD, truncation: terms[0].latents[0].truncation }),
     );
   }
   const own = effectsFrom(bench, (latent) =>
-    latent.hasMargin ? undefined : LINKS[latent.law.domain].invert(linkOf(latent, latent.law)),
+    latent.hasMargin && !(entersLate && latent.truncation === "member")
+      ? undefined
+      : LINKS[latent.law.domain].invert(linkOf(latent, latent)),
   );
   let most = 0;
   function readBy(x: Node) {
@@ -58,12 +67,14 @@ export function averagingOf(bench: Pick<Workbench, "named">, values: Values, nod
   return {
     effects: { ...own, total },
     // Dividing by the weights' own total keeps a chance of 1 at 1.
-    logMean: (x) =>
-      readBy(x).reduce(
-        (inner, { copies, logDensity }) =>
-          sub(logSumOver(copies, add(inner, logDensity)), logSumOver(copies, logDensity)),
-        x,
-      ),
+    logMean: (x, only) =>
+      readBy(x)
+        .filter(({ truncation }) => truncation === (only ?? truncation))
+        .reduce(
+          (inner, { copies, logDensity }) =>
+            sub(logSumOver(copies, add(inner, logDensity)), logSumOver(copies, logDensity)),
+          x,
+        ),
     dimensions: () => most,
     reads: (x) => readBy(x).length > 0,
   };
@@ -72,21 +83,35 @@ export function averagingOf(bench: Pick<Workbench, "named">, values: Values, nod
 /** Rounding could otherwise leave a chance just above 1. */
 export const logMeanChance = ({ logMean }: Averaging, logChance: Node): Node => apply("min", logMean(logChance), 0);
 
-/** For frames that have the averaging's effects. */
-export function averaged(lifetime: BoundLifetime, averaging: Averaging): BoundLifetime {
+/**
+ * For frames that have the averaging's effects. With `entryOf`, curves start from 1 at each row's entry. An effect that is
+ * taken as given has its own distribution then, and any other that of those who survive to it.
+ */
+export function averaged(
+  lifetime: BoundLifetime,
+  averaging: Averaging,
+  entryOf?: (frame: Frame) => Node,
+): BoundLifetime {
   const { limit } = lifetime;
+  function sinceEntry(log: Node, frame: Frame): Node {
+    if (!entryOf) return log;
+    const before = logSurvivalAt(lifetime, entryOf(frame), frame);
+    return sub(averaging.logMean(log, "group"), averaging.logMean(before, "group"));
+  }
+  const meanOf = (log: Node, frame: Frame) => averaging.logMean(sinceEntry(log, frame));
+  const probabilityOf = (log: Node, frame: Frame) => logMeanChance(averaging, sinceEntry(log, frame));
   return {
     ...lifetime,
     at(time, frame) {
       const curve = lifetime.at(time, frame);
       if (!averaging.reads(curve.logSurvival)) return curve;
-      return fromDensity(averaging.logMean(curve.logDensity), logMeanChance(averaging, curve.logSurvival));
+      return fromDensity(meanOf(curve.logDensity, frame), probabilityOf(curve.logSurvival, frame));
     },
     causes: lifetime.causes?.map((cause) => ({
       ...cause,
-      logDensity: (time, frame) => averaging.logMean(cause.logDensity(time, frame)),
+      logDensity: (time, frame) => meanOf(cause.logDensity(time, frame), frame),
     })),
-    between: (lower, upper, frame) => averaging.logMean(logChanceBetween(lifetime, lower, upper, frame)),
-    limit: limit && ((frame: Frame) => logMeanChance(averaging, limit(frame))),
+    between: (lower, upper, frame) => meanOf(logChanceBetween(lifetime, lower, upper, frame), frame),
+    limit: limit && ((frame: Frame) => probabilityOf(limit(frame), frame)),
   };
 }

@@ -2,7 +2,6 @@
 import type { PartDescription } from "../../src/contracts/description.js";
 import type { RandomTerm } from "../../src/contracts/latent.js";
 import { InputError } from "../../src/language/errors.js";
-import { farFromZero } from "../origin.js";
 import type { PriorBlock } from "./priors.js";
 import { printArgument, printKey } from "./script.js";
 import type { Workbench } from "./workbench.js";
@@ -23,7 +22,7 @@ function refuseUnclearOrigin({ formula }: RandomTerm, written: readonly PriorBlo
     const cause = `the prior for ${name} is at covariates of 0, and another on the same effects is at their means.`;
     throw new InputError(place, cause, `State both at one place:  ${wrapped(atZero, "atMean")}`);
   }
-  const far = farFromZero(formula, FAR).at(0);
+  const far = formula.columns.find(({ mean, sd }) => Math.abs(mean) > FAR * sd);
   if (!far || written.some(({ distribution }) => distribution.view?.atZero)) return;
   throw new InputError(
     place,

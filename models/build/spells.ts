@@ -1,11 +1,10 @@
 // Decides whether a lifetime may have recurrent events, and refuses start-stop rows that it must join and cannot.
-import type { Followed, Table } from "../../src/contracts/data.js";
+import type { Table } from "../../src/contracts/data.js";
 import type { Model, PartDescription } from "../../src/contracts/description.js";
 import { describeRow } from "../../src/data/describe.js";
 import { isPart } from "../../src/dsl/shapes.js";
-import { sequence } from "../../src/graph/columns.js";
 import { count, InputError } from "../../src/language/errors.js";
-import { firstRecurrence } from "../dependence/recurrence.js";
+import { continuingRows, firstRecurrence } from "../dependence/recurrence.js";
 import type { BoundModel } from "./bound-model.js";
 import { partOf, walk } from "./registry.js";
 
@@ -32,13 +31,6 @@ function changesAt({ columns }: Table, name: string, row: number): boolean {
   const column = columns.get(name);
   const values = column?.kind === "text" ? column.codes : column?.values;
   return values !== undefined && !Object.is(values[row], values[row - 1]);
-}
-
-/** The rows that start where the row before stops, if most late rows do. */
-function continuingRows({ time, entry }: Followed): Int32Array | undefined {
-  const late = sequence(time.length).filter((row) => entry !== undefined && entry[row] > 0);
-  const continuing = late.filter((row) => entry?.[row] === time[row - 1]);
-  return continuing.length >= Math.max(2, late.length / 2) ? continuing : undefined;
 }
 
 /** Start-stop rows with no `subject` are each taken for a late entrant. That is another model where a row's factor depends on the past. */

@@ -2,12 +2,13 @@
 import type { Need } from "../../src/contracts/conditions.js";
 import type { LatentOptions, Lifetime, Likelihood, Slot, SpatialCorrelation } from "../../src/contracts/description.js";
 import type { Groups } from "../../src/contracts/latent.js";
-import type { Binder, BoundLifetime, SlotSpec } from "../../src/contracts/part.js";
+import type { Binder, BoundLifetime, Frame, SlotSpec } from "../../src/contracts/part.js";
 import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
 import { mul, select, sub } from "../../src/graph/arithmetic.js";
 import { apply, toNode } from "../../src/graph/node.js";
 import { count, InputError } from "../../src/language/errors.js";
 import { boundedBy, need, needsOfHazard, plateau } from "../conditions.js";
+import { focusOf, type Sharing } from "./focus.js";
 import { KENDALL, tauOfScores } from "./kendall.js";
 import { normalLaw, valueOf } from "./laws.js";
 import { INDEPENDENT, MOST_CORRELATION, withScore } from "./scores.js";
@@ -51,6 +52,12 @@ function warnOfTies(binder: Binder, { codes }: Groups): void {
   );
 }
 
+function limitWarning(draws: readonly number[]): string | undefined {
+  const gaps = draws.map((rho) => MOST_CORRELATION - Math.abs(rho));
+  if (draws.length < 2 || gaps.some((gap) => gap < 0 || gap > 0.01)) return undefined;
+  return `rho is pressed against ${MOST_CORRELATION}, where its default prior stops, and that can move the other parameters too. Unless rows are duplicated or times rounded, widen it:  rho: uniform(${draws[0] < 0 ? "-0.9999, 0" : "0, 0.9999"})`;
+}
+
 function exchangeable(binder: Binder, margin: BoundLifetime) {
   const { cluster, method, nodes, truncation } = binder.args as unknown as Clustered;
   const groups = binder.groups([cluster]);
@@ -69,6 +76,7 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
       truncation: truncation ?? (areSmall ? "group" : "member"),
       hasMargin: true,
       mayOppose: true,
+      focus: (fitted, codes, size) => focusOf(margin, sharingIn, fitted, codes, size),
     },
     groups,
   );
@@ -79,15 +87,20 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
     throw new InputError(binder.place, cause, "Give a rho of 0 or more.");
   }
   binder.report({ names: [KENDALL], value: (values) => tauOfScores(valueOf(rho, binder, values)) });
+  if (rho.fixed === undefined) binder.caution({ measure: (frame) => rho.value(frame), warning: limitWarning });
   if (!margin.discrete) warnOfTies(binder, groups);
 
+  function sharingIn(frame: Frame): ReturnType<Sharing> {
+    const [correlation, side] = [rho.value(frame), frame.side(latent)];
+    // Under a negative correlation the effect is a contrast within the pair, and says nothing of anyone else.
+    const shared = !arePairs ? correlation : side ? apply("abs", correlation) : apply("max", correlation, 0);
+    const sign = side ? select(apply("less", correlation, 0), side, 1) : 1;
+    return { loading: mul(apply("sqrt", shared), sign), sd: apply("sqrt", sub(1, shared)) };
+  }
   return {
     lifetime: withScore(margin, (frame) => {
-      const [effect, correlation, side] = [frame.effect(latent), rho.value(frame), frame.side(latent)];
-      // Under a negative correlation the effect is a contrast within the pair, and says nothing of anyone else.
-      const shared = !arePairs ? correlation : side ? apply("abs", correlation) : apply("max", correlation, 0);
-      const loading = mul(apply("sqrt", shared), side ? select(apply("less", correlation, 0), side, 1) : 1);
-      return effect && { mean: mul(loading, effect), sd: apply("sqrt", sub(1, shared)) };
+      const [effect, { loading, sd }] = [frame.effect(latent), sharingIn(frame)];
+      return effect && { mean: mul(loading, effect), sd };
     }),
     needs: [need(rho, arePairs ? "link" : "value")],
     plateaus: arePairs ? [] : plateau(INDEPENDENT, [rho, -1]),

@@ -1,8 +1,8 @@
 // The trapezoid rule that integrates over a latent. For these smooth integrands its error falls geometrically with the
 // spacing, and it keeps its accuracy where a large SD makes Gauss-Hermite nodes too sparse.
-import type { LatentLaw } from "../../src/contracts/latent.js";
+import type { Focus, LatentLaw } from "../../src/contracts/latent.js";
 import type { Values } from "../../src/contracts/part.js";
-import { add, exp, log, mul, softplus, sub } from "../../src/graph/arithmetic.js";
+import { add, div, exp, log, mul, neg, product, softplus, sub } from "../../src/graph/arithmetic.js";
 import { segmentLogSumExp } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import type { Replicator } from "../../src/graph/replicate.js";
@@ -29,6 +29,13 @@ export function pointAt(node: Node, law: LatentLaw, values: Values): { link: Nod
   const [{ value, logSlope }, spread] = [standardAt(node, law), law.spread(values)];
   const link = add(law.centre(values), mul(spread, value));
   return { link, logDensity: add(law.logDensity(link, values), log(spread), logSlope) };
+}
+
+/** The same for each group, under a rule of its own. */
+export function focusedAt(node: Node, { centre, width, growth }: Focus, law: LatentLaw, values: Values) {
+  const [rising, falling] = [exp(product(growth, node)), exp(neg(product(growth, node)))];
+  const link = add(centre, product(div(width, mul(2, growth)), sub(rising, falling)));
+  return { link, logDensity: add(law.logDensity(link, values), log(mul(0.5, width)), log(add(rising, falling))) };
 }
 
 /** For each of `rows`, the log of the sum over the nodes of e to `x`. */

@@ -2,7 +2,7 @@
 import type { Node } from "../graph/node.js";
 import type { Need, Plateau } from "./conditions.js";
 import type { FrozenFormula } from "./data.js";
-import type { BoundSlot, Family, Frame, Values } from "./part.js";
+import type { BoundSlot, Family, Fitted, Frame, Values } from "./part.js";
 import type { Equation } from "./report.js";
 
 export interface Groups {
@@ -55,6 +55,13 @@ export type Method = "sample" | "quadrature";
 /** Under late entry, `member` takes a group's effect as given, and `group` conditions on all its members surviving to enter. */
 export type Truncation = "member" | "group";
 
+/** For each group, the link value at a node x is centre + width sinh(growth x) / growth. */
+export interface Focus {
+  readonly centre: Node;
+  readonly width: Node;
+  readonly growth: Node;
+}
+
 export interface LatentSpec {
   /** What its values are called, before their labels. */
   readonly name: string;
@@ -75,6 +82,8 @@ export interface LatentSpec {
   readonly isRelative?: boolean;
   /** Whether it multiplies a hazard that depends on the present covariates alone. */
   readonly scalesHazardModel?: boolean;
+  /** Present if its part knows where the integrand lies, for rows that fall in `count` groups. */
+  readonly focus?: (fitted: Fitted, codes: Int32Array, count: number) => Focus;
   /** Whether its part can move the two members of a pair in opposite directions. */
   readonly mayOppose?: boolean;
   /**

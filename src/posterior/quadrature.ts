@@ -92,10 +92,3 @@ export function accuratelyIntegrated(model: BoundModel, draws: Draws): BoundMode
   if (typeof found === "string" || !found.integration) return found;
   return { ...found, integration: refined(found, found.integration, draws, TOLERABLE).rule };
 }
-
-// To go with their last callers.
-export const finer = (nodes: number) => Math.min(MOST_NODES, 2 * nodes - 1);
-export const quadratureError = (model: BoundModel, draws: Draws) =>
-  model.integration ? errorOf(model, model.integration, draws) : 0;
-export const quadratureWarnings = (model: BoundModel, draws: Draws): string[] =>
-  quadratureError(model, draws) > TOLERABLE ? ["The quadrature is too coarse. Give it more nodes."] : [];

@@ -3,15 +3,18 @@ import type { BoundModel } from "../../../models/build/bound-model.js";
 import { followUpOf } from "../../../models/build/bind.js";
 import { atZero } from "../../../models/build/effects.js";
 import { likelihoodOf } from "../../../models/build/lifetime-likelihood.js";
+import { firstEntries } from "../../../models/build/integrate.js";
 import { averaged, averagingOf, logMeanChance } from "../../../models/build/marginal.js";
 import { rowsOf } from "../../../models/build/rows.js";
 import { lastSeen } from "../../../models/baselines/cuts.js";
+import { looksRecurrent } from "../../../models/dependence/recurrence.js";
 import type { Draws } from "../../contracts/draws.js";
-import type { BoundLikelihood, Predictor } from "../../contracts/part.js";
+import type { BoundLikelihood, Frame, Predictor } from "../../contracts/part.js";
 import type { EffectsOption } from "../../contracts/prediction.js";
-import { exp } from "../../graph/arithmetic.js";
+import { exp, sub } from "../../graph/arithmetic.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
+import { toNode } from "../../graph/node.js";
 import { InputError } from "../../language/errors.js";
 import { DRAW, readDraw, valuesFromDraw } from "../draw-values.js";
 
@@ -27,6 +30,9 @@ export interface Settled {
 export const ACCURACY = { full: { error: 1e-6, cost: 7000 }, plot: { error: 2e-3, cost: 400 } };
 export type Accuracy = keyof typeof ACCURACY;
 
+/** When the subjects of the curves enter: all at one time, or each fitted row at its own. */
+type Entry = number | "own";
+
 const SIZES = [7, 9, 15, 19, 27, 39, 57, 83, 121, 177, 261];
 const [PROBED_ROWS, PROBED_DRAWS, TIME_SHARES] = [5, 4, [0.01, 0.1, 0.4, 1, 10]];
 
@@ -41,18 +47,29 @@ function withPredictor(
   return { ...likelihood, predictor: () => predictor };
 }
 
-function marginalWith(model: BoundModel, likelihood: BoundLikelihood, draws: Draws, nodes: number) {
-  const averaging = averagingOf(model.bench, valuesFromDraw(model, draws), nodes);
+function marginalWith(model: BoundModel, likelihood: BoundLikelihood, draws: Draws, nodes: number, entry: Entry) {
+  const averaging = averagingOf(model.bench, valuesFromDraw(model, draws), nodes, entry !== 0);
+  const entryOf =
+    entry === 0 ? undefined : (frame: Frame) => (entry === "own" ? (frame.entry() ?? toNode(0)) : toNode(entry));
   const { lifetime } = likelihood;
   const background = lifetime?.background && {
     ...lifetime.background,
-    excess: averaged(lifetime.background.excess, averaging),
+    excess: averaged(lifetime.background.excess, averaging, entryOf),
   };
   const own = lifetime
-    ? likelihoodOf({ ...averaged(lifetime, averaging), background, field: undefined }, followUpOf(model))
+    ? likelihoodOf({ ...averaged(lifetime, averaging, entryOf), background, field: undefined }, followUpOf(model))
     : withPredictor(model, likelihood, draws, (given) => ({
         ...given,
-        logSurvival: (time, frame) => logMeanChance(averaging, given.logSurvival(time, frame)),
+        logSurvival(time, frame) {
+          const before =
+            entry === 0 || entry === "own"
+              ? 0
+              : given.logSurvival(
+                  time.map(() => entry),
+                  frame,
+                );
+          return logMeanChance(averaging, sub(given.logSurvival(time, frame), before));
+        },
       }));
   return { averaging, model: { ...model, likelihood: own, effects: averaging.effects, integration: undefined } };
 }
@@ -72,14 +89,24 @@ function hardestDraws({ bench }: BoundModel, { names, columns, chains, iteration
 }
 
 /** Adds nodes until a few rows' survival has settled. */
-function marginal(model: BoundModel, likelihood: BoundLikelihood, draws: Draws, accuracy: Accuracy): Settled {
+function marginal(
+  model: BoundModel,
+  likelihood: BoundLikelihood,
+  draws: Draws,
+  accuracy: Accuracy,
+  entry: Entry,
+): Settled {
   const [last, { rowCount }] = [lastSeen(followUpOf(model)), model.sample.table];
+  const first = entry === "own" || entry >= last ? 0 : entry;
   const cells = sequence(PROBED_ROWS * TIME_SHARES.length);
   const rows = cells.map((cell) => Math.floor(((cell % PROBED_ROWS) * rowCount) / PROBED_ROWS));
-  const times = Float64Array.from(cells, (cell) => last * TIME_SHARES[Math.floor(cell / PROBED_ROWS)]);
+  const times = Float64Array.from(
+    cells,
+    (cell) => first + (last - first) * TIME_SHARES[Math.floor(cell / PROBED_ROWS)],
+  );
   const [values, chosen] = [valuesFromDraw(model, draws), hardestDraws(model, draws)];
   function attempt(nodes: number) {
-    const found = marginalWith(model, likelihood, draws, nodes);
+    const found = marginalWith(model, likelihood, draws, nodes, entry);
     const fitted = rowsOf(found.model, values);
     const predictor = found.model.likelihood.predictor(fitted);
     const survival = broadcast(exp(predictor.logSurvival(times, fitted.frame(rows))), times.length);
@@ -115,13 +142,38 @@ function refuseUnsaved({ bench }: BoundModel): void {
   throw new InputError("the option effects", `${latent.name} ${cause}.`, "Use marginal or zero.");
 }
 
-export function settleEffects(model: BoundModel, draws: Draws, effects: EffectsOption, accuracy: Accuracy): Settled {
+export function settleEffects(
+  model: BoundModel,
+  draws: Draws,
+  effects: EffectsOption,
+  accuracy: Accuracy,
+  entry: Entry = 0,
+): Settled {
   const { likelihood, bench } = model;
   const exact = { cost: 1, error: 0 };
   if (!likelihood || model.effects || (bench.latents.length === 0 && !likelihood.lifetime?.field))
     return { model, ...exact };
-  if (effects === "marginal") return marginal(model, likelihood, draws, accuracy);
+  const isGiven = bench.latents.some(({ truncation }) => truncation === "member");
+  if (effects === "marginal") return marginal(model, likelihood, draws, accuracy, isGiven ? entry : 0);
   if (effects === "conditional") refuseUnsaved(model);
   const own = likelihood.lifetime ? likelihood : withPredictor(model, likelihood, draws, (given) => given);
   return { model: { ...model, likelihood: own, effects: effects === "zero" ? atZero(bench) : undefined }, ...exact };
+}
+
+/**
+ * The model whose residuals have their nominal distribution, if that is a marginal one. A Cox model has none, and a row that
+ * follows a recurrence is not of a subject drawn at random, so those are judged given their groups' effects.
+ */
+export function marginalForResiduals(model: BoundModel, draws: Draws): BoundModel | undefined {
+  const {
+    likelihood,
+    bench,
+    sample: { outcome },
+  } = model;
+  if (!likelihood?.lifetime || !outcome) return undefined;
+  const mayBeGiven =
+    bench.latents.length > 0 && bench.latents.every((one) => one.isSaved && one.truncation === "member");
+  const recurs = looksRecurrent(outcome);
+  if (mayBeGiven && recurs) return undefined;
+  return settleEffects(model, draws, "marginal", "plot", recurs || firstEntries(outcome) ? "own" : 0).model;
 }

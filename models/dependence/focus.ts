@@ -1,0 +1,56 @@
+// Places a copula's nodes where each cluster's scores put its effect, so that their number hardly grows as rho nears 1.
+import type { Focus } from "../../src/contracts/latent.js";
+import type { BoundLifetime, Fitted, Frame } from "../../src/contracts/part.js";
+import { add, div, log, mul, product } from "../../src/graph/arithmetic.js";
+import { pickRows, segmentSum, sequence } from "../../src/graph/columns.js";
+import { apply, data, type Node, toNode } from "../../src/graph/node.js";
+import { windowsOf } from "../lifetime.js";
+import { scoreOf } from "./scores.js";
+
+/** With these, the outermost of 33 nodes lies about 8 SDs of the integrand from the centre. */
+const [LEAST_GROWTH, MORE_GROWTH] = [0.2, 0.11];
+
+/** A score is `loading` times the effect, plus noise of SD `sd`. */
+export type Sharing = (frame: Frame) => { readonly loading: Node; readonly sd: Node };
+
+/**
+ * Given its exact scores a cluster's effect is normal, and the nodes cover that. With none, the integrand is a standard
+ * normal cut off at the longest follow-up, so the nodes are dense there and spread out far enough to cover the rest.
+ */
+export function focusOf(
+  margin: BoundLifetime,
+  sharing: Sharing,
+  fitted: Fitted,
+  codes: Int32Array,
+  count: number,
+): Focus {
+  const { time, weights } = fitted.followUp;
+  const { lower, upper } = windowsOf(fitted.followUp, margin.discrete);
+  const usable = sequence(time.length).filter((row) => time[row] > 0 && time[row] < Infinity);
+  const [events, longest, tied] = [0, 1, 2].map(() => new Float64Array(count));
+  for (const row of usable) {
+    if (lower[row] === upper[row]) events[codes[row]] += weights?.[row] ?? 1;
+    longest[codes[row]] = Math.max(longest[codes[row]], time[row]);
+  }
+  const anchors = usable.filter((row) =>
+    events[codes[row]] > 0 ? lower[row] === upper[row] : time[row] === longest[codes[row]],
+  );
+  if (anchors.length === 0) return { centre: toNode(0), width: toNode(1), growth: toNode(LEAST_GROWTH) };
+  for (const row of anchors) tied[codes[row]]++;
+  const shares = Float64Array.from(anchors, (row) =>
+    events[codes[row]] > 0 ? (weights?.[row] ?? 1) : 1 / tied[codes[row]],
+  );
+
+  const frame = fitted.frame(anchors);
+  const { loading, sd } = sharing(frame);
+  const total = (terms: Node) =>
+    segmentSum(div(product(data(shares), terms), product(sd, sd)), pickRows(codes, anchors), count);
+  const scores = scoreOf(margin.at(data(pickRows(time, anchors)), frame).logSurvival);
+  const precision = add(1, total(product(loading, loading)));
+  const isCensored = data(events.map((size) => Number(size === 0)));
+  return {
+    centre: div(total(product(loading, scores)), precision),
+    width: div(1, apply("sqrt", precision)),
+    growth: add(LEAST_GROWTH, mul(MORE_GROWTH, isCensored, log(precision))),
+  };
+}
