@@ -33,9 +33,11 @@ export function clustersOf(models: readonly BoundModel[]): Clusters | undefined 
   const groupings = models.flatMap(({ bench, sample }) => {
     const { order, bounds } = subjectsOf(sample);
     const firsts = bounds.subarray(0, -1).map((start) => order[start]);
-    return bench.latents.flatMap(({ groups }) =>
-      groups.by.length > 0 ? { ...groups, codes: pickRows(groups.codes, firsts) } : [],
-    );
+    const own = sample.outcome?.clusters;
+    // A subject that counts for several is already left out one person at a time.
+    const robust = own?.copies.every((copies) => copies === 1) ? [{ ...own, name: own.name ?? "subject" }] : [];
+    const shared = bench.latents.flatMap(({ groups }) => (groups.by.length > 0 ? groups : []));
+    return [...robust, ...shared].map(({ name, labels, codes }) => ({ name, labels, codes: pickRows(codes, firsts) }));
   });
   if (groupings.length === 0) return undefined;
   const parents = sequence(groupings[0].codes.length);
