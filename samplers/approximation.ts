@@ -6,9 +6,9 @@ import { evaluate } from "./ascent.js";
 import { coordinateScales, metricOf } from "./curvature.js";
 import { diagonalMetric, logVolume, type Metric, move, whitenOffset } from "./metric.js";
 import { fallsLikeNormal } from "./modes.js";
-import { findFinitePoint, NoStartingPointError, ROUGH_ACCURACY, survey } from "./optimizer.js";
+import { NoStartingPointError, ROUGH_ACCURACY, survey } from "./optimizer.js";
 import { type Component, shouldersOf } from "./peaked-priors.js";
-import { findMode, type Summit } from "./summit.js";
+import type { Summit } from "./summit.js";
 import type { Warp } from "./warp.js";
 
 export interface Mode extends Component {
@@ -117,28 +117,6 @@ export function approximate(target: Target, leastShare = LEAST_SHARE): Approxima
     modes: isAlone ? [] : modes,
     discrete,
   };
-}
-
-/** For modes that were found in other coordinates, the heaviest first: the curvature of each, given its own discrete state. */
-export function approximateAt(
-  target: Target,
-  places: readonly (Omit<Mode, "metric"> & { readonly discrete: Float64Array })[],
-): Approximation {
-  const { denseDimension } = target;
-  const modes = places.map((place) => {
-    target.discrete.set(place.discrete);
-    const from = findFinitePoint(target, place.center);
-    const scales = coordinateScales(target, from);
-    const summit = findMode(target, from, scales, denseDimension, ROUGH_ACCURACY);
-    const isPeak = summit.converged && !place.isShoulder;
-    const [center, metric] = isPeak
-      ? [summit.point.position, metricOf(summit.shape)]
-      : [from.position, diagonalMetric(scales, denseDimension)];
-    return { ...place, center, metric, regular: isPeak && places.length === 1 && fallsLikeNormal(target, summit) };
-  });
-  const { center, metric, regular, discrete } = modes[0];
-  target.discrete.set(discrete);
-  return { hasMode: true, center, metric, regular, modes: modes.length > 1 ? modes : [], discrete };
 }
 
 export function disperse(target: Target, approximation: Approximation, usesGradient: boolean, random: Random) {

@@ -6,13 +6,15 @@ import { dot } from "../src/math/linear-algebra.js";
 import type { Random } from "../src/math/random.js";
 import type { Mode } from "./approximation.js";
 import { type Chain, type Kernel, transition, type Tuning, type Walker } from "./kernel.js";
-import { logVolume, move, unwhitenGradient, whitenOffset } from "./metric.js";
+import { logVolume, type Metric, move, unwhitenGradient, whitenOffset } from "./metric.js";
 import { identity, imageOf } from "./symmetry.js";
 
 /** Tails heavy enough that the border between two modes adds little curvature. */
 const DEGREES = 7;
 /** With less weight than this, a mode could lose its own centre to the tail of another. */
 const LEAST_WEIGHT = 1e-3;
+
+const denseBlock = (metric: Metric): Metric => ({ ...metric, scales: new Float64Array(0) });
 
 /** Blocks may read discrete unknowns that a symmetry does not move, and then it is none. */
 const symmetriesOf = ({ dimension, symmetries = [], blocks }: Target) => [
@@ -22,13 +24,15 @@ const symmetriesOf = ({ dimension, symmetries = [], blocks }: Target) => [
 
 /**
  * The log probabilities of the labels at a position, and the gradient of one of those. The modes' own labels come
- * first, and then those of their images under each symmetry.
+ * first, and then those of their images under each symmetry. Only the dense coordinates count, since the noise of many
+ * effects would drown them.
  */
 function labelling(modes: readonly Mode[], target: Target) {
-  const { dimension } = target;
+  const dimension = target.denseDimension;
   const power = (DEGREES + dimension) / 2;
   const labels = symmetriesOf(target).flatMap((symmetry) =>
-    modes.map(({ center, metric, share }) => {
+    modes.map(({ center, metric: whole, share }) => {
+      const metric = denseBlock(whole);
       const height = Math.log(Math.max(share, LEAST_WEIGHT)) - logVolume(metric);
       return { symmetry, center, metric, height, offset: new Float64Array(dimension) };
     }),
@@ -100,7 +104,8 @@ export function jumpingWalker(travel: Travel, modes: readonly Mode[], settled: r
     const within = { ...restrictTo(target, modes, k), blocks: [], conditionals: idle };
     return { target: within, kernel: travel.kernelOf(within, random, modes[k]), random, state, tuning };
   });
-  const volumes = settled.map(({ tuning }) => logVolume(tuning.metric));
+  const wholeVolumes = settled.map(({ tuning }) => logVolume(tuning.metric));
+  const denseVolumes = settled.map(({ tuning }) => logVolume(denseBlock(tuning.metric)));
   const [whitened, proposal] = [position.slice(), position.slice()];
   const stateBefore = target.discrete.slice();
   let label = 0;
@@ -118,6 +123,10 @@ export function jumpingWalker(travel: Travel, modes: readonly Mode[], settled: r
     whitenOffset(settled[label].tuning.metric, settled[label].mean, position, whitened);
     proposal.set(settled[to].mean);
     move(settled[to].tuning.metric, proposal, 1, whitened);
+    // Effects may be alike in both modes, and then any error in their means and scales would only spoil the jump.
+    const keepsEffects = target.denseDimension < target.dimension && random.uniform() < 0.5;
+    if (keepsEffects) proposal.set(position.subarray(target.denseDimension), target.denseDimension);
+    const volumes = keepsEffects ? denseVolumes : wholeVolumes;
     const here = chains[label].target.value(position) + volumes[label];
     stateBefore.set(target.discrete);
     const [left, reached] = [modes[label].discrete, modes[to].discrete];

@@ -3,7 +3,8 @@ import type { Density } from "../src/contracts/target.js";
 import { multiply, transpose } from "../src/math/linear-algebra.js";
 import { createRandom } from "../src/math/random.js";
 import { evaluate, type Point } from "./ascent.js";
-import { coordinateScales } from "./curvature.js";
+import { coordinateScales, metricOf } from "./curvature.js";
+import { isDiscontinuous } from "./discontinuity.js";
 import { fallsLikeNormal, findSummits } from "./modes.js";
 import { type Accuracy, findMode, type Summit } from "./summit.js";
 
@@ -13,6 +14,8 @@ export interface Optimum {
   readonly value: number;
   /** Whether the point is a strict local maximum. */
   readonly converged: boolean;
+  /** Whether the density is discontinuous nearby, so that the top of one smooth piece is no maximum to rely on. */
+  readonly hasJumps: boolean;
   /** The inverse of minus the Hessian, row-major. Undefined unless converged. */
   readonly covariance: Float64Array | undefined;
   /** Coordinates along which the density keeps rising or is flat, so that no finite unique maximum exists. */
@@ -57,7 +60,7 @@ export function survey(density: Density, start: Float64Array, denseDimension: nu
   const from = findFinitePoint(density, start);
   const first = findMode(density, from, coordinateScales(density, from), denseDimension, accuracy);
   const regular = first.converged && fallsLikeNormal(density, first);
-  const isAlone = first.converged && density.isConcave;
+  const isAlone = density.hasFalseModes === true || (first.converged && density.isConcave);
   const summits = isAlone ? [first] : findSummits(density, first, regular, ROUGH_ACCURACY);
   const best = summits.reduce((leader, summit) =>
     summit.converged && summit.point.value > leader.point.value + LEVEL ? summit : leader,
@@ -70,11 +73,14 @@ export function maximize(density: Density, options: { readonly start?: Float64Ar
   const size = density.dimension;
   const { first, best, summits } = survey(density, options.start ?? density.start, size, FULL_ACCURACY);
   const polish = ({ point }: Summit) => findMode(density, point, coordinateScales(density, point), size, FULL_ACCURACY);
-  const { point, shape, converged, unbounded } = best === first ? first : polish(best);
+  const summit = best === first ? first : polish(best);
+  const { point, shape, unbounded } = summit;
+  const hasJumps = isDiscontinuous(density, point.position, metricOf(shape));
+  const converged = summit.converged && !hasJumps;
   const covariance = converged ? multiply(transpose(shape.axes, size), shape.axes, size) : undefined;
   const rivals = summits
-    .filter((summit) => converged && summit !== best && (summit.converged || summit.point.value > point.value + LEVEL))
+    .filter((other) => converged && other !== best && (other.converged || other.point.value > point.value + LEVEL))
     .map(({ point: { position, value }, converged }) => ({ position, value, converged }))
     .sort((a, b) => b.value - a.value);
-  return { position: point.position, value: point.value, converged, covariance, unbounded, rivals };
+  return { position: point.position, value: point.value, converged, hasJumps, covariance, unbounded, rivals };
 }

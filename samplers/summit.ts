@@ -1,9 +1,9 @@
 // Climbs to one maximum of a log density and measures the curvature there, or finds where there is none.
 import type { Density } from "../src/contracts/target.js";
 import { diagonalMatrix, dot, norm, rowOf } from "../src/math/linear-algebra.js";
-import { ascend, evaluateAlong, type Point } from "./ascent.js";
-import { FLAT_SCALE, measureCurvature, metricOf, type Shape } from "./curvature.js";
-import { move, whitenGradient } from "./metric.js";
+import { ascend, evaluate, evaluateAlong, type Point } from "./ascent.js";
+import { coordinateScales, FLAT_SCALE, measureCurvature, metricOf, type Shape } from "./curvature.js";
+import { diagonalMetric, move, whitenGradient } from "./metric.js";
 
 /** Where a climb ended. */
 export interface Summit {
@@ -63,6 +63,21 @@ function leaveSaddle(density: Density, point: Point, upward: Float64Array): Poin
     if (there && there.value > point.value) return there;
   }
   return point;
+}
+
+/** A rough climb in the chosen coordinates alone. */
+export function climbIn(density: Density, from: Float64Array, moves: readonly boolean[]): Float64Array {
+  const masked: Density = {
+    ...density,
+    gradient(position, gradient) {
+      const value = density.gradient(position, gradient);
+      moves.forEach((isMoved, i) => (gradient[i] = isMoved ? gradient[i] : 0));
+      return value;
+    },
+  };
+  const point = evaluate(masked, from);
+  if (!point) return from;
+  return ascend(masked, point, diagonalMetric(coordinateScales(masked, point), 0), FIRST_AIM, STEPS).position;
 }
 
 /** Searches from a point with the given coordinate scales. Only the leading `denseDimension` get a full Hessian. */

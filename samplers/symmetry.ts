@@ -6,7 +6,7 @@ export function imageOf(
   vector: Float64Array,
   image: Float64Array = vector.slice(),
 ): Float64Array {
-  for (let i = 0; i < from.length; i++) image[i] = signs[i] * vector[from[i]];
+  for (let i = 0; i < image.length; i++) image[i] = signs[i] * vector[from[i]];
   return image;
 }
 

@@ -76,19 +76,17 @@ export function holdSteps(
   });
 }
 
-/** A point of the `free` coordinates, in those that hold the hazards' ratios and any discount in the state. */
-export function withHazardsHeld(model: BoundModel, free: Coordinates, held: Coordinates, position: Float64Array) {
-  const places = new Map(free.coordinateNames.map((name, i) => [name, i]));
-  const center = held.start.map((start, i) => position.at(places.get(held.coordinateNames[i]) ?? Infinity) ?? start);
+/** For a point of the `free` coordinates, the state in which the `held` ones keep the hazards' ratios and any discount. */
+export function heldState(model: BoundModel, free: Coordinates, held: Coordinates, position: Float64Array) {
   const discrete = held.stateStart.slice();
   const conjugacy = conjugacyOf(model);
-  if (!conjugacy) return { center, discrete };
+  if (!conjugacy) return discrete;
   const { hazards, discount } = conjugacy;
   const logs = evaluate(free.linkOf(hazards.family), { position, state: free.stateStart });
   for (let j = 1; j < logs.length; j++) discrete[held.indexOf(hazards.family, j)] = logs[j] - logs[j - 1];
   if (typeof discount === "object")
     discrete[held.indexOf(discount.family, 0)] = position[free.indexOf(discount.family, 0)];
-  return { center, discrete };
+  return discrete;
 }
 
 export function hazardsUpdate(

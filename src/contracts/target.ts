@@ -43,6 +43,8 @@ export interface Density {
   readonly symmetries?: readonly Symmetry[];
   /** True if that is proved. There is then no second mode, no funnel, and no tail that is heavier than exponential. */
   readonly isConcave?: boolean;
+  /** True if its maxima say nothing of where its mass lies, so that a search for others could only mislead. */
+  readonly hasFalseModes?: boolean;
   readonly peakedPriors?: PeakedPriors;
   /** Given the highest maximum so far, starts that may lead to others. */
   readonly startsNear?: (best: Float64Array) => Float64Array[];

@@ -3,9 +3,7 @@ import type { BoundModel } from "../../models/build/bound-model.js";
 import { classOf } from "../../models/build/classes.js";
 import type { Objective } from "../../models/build/posterior.js";
 import { logLikelihoodOf, rowsOf } from "../../models/build/rows.js";
-import { ascend, evaluate as pointAt } from "../../samplers/ascent.js";
-import { coordinateScales } from "../../samplers/curvature.js";
-import { diagonalMetric } from "../../samplers/metric.js";
+import { climbIn } from "../../samplers/summit.js";
 import type { Density } from "../contracts/target.js";
 import { broadcast, sequence } from "../graph/columns.js";
 import { derivative } from "../graph/derivative.js";
@@ -16,23 +14,8 @@ import { type Bunch, bunchesAmong } from "../math/bunches.js";
 /** This many of a bunch's events place a class as well as all would. */
 const MOST_ROWS = 60;
 const MOST_BUNCHES = 3;
-const [AIM, STEPS] = [1e-2, 60];
 /** A log weight that leaves the other classes nothing. */
 const WHOLE = 40;
-
-/** Climbs in the chosen coordinates alone. */
-function climb(density: Density, from: Float64Array, moves: readonly boolean[]): Float64Array {
-  const masked: Density = {
-    ...density,
-    gradient(position, gradient) {
-      const value = density.gradient(position, gradient);
-      moves.forEach((isMoved, i) => (gradient[i] = isMoved ? gradient[i] : 0));
-      return value;
-    },
-  };
-  const point = pointAt(masked, from);
-  return point ? ascend(masked, point, diagonalMetric(coordinateScales(masked, point), 0), AIM, STEPS).position : from;
-}
 
 /** Undefined unless the model is a mixture. `target` is the objective, compiled. */
 export function classStarts(model: BoundModel, objective: Objective, target: Density): Density["startsNear"] {
@@ -76,10 +59,10 @@ export function classStarts(model: BoundModel, objective: Objective, target: Den
     const isOwn = coordinateNames.map((name) => classOf(name) === m);
     const alone = best.map((entry, i) => (isOwn[i] ? objective.start[i] : entry));
     shares.forEach((i, k) => (alone[i] = k === m ? WHOLE : 0));
-    const start = climb(ofBunch, alone, isOwn);
+    const start = climbIn(ofBunch, alone, isOwn);
     const share = bunch.excess / subjects;
     shares.forEach((i, k) => (start[i] = Math.log(k === m ? share : (1 - share) / (shares.length - 1))));
-    return climb(
+    return climbIn(
       target,
       start,
       isOwn.map((own) => !own),

@@ -2,9 +2,12 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { BoundModel } from "../../models/build/bound-model.js";
+import type { Guides } from "../../models/build/coordinates.js";
+import { integrated } from "../../models/build/integration.js";
 import { type Objective, objectiveOf } from "../../models/build/posterior.js";
-import { withHazardsHeld } from "../../models/build/step-hazards.js";
-import { approximate, approximateAt, type Approximation } from "../../samplers/approximation.js";
+import { heldState } from "../../models/build/step-hazards.js";
+import { approximate, type Approximation } from "../../samplers/approximation.js";
+import { approximateAt, type Place } from "../../samplers/known-modes.js";
 import { type CompiledTarget, type RunningTarget, startTarget } from "../compile/target.js";
 import { isConcave } from "../graph/concavity.js";
 import { keep, recall } from "./chain-files.js";
@@ -19,6 +22,13 @@ export interface PreparedPosterior {
   readonly approximation: Approximation;
 }
 
+interface SearchOptions {
+  /** The file that keeps the result, since the search is work too. */
+  readonly path?: string;
+  readonly leastShare?: number;
+  readonly hasFalseModes?: boolean;
+}
+
 /** A mode that needs fewer cuts than another has far more of the posterior than it would with every cut on. */
 const LEAST_SHARE_ON_GRID = 1e-10;
 
@@ -27,40 +37,83 @@ function started(objective: Objective) {
   return { objective, compiled, target: startTarget(compiled) };
 }
 
-/** The search is work too, so the file at `path` keeps its result. */
-function searched(
-  model: BoundModel,
-  objective: Objective,
-  path: string | undefined,
-  leastShare?: number,
-): PreparedPosterior {
+function searched(model: BoundModel, objective: Objective, options: SearchOptions): PreparedPosterior {
+  const { path, leastShare, hasFalseModes } = options;
   const posterior = started(objective);
-  const search = () => explainNoStart(() => approximate(withHints(posterior.target, model, objective), leastShare));
-  if (path === undefined) return { ...posterior, approximation: search() };
-  const approximation = (recall(path) as Approximation | undefined) ?? search();
-  keep(path, approximation);
+  const search = () => approximate({ ...withHints(posterior.target, model, objective), hasFalseModes }, leastShare);
+  const kept = path === undefined ? undefined : (recall(path) as Approximation | undefined);
+  const approximation = kept ?? explainNoStart(search);
+  if (path !== undefined) keep(path, approximation);
   return { ...posterior, approximation };
 }
 
-/**
- * Where step hazards are drawn exactly, their ratios are not coordinates, and a search that held them still would find
- * only the modes that suit their starting values. So it is made with a coordinate for every hazard.
- */
-export function prepare(model: BoundModel, objective: Objective, checkpoint: string | undefined): PreparedPosterior {
-  if (checkpoint !== undefined) mkdirSync(checkpoint, { recursive: true });
-  const pathOf = (name: string) => checkpoint && join(checkpoint, name);
-  const exact = objective.updates.find(({ spec }) => spec.kind === "hazards");
-  const free = exact && objectiveOf(model, "search");
-  if (!free || isConcave(free.logDensity, free.position)) return searched(model, objective, pathOf("modes"));
-  const whole = searched(model, free, pathOf("free modes"), exact.when === "gibbs" ? undefined : LEAST_SHARE_ON_GRID);
-  const { hasMode, center, modes } = whole.approximation;
-  if (!hasMode) return searched(model, objective, pathOf("modes"));
-  // On a fixed grid the hazards can be slice-sampled, and then take part in the jumps as any parameter does.
-  if (modes.length > 0 && exact.when === "gibbs") return whole;
-  const posterior = started(objective);
-  const places = (modes.length > 0 ? modes : [{ center, share: 1 }]).map((mode) => ({
-    ...mode,
-    ...withHazardsHeld(model, free, objective, mode.center),
+/** The modes of another layout of the same posterior, in the objective's coordinates. Any that it lacks are at their start. */
+function placesOf({ approximation, objective: other }: PreparedPosterior, { start, coordinateNames }: Objective) {
+  const indexes = new Map(other.coordinateNames.map((name, i) => [name, i]));
+  const { center, modes } = approximation;
+  const found: readonly Place[] = modes.length > 0 ? modes : [{ center, share: 1 }];
+  return found.map((mode) => ({
+    place: {
+      ...mode,
+      center: start.map((own, i) => mode.center.at(indexes.get(coordinateNames[i]) ?? Infinity) ?? own),
+    },
+    found: mode.center,
   }));
-  return { ...posterior, approximation: explainNoStart(() => approximateAt(posterior.target, places)) };
+}
+
+function startedAt(objective: Objective, places: readonly Place[], moves?: readonly boolean[]): PreparedPosterior {
+  const posterior = started(objective);
+  return { ...posterior, approximation: explainNoStart(() => approximateAt(posterior.target, places, moves)) };
+}
+
+/** The objective's own coordinates are searched, unless their maxima would not be the posterior's modes. */
+export function prepare(
+  model: BoundModel,
+  objective: Objective,
+  guides: Guides | undefined,
+  checkpoint: string | undefined,
+): PreparedPosterior {
+  if (checkpoint !== undefined) mkdirSync(checkpoint, { recursive: true });
+  const [path, otherPath] = ["modes", "marginal-modes"].map((name) => checkpoint && join(checkpoint, name));
+
+  /** Exact draws keep the hazards' ratios in the state, where a search would find only the modes that suit their start. */
+  function withHazardsFree(isOnGrid: boolean): PreparedPosterior | undefined {
+    const free = objectiveOf(model, "search", guides);
+    if (isConcave(free.logDensity, free.position)) return undefined;
+    const other = searched(model, free, { path: otherPath, leastShare: isOnGrid ? LEAST_SHARE_ON_GRID : undefined });
+    if (!other.approximation.hasMode) return undefined;
+    // On a fixed grid the hazards can be slice-sampled, and then take part in the jumps as any parameter does.
+    if (other.approximation.modes.length > 0 && !isOnGrid) return other;
+    const places = placesOf(other, objective).map(({ place, found }) => ({
+      ...place,
+      discrete: heldState(model, free, objective, found),
+    }));
+    return startedAt(objective, places);
+  }
+
+  /** With a latent for each subject, the density is highest where the latents fit every time, and that has no mass. */
+  function withLatentIntegrated(): PreparedPosterior | undefined {
+    const marginal = integrated(model);
+    if (typeof marginal === "string") return undefined;
+    const other = searched(marginal, objectiveOf(marginal, "search", guides), { path: otherPath });
+    if (!other.approximation.hasMode) return undefined;
+    const parameters = new Set(other.objective.coordinateNames);
+    const places = placesOf(other, objective).map(({ place }) => place);
+    return startedAt(
+      objective,
+      places,
+      objective.coordinateNames.map((name) => !parameters.has(name)),
+    );
+  }
+
+  const exact = objective.updates.find(({ spec }) => spec.kind === "hazards");
+  const hasFalseModes = model.bench.latents.some(
+    (latent) => latent !== model.integration?.latent && !(typeof guides === "object" && guides.latents.has(latent)),
+  );
+  const prepared = exact
+    ? withHazardsFree(exact.when === "always")
+    : hasFalseModes
+      ? withLatentIntegrated()
+      : undefined;
+  return prepared ?? searched(model, objective, { path, hasFalseModes });
 }

@@ -68,7 +68,10 @@ function estimates({ model }: Loaded, { names }: Objective, target: RunningTarge
   });
 }
 
-function failure({ unbounded }: Optimum, names: readonly string[], mle: boolean): string {
+function failure({ unbounded, hasJumps }: Optimum, names: readonly string[], mle: boolean): string {
+  if (hasJumps) {
+    return "The likelihood jumps as the parameters move, as it does when events cross the cuts of a step hazard, so it has many maxima and no standard errors. These values are only where the optimiser stopped. Sample the posterior with fit, or use a smooth baseline such as mSpline().";
+  }
   if (unbounded.length === 0) {
     return "The optimiser found no maximum: it may lie at the edge of a parameter's range. These values are only where it stopped. Sample the posterior with fit.";
   }

@@ -5,6 +5,7 @@ import type { BoundModel } from "../../models/build/bound-model.js";
 import { objectiveOf } from "../../models/build/posterior.js";
 import type { Approximation } from "../../samplers/chain.js";
 import { movedFreely, referenceFor } from "../../samplers/choice.js";
+import { isDiscontinuous } from "../../samplers/discontinuity.js";
 import type { CompiledTarget, RunningTarget } from "../compile/target.js";
 import type { Draws, SamplerName, Transitions } from "../contracts/draws.js";
 import type { ModeSummary } from "../contracts/summary.js";
@@ -72,9 +73,12 @@ async function sample(posterior: PreparedPosterior, settings: SampleSettings, ro
   const { objective, compiled, target, approximation } = posterior;
   const { draws, targetAcceptance } = settings;
   const isWorthTrying = settings.isOneOfMany === true || target.isConcave === true || rows >= FEWEST_ROWS_FOR_PCN;
-  const isOpen = settings.sampler === "auto" && targetAcceptance === undefined && isWorthTrying;
+  // A gradient says nothing of a jump, so Hamiltonian steps would shrink without end. Slices need no gradient.
+  const hasJumps = settings.sampler === "auto" && isDiscontinuous(target, approximation.center, approximation.metric);
+  const asked = hasJumps ? "gibbs" : settings.sampler;
+  const isOpen = asked === "auto" && targetAcceptance === undefined && isWorthTrying;
   const quick = isOpen ? await tryPcn(target, compiled, approximation, settings) : undefined;
-  const sampler = settings.sampler !== "auto" ? settings.sampler : quick ? "pcn" : "nuts";
+  const sampler = asked !== "auto" ? asked : quick ? "pcn" : "nuts";
   const results = quick ?? (await runChains(target, { compiled, approximation }, { ...settings, sampler }));
 
   const { width } = compiled;
@@ -115,7 +119,8 @@ export async function drawPosterior(
   settings: SampleSettings,
 ): Promise<Omit<Sampled, "columns"> & { draws: Draws }> {
   const adjusted = withSandwich(model);
-  const objective = objectiveOf(adjusted, settings.sampler === "gibbs" ? "gibbs" : "posterior", guidesOf(model));
+  const guides = guidesOf(model);
+  const objective = objectiveOf(adjusted, settings.sampler === "gibbs" ? "gibbs" : "posterior", guides);
   const { names, start } = objective;
   // A Cox model with no coefficient still has a baseline, which is drawn afresh for each draw of a prediction.
   if (start.length === 0 && (!model.likelihood || model.likelihood.lifetime)) {
@@ -127,7 +132,7 @@ export async function drawPosterior(
   }
   const { chains, draws: iterations } = settings;
   checkSize(chains * iterations, names.length);
-  const posterior = prepare(adjusted, objective, settings.checkpoint);
+  const posterior = prepare(adjusted, objective, guides, settings.checkpoint);
   const { columns, ...rest } = await sample(posterior, settings, model.sample.table.rowCount);
   return { ...rest, draws: { chains, iterations, names: posterior.objective.names, columns } };
 }
