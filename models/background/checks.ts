@@ -23,7 +23,10 @@ const quantile = (values: Float64Array, share: number) => quantilesOf(values, un
 export function refuseMisreadLifeTable({ likelihood, outcome: fields }: Model, { table, outcome }: Sample): void {
   const options: ExcessOptions & { frozen?: string } = likelihood?.part === "excessHazard" ? likelihood.args : {};
   if (options.frozen === undefined || !outcome) return;
-  const rates = yearlyRates(JSON.parse(options.frozen) as LifeTable, { args: { ...options }, place: PLACE });
+  const rates = yearlyRates(JSON.parse(options.frozen) as LifeTable, {
+    args: { rateUnit: options.rateUnit },
+    place: PLACE,
+  });
   if (quantile(Float64Array.from(rates), 0.9) > HIGHEST_RATE) {
     const cause = `over a tenth of the life table's rates are above ${HIGHEST_RATE} deaths per person-year.`;
     throw new InputError(

@@ -14,8 +14,12 @@ const NODES = 8;
 const WRITTEN_OUT = 16;
 const UNTIED: TiedTerms = { removed: [0], counts: [1], subjects: 1 };
 
+type Rule = readonly { at: number; share: number }[];
+/** Leaving out one subject asks for the same rules under every draw. */
+const rules = new Map<number, Rule>();
+
 /** The Gauss rule for a mean over `size` consecutive whole numbers, about their middle, from Gram's polynomials. */
-function gaussRule(size: number): { at: number; share: number }[] {
+function gaussRule(size: number): Rule {
   if (size <= NODES) return Array.from({ length: size }, (_, k) => ({ at: k - (size - 1) / 2, share: 1 / size }));
   const jacobi = new Float64Array(NODES * NODES);
   for (let k = 1; k < NODES; k++)
@@ -37,7 +41,9 @@ export function efronTerms(subjects: number, rows: number): TiedTerms {
   }
   for (let done = exact; done < subjects; done *= 2) {
     const size = Math.min(done, subjects - done);
-    for (const { at, share } of gaussRule(size)) {
+    const rule = rules.get(size) ?? gaussRule(size);
+    rules.set(size, rule);
+    for (const { at, share } of rule) {
       removed.push(1 - (done + (size + 1) / 2 + at) / subjects);
       counts.push(share * size);
     }

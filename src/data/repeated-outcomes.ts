@@ -13,8 +13,6 @@ const isKeyName = (name: string) => KEY_NAME.test(name.replace(/(?<=[a-z])(?=I[D
 const [NAMED_EVIDENCE, UNNAMED_EVIDENCE] = [3, 12];
 /** With fewer values than this, a column may be a label for the time. */
 const FEWEST_KEYS = 6;
-/** In a larger table, columns of fractions are taken for measurements without a search. */
-const MOST_ROWS_WITH_FRACTIONS = 20_000;
 
 const valuesOf = (column: Column) =>
   column.kind === "number" ? column.values : Float64Array.from(column.codes, (code) => (code < 0 ? NaN : code));
@@ -51,14 +49,30 @@ interface Candidate {
 }
 
 /** Such as the time in another unit, or `Month 12`. `events` are in order of time. */
-function followsTime({ column, values }: Candidate, events: Int32Array): boolean {
-  if (isMonotone(values, events)) return true;
+function followsTime({ column, values }: Candidate, time: Float64Array, events: Int32Array): boolean {
+  const follows = (own: Float64Array) =>
+    isMonotone(own, events) ||
+    isMonotone(
+      time,
+      events.toSorted((a, b) => own[a] - own[b]),
+    );
+  if (follows(values)) return true;
   if (column.kind === "number") return false;
   const numbers = column.levels.map((level) => Number(/\d+(?:\.\d+)?/.exec(level)?.[0]));
-  return isMonotone(
-    values.map((code) => numbers[code]),
-    events,
-  );
+  return follows(values.map((code) => numbers[code]));
+}
+
+/** Counts that were written out as rows may still stand beside them. */
+function isCount({ values }: Candidate, firsts: Int32Array): boolean {
+  const sizes = new Int32Array(firsts.length);
+  for (const first of firsts) sizes[first]++;
+  return firsts.every((first) => sizes[first] % values[first] === 0);
+}
+
+/** Labels, serial numbers and long codes, as against measurements. */
+function looksIssued({ column, values }: Candidate, keys: number): boolean {
+  const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => (Number.isNaN(b) ? a : pick(a, b))));
+  return column.kind === "text" || most - least < 10 * keys || (least >= 1000 && most < 10 * least);
 }
 
 /** Where the rows of each key have one time and one status. */
@@ -77,12 +91,15 @@ function copiedOutcome(key: Candidate, others: () => Candidate[], outcome: Follo
   );
   if (isKeyName(key.name)) return evidence > NAMED_EVIDENCE || 2 * repeats.length >= time.length ? firsts : undefined;
   if (evidence < UNNAMED_EVIDENCE) return undefined;
+  const agrees = ({ values }: Candidate) => repeats.every((row) => Object.is(values[row], values[firsts[row]]));
+  if (isCount(key, firsts) || (!looksIssued(key, time.length - repeats.length) && others().every(agrees)))
+    return undefined;
   const events = byTime.filter((row) => event[row] === 1 && firsts[row] === row);
-  if (events.length >= FEWEST_KEYS && !followsTime(key, events)) return firsts;
+  if (events.length >= FEWEST_KEYS && !followsTime(key, time, events)) return firsts;
   // Ties explain a column that follows the time, but not that the tied rows agree in something else.
   const isWitness = (other: Candidate) =>
-    repeats.every((row) => Object.is(other.values[row], other.values[firsts[row]])) &&
-    !followsTime(other, events) &&
+    agrees(other) &&
+    !followsTime(other, time, events) &&
     events.length >= FEWEST_KEYS &&
     evidenceOf(deaths, other.values) > UNNAMED_EVIDENCE / 2;
   return others().some(isWitness) ? firsts : undefined;
@@ -110,13 +127,14 @@ export function sourceRows({ table }: Sample, source: Table): Int32Array {
 }
 
 /**
- * @param outcomeColumns They are no key.
+ * @param outcomeColumns They are no key, and nor are `covariates`.
  * @param isModelled Whether the model ties together the rows that have the same first row.
  */
 export function refuseRepeatedOutcomes(
   sample: Sample,
   source: Table,
   outcomeColumns: readonly string[],
+  covariates: readonly string[],
   isModelled: (firsts: Int32Array) => boolean,
 ): void {
   const { outcome } = sample;
@@ -137,7 +155,8 @@ export function refuseRepeatedOutcomes(
   const mayBeKey = ([name, column]: [string, Column]) =>
     isKeyName(name) ||
     (!unitWeights &&
-      (column.kind === "text" || rows.length <= MOST_ROWS_WITH_FRACTIONS || !column.values.some((value) => value % 1)));
+      !covariates.includes(name) &&
+      (column.kind === "text" || !column.values.some((value) => value % 1)));
   const keys = columns.filter(mayBeKey).sort(([a], [b]) => Number(isKeyName(b)) - Number(isKeyName(a)));
   for (const key of keys.map(candidateOf)) {
     const copied = hasTies ? copiedOutcome(key, () => columns.map(candidateOf), outcome, byTime) : undefined;

@@ -66,6 +66,21 @@ function riskSetsOf(model: BoundModel): string | undefined {
   return `${strata.join()} ${new Set(moments).size < moments.length ? (layout.ties ?? "") : ""}`;
 }
 
+/** Each subject's cluster, numbered in order of appearance. */
+function clusteringOf({ sample }: BoundModel): string | undefined {
+  const codes = sample.outcome?.clusters?.codes;
+  const { order, bounds } = subjectsOf(sample);
+  const numbers = new Map<number, number>();
+  const numberOf = (code: number) => numbers.get(code) ?? numbers.set(code, numbers.size).size - 1;
+  return (
+    codes &&
+    bounds
+      .subarray(1)
+      .map((end) => numberOf(codes[order[end - 1]]))
+      .join()
+  );
+}
+
 const unitOf = ({ description }: BoundModel) => description.outcome?.unit?.trim().toLowerCase().replace(/s$/, "");
 
 function refuseOtherOutcomes(first: Candidate, other: Candidate, refuse: (cause: string, fix: string) => never): void {
@@ -134,6 +149,11 @@ export function refuseIncomparable([first, ...others]: readonly Candidate[]): vo
         `their times are the same, but one's unit is the ${unit} and the other's the ${otherUnit}.`,
         "Correct the unit or the time.",
       );
+    const [ours, theirs] = [first, other].map(({ model }) => model.sample);
+    if (ours.weights && (ours.weighting === "probability") !== (theirs.weighting === "probability"))
+      refuse("only one takes its weights for probability weights.", "Give both the same weighting.");
+    if (coxLayout(first.model) && clusteringOf(first.model) !== clusteringOf(other.model))
+      refuse("their partial likelihoods have different clusters.", "Give both the same cluster.");
     if (riskSetsOf(first.model) !== riskSetsOf(other.model))
       refuse(
         "their partial likelihoods have different strata, or different rules for ties.",

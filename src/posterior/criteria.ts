@@ -8,11 +8,12 @@ import { evaluate } from "../graph/interpreter.js";
 import { data, toNode } from "../graph/node.js";
 import { InputError } from "../language/errors.js";
 import { byCluster, type Clusters, singleSubjects } from "./clusters.js";
-import { affordableDraws } from "./leave-out.js";
+import { affordableDraws, coupledClusters } from "./leave-out.js";
 import { outcomeLogLikelihood } from "./over-draws.js";
 import { pointwise } from "./pointwise.js";
 import { someDraws } from "./prediction/law.js";
 import { accuratelyIntegrated } from "./quadrature.js";
+import { unadjustedDraws } from "./sandwich.js";
 import { subjectsOf } from "./subjects.js";
 
 export interface Criteria {
@@ -58,11 +59,13 @@ function withUnits(given: BoundModel, draws: Draws, clusters: Clusters | undefin
     throw new InputError("compare", cause, "Leave out whole clusters, and keep to one latent.");
   }
   const units = clusters ?? (model.integration && singleSubjects(model));
-  return { model, termsUnder: (some: Draws) => (units ? byCluster(model, some, units) : pointwise(model, some)) };
+  const whenWhole = model.likelihood?.weightSlopes ? coupledClusters : byCluster;
+  return { model, termsUnder: (some: Draws) => (units ? whenWhole(model, some, units) : pointwise(model, some)) };
 }
 
 /** `clusters` are left out whole, in place of single subjects. */
-export function criteriaOf(given: BoundModel, all: Draws, clusters?: Clusters): Criteria {
+export function criteriaOf(given: BoundModel, sampled: Draws, clusters?: Clusters): Criteria {
+  const all = unadjustedDraws(given, sampled);
   const { model, termsUnder } = withUnits(given, all, clusters);
   const subjects = subjectsOf(model.sample);
   const isCoupled = model.likelihood !== undefined && !model.likelihood.pointwise;
@@ -84,6 +87,8 @@ export function criteriaOf(given: BoundModel, all: Draws, clusters?: Clusters): 
   const found = { leftOut, paretoK, variances, drawsUsed: scratch.length, pLoo, lpml };
   if (model.observed.some(({ gaps, levels }) => gaps.length > 0 && (isCoupled || clusters !== undefined || !levels)))
     return { ...found, waic: NaN, dic: NaN, pDic: NaN };
+  // DIC counts the parameters as if the rows were independent.
+  if (model.sample.outcome?.clusters) return { ...found, waic, dic: NaN, pDic: NaN };
   const centre = meanDraw(model, all);
   if (isCoupled) [average, atMean] = [all, centre].map((each) => mean(outcomeLogLikelihood(model, each)));
   else for (const { weight, logLikelihood } of termsUnder(centre)) atMean += weight * logLikelihood[0];

@@ -4,13 +4,15 @@ import type { BoundModel } from "../../models/build/bound-model.js";
 import { rowsOf } from "../../models/build/rows.js";
 import type { Draws } from "../contracts/draws.js";
 import type { Regression } from "../contracts/part.js";
-import { broadcast, sequence } from "../graph/columns.js";
+import { broadcast, gather, segmentSum, sequence } from "../graph/columns.js";
 import { topologicalOrder } from "../graph/node.js";
 import { count, InputError } from "../language/errors.js";
+import type { Clusters } from "./clusters.js";
 import { valuesFromDraw } from "./draw-values.js";
 import { NUMBERS_IN_BLOCK, outcomeLogLikelihood, overDraws, type Terms } from "./over-draws.js";
+import type { SubjectTerms } from "./pointwise.js";
 import { RiskTotals } from "./risk-totals.js";
-import type { Subjects } from "./subjects.js";
+import { ownersOf, type Subjects, subjectsOf } from "./subjects.js";
 
 /** About half a minute's work each: in rows of risk sets totalled, and in numbers computed by compiled code. */
 const [ROW_BUDGET, NUMBER_BUDGET] = [3e8, 3e10];
@@ -118,4 +120,28 @@ export function coupledTerms(own: BoundModel, draws: Draws, subjects: Subjects):
       if (!own.every(Number.isFinite)) slowly(subject, subject + 1, own);
     }
   };
+}
+
+/**
+ * For a partial likelihood with a sandwich variance. A cluster's term is the log likelihood's derivative in the log of its
+ * weight, whose gradient is that cluster's score.
+ */
+export function* coupledClusters(own: BoundModel, draws: Draws, { codes, weights }: Clusters): Generator<SubjectTerms> {
+  const model = withAllAtRisk(own);
+  const subjects = subjectsOf(own.sample);
+  const slopes = model.likelihood?.weightSlopes?.(rowsOf(model, valuesFromDraw(model, draws)));
+  if (!slopes) throw new Error("this likelihood has no term for each cluster");
+  const owners = ownersOf(subjects).map((subject) => codes[subject]);
+  const terms = segmentSum(gather(slopes, subjects.order), owners, weights.length);
+  const total = draws.chains * draws.iterations;
+  const size = Math.max(1, Math.min(weights.length, Math.floor(NUMBERS_IN_BLOCK / total)));
+  const block = new Float64Array(size * total);
+  for (let from = 0; from < weights.length; from += size) {
+    const length = Math.min(size, weights.length - from);
+    overDraws(draws, [terms], ([column], draw) => {
+      for (let k = 0; k < length; k++) block[k * total + draw] = column[from + k];
+    });
+    for (let k = 0; k < length; k++)
+      yield { subject: from + k, weight: 1, logLikelihood: block.subarray(k * total, (k + 1) * total) };
+  }
 }

@@ -3,6 +3,7 @@
 // Taking a risk x out of denominators D changes the log likelihood by the sum of log(1 - x / D). Where D is large, that
 // is a power series in x, whose coefficients are running totals of powers of 1 / D.
 import { countBelow } from "../../models/baselines/cuts.js";
+import { efronTerms, tiedTerms } from "../../models/cox/ties.js";
 import type { FollowUp } from "../contracts/part.js";
 import { sequence } from "../graph/columns.js";
 import { orderByCode, orderByTime } from "../math/order.js";
@@ -16,15 +17,22 @@ const logRemainder = (total: number, taken: number) =>
   total - taken > LEAST_REMAINDER * total ? Math.log(total - taken) : NaN;
 
 export class RiskTotals {
-  /** The rows with events, by stratum and then by time. Each has one denominator. */
+  /** The rows with events. */
   private readonly events: Int32Array;
-  /** Each row is at risk from event `first` to `end` - 1. If it has an event, those from `own` on are tied with it. */
+  /** The tied events at each time, by stratum and then by time: their denominators run from `from` to `to` - 1. */
+  private readonly moments: { rows: Int32Array; from: number; to: number; subjects: number; weight: number }[] = [];
+  private readonly momentOf: Int32Array;
+  /** Each row is in denominators `first` to `end` - 1. If it has an event, those from `own` on are at its own time. */
   private readonly first: Int32Array;
   private readonly own: Int32Array;
   private readonly end: Int32Array;
   private readonly weights: Float64Array;
-  /** Tied events share their mean weight. */
+  private readonly unitWeights: Float64Array | undefined;
+  /** For each denominator: its weight, and the fraction of the tied events' risk that it has lost. */
   private readonly shares: Float64Array;
+  private readonly removed: Float64Array;
+  /** Each stratum's highest score. */
+  private readonly highest: Float64Array;
   private readonly risks: Float64Array;
   private readonly denominators: Float64Array;
   /** For the first of some tied events: their total risk, and the total of their denominators' logs. */
@@ -37,16 +45,37 @@ export class RiskTotals {
   private readonly smallBefore: Int32Array;
 
   constructor(
-    { time, event, entry, weights }: FollowUp,
-    strata: Int32Array,
+    followUp: FollowUp,
+    private readonly strata: Int32Array,
     private readonly isEfron: boolean,
   ) {
+    const { time, event, entry, weights, unitWeights } = followUp;
     const all = sequence(time.length);
     const codes = strata.reduce((most, code) => Math.max(most, code), 0) + 1;
     const withEvents = all.filter((row) => event[row] === 1);
     const events = (this.events = orderByCode(orderByTime(withEvents, time), strata, codes));
-    const times = Float64Array.from(events, (row) => time[row]);
-    const eventStrata = Float64Array.from(events, (row) => strata[row]);
+    this.weights = weights ?? new Float64Array(all.length).fill(1);
+    this.unitWeights = weights && unitWeights;
+    this.highest = new Float64Array(codes);
+    this.momentOf = new Int32Array(all.length);
+    const [leaders, shares, removed]: number[][] = [[], [], []];
+    for (let start = 0, stop = 0; start < events.length; start = stop) {
+      const leader = events[start];
+      while (time[events[stop]] === time[leader] && strata[events[stop]] === strata[leader])
+        this.momentOf[events[stop++]] = this.moments.length;
+      const rows = events.subarray(start, stop);
+      const weight = rows.reduce((total, row) => total + this.weights[row], 0);
+      const { counts, subjects, ...terms } = isEfron ? tiedTerms(rows, followUp) : efronTerms(1, 1);
+      this.moments.push({ rows, from: shares.length, to: shares.length + counts.length, subjects, weight });
+      counts.forEach((count, r) => {
+        leaders.push(leader);
+        shares.push((weight * count) / subjects);
+        removed.push(terms.removed[r]);
+      });
+    }
+    [this.shares, this.removed] = [Float64Array.from(shares), Float64Array.from(removed)];
+    const times = Float64Array.from(leaders, (row) => time[row]);
+    const eventStrata = Float64Array.from(leaders, (row) => strata[row]);
     function before(row: number, at: number, orAt: boolean): number {
       const [start, stop] = [countBelow(eventStrata, strata[row]), countBelow(eventStrata, strata[row] + 1)];
       const limit = orAt ? at * (1 + Number.EPSILON) + Number.MIN_VALUE : at;
@@ -55,17 +84,7 @@ export class RiskTotals {
     this.first = all.map((row) => before(row, entry?.[row] ?? 0, entry !== undefined));
     this.end = all.map((row) => before(row, time[row], true));
     this.own = all.map((row) => (event[row] === 1 ? before(row, time[row], false) : this.end[row]));
-    this.weights = weights ?? new Float64Array(all.length).fill(1);
-    const size = events.length;
-    this.shares = new Float64Array(size);
-    for (let from = 0; from < size; from = this.end[events[from]]) {
-      const tied = events.subarray(from, this.end[events[from]]);
-      this.shares.fill(
-        tied.reduce((total, row) => total + this.weights[row], 0) / tied.length,
-        from,
-        from + tied.length,
-      );
-    }
+    const size = leaders.length;
     this.risks = new Float64Array(all.length);
     [this.denominators, this.tiedRisks, this.tiedLogs] = [0, 1, 2].map(() => new Float64Array(size));
     this.changes = new Float64Array(2 * size + 2);
@@ -84,28 +103,28 @@ export class RiskTotals {
 
   /** Takes each row's score. */
   update(eta: Float64Array): this {
-    const { events, end, weights, risks, shares, denominators, changes, powers } = this;
-    let highest = -Infinity;
-    for (let row = 0; row < eta.length; row++) highest = Math.max(highest, eta[row]);
+    const { end, weights, risks, shares, removed, denominators, changes, powers, strata, highest } = this;
+    highest.fill(-Infinity);
+    for (let row = 0; row < eta.length; row++) highest[strata[row]] = Math.max(highest[strata[row]], eta[row]);
     changes.fill(0);
     for (let row = 0; row < eta.length; row++) {
-      risks[row] = Math.exp(eta[row] - highest);
+      risks[row] = Math.exp(eta[row] - highest[strata[row]]);
       this.change(end[row], weights[row] * risks[row]);
       this.change(this.first[row], -weights[row] * risks[row]);
     }
-    for (let k = events.length - 1; k > 0; k--) {
+    for (let k = shares.length - 1; k > 0; k--) {
       this.change(k, changes[2 * k + 2]);
       changes[2 * k + 1] += changes[2 * k + 3];
     }
-    for (let from = 0; from < events.length; from = end[events[from]]) {
-      const [to, atRisk] = [end[events[from]], changes[2 * from + 2] + changes[2 * from + 3]];
+    for (const { rows, from, to } of this.moments) {
+      const atRisk = changes[2 * from + 2] + changes[2 * from + 3];
       let [tied, logs] = [0, 0];
-      for (let k = from; this.isEfron && k < to; k++) tied += weights[events[k]] * risks[events[k]];
-      for (let k = from; k < to; k++) logs += Math.log((denominators[k] = atRisk - ((k - from) / (to - from)) * tied));
+      for (let k = 0; k < rows.length; k++) tied += weights[rows[k]] * risks[rows[k]];
+      for (let k = from; k < to; k++) logs += shares[k] * Math.log((denominators[k] = atRisk - removed[k] * tied));
       this.tiedRisks[from] = tied;
-      this.tiedLogs[from] = shares[from] * logs;
+      this.tiedLogs[from] = logs;
     }
-    for (let k = 0, smalls = 0; k < events.length; k++) {
+    for (let k = 0, smalls = 0; k < shares.length; k++) {
       // No risk is above 1.
       const inverse = denominators[k] >= LARGE ? 1 / denominators[k] : 0;
       if (inverse === 0) this.small[smalls++] = k;
@@ -118,7 +137,8 @@ export class RiskTotals {
 
   logLikelihood(): number {
     const { events, weights, risks, tiedLogs } = this;
-    return events.reduce((total, row, k) => total + weights[row] * Math.log(risks[row]) - tiedLogs[k], 0);
+    const numerators = events.reduce((total, row) => total + weights[row] * Math.log(risks[row]), 0);
+    return tiedLogs.reduce((total, logs) => total - logs, numerators);
   }
 
   /** The log likelihood, less what it would be without this share of the row. NaN where that cannot be had accurately. */
@@ -140,10 +160,19 @@ export class RiskTotals {
     total += Math.log(product);
     if (own === end) return total;
 
-    const [others, othersWeight] = [end - own - Number(share === 1), shares[own] * (end - own) - weight];
-    const terms = this.isEfron ? others : Math.min(1, others);
-    for (let r = 0; r < terms; r++)
-      total += (othersWeight / terms) * logRemainder(denominators[own], x + (r / terms) * (this.tiedRisks[own] - x));
+    const moment = this.moments[this.momentOf[row]];
+    const others = Math.round(
+      moment.subjects - (this.unitWeights ? weight / this.unitWeights[row] : Number(share === 1)),
+    );
+    const atRisk = denominators[own] + this.removed[own] * this.tiedRisks[own];
+    const othersWeight = moment.weight - weight;
+    if (othersWeight > 1e-12 * moment.weight) {
+      const { removed, counts, subjects } = efronTerms(this.isEfron ? Math.max(1, others) : 1, moment.rows.length);
+      for (let r = 0; r < counts.length; r++) {
+        const taken = x + removed[r] * (this.tiedRisks[own] - x);
+        total += ((othersWeight * counts[r]) / subjects) * logRemainder(atRisk, taken);
+      }
+    }
     return total + weight * Math.log(this.risks[row]) - this.tiedLogs[own];
   }
 }

@@ -5,6 +5,7 @@
 import type { BoundModel } from "../../models/build/bound-model.js";
 import { inOrder } from "../../models/build/classes.js";
 import { clustersIn, clusterTerms, likelihoodFamilies } from "../../models/build/cluster-terms.js";
+import { LINKS } from "../../models/build/links.js";
 import { type AdjustedModel, objectiveOf } from "../../models/build/posterior.js";
 import { type StandardScale, standardScale } from "../../models/build/standard-scale.js";
 import { ordersOf } from "../../models/build/symmetries.js";
@@ -14,6 +15,7 @@ import { maximize, NoStartingPointError } from "../../samplers/optimizer.js";
 import { compile, densityEntries } from "../compile/compile.js";
 import { type RunningTarget, startTarget } from "../compile/target.js";
 import type { Clusters } from "../contracts/data.js";
+import type { Draws } from "../contracts/draws.js";
 import type { Values } from "../contracts/part.js";
 import { add, mul, product, sub } from "../graph/arithmetic.js";
 import { broadcast, concatenate, gather, matTVec, matVec, segmentLogSumExp, sequence, sum } from "../graph/columns.js";
@@ -22,7 +24,8 @@ import { evaluate } from "../graph/interpreter.js";
 import { data, input, type Node, toNode } from "../graph/node.js";
 import { addScaled, diagonalMatrix, dot, norm, rowOf, symmetricEigen } from "../math/linear-algebra.js";
 import { whitener } from "../math/quadratic-forms.js";
-import { LINKS } from "../../models/build/links.js";
+import { valuesFromDraw } from "./draw-values.js";
+import { overDraws } from "./over-draws.js";
 
 /** On the standard scale. C is the identity plus the sum of `moves[k]` times `readings[k]` transposed. */
 interface Adjustment {
@@ -174,4 +177,21 @@ const found = new WeakMap<BoundModel, ReturnType<typeof sandwichOf>>();
 export function asUnadjusted(model: BoundModel): (values: Values) => Values {
   if (!found.has(model)) found.set(model, sandwichOf(model, true));
   return (values) => found.get(model)?.(values).seen ?? values;
+}
+
+/** The same for all the draws, so that a likelihood can reweight them. An ordinary fit's come back as they are. */
+export function unadjustedDraws(model: BoundModel, draws: Draws): Draws {
+  if (!clustersIn(model)) return draws;
+  const families = likelihoodFamilies(model);
+  const seen = asUnadjusted(model)(valuesFromDraw(model, draws));
+  const columns = [...draws.columns];
+  const own = families.map(({ members }) =>
+    members.map(({ name }) => (columns[draws.names.indexOf(name)] = new Float64Array(draws.chains * draws.iterations))),
+  );
+  const outputs = families.map((family) => broadcast(seen.of(family), family.members.length));
+  if (outputs.length > 0)
+    overDraws(draws, outputs, (values, draw) => {
+      own.forEach((members, k) => members.forEach((column, j) => (column[draw] = values[k][j])));
+    });
+  return { ...draws, columns };
 }

@@ -32,7 +32,12 @@ export async function loadNewSample(
     const own = fitted.table.columns.get(name);
     return own && hasGaps(own) && !observed.some((one) => one.name === name) ? [] : (table.columns.get(name) ?? []);
   });
-  const request = { outcome: outcomeRequest(description.outcome), formulas: [], keep: reads };
+  const request = {
+    outcome: { ...outcomeRequest(description.outcome), inPeriods: model.likelihood?.lifetime?.discrete },
+    weighting: fitted.weighting === "case" ? fitted.weighting : description.outcome.weighting,
+    formulas: [],
+    keep: reads,
+  };
   const chosen = prepareSample({ ...table, prepared: true }, { ...request, where });
   const wanted = new Set(chosen.table.lines);
   const rows = sequence(table.rowCount).filter(

@@ -74,7 +74,7 @@ export function refuseMisreadRows(model: BoundModel, table: Table): void {
   refuseStatus(sample);
   refuseMislabelledDays(description.outcome, table);
   refuseOutcomeInFormulas(model, fields, table);
-  refuseRepeatedOutcomes(sample, table, columns, (firsts) => tiesTogether(model, firsts));
+  refuseRepeatedOutcomes(sample, table, columns, model.reads, (firsts) => tiesTogether(model, firsts));
   refuseMisreadLifeTable(description, sample);
   refuseOtherUnit(model, table, columns);
   if (!historical) return;
@@ -82,7 +82,7 @@ export function refuseMisreadRows(model: BoundModel, table: Table): void {
   try {
     refuseStatus(historical.sample);
     const isClustered = historical.sample.outcome?.clusters?.name !== undefined;
-    refuseRepeatedOutcomes(historical.sample, historical.table, columns, () => isClustered);
+    refuseRepeatedOutcomes(historical.sample, historical.table, columns, model.reads, () => isClustered);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(

@@ -20,7 +20,7 @@ const borrowing = (fields, power: number, share: unknown = "all", data: unknown 
 async function expectSameMode(model, other, names?: Record<string, string>) {
   const [found, wanted] = await Promise.all([model, other].map((each) => rs.optimize(each)));
   expect(found.converged).toBe(true);
-  for (const { name, estimate, se } of wanted.parameters) {
+  for (const { name, estimate, se } of wanted.parameters.filter((one) => !one.name.includes("|"))) {
     const own = figures(found, names?.[name] ?? name);
     expectNear(own.estimate, estimate, 1e-4 * se, name);
     expectNear(own.se, se, 1e-3 * se, `se of ${name}`);
@@ -56,7 +56,7 @@ test("a power of 0 gives the very draws of no borrowing", async () => {
 
 describe("a power of 1", () => {
   const beta = rs.normal(0, 1);
-  const weibull = { beta, shape: rs.gamma(2, 1), scale: rs.logNormal(3, 2) };
+  const weibull = { beta, shape: rs.gamma(2, 1), scale: rs.atZero(rs.logNormal(3, 2)) };
   const stacked = [...now.map((row) => ({ ...row, old: 0 })), ...then.map((row) => ({ ...row, old: 1 }))];
 
   test.each([
@@ -172,8 +172,7 @@ test.each([
   await expect(rs.check({ ...model, historical: { ...model.historical, ...change } })).rejects.toThrow(message);
 });
 
-test("historical times in another unit are warned of", async () => {
+test("historical times in another unit are refused", async () => {
   const months = then.map((row) => ({ ...row, time: row.time / 30 }));
-  const { warnings } = await rs.check(borrowing({ likelihood: rs.weibull() }, 0.5, "all", months));
-  expect(warnings.join()).toMatch(/same unit/);
+  await expect(rs.check(borrowing({ likelihood: rs.weibull() }, 0.5, "all", months))).rejects.toThrow(/another unit/);
 });

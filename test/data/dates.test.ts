@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Table } from "../../src/contracts/data.js";
-import { unitWarnings } from "../../src/data/date-units.js";
+import { refuseMislabelledDays } from "../../src/data/date-units.js";
 import { computeField } from "../../src/data/field.js";
 import { prepareSample } from "../../src/data/sample.js";
 import { namedAs } from "../../src/data/table.js";
@@ -119,13 +119,12 @@ test.each([
   expect(refusal(() => values(text, VISITS))).toMatch(message);
 });
 
-test.each([
-  ["end - start + 1", "years", 1],
-  ["end - start", "days", 0],
-  ["(end - start) / 365.25", "years", 0],
-  ["year(end) - year(start)", "years", 0],
-])("%s labelled as %s gets %i warnings", (time, unit, warnings) => {
-  expect(unitWarnings({ time, event: "TRUE", unit }, VISITS)).toHaveLength(warnings);
+test("days that are labelled as years are refused, and converted ones are not", () => {
+  const read = (time: string, unit: string) => () => refuseMislabelledDays({ time, event: "TRUE", unit }, VISITS);
+  expect(refusal(read("end - start + 1", "years"))).toContain("(end - start + 1) / 365.25");
+  expect(read("end - start", "days")).not.toThrow();
+  expect(read("(end - start) / 365.25", "years")).not.toThrow();
+  expect(read("year(end) - year(start)", "years")).not.toThrow();
 });
 
 const ADTTE = table({
