@@ -5,7 +5,7 @@ import type { Draws } from "../../contracts/draws.js";
 import { chainsOf } from "../../diagnostics/chains.js";
 import { gewekeZ } from "../../diagnostics/geweke.js";
 import { createRandom } from "../../math/random.js";
-import { settleEffects } from "../prediction/effects.js";
+import { marginalForResiduals } from "../prediction/effects.js";
 import { accuracyChecks } from "./accuracy.js";
 import { baselineTests } from "./baseline-test.js";
 import { classicalChecks } from "./classical.js";
@@ -75,9 +75,9 @@ export function assessModel(
 ): Assessed {
   const [skipped, notes]: Remark[][] = [[], []];
   const isDependent = given.bench.latents.length > 0 || given.likelihood?.lifetime?.field !== undefined;
-  const hasMargins = given.likelihood?.lifetime !== undefined;
-  const model = hasMargins ? settleEffects(given, draws, "marginal", "plot").model : given;
-  if (isDependent) notes.push({ check: "residuals", text: hasMargins ? MARGINAL : CONDITIONAL });
+  const marginal = marginalForResiduals(given, draws);
+  const model = marginal ?? given;
+  if (isDependent) notes.push({ check: "residuals", text: marginal ? MARGINAL : CONDITIONAL });
   const hasCauses = given.likelihood?.lifetime?.causes !== undefined;
   if (hasCauses) notes.push(...(["residuals", "plots"] as const).map((check) => ({ check, text: ANY_CAUSE })));
   function attempt<Result>(check: CheckName, part: (context: Context) => Result): Result | undefined {

@@ -106,7 +106,9 @@ export function lawOf(
 ): Law {
   if (!net) refuseRatesAtExit(given, "Predict net survival with  --net,  or fit with a life table");
   const origin = Math.min(from, firstEntry(given.sample.outcome ?? {}));
-  const { model: settled, cost, error } = settleEffects(given, draws, effects, accuracy);
+  // Where everyone enters late, a subject who is known to be free of the event at `from` enters then.
+  const entry = origin > 0 && from < Infinity ? from : origin;
+  const { model: settled, cost, error } = settleEffects(given, draws, effects, accuracy, entry);
   const groups =
     effects === "conditional" ? [...new Set(given.bench.latents.flatMap((latent) => latent.groups.by))] : [];
   const model = { ...settled, reads: [...new Set([...settled.reads, ...groups])] };
