@@ -7,7 +7,7 @@ import {
   exponential,
   fit,
   frailty,
-  gamma,
+ 
   model,
   predict,
   proportionalHazards,
@@ -34,7 +34,7 @@ const textIn = (folder: string) =>
 
 test.each([
   ["random", cox("karno + (1 | id)"), "conditional"],
-  ["frailty", frailty(proportionalHazards(exponential(), "karno"), gamma(2, 2), { by: "id" }), "conditional"],
+  ["frailty", frailty(proportionalHazards(exponential(), "karno"), { by: "id" }), "conditional"],
   ["strata", cox("karno + strata(id)"), undefined],
   ["factor", cox("karno + id"), undefined],
 ] as const)(

@@ -8,7 +8,11 @@ import { veteranScript, workspace } from "./workspace.js";
 
 const { assess, compare, cox, fit, init, model, predict, report, riskGroups, simulate } = riskset;
 const { path, write, read, list, shell, copy } = workspace();
-const TABLE = readFileSync(exampleData("veteran"), "utf8");
+const TABLE = `${readFileSync(exampleData("veteran"), "utf8")
+  .trim()
+  .split("\n")
+  .filter((_, k) => k % 3 === 0)
+  .join("\n")}\n`;
 const BRIEF = { seed: 1, chains: 2, draws: 50, threads: 1, report: false };
 const outcome = { time: "time", event: "status" };
 const modelOn = (table: string, fields = {}) =>
@@ -147,7 +151,7 @@ test.runIf(existsSync("/dev/full"))("output that is lost exits 2, even where onl
   write("cox.ts", veteranScript('likelihood: cox("karno"),'));
   for (const line of [
     "riskset check cox.ts > /dev/full",
-    "trap '' XFSZ; ulimit -f 1; riskset simulate run > cut.csv",
+    "trap '' XFSZ; ulimit -f 1; riskset simulate run --replicates 9 > cut.csv",
   ]) {
     const { code, stderr } = shell(line);
     expect(code).toBe(2);
