@@ -14,6 +14,8 @@ export interface Headline {
   readonly kind: "probability" | "value" | "ratio";
   /** For a ratio: the title of its group of effects. */
   readonly group?: string;
+  /** For a ratio: what it compares, such as `against adeno`. */
+  readonly comparison?: string;
 }
 
 export const sampledAmong = (fits: Fits) => fits.flatMap((fit) => (fit.failure ? [] : fit));
@@ -31,15 +33,22 @@ export function headlinesOf(fits: Fits): Headline[] {
   // One coefficient can be a hazard ratio in one variant and a time ratio in another, and those never share a column.
   const effects = runs.flatMap((run) =>
     run.effects.flatMap(({ title: group, effects: own }) =>
-      own.map(({ parameter, label }): Headline => ({
+      own.map(({ parameter, label, comparison }): Headline => ({
         name: parameter,
         title: `${group}: ${label}`,
         kind: "ratio",
         group,
+        comparison,
       })),
     ),
   );
-  const ratios = [...new Map(effects.map((one) => [one.title + one.name, one])).values()];
+  // Nor do ratios against different levels, as when a subgroup lacks the others' reference.
+  const kinds = [...new Map(effects.map((one) => [JSON.stringify(one), one])).values()];
+  const ratios = kinds.map((one) =>
+    kinds.some((other) => other !== one && other.title === one.title && other.name === one.name)
+      ? { ...one, title: `${one.title}, ${one.comparison ?? ""}` }
+      : one,
+  );
   const isCommon = (name: string) =>
     runs.every((run) => !run.imputed.includes(name) && run.parameters.some((one) => one.name === name));
   const common = () => (runs.at(0)?.parameters ?? []).flatMap(({ name }) => (isCommon(name) ? plain(name) : []));
@@ -53,10 +62,14 @@ function intervalText({ median, lower, upper }: ParameterSummary, isLog = false)
   return `${shown(median)} (${shown(lower)} to ${shown(upper)})`;
 }
 
-function headlineText({ parameters, sampler, effects }: RunSummary, { name, kind, group }: Headline): string {
+function headlineText(
+  { parameters, sampler, effects }: RunSummary,
+  { name, kind, group, comparison }: Headline,
+): string {
   const found = parameters.find((one) => one.name === name);
   const isOfGroup = effects.some(
-    (each) => each.title === group && each.effects.some(({ parameter }) => parameter === name),
+    (each) =>
+      each.title === group && each.effects.some((one) => one.parameter === name && one.comparison === comparison),
   );
   if (!found || (kind === "ratio" && !isOfGroup)) return "";
   if (kind !== "probability") return intervalText(found, kind === "ratio");

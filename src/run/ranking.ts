@@ -42,6 +42,7 @@ type Opened = Awaited<ReturnType<typeof open>>;
 
 /** AIC and BIC, or why there are none. */
 function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
+  if (model.sample.outcome?.clusters) return "those take the rows to be independent and equally weighted";
   if (model.likelihood && model.observed.length > 0) return "its likelihood also models the columns in observe";
   if (model.bench.families.some(({ grid }) => grid)) return "a random grid has no maximum";
   try {
@@ -102,8 +103,12 @@ function judge({ run, record, draws, converged, model }: Opened, clusters: Clust
 /** By default, the groups of any run's shared effects, where the likelihood has a term for each. */
 function clustersToLeaveOut(opened: readonly Opened[], wanted: CompareOptions["leaveOut"]): Clusters | undefined {
   const models = opened.map(({ model }) => model);
-  const hasTerms = models.every(({ likelihood }) => !likelihood || likelihood.pointwise);
-  const clusters = wanted !== "subject" && hasTerms ? clustersOf(models) : undefined;
+  const hasTerms = models.every(
+    ({ likelihood, sample }) => !likelihood || likelihood.pointwise || sample.outcome?.clusters,
+  );
+  // One row of a cluster, or a part of a weighted subject, cannot be left out alone.
+  const isRobust = models.some(({ sample }) => sample.outcome?.clusters);
+  const clusters = (wanted !== "subject" || isRobust) && hasTerms ? clustersOf(models) : undefined;
   if (clusters || wanted !== "cluster") return clusters;
   const cause = hasTerms
     ? "these runs have no groups that can be left out whole."

@@ -8,7 +8,7 @@ import { count, InputError } from "../language/errors.js";
 import { createRandom, LARGEST_SEED } from "../math/random.js";
 import { refuseHorizon, shuffled, weightWarnings } from "../posterior/decisions/censoring.js";
 import { groupsOf, groupWarnings, outcomesIn, stabilityOf, targetOf } from "../posterior/decisions/group-outcomes.js";
-import { groupScore, meanScores } from "../posterior/decisions/group-score.js";
+import { groupScore, meanScores, refuseUnscorable } from "../posterior/decisions/group-score.js";
 import { groupOf, stratify } from "../posterior/decisions/stratify.js";
 import { someDraws } from "../posterior/prediction/law.js";
 import { groupsPage } from "../report/decisions/groups.js";
@@ -51,6 +51,7 @@ function horizonFor(
   refuse(!model.likelihood && given !== undefined, "horizon", "a binary outcome has no time.", "Leave it out.");
   const horizon = model.likelihood ? readHorizon(given, model.description.outcome?.unit) : null;
   if (horizon !== null) refuseHorizon(followUpOf(model), horizon, true);
+  if (horizon !== null) refuseUnscorable(model, horizon);
   const [scale, most] = horizon === null ? ["chance", 1] : ["restricted mean survival time", horizon];
   const example = `as in  --step ${Number((most / 5).toPrecision(2))}`;
   refuse(

@@ -8,7 +8,7 @@ import type { RiskProfileOptions, RiskProfileResult } from "../contracts/risk-pr
 import { InputError } from "../language/errors.js";
 import { LARGEST_SEED } from "../math/random.js";
 import { obstacleToWeights, refuseHorizon } from "../posterior/decisions/censoring.js";
-import { profileOf } from "../posterior/decisions/profile.js";
+import { groupsToRedraw, profileOf } from "../posterior/decisions/profile.js";
 import { causesOf } from "../posterior/prediction/incidence.js";
 import { lawOf, someDraws } from "../posterior/prediction/law.js";
 import { newRows } from "../posterior/prediction/new-rows.js";
@@ -84,7 +84,8 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
     !converged && "The model's chains have not converged, so do not rely on its curves, or on a score from it.",
     record.propriety.verdict !== "proper" && "It is not established that the model's posterior exists.",
     model.bench.latents.some(({ groups }) => groups.by.length > 0) &&
-      "The bootstrap takes subjects to be independent. Here they share effects, so the observed intervals are too narrow.",
+      !groupsToRedraw(model) &&
+      "There are too few separate groups to redraw, so the observed intervals hold for these groups, and not for new ones.",
   ].filter((warning) => warning !== false);
   const file = { file: record.data.source, ...record.data.reading };
   const rows = newData === undefined ? undefined : await loadNewRows(file, newData, model.reads);

@@ -28,7 +28,7 @@ beforeAll(() => {
 describe("fit", () => {
   test("its JSON has the promised fields, and is the saved summary", () => {
     expect(fitted).toMatchObject({
-      format: 1,
+      format: 2,
       runDirectory: "runs/cox",
       data: { rowsRead: 137, rowsUsed: 137, events: 128 },
       propriety: { verdict: "proper", culprits: [] },
@@ -44,6 +44,7 @@ describe("fit", () => {
 
   test("the run folder holds the record, the script, the columns used, the draws and the report", () => {
     expect(w.list("runs/cox")).toEqual([
+      ".gitignore",
       "data.csv",
       "draws.csv",
       "model.ts",
@@ -61,7 +62,7 @@ describe("fit", () => {
   test("a seed gives the same draws on one thread and on two, and --no-data-copy keeps the rows out", () => {
     w.exits(0, ["fit", "cox.ts", "--seed", "7", "--threads", "2", "--out", "two é", "--no-data-copy", "--no-report"]);
     expect(w.read("two é/draws.csv")).toBe(w.read("runs/cox/draws.csv"));
-    expect(w.list("two é")).toEqual(["draws.csv", "model.ts", "run.json", "sampler.csv", "summary.json"]);
+    expect(w.list("two é")).toEqual([".gitignore", "draws.csv", "model.ts", "run.json", "sampler.csv", "summary.json"]);
 
     expect(w.refusal("report", "two é")).toContain("--data veteran.csv");
     w.write("other.csv", w.read("veteran.csv").replace(",72,", ",73,"));
@@ -138,7 +139,7 @@ describe("summary", () => {
   });
 
   test.each<[string, string, (text: string) => string | undefined, RegExp]>([
-    ["a later format", "run.json", (text) => text.replace('"format": 1', '"format": 99'), /format 99[^]*Upgrade/],
+    ["a later format", "run.json", (text) => text.replace('"format": 2', '"format": 99'), /format 99[^]*Upgrade/],
     ["a record cut short", "run.json", (text) => text.slice(0, 200), /run\.json: this is not valid JSON/],
     [
       "a field of the wrong kind",

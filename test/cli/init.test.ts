@@ -51,10 +51,10 @@ else {
   });
 }
 
-test("a file that differs is replaced only with --overwrite, and until then nothing is written", () => {
-  w.write("taken/data/veteran.csv", "mine");
+test("a script that differs is replaced only with --overwrite, and until then nothing is written", () => {
+  w.write("taken/cox.ts", "mine");
   expect(w.refusal("init", "--example", "cox", "--out", "taken")).toContain("--overwrite");
-  expect([w.list("taken"), w.read("taken/data/veteran.csv")]).toEqual([["data"], "mine"]);
+  expect([w.list("taken"), w.read("taken/cox.ts")]).toEqual([["cox.ts"], "mine"]);
   expect(w.exits(0, ["init", "--example", "cox", "--out", "taken", "--overwrite"]).stdout).toContain(
     "riskset fit taken/cox.ts",
   );

@@ -93,7 +93,7 @@ test.each([
   expect(reached.filter((iteration, k) => !(iteration > (reached[k - 1] ?? 0)))).toEqual([]);
   expect(contents(sampler)).toEqual(contents(`${sampler}-whole`));
   expect(JSON.parse(w.read(`${sampler}/summary.json`)).sampler.name).toBe(sampler);
-  expect(w.list(sampler)).toEqual(["draws.csv", "model.ts", "run.json", "sampler.csv", "summary.json"]);
+  expect(w.list(sampler)).toEqual([".gitignore", "draws.csv", "model.ts", "run.json", "sampler.csv", "summary.json"]);
 });
 
 test("an interrupted fit is not resumed after a change, replaced unasked, or misread when damaged", async () => {

@@ -4,6 +4,7 @@ import * as rs from "../../index.js";
 import { withConstants } from "../../models/build/constants.js";
 import { tippingPoints } from "../../src/diagnostics/tipping.js";
 import { constantValues } from "../../src/dsl/many.js";
+import { fitsTable, headlinesOf } from "../../src/report/many-figures.js";
 import { folderNames } from "../../src/run/many-folder.js";
 import { named, workspace } from "../cli/workspace.js";
 import { exampleData, expectNear } from "../support.js";
@@ -117,7 +118,7 @@ describe("a folder of many fits", () => {
     await again({ overwrite: true });
     expect([w.list("on2"), w.list("on2/cox")]).toEqual([
       ["cox", "fits.csv", "fits.json", "trt=1", "trt=2"],
-      ["notes.txt"],
+      [".gitignore", "notes.txt"],
     ]);
   });
 });
@@ -177,4 +178,16 @@ test("the command prints the table and exits with the gravest code", () => {
   ]);
   expect(stdout).toMatch(/good +137 +128 +1 +proper\nbad +FAILED/);
   expect(stderr).toMatch(/bad: Failed. many.ts, line 2/);
+});
+
+test("ratios against different reference levels never share a column", async () => {
+  const fields = { likelihood: rs.cox("celltype"), where: "trt == 1 | celltype != 'adeno'", by: "trt" };
+  const { fits } = await rs.fit({ ...base, ...fields }, { ...quick, threads: 1, out: w.path("references") });
+  const { header, rows } = fitsTable(fits, headlinesOf(fits));
+  const filled = (reference: string) =>
+    rows.map((row) => row[header.findIndex((title) => title.endsWith(`squamous, against ${reference}`))] !== "");
+  expect([filled("adeno"), filled("large")]).toEqual([
+    [true, false],
+    [false, true],
+  ]);
 });

@@ -275,3 +275,11 @@ describe("a study is refused before it starts", () => {
     expect(w.list(".")).not.toContain(`study-${folders}`);
   });
 });
+
+test("by default there are enough draws for five to lie beyond the most extreme threshold", async () => {
+  const strict = design({ looks: [{ events: 100, success: "P(beta[trt] < 0) > 0.9999" }] });
+  const planned = async (given, earlier?) => (await planTrials(strict, given, { seed: 1 }, undefined, earlier)).record;
+  expect(await planned({})).toMatchObject({ sampling: { draws: 5 / 0.0001 / 4 }, warnings: [] });
+  for (const { sampling, warnings } of [await planned({ draws: 1000 }), await planned({}, {})])
+    expect([sampling.draws ?? 1000, warnings.join()]).toEqual([1000, expect.stringContaining("--draws 12500")]);
+});
