@@ -40,7 +40,8 @@ const visits = lung.slice(0, 20).flatMap(({ time, status, karno }, id) => [
 ]);
 const outcome = { time: "time", event: "status" };
 const late = { ...outcome, entry: "start" };
-const byTime = { standardize: true, times: [30, 120] };
+// The first time is also the horizon of the checks. Nobody is censored at it: the first release scored such rows wrongly.
+const byTime = { standardize: true, times: [60.5, 120] };
 
 const RUNS = {
   slopes: { likelihood: cox("celltype + age + I(age^2)") },
@@ -49,7 +50,7 @@ const RUNS = {
   pieces: {
     outcome: { ...outcome, time: "month" },
     likelihood: proportionalHazards(piecewiseExponential(), "karno"),
-    prediction: { standardize: true, times: [1, 4] },
+    prediction: { standardize: true, times: [2.5, 4] },
   },
   spline: { outcome: late, likelihood: proportionalHazards(mSpline(), "spline(age)") },
   "in-time": { likelihood: proportionalHazards(piecewiseExponential({ pieces: 2 }), "age * I(t > 60)") },
@@ -62,7 +63,7 @@ const RUNS = {
   counts: {
     outcome: { ...outcome, time: "month", weights: "n" },
     likelihood: cox("karno"),
-    prediction: { standardize: true, times: [1, 4] },
+    prediction: { standardize: true, times: [2.5, 4] },
   },
   recurrent: {
     data: visits,

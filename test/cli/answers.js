@@ -1,6 +1,6 @@
 // What a run is asked, by the release that saved it and by this one. It is JavaScript so that a script can use it too.
 
-const TIMELESS = ["runDirectory", "run", "report", "notes", "warnings", "text", "findings", "skipped"];
+const WORDS = ["runDirectory", "run", "report", "notes", "warnings", "text", "findings", "skipped"];
 
 /** Each number in a result, by its path. An item of a list goes by its labels where it has some, since lists may grow. */
 function numbersIn(value, path, found) {
@@ -12,7 +12,7 @@ function numbersIn(value, path, found) {
     const label = labels.join(" ");
     seen.set(label, (seen.get(label) ?? 0) + 1);
     const step = seen.get(label) > 1 || label === "" ? `${label}#${seen.get(label)}` : label;
-    if (!TIMELESS.includes(key)) numbersIn(item, `${path}/${step}`, found);
+    if (!WORDS.includes(key)) numbersIn(item, `${path}/${step}`, found);
   }
   return found;
 }
@@ -23,7 +23,7 @@ export async function answersOf(riskset, run, prediction, onRefusal = () => {}) 
     summary: async () => (await riskset.summary(run)).parameters.map(({ name, mean, sd }) => ({ name, mean, sd })),
     predict: async () => (await riskset.predict(run, prediction)).map(({ target, mean, sd }) => ({ target, mean, sd })),
     compare: () => riskset.compare(run, { report: false }),
-    assess: () => riskset.assess(run, { report: false }),
+    assess: () => riskset.assess(run, { report: false, horizon: prediction.times[0] }),
   };
   const found = {};
   for (const [name, ask] of Object.entries(questions)) {

@@ -26,11 +26,12 @@ const patients = [
 const BRIEF = { seed: 1, chains: 2, draws: 40, warmup: 100, threads: 1 };
 const outcome = { time: "time", event: "status" };
 
-const textIn = (folder: string) =>
+const identifiersIn = (folder: string) =>
   readdirSync(path(folder), { recursive: true, encoding: "utf8" })
     .filter((name) => statSync(path(`${folder}/${name}`)).isFile())
     .map((name) => read(`${folder}/${name}`))
-    .join();
+    .join()
+    .match(/.{0,40}MRN-\d+/g);
 
 test.each([
   ["random", cox("karno + (1 | id)"), "conditional"],
@@ -43,14 +44,14 @@ test.each([
     const [open, closed] = [path(`${name}-open`), path(name)];
     await fit(model({ data, outcome, likelihood }), { ...BRIEF, out: open, report: false });
     await fit(model({ data, outcome, likelihood }), { ...BRIEF, out: closed, dataCopy: false });
-    expect(textIn(name)).not.toContain("MRN-");
+    expect(identifiersIn(name)).toBeNull();
     await report(closed, { data });
     await assess(closed, { data });
-    expect(textIn(name)).not.toContain("MRN-");
-    const question = { data: patients, times: [20, 60], effects };
+    expect(identifiersIn(name)).toBeNull();
+    const question = { data: patients, times: [20, 100], effects };
     const expected = await predict(open, question);
     expect([...(await predict(closed, { ...question, fitData: data }))]).toEqual([...expected]);
-    expect(expected[0].mean).not.toBe(expected[2].mean);
+    expect(expected[1].mean).not.toBe(expected[3].mean);
   },
 );
 
@@ -60,7 +61,7 @@ test("a script that holds the rows is not copied, and a model that names a patie
 export default model({ data: ${rows}, outcome: ${JSON.stringify(outcome)}, likelihood: exponential() });`;
   await fit(path(write("inline.ts", script)), { ...BRIEF, out: path("inline"), dataCopy: false });
   expect(list("inline")).not.toContain("model.ts");
-  expect(textIn("inline")).not.toContain("MRN-");
+  expect(identifiersIn("inline")).toBeNull();
   const named = model({ data, outcome, likelihood: cox("(1 | id)"), derived: { one: "effect[id=MRN-3]" } });
   await expect(fit(named, { out: path("named"), dataCopy: false })).rejects.toThrow(/names a level of id/);
 });
