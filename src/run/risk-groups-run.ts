@@ -20,6 +20,7 @@ import { writeOutput } from "./output.js";
 import { VERSION } from "./package.js";
 import { summarise } from "./record.js";
 import { refuseTaken, RULE_REPORT, saveRule } from "./rule-folder.js";
+import { streamSeed } from "./stream.js";
 
 const RULES: Record<keyof RiskGroupsOptions, Rule> = {
   step: POSITIVE,
@@ -146,7 +147,9 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
   const { model, record, draws: all, transitions } = holdout > 0 ? await refitted(chosen, development, seed) : chosen;
   const { converged } = summarise(record, "", all, transitions);
   const draws = someDraws(all, RULE_DRAWS);
-  const everyDraw = groupScore(model, draws, { seed, horizon }).draws(chosen.model.sample.table);
+  const everyDraw = groupScore(model, draws, { seed: streamSeed(record, seed), horizon }).draws(
+    chosen.model.sample.table,
+  );
   const scores = meanScores(everyDraw);
   if (scores.some(Number.isNaN))
     throw new InputError(
@@ -185,7 +188,12 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     ...(report !== undefined && { report }),
     ...{ converged, warnings },
   };
-  saveRule(result, { ...chosen.record, resolved: chosen.model.bench.resolution }, model.sample.table, draws);
+  saveRule(
+    result,
+    { ...chosen.record, outcomesHash: record.outcomesHash, resolved: chosen.model.bench.resolution },
+    model.sample.table,
+    draws,
+  );
   const about = { model: chosen.model, title: record.name, version: VERSION, scores, counts: target.counts };
   if (report !== undefined) writeOutput(report, "page", groupsPage(result, { ...about, members, places }), {});
   return result;

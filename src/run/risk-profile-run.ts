@@ -8,7 +8,8 @@ import type { RiskProfileOptions, RiskProfileResult } from "../contracts/risk-pr
 import { InputError } from "../language/errors.js";
 import { LARGEST_SEED } from "../math/random.js";
 import { obstacleToWeights, refuseHorizon } from "../posterior/decisions/censoring.js";
-import { groupsToRedraw, profileOf } from "../posterior/decisions/profile.js";
+import { profileOf } from "../posterior/decisions/profile.js";
+import { groupsToRedraw } from "../posterior/decisions/redrawn-groups.js";
 import { causesOf } from "../posterior/prediction/incidence.js";
 import { lawOf, someDraws } from "../posterior/prediction/law.js";
 import { newRows } from "../posterior/prediction/new-rows.js";

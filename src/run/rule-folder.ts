@@ -18,13 +18,14 @@ import { isOwnFile, SIGNATURES } from "./own-files.js";
 import { VERSION } from "./package.js";
 import { type RunRecord, sha256 } from "./record.js";
 import { type Inventory, peekRecord, refuseObstacles, removeOwnFiles } from "./saved-files.js";
+import { streamSeed } from "./stream.js";
 import { isFolder } from "./summary.js";
 import { upgraded } from "./upgrade.js";
 
 const [RULE, ROWS, FORMAT] = ["rule.json", "data.csv", 2];
 export const RULE_REPORT = "report.html";
 
-interface Rule extends Pick<RunRecord, "model" | "resolved" | "numbered"> {
+interface Rule extends Pick<RunRecord, "model" | "resolved" | "numbered" | "outcomesHash"> {
   readonly result: RiskGroupsResult;
   readonly data: ReturnType<typeof copyOf>["facts"];
   readonly draws: Readonly<Record<string, readonly number[]>>;
@@ -51,7 +52,7 @@ export function refuseTaken(folder: string, overwrite: boolean, hasReport: boole
 /** The rows are kept because a Cox baseline is drawn from them. */
 export function saveRule(
   result: RiskGroupsResult,
-  { model, resolved, numbered, data }: RunRecord,
+  { model, resolved, numbered, outcomesHash, data }: RunRecord,
   table: Table,
   { names, columns }: Draws,
 ): void {
@@ -62,6 +63,7 @@ export function saveRule(
     model,
     resolved,
     numbered,
+    outcomesHash,
     data: { ...facts, source: data.source, reading: data.reading },
     draws,
   };
@@ -116,7 +118,7 @@ export async function applyRule(paths: readonly string[], options: ApplyRuleOpti
   const score = groupScore(
     bindModel(rule.model, { ...table, prepared: true, numbered: rule.numbered }, rule.resolved),
     draws,
-    rule.result,
+    { ...rule.result, seed: streamSeed({ ...rule, seed: rule.result.seed }) },
   );
   const warnings = [
     !converged && "The chains behind this rule's score did not converge, so do not rely on it.",

@@ -1,7 +1,5 @@
 // The chance of each competing risk along a score: as observed, by the Bayesian bootstrap, and as the model has it.
-import type { BoundModel } from "../../../models/build/bound-model.js";
 import type { Source } from "../../../models/build/frame.js";
-import type { Clusters } from "../../contracts/data.js";
 import type { Cause } from "../../contracts/part.js";
 import type { Chance, ProfilePoint, RiskProfileResult } from "../../contracts/risk-profile.js";
 import { quantilesOf } from "../../data/moments.js";
@@ -11,7 +9,6 @@ import { sequence } from "../../graph/columns.js";
 import { count, InputError, list } from "../../language/errors.js";
 import { createRandom } from "../../math/random.js";
 import { logistic } from "../../math/special.js";
-import { clustersOf } from "../clusters.js";
 import { causesOf } from "../prediction/incidence.js";
 import { evenly, type Law } from "../prediction/law.js";
 import { censoringWeights, reweighted, total, watch, weightWarnings } from "./censoring.js";
@@ -74,21 +71,6 @@ function gridOver(scores: Float64Array, counts: Float64Array): number[] {
   throw new InputError("the model", `the score has only ${count(distinct, "value")}, too few to smooth along.`, fix);
 }
 
-/** With fewer, a bootstrap of the groups says little of their spread. */
-const FEWEST_GROUPS = 10;
-
-/** Subjects who share an effect are redrawn together. */
-export function groupsToRedraw(model: BoundModel): Clusters | undefined {
-  const codes = clustersOf([model])?.codes;
-  const size = codes ? codes.reduce((most, code) => Math.max(most, code + 1), 0) : 0;
-  if (!codes || size < FEWEST_GROUPS) return undefined;
-  return {
-    codes,
-    labels: Array.from({ length: size }, (_, k) => String(k + 1)),
-    copies: new Float64Array(size).fill(1),
-  };
-}
-
 export function profileOf(law: Law, settings: ProfileSettings) {
   const { horizon, cause, draws, seed, patients: source } = settings;
   const { followUp } = law.fitted;
@@ -119,9 +101,8 @@ export function profileOf(law: Law, settings: ProfileSettings) {
   const { fits, chances } = calibrate(rows, points, bandwidth);
 
   const random = createRandom(seed, BOOTSTRAP_STREAM);
-  const clusters = watched.clusters ?? groupsToRedraw(law.model);
   const replicates = Array.from({ length: draws }, () => {
-    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random, clusters) });
+    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random) });
     const { scores, coefficients } = score.fit(drawn, first);
     return {
       coefficients,
