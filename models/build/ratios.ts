@@ -28,6 +28,11 @@ const MOST_COMBINATIONS = 24;
 
 const sources = new WeakMap<Effect, { formula: FrozenFormula; variables: readonly string[] }>();
 
+const sumNames = new WeakMap<Workbench, string[]>();
+
+/** The names of the quantities that exist only to be rows of a table of ratios. */
+export const ratioSums = (bench: Workbench): readonly string[] => sumNames.get(bench) ?? [];
+
 /** The formula that a ratio is from, and the table's columns that it compares. */
 export const sourceOf = (effect: Effect) => sources.get(effect);
 
@@ -128,6 +133,7 @@ function reportSums(ratios: ReturnType<typeof ratiosWithin>, bench: Workbench): 
   }
   const total = (weights: Weights, values: Values) =>
     add(...[...weights].map(([name, weight]) => mul(weight, valueOf(name, values))));
+  sumNames.set(bench, [...ratioSums(bench), ...sums.keys()]);
   if (sums.size > 0)
     bench.reported.push({
       names: [...sums.keys()],

@@ -38,7 +38,9 @@ test("rows are named in the report only when asked, and the same seed gives the 
 });
 
 test("bad options are refused, and no file of the run is lost", async () => {
-  expect(w.refusal("assess", "run", "--residuals", "run/data.csv")).toMatch(/--residuals: .* is part of a run/);
+  expect(w.refusal("assess", "run", "--residuals", "run/data.csv")).toMatch(
+    /reads this file, so it will not replace it/,
+  );
   await expect(assess(run, { out: w.path("run/run.json") })).rejects.toThrow(/ends in .html/);
   await expect(assess(run, { transform: "sqrt" as never })).rejects.toThrow(/km, rank, identity/);
   await expect(assess(run, { cuts: [5, 2] })).rejects.toThrow(/rising/);

@@ -73,7 +73,9 @@ test.each([
 
 test("a weight counts as that many rows, in every test", async () => {
   const likelihood = cox("karno + celltype", { ties: "breslow" });
-  const repeated = late.flatMap((row) => new Array(row.count).fill(row));
+  const repeated = late
+    .flatMap((row) => new Array(row.count).fill({ ...row, id: 0 }))
+    .map((row, id) => ({ ...row, id }));
   const [weighted, plain] = await Promise.all([
     contextOf({ data: late, outcome: { ...OUTCOME, weights: "count" }, likelihood }, FEW, { cuts: [30, 100] }),
     contextOf({ data: repeated, outcome: OUTCOME, likelihood }, FEW, { cuts: [30, 100] }),

@@ -271,10 +271,12 @@ test.each([
   const { assessment, galleries } = assessModel(model, draws, draws.names.slice(0, 1), settings);
   const { window, entry } = model.sample.outcome ?? {};
   const lacksBrier = !model.likelihood || window !== undefined || entry !== undefined;
-  expect([...new Set(assessment.skipped.map(({ check }) => check))]).toEqual([
+  expect([...new Set(assessment.skipped.flatMap(({ check }) => (check === "baseline" ? [] : check)))]).toEqual([
     ...skipped,
     ...(lacksBrier ? ["accuracy"] : []),
   ]);
+  const isExplained = assessment.skipped.some(({ check }) => check === "baseline");
+  expect(assessment.baseline.length > 0 || isExplained).toBe(model.likelihood?.lifetime !== undefined);
   expect(assessment.accuracy.map(({ brier }) => brier === null)).toEqual(
     !model.likelihood || window ? [] : [lacksBrier],
   );

@@ -182,11 +182,11 @@ test("the verdict is proper only under proper priors, and improper where a const
     (await check(plain(likelihood, { priors, data: VETERAN.map((row) => ({ ...row, spared: 1 - row.status })) })))
       .propriety.verdict;
   for (const likelihood of [
-    cox("karno * I(t > 90)"),
-    mixtureCure(proportionalHazards(weibull(), "karno * I(t > 90)")),
+    cox("center(karno) * I(t > 90)"),
+    mixtureCure(proportionalHazards(weibull(), "center(karno) * I(t > 90)")),
   ]) {
     expect(await verdict(likelihood)).toBe("proper");
-    expect(await verdict(likelihood, { "beta[karno:I(t > 90)]": flat() })).toBe("not-established");
+    expect(await verdict(likelihood, { "beta[center(karno):I(t > 90)]": flat() })).toBe("not-established");
   }
   expect(await verdict(cox("spared + karno * log(t)"), { beta: flat() })).toBe("improper");
 });
@@ -207,7 +207,7 @@ test.each([
   [plain(cox("tt(karno)")), /karno \+ karno:log\(t\)/],
   [plain(cox("karno:I(t > 5000)")), /every row/],
   [plain(cox("karno:log(t - 1)")), /log\(t - 1\)[^]*row 77/],
-  [plain(cox("varying(karno)"), { where: "time < 8" }), /10 or more different times/],
+  [plain(cox("varying(karno)"), { where: "time < 8" }), /10 or more events/],
   [plain(cox("varying(treated)"), gappy), /treated is imputed/],
 ])("refusal %#", (description, message) => expect(check(description)).rejects.toThrow(message));
 

@@ -367,7 +367,7 @@ describe("a Cox model", () => {
   test("refuses times past the follow-up of a row's own stratum, and a mean", async () => {
     const { ask } = await given(cox("z + strata(trt)"), draws);
     expect(() => ask({ times: 7, data: { trt: [0], z: [0] } })).toThrow(
-      /7 is past the end of follow-up in one .* strata, 6/,
+      /7 is past the end of follow-up in these rows' strata, 6/,
     );
     expect(ask({ times: 7, data: { trt: [1], z: [0] } }).summaries).toHaveLength(1);
     expect(() => ask({ quantity: "mean" })).toThrow(/Ask for rmst/);

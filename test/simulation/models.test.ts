@@ -120,7 +120,7 @@ describe("subjects who share something", () => {
 
   test("late entrants have the frailty of those who survive to enter", async () => {
     const data = { ...pairsOf(n / 2), start: Array(n).fill(1) };
-    const likelihood = rs.frailty(rs.exponential(1), { by: "id" });
+    const likelihood = rs.frailty(rs.exponential(1), { by: "id", truncation: "group" });
     const rows = await rowsFrom(
       { data, outcome: { ...OUTCOME, entry: "start" }, likelihood },
       { parameters: { variance: 1 } },

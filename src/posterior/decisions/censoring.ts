@@ -69,6 +69,20 @@ export function watch({ time, event, weights, clusters }: FollowUp, horizon: num
   };
 }
 
+/** Up to this share of those who outlive the horizon, standing in for the censored costs little precision. */
+const FEW_AT_HORIZON = 0.1;
+
+/**
+ * Li, Tian and Wei (2009) let those followed past the horizon stand for those censored exactly at it. That is as valid as
+ * counting them free of the event, but only while they are few, which they are not where follow-up was planned to end there.
+ */
+export function withStandIns(watched: Watched): Watched {
+  const { time, event, counts, horizon } = watched;
+  const censored = total(counts.filter((_, row) => time[row] === horizon && event[row] === 0));
+  const isFew = censored <= FEW_AT_HORIZON * total(counts.filter((_, row) => time[row] > horizon));
+  return isFew ? { ...watched, horizon: horizon * (1 + 2 * Number.EPSILON) } : watched;
+}
+
 /** Calls `visit` for each run of tied times in `order`, with the weight of its events and of those after it. */
 function overTies(
   { time, event, counts, order }: Watched,

@@ -11,7 +11,7 @@ import { createRandom } from "../../math/random.js";
 import { logistic } from "../../math/special.js";
 import { causesOf } from "../prediction/incidence.js";
 import { evenly, type Law } from "../prediction/law.js";
-import { censoringWeights, reweighted, total, watch, weightWarnings } from "./censoring.js";
+import { censoringWeights, reweighted, total, watch, weightWarnings, withStandIns } from "./censoring.js";
 import { logisticScore, logit, modelScore } from "./profile-score.js";
 import { rowIncidences } from "./row-risks.js";
 import { calibrate, chanceAt, chooseBandwidth, placeOn, type Scored, WEAK } from "./two-stage.js";
@@ -75,7 +75,7 @@ export function profileOf(law: Law, settings: ProfileSettings) {
   const { horizon, cause, draws, seed, patients: source } = settings;
   const { followUp } = law.fitted;
   const labels = causesOf(law).map(({ label }) => label);
-  const watched = watch(followUp, horizon);
+  const watched = withStandIns(watch(followUp, horizon));
   const { time, counts } = watched;
   const [weights, outcomes] = [censoringWeights(watched), labels.length];
   const outcomeOf = Int32Array.from(followUp.causes?.codes ?? [], (code, i) =>
@@ -102,7 +102,7 @@ export function profileOf(law: Law, settings: ProfileSettings) {
 
   const random = createRandom(seed, BOOTSTRAP_STREAM);
   const replicates = Array.from({ length: draws }, () => {
-    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random) });
+    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random, watched.clusters) });
     const { scores, coefficients } = score.fit(drawn, first);
     return {
       coefficients,
