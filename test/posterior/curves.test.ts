@@ -25,7 +25,11 @@ describe.each([
   ["weighted", "age / 50"],
 ])("%s Kaplan-Meier curves", (name, weights) => {
   test("have survfit's steps and numbers at risk in each arm", async () => {
-    const bound = await bind({ data: veteran, outcome: { ...outcome, weights }, likelihood: cox("trt") });
+    const bound = await bind({
+      data: veteran,
+      outcome: { ...outcome, weights, weighting: weights && "frequency" },
+      likelihood: cox("trt"),
+    });
     const [panel] = curvePanels(bound, drawsOf({ "beta[trt]": [0, 0.1] }), 1);
     expect(panel.riskTimes).toEqual([0, 200, 400, 600, 800]);
     expect(panel.groups.map(({ label }) => label)).toEqual(["trt = 1", "trt = 2"]);
@@ -114,8 +118,8 @@ describe("a Cox baseline is drawn with survfit's cumulative hazard as its mean, 
   test.each([
     ["efron", "efron", undefined],
     ["breslow", "breslow", undefined],
-    ["weightedEfron", "efron", "age / 50"],
-    ["weightedBreslow", "breslow", "age / 50"],
+    ["weightedEfron", "efron", "trt + prior / 10"],
+    ["weightedBreslow", "breslow", "trt + prior / 10"],
   ] as const)("%s, with strata and heavy ties", async (name, ties, weights) => {
     const bound = await bind({
       data: veteran,

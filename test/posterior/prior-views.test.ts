@@ -57,7 +57,7 @@ test.each([
   ["onLink with limits", "rate", onLink(uniform(-1, 1)), (x) => 1 / (2 * x), exp(-1), exp(1)],
   ["perSd", "beta[x]", perSd(normal(1, 1)), (x) => gaussian(x, 0.5, 0.5), -4, 5],
   ["perSd with limits", "beta[x]", perSd(uniform(0, 1)), () => 2, 0, 0.5],
-  ["the default for a slope", "beta[x]", undefined, (x) => gaussian(x, 0, 1.25), -10, 10],
+  ["the default for a slope", "beta[x]", undefined, (x) => gaussian(x, 0, 2.5 / Math.sqrt(8 / 3)), -14, 14],
   ["atMean, at the slope's median", "rate", atMean(exponential(1)), (x) => exp(0.6) * exp(-exp(0.6) * x), 0, 12],
   ["an unknown SD, at its median", "beta[x]", normal(0, halfNormal(1)), (x) => gaussian(x, 0, 0.7), -6, 6],
   ["an unknown limit, at its median", "beta[x]", uniform(0, param("limit", gamma(2, 1))), () => 0.5, 0, 2],

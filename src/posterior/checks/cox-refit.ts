@@ -3,7 +3,7 @@ import { bindModel, type BoundModel } from "../../../models/build/bound-model.js
 import { rowsOf } from "../../../models/build/rows.js";
 import type { Ties } from "../../../models/cox/partial-likelihood.js";
 import { riskSets } from "../../../models/cox/risk-sets.js";
-import { cox } from "../../../models/index.js";
+import { cox, normal, perSd } from "../../../models/index.js";
 import type { FrozenColumn } from "../../contracts/data.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { evaluateAll } from "../../graph/interpreter.js";
@@ -57,7 +57,9 @@ function coxModelOf(model: BoundModel): BoundModel {
   try {
     // The rows were accepted once, and keep the meaning that their weights had then.
     const saved = { formulas: {}, numbers: {}, defaultPriors: {}, weighting: model.sample.weighting };
-    return bindModel({ outcome, likelihood: cox(terms, { ties: tiesOf(model) }) }, model.sample.table, saved);
+    // With no maximum the fit is at the posterior mode, and a run that recorded no weighting had this default prior.
+    const priors = saved.weighting === "case" ? { beta: perSd(normal(0, 2.5)) } : undefined;
+    return bindModel({ outcome, likelihood: cox(terms, { ties: tiesOf(model) }), priors }, model.sample.table, saved);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new NoMeaning(`This needs a Cox fit of the same covariates, which fails: ${error.message.split("\n")[0]}`);
