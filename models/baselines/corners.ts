@@ -36,7 +36,10 @@ function separateTerms({ formula, ranges }: Bound): Additive[] {
     const isCategorical = column.comparison === "1 against 0";
     if (!factor) return [{ columns: [j], labels: ends, corners: ranges[j].map((end) => [end]), isCategorical }];
     const columns = [...formula.columns.keys()].filter((k) => factorOf(formula.columns[k]) === factor);
-    const labels = [`${factor.name}=${factor.reference}`, ...columns.map((k) => formula.columns[k].name)];
+    const labels = [
+      `${factor.name}=${factor.isNumbered ? "#1" : factor.reference}`,
+      ...columns.map((k) => formula.columns[k].name),
+    ];
     const corners = labels.map((_, corner) => columns.map((__, k) => Number(corner === k + 1)));
     return columns[0] === j ? [{ columns, labels, corners, isCategorical: true }] : [];
   });

@@ -1,5 +1,6 @@
 // Cut points on the time axis: where they go by default, and which piece holds a time.
 import type { FollowUp } from "../../src/contracts/part.js";
+import { TIE_TOLERANCE } from "../../src/data/ties.js";
 import { select } from "../../src/graph/arithmetic.js";
 import { element, gather, sequence } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
@@ -31,11 +32,10 @@ export function countBelow(values: ArrayLike<number>, x: number): number {
 }
 
 /** A time that differs from a cut only by rounding counts as on it, in whatever unit it was computed. */
-const ROUNDING = 1.5e-8;
-
 export function pieceOf(cuts: readonly number[], time: Float64Array): Int32Array {
   const pieces = new Int32Array(time.length);
-  for (let i = 0; i < time.length; i++) pieces[i] = countBelow(cuts, time[i] * (1 - Math.sign(time[i]) * ROUNDING));
+  for (let i = 0; i < time.length; i++)
+    pieces[i] = countBelow(cuts, time[i] * (1 - Math.sign(time[i]) * TIE_TOLERANCE));
   return pieces;
 }
 
@@ -60,7 +60,7 @@ export function eventsByTime({ time, event, weights }: FollowUp): { times: Float
   const totals: number[] = [];
   let total = 0;
   for (const row of orderByTime(rows, time)) {
-    if (!(time[row] * (1 - ROUNDING) <= times[times.length - 1])) times.push(time[row]);
+    if (!(time[row] * (1 - TIE_TOLERANCE) <= times[times.length - 1])) times.push(time[row]);
     totals[times.length - 1] = total += weights?.[row] ?? 1;
   }
   return { times: Float64Array.from(times), totals: Float64Array.from(totals) };

@@ -5,6 +5,7 @@ import { nodeOf } from "../../src/data/expression.js";
 import { readFormula } from "../../src/data/formula.js";
 import { textColumnOf } from "../../src/data/freeze-variables.js";
 import { momentsOf } from "../../src/data/moments.js";
+import { TIE_TOLERANCE } from "../../src/data/ties.js";
 import { isPart } from "../../src/dsl/shapes.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { InputError, list } from "../../src/language/errors.js";
@@ -89,11 +90,11 @@ export function farColumns(
 /** With a term in time, only one subject's hazard has the baseline's shape, and everyone else's jumps. */
 function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: Workbench): void {
   const at = { ...place, quote: regression.formula.text };
-  const jumps = "everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
+  const jumps = "Everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
   for (const covariates of covariatesInTime(regression)) {
     const far = covariates.columns.find(({ name }) => regression.design.gapToZero(name) > 0);
     if (far) {
-      const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. But ${jumps}`;
+      const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. ${jumps}`;
       const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${rounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
       throw new InputError(at, cause, fix);
     }
@@ -105,7 +106,7 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: W
       );
     const factor = covariates.factors.find(({ name }) => name === unsaid?.name);
     if (!factor) continue;
-    const cause = `the effect of ${factor.name} changes with time, and the baseline keeps its shape only for the reference level, which the alphabet would choose. But ${jumps}`;
+    const cause = `the effect of ${factor.name} changes with time, and the baseline keeps its shape only for the reference level, which the alphabet would choose. ${jumps}`;
     const choices = factor.levels.map((level) => `factor(${factor.expression}, ref = ${JSON.stringify(level)})`);
     const fix = `Say whose hazard is the smooth one, as a rule the controls': write  ${list(choices, { last: "or" })}  wherever the formula has ${factor.name}. Or use cox.`;
     throw new InputError(at, cause, fix);
@@ -115,7 +116,8 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: W
 function chooseOrigins(regression: Regression, baseline: Baseline, site: Site, bench: Workbench): [string, number][] {
   const { level, cuts } = baseline;
   const steps = (regression.timed ?? []).flatMap((effect) => effect.cuts ?? []);
-  if (steps.some((step) => !level || !cuts?.includes(step))) refuseArbitraryOrigin(regression, site, bench);
+  if (steps.some((step) => !level || !cuts?.some((cut) => Math.abs(cut - step) <= TIE_TOLERANCE * cut)))
+    refuseArbitraryOrigin(regression, site, bench);
   // Classes that share a level meet at the origin. Any subject near the data will do for that, as one with no nodes does.
   const isShared = ({ members }: Family) =>
     classOf(regression.slopes.key ?? "") !== undefined && classOf(members[0].name) === undefined;

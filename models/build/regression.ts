@@ -105,9 +105,9 @@ function display({ columns, intercept, offset }: FrozenFormula, options: Options
 }
 
 function describe({ factors, splines, strata }: FrozenFormula, bench: Workbench): void {
-  for (const { name, reference, levels, usesReference } of factors) {
+  for (const { name, reference, levels, usesReference, isNumbered } of factors) {
     const others = list(levels.filter((level) => level !== reference));
-    if (usesReference)
+    if (usesReference && !isNumbered)
       bench.notes.add(
         `${name}: the reference level is ${reference}, against which ${others} ${levels.length > 2 ? "are" : "is"} compared.`,
       );

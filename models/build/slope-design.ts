@@ -123,7 +123,7 @@ export function slopeDesignOf(
         valuesOf(column).filter((_, row) => weights[row] > 0),
         undefined,
       );
-      return least <= most ? Math.max(0, least, -most) : 0;
+      return least <= most && !momentsOf(valuesOf(column), undefined).binary ? Math.max(0, least, -most) : 0;
     },
   };
 }

@@ -35,6 +35,7 @@ export function timeReference(given: FollowUp): Reference {
   // With late entry, follow-up per event can be far shorter than the times themselves.
   const typical = Math.max(exposure / events, mean);
   const times = {
+    span: time.reduce((last, at, row) => (at > (entry?.[row] ?? 0) ? Math.max(last, at) : last), 0) - start,
     perEvent: exposure / events,
     sd: sd || typical,
     logSd: spreadOfEvents(followUp, Math.log, () => 1).sd,

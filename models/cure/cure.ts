@@ -1,7 +1,16 @@
 // What the cure models share: a chance of cure, given as `cure` or as `theta`, around the lifetime of one latent cause.
 import type { Conditions } from "../../src/contracts/conditions.js";
 import type { Lifetime, Slot } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, BoundSlot, Curve, Frame, Reference, SlotSpec } from "../../src/contracts/part.js";
+import type {
+  Binder,
+  BoundLifetime,
+  BoundSlot,
+  Curve,
+  Frame,
+  Guess,
+  Reference,
+  SlotSpec,
+} from "../../src/contracts/part.js";
 import type { Equation } from "../../src/contracts/report.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
 import { exp, log, mul, neg } from "../../src/graph/arithmetic.js";
@@ -55,6 +64,12 @@ const latentReference = ({ reference }: Binder, { causes }: Mechanism): Referenc
   typical: reference.seen,
   latent: true,
   ofOneCause: reference.ofOneCause === true || causes?.law !== "binomial",
+});
+
+/** About one cause each, or where events are rare, a few times the cumulative hazard over follow-up. */
+const thetaGuess = ({ times }: Reference): Guess => ({
+  centre: times ? Math.min(0, Math.log((4 * times.span) / times.perEvent)) : 0,
+  spread: 1,
 });
 
 /** Inside a model of latent causes, what is cured is one cause and not the subject. */
@@ -158,7 +173,7 @@ export function defineCure(mechanism: Mechanism): never {
         mayBeZero,
         effect: { title: "Odds ratios for cure", below: "less cure", above: "more cure" },
       }),
-      theta: positive(() => ({ centre: 0, spread: 1 }), {
+      theta: positive(thetaGuess, {
         effect: { title: "Ratios of theta, the mean number of causes", below: "more cure", above: "less cure" },
       }),
       ...(typeof index === "object" && { [index.name]: index.spec }),

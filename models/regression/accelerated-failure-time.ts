@@ -72,11 +72,6 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
     }
     if (baseline.pieces) binder.note(AT_MEAN);
     else centre(binder, regression, baseline.levels.time);
-    if (baseline.pieces === "steps") {
-      binder.warn(
-        "A step hazard under acceleratedFailureTime makes the likelihood jump as events cross its cuts. Gradient samplers and optimize may fail: use --sampler metropolis, or a smooth baseline such as mSpline().",
-      );
-    }
     const atMean = (frame: Frame) => (baseline.pieces ? 0 : regression.atMean(frame));
     const logRatio = (frame: Frame) => add(atMean(frame), frame.centred(regression));
     const stretched = (time: Node, frame: Frame) => mul(time, exp(neg(frame.centred(regression))));

@@ -1,5 +1,6 @@
 // A hazard ratio that changes in steps. Over any baseline, its cumulative hazard is a sum over the pieces.
 import type { Binder, BoundLifetime, Frame, Regression } from "../../src/contracts/part.js";
+import { TIE_TOLERANCE } from "../../src/data/ties.js";
 import { add, exp, mul, select, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
@@ -51,7 +52,11 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
   return withChanging(columns, {
     at(time, frame) {
       const own = baseline.at(time, frame);
-      const { logRatio, logSurvival } = scaled(own.logSurvival, (cut) => apply("less", cut, time), frame);
+      const { logRatio, logSurvival } = scaled(
+        own.logSurvival,
+        (cut) => apply("less", cut * (1 + TIE_TOLERANCE), time),
+        frame,
+      );
       return fromHazard(add(own.logHazard, logRatio), logSurvival);
     },
     limit: limit && ((frame) => scaled(limit(frame), () => toNode(1), frame).logSurvival),

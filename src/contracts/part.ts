@@ -25,8 +25,8 @@ export interface Reference {
   readonly latent: boolean;
   /** Whether it is, more narrowly, the time of one of a subject's latent causes. */
   readonly ofOneCause?: boolean;
-  /** For an outcome: follow-up per event, however late it starts, and the SDs of the event times and of their logs. */
-  readonly times?: { readonly perEvent: number; readonly sd: number; readonly logSd: number };
+  /** For an outcome: the span of follow-up, the follow-up per event however late it starts, and the SDs of the event times and of their logs. */
+  readonly times?: { readonly span: number; readonly perEvent: number; readonly sd: number; readonly logSd: number };
 }
 
 /** A weakly informative belief about a slot, on its link scale. */

@@ -1,12 +1,17 @@
 // What holds for every model, over every registered lifetime, every kind of outcome and their combinations.
 import { describe, expect, test } from "vitest";
 import { cox, gammaProcess } from "../../index.js";
+import { bindModel } from "../../models/build/bound-model.js";
+import { objectiveOf } from "../../models/build/posterior.js";
 import { partOf, walk } from "../../models/build/registry.js";
 import { isPart } from "../../src/dsl/shapes.js";
+import { evaluate } from "../../src/graph/interpreter.js";
 import { generate } from "../../src/simulation/generator.js";
 import { expectNear, isDue } from "../support.js";
+import { awkwardModel } from "./awkward.js";
 import { expectClose, LIFETIMES, OUTCOMES, SHARED, split, TERMS } from "./combinations.js";
 import { atValues, createRandom, densityOf } from "./harness.js";
+import { expectOnePosterior, expectSameCurves, expectUnmoved } from "./inference-properties.js";
 
 const partsIn = (likelihood) => [...walk(likelihood)].map(({ value }) => value).filter(isPart);
 const nudged = (start: Float64Array, seed: number, size = 0.3) => {
@@ -31,24 +36,25 @@ const CHANGES = {
   order: (rows) => rows.toSorted((a, b) => Math.sin(a.x) - Math.sin(b.x)),
 };
 
-const EFRON = ["repeats"];
 const ORDERED = ["right-censored", "start-stop"];
 const MODELS = [
-  // Efron's rule counts repeated rows as ties.
-  { name: "cox, Efron", make: () => cox(TERMS), exempt: EFRON, kinds: ORDERED },
-  { name: "cox, Efron, strata", make: () => cox(`${TERMS} + strata(site)`), exempt: EFRON, kinds: ORDERED },
+  { name: "cox, Efron", make: () => cox(TERMS), kinds: ORDERED },
+  { name: "cox, Efron, strata", make: () => cox(`${TERMS} + strata(site)`), kinds: ORDERED },
   { name: "cox, Breslow, strata", make: () => cox(`${TERMS} + strata(site)`, { ties: "breslow" }), kinds: ORDERED },
   {
     name: "cox, gamma process",
     make: () => cox(TERMS, { baseline: gammaProcess(1) }),
-    // Its prior mean describes covariates of 0, and it needs everyone at risk from the start.
-    exempt: ["shift", "split"],
+    // It needs everyone at risk from the start.
+    exempt: ["split"],
     kinds: ["right-censored"],
   },
   { name: "cox, random effects", make: () => cox(`${TERMS} + (1 | site)`, { ties: "breslow" }), kinds: ORDERED },
   ...LIFETIMES,
   ...SHARED,
 ];
+
+/** How much each property found to judge, so that none passes by finding nothing. */
+const judged = { coefficients: 0, recodings: 0, samplers: 0 };
 
 describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
   "$name",
@@ -63,7 +69,7 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
     function modelOf(kind: string, { change = (rows) => rows, unit = 1 } = {}) {
       const { data, outcome } = OUTCOMES[kind];
       const rows = isDiscrete ? inUnit(change(data), 10, Math.round) : inUnit(change(data), unit);
-      return { data: rows, outcome, likelihood: make(isDiscrete ? 10 : unit) };
+      return { data: rows, outcome: { ...outcome, weighting: "frequency" }, likelihood: make(isDiscrete ? 10 : unit) };
     }
 
     /** Each row's term follows from the survival function alone, which starts at 0 and never rises. */
@@ -149,6 +155,44 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
       },
     );
 
+    // These compare maxima, which sampled effects and the link of an index do not have.
+    const hasMaximum = !/index|random/.test(name);
+    test.runIf(hasMaximum && (isCox || isDue(turn)))(
+      "on awkward designs, default priors move no well-identified coefficient, and recoding changes no curve",
+      async () => {
+        for (const seed of isCox ? [0, 1, 2, 3, 4, 5].map((k) => 6 * turn + k) : [turn]) {
+          const model = awkwardModel(make, seed);
+          judged.coefficients += await expectUnmoved(model);
+          judged.recodings += Number(await expectSameCurves(model));
+        }
+      },
+    );
+
+    test.runIf(isDue(turn) && isDue(turn / 5))(
+      "every sampler gives one posterior, or says that it has not",
+      async () => {
+        judged.samplers += await expectOnePosterior(modelOf("right-censored"), [
+          "auto",
+          "nuts",
+          "hmc",
+          "metropolis",
+          "gibbs",
+        ]);
+      },
+      600_000,
+    );
+
+    test("bound again from what a run saves, it is the same model", async () => {
+      const { bound, start, logDensity } = await densityOf(modelOf("right-censored"));
+      const { description, sample, bench } = bound;
+      const reopened = objectiveOf(
+        bindModel(description, sample.table, JSON.parse(JSON.stringify(bench.resolution))),
+        "posterior",
+      );
+      const position = nudged(start, 5);
+      expect(evaluate(reopened.logDensity, { position, state: reopened.stateStart })[0]).toBe(logDensity(position));
+    });
+
     test("even with rows far out, its gradient is that of finite differences, and compiling changes nothing", async () => {
       const kind = kinds?.at(-1) ?? "start-stop and mixed";
       // Two rows a hundred mean lifetimes out weigh too little to move the start.
@@ -187,3 +231,10 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
     });
   },
 );
+
+test("the properties of default priors and samplers had cases to judge", () => {
+  console.log(judged);
+  expect(judged.coefficients).toBeGreaterThan(150);
+  expect(judged.recodings).toBeGreaterThan(50);
+  expect(judged.samplers).toBeGreaterThan(40);
+});
