@@ -21,8 +21,9 @@ function describe(spec: LatentSpec, groups: Groups, isSaved: boolean, bench: Wor
   const each = least === most ? count(most, "subject") : `${least} to ${count(most, "subject")}`;
   const unsaved = isSaved ? "" : " There are too many for their effects to be saved.";
   bench.notes.add(`${groups.name}: ${count(sizes.length, "group")} of ${each}.${unsaved}`);
+  const recurs = (bench.sample.outcome && firstRecurrence(bench.sample.outcome)) !== undefined;
   const warning =
-    most <= 1
+    most <= 1 && !recurs
       ? `Every ${groups.name} has one subject, so nothing shows how alike the members of a group are. That is left to the priors and to the shape of the model. Check that ${groups.name} names the groups.`
       : sizes.length < 5 && spec.law.families?.length !== 0
         ? `With only ${count(sizes.length, "group")}, the spread between levels of ${groups.name} depends much on its prior. Try another, or write factor(${groups.name}).`

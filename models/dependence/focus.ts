@@ -7,15 +7,15 @@ import { apply, data, type Node, toNode } from "../../src/graph/node.js";
 import { windowsOf } from "../lifetime.js";
 import { scoreOf } from "./scores.js";
 
-/** With these, the outermost of 33 nodes lies about 8 SDs of the integrand from the centre. */
+/** With these, the outermost of 33 nodes lies about 8 from the centre, however narrow the width. */
 const [LEAST_GROWTH, MORE_GROWTH] = [0.2, 0.11];
 
 /** A score is `loading` times the effect, plus noise of SD `sd`. */
 export type Sharing = (frame: Frame) => { readonly loading: Node; readonly sd: Node };
 
 /**
- * Given its exact scores a cluster's effect is normal, and the nodes cover that. With none, the integrand is a standard
- * normal cut off at the longest follow-up, so the nodes are dense there and spread out far enough to cover the rest.
+ * Given its exact scores a cluster's effect is normal. With none, the integrand is cut off sharply at the longest follow-up.
+ * The nodes are dense there, and spread out far enough to cover wherever the censored members pull the effect.
  */
 export function focusOf(
   margin: BoundLifetime,
@@ -47,10 +47,9 @@ export function focusOf(
     segmentSum(div(product(data(shares), terms), product(sd, sd)), pickRows(codes, anchors), count);
   const scores = scoreOf(margin.at(data(pickRows(time, anchors)), frame).logSurvival);
   const precision = add(1, total(product(loading, loading)));
-  const isCensored = data(events.map((size) => Number(size === 0)));
   return {
     centre: div(total(product(loading, scores)), precision),
     width: div(1, apply("sqrt", precision)),
-    growth: add(LEAST_GROWTH, mul(MORE_GROWTH, isCensored, log(precision))),
+    growth: add(LEAST_GROWTH, mul(MORE_GROWTH, log(precision))),
   };
 }

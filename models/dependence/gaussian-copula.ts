@@ -5,6 +5,7 @@ import type { Groups } from "../../src/contracts/latent.js";
 import type { Binder, BoundLifetime, Frame, SlotSpec } from "../../src/contracts/part.js";
 import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
 import { mul, select, sub } from "../../src/graph/arithmetic.js";
+import { pickRows } from "../../src/graph/columns.js";
 import { apply, toNode } from "../../src/graph/node.js";
 import { count, InputError } from "../../src/language/errors.js";
 import { boundedBy, need, needsOfHazard, plateau } from "../conditions.js";
@@ -26,10 +27,11 @@ interface Spatial extends Named {
   readonly correlation: SpatialCorrelation;
 }
 
-/** The integrand narrows as a cluster grows, and beyond this sampling its effect is quicker. */
-const MOST_INTEGRATED = 10;
-/** A cluster with more late entrants than this is hardly one that was found only because they all survived. */
-const MOST_ENTRANTS = 10;
+/**
+ * The integrand narrows as a cluster grows, and beyond this sampling its effect is quicker. Nor is a larger cluster one that
+ * was found only because all its members survived to enter.
+ */
+const LARGEST_SMALL = 10;
 
 const rhoFrom = (lower: number): SlotSpec => ({
   kind: "slot",
@@ -61,22 +63,23 @@ function limitWarning(draws: readonly number[]): string | undefined {
 function exchangeable(binder: Binder, margin: BoundLifetime) {
   const { cluster, method, nodes, truncation } = binder.args as unknown as Clustered;
   const groups = binder.groups([cluster]);
+  const { spells } = binder.followUp();
   const sizes = new Int32Array(groups.labels.length);
-  for (const code of groups.codes) sizes[code]++;
-  const { spells, time } = binder.followUp();
-  const areSmall = (spells ? spells.bounds.length - 1 : time.length) <= MOST_ENTRANTS * sizes.length;
+  const firstRows = spells?.bounds.subarray(0, -1).map((start) => spells.order[start]);
+  for (const code of firstRows ? pickRows(groups.codes, firstRows) : groups.codes) sizes[code]++;
+  const areSmall = sizes.every((size) => size <= LARGEST_SMALL);
   const latent = binder.latent(
     {
       name: "effect",
       meaning: "longer survival",
       law: normalLaw({ domain: "real", centre: () => toNode(0), spread: () => toNode(1), families: [] }),
       plateaus: [],
-      method: method ?? (sizes.every((size) => size <= MOST_INTEGRATED) ? "quadrature" : "sample"),
+      method: method ?? (areSmall ? "quadrature" : "sample"),
       nodes,
       truncation: truncation ?? (areSmall ? "group" : "member"),
       hasMargin: true,
       mayOppose: true,
-      focus: (fitted, codes, size) => focusOf(margin, sharingIn, fitted, codes, size),
+      focus: areSmall ? (fitted, codes, size) => focusOf(margin, sharingIn, fitted, codes, size) : undefined,
     },
     groups,
   );
