@@ -75,11 +75,11 @@ export function influenceChecks(context: Context, attempt: <Result>(part: () => 
   const { rowCount } = sample.table;
   const clusters = sample.outcome?.clusters;
   const named = clusters?.name === undefined ? undefined : clusters;
-  const kl = attempt(() => {
-    if (clusters)
-      throw new NoMeaning("Draws with the sandwich's spread cannot be reweighted, so there is no divergence.");
-    return onRows(divergences(context, subjects.weights.length), subjects, sequence(rowCount), rowCount);
-  });
+  if (clusters)
+    context.note("Distances are in the sandwich's standard errors, and there is no divergence of the posterior.");
+  const kl = clusters
+    ? undefined
+    : attempt(() => onRows(divergences(context, subjects.weights.length), subjects, sequence(rowCount), rowCount));
   const { measured = [], changes = [] } = attempt(() => classicalInfluence(context)) ?? {};
   const all: Measured[] = [...(kl ? [{ measure: "kl", values: kl }] : []), ...measured];
   const keyOf = ({ measure, column }: Measured) => column ?? measure;

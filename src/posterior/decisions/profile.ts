@@ -15,6 +15,7 @@ import { censoringWeights, reweighted, total, watch, weightWarnings, withStandIn
 import { logisticScore, logit, modelScore } from "./profile-score.js";
 import { rowIncidences } from "./row-risks.js";
 import { calibrate, chanceAt, chooseBandwidth, placeOn, type Scored, WEAK } from "./two-stage.js";
+import { groupsToRedraw } from "./redrawn-groups.js";
 
 export interface ProfileSettings extends Pick<RiskProfileResult, "horizon" | "score" | "draws" | "seed"> {
   readonly cause: Cause;
@@ -76,6 +77,7 @@ export function profileOf(law: Law, settings: ProfileSettings) {
   const { followUp } = law.fitted;
   const labels = causesOf(law).map(({ label }) => label);
   const watched = withStandIns(watch(followUp, horizon));
+  const clusters = watched.clusters ?? groupsToRedraw(law.model);
   const { time, counts } = watched;
   const [weights, outcomes] = [censoringWeights(watched), labels.length];
   const outcomeOf = Int32Array.from(followUp.causes?.codes ?? [], (code, i) =>
@@ -102,7 +104,7 @@ export function profileOf(law: Law, settings: ProfileSettings) {
 
   const random = createRandom(seed, BOOTSTRAP_STREAM);
   const replicates = Array.from({ length: draws }, () => {
-    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random, watched.clusters) });
+    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random, clusters) });
     const { scores, coefficients } = score.fit(drawn, first);
     return {
       coefficients,

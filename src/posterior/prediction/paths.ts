@@ -1,4 +1,5 @@
 // Subjects whose covariates change. A group's hazard at each time is the mean of those then at risk (Ederer and Heise 1959).
+import { range } from "d3";
 import { countBelow } from "../../../models/baselines/cuts.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { sequence } from "../../graph/columns.js";
@@ -78,8 +79,11 @@ function spellsOf(law: Law, subjects: readonly Subject[], paths: ReadonlyMap<num
   return { spells, firsts };
 }
 
-function periodsOf(spells: readonly Spell[], first: number, size: number, { entry, time }: FollowUp): Periods {
-  const times = rising(spells.flatMap(({ row }) => [entry?.[row] ?? 0, time[row]]));
+function periodsOf(spells: readonly Spell[], first: number, size: number, law: Law): Periods {
+  const { entry, time } = law.fitted.followUp;
+  const seen = rising(spells.flatMap(({ row }) => [entry?.[row] ?? 0, time[row]]));
+  const last = seen[seen.length - 1];
+  const times = law.lifetime?.discrete && last - seen[0] <= LEAST_PERIODS ? range(seen[0], last + 1) : seen;
   const count = Math.max(1, Math.min(times.length - 1, clamp(CELLS / size, LEAST_PERIODS, MOST_PERIODS)));
   const edges = Array.from({ length: count + 1 }, (_, k) => times[Math.floor((k * (times.length - 1)) / count)]);
   const shares = new Float64Array(count * size);
@@ -104,7 +108,7 @@ export function alongPaths(law: Law, groups: readonly (readonly Subject[])[]): C
   const [rows, owners] = [[] as number[], [] as number[]];
   const periods = groups.map((subjects, g) => {
     const { spells, firsts } = spellsOf(law, subjects, paths);
-    const own = periodsOf(spells, rows.length, firsts.length, followUp);
+    const own = periodsOf(spells, rows.length, firsts.length, law);
     for (const row of firsts) owners[rows.push(row) - 1] = g;
     return own;
   });
