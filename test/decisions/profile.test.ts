@@ -7,7 +7,7 @@ import { tableFrom } from "../../src/data/table.js";
 import { sequence } from "../../src/graph/columns.js";
 import { logistic } from "../../src/math/special.js";
 import { aalenJohansen } from "../../src/posterior/aalen-johansen.js";
-import { censoringWeights, total, watch } from "../../src/posterior/decisions/censoring.js";
+import { censoringWeights, total, watch, withStandIns } from "../../src/posterior/decisions/censoring.js";
 import { profileOf } from "../../src/posterior/decisions/profile.js";
 import { logit } from "../../src/posterior/decisions/profile-score.js";
 import { calibrate, workingScore } from "../../src/posterior/decisions/two-stage.js";
@@ -40,7 +40,7 @@ describe.skipIf(noPrivateData())("on Byar's trial", () => {
   async function stages(horizon: number) {
     const bound = await byar();
     const followUp = followUpOf(bound);
-    const weights = censoringWeights(watch(followUp, horizon));
+    const weights = censoringWeights(withStandIns(watch(followUp, horizon)));
     const has = (i, k) => Number(followUp.time[i] <= horizon && followUp.causes.codes[i] === k);
     const shares = Float64Array.from(sequence(3 * 242), (c) => has(Math.floor(c / 3), c % 3));
     const columns = terms.map((name) => bound.sample.table.columns.get(name).values);
