@@ -6,7 +6,7 @@ import { mul } from "../../src/graph/arithmetic.js";
 import { sequence } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import { InputError, type Place } from "../../src/language/errors.js";
-import { atMean, flat } from "../index.js";
+import { atMean, atZero, flat } from "../index.js";
 import { bindPart } from "./bind.js";
 import type { BoundModel } from "./bound-model.js";
 import { withoutClass } from "./classes.js";
@@ -119,9 +119,9 @@ export function assignPriors(given: Model["priors"], bench: Workbench): PriorBlo
     if (!steps) return [{ ...block, ...overlap(distribution, family, name, place), shrinkage }];
 
     checkJoint(block, place);
+    const placed = view?.atMean ? atMean : view?.atZero ? atZero : undefined;
     const implied =
-      steps.first &&
-      ({ description: view?.atMean ? atMean(steps.first as never) : steps.first, source: "implied" } as const);
+      steps.first && ({ description: placed?.(steps.first as never) ?? steps.first, source: "implied" } as const);
     const first =
       positions[0] === 0 ? blocksFor(family, Int32Array.of(0), implied ?? defaultChoice(family, 0, bench)) : [];
     const later = positions.filter((position) => position > 0);

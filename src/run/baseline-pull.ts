@@ -2,7 +2,7 @@
 import type { BoundModel } from "../../models/build/bound-model.js";
 import { independentModel } from "../../models/build/independent.js";
 import { farColumns, placedIn } from "../../models/build/placement.js";
-import type { PriorBlock } from "../../models/build/priors.js";
+import { keysOf, type PriorBlock } from "../../models/build/priors.js";
 import { printArgument, printKey } from "../../models/build/script.js";
 import { atMean } from "../../models/index.js";
 import { OFFSET } from "../../models/regression/regression.js";
@@ -132,19 +132,11 @@ export function refuseFarPriors(model: BoundModel, goal: Goal): void {
   const isRelated = (value: Argument) => related.some((block) => block.description === value);
   const moves = movesFrom({ likelihood: without(description.likelihood, isRelated) as never, priors }, model, goal);
   if (moves.length === 0) return;
-  const {
-    key,
-    family,
-    positions,
-    description: prior,
-  } = related.findLast(({ source }) => source === "priors" || source === "slot") ?? blocks[0];
-  const name = key ?? family.members[positions[0]].name;
+  const written = related.filter(({ source }) => source === "priors" || source === "slot");
+  const named = new Map((written.length > 0 ? written : blocks).map((block) => [keysOf(block)[0], block.description]));
+  const names = [...named.keys()];
   const far = [...new Set(blocks.flatMap(farOf))];
-  throw refusal(
-    `the prior for ${name}`,
-    name,
-    far,
-    moves,
-    (wrapper) => `${printKey(name)}: ${wrapper}(${printArgument(prior)})`,
-  );
+  const write = (wrapper: string) =>
+    [...named].map(([name, prior]) => `${printKey(name)}: ${wrapper}(${printArgument(prior)})`).join(", ");
+  throw refusal(`the prior for ${list(names)}`, names[0], far, moves, write);
 }
