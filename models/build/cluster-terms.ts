@@ -1,6 +1,6 @@
 // What each independent cluster adds to the log likelihood, and the models for which a sandwich variance cannot be had.
 import type { Clusters } from "../../src/contracts/data.js";
-import type { Family, Values } from "../../src/contracts/part.js";
+import type { Values } from "../../src/contracts/part.js";
 import { add, mul } from "../../src/graph/arithmetic.js";
 import { assemble, broadcast, gather, segmentLogSumExp, segmentSum, sequence, sum } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
@@ -12,24 +12,13 @@ import { completionsOf } from "./completions.js";
 import { integratedLikelihood } from "./dependence.js";
 import { Source } from "./frame.js";
 import { historicalRows } from "./historical.js";
-import { hasAlikeClasses } from "./symmetries.js";
 import { columnTerms, logLikelihoodOf, type Rows, rowsOf } from "./rows.js";
+import { likelihoodFamilies } from "./standard-scale.js";
+import { hasAlikeClasses } from "./symmetries.js";
 
 /** The clusters of the current rows, and then of any historical ones. */
 export const clustersIn = ({ historical, sample }: BoundModel): Clusters | undefined =>
   (historical?.pooled?.sample ?? sample).outcome?.clusters;
-
-/** The SD of a `varying` effect only scales its steps, so the likelihood has no curvature in it that the steps lack. */
-export function likelihoodFamilies({ bench, historical }: BoundModel): Family[] {
-  const copies = [...(historical?.copies.values() ?? [])].map(({ family }) => family);
-  return bench.families.filter(
-    (family) =>
-      !family.role &&
-      family.members.length > 0 &&
-      (!family.onlyInPriors || copies.includes(family)) &&
-      !/(?:^|\.)varying\.sd$/.test(family.key ?? ""),
-  );
-}
 
 export interface ClusterTerms {
   readonly logLikelihood: Node;

@@ -23,6 +23,27 @@ const linkIn = (values: Values, family: Family) => LINKS[family.domain].apply(va
 /** A shift that depends on the family itself could not be undone. */
 const shiftIn = (values: Values, family: Family) => (family.fromMean ? 0 : shiftOf(family, values));
 
+/** The SDs that multiply the steps of `varying` effects. The likelihood sees only the products. */
+function spreadsOf({ bench }: BoundModel, { key = "" }: Family): Family | undefined {
+  return key.endsWith("varying.step")
+    ? bench.families.find((other) => other.key === key.replace(/step$/, "sd"))
+    : undefined;
+}
+
+/** Those that the likelihood and any power prior can tell apart. */
+export function likelihoodFamilies(model: BoundModel): Family[] {
+  const { families } = model.bench;
+  const copies = [...(model.historical?.copies.values() ?? [])].map(({ family }) => family);
+  const spreads = families.map((family) => spreadsOf(model, family));
+  return families.filter(
+    (family) =>
+      !family.role &&
+      family.members.length > 0 &&
+      (!family.onlyInPriors || copies.includes(family)) &&
+      !spreads.includes(family),
+  );
+}
+
 export function standardScale(model: BoundModel, families: readonly Family[]): StandardScale {
   const names = families.flatMap(({ members }) => members.map(({ name }) => name));
   const starts = new Map(families.map((family) => [family, names.indexOf(family.members[0].name)]));
@@ -30,9 +51,16 @@ export function standardScale(model: BoundModel, families: readonly Family[]): S
     const index = sequence(family.members.length).map((k) => k + (starts.get(family) ?? 0));
     return broadcast(gather(vector, index), index.length);
   }
+  function logStretchOf(values: Values, family: Family): Node | number {
+    const spreads = spreadsOf(model, family);
+    if (!spreads) return family.logStretch?.(values) ?? 0;
+    const { length } = family.members;
+    const owners = sequence(length).map((k) => Math.floor((k * spreads.members.length) / length));
+    return neg(gather(linkIn(values, spreads), owners));
+  }
   function standardOf(values: Values, family: Family): Node {
     const atMean = add(linkIn(values, family), shiftIn(values, family));
-    const standard = div(mul(atMean, exp(neg(family.logStretch?.(values) ?? 0))), unitsOf(family));
+    const standard = div(mul(atMean, exp(neg(logStretchOf(values, family)))), unitsOf(family));
     return broadcast(standard, family.members.length);
   }
   function valuesAt(vector: Node, others: Values): Values {
@@ -46,7 +74,7 @@ export function standardScale(model: BoundModel, families: readonly Family[]): S
       if (!starts.has(family)) return linkIn(others, family);
       const standard = mul(partOf(vector, family), unitsOf(family));
       if (family.simplex) return sub(standard, logTotal(standard));
-      return sub(mul(standard, exp(family.logStretch?.(values) ?? 0)), shiftIn(values, family));
+      return sub(mul(standard, exp(logStretchOf(values, family))), shiftIn(values, family));
     }
     return values;
   }

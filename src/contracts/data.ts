@@ -7,6 +7,11 @@ export interface Problem {
   readonly fix: string;
 }
 
+/** A row that may be no subject. */
+export interface StrayRow extends Problem {
+  readonly line: number;
+}
+
 /** How a table's file was read. */
 export interface Origin {
   /** The path as the user wrote it. */
@@ -46,6 +51,7 @@ export interface Table {
   readonly format?: string;
   /** Columns that the file has, but that could not be read. */
   readonly unread?: ReadonlyMap<string, Problem>;
+  readonly strayRows?: readonly StrayRow[];
   /** What the reader decided, such as to skip a title. */
   readonly notes?: readonly string[];
   readonly warnings?: readonly string[];

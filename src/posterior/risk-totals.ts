@@ -12,6 +12,8 @@ import { orderByCode, orderByTime } from "../math/order.js";
 const [LARGE, POWERS] = [8, 10];
 /** When less than this share of a total remains, too few of its digits are right. */
 const LEAST_REMAINDER = 1e-7;
+/** Rows that leave a risk set leave about 1e-32 of their risk behind, so a smaller total than this is not trusted. */
+const LEAST_TOTAL = 1e-18;
 
 const logRemainder = (total: number, taken: number) =>
   total - taken > LEAST_REMAINDER * total ? Math.log(total - taken) : NaN;
@@ -33,6 +35,7 @@ export class RiskTotals {
   private readonly removed: Float64Array;
   /** Each stratum's highest score. */
   private readonly highest: Float64Array;
+  private readonly leastTotal: number;
   private readonly risks: Float64Array;
   private readonly denominators: Float64Array;
   /** For the first of some tied events: their total risk, and the total of their denominators' logs. */
@@ -57,6 +60,7 @@ export class RiskTotals {
     this.weights = weights ?? new Float64Array(all.length).fill(1);
     this.unitWeights = weights && unitWeights;
     this.highest = new Float64Array(codes);
+    this.leastTotal = entry || codes > 1 ? LEAST_TOTAL : 0;
     this.momentOf = new Int32Array(all.length);
     const [leaders, shares, removed]: number[][] = [[], [], []];
     for (let start = 0, stop = 0; start < events.length; start = stop) {
@@ -117,7 +121,8 @@ export class RiskTotals {
       changes[2 * k + 1] += changes[2 * k + 3];
     }
     for (const { rows, from, to } of this.moments) {
-      const atRisk = changes[2 * from + 2] + changes[2 * from + 3];
+      const total = changes[2 * from + 2] + changes[2 * from + 3];
+      const atRisk = total >= this.leastTotal ? total : NaN;
       let [tied, logs] = [0, 0];
       for (let k = 0; k < rows.length; k++) tied += weights[rows[k]] * risks[rows[k]];
       for (let k = from; k < to; k++) logs += shares[k] * Math.log((denominators[k] = atRisk - removed[k] * tied));

@@ -4,10 +4,10 @@
 // its gradient over the clusters, C is chosen so that the curvature becomes H J^-1 H.
 import type { BoundModel } from "../../models/build/bound-model.js";
 import { inOrder } from "../../models/build/classes.js";
-import { clustersIn, clusterTerms, likelihoodFamilies } from "../../models/build/cluster-terms.js";
+import { clustersIn, clusterTerms } from "../../models/build/cluster-terms.js";
 import { LINKS } from "../../models/build/links.js";
 import { type AdjustedModel, objectiveOf } from "../../models/build/posterior.js";
-import { type StandardScale, standardScale } from "../../models/build/standard-scale.js";
+import { likelihoodFamilies, type StandardScale, standardScale } from "../../models/build/standard-scale.js";
 import { ordersOf } from "../../models/build/symmetries.js";
 import { evaluate as pointAt } from "../../samplers/ascent.js";
 import { coordinateScales, FLAT_SCALE, measureCurvature, type Shape } from "../../samplers/curvature.js";
@@ -22,8 +22,17 @@ import { broadcast, concatenate, gather, matTVec, matVec, segmentLogSumExp, sequ
 import { isConcave } from "../graph/concavity.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data, input, type Node, toNode } from "../graph/node.js";
-import { addScaled, diagonalMatrix, dot, norm, rowOf, symmetricEigen } from "../math/linear-algebra.js";
-import { whitener } from "../math/quadratic-forms.js";
+import {
+  addScaled,
+  cholesky,
+  diagonalMatrix,
+  dot,
+  norm,
+  rowOf,
+  solveLower,
+  symmetricEigen,
+} from "../math/linear-algebra.js";
+import { addSquare, times, whitener } from "../math/quadratic-forms.js";
 import { valuesFromDraw } from "./draw-values.js";
 import { overDraws } from "./over-draws.js";
 
@@ -39,6 +48,8 @@ interface Adjustment {
 const STEP = 1e-3;
 /** A ratio of variances below this is rounding error. */
 const NO_VARIANCE = 1e-8;
+/** A parameter with less than this share of its SD to itself is a combination of others. */
+const ALIASED = 1e-7;
 
 function targetOf(logDensity: Node, position: Node, reported: Node, start: Float64Array, stateStart: Float64Array) {
   const program = compile({ ...densityEntries(logDensity, position), reported: { outputs: [reported] } });
@@ -69,30 +80,68 @@ function combined(vectors: readonly Float64Array[], multiples: Float64Array): Fl
 const innerProducts = (vectors: readonly Float64Array[]) =>
   Float64Array.from(vectors.flatMap((left) => vectors.map((right) => dot(left, right))));
 
-function adjustmentAt(target: RunningTarget, centre: Float64Array, { copies }: Clusters): Adjustment {
-  const axes = axesAt(target, centre);
-  const size = axes.length;
+/** J along the axes, where H is the identity, so that its eigenvalues are ratios of the robust variance to the naive one. */
+function scoreVariance(
+  target: RunningTarget,
+  centre: Float64Array,
+  axes: readonly Float64Array[],
+  { copies }: Clusters,
+) {
   const roots = copies.map(Math.sqrt);
   const scores = axes.map((axis) => {
     const step = STEP / Math.max(1, norm(axis));
     const [above, below] = [step, -step].map((by) => target.report(centre.map((at, j) => at + by * axis[j])).slice());
     return above.map((term, cluster) => (term - below[cluster]) / (2 * step * roots[cluster]));
   });
-  // Along these axes H is the identity, so J's eigenvalues are the ratios of the robust variance to the naive one.
-  const { values: ratios, vectors } = symmetricEigen(innerProducts(scores), size);
-  const directions = axes.map((_, k) => rowOf(vectors, k, size));
+  const { values: ratios, vectors } = symmetricEigen(innerProducts(scores), axes.length);
+  const directions = axes.map((_, k) => rowOf(vectors, k, axes.length));
   // Where the likelihood keeps rising, as for an arm with no events, the scores measure its slope and not a variance.
   const slopes = Float64Array.from(scores, (score) => dot(score, roots));
   const isMeasured = directions.map((one, k) => ratios[k] > NO_VARIANCE && dot(one, slopes) ** 2 < ratios[k] / 2);
   const measured = ratios.filter((_, k) => isMeasured[k]);
   const usual = Math.max(1, measured.reduce((total, ratio) => total + ratio, 0) / (measured.length || 1));
-  const { solve } = whitener(innerProducts(axes), size);
+  const variance = new Float64Array(vectors.length);
+  directions.forEach((one, k) => addSquare(variance, isMeasured[k] ? ratios[k] : Math.max(usual, ratios[k]), one));
+  return variance;
+}
+
+/** An orthonormal basis along the axes, by Gram and Schmidt: for the coefficients, then the rest, the most precise first. */
+function orderedBasis(axes: readonly Float64Array[], isCoefficient: readonly boolean[]): Float64Array[] {
+  const rows = isCoefficient.map((first, j) => ({ first, row: Float64Array.from(axes, (axis) => axis[j]) }));
+  const basis: Float64Array[] = [];
+  for (const { row } of rows.sort((a, b) => Number(b.first) - Number(a.first) || norm(a.row) - norm(b.row))) {
+    const length = norm(row);
+    // A second pass removes the first one's rounding error.
+    for (const earlier of [...basis, ...basis]) addScaled(row, -dot(row, earlier), earlier);
+    const left = norm(row);
+    if (left > ALIASED * length && basis.length < axes.length) basis.push(row.map((entry) => entry / left));
+  }
+  return basis;
+}
+
+/** C is triangular in that basis, so that a skewed parameter, such as a hazard near 0, cannot shift those before it. */
+function adjustmentAt(
+  target: RunningTarget,
+  centre: Float64Array,
+  clusters: Clusters,
+  isCoefficient: readonly boolean[],
+): Adjustment | undefined {
+  const axes = axesAt(target, centre);
+  if (axes.length === 0) return undefined;
+  const variance = scoreVariance(target, centre, axes, clusters);
+  const basis = orderedBasis(axes, isCoefficient);
+  const size = basis.length;
+  const inBasis = basis.map((one) => times(variance, one)).flatMap((left) => basis.map((right) => dot(left, right)));
+  const root = cholesky(Float64Array.from(inBasis), size);
+  if (!root) throw new Error("the scores' variance is not positive definite");
+  const { solve } = whitener(innerProducts(axes), axes.length);
   return {
     centre,
-    readings: directions.map((direction) => combined(axes, solve(direction))),
-    moves: directions.map((direction, k) => {
-      const stretch = (isMeasured[k] ? ratios[k] : Math.max(usual, ratios[k])) ** -0.5;
-      return combined(axes, direction).map((entry) => entry * (stretch - 1));
+    readings: basis.map((direction) => combined(axes, solve(direction))),
+    moves: basis.map((_, k) => {
+      const column = new Float64Array(size);
+      solveLower(root, size, column.with(k, 1), column);
+      return combined(axes, combined(basis, column.with(k, column[k] - 1)));
     }),
   };
 }
@@ -112,11 +161,13 @@ function measure(
   const { logLikelihood, byCluster } = clusterTerms(model, scale.valuesAt(position, others), clusters);
   const density = add(logLikelihood, scale.logPins(position));
   const target = targetOf(density, position, byCluster, atStart(standard), new Float64Array(0));
+  const slopes = new Set(model.bench.regressions.flatMap(({ slopes: { members } }) => members.map(({ name }) => name)));
+  const isCoefficient = scale.names.map((name) => slopes.has(name));
   const maximum = maximize(target);
-  if (maximum.converged) return adjustmentAt(target, maximum.position, clusters);
+  if (maximum.converged) return adjustmentAt(target, maximum.position, clusters, isCoefficient);
   if (!isPosterior) return undefined;
   const posterior = targetOf(objective.logDensity, objective.position, standard, start, stateStart);
-  return adjustmentAt(target, posterior.report(maximize(posterior).position).slice(), clusters);
+  return adjustmentAt(target, posterior.report(maximize(posterior).position).slice(), clusters, isCoefficient);
 }
 
 const matrixOf = (columns: readonly Float64Array[]) => ({
@@ -154,7 +205,7 @@ function sandwichOf(model: BoundModel, isPosterior: boolean) {
   if (!clusters || families.length === 0) return undefined;
   const scale = standardScale(model, families);
   const adjustment = measure(model, clusters, scale, isPosterior);
-  if (!adjustment || adjustment.moves.length === 0) return undefined;
+  if (!adjustment) return undefined;
   return (values: Values) => {
     const own = scale.vectorOf(values);
     const moved = add(own, matVec(matrixOf(adjustment.moves), distancesOf(adjustment, own)));

@@ -58,10 +58,18 @@ function tiesTogether({ sample, bench, description }: BoundModel, firsts: Int32A
   );
 }
 
+function refuseStrayRows({ table }: Sample): void {
+  const used = new Set(table.strayRows?.length ? table.lines : []);
+  const stray = table.strayRows?.find(({ line }) => used.has(line));
+  if (stray) throw new InputError(`${table.source}, ${table.lineNoun} ${stray.line}`, stray.cause, stray.fix);
+}
+
 /** `table` is the one that the model's rows came from. */
 export function refuseMisreadRows(model: BoundModel, table: Table): void {
   const { description, sample, historical } = model;
   const fields = description.outcome && outcomeRequest(description.outcome);
+  refuseStrayRows(sample);
+  if (historical) refuseStrayRows(historical.sample);
   if (!description.outcome || !fields) return;
   const columns = outcomeFields(description.outcome)
     .filter(([name]) => name !== "subject" && name !== "cluster")

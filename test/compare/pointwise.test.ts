@@ -107,7 +107,7 @@ test.each([
   },
 );
 
-test.each([{}, { baseline: rs.gammaProcess({ precision: 2 }) }])(
+test.each([{}, { baseline: rs.gammaProcess({ precision: 2, mean: rs.exponential(0.2) }) }])(
   "under cox with %o, a term is the difference from a model of the other rows",
   async (options) => {
     const rows = cohort(4).slice(0, 8);

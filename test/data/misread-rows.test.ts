@@ -1,10 +1,15 @@
 // Rows that cannot mean what a model takes them to mean are refused, each refusal has a way out, and honest rows pass.
-import { describe, expect, test } from "vitest";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, describe, expect, test } from "vitest";
 import * as r from "../../index.js";
 import { bindModel } from "../../models/build/bound-model.js";
 import { bind, createRandom } from "../models/harness.js";
 import { expectNear } from "../support.js";
 
+const folder = mkdtempSync(join(tmpdir(), "riskset-rows-"));
+afterAll(() => rmSync(folder, { recursive: true }));
 const random = createRandom(7);
 const patients = Array.from({ length: 80 }, (_, k) => ({
   ref: 500 + k,
@@ -104,6 +109,17 @@ test("a column named for censoring is the event only if the model says so", asyn
   const rows = changed(({ status }) => ({ censored: 1 - status }));
   await expect(bind(modelOf(rows, { event: "censored" }))).rejects.toThrow(/"censored == 0"/);
   expect(await eventsOf(modelOf(rows, { event: "censored == 0" }))).toBe(deaths);
+});
+
+test.each([
+  ["id,time,status\na,5,1\nb,6,0\nTotal,11,1\n", /line 4: "Total"/],
+  ["time,status,n\n1,1,5\n2,0,6\n3,0,1\n1,0,1\n7,1,13\n", /line 6: its being the sum/],
+  ["id,time,status\n1,5,1\n#2,7,1\n3,6,0\n", /line 3: this row starts with #/],
+])("a row that may be no subject is refused if it would be used: %#", async (text, message) => {
+  const data = join(folder, "rows.csv");
+  writeFileSync(data, text);
+  await expect(bind(modelOf(data, {}, r.exponential()))).rejects.toThrow(message);
+  expect(await eventsOf(modelOf(data, {}, r.exponential(), { where: "time < 7" }))).toBe(1);
 });
 
 describe("the outcome as a covariate", () => {

@@ -117,9 +117,6 @@ test.each([
 test.each([
   ["rows between two stray quotes", 'a,b\n1,"x\n2,y\n3,z"\n4,w\n', "line 2: a quoted cell"],
   ["a row of totals", "id,time\n1,5\n2,6\nTotal,11\n", "left out 1 row of totals"],
-  ["totals that could be a subject", "id,time\na,5\nb,6\nTotal,11\n", 'line 4: "Total"'],
-  ["totals with no label", "a,b\n1,5\n2,6\n3,1\n1,1\n7,13\n", "line 6: its being the sum"],
-  ["a row that is commented out", "id,time\n1,5\n#2,6\n3,7\n", "line 3: this row starts with #"],
   ["values under no name", "a,b,\n1,2,3\n", "column 3 has values but no name"],
   ["a comma that may make a list", 'id,sites\n1,"1,2"\n2,3\n', "decimal marks"],
 ])("a file with %s is warned of", async (_, content, message) => {

@@ -136,6 +136,18 @@ test.each(["auto", "gibbs"])("the %s sampler's posterior has the sandwich's spre
   expectNear(sd, se, 0.1 * se);
 });
 
+test("a varying effect wanders as far in clusters of three copies as in the rows written once", async () => {
+  const spreadIn = async (rows) => {
+    const fit = await posterior(modelOf(r.cox("varying(karno)"), { cluster: "k" }, { data: rows }), {
+      draws: 200,
+      chains: 2,
+    });
+    return momentsOf(fit.column("varying.sd[karno]"));
+  };
+  const [once, again] = [await spreadIn(data), await spreadIn(thrice)];
+  expectNear(again.mean, once.mean, 0.5 * once.sd);
+});
+
 test("an arm with no events keeps its wide posterior, and the other effects their robust spread", async () => {
   const rows = thrice.map((row) => ({ ...row, spared: Number(row.status === 0 && row.k % 2 === 0) }));
   const fit = (cluster) => posterior(modelOf(r.cox("karno + spared"), cluster, { data: rows }), { draws: 500 });

@@ -43,12 +43,11 @@ describe("a covariate that changes from 0 to 1 at time 2, before an event at tim
     expectNear(first + last, log(density), 1e-13);
   });
 
-  test("rows that no subject joins draw a warning, unless the model is one of hazards", async () => {
+  test("rows that no subject joins are refused, unless the model is one of hazards", async () => {
     const rows = { start: [0, 2, 0, 1], stop: [2, 5, 1, 4], event: [0, 1, 0, 1], x: [0, 1, 0, 1] };
-    const warningsOf = async (likelihood) =>
-      (await rs.check({ data: rows, outcome: { ...START_STOP, subject: undefined }, likelihood })).warnings.join();
-    expect(await warningsOf(rs.acceleratedFailureTime(baseline, "x"))).toContain('subject: "id"');
-    expect(await warningsOf(hazards)).not.toContain('subject: "id"');
+    const check = (likelihood) => rs.check({ data: rows, outcome: { ...START_STOP, subject: undefined }, likelihood });
+    await expect(check(rs.acceleratedFailureTime(baseline, "x"))).rejects.toThrow('subject: "id"');
+    expect((await check(hazards)).data.events).toBe(2);
   });
 });
 

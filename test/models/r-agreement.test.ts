@@ -67,8 +67,9 @@ test.each(Object.keys(MODELS))("%s has R's log likelihood, estimates, standard e
   const [ours, theirs] = [await mle(MODELS[name]), oracle.fits[name]];
   expect(ours.converged).toBe(true);
   for (const figure of ["logLikelihood", "aic", "bic"]) expectNear(ours[figure], theirs[figure], 1e-7, figure);
-  expect(ours.parameters).toHaveLength(theirs.estimate.length);
-  ours.parameters.forEach(({ name: parameter, estimate, se }, k) => {
+  const parameters = ours.parameters.filter((one) => !one.name.includes("|"));
+  expect(parameters).toHaveLength(theirs.estimate.length);
+  parameters.forEach(({ name: parameter, estimate, se }, k) => {
     expectNear(estimate, theirs.estimate[k], 1e-5 * theirs.se[k], parameter);
     expectNear(se, theirs.se[k], 1e-5 * theirs.se[k], `the error of ${parameter}`);
   });

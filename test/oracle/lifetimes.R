@@ -53,7 +53,7 @@ spells <- rbind(
   transform(subset(d, change < time), start = pmax(entry, change), stop = time, later = 1))
 monthly <- subset(transform(spells, start = ceiling(12 * start), stop = ceiling(12 * stop)), stop > start)
 cox <- function(ties, terms, w = rep(1, nrow(monthly))) {
-  fit <- coxph(as.formula(paste("Surv(start, stop, event) ~", terms)), cbind(monthly, w), weights = w, ties = ties, robust = FALSE, control = coxph.control(eps = 1e-11))
+  fit <- coxph(as.formula(paste("Surv(start, stop, event) ~", terms)), monthly[rep(seq_along(w), w), ], ties = ties, control = coxph.control(eps = 1e-11))
   list(logLikelihood = unbox(fit$loglik[2]), estimate = unname(coef(fit)), se = unname(sqrt(diag(vcov(fit)))))
 }
 startStop <- list(

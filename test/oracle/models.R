@@ -14,10 +14,12 @@ result <- function(logLikelihood, estimate, se, size, k = length(estimate)) list
   logLikelihood = unbox(logLikelihood), aic = unbox(2 * k - 2 * logLikelihood), bic = unbox(log(size) * k - 2 * logLikelihood),
   estimate = unname(estimate), se = unname(se))
 
-# Weights are frequencies, so errors are model-based and BIC counts weighted events.
+# Whole weights are counts, and are written out. Others are probability weights, with a mean of 1 and robust errors.
+weighted <- function(w) if (all(w == round(w))) cbind(d, w = 1)[rep(seq_len(nrow(d)), rep_len(w, nrow(d))), ] else cbind(d, w = w / mean(w))
 cox <- function(terms, ties = "efron", w = rep(1, nrow(d)), time = "time") {
-  fit <- coxph(as.formula(paste0("Surv(", time, ", status) ~ ", terms)), cbind(d, w), weights = w, ties = ties, robust = FALSE, control = tight)
-  out <- result(fit$loglik[2], coef(fit), sqrt(diag(vcov(fit))), sum(w * d$status))
+  rows <- weighted(w)
+  fit <- coxph(as.formula(paste0("Surv(", time, ", status) ~ ", terms)), rows, weights = w, ties = ties, robust = any(rows$w != 1), control = tight)
+  out <- result(fit$loglik[2], coef(fit), sqrt(diag(vcov(fit))), sum(rows$w * rows$status))
   if (all(w == 1)) stopifnot(all.equal(c(out$aic, out$bic), c(AIC(fit), BIC(fit)), check.attributes = FALSE))
   out
 }
@@ -31,8 +33,10 @@ converted <- function(logLikelihood, at, covariance, report, size = nrow(d)) {
   result(logLikelihood, report(at), sqrt(diag(slopes %*% covariance %*% t(slopes))), size)
 }
 parametric <- function(terms, dist, report, w = rep(1, nrow(d))) {
-  fit <- survreg(as.formula(paste("Surv(time, status) ~", terms)), cbind(d, w), weights = w, dist = dist, control = survreg.control(rel.tolerance = 1e-13))
-  converted(fit$loglik[2], c(coef(fit), if (dist == "weibull") log(fit$scale)), vcov(fit), report, sum(w))
+  rows <- weighted(w)
+  fit <- survreg(as.formula(paste("Surv(time, status) ~", terms)), rows, weights = w, dist = dist, x = TRUE, control = survreg.control(rel.tolerance = 1e-13))
+  covariance <- if (any(rows$w != 1)) crossprod(resid(fit, "dfbeta", weighted = TRUE)) else vcov(fit)
+  converted(fit$loglik[2], c(coef(fit), if (dist == "weibull") log(fit$scale)), covariance, report, sum(rows$w))
 }
 weibullRatios <- function(p) c(-p[2:3] / exp(p[4]), exp(-p[4]), exp(p[1]))
 
@@ -120,7 +124,7 @@ kaplanMeier <- function(w) lapply(split(cbind(d, w), d$trt), function(arm) {
 # Each cell type's cumulative hazard and its variance, with the coefficient held at -0.03 and karno at 60.
 months <- c(0.5, 1, 2, 3.5, 6)
 baseline <- function(ties, w) {
-  fit <- coxph(Surv(month, status) ~ karno + strata(celltype), cbind(d, w), weights = w, ties = ties, robust = FALSE, init = -0.03, iter.max = 0)
+  fit <- coxph(Surv(month, status) ~ karno + strata(celltype), weighted(w), ties = ties, model = TRUE, init = -0.03, iter.max = 0)
   fit$var[] <- 0
   curves <- summary(survfit(fit, data.frame(karno = 60)), months, extend = TRUE)
   list(cumulativeHazard = matrix(curves$cumhaz, 4, byrow = TRUE), sd = matrix(curves$std.err / curves$surv, 4, byrow = TRUE))
@@ -130,5 +134,5 @@ write_json(list(
   fits = fits, densities = densities,
   kaplanMeier = list(plain = unname(kaplanMeier(1)), weighted = unname(kaplanMeier(d$fraction))),
   baselines = list(months = months, efron = baseline("efron", 1), breslow = baseline("breslow", 1),
-                   weightedEfron = baseline("efron", d$fraction), weightedBreslow = baseline("breslow", d$fraction))
+                   weightedEfron = baseline("efron", d$whole), weightedBreslow = baseline("breslow", d$whole))
 ), "test/oracle/models.json", digits = I(12))

@@ -1,7 +1,7 @@
 // Reads delimited text.
 import { Cells, type Collecting, type Layout } from "../reading/cells.js";
 import { interpret } from "../reading/column-kinds.js";
-import { doubtsAbout } from "../reading/doubts.js";
+import { doubtsAbout, strayRowsIn } from "../reading/doubts.js";
 import { findLayout } from "../reading/layout.js";
 import { scan } from "../reading/scan.js";
 import { type Contents, type Context, noRows } from "./context.js";
@@ -28,7 +28,7 @@ export async function readDelimited(whole: string, context: Context, sheet?: { d
   const cells = await collect(text, layout, { memory });
   const { rowCount } = cells;
   if (rowCount === 0) throw noRows(source);
-  const doubts = doubtsAbout(cells, layout);
+  const [doubts, strayRows] = [doubtsAbout(cells, layout), strayRowsIn(cells)];
   const rows = { lines: cells.lines.subarray(0, rowCount), lineNoun: sheet ? "row" : "line" } as const;
   const read = await interpret({
     ...context,
@@ -43,6 +43,7 @@ export async function readDelimited(whole: string, context: Context, sheet?: { d
     ...rows,
     rowCount,
     format: between === undefined ? "text in one column" : `text with ${between} between its columns`,
+    strayRows,
     notes: [...notes, ...read.notes],
     warnings: [...warnings, ...doubts, ...read.warnings],
   };

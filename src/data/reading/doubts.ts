@@ -1,4 +1,5 @@
-// Warnings about a file that is well formed, but may not mean what it seems to.
+// Finds what is suspect in a file that is well formed, but may not mean what it seems to.
+import type { StrayRow } from "../../contracts/data.js";
 import type { Cells, Layout } from "./cells.js";
 import { TOTAL } from "./margins.js";
 import { isMissingWord } from "./missing.js";
@@ -37,31 +38,36 @@ function endsInSums({ columns, rowCount }: Cells): boolean {
 }
 
 /** The label of a row of totals may stand in a column that the model never reads, or be absent. */
-function summaryRows(cells: Cells, { source }: Layout): string[] {
+function summaryRows(cells: Cells): StrayRow[] {
   const { columns, lines, rowCount } = cells;
-  const warning = (row: number, sign: string) => [
-    `${source}, line ${lines[row]}: ${sign} suggests a row of totals, which would be fitted as a subject. If it is one, delete it.`,
+  const stray = (row: number, sign: string) => [
+    {
+      line: lines[row],
+      cause: `${sign} suggests a row of totals, which would be fitted as a subject.`,
+      fix: "Delete it, or leave it out with where. If it is a subject, move it up among the others.",
+    },
   ];
   for (const { words, codes } of columns) {
     if (!codes) continue;
     // Words are numbered as they first appear, so one that is only in the last rows is among the last.
     for (const [word, code] of lastOf(words, 3)) {
       const row = TOTAL.test(word) ? codes.indexOf(code) : -1;
-      if (row >= Math.max(0, rowCount - 3) && !codes.includes(code, row + 1)) return warning(row, `"${word}"`);
+      if (row >= Math.max(0, rowCount - 3) && !codes.includes(code, row + 1)) return stray(row, `"${word}"`);
     }
   }
-  return endsInSums(cells) ? warning(rowCount - 1, "its being the sum of the others") : [];
+  return endsInSums(cells) ? stray(rowCount - 1, "its being the sum of the others") : [];
 }
 
 /** Some programs skip a row that starts with #. */
-function commentedRows({ columns: [{ words, codes }], lines, rowCount }: Cells, { source }: Layout): string[] {
+function commentedRows({ columns: [{ words, codes }], lines, rowCount }: Cells): StrayRow[] {
   const marked = new Set<number>();
   words.forEach((code, word) => word.startsWith("#") && !isMissingWord(word) && marked.add(code));
   if (!codes || marked.size === 0 || 2 * codes.filter((code) => marked.has(code)).length > rowCount) return [];
-  const line = lines[codes.findIndex((code) => marked.has(code))];
-  return [
-    `${source}, line ${line}: this row starts with #, and is read like any other. If it is commented out, delete it.`,
-  ];
+  const cause = "this row starts with #, so it may be commented out.";
+  const fix = "If it is, delete it. If it is a subject, remove the #.";
+  return Array.from(lines.subarray(0, rowCount))
+    .filter((_, row) => marked.has(codes[row]))
+    .map((line) => ({ line, cause, fix }));
 }
 
 /** Only the first column may lack a name for a good reason: it holds R's row names. */
@@ -74,5 +80,9 @@ function unnamedColumns({ columns }: Cells, { source, names }: Layout): string[]
   ];
 }
 
-export const doubtsAbout = (cells: Cells, layout: Layout): string[] =>
-  [swallowedRows, summaryRows, commentedRows, unnamedColumns].flatMap((doubt) => doubt(cells, layout));
+export const doubtsAbout = (cells: Cells, layout: Layout): string[] => [
+  ...swallowedRows(cells, layout),
+  ...unnamedColumns(cells, layout),
+];
+
+export const strayRowsIn = (cells: Cells): StrayRow[] => [...summaryRows(cells), ...commentedRows(cells)];
