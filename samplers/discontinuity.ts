@@ -8,6 +8,8 @@ import { type Metric, move } from "./metric.js";
 /** A rise that the slopes leave unexplained is a jump if it outlasts this many halvings of its interval. */
 const HALVINGS = 20;
 const LEAST_JUMP = 1e-3;
+/** For each coordinate. Up a cliff, rounding error alone would pass for a jump. */
+const DEEPEST_FALL = 20;
 /** The ends of the first intervals, in standard deviations of each coordinate. */
 const ENDS = [-1.5, -0.4, 0.6, 1.5];
 
@@ -17,7 +19,11 @@ export function isDiscontinuous(density: Density, center: Float64Array, metric: 
   if (!origin) return false;
   const direction = new Float64Array(center.length);
   move(metric, direction, 1, direction.map(createRandom(0).normal));
-  const at = (distance: number) => ({ distance, point: evaluateAlong(density, origin, distance, direction) });
+  const lowest = origin.value - DEEPEST_FALL * (1 + center.length);
+  function at(distance: number) {
+    const point = origin && evaluateAlong(density, origin, distance, direction);
+    return { distance, point: point && point.value > lowest ? point : undefined };
+  }
   type End = ReturnType<typeof at>;
   const slopeAt = ({ gradient }: Point) => dot(gradient, direction);
   const unexplained = ({ distance: from, point: left }: End, { distance: to, point: right }: End) =>

@@ -126,7 +126,9 @@ export function findSummits(density: Density, first: Summit, regular: boolean, a
   function climbFrom(start: Point, guide: Metric): void {
     const end = ascend(counted, start, guide, accuracy.accept, STEPS + denseDimension, isKnown);
     // A climb that found no maximum may have gone up a singularity, as a class does that shrinks to one event.
-    const isHopeless = summits.some((one) => (one.converged || one === first) && one.point.value > end.value + HOPELESS);
+    const isHopeless = summits.some(
+      (one) => (one.converged || one === first) && one.point.value > end.value + HOPELESS,
+    );
     if (isHopeless || isKnown(end)) return;
     const summit = findMode(counted, end, coordinateScales(counted, end), denseDimension, accuracy);
     if (!isKnown(summit.point)) keep(summit);

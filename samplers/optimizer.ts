@@ -75,7 +75,7 @@ export function maximize(density: Density, options: { readonly start?: Float64Ar
   const polish = ({ point }: Summit) => findMode(density, point, coordinateScales(density, point), size, FULL_ACCURACY);
   const summit = best === first ? first : polish(best);
   const { point, shape, unbounded } = summit;
-  const hasJumps = isDiscontinuous(density, point.position, metricOf(shape));
+  const hasJumps = summit.converged && isDiscontinuous(density, point.position, metricOf(shape));
   const converged = summit.converged && !hasJumps;
   const covariance = converged ? multiply(transpose(shape.axes, size), shape.axes, size) : undefined;
   const rivals = summits

@@ -41,7 +41,8 @@ export const spikeSlab: (options?: Options) => Distribution = define({
       binder.slot(name, { given: binder.args[name] ?? value }),
     );
     return shrinking(binder, [sd], GAUSSIAN_TAILS, (covered, { codes, sizes }) => {
-      const family = hiddenFamily(covered, "on", codes.length, { discrete: true });
+      // All begin on: a chain soon drops a needless coefficient, but might never meet several that matter only together.
+      const family = hiddenFamily(covered, "on", codes.length, { start: 1, discrete: true });
       // Coordinates are in units of a posterior SD, so that one metric suits a coefficient whether it is on or off.
       const unit = () => (informationOf(covered) + (sd.fixed ?? 1) ** -2) ** -0.5;
       const slabOf = (frame: Frame) => div(sd.value(frame), unit());

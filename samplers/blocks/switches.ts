@@ -3,6 +3,7 @@
 import type { Evaluator, SwitchesSpec } from "../../src/contracts/blocks.js";
 import type { Block, Density } from "../../src/contracts/target.js";
 import type { Random } from "../../src/math/random.js";
+import { compensations } from "./collinear.js";
 
 /** Up to a constant, which cancels in every ratio. */
 const logNormal = (x: number, mean = 0, sd = 1) => -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd);
@@ -12,9 +13,10 @@ export function switchesBlock(
   { entry, coordinates, indexes, groups }: SwitchesSpec,
   machine: Evaluator,
   state: Float64Array,
-  density: Pick<Density, "value">,
+  density: Pick<Density, "start" | "value" | "gradient">,
 ): Block["step"] {
   const { run, outputs } = machine.entry(entry);
+  const compensationFor = compensations(density, coordinates);
   const size = indexes.length;
   const isOn = (k: number) => state[indexes[k]] === 1;
 
@@ -35,17 +37,27 @@ export function switchesBlock(
       return true;
     }
 
-    /** A value is proposed from the parabola through three points of its conditional, which its own value does not affect. */
+    /**
+     * Correlated coefficients make up for the change, or two that matter only together could never enter or leave. A value
+     * is proposed from the parabola through three points of that line, which its own value does not affect.
+     */
     function flip(k: number): void {
       const [wasOn, old] = [isOn(k), valueAt(k)];
-      const at = (value: number) => (set(k, true, value), density.value(position));
+      const { members, slopes } = compensationFor(k, isOn);
+      const others = members.map(valueAt);
+      function moveTo(on: boolean, value: number): void {
+        const change = (on ? value : 0) - (wasOn ? old : 0);
+        members.forEach((j, m) => (position[coordinates[j]] = others[m] + change * slopes[m]));
+        set(k, on, value);
+      }
+      const at = (value: number) => (moveTo(true, value), density.value(position));
       const [below, middle, above] = [at(-1), at(0), at(1)];
       const bend = 2 * middle - below - above;
       const [mean, sd] = bend > 0 && bend < Infinity ? [(above - below) / (2 * bend), bend ** -0.5] : [0, slab];
       const value = wasOn ? random.normal() : mean + sd * random.normal();
-      set(k, !wasOn, value);
+      moveTo(!wasOn, value);
       const logBack = wasOn ? logNormal(old, mean, sd) - logNormal(value) : logNormal(old) - logNormal(value, mean, sd);
-      if (!isKept(logBack)) set(k, wasOn, old);
+      if (!isKept(logBack)) moveTo(wasOn, old);
     }
 
     /** Hands an effect to another covariate, which one switch at a time seldom does if the two are nearly collinear. */

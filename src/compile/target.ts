@@ -43,8 +43,8 @@ export function startTarget({
   const [input, state] = ["position", "state"].map((name) => machine.input(name));
   // No entry reads the state when a likelihood is maximised with its gaps summed out.
   if (state.length > 0) state.set(stateStart);
-  const [valueEntry, gradient, reported] = ["value", "gradient", "reported"].map((name) => machine.entry(name));
-  const slope = gradient.outputs[1];
+  const [valueEntry, gradientEntry, reported] = ["value", "gradient", "reported"].map((name) => machine.entry(name));
+  const slope = gradientEntry.outputs[1];
   // For so few numbers, a loop is faster than `set` on shared memory.
   function moveTo(position: Float64Array): void {
     for (let i = 0; i < input.length; i++) input[i] = position[i];
@@ -53,6 +53,12 @@ export function startTarget({
     moveTo(position);
     valueEntry.run();
     return valueEntry.outputs[0][0];
+  }
+  function gradient(position: Float64Array, out: Float64Array): number {
+    moveTo(position);
+    gradientEntry.run();
+    for (let i = 0; i < out.length; i++) out[i] = slope[i];
+    return gradientEntry.outputs[0][0];
   }
 
   function stepOf(spec: Exclude<BlockSpec, HazardsSpec>): Block["step"] {
@@ -66,7 +72,7 @@ export function startTarget({
       case "ridge":
         return ridgeBlock(spec, { value });
       case "switches":
-        return switchesBlock(spec, machine, state, { value });
+        return switchesBlock(spec, machine, state, { start, value, gradient });
     }
   }
 
@@ -98,12 +104,7 @@ export function startTarget({
     blocks: always,
     conditionals: gibbs,
     value,
-    gradient(position, out) {
-      moveTo(position);
-      gradient.run();
-      for (let i = 0; i < out.length; i++) out[i] = slope[i];
-      return gradient.outputs[0][0];
-    },
+    gradient,
     report(position, random) {
       if (random) for (const block of saving) block.step(position, random);
       moveTo(position);

@@ -3,6 +3,7 @@ import { followUpOf } from "../../models/build/bind.js";
 import { totalsOf } from "../../models/build/bound-model.js";
 import { integrated } from "../../models/build/integration.js";
 import { type Objective, objectiveOf } from "../../models/build/posterior.js";
+import { ratioSums } from "../../models/build/ratios.js";
 import { maximize, type Optimum } from "../../samplers/optimizer.js";
 import type { RunningTarget } from "../compile/target.js";
 import { startTarget } from "../compile/target.js";
@@ -154,5 +155,9 @@ export function optimize<Result extends OptimizeResult | Many<OptimizeResult>>(
 ): Promise<Result>;
 export async function optimize(model: Model | string, options: OptimizeOptions = {}) {
   refuseUnknownKeys(options, ["data", "mle", "set"], "optimize(...)");
-  return withEach(model, options, (loaded) => optimizeLoaded(loaded, options.mle ?? false));
+  return withEach(model, options, (loaded) => {
+    const result = optimizeLoaded(loaded, options.mle ?? false);
+    const sums = ratioSums(loaded.model.bench);
+    return { ...result, parameters: result.parameters.filter(({ name }) => !sums.includes(name)) };
+  });
 }

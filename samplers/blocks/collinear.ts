@@ -1,0 +1,48 @@
+// How coefficients should move to make up for a change in one that is correlated with them.
+import type { Density } from "../../src/contracts/target.js";
+import { cholesky, solveLower } from "../../src/math/linear-algebra.js";
+
+/** A coefficient's neighbours are the few that are most correlated with it, if as much as this. */
+const [MOST_NEIGHBOURS, LEAST_CORRELATION] = [8, 0.3];
+const STEP = 1e-4;
+
+/** The change in each of some coefficients for a unit rise in another. */
+export interface Compensation {
+  readonly members: readonly number[];
+  readonly slopes: Float64Array;
+}
+
+/** Minus the Hessian in the given coordinates, at the start. */
+function precisionOf({ start, gradient }: Pick<Density, "start" | "gradient">, coordinates: Int32Array) {
+  const [here, there] = [start.slice(), start.slice()];
+  gradient(start, here);
+  return Array.from(coordinates, (moved) => {
+    gradient(start.with(moved, start[moved] + STEP), there);
+    return Float64Array.from(coordinates, (i) => (here[i] - there[i]) / STEP);
+  });
+}
+
+/** Call it while every coefficient is on. The result regresses those of k's neighbours that are on upon k. */
+export function compensations(density: Pick<Density, "start" | "gradient">, coordinates: Int32Array) {
+  const precision = precisionOf(density, coordinates);
+  const neighbours = precision.map((row, k) => {
+    const correlation = (j: number) => Math.abs(row[j]) / Math.sqrt(row[k] * precision[j][j]);
+    return [...row.keys()]
+      .filter((j) => j !== k && correlation(j) > LEAST_CORRELATION)
+      .sort((a, b) => correlation(b) - correlation(a))
+      .slice(0, MOST_NEIGHBOURS);
+  });
+  return (k: number, isOn: (j: number) => boolean): Compensation => {
+    const members = neighbours[k].filter(isOn);
+    const size = members.length;
+    const root = cholesky(Float64Array.from(members.flatMap((i) => members.map((j) => precision[i][j]))), size);
+    if (!root) return { members: [], slopes: new Float64Array(0) };
+    const slopes = Float64Array.from(members, (j) => -precision[k][j]);
+    solveLower(root, size, slopes, slopes);
+    for (let i = size - 1; i >= 0; i--) {
+      for (let j = i + 1; j < size; j++) slopes[i] -= root[j * size + i] * slopes[j];
+      slopes[i] /= root[i * size + i];
+    }
+    return { members, slopes };
+  };
+}
