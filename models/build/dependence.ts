@@ -36,12 +36,12 @@ function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Value
   const link = add(centre, div(product(variance, gradient), gainSquared), div(product(spread, z), gain));
   const logSlope = sub(mul(length, log(spread)), mul(0.5, sum(log(gainSquared))));
   if (!latent.isRelative) return { link, logSlope };
-  // The data cannot see the effects' common level, so that one direction keeps its prior scale. The determinant follows
+  // The data cannot see the effects' common level, so that one direction keeps its prior. The determinant follows
   // from the matrix determinant lemma.
   const total = sum(gainSquared);
   const level = div(product(spread, sum(product(gain, z))), apply("sqrt", mul(length, total)));
   return {
-    link: add(link, sub(level, div(sum(product(gainSquared, link)), total))),
+    link: add(link, sub(level, div(sum(product(gainSquared, sub(link, centre))), total))),
     logSlope: add(logSlope, mul(0.5, log(div(total, length)))),
   };
 }
