@@ -22,7 +22,7 @@ export interface DiagnoseOptions {
   /** Transitions for each saved draw. */
   readonly thin?: number;
   readonly maxTreeDepth?: number;
-  /** The 0/1 indicators behind `P(...)`. They are exempt from the limits on R-hat and ESS. */
+  /** The 0/1 indicators behind `P(...)`. They are exempt from the usual limits on R-hat and ESS. */
   readonly probabilities?: readonly string[];
   /** Discrete unknowns, which are exempt too. */
   readonly discrete?: readonly string[];

@@ -1,6 +1,6 @@
 // Warnings about figures in the summary that are missing, or that would mislead if taken at face value.
 import { caution, failure, type Finding, names, outOf, percent, roundUp, type Run } from "./finding.js";
-import { LOOSE_RHAT_LIMIT } from "./mixing.js";
+import { FAR_APART, LOOSE_RHAT_LIMIT } from "./mixing.js";
 import type { Examined } from "./summarize.js";
 
 /**
@@ -66,14 +66,18 @@ export function constantFindings(constant: readonly Examined[]): Finding[] {
   ];
 }
 
-/** Indicators and discrete unknowns cannot fail a run, but chains that plainly disagree on one should not pass unseen. */
+/** An indicator of something rare has a poor R-hat by chance, so these fail a run only where the chains are far apart. */
 export function exemptFindings(exempt: readonly Examined[]): Finding[] {
   const apart = exempt.filter(({ summary }) => (summary.rhat ?? Infinity) > LOOSE_RHAT_LIMIT);
   if (apart.length === 0) return [];
+  const far = apart.filter(({ summary, stuckChains }) =>
+    summary.rhat === null ? stuckChains.length > 0 : summary.rhat > FAR_APART,
+  );
+  const [named, limit, finding] = far.length > 0 ? [far, FAR_APART, failure] : [apart, LOOSE_RHAT_LIMIT, caution];
   return [
-    caution(
-      `The draws of ${names(apart)} differ between or along the chains (R-hat is over ${LOOSE_RHAT_LIMIT}, or undefined).`,
-      "Probabilities and discrete quantities do not count towards the verdict, but run longer chains before relying on these.",
+    finding(
+      `The draws of ${names(named)} differ between or along the chains (R-hat is over ${limit}, or undefined).`,
+      "Run longer chains before relying on these.",
     ),
   ];
 }

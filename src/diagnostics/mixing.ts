@@ -10,7 +10,7 @@ export const LEAST_ESS = 400;
 export const LOOSE_RHAT_LIMIT = 1.05;
 const LARGE_FAMILY = 50;
 /** Beyond this R-hat the chains are in different places, and merely running them for longer seldom helps. */
-const FAR_APART = 1.1;
+export const FAR_APART = 1.1;
 /** An ESS is itself a noisy estimate, so advice aims half as high again as the limit. */
 const MARGIN = 1.5;
 /** The excess of R-hat over 1 falls in proportion to length, so less than a doubling would be lost in its noise. */

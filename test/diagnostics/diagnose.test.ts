@@ -84,13 +84,12 @@ test("a rare indicator that one chain never sees is neither stuck nor heavy-tail
   expect(diagnose(drawsOf({ rare }))).toMatchObject({ converged: true, warnings: [] });
 });
 
-test.each(["probabilities", "discrete"])("%s are exempt from the verdict, but disagreement is mentioned", (kind) => {
-  const draws = drawsOf({ a: good, z: simulate({ shape: "binary", shift: 2 }) });
-  expect(diagnose(draws).converged).toBe(false);
-  expect(diagnose(draws, { [kind]: ["z"] })).toMatchObject({
-    converged: true,
-    warnings: [expect.stringContaining("draws of z differ")],
-  });
+test.each(["probabilities", "discrete"])("%s fail the verdict only where the chains are far apart", (kind) => {
+  const [near, far] = [1, 2].map((shift) => drawsOf({ a: good, z: simulate({ shape: "binary", shift }) }));
+  const warnings = [expect.stringContaining("draws of z differ")];
+  expect(diagnose(near).converged).toBe(false);
+  expect(diagnose(near, { [kind]: ["z"] })).toMatchObject({ converged: true, warnings });
+  expect(diagnose(far, { [kind]: ["z"] })).toMatchObject({ converged: false, warnings });
 });
 
 test("a probability of 0 or 1 is bounded by 3 over the smallest ESS", () => {
