@@ -39,7 +39,7 @@ export function refuseUnknownStatus(field: Field, table: Table): void {
   const named = literalsIn(expression);
   for (const name of namesIn(expression)) {
     const column = table.columns.get(name);
-    if (!column) continue;
+    if (!column || (column.kind === "number" && !column.values.some((value) => Math.abs(value) >= 9))) continue;
     const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
     for (const level of unknownLevels(column, levels).filter((one) => !named.includes(one))) {
       const code = levels.indexOf(level);

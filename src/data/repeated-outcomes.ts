@@ -15,7 +15,7 @@ const [NAMED_EVIDENCE, UNNAMED_EVIDENCE] = [3, 12];
 const FEWEST_KEYS = 6;
 
 const valuesOf = (column: Column) =>
-  column.kind === "number" ? column.values : Float64Array.from(column.codes, (code) => (code < 0 ? NaN : code));
+  column.kind === "number" ? column.values : new Float64Array(column.codes).map((code) => (code < 0 ? NaN : code));
 
 /** Each row's first row with the same key, or nothing as soon as two such rows do not agree. */
 function firstRows(keys: Float64Array, agree: (row: number, first: number) => boolean): Int32Array | undefined {
@@ -120,8 +120,17 @@ function copiedStatus({ name, values }: Candidate, { time, event, entry }: Follo
   return repeated.every(({ size }) => size >= fewest) ? firsts : undefined;
 }
 
+/** A quick test that spares a search through a column of serial numbers. */
+function hasNoRepeats(column: Column): boolean {
+  if (column.kind === "text") return column.levels.length === column.codes.length;
+  const { values } = column;
+  for (let row = 1; row < values.length; row++) if (!(values[row] > values[row - 1])) return false;
+  return true;
+}
+
 /** The sample's rows in the table that it was taken from. */
 export function sourceRows({ table }: Sample, source: Table): Int32Array {
+  if (table.rowCount === source.rowCount) return sequence(table.rowCount);
   let next = 0;
   return table.lines.map((line) => (next = source.lines.indexOf(line, next) + 1) - 1);
 }
@@ -140,11 +149,6 @@ export function refuseRepeatedOutcomes(
   const { outcome } = sample;
   if (!outcome) return;
   const { time, event, entry, unitWeights } = outcome;
-  const byTime = orderByTime(sequence(time.length), time);
-  const events = byTime.filter((row) => event[row] === 1);
-  const hasTies = events.some((row, k) => time[row] === time[events[k - 1]]);
-  if (!hasTies && !entry) return;
-  const rows = sourceRows(sample, source);
   const columns = [...source.columns].filter(([name]) => !outcomeColumns.includes(name));
   const candidateOf = ([name, column]: [string, Column]) => ({
     name,
@@ -157,7 +161,15 @@ export function refuseRepeatedOutcomes(
     (!unitWeights &&
       !covariates.includes(name) &&
       (column.kind === "text" || !column.values.some((value) => value % 1)));
-  const keys = columns.filter(mayBeKey).sort(([a], [b]) => Number(isKeyName(b)) - Number(isKeyName(a)));
+  const keys = columns
+    .filter((each) => mayBeKey(each) && !hasNoRepeats(each[1]))
+    .sort(([a], [b]) => Number(isKeyName(b)) - Number(isKeyName(a)));
+  if (keys.length === 0) return;
+  const byTime = orderByTime(sequence(time.length), time);
+  const events = byTime.filter((row) => event[row] === 1);
+  const hasTies = events.some((row, k) => time[row] === time[events[k - 1]]);
+  if (!hasTies && !entry) return;
+  const rows = sourceRows(sample, source);
   for (const key of keys.map(candidateOf)) {
     const copied = hasTies ? copiedOutcome(key, () => columns.map(candidateOf), outcome, byTime) : undefined;
     const firsts = copied ?? (entry && copiedStatus(key, outcome, byTime));
