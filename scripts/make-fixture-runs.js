@@ -45,6 +45,8 @@ mkdirSync(fromRoot("test/fixtures/runs"), { recursive: true });
 process.chdir(fromRoot("test/fixtures/runs"));
 for (const [name, description] of Object.entries(MODELS)) {
   const { format } = await fit(description, { out: name, seed: 1, chains: 2, draws: 12, report: false });
+  // These rows are public, and must be committed with the run.
+  rmSync(`${name}/.gitignore`);
   if (existsSync(`format-${format}-${name}`)) rmSync(name, { recursive: true });
   else renameSync(name, `format-${format}-${name}`);
 }

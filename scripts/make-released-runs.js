@@ -85,7 +85,7 @@ process.chdir(fromRoot("test/fixtures/released"));
 for (const [name, { prediction = byTime, ...fields }] of Object.entries(RUNS)) {
   if (existsSync(name)) continue;
   await riskset.fit({ data: lung, outcome, ...fields }, { out: name, seed: 1, chains: 2, draws: 12, report: false });
-  rmSync(`${name}/summary.json`);
+  for (const file of ["summary.json", ".gitignore"]) rmSync(`${name}/${file}`, { force: true });
   const numbers = await answersOf(riskset, name, prediction, (what, { message }) => console.log(name, what, message));
   writeFileSync(`${name}/expected.json`, `${JSON.stringify({ prediction, numbers }, null, 1)}\n`);
 }

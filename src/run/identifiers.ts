@@ -26,16 +26,23 @@ function namesPatients({ description: { outcome }, sample }: BoundModel, column:
   return levels.length >= FEWEST_LEVELS && 2 * sizes.filter((size) => size < RARE_LEVEL).length > levels.length;
 }
 
-const groupingsIn = ({ formulas }: Resolution): FrozenGrouping[] =>
-  Object.values(formulas)
-    .flatMap((formula) => [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)])
-    .flatMap(({ factors, strata }) => [...factors, ...(strata?.by ?? [])]);
+const formulasIn = ({ formulas }: Resolution) =>
+  Object.values(formulas).flatMap((formula) => [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)]);
 
-/** The columns whose values would stand in a run's names: of every shared effect, and of factors and strata that name patients. */
+const groupingsIn = (resolution: Resolution): FrozenGrouping[] =>
+  formulasIn(resolution).flatMap(({ factors, strata }) => [...factors, ...(strata?.by ?? [])]);
+
+/** The columns whose values would stand in a run's names: of shared effects, of many strata, and of factors that name patients. */
 export function identifyingColumns(model: BoundModel): string[] {
   const { latents, resolution } = model.bench;
+  const factors = formulasIn(resolution).flatMap((formula) => formula.factors.flatMap(({ column }) => column ?? []));
+  const strata = formulasIn(resolution).flatMap((formula) => formula.strata?.by ?? []);
+  // A patient with many rows looks like a large group, so the size of these is not asked.
+  const grouped = [
+    ...latents.flatMap(({ groups }) => groups.by),
+    ...strata.flatMap(({ column, levels }) => (levels.length >= FEWEST_LEVELS ? (column ?? []) : [])),
+  ].filter((column) => !factors.includes(column));
   const levelled = groupingsIn(resolution).flatMap(({ column }) => column ?? []);
-  const grouped = latents.flatMap(({ groups }) => groups.by).filter((column) => !levelled.includes(column));
   return [...new Set([...grouped, ...levelled.filter((column) => namesPatients(model, column))])];
 }
 
