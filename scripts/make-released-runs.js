@@ -89,3 +89,12 @@ for (const [name, { prediction = byTime, ...fields }] of Object.entries(RUNS)) {
   const numbers = await answersOf(riskset, name, prediction, (what, { message }) => console.log(name, what, message));
   writeFileSync(`${name}/expected.json`, `${JSON.stringify({ prediction, numbers }, null, 1)}\n`);
 }
+
+// A rule for risk groups, under a baseline whose default has changed.
+const rule = "../rules/format-1";
+if (!existsSync(rule)) {
+  const options = { step: 10, horizon: 100, holdout: 0, splits: 0, out: rule, report: false };
+  await riskset.riskGroups("gamma-process", options);
+  const { patients } = await riskset.riskGroups(rule, { apply: { karno: [30, 60, 90] } });
+  writeFileSync(`${rule}/expected.json`, `${JSON.stringify(patients, null, 1)}\n`);
+}

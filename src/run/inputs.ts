@@ -57,7 +57,10 @@ export function notePrivateInput(): void {
 export function noteInput(path: string): void {
   const isPiped = path === STANDARD_INPUT;
   const found = isPiped ? unlessFailing(() => fstatSync(0, { bigint: true })) : statOf(path);
-  if (!found?.isFile()) return notePrivateInput();
+  if (!found?.isFile()) {
+    notePrivateInput();
+    return;
+  }
   const folders = foldersAbove(realPath(isPiped ? "/dev/stdin" : path)).flatMap((folder) => {
     const stats = statOf(folder);
     return stats ? barrierOf(stats, folder) : [];

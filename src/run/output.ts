@@ -33,10 +33,11 @@ export function checkOutput(path: string, kind: OutputKind, { overwrite }: Overw
 export function writeOutput(path: string, kind: OutputKind, text: string, options: OverwriteOption): void {
   try {
     const target = checkOutput(path, kind, options);
-    if (target === undefined) return writeFileSync(path, text);
-    const holdsRows = kind === "residuals" || kind === "data";
-    if (holdsRows && guardsAgainstGit(dirname(target))) keepOutOfGit(dirname(target), [basename(target)]);
-    writeWhole(target, text);
+    const folder = dirname(target ?? path);
+    if ((kind === "residuals" || kind === "data") && guardsAgainstGit(folder))
+      keepOutOfGit(folder, [basename(target ?? path)]);
+    if (target === undefined) writeFileSync(path, text);
+    else writeWhole(target, text);
   } catch (error) {
     throw cannotWrite(path, error);
   }

@@ -1,18 +1,7 @@
 // A run saved without its data names no patient, and gives the numbers that it would give with them.
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
-import {
-  assess,
-  cox,
-  exponential,
-  fit,
-  frailty,
- 
-  model,
-  predict,
-  proportionalHazards,
-  report,
-} from "../../index.js";
+import { assess, cox, exponential, fit, frailty, model, predict, proportionalHazards, report } from "../../index.js";
 import { exampleData } from "../support.js";
 import { workspace } from "./workspace.js";
 

@@ -17,3 +17,10 @@ test.each(readdirSync(FOLDER))("%s gives its summary, predictions, comparison an
   expect(changed).toEqual([]);
   expect(Object.keys(numbers).length).toBeGreaterThan(50);
 });
+
+test("a rule gives new patients the scores and groups that it gave", async () => {
+  const rule = fromRoot("test/fixtures/rules/format-1");
+  const expected = JSON.parse(readFileSync(`${rule}/expected.json`, "utf8"));
+  const { patients } = await riskset.riskGroups(rule, { apply: { karno: [30, 60, 90] } });
+  expect(patients).toEqual(expected.map((one) => ({ ...one, score: expect.closeTo(one.score, 8) })));
+});

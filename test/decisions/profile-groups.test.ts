@@ -1,5 +1,5 @@
 // The bootstrap of a risk profile redraws together the subjects who share an effect.
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { competingRisks, exponential, proportionalHazards } from "../../index.js";
 import { profileOf } from "../../src/posterior/decisions/profile.js";
 import { lawOf } from "../../src/posterior/prediction/law.js";
