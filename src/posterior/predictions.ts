@@ -11,6 +11,7 @@ import { DURATIONS, OVER_TIME } from "./prediction/options.js";
 import { firstEntry } from "./prediction/origin.js";
 import { atPlaces } from "./prediction/places.js";
 import type { Question } from "./prediction/quantities.js";
+import { isStratified } from "./prediction/strata.js";
 import { bandOf, chancePositiveOf, figuresOf, known, SCALES, shareOf } from "./prediction/summaries.js";
 import { type Answered, targetsOf } from "./prediction/targets.js";
 import { readTimes } from "./prediction/times.js";
@@ -44,7 +45,7 @@ function absenceWarning(law: Law, { quantity }: Question, share: number): string
   const draws = share === 1 ? "in every draw" : `in up to ${Number((100 * share).toPrecision(2))}% of draws`;
   if (!DURATIONS.includes(quantity)) {
     const atZero = quantity === "hazard" ? "The hazard at time 0 can be, as can " : "So is ";
-    return `Some values are undefined or infinite ${draws}. ${atZero}a ratio to 0, or anything about survivors where none are left.`;
+    return `Some values are undefined or infinite ${draws}. ${atZero}a ratio to 0, or anything about survivors where none are left${isStratified(law) ? ", or past the follow-up of a subject's stratum" : ""}.`;
   }
   if (quantity === "mean")
     return `The mean does not exist ${draws}: some subjects are cured, or survival falls too slowly. It is Inf there. Ask for rmst, or add background mortality.`;

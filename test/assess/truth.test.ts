@@ -91,8 +91,7 @@ describe("the test of the baseline", () => {
       expect((await testOf(sample(1, humped), outcome)).p).toBeLessThan(0.01);
       const right = [];
       for (const seed of [1, 2, 3, 4, 5]) right.push(await testOf(sample(seed, weibull), outcome));
-      const [chisq, df] = ["chisq", "df"].map((field) => right.reduce((sum, one) => sum + one[field], 0));
-      expectNear(chisq, df, 3 * Math.sqrt(2 * df));
+      expect(Math.min(...right.map(({ p }) => p))).toBeGreaterThan(0.01);
     },
   );
 

@@ -86,6 +86,22 @@ describe("with a covariate that changes", async () => {
     expectNear(panels().at(-1).groups[0].fitted.median.at(-1), exp(-1), 1e-12);
   });
 
+  test("the area under a cohort's curve is that of its pieces, however many there are", async () => {
+    // Subject k worsens at k / 20, and all stay to 5, so the hazard is 0.1 + 0.005 k just after k / 20.
+    const rows = Array.from({ length: 80 }, (_, k) => [
+      { id: k, start: 0, stop: (k + 1) / 20, status: 0, worse: 0, trt: k % 2 },
+      { id: k, start: (k + 1) / 20, stop: 5, status: k % 2, worse: 1, trt: k % 2 },
+    ]);
+    let [area, survival] = [0, 1];
+    for (let k = 0; k < 60; k++) {
+      const hazard = 0.1 + 0.005 * k;
+      area -= (survival * Math.expm1(-hazard / 20)) / hazard;
+      survival *= exp(-hazard / 20);
+    }
+    const own = await given(rows.flat(), outcome, likelihood, parameters);
+    expectAllClose(own.values({ standardize: true, quantity: "rmst", times: 3 }), [area], 1e-8);
+  });
+
   test("a stretched clock carries on from where it was", async () => {
     const stretched = rs.acceleratedFailureTime(rs.weibull(), "worse");
     const own = await given(data, outcome, stretched, { shape: 2, scale: 10, "beta[worse]": -log(3) });
@@ -139,6 +155,11 @@ describe("with a stratum whose follow-up ends early", () => {
     const expected = before.map((survival, k) => (((40 * survival + 2) / 42) * after[k]) / survival);
     expectAllClose(values({ standardize: true, times: 30 }), expected, 1e-12);
     expect(values({ standardize: true, quantity: "median" }).every(Number.isFinite)).toBe(true);
+  });
+
+  test("each fitted subject has its curve as far as its own stratum was followed", async () => {
+    const found = (await withShort(2)).ask({ times: 30 }).summaries.map(({ mean }) => mean === null);
+    expect(found).toEqual([...Array(40).fill(false), true, true]);
   });
 
   test("with many, or among the survivors of a late time, the curve ends with it", async () => {

@@ -2,6 +2,7 @@
 //
 // A period's score is that of a factor on the hazard within it. Fitting absorbs some contrasts of the scores, and those are
 // the ones that vary between posterior draws. The others have the variance of a sum over independent subjects or clusters.
+// They are tested all together and along the smoothest alone, and the smaller p is doubled.
 import { countBelow } from "../../../models/baselines/cuts.js";
 import type { BoundModel } from "../../../models/build/bound-model.js";
 import { rowsOf } from "../../../models/build/rows.js";
@@ -10,10 +11,11 @@ import type { BaselineTest } from "../../contracts/assessment.js";
 import type { BoundLifetime, FollowUp } from "../../contracts/part.js";
 import { ofCause } from "../../data/causes.js";
 import { quantilesOf } from "../../data/moments.js";
+import { mean } from "../../diagnostics/moments.js";
 import { broadcast } from "../../graph/columns.js";
 import { data } from "../../graph/node.js";
 import { addScaled, dot, rowOf, symmetricEigen } from "../../math/linear-algebra.js";
-import { addSquare, whitener } from "../../math/quadratic-forms.js";
+import { addSquare, squaredLength, times, whitener } from "../../math/quadratic-forms.js";
 import { valuesFromDraw } from "../draw-values.js";
 import { overDraws } from "../over-draws.js";
 import { someDraws } from "../prediction/law.js";
@@ -26,31 +28,31 @@ const [LEAST_DRAWS, MOST_DRAWS, WORK] = [100, 1000, 2e7];
 /** A contrast is tested if fitting takes up less than this share of its variance. */
 const MOST_ABSORBED = 0.3;
 
-/** At times at which events are seen, with about as many in each period. The first is halved: hazards change fastest early. */
+/** At times at which events are seen, with about as many in each period. The first are shorter: hazards change fastest early. */
 function cutsFor(upper: Float64Array, weights: Float64Array | undefined): number[] {
   const seen = upper.map((time) => (time < Infinity ? time : NaN));
   const events = seen.reduce((total, time, row) => total + (time >= 0 ? (weights?.[row] ?? 1) : 0), 0);
   if (events < 2 * EVENTS_IN_PERIOD) return [];
   const count = clamp(events / EVENTS_IN_PERIOD, LEAST_PERIODS, MOST_PERIODS);
   const shares = Array.from({ length: count - 1 }, (_, k) => (k + 1) / count);
-  if (events >= 2 * count * EVENTS_IN_PERIOD) shares.unshift(0.5 / count);
-  const times = seen.filter((time) => time >= 0).sort();
+  while (events * shares[0] >= EVENTS_IN_PERIOD && shares.length < count + 2) shares.unshift(shares[0] / 2);
+  const sorted = seen.filter((time) => time >= 0).sort();
   const cuts = quantilesOf(seen, weights, shares).map(
-    (cut) => times[Math.min(times.length - 1, countBelow(times, cut))],
+    (cut) => sorted[Math.min(sorted.length - 1, countBelow(sorted, cut))],
   );
-  return [...new Set(cuts)].filter((cut) => cut > 0 && cut < times[times.length - 1]);
+  return [...new Set(cuts)].filter((cut) => cut > 0 && cut < sorted[sorted.length - 1]);
 }
 
 /** Each row's follow-up in stretches that lie within one period, and either before its event's interval or within it. */
 function stretchesOf({ entry }: FollowUp, { lower, upper }: ReturnType<typeof windowsOf>, cuts: readonly number[]) {
-  const [rows, times, bounds] = [[] as number[], [] as number[], [0]];
+  const [rows, points, bounds] = [[] as number[], [] as number[], [0]];
   lower.forEach((last, row) => {
     const [start, end] = [entry?.[row] ?? 0, upper[row] < Infinity ? upper[row] : last];
     const own = new Set([start, ...cuts.filter((cut) => start < cut && cut < end), Math.max(start, last), end]);
-    for (const time of [...own].sort((a, b) => a - b)) times[rows.push(row) - 1] = time;
+    for (const time of [...own].sort((a, b) => a - b)) points[rows.push(row) - 1] = time;
     bounds.push(rows.length);
   });
-  return { rows: Int32Array.from(rows), times: Float64Array.from(times), bounds };
+  return { rows: Int32Array.from(rows), ends: Float64Array.from(points), bounds };
 }
 
 /** Sets of rows that are independent of each other. */
@@ -66,6 +68,14 @@ function independentUnits(model: BoundModel, given: BoundModel): Subjects {
   return clusters ? unitsOf(clusters) : subjectsOf(model.sample);
 }
 
+/** The smoothest departure from a lifetime with `degree` free parameters (Neyman 1937), as a factor on each period. */
+function powerOfLogTime(cuts: readonly number[], degree: number): Float64Array {
+  const ends = [0, ...cuts, 2 * cuts[cuts.length - 1]];
+  const logs = Float64Array.from(ends.slice(1), (end, k) => Math.log(ends[k] + end));
+  const centre = mean(logs);
+  return logs.map((value) => (value - centre) ** degree);
+}
+
 function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, cause?: string): BaselineTest[] {
   const { model, draws, skip } = context;
   const fitted = rowsOf(model, valuesFromDraw(model, draws));
@@ -78,15 +88,15 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
   if (size < 2) return leaveOut(`It needs ${2 * EVENTS_IN_PERIOD} events, at several times.`);
   if (lower.includes(Infinity)) return leaveOut("It cannot use a time of Inf.");
 
-  const { rows, times, bounds } = stretchesOf(followUp, windows, cuts);
-  const periodOf = Int32Array.from(times, (time) => countBelow(cuts, time));
+  const { rows, ends, bounds } = stretchesOf(followUp, windows, cuts);
+  const periodOf = Int32Array.from(ends, (time) => countBelow(cuts, time));
   const some = someDraws(draws, clamp(WORK / rows.length, LEAST_DRAWS, MOST_DRAWS));
   const share = 1 / (some.chains * some.iterations);
   const weightOf = (row: number) => followUp.weights?.[row] ?? 1;
   const scores = new Float64Array(lower.length * size);
   const observed = new Float64Array(size);
   const totals: Float64Array[] = [];
-  const logSurvival = broadcast(logSurvivalAt(lifetime, data(times), fitted.frame(rows)), rows.length);
+  const logSurvival = broadcast(logSurvivalAt(lifetime, data(ends), fitted.frame(rows)), rows.length);
   overDraws(some, [logSurvival], ([logs]) => {
     const total = new Float64Array(size);
     function credit(row: number, period: number, events: number, score: number): void {
@@ -97,7 +107,7 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
     for (let row = 0; row < lower.length; row++) {
       const end = bounds[row + 1] - 1;
       let k = bounds[row];
-      for (; k < end && times[k] < lower[row]; k++) credit(row, periodOf[k + 1], 0, logs[k + 1] - logs[k]);
+      for (; k < end && ends[k] < lower[row]; k++) credit(row, periodOf[k + 1], 0, logs[k + 1] - logs[k]);
       if (lower[row] === upper[row]) credit(row, periodOf[end], 1, 1);
       const [first, within] = [logs[k], logs[k] - logs[end]];
       for (; k < end; k++) {
@@ -122,14 +132,19 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
   const absorbed = new Float64Array(standard.rank ** 2);
   for (const total of totals) addSquare(absorbed, share, standard.apply(total.map((value, k) => value - score[k])));
   const { values, vectors } = symmetricEigen(absorbed, standard.rank);
-  const contrasts = [...values].flatMap((value, k) =>
-    value < MOST_ABSORBED ? dot(rowOf(vectors, k, standard.rank), standard.apply(score)) : [],
-  );
-  if (contrasts.length === 0) return leaveOut("The lifetime is flexible enough to match the events in every period.");
-  const last = times.reduce((a, b) => Math.max(a, b));
+  const axes = [...values].flatMap((value, k) => (value < MOST_ABSORBED ? [rowOf(vectors, k, standard.rank)] : []));
+  if (axes.length === 0) return leaveOut("The lifetime is flexible enough to match the events in every period.");
+  const unabsorbed = (vector: Float64Array) => Float64Array.from(axes, (axis) => dot(axis, standard.apply(vector)));
+  const [contrasts, bend] = [score, times(variance, powerOfLogTime(cuts, standard.rank - axes.length))].map(unabsorbed);
+  const last = ends.reduce((a, b) => Math.max(a, b));
   const periods = [...cuts, last].map((to, k) => ({ to, observed: observed[k], expected: observed[k] - score[k] }));
-  const statistic = contrasts.reduce((sum, value) => sum + value ** 2, 0);
-  return [{ ...(cause !== undefined && { cause }), ...chiSquare(statistic, contrasts.length), periods }];
+  const [smooth, any] = [
+    chiSquare(dot(bend, contrasts) ** 2 / squaredLength(bend), 1),
+    chiSquare(squaredLength(contrasts), contrasts.length),
+  ];
+  const stronger = (smooth.p ?? 1) < (any.p ?? 1) ? smooth : any;
+  const p = stronger.p === null ? null : Math.min(1, Math.min(2, contrasts.length) * stronger.p);
+  return [{ ...(cause !== undefined && { cause }), ...stronger, p, periods }];
 }
 
 /** `given` is the model before any latents were averaged over. */

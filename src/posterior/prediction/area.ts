@@ -1,9 +1,11 @@
 // The area under survival curves, to a horizon or for ever.
 import { InputError } from "../../language/errors.js";
+import { addScaled } from "../../math/linear-algebra.js";
 import { breaksOf, cornersOf, isStepped, rising, stepsWithin } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import { type Panel, panelMaker } from "./panel.js";
+import { changesOften } from "./periods.js";
 import { type Population, surfaceOf } from "./surface.js";
 import { stretchesOf, type Table, tableFor, tabulate } from "./sweep.js";
 
@@ -108,6 +110,24 @@ const bySteps: Summer = (population, { start, discount }, from, ends, totals, re
   }
 };
 
+/** Simpson's rule within each period. */
+const byPeriods: Summer = (population, { start, discount }, from, ends, totals, reached) => {
+  const inner = cornersOf(population.law, population.cohort);
+  ends.forEach((end, k) => {
+    const first = ends[k - 1] ?? from;
+    const edges = [first, ...inner.filter((time) => first < time && time < end), end];
+    const times = edges.flatMap((edge, j) => (j === 0 ? edge : [(edges[j - 1] + edge) / 2, edge]));
+    const [table] = tabulate(population, ["survival"], times);
+    times.forEach((time, j) => {
+      const reach = j % 2 === 1 ? 1 : 2;
+      const width = times[Math.min(times.length - 1, j + reach)] - times[Math.max(0, j - reach)];
+      const weight = (width * (j % 2 === 1 ? 4 : 1) * Math.exp(-discount * (time - start))) / 6;
+      totals.forEach((total, g) => addScaled(total, weight, table[g][j]));
+    });
+    reached?.(end);
+  });
+};
+
 const byPanels =
   (beyond?: number): Summer =>
   (population, span, from, ends, totals, reached) => {
@@ -129,8 +149,16 @@ export function areaTo(population: Population, span: Span, horizons: readonly nu
   const totals = tableFor(population, 1).flat();
   const ends = horizons.filter((time) => time > span.start);
   const reached = (end: number) => table.forEach((group, g) => group[horizons.indexOf(end)].set(totals[g]));
+  const isFine = changesOften(population.cohort) && horizons[horizons.length - 1] <= population.law.lastSeen;
   if (ends.length > 0)
-    (isStepped(population.law) ? bySteps : byPanels())(population, span, span.start, ends, totals, reached);
+    (isStepped(population.law) ? bySteps : isFine ? byPeriods : byPanels())(
+      population,
+      span,
+      span.start,
+      ends,
+      totals,
+      reached,
+    );
   return table;
 }
 

@@ -7,6 +7,7 @@ import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import type { Law } from "./law.js";
 import { type Panel, panelMaker } from "./panel.js";
+import { changesOften } from "./periods.js";
 import { type Population, surfaceOf } from "./surface.js";
 import { type Table, tableFor, tabulate } from "./sweep.js";
 
@@ -90,7 +91,7 @@ export function incidenceAt(
   const { law, cohort } = population;
   const causes = causesOf(law);
   const tables = causes.map(() => tableFor(population, times.length));
-  const integrand = integrandOf(population, start, accuracy);
+  const integrand = integrandOf(population, start, changesOften(cohort) ? "plot" : accuracy);
   const totals = tableFor(population, causes.length);
   const [logs] = tabulate(population, ["logSurvival"], [start, ...times]);
   const inner = cornersOf(law, cohort).filter((time) => time < times[times.length - 1]);

@@ -1,8 +1,10 @@
 // Subjects whose covariates change. A group's hazard at each time is the mean of those then at risk (Ederer and Heise 1959).
 import { range } from "d3";
 import { countBelow } from "../../../models/baselines/cuts.js";
+import { rowsOf } from "../../../models/build/rows.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { sequence } from "../../graph/columns.js";
+import { rowOf } from "../../math/linear-algebra.js";
 import { clamp } from "../checks/context.js";
 import { rising } from "./breaks.js";
 import { alike, type Cohort, cohortOf, type Subject } from "./cohort.js";
@@ -11,7 +13,7 @@ import { firstEntry } from "./origin.js";
 import type { Periods } from "./periods.js";
 
 /** With more distinct times than this, those at risk at the start of each period stand for all of it. */
-const [LEAST_PERIODS, MOST_PERIODS, CELLS] = [100, 400, 4e4];
+const [LEAST_PERIODS, MOST_PERIODS, CELLS] = [100, 400, 2e4];
 
 /** Each subject's rows in order of time, by the first of them. Survival ends with a first event, and so do these. */
 export function pathsOf({ spells, event }: FollowUp): Map<number, Int32Array> {
@@ -39,13 +41,13 @@ export function changingColumns({ reads, fitted: { followUp, source } }: Law): s
   });
 }
 
-/** Whether these are start-stop rows with no subject named: each that enters late does so as another ends. */
+/** Whether these are start-stop rows with no subject named: each that enters late does so as another is censored. */
 export function areUnjoinedSpells({ reads, fitted: { followUp } }: Law): boolean {
-  const { entry, time, spells } = followUp;
+  const { entry, time, event, spells } = followUp;
   if (!entry || spells || reads.length === 0) return false;
   const first = firstEntry(followUp);
   const ends = new Map<number, number>();
-  for (const end of time) ends.set(end, (ends.get(end) ?? 0) + 1);
+  for (const end of time.filter((_, row) => event[row] === 0)) ends.set(end, (ends.get(end) ?? 0) + 1);
   const later = entry.filter((start) => start > first);
   return later.length > 0 && later.every((start) => (ends.set(start, (ends.get(start) ?? 0) - 1).get(start) ?? 0) >= 0);
 }
@@ -58,19 +60,19 @@ interface Spell extends Subject {
 function spellsOf(law: Law, subjects: readonly Subject[], paths: ReadonlyMap<number, Int32Array>) {
   const { followUp, source } = law.fitted;
   const { weights, time } = followUp;
-  const rowsOf = ({ row }: Subject) => [...(paths.get(row) ?? [row])];
+  const pathOf = ({ row }: Subject) => [...(paths.get(row) ?? [row])];
   const kinds = new Map<number, number>();
-  const rows = subjects.flatMap(rowsOf).map((row) => ({ row, weight: 1 }));
+  const rows = subjects.flatMap(pathOf).map((row) => ({ row, weight: 1 }));
   alike(source, law.background ? law.model.reads : law.reads, rows).forEach((same, kind) =>
     same.forEach(({ row }) => kinds.set(row, kind)),
   );
-  const [parts, firsts] = [new Map<string, number>(), [] as number[]];
+  const [parts, firsts] = [new Map<string, number>(), [] as number[][]];
   const spells = subjects.flatMap((subject) => {
     let part = -1;
-    return rowsOf(subject).map((row, k, all): Spell => {
+    return pathOf(subject).map((row, k, all): Spell => {
       if (k === 0 || kinds.get(row) !== kinds.get(all[k - 1])) {
         const key = [kinds.get(row), ...(law.lifetime && k > 0 ? [part, time[all[k - 1]]] : [])].join();
-        part = parts.get(key) ?? firsts.push(row) - 1;
+        part = parts.get(key) ?? firsts.push(law.lifetime ? all.slice(0, k + 1) : [row]) - 1;
         parts.set(key, part);
       }
       return { row, part, weight: weights ? (subject.weight * weights[row]) / weights[subject.row] : subject.weight };
@@ -98,21 +100,30 @@ function periodsOf(spells: readonly Spell[], first: number, size: number, law: L
     own.set(total > 0 ? own.map((weight) => weight / total) : next);
     next = own;
   }
-  return { ends: edges.slice(1), first, size, shares };
+  const isSameAsNext = (k: number) => rowOf(shares, k, size).every((share, j) => share === shares[(k + 1) * size + j]);
+  const kept = sequence(count).filter((k) => law.lifetime?.discrete === true || !isSameAsNext(k));
+  const merged = new Float64Array(kept.length * size);
+  kept.forEach((k, position) => merged.set(rowOf(shares, k, size), position * size));
+  return { ends: Array.from(kept, (k) => edges[k + 1]), first, size, shares: merged };
 }
 
 /** For groups of the fitted subjects. A group of one follows that subject's own path, and then keeps its last values. */
 export function alongPaths(law: Law, groups: readonly (readonly Subject[])[]): Cohort {
-  const { followUp, source } = law.fitted;
-  const paths = pathsOnce(followUp);
-  const [rows, owners] = [[] as number[], [] as number[]];
+  const paths = pathsOnce(law.fitted.followUp);
+  // Each part is the last of some rows that lead up to it, in a table of those alone.
+  const [index, bounds, owners] = [[] as number[], [0], [] as number[]];
   const periods = groups.map((subjects, g) => {
     const { spells, firsts } = spellsOf(law, subjects, paths);
-    const own = periodsOf(spells, rows.length, firsts.length, law);
-    for (const row of firsts) owners[rows.push(row) - 1] = g;
+    const own = periodsOf(spells, owners.length, firsts.length, law);
+    for (const rows of firsts) {
+      bounds.push(index.push(...rows));
+      owners.push(g);
+    }
     return own;
   });
-  const singles = rows.map((row) => [{ row, weight: 1 }]);
+  const spells = { order: sequence(index.length), bounds: Int32Array.from(bounds) };
+  const { source } = rowsOf(law.model, law.values, { index: Int32Array.from(index), spells });
+  const singles = bounds.slice(1).map((end) => [{ row: end - 1, weight: 1 }]);
   const parts = { ...cohortOf(law, source, singles), keepsHistory: true };
   return {
     ...parts,

@@ -21,16 +21,33 @@ export interface Makeup {
   readonly periods: readonly Periods[];
 }
 
+/** Whether a group's make-up changes so often that its periods are fine enough to integrate over as they are. */
+export const changesOften = ({ makeup }: Cohort): boolean =>
+  makeup?.periods.every(({ ends }) => ends.length >= MANY_PERIODS) ?? false;
+
+const MANY_PERIODS = 50;
+
 type SurfaceOf = (population: Population, outputs: readonly Output[]) => Surface;
 
 const MOST_CELLS = 2 ** 18;
 
-/** The mean of a quantity over a period's parts, or the log of the mean of e to it. */
-function mixed({ first, size, shares }: Periods, period: number, isOfLogs: boolean, of: (part: number) => number) {
+/** The mean over a period's parts of column j of `values`, or the log of the mean of e to it. */
+function mixed(
+  own: Periods,
+  period: number,
+  isOfLogs: boolean,
+  values: Float64Array,
+  width: number,
+  j: number,
+): number {
+  const { first, size, shares } = own;
   let total = 0;
-  for (let j = 0; j < size; j++) {
-    const share = shares[period * size + j];
-    if (share > 0) total += share * (isOfLogs ? Math.exp(of(first + j)) : of(first + j));
+  for (let part = 0; part < size; part++) {
+    const share = shares[period * size + part];
+    if (share === 0) continue;
+    const value = values[(first + part) * width + j];
+    if (share === 1) return value;
+    total += share * (isOfLogs ? Math.exp(value) : value);
   }
   return isOfLogs ? Math.log(total) : total;
 }
@@ -60,13 +77,14 @@ function offsetsOf({ law }: Population, makeup: Makeup, surfaceOf: SurfaceOf): F
     const reading = surface(timesOfParts(makeup, width, edge));
     for (let draw = 0; draw < law.drawCount; draw++) {
       const [logs] = reading.run(draw);
+      // In whole periods it is the probabilities of the event that are averaged.
+      const falls =
+        law.lifetime?.discrete && logs.map((log, at) => log - (start + (at % width) > 1 ? logs[at - 1] : 0));
       periods.forEach((own, g) => {
         for (let k = start; k < Math.min(start + count, own.ends.length); k++) {
-          const from = (part: number) => (k === 0 ? 0 : logs[part * width + k - start]);
-          const to = (part: number) => logs[part * width + k - start + 1];
-          const [before, after] = [mixed(own, k, isOfLogs, from), mixed(own, k, isOfLogs, to)];
-          // In whole periods it is the probabilities of the event that are averaged.
-          const fall = law.lifetime?.discrete ? mixed(own, k, true, (part) => to(part) - from(part)) : after - before;
+          const before = k === 0 ? 0 : mixed(own, k, isOfLogs, logs, width, k - start);
+          const after = mixed(own, k, isOfLogs, logs, width, k - start + 1);
+          const fall = falls ? mixed(own, k, true, falls, width, k - start + 1) : after - before;
           const level = reached[g][draw];
           offsets[g][k][draw] =
             level === -Infinity ? level : law.lifetime?.discrete ? level + fall - after : level - before;
@@ -99,25 +117,23 @@ export function surfaceByPeriods(
     const width = times.length / periods.length;
     const reading = surface(timesOfParts(makeup, width, (g, j) => times[g * width + j]));
     const results = outputs.map(() => new Float64Array(times.length));
+    const periodOf = Int32Array.from(times, (time, slot) => {
+      const { ends } = periods[Math.floor(slot / width)];
+      return Math.min(ends.length - 1, countBelow(ends, time));
+    });
     function run(draw: number) {
       const [logs, ...others] = reading.run(draw);
       const [hazards, limits] = (["logHazard", "logLimit"] as const).map((output) => others[extra.indexOf(output)]);
-      times.forEach((time, slot) => {
-        const [g, j] = [Math.floor(slot / width), slot % width];
-        const [own, last] = [periods[g], periods[g].ends.length - 1];
-        const k = Math.min(last, countBelow(own.ends, time));
-        const level = (values: Float64Array, period: number) =>
-          offsets[g][period][draw] + mixed(own, period, isOfLogs, (part) => values[part * width + j]);
-        const logSurvival = time === 0 && population.law.lifetime ? 0 : Math.min(0, level(logs, k));
-        const logHazard = () => mixed(own, k, true, (part) => hazards[part * width + j]);
-        const figures: Record<Output, () => number> = {
-          survival: () => Math.exp(logSurvival),
-          logSurvival: () => logSurvival,
-          logHazard,
-          logDensity: () => logHazard() + logSurvival,
-          logLimit: () => level(limits, last),
-        };
-        outputs.forEach((output, n) => (results[n][slot] = figures[output]()));
+      function figure(output: Output, slot: number): number {
+        const g = Math.floor(slot / width);
+        const k = output === "logLimit" ? periods[g].ends.length - 1 : periodOf[slot];
+        if (output === "logHazard") return mixed(periods[g], k, true, hazards, width, slot % width);
+        const values = output === "logLimit" ? limits : logs;
+        const log = Math.min(0, offsets[g][k][draw] + mixed(periods[g], k, isOfLogs, values, width, slot % width));
+        return output === "survival" ? Math.exp(log) : output === "logDensity" ? log + figure("logHazard", slot) : log;
+      }
+      outputs.forEach((output, n) => {
+        for (let slot = 0; slot < times.length; slot++) results[n][slot] = figure(output, slot);
       });
       return results;
     }

@@ -5,6 +5,7 @@ import type { Table as Rows } from "../../contracts/data.js";
 import type { Point, PredictOptions } from "../../contracts/prediction.js";
 import { sequence } from "../../graph/columns.js";
 import { count, InputError, list } from "../../language/errors.js";
+import { ROUNDING } from "./breaks.js";
 import { alike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
 import type { Law } from "./law.js";
 import { type Contrast, contrastOf, newRows } from "./new-rows.js";
@@ -33,9 +34,11 @@ export interface Answered {
 const [VALUES_AT_ONCE, MOST_VALUES] = [2_000_000, 40_000_000];
 /** Rows that are integrated together are all run wherever one of them needs a closer look. */
 const MOST_ROWS = 128;
+/** Paths that are integrated together are all cut at each other's changes. */
+const MOST_PATHS = 8;
 
-function* inBlocks<Item>(items: readonly Item[], valuesEach: number): Generator<Item[]> {
-  const size = Math.max(1, Math.min(MOST_ROWS, Math.floor(VALUES_AT_ONCE / valuesEach)));
+function* inBlocks<Item>(items: readonly Item[], valuesEach: number, most = MOST_ROWS): Generator<Item[]> {
+  const size = Math.max(1, Math.min(most, Math.floor(VALUES_AT_ONCE / valuesEach)));
   for (let first = 0; first < items.length; first += size) yield items.slice(first, first + size);
 }
 
@@ -63,11 +66,15 @@ function* censoredSubjects(law: Law): Generator<Answered> {
 /** Each group's draws. A time that a Cox curve has not reached is known only to be after its end. */
 function answered(population: Population, question: Question): Omit<Answered, "targets">[] {
   const table = answer(population, question);
-  if (population.law.lifetime || !DURATIONS.includes(question.quantity)) return table.map((values) => ({ values }));
-  return endsOf(population, question.start).map((end, g) => ({
-    values: table[g],
-    bounds: table[g].map((draws) => [draws.map((time) => Math.min(time, end - question.start)), draws]),
-  }));
+  if (population.law.lifetime) return table.map((values) => ({ values }));
+  const { quantity, points, start } = question;
+  const isDuration = DURATIONS.includes(quantity);
+  return endsOf(population, start).map((end, g) => {
+    const isPast = (time: number) => time > end * (1 + ROUNDING);
+    const values = table[g].map((draws, j) => (isPast(isDuration ? start : points[j]) ? draws.map(() => NaN) : draws));
+    if (!isDuration || isPast(start)) return { values };
+    return { values, bounds: values.map((draws) => [draws.map((time) => Math.min(time, end - start)), draws]) };
+  });
 }
 
 function contrasted(arms: readonly Population[], { labels }: Contrast, question: Question): Answered[] {
@@ -153,7 +160,13 @@ export function targetsOf(law: Law, options: PredictOptions, rows: Rows | undefi
   const arms = sources.map((table) =>
     isAveraged ? populationOf(table, [subjects]) : { law, cohort: cohortOf(law, table, [subjects]) },
   );
-  const endFrom = (start: number) => Math.min(...arms.flatMap((arm) => endsOf(arm, start)));
+  // Among the fitted subjects, those of a stratum that has ended have no value, and the others keep theirs.
+  const endFrom = (start: number) =>
+    isAveraged || rows
+      ? Math.min(...arms.flatMap((arm) => endsOf(arm, start)))
+      : law.lifetime
+        ? Infinity
+        : law.lastSeen;
   const { wane, ...asked } = questionOf(law, options, endFrom, warn);
   const question: Question = { ...asked, causes: causesAsked(law, options) };
   const valuesEach = Math.max(1, question.points.length) * (question.causes?.length ?? 1) * law.drawCount;
@@ -175,10 +188,11 @@ export function targetsOf(law: Law, options: PredictOptions, rows: Rows | undefi
     } else if (isAveraged) {
       yield { targets: ["all"], ...answered(arms[0], question)[0] };
     } else {
+      const isArea = ["rmst", "mean", "incidence"].includes(question.quantity);
       const kinds = isFollowed
         ? subjects.map((one) => [one])
         : alike(source, law.background ? model.reads : law.reads, subjects);
-      for (const block of inBlocks(kinds, valuesEach)) {
+      for (const block of inBlocks(kinds, valuesEach, isFollowed && isArea && law.lifetime ? MOST_PATHS : MOST_ROWS)) {
         const table = answered(
           populationOf(
             source,
