@@ -6,7 +6,7 @@ import { caution, chainList, failure, type Finding, outOf, percent, type Run } f
 import { rescale, variance } from "./moments.js";
 
 /** One divergence in this many transitions, 0.1%, is the most that a converged run may have. */
-const TRANSITIONS_PER_DIVERGENCE = 1000;
+export const TRANSITIONS_PER_DIVERGENCE = 1000;
 /** The level under which Betancourt (2017) finds that chains fail to explore. */
 export const LEAST_EBFMI = 0.3;
 

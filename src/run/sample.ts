@@ -17,6 +17,7 @@ import { prepare, type PreparedPosterior } from "./find-modes.js";
 import { checkSize } from "./fit-options.js";
 import { guidesOf } from "./guides.js";
 import { landmarks } from "./landmarks.js";
+import { remedyFor } from "./near-miss.js";
 import { runChains, type Sharing } from "./threads.js";
 
 export interface SampleSettings extends Omit<ChainJob, "chain" | "sampler">, Sharing {
@@ -25,9 +26,9 @@ export interface SampleSettings extends Omit<ChainJob, "chain" | "sampler">, Sha
   readonly isOneOfMany?: boolean;
 }
 
-interface Sampled {
+export interface Sampled {
   readonly sampler: SamplerName;
-  readonly columns: Float64Array[];
+  readonly draws: Draws;
   readonly transitions: Transitions;
   /** Present where the search found several. */
   readonly modes?: ModeSummary[];
@@ -37,6 +38,9 @@ interface Sampled {
 
 /** With fewer rows NUTS is over in a moment, and its divergences are worth having unless the density is concave. */
 const FEWEST_ROWS_FOR_PCN = 2000;
+
+/** A run of fewer draws was not meant to be final. */
+const FULL_RUN = 4000;
 
 function columnOf(chains: readonly ChainDraws[], stride: number, k: number): Float64Array {
   const draws = chains[0].rows.length / stride;
@@ -106,7 +110,7 @@ async function sample(posterior: PreparedPosterior, settings: SampleSettings, ro
       ),
     }),
     sampler,
-    columns: columns.slice(0, width),
+    draws: { chains: settings.chains, iterations: draws, names: objective.names, columns: columns.slice(0, width) },
     transitions,
     warmup: Math.max(...results.map((chain) => chain.warmup)),
     thin: results[0].thin,
@@ -114,10 +118,7 @@ async function sample(posterior: PreparedPosterior, settings: SampleSettings, ro
 }
 
 /** Compiles a model and samples it. The first worker threads are running by the time this returns its promise. */
-export async function drawPosterior(
-  model: BoundModel,
-  settings: SampleSettings,
-): Promise<Omit<Sampled, "columns"> & { draws: Draws }> {
+export async function drawPosterior(model: BoundModel, settings: SampleSettings): Promise<Sampled> {
   const adjusted = withSandwich(model);
   const guides = guidesOf(model);
   const objective = objectiveOf(adjusted, settings.sampler === "gibbs" ? "gibbs" : "posterior", guides);
@@ -130,9 +131,18 @@ export async function drawPosterior(
       "Add a covariate, or leave a slot free.",
     );
   }
-  const { chains, draws: iterations } = settings;
-  checkSize(chains * iterations, names.length);
-  const posterior = prepare(adjusted, objective, guides, settings.checkpoint);
-  const { columns, ...rest } = await sample(posterior, settings, model.sample.table.rowCount);
-  return { ...rest, draws: { chains, iterations, names: posterior.objective.names, columns } };
+  const { chains, draws, checkpoint, thin, warmup, targetAcceptance } = settings;
+  checkSize(chains * draws, names.length);
+  const posterior = prepare(adjusted, objective, guides, checkpoint);
+  const { rowCount } = model.sample.table;
+  const first = await sample(posterior, settings, rowCount);
+
+  // The shape at a mode is only a guess at how slowly chains will mix, and the first run shows whether it was good.
+  const isLeftToUs = (thin ?? warmup ?? targetAcceptance) === undefined && chains * draws >= FULL_RUN;
+  const mayRunAgain = isLeftToUs && !settings.isOneOfMany && first.sampler !== "pcn" && !posterior.target.isConcave;
+  const remedy = mayRunAgain ? remedyFor(model, first) : undefined;
+  if (!remedy) return first;
+  const again = checkpoint && join(checkpoint, "again");
+  if (again) mkdirSync(again, { recursive: true });
+  return sample(posterior, { ...settings, ...remedy, sampler: first.sampler, checkpoint: again }, rowCount);
 }
