@@ -39,12 +39,12 @@ interface Indicator {
 
 function indicatorOf({ variable, values, level, isBasis }: DesignPart, weights: Float64Array): Indicator | undefined {
   if (level) return { variable, level: level.name, among: level.among, lowest: 0, span: 1 };
-  const seen = new Set<number>();
-  for (let row = 0; row < values.length && seen.size <= 2; row++)
-    if (weights[row] > 0 && !Number.isNaN(values[row])) seen.add(values[row]);
+  const seen: number[] = [];
+  const see = (value: number) => value === seen[0] || value === seen[1] || Number.isNaN(value) || seen.push(value);
+  for (let row = 0; row < values.length && seen.length <= 2; row++) if (weights[row] > 0) see(values[row]);
   // A column that is constant where it could inform takes its other value from the other rows.
-  for (let row = 0; row < values.length && seen.size < 2; row++) if (!Number.isNaN(values[row])) seen.add(values[row]);
-  if (isBasis === true || seen.size !== 2) return undefined;
+  for (let row = 0; row < values.length && seen.length < 2; row++) see(values[row]);
+  if (isBasis === true || seen.length !== 2) return undefined;
   const lowest = Math.min(...seen);
   return { variable, level: "", among: 2, lowest, span: Math.max(...seen) - lowest };
 }
@@ -66,27 +66,32 @@ function contrastProduct(left: readonly Indicator[], right: readonly Indicator[]
 /** Values beyond `BULK` SDs are set aside, and a row beyond `WILD` SDs of the rest would otherwise set the scale alone. */
 const [BULK, WILD] = [3, 20];
 
-function dropWildRows(values: Float64Array, weights: Float64Array, kept: Float64Array): void {
-  const { mean, sd } = spreadOf(values, weights);
-  const bulk = spreadOf(
-    values,
-    weights.map((weight, row) => (Math.abs(values[row] - mean) > BULK * sd ? 0 : weight)),
-  );
-  if (!(bulk.sd > 1e-9 * sd)) return;
-  for (let row = 0; row < values.length; row++) if (Math.abs(values[row] - bulk.mean) > WILD * bulk.sd) kept[row] = 0;
+/** The mean and SD of the values within `reach` of `centre`. Only the weights' proportions matter. */
+function spreadOf(values: Float64Array, weights: Float64Array, centre: number, reach = Infinity) {
+  let total = 0;
+  let sum = 0;
+  let squares = 0;
+  let furthest = 0;
+  for (let row = 0; row < values.length; row++) {
+    const deviation = values[row] - centre;
+    if (!(Math.abs(deviation) <= reach) || weights[row] === 0) continue;
+    total += weights[row];
+    sum += weights[row] * deviation;
+    squares += weights[row] * deviation * deviation;
+    furthest = Math.max(furthest, Math.abs(deviation));
+  }
+  return { mean: centre + sum / total, sd: Math.sqrt(Math.max(0, squares / total - (sum / total) ** 2)), furthest };
 }
 
-/** With no correction for the sample's size, so that only the weights' proportions matter. */
-function spreadOf(values: Float64Array, weights: Float64Array) {
-  const { mean } = momentsOf(values, weights);
-  let total = 0;
-  let squares = 0;
-  for (let row = 0; row < values.length; row++) {
-    if (Number.isNaN(values[row])) continue;
-    total += weights[row];
-    squares += weights[row] * (values[row] - mean) ** 2;
-  }
-  return { mean, sd: Math.sqrt(squares / total) };
+/** A value near enough to the rest to measure them from. */
+const typicalOf = (values: Float64Array, weights: Float64Array) =>
+  values.find((value, row) => weights[row] > 0 && !Number.isNaN(value)) ?? 0;
+
+function dropWildRows(values: Float64Array, weights: Float64Array, kept: Float64Array): void {
+  const { mean, sd, furthest } = spreadOf(values, weights, typicalOf(values, weights));
+  const bulk = spreadOf(values, weights, mean, BULK * sd);
+  if (!(bulk.sd > 1e-6 * sd) || 2 * furthest <= WILD * bulk.sd) return;
+  for (let row = 0; row < values.length; row++) if (Math.abs(values[row] - bulk.mean) > WILD * bulk.sd) kept[row] = 0;
 }
 
 /** If most rows share one value, as a dose of 0: 1 for the other rows. Their SD would say how few they are, and not how different. */
@@ -96,11 +101,17 @@ function minorityOf(values: Float64Array, weights: Float64Array): { share: numbe
   let lead = 0;
   for (let row = 0; row < values.length; row++) {
     lead += values[row] === candidate ? weights[row] : -weights[row];
-    if (lead < 0) [candidate, lead] = [values[row], -lead];
+    candidate = lead < 0 ? values[row] : candidate;
+    lead = Math.abs(lead);
   }
-  const others = values.map((value) => Number(value !== candidate));
-  const share = momentsOf(others, weights).mean;
-  return share < 0.49 ? { share, values: others } : undefined;
+  let total = 0;
+  let others = 0;
+  for (let row = 0; row < values.length; row++) {
+    total += weights[row];
+    if (values[row] !== candidate) others += weights[row];
+  }
+  if (!(others < 0.49 * total)) return undefined;
+  return { share: others / total, values: values.map((value) => Number(value !== candidate)) };
 }
 
 /** Sums are made in blocks of rows, so that their rounding does not grow with the table. */
@@ -157,7 +168,9 @@ function beyondDiscrete(
     numbers.flatMap(({ values }) => minorityOf(values, rows.weights) ?? []).map((each) => [each.share, each.values]),
   );
   const all = [...columns.map(({ values }) => values), ...minorities.values()];
-  const origins = all.map((values, j) => momentsOf(values, weights)[continuous.includes(j) ? "mean" : "least"]);
+  const origins = all.map((values, j) =>
+    continuous.includes(j) ? spreadOf(values, weights, 0).mean : typicalOf(values, weights),
+  );
   const { covariance, meanSquares } = covarianceOf(all, origins, { ...rows, weights });
   sweep(covariance, discrete, meanSquares);
 

@@ -3,7 +3,6 @@ import type { Followed } from "../../src/contracts/data.js";
 import type { FollowUp } from "../../src/contracts/part.js";
 import { sequence } from "../../src/graph/columns.js";
 import { orderByCode, orderByTime } from "../../src/math/order.js";
-import { countBelow } from "../baselines/cuts.js";
 
 /** An upper end this many times the last lower end is a code for "no end", or as good as one. */
 const OUT_OF_REACH = 3;
@@ -26,7 +25,10 @@ export function withinReach(followUp: FollowUp): FollowUp {
 
 /** 0 for a row that is censored as it enters, and otherwise its weight. */
 export function weightsFollowed({ time, event, entry }: Followed, weights: Float64Array | undefined): Float64Array {
-  return time.map((at, row) => (event[row] === 1 || at > (entry?.[row] ?? 0) ? (weights?.[row] ?? 1) : 0));
+  const own = new Float64Array(time.length);
+  for (let row = 0; row < own.length; row++)
+    if (event[row] === 1 || time[row] > (entry?.[row] ?? 0)) own[row] = weights?.[row] ?? 1;
+  return own;
 }
 
 /**
@@ -39,41 +41,36 @@ export function expectedEvents({ time, event, entry, weights }: FollowUp, strata
   const inOrder = (times: Float64Array) =>
     strata ? orderByCode(orderByTime(all, times), strata, count) : orderByTime(all, times);
   const exits = inOrder(time);
-  const entries = entry && inOrder(entry);
+  const entries = entry ? inOrder(entry) : exits;
   const expected = new Float64Array(time.length);
   for (let start = 0, end = 0; start < exits.length; start = end) {
     while (end < exits.length && strata?.[exits[end]] === strata?.[exits[start]]) end++;
-    const times: number[] = [];
-    const jumps: number[] = [];
-    // From the last time to the first. Rows are counted too, since a total of weights is never exactly 0 again.
-    const atRisk = { rows: 0, weight: 0 };
-    for (let next = end - 1, late = end - 1; next >= start;) {
+    // From the last time to the first, a row gains the hazard that builds up between its exit and its entry.
+    let hazard = 0;
+    // Rows are counted too, since a total of weights is never exactly 0 again.
+    let rowsAtRisk = 0;
+    let atRisk = 0;
+    let late = end - 1;
+    for (let next = end - 1; next >= start;) {
       const at = time[exits[next]];
-      const failing = { rows: 0, weight: 0 };
+      let rowsFailing = 0;
+      let failing = 0;
       for (; next >= start && time[exits[next]] === at; next--) {
         const row = exits[next];
-        atRisk.rows++;
-        atRisk.weight += weights?.[row] ?? 1;
-        failing.rows += event[row];
-        failing.weight += event[row] * (weights?.[row] ?? 1);
+        expected[row] -= hazard;
+        rowsAtRisk++;
+        atRisk += weights?.[row] ?? 1;
+        rowsFailing += event[row];
+        failing += event[row] * (weights?.[row] ?? 1);
       }
-      for (; entries && late >= start && at > 0 && entry[entries[late]] >= at; late--) {
-        atRisk.rows--;
-        atRisk.weight -= weights?.[entries[late]] ?? 1;
+      for (; entry && late >= start && at > 0 && entry[entries[late]] >= at; late--) {
+        expected[entries[late]] += hazard;
+        rowsAtRisk--;
+        atRisk -= weights?.[entries[late]] ?? 1;
       }
-      if (failing.rows === 0 || failing.rows >= atRisk.rows) continue;
-      times.push(at);
-      jumps.push(failing.weight / Math.max(atRisk.weight, failing.weight));
+      if (rowsFailing > 0 && rowsFailing < rowsAtRisk) hazard += failing / Math.max(atRisk, failing);
     }
-    times.reverse();
-    const cumulative = [0];
-    for (const jump of jumps.reverse()) cumulative.push(cumulative[cumulative.length - 1] + jump);
-    const through = (at: number) => {
-      const below = countBelow(times, at);
-      return cumulative[times[below] === at ? below + 1 : below];
-    };
-    for (const row of exits.subarray(start, end))
-      expected[row] = (weights?.[row] ?? 1) * (through(time[row]) - (entry?.[row] ? through(entry[row]) : 0));
+    for (; late >= start; late--) expected[entries[late]] += hazard;
   }
-  return expected;
+  return weights ? expected.map((own, row) => own * weights[row]) : expected;
 }

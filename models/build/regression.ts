@@ -29,9 +29,9 @@ import { defaultPrior, roundToUnit } from "./links.js";
 import { bindRandomTerm, displayOf } from "./random-terms.js";
 import { declareRatios } from "./ratios.js";
 import { bindIndex, displayIndex } from "./single-index.js";
-import { informativeRows, lazy, slopeDesignOf, withoutIdleRows } from "./slope-design.js";
+import { informativeRows, slopeDesignOf, withoutIdleRows } from "./slope-design.js";
 import { bindTimed, eventTimesOf, warnOfColumnT } from "./time-effects.js";
-import { frozen, type Site, type Workbench } from "./workbench.js";
+import { frozen, lazy, type Site, type Workbench } from "./workbench.js";
 
 interface Options {
   readonly key: string;

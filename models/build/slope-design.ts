@@ -9,12 +9,7 @@ import { dot } from "../../src/math/linear-algebra.js";
 import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
 import { expectedEvents, weightsFollowed } from "./informative.js";
 import { eventTimesOf } from "./time-effects.js";
-import type { Site, Workbench } from "./workbench.js";
-
-export function lazy<Value>(compute: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => (value ??= compute());
-}
+import { lazy, type Site, type Workbench } from "./workbench.js";
 
 /** The columns of several formulas over one table, by name. */
 function columnsOf(formulas: readonly FrozenFormula[], table: Table, place: Place): Map<string, DesignColumn> {
@@ -64,7 +59,7 @@ export function withoutIdleRows(formula: FrozenFormula, rows: DesignRows, site: 
   const weights = rows.weights.map((weight, row) => (weight > 0 ? (subjectWeights?.[row] ?? 1) : 0));
   const columns = columnsOf([formula], bench.formulaTable, site.place);
   function remeasured(column: FrozenColumn): FrozenColumn {
-    const values = columns.get(column.name)?.values.map((value, row) => (weights[row] > 0 ? value : NaN));
+    const values = columns.get(column.name)?.values;
     const { mean, sd } = values ? momentsOf(values, weights) : column;
     return sd > 1e-9 * column.sd && sd < Infinity ? { ...column, mean, sd } : column;
   }

@@ -6,7 +6,7 @@ import { data, type Node } from "../../src/graph/node.js";
 import { norm } from "../../src/math/linear-algebra.js";
 import { solveTransposed, upperRoot } from "../../src/math/sweep.js";
 import type { PriorBlock } from "./priors.js";
-import { frozen, type Workbench } from "./workbench.js";
+import { frozen, lazy, type Workbench } from "./workbench.js";
 
 const membersOf = ({ family, positions }: PriorBlock) => Array.from(positions, (position) => family.members[position]);
 const sdsOf = (block: PriorBlock) => membersOf(block).map(({ sd = 1 }) => sd);
@@ -34,11 +34,11 @@ function marginalRoot(members: readonly Parameter[], { families }: Workbench): n
 /** `group` holds one formula's blocks under one jointNormal. Terms in time are a family of their own. */
 function correlated(block: PriorBlock, group: readonly PriorBlock[], bench: Workbench): PriorBlock {
   const members = group.flatMap(membersOf);
-  const root = frozen(bench.slopePriors, members[0].name, () => marginalRoot(members, bench));
+  const root = frozen(bench.slopePriors, members[0].name, () => lazy(() => marginalRoot(members, bench)));
   const first = members.indexOf(membersOf(block)[0]);
-  const own = root.slice(first, first + block.positions.length);
   const { distribution } = block;
   function logDensity(x: Node, frame: Frame): Node {
+    const own = root().slice(first, first + block.positions.length);
     const later = group
       .slice(group.indexOf(block) + 1)
       .map((other) => mul(gather(frame.of(other.family), other.positions), data(sdsOf(other))));
@@ -48,7 +48,7 @@ function correlated(block: PriorBlock, group: readonly PriorBlock[], bench: Work
   }
   function marginalSd(position: number): number {
     const unit = members.map((member) => Number(member === block.family.members[position]));
-    return (distribution.contrastSd ?? 1) * norm(solveTransposed(root, unit));
+    return (distribution.contrastSd ?? 1) * norm(solveTransposed(root(), unit));
   }
   return { ...block, distribution: { ...distribution, logDensity, joint: true, view: { perSd: true } }, marginalSd };
 }
@@ -57,10 +57,12 @@ function correlated(block: PriorBlock, group: readonly PriorBlock[], bench: Work
 function atLevelMeans(block: PriorBlock, bench: Workbench): PriorBlock {
   const { family, distribution } = block;
   const rows = frozen(bench.slopePriors, membersOf(block)[0].name, () =>
-    termsOf(membersOf(block)).map(({ design, column: level }) =>
-      family.members.map(({ term }) => (term && !term.isLevel ? design.meanWithin(term.column, level) : 0)),
+    lazy(() =>
+      termsOf(membersOf(block)).map(({ design, column: level }) =>
+        family.members.map(({ term }) => (term && !term.isLevel ? design.meanWithin(term.column, level) : 0)),
+      ),
     ),
-  );
+  )();
   const logDensity = (x: Node, frame: Frame) =>
     distribution.logDensity(add(x, timesRows(rows, broadcast(frame.of(family), family.members.length))), frame);
   return { ...block, distribution: { ...distribution, logDensity, joint: true }, levelMeans: rows };

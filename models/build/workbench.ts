@@ -73,7 +73,8 @@ export class Workbench {
   readonly formulas = new Map<string, FrozenFormula>();
   readonly numbers = new Map<string, readonly number[]>();
   readonly defaultPriors = new Map<string, PartDescription>();
-  readonly slopePriors = new Map<string, readonly (readonly number[])[]>();
+  /** Each is computed when it is first needed, which for maximum likelihood is never. */
+  readonly slopePriors = new Map<string, () => readonly (readonly number[])[]>();
   readonly origins = new Map<string, Readonly<Record<string, number>>>();
   /** The model's `priors`. */
   writtenPriors: ReadonlyMap<string, PartDescription> = new Map();
@@ -99,7 +100,7 @@ export class Workbench {
     this.formulas = new Map(Object.entries(saved.formulas));
     this.numbers = new Map(Object.entries(saved.numbers));
     this.defaultPriors = new Map(Object.entries(saved.defaultPriors));
-    this.slopePriors = new Map(Object.entries(saved.slopePriors ?? {}));
+    this.slopePriors = new Map(Object.entries(saved.slopePriors ?? {}).map(([name, rows]) => [name, () => rows]));
     this.origins = new Map(Object.entries(saved.origins ?? {}));
   }
 
@@ -125,10 +126,15 @@ export class Workbench {
       numbers: Object.fromEntries(this.numbers),
       defaultPriors: Object.fromEntries(this.defaultPriors),
       weighting: this.sample.weighting,
-      slopePriors: Object.fromEntries(this.slopePriors),
+      slopePriors: Object.fromEntries([...this.slopePriors].map(([name, rows]) => [name, rows()])),
       origins: Object.fromEntries(this.origins),
     };
   }
+}
+
+export function lazy<Value>(compute: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= compute());
 }
 
 /** What a run saved under this key, or else what `compute` gives, which is then kept. */
