@@ -6,7 +6,7 @@ import { InputError, list } from "../../src/language/errors.js";
 import { REACH } from "../dependence/rule.js";
 import type { BoundModel } from "./bound-model.js";
 import { eventsIn } from "./groups.js";
-import { conditionsOnEntry } from "./integrate.js";
+import { conditionsOnEntry, firstEntries } from "./integrate.js";
 
 type Parts = Pick<BoundModel, "sample" | "likelihood" | "observed" | "bench">;
 
@@ -47,10 +47,20 @@ export function obstacle({ likelihood, observed }: Parts): string | undefined {
 export const conditionedLatent = (parts: Parts): Latent | undefined =>
   parts.bench.latents.find((latent) => conditionsOnEntry(latent, parts));
 
+function refuseIgnoredTruncation({ likelihood, sample: { outcome }, bench }: Parts): void {
+  const asked = bench.latents.find(({ truncation, groups }) => truncation === "group" && groups.by.length > 0);
+  if (!asked || !likelihood || !outcome || !firstEntries(outcome) || bench.isReopened) return;
+  throw new InputError(
+    { ...placeOf(asked), quote: "truncation:" },
+    "a partial likelihood has no probability that a group survives to enter, so it can only take the effects as given.",
+    'Remove truncation, or use a lifetime such as  proportionalHazards(piecewiseExponential(), "…")',
+  );
+}
+
 function checkEntry(parts: Parts): void {
   const { latents } = parts.bench;
   const conditioned = conditionedLatent(parts);
-  if (!conditioned) return;
+  if (!conditioned) return refuseIgnoredTruncation(parts);
   const other = latents.find(
     (one) => one !== conditioned && (one.truncation === "group" || one.method === "quadrature"),
   );
@@ -104,5 +114,7 @@ export function integrated(model: BoundModel): BoundModel | string {
   if (latents.length === 0) return model;
   const hindrance = latents.length > 1 ? "there are several latents" : obstacle(model);
   if (hindrance) return hindrance;
-  return { ...model, integration: integrationFor(latents[0], model) };
+  // Of the model's own rule and one that a fit has since recorded, the finer holds.
+  const rule = integrationFor(latents[0], model);
+  return { ...model, integration: { ...rule, nodes: Math.max(rule.nodes, model.integration?.nodes ?? 0) } };
 }

@@ -18,6 +18,8 @@ import type { Site, Workbench } from "./workbench.js";
 
 /** More are seldom identified, and each pair has a correlation. */
 const MOST_EFFECTS = 6;
+/** This many SDs from the data, a modest spread of the groups at 0 leaves their slopes almost no room to vary. */
+const FAR = 5;
 
 interface Options {
   /** What the names start with: nothing for `beta`, and `cure.` for a slot. */
@@ -55,7 +57,7 @@ function rootOf({ sds, partials }: Covariance, of: Values["of"]): Node[][] {
 }
 
 /** Lets the priors of the intercept's SD and of the correlations be stated at the mean covariates. Returns those families. */
-function recentre(covariance: Covariance, means: readonly number[], bench: Workbench): Family[] {
+function recentre(covariance: Covariance, means: readonly number[]): Family[] {
   const { sds, partials } = covariance;
   const links = new Map<Family, (root: Factor) => Node>([
     [sds[0], (root) => log(root[0][0])],
@@ -75,16 +77,16 @@ function recentre(covariance: Covariance, means: readonly number[], bench: Workb
     });
     family.fromMean = (atMean) => linkAt(back, (each) => LINKS[each.domain].invert(atMean(each)));
   }
-  for (const family of [...sds, ...partials.flat()]) bench.levels.add(family);
   return [...links.keys()];
 }
 
 /** An ordinary change in each column: its SD, or if it has two values the step between them, however rare one is. */
 function scaledColumns(formula: FrozenFormula, { place }: Site, { formulaTable }: Workbench) {
   const builder = new ColumnBuilder(formula, { table: formulaTable, place }, "allowed");
-  return formula.columns.map(({ name, sd, parts, latents }) => {
+  return formula.columns.map(({ name, mean, sd, parts, latents }) => {
     const values = latents ? [] : [...new Set(evaluate(builder.product(parts)))].filter(Number.isFinite);
-    return { name, scale: values.length === 2 ? Math.abs(values[1] - values[0]) : sd };
+    const isFar = Math.abs(mean) > FAR * sd && values.length > 0 && values.every((value) => value * mean > 0);
+    return { name, isFar, scale: values.length === 2 ? Math.abs(values[1] - values[0]) : sd };
   });
 }
 
@@ -97,10 +99,8 @@ export function bindRandomTerm(
 ): RandomTerm {
   const site = { ...outer, nameOf: String };
   const groups = groupsOf(bench.sample, by, site.place);
-  const varied = [
-    ...(formula.intercept ? [{ name: "intercept", scale: 1 }] : []),
-    ...scaledColumns(formula, site, bench),
-  ];
+  const columns = scaledColumns(formula, site, bench);
+  const varied = [...(formula.intercept ? [{ name: "intercept", scale: 1 }] : []), ...columns];
   const text = `(${formula.text} | ${groups.name})`;
   if (varied.length === 0 || varied.length > MOST_EFFECTS) {
     const cause = `${text} has ${varied.length} effects for each group, and a term can have 1 to ${MOST_EFFECTS}.`;
@@ -131,7 +131,9 @@ export function bindRandomTerm(
   const root = (values: Values) => rootOf({ sds, partials }, (family) => values.of(family));
   const means = formula.columns.map(({ mean }) => mean);
   const hasOrigin = formula.intercept && means.length > 0;
-  const atOrigin = hasOrigin ? recentre({ sds, partials }, means, bench) : [];
+  const atOrigin = hasOrigin ? recentre({ sds, partials }, means) : [];
+  // Their priors may then say at which origin they are meant.
+  if (means.length > 0) for (const family of [...sds, ...partials.flat()]) bench.levels.add(family);
   const later = varied.flatMap((_, k) => varied.slice(1, k).map((__, j) => [k, j + 1]));
   if (later.length > 0) {
     bench.reported.push({
@@ -173,7 +175,7 @@ export function bindRandomTerm(
       note: `for each ${groups.name}${k > 0 ? ", correlated with those above" : ""}`,
     });
   });
-  return { formula, latents, atOrigin, root };
+  return { formula, latents, atOrigin, farColumn: columns.find(({ isFar }) => isFar)?.name, root };
 }
 
 const symbolOf = ({ key }: Latent) => printName(key);

@@ -115,6 +115,8 @@ export interface RandomTerm {
   readonly latents: readonly Latent[];
   /** The parameters of their covariance that depend on the covariates' origin. */
   readonly atOrigin: readonly Family[];
+  /** The first of its columns whose values all lie far from 0. */
+  readonly farColumn?: string;
   /** The rows of the lower Cholesky factor of their covariance. */
   root(values: Values): Node[][];
 }

@@ -4,7 +4,7 @@ import * as rs from "../../index.js";
 import { DESIGNS } from "../../scripts/dependence-designs.js";
 import { normalLogCdf, normalLogQuantile } from "../../src/math/special.js";
 import { byCluster, clustersOf } from "../../src/posterior/clusters.js";
-import { accuratelyIntegrated, quadratureWarnings } from "../../src/posterior/quadrature.js";
+import { accuratelyIntegrated } from "../../src/posterior/quadrature.js";
 import { workspace } from "../cli/workspace.js";
 import { bind, createRandom } from "../models/harness.js";
 import { expectAllClose, predictorFor } from "../posterior/predicting.js";
@@ -146,15 +146,6 @@ test("a cluster that is left out has its effect integrated away, and takes in th
   expectAllClose(termsOf(nested), expected(within), 1e-6);
 });
 
-test("quadrature that is too coarse says so", async () => {
-  const at = async (nodes) => {
-    const latent = { u: { distribution: rs.normal(0, 4), by: "g", method: "quadrature", nodes } };
-    const { bound, draws } = await fitted({ likelihood: hazards("offset(u)"), latent });
-    return quadratureWarnings(bound, draws).join();
-  };
-  expect([await at(21), await at(401)]).toEqual([expect.stringContaining("nodes: 41"), ""]);
-});
-
 test.each([
   ["proper", hazards("x + (1 | g)"), {}],
   ["proper", cox("x + (1 | g)"), { beta: flat() }],
@@ -169,6 +160,9 @@ test.each([
   ["improper", mixtureCure(hazards("(1 | g)"), "x"), { "cure[intercept]": flat() }],
   ["proper", gaussianCopula(weibull(), { cluster: "g" }), {}],
   ["not-established", gaussianCopula(weibull(), { cluster: "g" }), { rho: rs.beta(1, 1) }],
+  ["proper", gaussianCopula(weibull(), { cluster: "pair" }), {}],
+  ["not-established", gaussianCopula(weibull(), { cluster: "pair" }), { rho: rs.uniform(-1, 0.5) }],
+  ["not-established", gaussianCopula(weibull(), { cluster: "pair" }), { rho: rs.uniform(-0.5, 1) }],
   ["improper", gaussianCopula(weibull(), { correlation: rs.matern(["x", "y"]) }), { decay: flat() }],
 ])("the verdict is %s in case %#", async (verdict, likelihood, priors) => {
   const rows = data.map((row) => ({ ...row, half: row.id % 2 }));

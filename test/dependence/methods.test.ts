@@ -24,9 +24,14 @@ const late = {
 };
 
 test.each([undefined, "quadrature"])(
-  "under late entry a gamma frailty is integrated before dividing, by %s",
+  "conditioned on its group's entry, a gamma frailty is integrated before dividing, by %s",
   async (method) => {
-    const likelihood = frailty(proportionalHazards(weibull(), "trt"), { by: "id", method, nodes: 81 });
+    const likelihood = frailty(proportionalHazards(weibull(), "trt"), {
+      by: "id",
+      method,
+      nodes: 81,
+      truncation: "group",
+    });
     const values = { "beta[trt]": -0.7, shape: 0.9, scale: 50, variance: 0.8 };
     expectNear(await marginalAt({ ...late, likelihood }, values), oracle.lateEntry, 1e-8);
   },
@@ -55,7 +60,7 @@ describe("a shared gamma frailty with late entry has one posterior", () => {
   );
 
   test.each([undefined, "quadrature", "sample"])("by %s", async (method) => {
-    const likelihood = frailty(exponential(rs.gamma(2, 100)), { by: "id", method });
+    const likelihood = frailty(exponential(rs.gamma(2, 100)), { by: "id", method, truncation: "group" });
     const draws = await sample({ ...late, likelihood, priors: { variance: rs.gamma(2, 2) } }, { draws: 3000, thin: 1 });
     expectMeanAndSd(
       draws("rate"),
