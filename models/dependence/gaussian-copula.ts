@@ -105,7 +105,7 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
       const [effect, { loading, sd }] = [frame.effect(latent), sharingIn(frame)];
       return effect && { mean: mul(loading, effect), sd };
     }),
-    needs: [need(rho, arePairs ? "link" : "value")],
+    needs: [need(rho, "value"), ...(arePairs ? [need(rho, "inverse")] : [])],
     plateaus: arePairs ? [] : plateau(INDEPENDENT, [rho, -1]),
     equations: [
       { left: "cor(x_i, x_j)", right: "rho", note: `for two subjects of one ${groups.name}, and otherwise 0` },
