@@ -20,7 +20,7 @@ const intentPath = (path: string) => join(path, CHECKPOINT, "intent");
 const intentIn = (path: string) => recall(intentPath(path)) as Intent | undefined;
 
 /** Over every chain below the folder, those of many fits included. */
-function iterationsIn(path: string): number {
+export function iterationsIn(path: string): number {
   return readdirSync(path, { recursive: true, encoding: "utf8" }).reduce((sum, name) => {
     const [, folder, chain] = /^(.*)chain-(\d+)\.state$/s.exec(name) ?? [];
     return chain ? sum + chainFiles(join(path, folder), Number(chain)).iterations() : sum;

@@ -4,6 +4,8 @@ import { parse } from "csv-parse/sync";
 import { beforeAll, expect, test } from "vitest";
 import { cox, fit, predict, summary } from "../../index.js";
 import { predictionsOf } from "../../src/posterior/predictions.js";
+import { openRun } from "../../src/run/open.js";
+import { streamSeed } from "../../src/run/stream.js";
 import { posterior, rowsOf } from "../models/harness.js";
 import { exampleData, expectNear } from "../support.js";
 import { named, workspace } from "./workspace.js";
@@ -22,7 +24,7 @@ beforeAll(() => fit(model, { seed: 1, threads: 1, out: run, report: false }));
 test("a row alone equals the same row in a batch, before and after saving", async () => {
   const options = { quantity: "rmst", times: "3months", draws: 200 } as const;
   const { bound, draws } = await posterior(model);
-  const before = predictionsOf(bound, draws, 1, options).summaries;
+  const before = predictionsOf(bound, draws, streamSeed(openRun(run).record), options).summaries;
   expect([...(await predict(run, options))]).toEqual(before);
   const [alone] = await predict(run, { ...options, data: [rows[80]] });
   expect(before[80]).toMatchObject({ target: 81, time: 365.25 / 4 });

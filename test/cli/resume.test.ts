@@ -1,10 +1,11 @@
 // Fits that are killed, that fill the disk or that race each other, through the built command line.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { createRandom } from "../../src/math/random.js";
+import { iterationsIn } from "../../src/run/checkpoint.js";
 import { exampleData, EXHAUSTIVE } from "../support.js";
 import { CLI, veteranScript, workspace } from "./workspace.js";
 
@@ -39,12 +40,12 @@ function start(...args: string[]) {
   return { child, ended: once(child, "close").then(([code, signal]) => ({ code, signal, stderr })) };
 }
 
-function progressIn(folder: string): string {
+/** In iterations: a chain that thins may save its state many times within one. */
+function progressIn(folder: string): number {
   try {
-    const states = readdirSync(w.path(folder), { recursive: true }).filter((name) => name.endsWith(".state"));
-    return states.map((name) => readFileSync(w.path(`${folder}/${name}`)).readUInt32LE()).join();
+    return iterationsIn(w.path(folder));
   } catch {
-    return "";
+    return 0;
   }
 }
 
@@ -52,7 +53,7 @@ function progressIn(folder: string): string {
 async function interrupt(folder: string, args: string[], signal = "SIGKILL", delay = 0) {
   const before = progressIn(folder);
   const { child, ended } = start(...args);
-  while (child.exitCode === null && [before, ""].includes(progressIn(folder))) await sleep(3);
+  while (child.exitCode === null && progressIn(folder) <= before) await sleep(3);
   await sleep(delay);
   child.kill(signal);
   const result = await ended;
@@ -141,7 +142,7 @@ test("fits that start together never share a folder", async () => {
   expect(seeds.sort()).toEqual([1, 2, 3]);
 
   const { child, ended } = start("cox.ts", "--thin", "100000", "--threads", "1", "--out", "busy");
-  while (progressIn("busy") === "") await sleep(10);
+  while (progressIn("busy") === 0) await sleep(10);
   for (const flag of ["--resume", "--overwrite"])
     expect(w.refusal("fit", "cox.ts", "--out", "busy", flag)).toContain("another fit is running");
   child.kill();
