@@ -49,7 +49,7 @@ export const conditionedLatent = (parts: Parts): Latent | undefined =>
 
 function refuseIgnoredTruncation({ likelihood, sample: { outcome }, bench }: Parts): void {
   const asked = bench.latents.find(({ truncation, groups }) => truncation === "group" && groups.by.length > 0);
-  if (!asked || !likelihood || !outcome || !firstEntries(outcome) || bench.isReopened) return;
+  if (!asked || !likelihood || likelihood.pointwise || !outcome || !firstEntries(outcome) || bench.isReopened) return;
   throw new InputError(
     { ...placeOf(asked), quote: "truncation:" },
     "a partial likelihood has no probability that a group survives to enter, so it can only take the effects as given.",
@@ -60,7 +60,7 @@ function refuseIgnoredTruncation({ likelihood, sample: { outcome }, bench }: Par
 function checkEntry(parts: Parts): void {
   const { latents } = parts.bench;
   const conditioned = conditionedLatent(parts);
-  if (!conditioned) return refuseIgnoredTruncation(parts);
+  if (!conditioned) return;
   const other = latents.find(
     (one) => one !== conditioned && (one.truncation === "group" || one.method === "quadrature"),
   );
@@ -86,6 +86,7 @@ function refuseWeights({ groups, ...latent }: Latent, { table, weights }: Sample
 
 export function settleIntegration(parts: Parts): Integration | undefined {
   const { latents } = parts.bench;
+  refuseIgnoredTruncation(parts);
   checkEntry(parts);
   const asked = latents.filter(({ method }) => method === "quadrature");
   const hindrance = obstacle(parts);
