@@ -7,6 +7,7 @@ import type { Table } from "../contracts/data.js";
 import type { Model, Outcome } from "../contracts/description.js";
 import { InputError, type Place } from "../language/errors.js";
 import { createRandom, type Random } from "../math/random.js";
+import { refuseRatesAtExit } from "../posterior/prediction/law.js";
 import { subjectOfRows } from "../posterior/subjects.js";
 import { blankTable } from "./columns.js";
 import { columnsMade, type Design, hasCensoring } from "./design.js";
@@ -76,6 +77,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
       "there is no table of subjects, so their number is needed.",
       "Give it, as 400 say.",
     );
+  if (fitted) refuseRatesAtExit(fitted, "Fit with a life table");
   const enrol = enrolment(design, placeOf);
   const source = table ?? fitted?.sample.table ?? blankTable(Math.max(design.n ?? 0, PILOT_ROWS));
   const pilot = enrol({ table: source, followed: unfollowed(source.rowCount) }, createRandom(0)).cohort.table;

@@ -11,6 +11,7 @@ import {
   gompertz,
   mixtureCure,
   mSpline,
+  normal,
   optimize,
   piecewiseExponential,
   promotionTimeCure,
@@ -158,7 +159,11 @@ test("the posterior covers a true slope in time, and assess says how much the ef
     const [end, censoring] = [Math.log1p(0.5 * x * random.gamma(1, 0.25)) / (0.5 * x), random.gamma(1, 0.15)];
     return { x, time: Math.min(end, censoring), status: Number(end <= censoring) };
   });
-  const context = await contextOf({ data, outcome: OUTCOME, likelihood: cox("x + x:t") }, { chains: 1, draws: 500 });
+  const priors = { "beta[x:t]": normal(0, 2) };
+  const context = await contextOf(
+    { data, outcome: OUTCOME, likelihood: cox("x + x:t"), priors },
+    { chains: 1, draws: 500 },
+  );
   const slopes = context.draws.columns[1].toSorted();
   expect([slopes[12] < 0.5, slopes[487] > 0.5]).toEqual([true, true]);
 
@@ -171,10 +176,9 @@ test("the posterior covers a true slope in time, and assess says how much the ef
     },
   ] = expansionChecks(contextFor(context.model, draws)).summary;
   const events = data.filter(({ status }) => status === 1).map(({ time }) => time);
-  const { covariates, time } = context.model.bench.regressions[0].formula.timed[0];
-  const [sd, priorSd] = [covariates.columns[0].sd, 2.5 / covariates.columns[0].sd / time.columns[0].sd];
+  const [{ sd }] = context.model.bench.regressions[0].formula.timed[0].covariates.columns;
   expectNear(range.median, 0.5 * sd * (Math.max(...events) - Math.min(...events)), 1e-9);
-  expectNear(bayesFactor, (0.3 / priorSd) * Math.exp((0.5 / 0.3) ** 2 / 2), 1e-9);
+  expectNear(bayesFactor, (0.3 / 2) * Math.exp((0.5 / 0.3) ** 2 / 2), 1e-9);
 });
 
 test("the verdict is proper only under proper priors, and improper where a constant effect runs off", async () => {

@@ -185,3 +185,9 @@ test("rates at exit give net survival alone, and one rate for everyone gives all
   const same = await given({ ...data, rate: [0.15, 0.15, 0.15] }, outcome, likelihood, { rate: 0.1 });
   expectAllClose(same.values({ quantity: "mean", standardize: true }), [4], 1e-6);
 });
+
+test("times with no unit are not discounted as years if they run to hundreds", async () => {
+  const data = { time: [100, 200, 300], status: [1, 0, 1] };
+  const { ask } = await given(data, { time: "time", event: "status" }, rs.exponential(), { rate: 0.01 });
+  expect(() => ask({ quantity: "mean", discount: 0.035 })).toThrow(/may not be years[^]*unit: "months"/);
+});

@@ -1,8 +1,9 @@
 // How well a model's predictions rank subjects and match their outcomes, in the fitted rows or in new ones.
 import { followUpOf } from "../../../models/build/bind.js";
-import { totalsOf } from "../../../models/build/bound-model.js";
+import { type BoundModel, totalsOf } from "../../../models/build/bound-model.js";
 import type { Source } from "../../../models/build/frame.js";
 import type { Accuracy, Chart, Gallery } from "../../contracts/assessment.js";
+import type { Clusters } from "../../contracts/data.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { ofCause } from "../../data/causes.js";
 import { numbersAsLevels } from "../../data/levels.js";
@@ -19,14 +20,15 @@ import {
   weightWarnings,
 } from "../decisions/censoring.js";
 import { concordanceOf } from "../decisions/concordance.js";
+import { groupsToRedraw } from "../decisions/redrawn-groups.js";
 import { byRow, rowIncidences } from "../decisions/row-risks.js";
 import { ROUNDING } from "../prediction/breaks.js";
 import { causesOf } from "../prediction/incidence.js";
-import { hasRatesAtExit, type Law, lawOf, someDraws } from "../prediction/law.js";
+import { type Law, lawOf, someDraws } from "../prediction/law.js";
 import { newRows } from "../prediction/new-rows.js";
 import { stratumEnds } from "../prediction/strata.js";
 import { tabulate } from "../prediction/sweep.js";
-import { subjectOfRows, unitsOf } from "../subjects.js";
+import { ownersOf, subjectOfRows, subjectsOf, unitsOf } from "../subjects.js";
 import { clamp, type Context, NoMeaning } from "./context.js";
 
 const [LEAST_DRAWS, MOST_DRAWS, WORK, NUMBERS_IN_BLOCK] = [100, 4000, 2e6, 1e7];
@@ -82,6 +84,15 @@ function predictionsFor(law: Law, source: Source, rows: Int32Array, horizon: num
   );
   const [risks, ranks] = [0, 1].map((k) => Float64Array.from(found, (pair) => pair[k]));
   return [{ risks, ranks }];
+}
+
+/** The groups of a model with shared effects, by row. */
+function sharedGroups(model: BoundModel): Clusters | undefined {
+  const groups = groupsToRedraw(model);
+  if (!groups) return undefined;
+  const [subjects, codes] = [subjectsOf(model.sample), new Int32Array(model.sample.table.rowCount)];
+  ownersOf(subjects).forEach((subject, k) => (codes[subjects.order[k]] = groups.codes[subject]));
+  return { ...groups, codes };
 }
 
 /** A stratum has no prediction past the end of its own follow-up. */
@@ -145,14 +156,11 @@ function obstacleAt(followUp: FollowUp, horizon: number, { horizon: chosen, newS
 export function accuracyChecks(context: Context): { summary: Accuracy[]; galleries: Gallery[] } {
   const { model, newSample, random, note, skip } = context;
   if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
-  const whole = followUpOf(newSample ? { sample: newSample } : model);
+  const seen = followUpOf(newSample ? { sample: newSample } : model);
+  const whole = { ...seen, clusters: seen.clusters ?? (newSample ? undefined : sharedGroups(model)) };
   if (whole.window)
     throw new NoMeaning(
       "This needs the order of the events, and who was free of one at the horizon, which intervals hide.",
-    );
-  if (hasRatesAtExit(model))
-    throw new NoMeaning(
-      "A background rate is known only at the end of each row's follow-up, so it gives no prediction.",
     );
   const law = lawFor(context, whole.time.length);
   const horizon = snapHorizon(whole, context.horizon ?? law.typical);
@@ -167,7 +175,9 @@ export function accuracyChecks(context: Context): { summary: Accuracy[]; galleri
   if (!newSample)
     note("These are the rows that the model was fitted to, so the figures flatter it. For others, give --new-data.");
   if (model.bench.latents.length > 0)
-    note("Predictions are for a subject from a new group, and the intervals take subjects to be independent.");
+    note(
+      `Predictions are for a subject from a new group${whole.clusters ? "" : ", and the intervals take subjects to be independent"}.`,
+    );
 
   const summary = predictionsFor(law, source, rows, horizon).map(({ cause, risks, ranks }): Accuracy => {
     if (ranks.some(Number.isNaN))

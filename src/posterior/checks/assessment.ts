@@ -6,6 +6,7 @@ import { chainsOf } from "../../diagnostics/chains.js";
 import { gewekeZ } from "../../diagnostics/geweke.js";
 import { createRandom } from "../../math/random.js";
 import { marginalForResiduals } from "../prediction/effects.js";
+import { hasRatesAtExit } from "../prediction/law.js";
 import { accuracyChecks } from "./accuracy.js";
 import { baselineTests } from "./baseline-test.js";
 import { classicalChecks } from "./classical.js";
@@ -46,9 +47,11 @@ const NOT_INDEPENDENT =
 const OF_ONE_HAZARD: readonly CheckName[] = ["proportionalHazards", "predictiveChecks"];
 const SEVERAL_HAZARDS =
   'It is a check of one hazard, and each cause has its own. Fit a cause\'s lifetime alone, with an outcome such as  event: "status == 1",  and assess that.';
+const OF_WHOLE_HAZARD: readonly CheckName[] = ["predictiveChecks", "baseline", "residuals", "plots", "accuracy"];
+const RATES_AT_EXIT =
+  "It needs the background hazard all through follow-up, and a column of rates gives it only at the end. Fit with a life table.";
 const ANY_CAUSE = "These are for the time to the first event, of any cause.";
-const MARGINAL =
-  "Residuals are those of each subject's own curve, averaged over the shared effects. Their tests ignore the dependence, so their p-values are too small.";
+const MARGINAL = "Residuals are those of each subject's own curve, averaged over the shared effects.";
 const CONDITIONAL =
   "Residuals are given each group's effect, which was fitted to the same rows, so they flatter the model.";
 
@@ -85,6 +88,7 @@ export function assessModel(
     const note = (text: string) => void notes.push({ check, text });
     try {
       if (isDependent && ASSUME_INDEPENDENCE.includes(check)) throw new NoMeaning(NOT_INDEPENDENT);
+      if (hasRatesAtExit(given) && OF_WHOLE_HAZARD.includes(check)) throw new NoMeaning(RATES_AT_EXIT);
       if (hasCauses && OF_ONE_HAZARD.includes(check)) throw new NoMeaning(SEVERAL_HAZARDS);
       return part({
         ...settings,

@@ -1,6 +1,7 @@
 // What a model's residuals say: against their reference laws, and against each covariate.
 import normalQuantile from "@stdlib/stats/base/dists/normal/quantile/lib/index.js";
 import { followUpOf } from "../../../models/build/bind.js";
+import { hasPart } from "../../../models/build/requirements.js";
 import type { Chart, ChartPoint, Gallery } from "../../contracts/assessment.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { sortedQuantile } from "../../diagnostics/quantile.js";
@@ -148,10 +149,14 @@ export function residualChecks(context: Context) {
     name,
     residuals[name],
   ]);
+  // Kolmogorov's test needs independent residuals.
+  const { bench, description } = context.model;
+  const areIndependent =
+    !clusters && bench.latents.every(({ groups }) => groups.by.length === 0) && !hasPart(description, "gaussianCopula");
   const summary = {
     observedEvents: total(event),
     expectedEvents: total(residuals.coxSnell),
-    normality: sorted && !clusters ? normalityOf(sorted) : null,
+    normality: sorted && areIndependent ? normalityOf(sorted) : null,
   };
   return { summary, rows, galleries };
 }

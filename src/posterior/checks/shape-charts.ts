@@ -11,7 +11,7 @@ import { bandOf, curvePanels } from "../curves.js";
 import { groupingsOf } from "../groupings.js";
 import { kaplanMeier, numbersAtRisk, type Steps } from "../kaplan-meier.js";
 import { turnbull } from "../turnbull.js";
-import { hasRatesAtExit, someDraws } from "../prediction/law.js";
+import { someDraws } from "../prediction/law.js";
 import { rowsToFirstEvent } from "../prediction/paths.js";
 import { evenly } from "./bins.js";
 import { type Context, NoMeaning, timeLabel } from "./context.js";
@@ -121,8 +121,6 @@ export function shapeGalleries(context: Context): Gallery[] {
   const { model, draws, seed, skip } = context;
   if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
   const followUp = followUpOf(model.bench);
-  if (hasRatesAtExit(model))
-    throw new NoMeaning("A background rate is known only at the end of each row's follow-up, so it gives no curve.");
   const panels = curvePanels(model, someDraws(draws, DRAWS), seed);
   if (panels.length === 0)
     throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");

@@ -13,6 +13,8 @@ import { readTimes } from "./times.js";
 
 type Warn = (text: string) => void;
 
+/** Follow-up that is longer than this, and has no unit, is not taken to be in years. */
+const MOST_YEARS = 50;
 const FLEXIBLE = 'To extrapolate, fit a lifetime such as proportionalHazards(roystonParmar(), "…").';
 
 function checkModel({ lifetime, model, background }: Law, options: PredictOptions, warn: Warn): void {
@@ -70,12 +72,17 @@ function probabilitiesOf({ probabilities = [0.25, 0.5, 0.75] }: PredictOptions):
 }
 
 /** The rate at which the log of a moment's worth falls, in the model's unit of time. */
-function discountOf({ discount = 0 }: PredictOptions, unit: string | undefined, warn: Warn): number {
+function discountOf(law: Law, { discount = 0 }: PredictOptions, warn: Warn): number {
+  const unit = law.model.description.outcome?.unit;
   if (discount === 0) return 0;
   const days = daysIn(unit);
   if (unit !== undefined && !days) {
     const cause = `the rate is yearly, and the model's time is in "${unit}", which cannot be converted to years.`;
     throw new InputError("the option discount", cause, `Fit with an outcome whose unit is ${TIME_UNITS}.`);
+  }
+  if (!days && law.lastSeen - law.origin > MOST_YEARS) {
+    const cause = `the rate is yearly, and the outcome has no unit. Its times run to ${law.lastSeen}, so they may not be years.`;
+    throw new InputError("the option discount", cause, 'Fit with the unit in the outcome, as in  unit: "months"');
   }
   if (!days)
     warn(
@@ -139,5 +146,5 @@ export function questionOf(
   if (wane && (wane.length !== 2 || wane[0] > wane[1]))
     throw new InputError("the option wane", "it takes the times at which waning starts and ends.", "For example: 3,5");
   const points = quantity === "quantile" ? probabilitiesOf(options) : times;
-  return { quantity, points, start, discount: discountOf(options, unit, warn), wane };
+  return { quantity, points, start, discount: discountOf(law, options, warn), wane };
 }
