@@ -4,6 +4,7 @@ import type { SlopeDesign } from "../../src/contracts/part.js";
 import { ColumnBuilder } from "../../src/data/build-design.js";
 import { momentsOf } from "../../src/data/moments.js";
 import { evaluate } from "../../src/graph/interpreter.js";
+import { NO_INDEX } from "../../src/graph/node.js";
 import type { Place } from "../../src/language/errors.js";
 import { dot } from "../../src/math/linear-algebra.js";
 import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
@@ -52,11 +53,17 @@ export function informativeRows(formula: FrozenFormula, isPartial: boolean, site
   return { weights: own.some((weight) => weight > 0) ? own : everyone, strata };
 }
 
-/** The same formula, with the means and SDs of its columns taken without the rows that add nothing to the likelihood. */
+/** The same formula, with the means and SDs of its columns taken without the subjects who add nothing to the likelihood. */
 export function withoutIdleRows(formula: FrozenFormula, rows: DesignRows, site: Site, bench: Workbench): FrozenFormula {
   if (!rows.weights.includes(0)) return formula;
-  const { weights: counts, subjectWeights = counts } = bench.sample;
-  const weights = rows.weights.map((weight, row) => (weight > 0 ? (subjectWeights?.[row] ?? 1) : 0));
+  const { outcome, weights: counts, subjectWeights = counts } = bench.sample;
+  const informs = rows.weights.map(Math.sign);
+  const { order, bounds } = outcome?.spells ?? { order: NO_INDEX, bounds: NO_INDEX };
+  for (let subject = 1; subject < bounds.length; subject++) {
+    const own = order.subarray(bounds[subject - 1], bounds[subject]);
+    if (own.some((row) => informs[row] > 0)) for (const row of own) informs[row] = 1;
+  }
+  const weights = subjectWeights?.map((weight, row) => weight * informs[row]) ?? informs;
   const columns = columnsOf([formula], bench.formulaTable, site.place);
   function remeasured(column: FrozenColumn): FrozenColumn {
     const values = columns.get(column.name)?.values;

@@ -87,7 +87,7 @@ export class Priors {
     }
     // Every known prior on a positive number or a probability has power tails at worst, which are light on the link scale.
     if (of === "link") return known ? Infinity : 0;
-    if (family.domain === "probability") return 0;
+    if (family.domain !== "positive") return 0;
     return of === "value" ? this.polynomial(name) : known ? (tails.inverseMoments ?? 1) : 0;
   }
 

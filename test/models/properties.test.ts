@@ -155,8 +155,8 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
       },
     );
 
-    // These compare maxima, which sampled effects and the link of an index do not have.
-    const hasMaximum = !/index|random/.test(name);
+    // These compare maxima, which sampled effects and the link of an index do not have, and two sites cannot identify.
+    const hasMaximum = !isShared && !/index|random/.test(name);
     test.runIf(hasMaximum && (isCox || isDue(turn)))(
       "on awkward designs, default priors move no well-identified coefficient, and recoding changes no curve",
       async () => {
