@@ -1,7 +1,7 @@
 // Samples a posterior with several modes, after Pompe, Holmes and Łatuszyński (2020).
 // The chain carries a label, whose chance given the position is that mode's share of a mixture of t densities. Summing
 // the label out leaves the posterior as it was. Given the label there is one mode, with a tuning of its own.
-import type { Target } from "../src/contracts/target.js";
+import type { Symmetry, Target } from "../src/contracts/target.js";
 import { dot } from "../src/math/linear-algebra.js";
 import type { Random } from "../src/math/random.js";
 import type { Mode } from "./approximation.js";
@@ -16,11 +16,19 @@ const LEAST_WEIGHT = 1e-3;
 
 const denseBlock = (metric: Metric): Metric => ({ ...metric, scales: new Float64Array(0) });
 
-/** Blocks may read discrete unknowns that a symmetry does not move, and then it is none. */
-const symmetriesOf = ({ dimension, symmetries = [], blocks }: Target) => [
-  identity(dimension),
-  ...(blocks.length === 0 ? symmetries : []),
-];
+/** Rounding error in a log density, relative to its size. */
+const ROUNDING = 1e-9;
+
+/** A false symmetry would bias the draws. Blocks may read discrete unknowns that one does not move, and the rest is checked. */
+function symmetriesOf(target: Target, { center }: Mode): Symmetry[] {
+  const { dimension, symmetries = [], blocks } = target;
+  const point = center.map((entry, i) => entry + Math.sin(i + 1) / 10);
+  function holds(symmetry: Symmetry): boolean {
+    const value = target.value(point);
+    return Math.abs(target.value(imageOf(symmetry, point)) - value) < ROUNDING * (1 + Math.abs(value));
+  }
+  return [identity(dimension), ...(blocks.length === 0 && symmetries.every(holds) ? symmetries : [])];
+}
 
 /**
  * The log probabilities of the labels at a position, and the gradient of one of those. The modes' own labels come
@@ -30,7 +38,7 @@ const symmetriesOf = ({ dimension, symmetries = [], blocks }: Target) => [
 function labelling(modes: readonly Mode[], target: Target) {
   const dimension = target.denseDimension;
   const power = (DEGREES + dimension) / 2;
-  const labels = symmetriesOf(target).flatMap((symmetry) =>
+  const labels = symmetriesOf(target, modes[0]).flatMap((symmetry) =>
     modes.map(({ center, metric: whole, share }) => {
       const metric = denseBlock(whole);
       const height = Math.log(Math.max(share, LEAST_WEIGHT)) - logVolume(metric);

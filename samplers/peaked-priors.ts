@@ -12,7 +12,8 @@ export interface Component {
 /** A spike further than this from a mode, in that mode's standard deviations, has no likelihood left. */
 const SCAN_REACH = 7;
 /** The prior costs nothing to evaluate beside the likelihood, so it is scanned in very short steps. */
-const SCAN_STEP = 0.005;
+const SCAN_STEP = 0.02;
+/** A peak is then placed on a grid this many times finer. */
 const ZOOM = 50;
 /** Within this many standard deviations the mass is the mode's own. The points beyond are spaced by this factor. */
 const [SHOULDER_START, SHOULDER_SPACING, SHOULDER_POINTS] = [2, 1.4, 30];

@@ -155,7 +155,7 @@ export function optimize<Result extends OptimizeResult | Many<OptimizeResult>>(
 ): Promise<Result>;
 export async function optimize(model: Model | string, options: OptimizeOptions = {}) {
   refuseUnknownKeys(options, ["data", "mle", "set"], "optimize(...)");
-  return withEach(model, options, (loaded) => {
+  return withEach(model, options, (loaded): OptimizeResult => {
     const result = optimizeLoaded(loaded, options.mle ?? false);
     const sums = ratioSums(loaded.model.bench);
     return { ...result, parameters: result.parameters.filter(({ name }) => !sums.includes(name)) };

@@ -10,6 +10,7 @@ import type { CompiledTarget, RunningTarget } from "../compile/target.js";
 import type { Draws, SamplerName, Transitions } from "../contracts/draws.js";
 import type { ModeSummary } from "../contracts/summary.js";
 import { summariseModes } from "../diagnostics/modes.js";
+import { mean } from "../diagnostics/moments.js";
 import { InputError } from "../language/errors.js";
 import { withSandwich } from "../posterior/sandwich.js";
 import { type ChainDraws, type ChainJob, RECORDED } from "./chain.js";
@@ -41,6 +42,8 @@ const FEWEST_ROWS_FOR_PCN = 2000;
 
 /** A run of fewer draws was not meant to be final. */
 const FULL_RUN = 4000;
+/** Crank-Nicolson chains that accept this much have as good as independent draws. */
+const SURE_ACCEPTANCE = 0.93;
 
 function columnOf(chains: readonly ChainDraws[], stride: number, k: number): Float64Array {
   const draws = chains[0].rows.length / stride;
@@ -139,10 +142,11 @@ export async function drawPosterior(model: BoundModel, settings: SampleSettings)
 
   // The shape at a mode is only a guess at how slowly chains will mix, and the first run shows whether it was good.
   const isLeftToUs = (thin ?? warmup ?? targetAcceptance) === undefined && chains * draws >= FULL_RUN;
-  const mayRunAgain = isLeftToUs && !settings.isOneOfMany && first.sampler !== "pcn" && !posterior.target.isConcave;
-  const remedy = mayRunAgain ? remedyFor(model, first) : undefined;
+  const isSure = first.sampler === "pcn" && mean(first.transitions.acceptance) > SURE_ACCEPTANCE;
+  const remedy = isLeftToUs && !settings.isOneOfMany && !isSure ? remedyFor(model, first) : undefined;
   if (!remedy) return first;
   const again = checkpoint && join(checkpoint, "again");
   if (again) mkdirSync(again, { recursive: true });
-  return sample(posterior, { ...settings, ...remedy, sampler: first.sampler, checkpoint: again }, rowCount);
+  const sampler = first.sampler === "pcn" ? "nuts" : first.sampler;
+  return sample(posterior, { ...settings, ...remedy, sampler, checkpoint: again }, rowCount);
 }
