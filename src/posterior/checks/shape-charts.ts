@@ -4,7 +4,6 @@ import { followUpOf } from "../../../models/build/bind.js";
 import type { Chart, ChartLine, Gallery } from "../../contracts/assessment.js";
 import type { FollowUp } from "../../contracts/part.js";
 import type { CurvePanel } from "../../contracts/report.js";
-import { sequence } from "../../graph/columns.js";
 import { orderByTime } from "../../math/order.js";
 import { averageSurvival } from "../average-survival.js";
 import { bandOf, curvePanels } from "../curves.js";
