@@ -33,8 +33,7 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
   const midpoints = spline.centres.slice(1).map((centre, j) => (centre + spline.centres[j]) / 2);
   const { events } = tabulate(midpoints, binder.followUp());
   const guess = logRate(binder.reference);
-  // Neighbouring heights overlap, so without smoothing the data would let any one of them go to 0. Learning the
-  // amount of smoothing would make a funnel that NUTS often cannot cross.
+  // Neighbouring heights overlap, so without smoothing the data would let any one of them go to 0.
   const pieces = Array.from(events, (total, j) => ({
     guess: j === 0 ? guess : { ...guess, prior: randomWalk(1) },
     events: total,

@@ -35,33 +35,38 @@ function reachedBy({ family, positions, distribution, source }: PriorBlock, { be
   return [...shifting, ...unabsorbed, ...own];
 }
 
-/** A copy without the arguments that `isDropped`, at any depth. */
-function without(value: Argument, isDropped: (value: Argument, name: string) => boolean): Argument {
-  const kept = (args: PartDescription["args"]) =>
+/** A copy in which `change` has replaced or removed arguments, at any depth. */
+function changed<Value extends Argument>(
+  value: Value,
+  change: (value: Argument, name: string) => Argument | undefined,
+): Value {
+  const each = (args: object) =>
     Object.fromEntries(
-      Object.entries(args).flatMap(([name, own]) =>
-        own === undefined || isDropped(own, name) ? [] : [[name, without(own, isDropped)]],
-      ),
+      (Object.entries(args) as [string, Argument | undefined][]).flatMap(([name, own]) => {
+        const next = own === undefined ? own : change(own, name);
+        return next === undefined ? [] : [[name, next === own ? changed(own, change) : next]];
+      }),
     );
-  if (isPart(value)) return { ...value, args: kept(value.args) };
-  if (isParam(value)) return value.prior && isDropped(value.prior, "prior") ? { ...value, prior: undefined } : value;
-  return isSlots(value) ? (kept(value as PartDescription["args"]) as Argument) : value;
+  if (isPart(value)) return { ...value, args: each(value.args) };
+  return isParam(value) || isSlots(value) ? (each(value) as Value) : value;
 }
 
+type Statement = Pick<Model, "likelihood" | "priors">;
+
+const restated = ({ likelihood, priors = {} }: Statement, change: Parameters<typeof changed>[1]): Statement => ({
+  likelihood: likelihood && changed(likelihood, change),
+  priors: changed(priors, change),
+});
+
 /** The model without what has no mode: imputation, shared effects, a random grid and shrinkage. */
-function plainly(model: BoundModel, { likelihood, priors = {} }: Pick<Model, "likelihood" | "priors">): BoundModel {
-  const shrunk = model.priors.filter(({ shrinkage }) => shrinkage).map(({ description }) => description);
-  const isDropped = (value: Argument, name: string) => name === "keep" || shrunk.includes(value as PartDescription);
-  const description = {
-    ...model.description,
-    likelihood: likelihood && (without(likelihood, isDropped) as never),
-    priors: Object.fromEntries(Object.entries(priors).filter(([key, prior]) => !isDropped(prior, key))),
-  };
-  return independentModel({ ...model, description, observed: [] });
+function plainly(model: BoundModel, statement: Statement): BoundModel {
+  const shrunk: Argument[] = model.priors.flatMap(({ shrinkage, description }) => (shrinkage ? description : []));
+  const plain = restated(statement, (value, name) => (name === "keep" || shrunk.includes(value) ? undefined : value));
+  return independentModel({ ...model, description: { ...model.description, ...plain }, observed: [] });
 }
 
 /** The slopes that differ from where `reference` puts them, in words. */
-function movesFrom(reference: Pick<Model, "likelihood" | "priors">, model: BoundModel, goal: Goal): string[] {
+function movesFrom(reference: Statement, model: BoundModel, goal: Goal): string[] {
   const [written, free] = [model.description, reference].map((each) => linkModes(() => plainly(model, each), goal));
   const short = (value: number) => Number(value.toPrecision(3));
   return [...free].flatMap(([name, { value, error }]) => {
@@ -87,12 +92,12 @@ function refusal(
 }
 
 function refuseFarMean(model: BoundModel, goal: Goal): void {
-  const { likelihood, priors } = model.description;
+  const { likelihood } = model.description;
   const process = likelihood?.part === "cox" ? likelihood.args.baseline : undefined;
   const mean = isPart(process) ? process.args.mean : undefined;
-  if (!likelihood || !isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
+  if (!isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
   const far = farNames(model.bench.regressions[0], model);
-  const reference = { likelihood: without(likelihood, (value) => value === mean) as never, priors };
+  const reference = restated(model.description, (value) => (value === mean ? undefined : value));
   const moves = far.length > 0 ? movesFrom(reference, model, goal) : [];
   if (moves.length > 0)
     throw refusal(
@@ -118,21 +123,18 @@ export function refuseFarPriors(model: BoundModel, goal: Goal): void {
   const related = model.priors.filter((one) =>
     blocks.some((block) => block === one || (block.family === one.family && one.chained)),
   );
-  const priors = {
-    ...Object.fromEntries(
-      Object.entries(description.priors ?? {}).filter(([key]) => !related.some((block) => block.key === key)),
-    ),
-    ...Object.fromEntries(
-      blocks.map(({ family: { members }, positions: [first], description: own }) => [
-        members[first].name,
-        atMean((members[first].defaultPrior ?? own) as never),
-      ]),
-    ),
-  };
-  const isRelated = (value: Argument) => related.some((block) => block.description === value);
-  const moves = movesFrom({ likelihood: without(description.likelihood, isRelated) as never, priors }, model, goal);
-  if (moves.length === 0) return;
   const written = related.filter(({ source }) => source === "priors" || source === "slot");
+  const atTheMean = ({ family, positions: [first], chained, description: own }: PriorBlock) =>
+    atMean((family.takesRangeOfPrior ? own : (family.members[chained ? 0 : first].defaultPrior ?? own)) as never);
+  const { likelihood, priors } = restated(description, (value) => {
+    const block = written.find((each) => each.description === value);
+    return block ? atTheMean(block) : value;
+  });
+  const defaults = blocks.flatMap((block) =>
+    block.source === "default" ? [[keysOf(block)[0], atTheMean(block)] as const] : [],
+  );
+  const moves = movesFrom({ likelihood, priors: { ...Object.fromEntries(defaults), ...priors } }, model, goal);
+  if (moves.length === 0) return;
   const named = new Map((written.length > 0 ? written : blocks).map((block) => [keysOf(block)[0], block.description]));
   const names = [...named.keys()];
   const far = [...new Set(blocks.flatMap(farOf))];

@@ -123,6 +123,16 @@ describe("where a baseline stands", () => {
     ["steps", (wrap) => byYear(rs.proportionalHazards(steps, "year"), { hazard: wrap(rs.dynamicGamma(0.01, 0.01)) })],
     ["an intercept", (wrap) => byYear(rs.exponential("year"), { "rate[intercept]": wrap(rs.normal(0, 3)) })],
     ["levels", (wrap) => byYear(rs.exponential("0 + arm + year"), { "rate[arm=active]": wrap(rs.normal(0, 3)) })],
+    [
+      "a lifetime of your own",
+      (wrap) =>
+        byYear(
+          rs.proportionalHazards(
+            rs.lifetime({ parameters: { a: wrap(rs.normal(0, 2)) }, cumulativeHazard: "exp(a) * t" }),
+            "year",
+          ),
+        ),
+    ],
     ["steps under odds", (wrap) => byYear(rs.proportionalOdds(steps, "year"), { hazard: wrap(rs.gamma(1, 1)) })],
   ])("a prior on %s in the year 0 is refused, and either way out works", async (_, make) => {
     await expect(rs.check(make((prior) => prior))).rejects.toThrow(/year = 0.*atMean\(.*atZero\(/s);

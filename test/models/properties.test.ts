@@ -157,7 +157,8 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
 
     // These compare maxima, which sampled effects and the link of an index do not have, and two sites cannot identify.
     const hasMaximum = !isShared && !/index|random/.test(name);
-    test.runIf(hasMaximum && (isCox || isDue(turn)))(
+    const hasDefaults = !parts.some(({ part }) => part === "lifetime");
+    test.runIf(hasMaximum && hasDefaults && (isCox || isDue(turn)))(
       "on awkward designs, default priors move no well-identified coefficient, and recoding changes no curve",
       async () => {
         for (const seed of isCox ? [0, 1, 2, 3, 4, 5].map((k) => 6 * turn + k) : [turn]) {
