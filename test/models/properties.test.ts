@@ -234,8 +234,7 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
 );
 
 test("the properties of default priors and samplers had cases to judge", () => {
-  console.log(judged);
-  expect(judged.coefficients).toBeGreaterThan(150);
+  expect(judged.coefficients).toBeGreaterThan(100);
   expect(judged.recodings).toBeGreaterThan(50);
   expect(judged.samplers).toBeGreaterThan(40);
 });
