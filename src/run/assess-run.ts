@@ -131,6 +131,7 @@ export async function assessRun(source: string, options: AssessOptions): Promise
     influenceOn,
     horizon,
     newSample,
+    ignoresGroups: record.outcomesHash === undefined,
   });
 
   const warnings = converged

@@ -157,7 +157,10 @@ export function accuracyChecks(context: Context): { summary: Accuracy[]; galleri
   const { model, newSample, random, note, skip } = context;
   if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
   const seen = followUpOf(newSample ? { sample: newSample } : model);
-  const whole = { ...seen, clusters: seen.clusters ?? (newSample ? undefined : sharedGroups(model)) };
+  const whole = {
+    ...seen,
+    clusters: seen.clusters ?? (newSample || context.ignoresGroups ? undefined : sharedGroups(model)),
+  };
   if (whole.window)
     throw new NoMeaning(
       "This needs the order of the events, and who was free of one at the horizon, which intervals hide.",

@@ -23,6 +23,8 @@ export interface Settings {
   /** The time at which predictions are judged, and the rows on which, if not the fitted ones. */
   readonly horizon?: number;
   readonly newSample?: Sample;
+  /** For a run whose checks took subjects who share an effect to be independent, so that it gives the numbers that it gave. */
+  readonly ignoresGroups?: boolean;
 }
 
 export interface Context extends Settings {

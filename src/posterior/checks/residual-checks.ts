@@ -156,7 +156,7 @@ export function residualChecks(context: Context) {
   const summary = {
     observedEvents: total(event),
     expectedEvents: total(residuals.coxSnell),
-    normality: sorted && areIndependent ? normalityOf(sorted) : null,
+    normality: sorted && (areIndependent || context.ignoresGroups) ? normalityOf(sorted) : null,
   };
   return { summary, rows, galleries };
 }
