@@ -4,6 +4,7 @@ import type { BoundModel } from "../../models/build/bound-model.js";
 import { windowsOf } from "../../models/lifetime.js";
 import { count, InputError, list } from "../language/errors.js";
 import { coxLayout } from "./leave-out.js";
+import { hasRatesAtExit } from "./prediction/law.js";
 import { subjectsOf } from "./subjects.js";
 
 export interface Candidate {
@@ -148,6 +149,15 @@ export function refuseIncomparable([first, ...others]: readonly Candidate[]): vo
       refuse(
         `their times are the same, but one's unit is the ${unit} and the other's the ${otherUnit}.`,
         "Correct the unit or the time.",
+      );
+    const [rate, otherRate] = [first, other].map(({ model }) => {
+      const { args } = model.description.likelihood ?? {};
+      return hasRatesAtExit(model) ? JSON.stringify([args?.rate, args?.rateUnit]) : undefined;
+    });
+    if (rate !== otherRate)
+      refuse(
+        "a column of background rates leaves a term out of the likelihood, and they do not share one.",
+        "Give both the same rate, or fit with a life table.",
       );
     const [ours, theirs] = [first, other].map(({ model }) => model.sample);
     if (ours.weights && (ours.weighting === "probability") !== (theirs.weighting === "probability"))
