@@ -40,14 +40,14 @@ function changed<Value extends Argument>(
   value: Value,
   change: (value: Argument, name: string) => Argument | undefined,
 ): Value {
-  const each = (args: object) =>
+  const each = (args: object): PartDescription["args"] =>
     Object.fromEntries(
       (Object.entries(args) as [string, Argument | undefined][]).flatMap(([name, own]) => {
         const next = own === undefined ? own : change(own, name);
         return next === undefined ? [] : [[name, next === own ? changed(own, change) : next]];
       }),
     );
-  if (isPart(value)) return { ...value, args: each(value.args) };
+  if (isPart(value)) return { part: value.part, args: each(value.args) } as Value;
   return isParam(value) || isSlots(value) ? (each(value) as Value) : value;
 }
 

@@ -21,7 +21,7 @@ test("summary and report reopen a run with every kind of gap and a random grid",
     "all",
     `likelihood: r.proportionalHazards(r.piecewiseExponential({ pieces: 3, keep: r.bernoulli(0.5) }), "hepato + log(copper) + factor(stage > 3) + platelet"),
   observe: { hepato: r.bernoulli(), copper: r.logNormal("hepato"), stage: r.categorical(), platelet: r.poisson() },
-  priors: { hazard: r.dynamicGamma(1, 10), "copper.meanLog": r.normal(0, 1) },`,
+  priors: { hazard: r.atMean(r.dynamicGamma(1, 10)), "copper.meanLog": r.normal(0, 1) },`,
   );
   const fitted = w.json(
     ["fit", path, "--seed", "1", "--chains", "2", "--draws", "40", "--warmup", "60", "--thin", "1", "--out", "run"],
