@@ -2,6 +2,7 @@
 import { describe, test } from "vitest";
 import { defectiveDagum, logLogistic, mixtureCure, normal, oddsCure, onLink } from "../../index.js";
 import { expectNear, noPrivateData, privateData } from "../support.js";
+import oracle from "../oracle/dagum.json" with { type: "json" };
 import * as support from "./support.js";
 
 const { densityAt, expectMeans, expectPrinted, expectQuantiles, expectSame, logChances, maximum, MIXED } = support;
@@ -83,7 +84,8 @@ describe.skipIf(noPrivateData())("cervical carcinoma", () => {
 
   test("under vague priors, the effect of stage III on cure is lost", async () => {
     const draws = await sample({ ...byStage, priors: priorsOf(() => vague) }, { draws: 3000 });
-    expectMeans(draws, cells("-0.32 0.28 0.29 -4.00 1.21 1.84 2.52 0.26 2.04"), support.LONG_RUN);
+    // R's chains are worth over 30,000 independent draws.
+    expectMeans(draws, cells(oracle.mean.map((mean) => mean.toFixed(3)).join(" ")), 30_000);
     expectQuantiles(draws, { "uncured[stage3]": "(-2.5, 6.9)" }, support.LONG_RUN);
   });
 });
