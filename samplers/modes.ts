@@ -33,6 +33,8 @@ const TAIL_FACTOR = 1.5;
 /** This far out, a density that has fallen by less than a log hazard's with four events may have a shoulder. */
 const [FAR_TAIL, FAR_FALL] = [6, 8];
 
+/** Further climbs for an irregular posterior, from around where the first began. */
+const RESTARTS = 4;
 /** No start is taken from the priors around a later mode than this. */
 const MOST_EXPLORED = 8;
 
@@ -136,6 +138,17 @@ export function findSummits(density: Density, first: Summit, regular: boolean, a
   for (const offset of offsets(axes, density.dimension)) {
     if (spent.starts++ >= effort.starts || spent.gradients >= effort.gradients) break;
     const start = evaluateAlong(counted, origin, 1, offset) ?? evaluateAlong(counted, origin, 1 / 4, offset);
+    if (start) climbFrom(start, metric);
+  }
+  // The first climb may have overshot a nearer mode, and gone so far that none of those starts lies beyond it.
+  const random = createRandom(1);
+  for (let k = 0; k < (regular ? 0 : RESTARTS); k++) {
+    const start = evaluateAlong(
+      density,
+      first.from,
+      k / RESTARTS,
+      first.from.position.map(random.normal).fill(0, denseDimension),
+    );
     if (start) climbFrom(start, metric);
   }
 
