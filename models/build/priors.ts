@@ -1,5 +1,5 @@
 // Gives every parameter its prior: by exact name, by family, from its slot, or by default.
-import type { Model, PartDescription } from "../../src/contracts/description.js";
+import type { Distribution, Model, PartDescription } from "../../src/contracts/description.js";
 import type { BoundDistribution, Family, Frame } from "../../src/contracts/part.js";
 import type { Shrinkage } from "../../src/contracts/selection.js";
 import { mul } from "../../src/graph/arithmetic.js";
@@ -119,9 +119,9 @@ export function assignPriors(given: Model["priors"], bench: Workbench): PriorBlo
     if (!steps) return [{ ...block, ...overlap(distribution, family, name, place), shrinkage }];
 
     checkJoint(block, place);
-    const placed = view?.atMean ? atMean : view?.atZero ? atZero : undefined;
-    const implied =
-      steps.first && ({ description: placed?.(steps.first as never) ?? steps.first, source: "implied" } as const);
+    const placed = (prior: PartDescription): PartDescription =>
+      view?.atMean ? atMean(prior as Distribution) : view?.atZero ? atZero(prior as Distribution) : prior;
+    const implied = steps.first && ({ description: placed(steps.first), source: "implied" } as const);
     const first =
       positions[0] === 0 ? blocksFor(family, Int32Array.of(0), implied ?? defaultChoice(family, 0, bench)) : [];
     const later = positions.filter((position) => position > 0);
