@@ -8,9 +8,10 @@ const MOCKING = ["test/propriety/cone.test.ts"];
 /** These kill processes, simulate many trials or sweep many models. `npm run test:long` runs them, with the pages left over. */
 const LONG = [
   "test/blocks/{cox-gaps,joint,smoothing}.test.ts",
-  "test/cli/{init,resume,text-stays-text}.test.ts",
+  "test/cli/{init,released,resume,text-stays-text}.test.ts",
   "test/models/properties.test.ts",
   "test/propriety/{lifetimes,properties}.test.ts",
+  "test/samplers/hidden-mass.test.ts",
   "test/simulation/{designs,models}.test.ts",
   "test/study/*.test.ts",
 ];

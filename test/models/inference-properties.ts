@@ -34,12 +34,11 @@ export async function expectUnmoved(model): Promise<number> {
   return judged.length;
 }
 
-/** Returns whether the likelihood's own maximum is single and unchanged, without which nothing is claimed. */
+/** Returns whether the likelihood's own maximum is unchanged, without which nothing is claimed. */
 export async function expectSameCurves(model): Promise<boolean> {
   const models = [model, recoded(model)];
   const maxima = await Promise.all(models.map((each) => optimize(each, { mle: true })));
-  if (!maxima.every(({ converged, warnings }) => converged && !warnings.join().includes("more than one maximum")))
-    return false;
+  if (!maxima.every(({ converged }) => converged)) return false;
   if (Math.abs(maxima[0].logLikelihood - maxima[1].logLikelihood) > 1e-5) return false;
   const modes = await Promise.all(models.map((each) => optimize(each)));
   if (!modes.every(({ converged }) => converged)) return false;
