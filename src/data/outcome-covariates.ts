@@ -73,7 +73,7 @@ export function refuseCopiesOfOutcome(names: readonly string[], table: Table, ou
     throw new InputError(
       place,
       `${printName(name)} ${isTime ? "is in step with the time" : "tells the status"} in every row, so it seems to be the outcome itself.`,
-      `${IF_IN_TIME}.  If it is known at entry, the data cannot bound its effect, so give that a prior in priors.`,
+      `${IF_IN_TIME}.  If it is known at entry, the data cannot bound its effect, so give its coefficient a prior by name, as in  "beta[x]": normal(0, 1)`,
     );
   }
 }

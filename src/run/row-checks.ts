@@ -15,7 +15,7 @@ import { refuseIdleBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
 type Fields = NonNullable<ReturnType<typeof outcomeRequest>>;
 
 function refuseOutcomeInFormulas(
-  { description, bench, reads, sample }: BoundModel,
+  { description, bench, reads, sample, priors }: BoundModel,
   fields: Fields,
   table: Table,
 ): void {
@@ -40,8 +40,17 @@ function refuseOutcomeInFormulas(
     const cause = `${printName(name)} gives the outcome (${field.place.label}), so it cannot also be a covariate.`;
     throw new InputError({ ...place, quote: name }, cause, IF_IN_TIME);
   }
-  if (sample.outcome && !description.priors)
-    refuseCopiesOfOutcome([...new Set(covariates)], sample.table, sample.outcome, place);
+  // A prior under a coefficient's own name vouches for its column. A flat one leaves it to the check of propriety.
+  const vouched = priors.flatMap(({ family, positions, key, improper }) =>
+    Array.from(positions, (position) => family.members[position]).flatMap(({ name, term }) =>
+      term && (name === key || improper) ? term.column : [],
+    ),
+  );
+  const spared = formulas
+    .flatMap(({ columns }) => columns)
+    .flatMap(({ name, variables }) => (vouched.includes(name) ? variables : []));
+  const doubted = [...new Set(covariates)].filter((name) => !spared.includes(name));
+  if (sample.outcome) refuseCopiesOfOutcome(doubted, sample.table, sample.outcome, place);
 }
 
 /** Whether a cluster that the user named holds each key's rows, or a shared effect is for that very key. */

@@ -140,6 +140,12 @@ describe("the outcome as a covariate", () => {
     expect(bind(modelOf(rows, outcome, r.cox(terms)))).rejects.toThrow(/the outcome/),
   );
 
+  test("is let through only by a prior under its own name", async () => {
+    const under = (key: string) => bind(modelOf(rows, {}, r.cox("x + months"), { priors: { [key]: r.normal(0, 1) } }));
+    for (const key of ["beta", "beta[x]"]) await expect(under(key)).rejects.toThrow(/the outcome/);
+    expect((await under("beta[months]")).reads).toContain("months");
+  });
+
   test.each([{ time: "exit - age" }, { entry: "age", time: "age + time / 365" }])(
     "spares the age at entry",
     async (outcome) => expect(await eventsOf(modelOf(rows, outcome, r.cox("age")))).toBe(deaths),
