@@ -6,7 +6,7 @@ import { keysOf, type PriorBlock } from "../../models/build/priors.js";
 import { printArgument, printKey } from "../../models/build/script.js";
 import { atMean } from "../../models/index.js";
 import { OFFSET } from "../../models/regression/regression.js";
-import type { Argument, Model, PartDescription } from "../contracts/description.js";
+import type { Argument, Distribution, Model, PartDescription } from "../contracts/description.js";
 import type { Regression } from "../contracts/part.js";
 import { isParam, isPart, isSlots } from "../dsl/shapes.js";
 import { InputError, list } from "../language/errors.js";
@@ -65,16 +65,24 @@ function plainly(model: BoundModel, statement: Statement): BoundModel {
   return independentModel({ ...model, description: { ...model.description, ...plain }, observed: [] });
 }
 
-/** The slopes that differ from where `reference` puts them, in words. */
-function movesFrom(reference: Statement, model: BoundModel, goal: Goal): string[] {
-  const [written, free] = [model.description, reference].map((each) => linkModes(() => plainly(model, each), goal));
-  const short = (value: number) => Number(value.toPrecision(3));
-  return [...free].flatMap(([name, { value, error }]) => {
+/**
+ * The slopes that differ from where the default prior puts them, in words. One that differs as much under the `same` prior
+ * at the mean covariates is moved by what the prior says, and not by where it stands.
+ */
+function movesFrom(byDefault: Statement, same: Statement, model: BoundModel, goal: Goal): string[] {
+  const modesOf = (statement: Statement) => linkModes(() => plainly(model, statement), goal);
+  const written = modesOf(model.description);
+  const moves = [...modesOf(byDefault)].flatMap(([name, { value, error }]) => {
     const { family, position = 0 } = model.bench.parameters.get(name) ?? {};
     const moved = written.get(name)?.value ?? value;
     const isSlope = family?.members[position].term?.isLevel === false;
-    return isSlope && Math.abs(moved - value) > MOVED * error ? `${name} from ${short(value)} to ${short(moved)}` : [];
+    return isSlope && Math.abs(moved - value) > MOVED * error ? { name, value, moved, error } : [];
   });
+  const atTheMean = moves.length > 0 ? modesOf(same) : written;
+  const short = (value: number) => Number(value.toPrecision(3));
+  return moves
+    .filter(({ name, moved, error }) => Math.abs(moved - (atTheMean.get(name)?.value ?? Infinity)) > MOVED * error)
+    .map(({ name, value, moved }) => `${name} from ${short(value)} to ${short(moved)}`);
 }
 
 function refusal(
@@ -97,8 +105,8 @@ function refuseFarMean(model: BoundModel, goal: Goal): void {
   const mean = isPart(process) ? process.args.mean : undefined;
   if (!isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
   const far = farNames(model.bench.regressions[0], model);
-  const reference = restated(model.description, (value) => (value === mean ? undefined : value));
-  const moves = far.length > 0 ? movesFrom(reference, model, goal) : [];
+  const withMean = (other?: Argument) => restated(model.description, (value) => (value === mean ? other : value));
+  const moves = far.length > 0 ? movesFrom(withMean(), withMean(atMean(mean as never)), model, goal) : [];
   if (moves.length > 0)
     throw refusal(
       "the gamma process's mean",
@@ -124,16 +132,26 @@ export function refuseFarPriors(model: BoundModel, goal: Goal): void {
     blocks.some((block) => block === one || (block.family === one.family && one.chained)),
   );
   const written = related.filter(({ source }) => source === "priors" || source === "slot");
-  const atTheMean = ({ family, positions: [first], chained, description: own }: PriorBlock) =>
-    atMean((family.takesRangeOfPrior ? own : (family.members[chained ? 0 : first].defaultPrior ?? own)) as never);
-  const { likelihood, priors } = restated(description, (value) => {
-    const block = written.find((each) => each.description === value);
-    return block ? atTheMean(block) : value;
-  });
-  const defaults = blocks.flatMap((block) =>
-    block.source === "default" ? [[keysOf(block)[0], atTheMean(block)] as const] : [],
+  function atTheMean(priorOf: (block: PriorBlock) => PartDescription): Statement {
+    const moved = (block: PriorBlock) => atMean(priorOf(block) as Distribution);
+    const { likelihood, priors } = restated(description, (value) => {
+      const block = written.find((each) => each.description === value);
+      return block ? moved(block) : value;
+    });
+    const defaults = blocks.flatMap((block) =>
+      block.source === "default" ? [[keysOf(block)[0], moved(block)] as const] : [],
+    );
+    return { likelihood, priors: { ...Object.fromEntries(defaults), ...priors } };
+  }
+  const byDefault = atTheMean(({ family, positions: [first], chained, description: own }) =>
+    family.takesRangeOfPrior ? own : (family.members[chained ? 0 : first].defaultPrior ?? own),
   );
-  const moves = movesFrom({ likelihood, priors: { ...Object.fromEntries(defaults), ...priors } }, model, goal);
+  const moves = movesFrom(
+    byDefault,
+    atTheMean((block) => block.description),
+    model,
+    goal,
+  );
   if (moves.length === 0) return;
   const named = new Map((written.length > 0 ? written : blocks).map((block) => [keysOf(block)[0], block.description]));
   const names = [...named.keys()];

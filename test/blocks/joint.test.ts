@@ -107,7 +107,7 @@ test.each([
     const columns = new Map(["time", "event", "x"].map((name) => [name, column(name)]));
     const { updates } = objectiveOf(bindModel(first.description, { ...first.sample.table, columns }), "gibbs");
     const { spec, entries } = updates[updates.length - 1];
-    hazardsBlock(spec as HazardsSpec, interpreted(entries, inputs), inputs.state)(inputs.position, random);
+    hazardsBlock(spec as HazardsSpec, interpreted(entries, inputs), inputs.state).step(inputs.position, random);
     hazards = range(3).map((j) => read(`hazard[${j + 1}]`));
     return statistics(hazards, rows);
   });

@@ -143,6 +143,14 @@ describe("where a baseline stands", () => {
     expectNear(slope(await estimates(make(rs.atMean))).estimate, estimate, se / 4);
   });
 
+  test("a flat prior for a level's log means the same at any origin, however few the rows", async () => {
+    const likelihood = rs.proportionalHazards(rs.exponential(rs.onLink(rs.flat())), "x");
+    const data = { time: [1, 2, 30, 400], event: [1, 1, 0, 0], x: [9, 5, 6, 4] };
+    expect((await rs.check({ data, outcome, likelihood, priors: { beta: rs.flat() } })).propriety.verdict).toBe(
+      "proper",
+    );
+  });
+
   test("a prior in the year 0 that moves nothing is left alone", async () => {
     const { parameters } = await rs.check(byYear(rs.exponential("year"), { "rate[intercept]": rs.normal(0, 1000) }));
     expect(parameters[0].prior).toBe("normal(0, 1000)");

@@ -62,7 +62,7 @@ const MODELS = {
   },
   "the gamma process": {
     sets: 100,
-    make: (terms) => rs.cox(terms, { baseline: rs.gammaProcess({ precision: 1, mean: rs.exponential(1) }) }),
+    make: (terms) => rs.cox(terms, { baseline: rs.gammaProcess({ precision: 1, mean: rs.atZero(rs.exponential(1)) }) }),
     priors: {},
     rows: (data: Data) => poissonRows(designOf(data), data.event),
   },
@@ -147,7 +147,7 @@ test("with binary gaps, the verdict is proper just when every completion is, and
     const observe = Object.fromEntries(gaps.map(([j]) => [names[j], rs.bernoulli()]));
     const { propriety } = await checked(
       table,
-      rs.cox(names.join(" + "), { baseline: rs.gammaProcess({ precision: 1, mean: rs.exponential(1) }) }),
+      rs.cox(names.join(" + "), { baseline: rs.gammaProcess({ precision: 1, mean: rs.atZero(rs.exponential(1)) }) }),
       { beta: FLAT },
       { observe },
     );
