@@ -26,8 +26,8 @@ export interface Baseline {
   readonly cuts?: readonly number[];
 }
 
-export const isWrappedIn = (name: string, prior: PartDescription): boolean =>
-  [...walk(prior)].some(({ value }) => isPart(value) && value.part === name);
+const isAtMean = (prior: PartDescription): boolean =>
+  [...walk(prior)].some(({ value }) => isPart(value) && value.part === "atMean");
 
 /** Whether a number or an expression stands in a slot that says when events come, and not only in what shape. */
 function fixesSlot(description: PartDescription): boolean {
@@ -62,7 +62,7 @@ function isAtZero({ description, families }: Baseline, { writtenPriors }: Workbe
       return keys.map((key) => writtenPriors.get(key)).find(Boolean) ?? family.prior ?? [];
     }),
   );
-  return !priors.some((prior) => isWrappedIn("atMean", prior)) && (priors.length > 0 || fixesSlot(description));
+  return !priors.some(isAtMean) && (priors.length > 0 || fixesSlot(description));
 }
 
 const covariatesInTime = ({ formula }: Regression) => (formula.timed ?? []).map(({ covariates }) => covariates);

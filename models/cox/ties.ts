@@ -52,7 +52,7 @@ export function efronTerms(subjects: number, rows: number): TiedTerms {
 }
 
 /** How many subjects some rows stand for among tied events. A row is one, unless its weight is a count. */
-export function subjectsAmong(rows: Int32Array, { weights, unitWeights }: FollowUp): number {
+function subjectsAmong(rows: Int32Array, { weights, unitWeights }: FollowUp): number {
   if (!weights || !unitWeights) return rows.length;
   return Math.max(1, Math.round(rows.reduce((total, row) => total + weights[row] / unitWeights[row], 0)));
 }

@@ -36,13 +36,14 @@ export const columnsOf = ({
 /** Places the baseline, and lets its level stand for the mean covariates, where it has one for this kind of ratio. */
 export function centre(binder: Binder, regression: Regression, level: Level | undefined): void {
   binder.placeBaseline(regression, level);
-  for (const family of level?.families ?? [])
-    binder.absorb(family, regression, (values) => level?.shift(regression.atMean(values), values) ?? toNode(0));
-  for (const family of level?.scaled?.families ?? []) {
+  if (!level) return;
+  for (const family of level.families)
+    binder.absorb(family, regression, (values) => level.shift(regression.atMean(values), values));
+  for (const family of level.scaled?.families ?? []) {
     const { logStretch } = family;
     binder.absorb(family, regression, () => toNode(0));
     family.logStretch = (values) =>
-      sub(logStretch?.(values) ?? 0, mul(level?.scaled?.power ?? 1, regression.atMean(values)));
+      sub(logStretch?.(values) ?? 0, mul(level.scaled?.power ?? 1, regression.atMean(values)));
   }
 }
 
