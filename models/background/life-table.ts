@@ -1,7 +1,7 @@
 // A life table as a full grid of rates by age, calendar year and categories such as sex.
 import type { Column, Table } from "../../src/contracts/data.js";
 import { describeCell, describeRow, describeWord } from "../../src/data/describe.js";
-import { numbersAsLevels } from "../../src/data/levels.js";
+import { asLevels } from "../../src/data/levels.js";
 import { isMissing } from "../../src/data/table.js";
 import { InputError, list } from "../../src/language/errors.js";
 
@@ -38,7 +38,7 @@ export const isYear = (value: number): boolean => value >= 1500 && value <= 2500
 function categoryOf(table: Table, name: string, column: Column) {
   const row = table.lines.findIndex((_, k) => isMissing(column, k));
   if (row >= 0) throw new InputError(describeRow(table, row), `${name} is missing.`, "Give it a value.");
-  const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { codes, levels } = asLevels(column);
   return { name, codes, levels, isNumber: column.kind === "number" };
 }
 

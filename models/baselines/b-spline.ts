@@ -3,7 +3,7 @@
 // Each piece is taken in Bézier form, whose control points are weighted means of the heights. With positive heights
 // nothing then cancels, and a row costs the same however many knots there are.
 import { add, div, mul, product, sub } from "../../src/graph/arithmetic.js";
-import { concatenate, cumulativeSum, element, gather, matVec, sequence } from "../../src/graph/columns.js";
+import { concatenate, cumulativeSum, element, gather, matrixOf, matVec, sequence } from "../../src/graph/columns.js";
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
 import { byPiece } from "./cuts.js";
 
@@ -55,11 +55,7 @@ export function bSpline(knots: readonly number[], degree: number) {
     ),
   );
   const size = shares[0].length;
-  const matrix = {
-    columns: shares[0].map((_, j) => Float64Array.from(shares, (row) => row[j])),
-    centres: shares[0].map(() => 0),
-    rows: sequence(shares.length),
-  };
+  const matrix = matrixOf(shares[0].map((_, j) => Float64Array.from(shares, (row) => row[j])));
   /** Over the pieces: the k-th of a column that has degree + 1 entries for each. */
   const kth = (points: Node, k: number) =>
     gather(

@@ -2,7 +2,7 @@
 import type { Sample, Table } from "../../src/contracts/data.js";
 import type { Historical, Model, PartDescription } from "../../src/contracts/description.js";
 import type { Effects, Integration } from "../../src/contracts/latent.js";
-import type { BoundLikelihood, Family, FollowUp, Resolution, Values } from "../../src/contracts/part.js";
+import type { BoundLikelihood, Family, Resolution, Values } from "../../src/contracts/part.js";
 import { parseField } from "../../src/data/field.js";
 import { prepareSample } from "../../src/data/sample.js";
 import { element } from "../../src/graph/columns.js";
@@ -53,19 +53,6 @@ export interface BoundModel {
   readonly historical?: Borrowing;
   /** The parameters, from each family's value on its link scale. */
   values(linkOf: (family: Family) => Node): Values;
-}
-
-export function totalsOf({ time, event, weights, entry, spells }: FollowUp) {
-  let [subjects, events, exposure] = [0, 0, 0];
-  for (let i = 0; i < time.length; i++) {
-    const weight = weights?.[i] ?? 1;
-    subjects += weight;
-    events += weight * event[i];
-    exposure += weight * (time[i] - (entry?.[i] ?? 0));
-  }
-  if (spells)
-    subjects = spells.bounds.subarray(1).reduce((total, end) => total + (weights?.[spells.order[end - 1]] ?? 1), 0);
-  return { subjects, events, exposure };
 }
 
 function checkExpressionNames({ expressionNames, columnNames, parameters }: Workbench): void {

@@ -8,6 +8,7 @@ import {
   broadcast,
   cumulativeSum,
   gather,
+  matrixOf,
   matVec,
   segmentLogSumExp,
   sequence,
@@ -16,7 +17,7 @@ import {
 import { evaluate } from "../../src/graph/interpreter.js";
 import { data, input, type Node, toNode } from "../../src/graph/node.js";
 import { InputError } from "../../src/language/errors.js";
-import { isHierarchical, locationAndScale, matrixOf, partlyCentred, type PriorGuide } from "./hierarchical.js";
+import { isHierarchical, locationAndScale, partlyCentred, type PriorGuide } from "./hierarchical.js";
 import { constrain, endNode, LINKS, unconstrain } from "./links.js";
 import type { PriorBlock } from "./priors.js";
 
@@ -56,7 +57,7 @@ export interface Coordinates {
 export const shiftOf = (family: Family, values: Values): Node => add(...family.shifts.map((shift) => shift.by(values)));
 
 /** From a family's link value to its coordinates. One that has `fromMean` is sampled wherever its prior is stated. */
-export const shiftToCoordinates = (family: Family, values: Values): Node =>
+const shiftToCoordinates = (family: Family, values: Values): Node =>
   family.fromMean ? toNode(0) : shiftOf(family, values);
 
 const perMember = ({ family, positions }: PriorBlock, read: (member: Family["members"][number]) => number) =>

@@ -5,6 +5,7 @@ import { quantilesOf } from "../../src/data/moments.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { parseExpression } from "../../src/language/parse.js";
 import { namesIn } from "../../src/language/print.js";
+import { lazy } from "./workbench.js";
 
 /** A value of a covariate. `key` goes in a quantity's name, and is the same for any table. */
 export interface Setting {
@@ -176,11 +177,6 @@ function valuesOfForm({ name, formula, part, expression, variables, main }: Form
   return { typical: typicalOf(settings), settings, comparisons };
 }
 
-function once<Value>(make: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => (value ??= make());
-}
-
 /** A form whose columns nothing else reads is a covariate. Otherwise each of its columns is one. */
 export function covariatesOf(formulas: readonly FrozenFormula[], sample: Sample): Covariate[] {
   const forms = formsOf(formulas);
@@ -192,7 +188,7 @@ export function covariatesOf(formulas: readonly FrozenFormula[], sample: Sample)
   return forms.flatMap((form): Covariate[] => {
     const { variables } = form;
     if (variables.every((name) => readers.get(name)?.length === 1))
-      return [{ variables, isCurved: false, values: once(() => valuesOfForm(form, sample)) }];
+      return [{ variables, isCurved: false, values: lazy(() => valuesOfForm(form, sample)) }];
     const fresh = variables.filter((name) => !taken.has(name));
     fresh.forEach((name) => taken.add(name));
     return fresh.map((name) => {
@@ -203,7 +199,7 @@ export function covariatesOf(formulas: readonly FrozenFormula[], sample: Sample)
       return {
         variables: [name],
         isCurved: !own.every(isIndicator),
-        values: once(() => (isStraight ? valuesOfForm(alone[0], sample) : valuesOfColumn(name, sample))),
+        values: lazy(() => (isStraight ? valuesOfForm(alone[0], sample) : valuesOfColumn(name, sample))),
       };
     });
   });

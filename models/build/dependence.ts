@@ -2,7 +2,7 @@
 import type { Guide, Integration, Latent, LatentLaw } from "../../src/contracts/latent.js";
 import type { Family, Values } from "../../src/contracts/part.js";
 import { add, div, log, mul, product, sub } from "../../src/graph/arithmetic.js";
-import { broadcast, gather, matVec, sequence, sum } from "../../src/graph/columns.js";
+import { broadcast, gather, matrixOf, matVec, sequence, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { nodesOf } from "../dependence/rule.js";
 import type { BoundModel } from "./bound-model.js";
@@ -24,7 +24,7 @@ function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Value
   const { length } = z;
   if (!guide) return { link: add(centre, mul(spread, z)), logSlope: mul(length, log(spread)) };
   const { information, pull, slopes } = guide;
-  const matrix = { columns: slopes, rows: sequence(length), centres: slopes.map(() => 0) };
+  const matrix = matrixOf(slopes, length);
   const gradient = sub(
     add(data(pull), matVec(matrix, gather(position, sequence(slopes.length)))),
     product(data(information), centre),

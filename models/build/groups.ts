@@ -2,7 +2,7 @@
 import type { Column, Sample, Table } from "../../src/contracts/data.js";
 import type { Groups } from "../../src/contracts/latent.js";
 import { describeRow } from "../../src/data/describe.js";
-import { numbersAsLevels } from "../../src/data/levels.js";
+import { asLevels, numbersAsLevels } from "../../src/data/levels.js";
 import { firstChange } from "../../src/data/spells.js";
 import { columnOf, isMissing } from "../../src/data/table.js";
 import { refuseTwinLevels, textAsNumber } from "../../src/data/text-checks.js";
@@ -31,7 +31,7 @@ export function labelRows(table: Table, by: readonly string[], place: Place): Pi
   return by
     .map((name) => {
       const column = completeColumn(table, name, place);
-      const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+      const { codes, levels } = asLevels(column);
       return { codes, labels: levels };
     })
     .reduce((outer, inner) => {

@@ -2,8 +2,8 @@
 // the data say much, and not centred along those in which they say little (Papaspiliopoulos, Roberts and Sköld 2007).
 import type { Frame } from "../../src/contracts/part.js";
 import { add, div, exp, log, mul, product, sub } from "../../src/graph/arithmetic.js";
-import { broadcast, matTVec, matVec, sequence, sum } from "../../src/graph/columns.js";
-import { apply, data, type Matrix, type Node } from "../../src/graph/node.js";
+import { broadcast, matrixOf, matTVec, matVec, sum } from "../../src/graph/columns.js";
+import { apply, data, type Node } from "../../src/graph/node.js";
 import { LINKS } from "./links.js";
 import type { PriorBlock } from "./priors.js";
 
@@ -51,12 +51,6 @@ export function locationAndScale(block: PriorBlock, shift: () => Node, frame: Fr
   const stretch = exp(family.logStretch?.(frame) ?? 0);
   return [div(add(location, shift()), stretch), div(scale, stretch)];
 }
-
-export const matrixOf = (columns: readonly Float64Array[]): Matrix => ({
-  columns,
-  rows: sequence(columns[0].length),
-  centres: columns.map(() => 0),
-});
 
 /** The plain coordinates, from their z-scores under the guide and a normal prior, with the log Jacobian up to a constant. */
 export function partlyCentred(block: PriorBlock, guide: PriorGuide, [location, scale]: [Node, Node], z: Node) {

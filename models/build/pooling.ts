@@ -3,7 +3,7 @@ import type { Clusters, Column, FrozenFormula, Sample, Table, Weighting } from "
 import type { Model } from "../../src/contracts/description.js";
 import { buildDesign } from "../../src/data/design.js";
 import { computeField } from "../../src/data/field.js";
-import { numbersAsLevels, textColumn } from "../../src/data/levels.js";
+import { asLevels, textColumn } from "../../src/data/levels.js";
 import { applyFilter } from "../../src/data/row-choice.js";
 import { prepareSample } from "../../src/data/sample.js";
 import { columnOf, isMissing, selectRows } from "../../src/data/table.js";
@@ -67,7 +67,7 @@ function joined(name: string, current: Column, historical: Table): Column {
 function subjectNumbers(name: string, tables: readonly Table[]): Column {
   const numbers = tables.flatMap((table, k) => {
     const column = columnOf(table, name, HISTORICAL);
-    return Array.from((column.kind === "text" ? column : numbersAsLevels(column.values)).codes, (code) => 2 * code + k);
+    return Array.from(asLevels(column).codes, (code) => 2 * code + k);
   });
   return { kind: "number", values: Float64Array.from(numbers) };
 }

@@ -1,9 +1,10 @@
 // The periods or times at which a ratio that changes with time is given.
-import type { FrozenFormula, FrozenTimed, Sample, Table } from "../../src/contracts/data.js";
+import type { FrozenFormula, FrozenTimed, Sample } from "../../src/contracts/data.js";
 import { buildDesign } from "../../src/data/design.js";
 import { pickRows, sequence } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { shortNumber, typicalRows } from "./covariate-values.js";
+import { tableOfTimes } from "./time-effects.js";
 
 export interface Moment {
   readonly time: number;
@@ -15,14 +16,7 @@ const MOST_PERIODS = 6;
 
 /** The columns of a formula in `t`. */
 export function timeColumns(formula: FrozenFormula, times: Float64Array): Float64Array[] {
-  const table: Table = {
-    source: "the times",
-    lineNoun: "row",
-    rowCount: times.length,
-    lines: sequence(times.length),
-    columns: new Map([["t", { kind: "number", values: times }]]),
-  };
-  return buildDesign(formula, table).columns.map((column) => evaluate(column));
+  return buildDesign(formula, tableOfTimes(times)).columns.map((column) => evaluate(column));
 }
 
 function periodsOf(cuts: readonly number[]): Moment[] {

@@ -6,7 +6,7 @@ import type { IndexTerm } from "../../src/contracts/single-index.js";
 import { ColumnBuilder } from "../../src/data/build-design.js";
 import { momentsOf } from "../../src/data/moments.js";
 import { add, div, exp, log, mul, sub } from "../../src/graph/arithmetic.js";
-import { element, matVec, sequence, sum } from "../../src/graph/columns.js";
+import { element, matrixOf, matVec, sum } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { InputError, type Place } from "../../src/language/errors.js";
@@ -57,8 +57,7 @@ function correlationOf(formula: FrozenFormula, place: Place, { formulaTable: tab
   return columns.flatMap((a) => columns.map((b) => moment(a, b) / Math.sqrt(moment(a, a) * moment(b, b))));
 }
 
-const times = (columns: readonly Float64Array[], vector: Node) =>
-  matVec({ columns, rows: sequence(columns.length), centres: columns.map(() => 0) }, vector);
+const times = (columns: readonly Float64Array[], vector: Node) => matVec(matrixOf(columns, columns.length), vector);
 const rowsOf = (matrix: Float64Array, size: number) => Array.from({ length: size }, (_, j) => rowOf(matrix, j, size));
 
 /** Uniform over the directions of the whitened columns. `root` is the Cholesky factor of their correlation. */

@@ -1,7 +1,7 @@
 // Fits the priors that tie a formula's coefficients together to the formula's design.
-import type { Family, Frame, Parameter } from "../../src/contracts/part.js";
+import type { Frame, Parameter } from "../../src/contracts/part.js";
 import { add, mul } from "../../src/graph/arithmetic.js";
-import { broadcast, concatenate, gather, matVec, sequence } from "../../src/graph/columns.js";
+import { broadcast, concatenate, gather, matrixOf, matVec } from "../../src/graph/columns.js";
 import { data, type Node } from "../../src/graph/node.js";
 import { norm } from "../../src/math/linear-algebra.js";
 import { solveTransposed, upperRoot } from "../../src/math/sweep.js";
@@ -14,7 +14,7 @@ const termsOf = (members: readonly Parameter[]) => members.flatMap(({ term }) =>
 
 const timesRows = (rows: readonly ArrayLike<number>[], vector: Node): Node => {
   const columns = Array.from(rows[0], (_, k) => Float64Array.from(rows, (row) => row[k]));
-  return matVec({ columns, rows: sequence(rows.length), centres: columns.map(() => 0) }, vector);
+  return matVec(matrixOf(columns, rows.length), vector);
 };
 
 /**
@@ -70,7 +70,6 @@ function atLevelMeans(block: PriorBlock, bench: Workbench): PriorBlock {
 
 export function withSlopePriors(blocks: readonly PriorBlock[], bench: Workbench): PriorBlock[] {
   const designOf = (block: PriorBlock) => membersOf(block)[0].term?.design;
-  const isCopy = ({ onlyInPriors }: Family) => onlyInPriors;
   return blocks.map((block) => {
     const { contrastSd, view } = block.distribution;
     if (view?.atMean && designOf(block)) return atLevelMeans(block, bench);
@@ -79,7 +78,7 @@ export function withSlopePriors(blocks: readonly PriorBlock[], bench: Workbench)
       (other) =>
         other.distribution.contrastSd === contrastSd &&
         designOf(other) === designOf(block) &&
-        isCopy(other.family) === isCopy(block.family),
+        other.family.onlyInPriors === block.family.onlyInPriors,
     );
     return correlated(block, group, bench);
   });

@@ -1,7 +1,7 @@
 // Decides whether a lifetime may have recurrent events, and refuses start-stop rows that it must join and cannot.
-import type { Table } from "../../src/contracts/data.js";
 import type { Model, PartDescription } from "../../src/contracts/description.js";
 import { describeRow } from "../../src/data/describe.js";
+import { differsIn } from "../../src/data/table.js";
 import { isPart } from "../../src/dsl/shapes.js";
 import { count, InputError } from "../../src/language/errors.js";
 import { continuingRows, firstRecurrence } from "../dependence/recurrence.js";
@@ -27,12 +27,6 @@ export function checkRecurrences({ description, sample, likelihood, bench }: Par
   );
 }
 
-function changesAt({ columns }: Table, name: string, row: number): boolean {
-  const column = columns.get(name);
-  const values = column?.kind === "text" ? column.codes : column?.values;
-  return values !== undefined && !Object.is(values[row], values[row - 1]);
-}
-
 /** Start-stop rows with no `subject` are each taken for a late entrant. That is another model where a row's factor depends on the past. */
 export function refuseUnjoinedRows({ description, sample: { outcome, table }, likelihood, reads, bench }: Parts): void {
   const lifetime = likelihood?.lifetime;
@@ -43,12 +37,13 @@ export function refuseUnjoinedRows({ description, sample: { outcome, table }, li
   const isOfHazard =
     hazards.every(({ conditions }) => conditions.hazard) || bench.latents.some((one) => one.scalesHazardModel);
   const hasOwnFrailty = partsOf(description).some(({ part, args }) => part === "frailty" && args.by === undefined);
+  const changes = reads.map((name) => differsIn(table, name));
   const differs =
     bench.latents.some(({ groups, truncation }) => groups.by.length === 0 || truncation === "group") ||
     continuing.some((row) =>
       outcome.event[row - 1] === 1
         ? hasOwnFrailty
-        : (hasOwnFrailty || !isOfHazard) && reads.some((name) => changesAt(table, name, row)),
+        : (hasOwnFrailty || !isOfHazard) && changes.some((between) => between(row - 1, row)),
     );
   if (!differs) return;
   throw new InputError(

@@ -24,7 +24,7 @@ import type { Site, Workbench } from "./workbench.js";
 /** Over all of follow-up, the log hazard ratio for one SD seldom wanders by more than 1. */
 const WANDER = 0.5;
 
-const tableOfTimes = (values: Float64Array, lines = sequence(values.length), from?: Table): Table => ({
+export const tableOfTimes = (values: Float64Array, lines = sequence(values.length), from?: Table): Table => ({
   source: from?.source ?? "the times",
   lineNoun: from?.lineNoun ?? "row",
   rowCount: values.length,

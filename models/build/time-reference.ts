@@ -2,6 +2,7 @@
 import type { FollowUp, Reference } from "../../src/contracts/part.js";
 import { InputError } from "../../src/language/errors.js";
 import { withinReach } from "./informative.js";
+import { totalsOf } from "./totals.js";
 
 /** The mean and SD of a function of the event times. The SD counts one more event, `expected` from the mean, so it is never 0. */
 function spreadOfEvents(
@@ -25,9 +26,8 @@ function spreadOfEvents(
 
 export function timeReference(given: FollowUp): Reference {
   const followUp = withinReach(given);
-  const { time, event, entry, weights } = followUp;
-  const events = event.reduce((total, happened, row) => total + happened * (weights?.[row] ?? 1), 0);
-  const exposure = time.reduce((total, at, row) => total + (at - (entry?.[row] ?? 0)) * (weights?.[row] ?? 1), 0);
+  const { time, entry } = followUp;
+  const { events, exposure } = totalsOf(followUp);
   if (exposure === 0)
     throw new InputError("outcome.time", "every time is 0.", "Check that it names the follow-up time.");
   const start = entry?.reduce((first, at, row) => (at < time[row] ? Math.min(first, at) : first), Infinity) ?? 0;

@@ -9,6 +9,7 @@ import { add, logAddExp } from "../../src/graph/arithmetic.js";
 import type { Node } from "../../src/graph/node.js";
 import { count, InputError, list } from "../../src/language/errors.js";
 import { timeReference } from "../build/time-reference.js";
+import { totalsOf } from "../build/totals.js";
 import { boundedBy } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
@@ -55,7 +56,7 @@ function bindCauses(binder: Binder): BoundLifetime {
     const [followUp, prefix] = [ofCause(whole, label), prefixOf(label)];
     // A rarer cause has more follow-up for each event, and its default priors are centred on that.
     const reference = { ...timeReference(followUp), latent: binder.reference.latent };
-    const events = followUp.event.reduce((total, happened, row) => total + happened * (whole.weights?.[row] ?? 1), 0);
+    const { events } = totalsOf(followUp);
     binder.note(`Cause ${label} has ${count(events, "event")}. Its parameters start with "${prefix}."`);
     return { label, prefix, ...binder.cause(description, { label, prefix, reference, followUp }) };
   });

@@ -2,7 +2,7 @@
 import type { Distribution } from "../../src/contracts/description.js";
 import { define, type Maker, option } from "../../src/dsl/define.js";
 import { add, mul, pow, sub } from "../../src/graph/arithmetic.js";
-import { matVec, sequence } from "../../src/graph/columns.js";
+import { matrixOf, matVec } from "../../src/graph/columns.js";
 import { data } from "../../src/graph/node.js";
 import { cholesky } from "../../src/math/linear-algebra.js";
 import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";
@@ -64,7 +64,7 @@ export const multiNormal: Maker<[mean: Options["mean"], covariance: Options["cov
             root[i * size + i];
         return column;
       });
-      const whitening = { columns, rows: sequence(size), centres: mean.map(() => 0) };
+      const whitening = matrixOf(columns, size);
       const constants = data(mean.map((_, i) => -Math.log(root[i * size + i]) - LOG_SQRT_TWO_PI));
       return {
         logDensity: (x) => add(mul(-0.5, pow(matVec(whitening, sub(x, data(mean))), 2)), constants),

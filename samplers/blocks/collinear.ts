@@ -1,6 +1,6 @@
 // How coefficients should move to make up for a change in one that is correlated with them.
 import type { Density } from "../../src/contracts/target.js";
-import { cholesky, solveLower } from "../../src/math/linear-algebra.js";
+import { cholesky, solveCholesky } from "../../src/math/linear-algebra.js";
 
 /** A coefficient's neighbours are the few that are most correlated with it, if as much as this. */
 const [MOST_NEIGHBOURS, LEAST_CORRELATION] = [8, 0.3];
@@ -37,12 +37,7 @@ export function compensations(density: Pick<Density, "start" | "gradient">, coor
     const size = members.length;
     const root = cholesky(Float64Array.from(members.flatMap((i) => members.map((j) => precision[i][j]))), size);
     if (!root) return { members: [], slopes: new Float64Array(0) };
-    const slopes = Float64Array.from(members, (j) => -precision[k][j]);
-    solveLower(root, size, slopes, slopes);
-    for (let i = size - 1; i >= 0; i--) {
-      for (let j = i + 1; j < size; j++) slopes[i] -= root[j * size + i] * slopes[j];
-      slopes[i] /= root[i * size + i];
-    }
-    return { members, slopes };
+    const pulls = Float64Array.from(members, (j) => -precision[k][j]);
+    return { members, slopes: solveCholesky(root, pulls) };
   };
 }

@@ -3,7 +3,7 @@ import type { Table } from "../contracts/data.js";
 import { count, InputError, list } from "../language/errors.js";
 import { printName, printText } from "../language/print.js";
 import { quoted } from "../language/quoting.js";
-import { numbersAsLevels, usedCodes } from "./levels.js";
+import { asLevels, usedCodes } from "./levels.js";
 import { pick } from "./table.js";
 
 /** CDISC's names are in capitals, but R and Python users often lower them. */
@@ -13,7 +13,7 @@ export const cdiscName = (table: Table, name: string): string | undefined =>
 function levelsAmong(table: Table, name: string | undefined, rows: Int32Array): { levels: string[]; known: number } {
   const column = name === undefined ? undefined : table.columns.get(name);
   if (!column) return { levels: [], known: 0 };
-  const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { codes, levels } = asLevels(column);
   const picked = pick(codes, rows, new Int32Array(rows.length));
   return {
     levels: usedCodes(picked, levels.length).map((code) => levels[code]),

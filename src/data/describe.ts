@@ -3,7 +3,7 @@ import type { Column, Table } from "../contracts/data.js";
 import { count, list } from "../language/errors.js";
 import { printName } from "../language/print.js";
 import { datesIn } from "./calendar.js";
-import { numbersAsLevels } from "./levels.js";
+import { asLevels } from "./levels.js";
 import { isMissing } from "./table.js";
 
 /** `line 7 of trial.csv`. */
@@ -21,7 +21,7 @@ export function describeCell(column: Column, row: number): string {
 
 /** `the values 1 (63 rows) and 2 (165 rows)`, or the range when there are many numbers. */
 export function describeValues(column: Column): string {
-  const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { codes, levels } = asLevels(column);
   if (levels.length === 0) return "no values";
   if (column.kind === "number" && levels.length > 12) return `values from ${levels[0]} to ${levels[levels.length - 1]}`;
   const counts = new Int32Array(levels.length);

@@ -5,7 +5,7 @@ import { childrenOf, namesIn, printExpression, printName, printText } from "../l
 import { quoted } from "../language/quoting.js";
 import type { Expression } from "../language/syntax.js";
 import type { Field } from "./field.js";
-import { numbersAsLevels } from "./levels.js";
+import { asLevels } from "./levels.js";
 import { computeEvent, NO, SUGGESTS_CENSORING, YES } from "./outcome.js";
 import { unguardedMembers } from "./row-choice.js";
 
@@ -40,7 +40,7 @@ export function refuseUnknownStatus(field: Field, table: Table): void {
   for (const name of namesIn(expression)) {
     const column = table.columns.get(name);
     if (!column || (column.kind === "number" && !column.values.some((value) => Math.abs(value) >= 9))) continue;
-    const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+    const { codes, levels } = asLevels(column);
     for (const level of unknownLevels(column, levels).filter((one) => !named.includes(one))) {
       const code = levels.indexOf(level);
       const blanked: Column =

@@ -1,5 +1,5 @@
 // The order of a text column's levels, which is the same on every machine.
-import type { TextColumn } from "../contracts/data.js";
+import type { Column, TextColumn } from "../contracts/data.js";
 
 /** Signs in the order of Unicode's default collation, which R follows in an English locale. All precede the digits. */
 const SIGNS = " _-–—,;:!?.'\"()[]{}@*/\\&#%`^+±<=>|~−≤≥$";
@@ -59,3 +59,6 @@ export function numbersAsLevels(values: Float64Array): TextColumn {
   for (let i = 0; i < values.length; i++) codes[i] = positions.get(values[i]) ?? -1;
   return { kind: "text", codes, levels: Array.from(distinct, String) };
 }
+
+export const asLevels = (column: Column): TextColumn =>
+  column.kind === "text" ? column : numbersAsLevels(column.values);

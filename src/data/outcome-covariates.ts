@@ -6,6 +6,7 @@ import { namesIn, printName } from "../language/print.js";
 import type { Expression } from "../language/syntax.js";
 import { orderByTime } from "../math/order.js";
 import { isCallOf } from "./formula-variables.js";
+import { cellsOf } from "./table.js";
 
 export const IF_IN_TIME = "Remove it from the formula. For an effect that changes with time, write  x + x:log(t)";
 
@@ -50,7 +51,7 @@ function followsTime(values: Float64Array, time: Float64Array, order: () => Int3
 
 /** Whether no value is shared by a row with an event and a row without, among few values. */
 function givesStatus(column: Column, event: Uint8Array): boolean {
-  const values = column.kind === "text" ? column.codes : column.values;
+  const values = cellsOf(column);
   const statusOf = new Map<number, number>();
   for (let row = 0; row < event.length; row++) {
     if ((statusOf.get(values[row]) ?? event[row]) !== event[row] || statusOf.size > 5) return false;

@@ -4,8 +4,8 @@ import { sequence } from "../graph/columns.js";
 import { InputError, type Place } from "../language/errors.js";
 import { orderByCode, orderByTime } from "../math/order.js";
 import { describeCell, describeRow } from "./describe.js";
-import { numbersAsLevels } from "./levels.js";
-import { columnOf } from "./table.js";
+import { asLevels } from "./levels.js";
+import { columnOf, differsIn } from "./table.js";
 
 /** There are none to join if every subject has one row. */
 export function spellsOf(
@@ -15,7 +15,7 @@ export function spellsOf(
   place: Place,
 ): Spells | undefined {
   const column = columnOf(table, name, place);
-  const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { codes, levels } = asLevels(column);
   if (levels.length === table.rowCount) return undefined;
   const byEnd = orderByTime(sequence(table.rowCount), time);
   const order = orderByCode(entry ? orderByTime(byEnd, entry) : byEnd, codes, levels.length);
@@ -52,11 +52,10 @@ export function subjectShares({ time, entry }: Followed, { order, bounds }: Spel
 
 /** The first row at which a column differs from the same subject's row before, if there is one. */
 export function firstChange(table: Table, name: string, { order, bounds }: Spells): number | undefined {
-  const column = table.columns.get(name);
-  const values = column?.kind === "text" ? column.codes : column?.values;
-  for (let subject = 1; values && subject < bounds.length; subject++) {
+  const differs = differsIn(table, name);
+  for (let subject = 1; subject < bounds.length; subject++) {
     for (let k = bounds[subject - 1] + 1; k < bounds[subject]; k++)
-      if (!Object.is(values[order[k]], values[order[k - 1]])) return order[k];
+      if (differs(order[k], order[k - 1])) return order[k];
   }
   return undefined;
 }

@@ -79,7 +79,7 @@ export function tableFrom(rowsOrColumns: unknown, place: Place | string): Table 
   if (!isList(rowsOrColumns) && !isRecord(rowsOrColumns)) throw new InputError(place, "this is not a table.", SHAPES);
   const entries = isList(rowsOrColumns) ? fromRows(rowsOrColumns, place) : fromColumns(rowsOrColumns, place);
   const first = entries.at(0)?.[1];
-  const rowCount = first ? (first.kind === "number" ? first.values : first.codes).length : 0;
+  const rowCount = first ? cellsOf(first).length : 0;
   if (rowCount === 0) throw new InputError(place, "there are no rows.", SHAPES);
   const lines = sequence(rowCount).map((row) => row + 1);
   return { source: "data", rowCount, columns: new Map(entries), lines, lineNoun: "row" };
@@ -155,6 +155,17 @@ export function columnOf(table: Table, name: string, place: Place | string): Col
   if (problem) throw new InputError(place, `in ${table.source}, ${problem.cause}`, problem.fix);
   const fix = suggest(printName(name), [...table.columns.keys()].map(printName), "columns");
   throw new InputError(place, `${table.source} has no column ${printName(name)}.`, fix);
+}
+
+/** One number for each row, the same wherever the column's value is. */
+export const cellsOf = (column: Column): Float64Array | Int32Array =>
+  column.kind === "number" ? column.values : column.codes;
+
+/** Whether two rows differ in a column. They do not if the table lacks it. */
+export function differsIn({ columns }: Table, name: string): (row: number, other: number) => boolean {
+  const column = columns.get(name);
+  const cells = column && cellsOf(column);
+  return (row, other) => !Object.is(cells?.[row], cells?.[other]);
 }
 
 export const isMissing = (column: Column, row: number): boolean =>

@@ -5,7 +5,7 @@ import { count, InputError, type Place } from "../language/errors.js";
 import { printExpression, printName } from "../language/print.js";
 import { describeRow } from "./describe.js";
 import type { Computed } from "./field.js";
-import { numbersAsLevels } from "./levels.js";
+import { asLevels } from "./levels.js";
 import { firstChange, subjectShares } from "./spells.js";
 import { columnOf } from "./table.js";
 import { refuseTwinLevels } from "./text-checks.js";
@@ -50,7 +50,7 @@ export function namedClusters(table: Table, { name, place }: NamedColumn, { spel
     const cause = `${printName(name)} changes within a subject, on ${describeRow(table, row)}.`;
     throw new InputError(place, cause, "Give each subject one cluster, such as the one at entry.");
   }
-  const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { codes, levels } = asLevels(column);
   return { name, codes, labels: levels, copies: new Float64Array(levels.length).fill(1) };
 }
 

@@ -82,6 +82,13 @@ export const cumulativeSum = scan("cumulativeSum");
 export const reverseCumulativeSum = scan("reverseCumulativeSum");
 export const cumulativeLogSumExp = scan("cumulativeLogSumExp");
 
+/** These columns as they are. `length` is needed only where there may be none. */
+export const matrixOf = (columns: readonly Float64Array[], length = columns[0].length): Matrix => ({
+  columns,
+  rows: sequence(length),
+  centres: columns.map(() => 0),
+});
+
 export function matVec(matrix: Matrix, vector: Node): Node {
   if (matrix.columns.length === 0) return toNode(0);
   return createNode({ op: "matVec", matrix }, [broadcast(vector, matrix.columns.length)], matrix.rows.length);

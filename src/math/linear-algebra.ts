@@ -74,6 +74,18 @@ export function solveLower(lower: Float64Array, size: number, right: Float64Arra
   }
 }
 
+/** Solves L L' x = right. */
+export function solveCholesky(lower: Float64Array, right: Float64Array): Float64Array {
+  const size = right.length;
+  const solution = new Float64Array(size);
+  solveLower(lower, size, right, solution);
+  for (let i = size - 1; i >= 0; i--) {
+    for (let k = i + 1; k < size; k++) solution[i] -= lower[k * size + i] * solution[k];
+    solution[i] /= lower[i * size + i];
+  }
+  return solution;
+}
+
 /** Turns two rows of a matrix through the angle with the given cosine and sine, in place. */
 function rotateRows(matrix: Float64Array, size: number, first: number, second: number, cosine: number, sine: number) {
   for (let k = 0; k < size; k++) {

@@ -1,5 +1,5 @@
 // Weighted logistic regression with any number of outcomes, by Newton's method with step halving.
-import { cholesky, solveLower } from "./linear-algebra.js";
+import { cholesky, solveCholesky } from "./linear-algebra.js";
 
 export interface LogitRows {
   /** Row by row, `columns` wide. */
@@ -74,13 +74,7 @@ function newtonStep({ gradient, information }: ReturnType<typeof measure>): Floa
   const lower = cholesky(information, size);
   // A pivot that is only rounding error means that some columns are collinear.
   if (!lower || gradient.some((_, c) => lower[c * size + c] ** 2 < 1e-11 * information[c * size + c])) return undefined;
-  const step = new Float64Array(size);
-  solveLower(lower, size, gradient, step);
-  for (let i = size - 1; i >= 0; i--) {
-    for (let k = i + 1; k < size; k++) step[i] -= lower[k * size + i] * step[k];
-    step[i] /= lower[i * size + i];
-  }
-  return step;
+  return solveCholesky(lower, gradient);
 }
 
 /** `precisions` are those of a normal penalty on each column's coefficients. Columns should be of about unit size. */

@@ -1,7 +1,7 @@
 // Ways to split the subjects, so that fitted curves can be laid over Kaplan-Meier curves.
 import type { BoundModel } from "../../models/build/bound-model.js";
 import type { Column } from "../contracts/data.js";
-import { numbersAsLevels } from "../data/levels.js";
+import { asLevels } from "../data/levels.js";
 import { quantilesOf } from "../data/moments.js";
 import { firstChange } from "../data/spells.js";
 import { hasGaps } from "../data/table.js";
@@ -24,7 +24,7 @@ function hasFewValues(values: Float64Array): boolean {
 
 function byLevel(name: string, column: Column): Grouping | undefined {
   if (column.kind === "number" && !hasFewValues(column.values)) return undefined;
-  const { codes, levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { codes, levels } = asLevels(column);
   const labels = column.kind === "text" ? levels : levels.map((level) => `${name} = ${level}`);
   return levels.length <= MOST_GROUPS ? { title: `By ${name}`, labels, codes } : undefined;
 }

@@ -3,9 +3,9 @@ import type { BoundModel } from "../../models/build/bound-model.js";
 import type { Table } from "../contracts/data.js";
 import type { Draws } from "../contracts/draws.js";
 import type { Point, PredictedDraw, Prediction, PredictOptions } from "../contracts/prediction.js";
+import { TIE_TOLERANCE } from "../data/ties.js";
 import { hdiOf } from "../diagnostics/hdi.js";
 import { count, InputError } from "../language/errors.js";
-import { ROUNDING } from "./prediction/breaks.js";
 import { evenly, hasRatesAtExit, type Law, lawOf, someDraws } from "./prediction/law.js";
 import { DURATIONS, OVER_TIME } from "./prediction/options.js";
 import { firstEntry } from "./prediction/origin.js";
@@ -33,7 +33,7 @@ const ROUGH = 1e-4;
 const isComparison = ({ targets: [target] }: Answered) => target === "difference" || target === "ratio";
 
 function isExtrapolated(law: Law, { quantity, points, start }: Question, j: number, median: number | null): boolean {
-  const isLate = (time: number) => !(time <= law.lastSeen * (1 + ROUNDING));
+  const isLate = (time: number) => !(time <= law.lastSeen * (1 + TIE_TOLERANCE));
   const first = firstEntry(law.fitted.followUp);
   if (OVER_TIME.includes(quantity) && points[j] < first) return true;
   if (quantity === "hazard") return isLate(points[j]);

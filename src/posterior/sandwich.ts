@@ -18,7 +18,7 @@ import type { Clusters } from "../contracts/data.js";
 import type { Draws } from "../contracts/draws.js";
 import type { Values } from "../contracts/part.js";
 import { add, mul, product, sub } from "../graph/arithmetic.js";
-import { broadcast, concatenate, gather, matTVec, matVec, segmentLogSumExp, sequence, sum } from "../graph/columns.js";
+import { broadcast, concatenate, gather, matrixOf, matTVec, matVec, segmentLogSumExp, sum } from "../graph/columns.js";
 import { isConcave } from "../graph/concavity.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data, input, type Node, toNode } from "../graph/node.js";
@@ -170,11 +170,6 @@ function measure(
   return adjustmentAt(target, posterior.report(maximize(posterior).position).slice(), clusters, isCoefficient);
 }
 
-const matrixOf = (columns: readonly Float64Array[]) => ({
-  columns,
-  rows: sequence(columns[0].length),
-  centres: columns.map(() => 0),
-});
 const distancesOf = ({ readings, centre }: Adjustment, vector: Node) =>
   matTVec(matrixOf(readings), sub(vector, data(centre)));
 

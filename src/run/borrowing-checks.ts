@@ -1,7 +1,8 @@
 // Refuses times in two units, and a power prior that can inform nothing.
 import { followUpOf } from "../../models/build/bind.js";
-import { type BoundModel, totalsOf } from "../../models/build/bound-model.js";
+import type { BoundModel } from "../../models/build/bound-model.js";
 import { HISTORICAL } from "../../models/build/pooling.js";
+import { totalsOf } from "../../models/build/totals.js";
 import type { Sample, Table } from "../contracts/data.js";
 import type { Regression } from "../contracts/part.js";
 import { buildDesign } from "../data/design.js";

@@ -5,7 +5,7 @@ import { sampleRequest } from "../../models/build/requirements.js";
 import type { FrozenGrouping, Table } from "../contracts/data.js";
 import type { Model } from "../contracts/description.js";
 import type { Resolution } from "../contracts/part.js";
-import { numbersAsLevels } from "../data/levels.js";
+import { asLevels } from "../data/levels.js";
 import { prepareSample } from "../data/sample.js";
 import { isRecord } from "../dsl/shapes.js";
 import { InputError } from "../language/errors.js";
@@ -15,7 +15,7 @@ const [FEWEST_LEVELS, RARE_LEVEL] = [10, 5];
 
 function levelsOf(table: Table, name: string) {
   const column = table.columns.get(name);
-  return !column ? { codes: [], levels: [] } : column.kind === "text" ? column : numbersAsLevels(column.values);
+  return !column ? { codes: [], levels: [] } : asLevels(column);
 }
 
 function namesPatients({ description: { outcome }, sample }: BoundModel, column: string): boolean {

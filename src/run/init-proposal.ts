@@ -4,7 +4,7 @@ import { cox, proportionalHazards, weibull } from "../../models/index.js";
 import type { Table } from "../contracts/data.js";
 import type { Outcome } from "../contracts/description.js";
 import { datesIn } from "../data/calendar.js";
-import { numbersAsLevels } from "../data/levels.js";
+import { asLevels } from "../data/levels.js";
 import { InputError, list } from "../language/errors.js";
 import { printName, printText } from "../language/print.js";
 import {
@@ -71,7 +71,7 @@ function termsOf(
 
 export function propose(table: Table): Proposal {
   const all = [...table.columns].map(([name, column]) => {
-    const { levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+    const { levels } = asLevels(column);
     return { name, column, levels };
   });
   const { fields: outcome, used, warnings } = proposeOutcome(all, table);

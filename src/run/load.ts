@@ -1,9 +1,10 @@
 // The first steps of every command that takes a model: load the script, read the data, and bind the two.
 import { basename, dirname, extname } from "node:path";
 import { followUpOf } from "../../models/build/bind.js";
-import { bindModel, type BoundModel, totalsOf } from "../../models/build/bound-model.js";
+import { bindModel, type BoundModel } from "../../models/build/bound-model.js";
 import { refuseSandwich } from "../../models/build/cluster-terms.js";
 import { quantitiesOf } from "../../models/build/posterior.js";
+import { totalsOf } from "../../models/build/totals.js";
 import { verifyAtStart } from "../../models/build/verify.js";
 import type { Sample, Table } from "../contracts/data.js";
 import type { Model, TableSource } from "../contracts/description.js";

@@ -5,7 +5,7 @@ import type { Model } from "../contracts/description.js";
 import type { Member } from "../contracts/many.js";
 import type { Resolution } from "../contracts/part.js";
 import { computeField } from "../data/field.js";
-import { numbersAsLevels } from "../data/levels.js";
+import { asLevels } from "../data/levels.js";
 import { applyFilter } from "../data/row-choice.js";
 import { columnOf, selectRows } from "../data/table.js";
 import { constantValues, overridden } from "../dsl/many.js";
@@ -47,7 +47,7 @@ function levelsOf({ by, where }: Model, table: Table) {
   const all = sequence(table.rowCount);
   const filter = where && computeField({ text: where, place: { label: "where", quote: where } }, table);
   const column = columnOf(filter ? selectRows(table, applyFilter(table, all, filter).rows) : table, by, place);
-  const { levels } = column.kind === "text" ? column : numbersAsLevels(column.values);
+  const { levels } = asLevels(column);
   if (levels.length === 0) throw new InputError(place, `${by} is missing in every row.`, "Choose another column.");
   return levels.map((level) => ({
     column: by,

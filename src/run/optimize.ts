@@ -1,9 +1,9 @@
 // The `optimize` command: the posterior mode or the maximum likelihood, with standard errors.
 import { followUpOf } from "../../models/build/bind.js";
-import { totalsOf } from "../../models/build/bound-model.js";
 import { integrated } from "../../models/build/integration.js";
 import { type Objective, objectiveOf } from "../../models/build/posterior.js";
 import { ratioSums } from "../../models/build/ratios.js";
+import { totalsOf } from "../../models/build/totals.js";
 import { maximize, type Optimum } from "../../samplers/optimizer.js";
 import type { RunningTarget } from "../compile/target.js";
 import { startTarget } from "../compile/target.js";

@@ -2,7 +2,7 @@
 import type { BoundModel } from "../../models/build/bound-model.js";
 import type { Followed, Spells, Table } from "../contracts/data.js";
 import { spellsOf } from "../data/spells.js";
-import { selectRows } from "../data/table.js";
+import { differsIn, selectRows } from "../data/table.js";
 import { pickRows, sequence } from "../graph/columns.js";
 import { InputError } from "../language/errors.js";
 import { subjectOfRows, unitsOf } from "../posterior/subjects.js";
@@ -15,12 +15,6 @@ import type { Course } from "./seen.js";
 function neighbours({ order, bounds }: Spells): [number, number][] {
   const starts = new Set(bounds);
   return [...order].flatMap((row, k): [number, number][] => (starts.has(k) ? [] : [[order[k - 1], row]]));
-}
-
-function differs({ columns }: Table, name: string, [row, other]: readonly number[]): boolean {
-  const column = columns.get(name);
-  const cells = column?.kind === "text" ? column.codes : column?.values;
-  return !Object.is(cells?.[row], cells?.[other]);
 }
 
 /** With no `subject`, a cluster or a group is one if each of its rows starts where the one before it stops. */
@@ -57,7 +51,8 @@ export function recurrencesIn(model: BoundModel, hasVisits: boolean): { subject?
       "Simulate exact times, without visits.",
     );
   const history = model.reads.find((name) => {
-    const changes = pairs.filter((pair) => differs(table, name, pair));
+    const differs = differsIn(table, name);
+    const changes = pairs.filter(([row, other]) => differs(row, other));
     return changes.length > 0 && changes.every(([row]) => outcome.event[row] === 1);
   });
   if (history === undefined) return found;
@@ -76,11 +71,10 @@ export function joinRows<Rows extends Cohort & { origins: Int32Array }>(rows: Ro
   const { table, followed, origins } = rows;
   const { time, entry = time.map(() => 0) } = followed;
   const owners = subjectOfRows(followed);
+  const changes = names.map((name) => differsIn(table, name));
   const kept = sequence(time.length).filter(
     (row) =>
-      owners[row] !== owners[row - 1] ||
-      entry[row] > time[row - 1] ||
-      names.some((name) => differs(table, name, [row - 1, row])),
+      owners[row] !== owners[row - 1] || entry[row] > time[row - 1] || changes.some((between) => between(row - 1, row)),
   );
   return {
     ...rows,

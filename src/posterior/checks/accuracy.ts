@@ -1,12 +1,14 @@
 // How well a model's predictions rank subjects and match their outcomes, in the fitted rows or in new ones.
 import { followUpOf } from "../../../models/build/bind.js";
-import { type BoundModel, totalsOf } from "../../../models/build/bound-model.js";
+import type { BoundModel } from "../../../models/build/bound-model.js";
 import type { Source } from "../../../models/build/frame.js";
+import { totalsOf } from "../../../models/build/totals.js";
 import type { Accuracy, Chart, Gallery } from "../../contracts/assessment.js";
 import type { Clusters } from "../../contracts/data.js";
 import type { FollowUp } from "../../contracts/part.js";
 import { ofCause } from "../../data/causes.js";
 import { numbersAsLevels } from "../../data/levels.js";
+import { TIE_TOLERANCE } from "../../data/ties.js";
 import { mean } from "../../diagnostics/moments.js";
 import { pickRows, sequence } from "../../graph/columns.js";
 import { count, InputError } from "../../language/errors.js";
@@ -22,7 +24,6 @@ import {
 import { concordanceOf } from "../decisions/concordance.js";
 import { groupsToRedraw } from "../decisions/redrawn-groups.js";
 import { byRow, rowIncidences } from "../decisions/row-risks.js";
-import { ROUNDING } from "../prediction/breaks.js";
 import { causesOf } from "../prediction/incidence.js";
 import { type Law, lawOf, someDraws } from "../prediction/law.js";
 import { newRows } from "../prediction/new-rows.js";
@@ -99,7 +100,7 @@ function sharedGroups(model: BoundModel): Clusters | undefined {
 function judgedRows(law: Law, source: Source, whole: FollowUp, horizon: number, skip: Context["skip"]) {
   const all = sequence(whole.time.length);
   const ends = stratumEnds(law, source, all);
-  const rows = all.filter((row) => ends[row] * (1 + ROUNDING) >= horizon);
+  const rows = all.filter((row) => ends[row] * (1 + TIE_TOLERANCE) >= horizon);
   if (rows.length === all.length) return { rows, followUp: whole };
   if (rows.length === 0)
     throw new NoMeaning("None of these rows' strata was followed to the horizon. Give an earlier one.");

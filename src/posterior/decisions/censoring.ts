@@ -1,11 +1,11 @@
 // Inverse-censoring weights, which let those whose outcome at a horizon is known stand for the rest.
 import type { Clusters } from "../../contracts/data.js";
 import type { FollowUp } from "../../contracts/part.js";
+import { TIE_TOLERANCE } from "../../data/ties.js";
 import { sequence } from "../../graph/columns.js";
 import { InputError } from "../../language/errors.js";
 import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
-import { ROUNDING } from "../prediction/breaks.js";
 
 /** Right-censored subjects, and a time. */
 export interface Watched {
@@ -32,7 +32,7 @@ export function obstacleToWeights({ window, entry, spells }: FollowUp): string |
 
 /** A horizon that is one of these times but for rounding, as after a change of unit, is that time. */
 export const snapHorizon = ({ time }: Pick<FollowUp, "time">, horizon: number): number =>
-  time.find((at) => Math.abs(at - horizon) <= ROUNDING * horizon) ?? horizon;
+  time.find((at) => Math.abs(at - horizon) <= TIE_TOLERANCE * horizon) ?? horizon;
 
 export function refuseHorizon(
   { time, event }: FollowUp,

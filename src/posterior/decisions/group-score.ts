@@ -5,6 +5,7 @@ import { createFrame, Source } from "../../../models/build/frame.js";
 import { rowsOf } from "../../../models/build/rows.js";
 import type { Table } from "../../contracts/data.js";
 import type { Draws } from "../../contracts/draws.js";
+import { TIE_TOLERANCE } from "../../data/ties.js";
 import { exp } from "../../graph/arithmetic.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { toNode } from "../../graph/node.js";
@@ -13,7 +14,7 @@ import { gaussRule } from "../../math/quadrature.js";
 import { valuesFromDraw } from "../draw-values.js";
 import { kaplanMeier } from "../kaplan-meier.js";
 import { overDraws } from "../over-draws.js";
-import { breaksOf, isStepped, rising, ROUNDING, stepsWithin } from "../prediction/breaks.js";
+import { breaksOf, isStepped, rising, stepsWithin } from "../prediction/breaks.js";
 import { type Law, lawOf, refuseRatesAtExit } from "../prediction/law.js";
 import { newRows } from "../prediction/new-rows.js";
 import { MOST_UNFOLLOWED } from "../prediction/strata.js";
@@ -103,7 +104,7 @@ export function refuseUnscorable(model: BoundModel, horizon: number): void {
     .sort((a, b) => a.end - b.end);
   let room = MOST_UNFOLLOWED * total(counts);
   const { end = Infinity } = ended.find(({ left }) => (room -= left) < 0) ?? {};
-  if (horizon > end * (1 + ROUNDING))
+  if (horizon > end * (1 + TIE_TOLERANCE))
     throw new InputError(
       "the option horizon",
       `many subjects are in strata whose follow-up ends by ${end}, and a Cox baseline says nothing of later times.`,

@@ -1,6 +1,7 @@
 // The times at which a lifetime's formula changes, read off its graph, so that no part has to list them.
 import { countBelow } from "../../../models/baselines/cuts.js";
 import type { Frame } from "../../contracts/part.js";
+import { TIE_TOLERANCE } from "../../data/ties.js";
 import { input, literal, type Node, topologicalOrder } from "../../graph/node.js";
 import type { Cohort } from "./cohort.js";
 import type { Law } from "./law.js";
@@ -28,15 +29,12 @@ export const cornersOf = (law: Law, { frame, makeup }: Cohort): number[] =>
 /** In order, without repeats. */
 export const rising = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
 
-/** The relative difference below which two times are tied, as in the likelihood. */
-export const ROUNDING = 1.5e-8;
-
 /** Moves a time that is on a cut, a jump or a whole period but for rounding exactly there. */
 export function snapper(law: Law, frame: Frame): (time: number) => number {
   const marks = law.jumps ?? breaksOf(law, frame);
   return (time) => {
-    const mark = law.lifetime?.discrete ? Math.round(time) : marks[countBelow(marks, time * (1 - ROUNDING))];
-    return Math.abs(time - mark) <= ROUNDING * time ? mark : time;
+    const mark = law.lifetime?.discrete ? Math.round(time) : marks[countBelow(marks, time * (1 - TIE_TOLERANCE))];
+    return Math.abs(time - mark) <= TIE_TOLERANCE * time ? mark : time;
   };
 }
 

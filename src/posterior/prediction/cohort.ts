@@ -1,6 +1,7 @@
 // The subjects whom a prediction is for, in the groups that are averaged over.
 import { createFrame, type Source } from "../../../models/build/frame.js";
 import type { FollowUp, Frame, KnownHazard } from "../../contracts/part.js";
+import { cellsOf } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
 import type { Law } from "./law.js";
 import type { Makeup } from "./periods.js";
@@ -41,7 +42,7 @@ export function alike({ table, imputed }: Source, names: readonly string[], subj
   const columns = names.flatMap((name) => {
     const column = table.columns.get(name);
     if (!column) return [];
-    return { cells: column.kind === "number" ? column.values : column.codes, ...column, isImputed: imputed.has(name) };
+    return { cells: cellsOf(column), ...column, isImputed: imputed.has(name) };
   });
   const found = new Map<string, Subject[]>();
   for (const subject of subjects) {

@@ -3,6 +3,7 @@ import { range } from "d3";
 import { countBelow } from "../../../models/baselines/cuts.js";
 import { rowsOf } from "../../../models/build/rows.js";
 import type { FollowUp } from "../../contracts/part.js";
+import { differsIn } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
 import { rowOf } from "../../math/linear-algebra.js";
 import { clamp } from "../checks/context.js";
@@ -15,13 +16,19 @@ import type { Periods } from "./periods.js";
 /** With more distinct times than this, those at risk at the start of each period stand for all of it. */
 const [LEAST_PERIODS, MOST_PERIODS, CELLS] = [100, 400, 2e4];
 
+const found = new WeakMap<FollowUp, ReadonlyMap<number, Int32Array>>();
+
 /** Each subject's rows in order of time, by the first of them. Survival ends with a first event, and so do these. */
-export function pathsOf({ spells, event }: FollowUp): Map<number, Int32Array> {
+function pathsOf(followUp: FollowUp): ReadonlyMap<number, Int32Array> {
+  const known = found.get(followUp);
+  if (known) return known;
+  const { spells, event } = followUp;
   const paths = new Map<number, Int32Array>();
   for (let subject = 1; spells && subject < spells.bounds.length; subject++) {
     const rows = spells.order.subarray(spells.bounds[subject - 1], spells.bounds[subject]);
     paths.set(rows[0], rows.subarray(0, rows.findIndex((row) => event[row] === 1) + 1 || rows.length));
   }
+  found.set(followUp, paths);
   return paths;
 }
 
@@ -35,9 +42,8 @@ export const rowsToFirstEvent = (followUp: FollowUp): Int32Array =>
 export function changingColumns({ reads, fitted: { followUp, source } }: Law): string[] {
   const paths = [...pathsOf(followUp).values()];
   return reads.filter((name) => {
-    const column = source.table.columns.get(name);
-    const cells = column?.kind === "text" ? column.codes : column?.values;
-    return cells && paths.some((rows) => rows.some((row) => !Object.is(cells[row], cells[rows[0]])));
+    const differs = differsIn(source.table, name);
+    return paths.some((rows) => rows.some((row) => differs(row, rows[0])));
   });
 }
 
@@ -109,7 +115,7 @@ function periodsOf(spells: readonly Spell[], first: number, size: number, law: L
 
 /** For groups of the fitted subjects. A group of one follows that subject's own path, and then keeps its last values. */
 export function alongPaths(law: Law, groups: readonly (readonly Subject[])[]): Cohort {
-  const paths = pathsOnce(law.fitted.followUp);
+  const paths = pathsOf(law.fitted.followUp);
   // Each part is the last of some rows that lead up to it, in a table of those alone.
   const [index, bounds, owners] = [[] as number[], [0], [] as number[]];
   const periods = groups.map((subjects, g) => {
@@ -131,12 +137,4 @@ export function alongPaths(law: Law, groups: readonly (readonly Subject[])[]): C
     groupOf: Int32Array.from(owners),
     makeup: { averages: "hazards", parts, periods },
   };
-}
-
-const found = new WeakMap<FollowUp, Map<number, Int32Array>>();
-
-function pathsOnce(followUp: FollowUp): Map<number, Int32Array> {
-  const paths = found.get(followUp) ?? pathsOf(followUp);
-  found.set(followUp, paths);
-  return paths;
 }

@@ -2,9 +2,9 @@
 import { ticks } from "d3";
 import type { Cause } from "../../contracts/part.js";
 import type { PredictOptions } from "../../contracts/prediction.js";
+import { TIE_TOLERANCE } from "../../data/ties.js";
 import { DAYS_IN_YEAR, daysIn, TIME_UNITS } from "../../data/time-units.js";
 import { InputError, list } from "../../language/errors.js";
-import { ROUNDING } from "./breaks.js";
 import { causesOf } from "./incidence.js";
 import type { Law } from "./law.js";
 import { OVER_TIME } from "./options.js";
@@ -119,12 +119,12 @@ export function questionOf(
   const chosen = () =>
     options.times === undefined ? defaultTimes(law, options, start, end) : read(options.times, "times");
   const times = OVER_TIME.includes(quantity) ? chosen() : [];
-  const early = times.find((time) => time < start * (1 - ROUNDING));
+  const early = times.find((time) => time < start * (1 - TIE_TOLERANCE));
   if (early !== undefined) {
     const fix = `Times are counted from 0, not from --given. For ${early} later, write ${start + early}.`;
     throw new InputError("the option times", `${early} is before ${start}, to which survival is given.`, fix);
   }
-  const late = [start, ...times].find((time) => time > end * (1 + ROUNDING));
+  const late = [start, ...times].find((time) => time > end * (1 + TIE_TOLERANCE));
   if (late !== undefined) {
     const whose = end < law.lastSeen ? " in these rows' strata" : "";
     const cause = `${late} is past the end of follow-up${whose}, ${end}, and a Cox baseline says nothing of later times.`;
@@ -134,7 +134,7 @@ export function questionOf(
       `Use times up to ${end}. ${FLEXIBLE}`,
     );
   }
-  const fraction = times.find((time) => Math.abs(time - Math.round(time)) > ROUNDING * time);
+  const fraction = times.find((time) => Math.abs(time - Math.round(time)) > TIE_TOLERANCE * time);
   if (quantity === "hazard" && law.lifetime?.discrete && fraction !== undefined)
     throw new InputError(
       "the option times",

@@ -3,9 +3,9 @@ import type { Source } from "../../../models/build/frame.js";
 import { windowsOf } from "../../../models/lifetime.js";
 import type { Table as Rows } from "../../contracts/data.js";
 import type { Point, PredictOptions } from "../../contracts/prediction.js";
+import { TIE_TOLERANCE } from "../../data/ties.js";
 import { sequence } from "../../graph/columns.js";
 import { count, InputError, list } from "../../language/errors.js";
-import { ROUNDING } from "./breaks.js";
 import { alike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
 import type { Law } from "./law.js";
 import { type Contrast, contrastOf, newRows } from "./new-rows.js";
@@ -70,7 +70,7 @@ function answered(population: Population, question: Question): Omit<Answered, "t
   const { quantity, points, start } = question;
   const isDuration = DURATIONS.includes(quantity);
   return endsOf(population, start).map((end, g) => {
-    const isPast = (time: number) => time > end * (1 + ROUNDING);
+    const isPast = (time: number) => time > end * (1 + TIE_TOLERANCE);
     const values = table[g].map((draws, j) => (isPast(isDuration ? start : points[j]) ? draws.map(() => NaN) : draws));
     if (!isDuration || isPast(start)) return { values };
     return { values, bounds: values.map((draws) => [draws.map((time) => Math.min(time, end - start)), draws]) };

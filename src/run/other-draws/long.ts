@@ -1,10 +1,9 @@
 // Widens draws that take several rows each, as xarray's `to_dataframe` and R's long formats write them.
 import type { Column, Table } from "../../contracts/data.js";
-import { pick, selectRows } from "../../data/table.js";
+import { cellsOf, pick, selectRows } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
 import { CHAIN, ITERATION } from "../draws-csv.js";
 
-const cellsOf = (column: Column) => (column.kind === "number" ? column.values : column.codes);
 const labelAt = (column: Column, row: number) =>
   column.kind === "number" ? String(column.values[row]) : column.levels[column.codes[row]];
 
