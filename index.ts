@@ -2,56 +2,57 @@
 export * from "./models/index.js";
 export { model } from "./src/dsl/model.js";
 export { expr, param } from "./src/dsl/param.js";
-export { study } from "./src/dsl/study.js";
-export { InputError } from "./src/language/errors.js";
-export { assess } from "./src/run/assess.js";
-export { check } from "./src/run/check.js";
-export { compare } from "./src/run/compare.js";
-export { fit, ImproperPosteriorError } from "./src/run/fit.js";
-export { init } from "./src/run/init.js";
-export { optimize } from "./src/run/optimize.js";
-export { predict } from "./src/run/predict.js";
-export { riskGroups } from "./src/run/risk-groups.js";
-export { riskProfile } from "./src/run/risk-profile.js";
-export { report, summary } from "./src/run/summary.js";
-export { calibrate, runStudy, simulate } from "./src/study/commands.js";
+export { study } from "./src/analyses/study/description.js";
+export { InputError } from "./src/base/errors.js";
+export { assess } from "./src/node/commands/assess.js";
+export { check } from "./src/inference/check.js";
+export { compare } from "./src/node/commands/compare.js";
+export { fit, ImproperPosteriorError } from "./src/node/commands/fit.js";
+export { init } from "./src/node/commands/init.js";
+export { optimize } from "./src/inference/optimize.js";
+export { predict } from "./src/node/commands/predict.js";
+export { riskGroups } from "./src/node/commands/risk-groups.js";
+export { riskProfile } from "./src/node/commands/risk-profile.js";
+export { report, summary } from "./src/node/commands/summary.js";
+export { calibrate, runStudy, simulate } from "./src/node/commands/study-entry.js";
 
 export type {
   Distribution,
   FrailtyDistribution,
   Lifetime,
-  Likelihood,
   Model,
-  Outcome,
   Slot,
-  TableFile,
   SpatialCorrelation,
-  TableInMemory,
-} from "./src/contracts/description.js";
-export type { ComparedRun, Many, ManyFits } from "./src/contracts/many.js";
-export type { PredictedDraw, Prediction, PredictOptions, PredictResult } from "./src/contracts/prediction.js";
-export type {
-  CheckResult,
-  Diagnosis,
-  OptimizeResult,
-  ParameterSummary,
-  Propriety,
-  RunSummary,
-} from "./src/contracts/summary.js";
+} from "./src/dsl/description.js";
+export type { Likelihood } from "./src/dsl/description.js";
+export type { Outcome } from "./src/data/outcome/description.js";
+export type { TableFile, TableInMemory } from "./src/data/source.js";
+export type { Many, ManyFits } from "./src/analyses/many-fits/types.js";
+export type { ComparedRun } from "./src/analyses/compare/types.js";
+export type { PredictedDraw, Prediction, PredictOptions, PredictResult } from "./src/predict/types.js";
+export type { CheckResult, OptimizeResult, RunSummary } from "./src/inference/results.js";
+export type { Diagnosis, ParameterSummary } from "./src/diagnostics/types.js";
+export type { Propriety } from "./src/propriety/propriety.js";
 export type {
   AppliedRule,
   ApplyRuleOptions,
   RiskGroupsOptions,
   RiskGroupsResult,
-} from "./src/contracts/risk-groups.js";
-export type { RiskProfileOptions, RiskProfileResult } from "./src/contracts/risk-profile.js";
-export type { SimulateOptions, SimulateResult } from "./src/contracts/simulation.js";
-export type { CalibrateOptions, CalibrationResult, Study, StudyOptions, StudyResult } from "./src/contracts/study.js";
-export type { AssessResult } from "./src/contracts/assessment.js";
-export type { AssessOptions } from "./src/run/assess.js";
-export type { Progress } from "./src/run/chain.js";
-export type { CompareOptions } from "./src/run/compare.js";
-export type { FitOptions } from "./src/run/fit-options.js";
-export type { ExampleList, InitOptions, InitResult } from "./src/run/init.js";
-export type { OptimizeOptions } from "./src/run/optimize.js";
-export type { ReportOptions, ReportResult, SummaryOptions } from "./src/run/summary.js";
+} from "./src/analyses/risk-groups/types.js";
+export type { RiskProfileOptions, RiskProfileResult } from "./src/analyses/risk-profile/types.js";
+export type { SimulateOptions, SimulateResult } from "./src/simulation/types.js";
+export type {
+  CalibrateOptions,
+  CalibrationResult,
+  Study,
+  StudyOptions,
+  StudyResult,
+} from "./src/analyses/study/types.js";
+export type { AssessResult } from "./src/analyses/assess/types.js";
+export type { AssessOptions } from "./src/node/commands/assess.js";
+export type { Progress } from "./src/inference/sampling/chain.js";
+export type { CompareOptions } from "./src/node/commands/compare.js";
+export type { FitOptions } from "./src/inference/options.js";
+export type { ExampleList, InitOptions, InitResult } from "./src/node/commands/init.js";
+export type { OptimizeOptions } from "./src/inference/optimize.js";
+export type { ReportOptions, ReportResult, SummaryOptions } from "./src/node/commands/summary.js";

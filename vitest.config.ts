@@ -13,7 +13,7 @@ const LONG = [
   "test/propriety/{lifetimes,properties}.test.ts",
   "test/samplers/hidden-mass.test.ts",
   "test/simulation/{designs,models}.test.ts",
-  "test/study/*.test.ts",
+  "test/analyses/study/*.test.ts",
 ];
 
 export default defineConfig({

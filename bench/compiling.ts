@@ -1,6 +1,6 @@
 // What it costs to get from a bound model to a program, once the module is cached, as in a refit.
-import { objectiveOf } from "../models/build/posterior.js";
-import { compileTarget } from "../src/run/compile-target.js";
+import { compileTarget } from "../src/inference/sampling/compile-target.js";
+import { objectiveOf } from "../src/model/objective.js";
 import { bind, byModel, simulate } from "./data.js";
 import { type Benchmark, nanoseconds } from "./measure.js";
 

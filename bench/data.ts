@@ -1,9 +1,9 @@
 // Seeded simulated trials, and the models that the benchmarks fit to them.
 import * as rs from "../index.js";
-import { bindModel } from "../models/build/bound-model.js";
-import { type Objective, objectiveOf } from "../models/build/posterior.js";
 import { tableFrom } from "../src/data/table.js";
 import { createRandom } from "../src/math/random.js";
+import { bindModel } from "../src/model/bound-model.js";
+import { type Objective, objectiveOf } from "../src/model/objective.js";
 
 export type Trial = Record<string, number[]>;
 

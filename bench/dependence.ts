@@ -4,10 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as rs from "../index.js";
-import { bindModel } from "../models/build/bound-model.js";
-import { objectiveOf } from "../models/build/posterior.js";
 import { tableFrom } from "../src/data/table.js";
-import { guidesOf } from "../src/run/guides.js";
+import { reparameterisationOf } from "../src/inference/sampling/reparameterise.js";
+import { bindModel } from "../src/model/bound-model.js";
+import { objectiveOf } from "../src/model/objective.js";
 import { simulate } from "./data.js";
 import { type Benchmark, callsOf, nanoseconds } from "./measure.js";
 
@@ -30,7 +30,7 @@ export const clusters: Benchmark = {
     const rows = Object.entries(LIKELIHOODS).map(([name, likelihood]) => {
       const gradients = tables.map((table) => {
         const bound = bindModel(rs.model({ outcome: { time: "time", event: "event" }, likelihood }), table);
-        return callsOf(objectiveOf(bound, "posterior", guidesOf(bound))).gradient;
+        return callsOf(objectiveOf(bound, "posterior", reparameterisationOf(bound))).gradient;
       });
       const [small, medium, large] = nanoseconds(gradients, 10);
       return [name, { "1k / 100": medium / small, "10k / 1k": large / medium, "ms at 10k": large / 1e6 }] as const;

@@ -1,9 +1,9 @@
 // What a gradient costs in each example, in values of the same density.
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { objectiveOf } from "../models/build/posterior.js";
-import { guidesOf } from "../src/run/guides.js";
-import { load, withPlan } from "../src/run/load.js";
+import { reparameterisationOf } from "../src/inference/sampling/reparameterise.js";
+import { objectiveOf } from "../src/model/objective.js";
+import { load, withPlan } from "../src/node/scripts/load.js";
 import { type Benchmark, callsOf, nanoseconds } from "./measure.js";
 
 const FOLDER = fileURLToPath(new URL("../examples/", import.meta.url));
@@ -17,7 +17,7 @@ export const examples: Benchmark = {
       const { model } = await withPlan(FOLDER + file, {}, async ({ fits, name }) =>
         load(await fits[0].prepare(), name),
       );
-      const calls = callsOf(objectiveOf(model, "posterior", guidesOf(model)));
+      const calls = callsOf(objectiveOf(model, "posterior", reparameterisationOf(model)));
       const [value, gradient] = nanoseconds([calls.value, calls.gradient], ROUNDS);
       results[file] = { "gradient / value": gradient / value };
     }

@@ -1,8 +1,8 @@
 // What each baseline's gradient costs beside the Weibull's, and a user's Weibull beside the built-in one.
 import * as rs from "../index.js";
-import { bindModel } from "../models/build/bound-model.js";
-import { objectiveOf } from "../models/build/posterior.js";
 import { tableFrom } from "../src/data/table.js";
+import { bindModel } from "../src/model/bound-model.js";
+import { objectiveOf } from "../src/model/objective.js";
 import { COVARIATES, simulate } from "./data.js";
 import { type Benchmark, callsOf, nanoseconds } from "./measure.js";
 

@@ -3,8 +3,8 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { tableToCsv } from "../src/data/formats/write-csv.js";
 import { tableFrom } from "../src/data/table.js";
-import { tableToCsv } from "../src/data/write-csv.js";
 import { simulate } from "./data.js";
 import type { Benchmark } from "./measure.js";
 

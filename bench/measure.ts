@@ -3,9 +3,9 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Objective } from "../models/build/posterior.js";
 import { startTarget } from "../src/compile/target.js";
-import { compileTarget } from "../src/run/compile-target.js";
+import { compileTarget } from "../src/inference/sampling/compile-target.js";
+import type { Objective } from "../src/model/objective.js";
 
 type Results = Record<string, Record<string, number>>;
 

@@ -6,13 +6,13 @@ import { join } from "node:path";
 import { fit } from "../index.js";
 import { exp } from "../src/graph/arithmetic.js";
 import { evaluate } from "../src/graph/interpreter.js";
-import { DRAW, readDraw } from "../src/posterior/draw-values.js";
-import { cohortOf, subjectsOf } from "../src/posterior/prediction/cohort.js";
-import { curveOn, gridOf, hoisted } from "../src/posterior/prediction/grid.js";
-import { lawOf } from "../src/posterior/prediction/law.js";
-import { surfaceOf } from "../src/posterior/prediction/surface.js";
-import { modelOfRun, openRun } from "../src/run/open.js";
-import { packageFile } from "../src/run/package.js";
+import { packageFile } from "../src/node/files/package.js";
+import { modelOfRun, openRun } from "../src/node/store/open.js";
+import { cohortOf, subjectsOf } from "../src/predict/cohort.js";
+import { curveOn, gridOf, hoisted } from "../src/predict/curves/grid.js";
+import { surfaceOf } from "../src/predict/curves/surface.js";
+import { DRAW, readDraw } from "../src/predict/draws/values.js";
+import { predictiveOf } from "../src/predict/predictive.js";
 import { COVARIATES, MODEL_NAMES, MODELS, simulate } from "./data.js";
 import { type Benchmark, nanoseconds } from "./measure.js";
 
@@ -36,12 +36,12 @@ function wholeCommand(run: string) {
 
 async function oneDraw(run: string) {
   const saved = openRun(run);
-  const law = lawOf(await modelOfRun(saved, {}), saved.draws, { seed: 1 });
-  const cohort = cohortOf(law, law.fitted.source, [subjectsOf(law.fitted.followUp)]);
+  const predictive = predictiveOf(await modelOfRun(saved, {}), saved.draws, { seed: 1 });
+  const cohort = cohortOf(predictive, predictive.fitted.source, [subjectsOf(predictive.fitted.followUp)]);
   const [time, grid] = [Float64Array.from({ length: TIMES }, (_, j) => STEP * (j + 1)), gridOf(cohort, TIMES)];
-  const reading = surfaceOf({ law, cohort }, ["survival"])(time);
-  const [survival] = hoisted([exp(curveOn(law, grid, cohort.frame, "time", time).logSurvival)], grid);
-  const { noise } = law.predictor;
+  const reading = surfaceOf({ predictive, cohort }, ["survival"])(time);
+  const [survival] = hoisted([exp(curveOn(predictive, grid, cohort.frame, "time", time).logSurvival)], grid);
+  const { noise } = predictive.predictor;
   const inputs = {
     time,
     [DRAW]: readDraw(saved.draws, 0, new Float64Array(saved.draws.names.length)),

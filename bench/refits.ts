@@ -4,11 +4,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as rs from "../index.js";
+import { refit } from "../src/analyses/study/refit.js";
 import { selectRows } from "../src/data/table.js";
 import { sequence } from "../src/graph/columns.js";
-import { loadTable } from "../src/run/tables.js";
+import { loadTable } from "../src/node/files/tables.js";
 import { valuesIn } from "../src/simulation/columns.js";
-import { refit } from "../src/study/refit.js";
 import { MODELS } from "./data.js";
 import type { Benchmark } from "./measure.js";
 

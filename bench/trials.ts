@@ -5,8 +5,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as rs from "../index.js";
+import { refit } from "../src/analyses/study/refit.js";
 import { tableFrom } from "../src/data/table.js";
-import { refit } from "../src/study/refit.js";
 import { type Benchmark, runCommand } from "./measure.js";
 
 const SCRIPT = `import * as rs from "riskset";

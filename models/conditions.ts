@@ -1,9 +1,11 @@
 // Builds the propriety conditions that several parts share.
-import type { Conditions, ConeSpec, Need, Plateau, RowConstraint, Term } from "../src/contracts/conditions.js";
-import type { BoundSlot, Level, Regression } from "../src/contracts/part.js";
+import type { Conditions, ConeSpec, Need, RowConstraint, Term } from "../src/dsl/conditions.js";
+import type { Level } from "../src/dsl/lifetime.js";
+import type { Plateau, Regression } from "../src/dsl/parameters.js";
+import type { BoundSlot } from "../src/dsl/slot.js";
 
 export const slopeTerm = (regression: Regression, sign: Term["sign"] = 1): Term => ({
-  family: regression.slopes,
+  block: regression.slopes,
   regression,
   sign,
 });
@@ -11,13 +13,13 @@ export const slopeTerm = (regression: Regression, sign: Term["sign"] = 1): Term 
 /** A slot's own parameters, as terms of a predictor. A shared parameter may act elsewhere too, so it gives none. */
 export function termsOf({ level, regression }: BoundSlot, sign: Term["sign"] = 1, scaled = false): Term[] {
   return [
-    ...(level ? [{ family: level, sign, scaled }] : []),
+    ...(level ? [{ block: level, sign, scaled }] : []),
     ...(regression ? [{ ...slopeTerm(regression, sign), scaled }] : []),
   ];
 }
 
-export const need = ({ families }: BoundSlot, of: Need["of"], per: Need["per"] = "event"): Need => ({
-  families,
+export const need = ({ blocks }: BoundSlot, of: Need["of"], per: Need["per"] = "event"): Need => ({
+  blocks,
   of,
   per,
 });
@@ -38,7 +40,7 @@ export const boundedBy = (needs: readonly Need[]): Conditions => ({
   advisory: [],
 });
 
-export const NO_BOUND: Need = { families: undefined, of: "value", per: "event" };
+export const NO_BOUND: Need = { blocks: undefined, of: "value", per: "event" };
 
 export const LOG_CONCAVE = "it falls in every direction, and its log is concave";
 
@@ -57,7 +59,7 @@ export function hazardConditions(
   terms: readonly Term[],
   rest: Pick<Conditions, "needs" | "spread"> & Pick<RowConstraint, "cuts">,
 ): Conditions {
-  const spread = rest.spread?.family ? "logValue" : undefined;
+  const spread = rest.spread?.block ? "logValue" : undefined;
   const hazard: RowConstraint = { ...riskRows(terms), cuts: rest.cuts, poisson: true, spread };
   return { ...exactly(cone(TOO_FEW, hazard), LOG_CONCAVE, rest.needs), spread: rest.spread, hazard };
 }
@@ -65,8 +67,8 @@ export function hazardConditions(
 /** The parameters of a level, as a term of a predictor that rises with the ratio, or with a `sign` of -1 falls. */
 export function levelTerms(level: Level | undefined, sign: Term["sign"] = 1): Term[] {
   if (!level) return [];
-  const together = [...level.families, ...(level.scaled?.families ?? [])];
-  return [{ family: together[0], sign: sign === level.sign ? 1 : -1, together }];
+  const together = [...level.blocks, ...(level.scaled?.blocks ?? [])];
+  return [{ block: together[0], sign: sign === level.sign ? 1 : -1, together }];
 }
 
 /**
@@ -97,7 +99,7 @@ export const earlyOf = ({ early, hazard, odds }: Conditions): readonly RowConstr
 /** There is none unless each slot has a level of its own. Several must stay in step, so they may not have formulas. */
 export function plateau(meaning: string, ...moves: (readonly [BoundSlot, 1 | -1])[]): Plateau[] {
   const own = moves.flatMap(([{ level, regression }, sign]) =>
-    level && (moves.length === 1 || !regression) ? { family: level, sign } : [],
+    level && (moves.length === 1 || !regression) ? { block: level, sign } : [],
   );
   return own.length === moves.length ? [{ moves: own, meaning }] : [];
 }
@@ -125,7 +127,7 @@ export function timeConditions(terms: readonly Term[], rest: Pick<Conditions, "n
 /** The spread parameter of a slot, if it is the same for every row. */
 export function spreadOf({ fixed, level, regression }: BoundSlot, inverse: boolean): Conditions["spread"] {
   if (fixed !== undefined) return { fixed, inverse };
-  return level && !regression ? { family: level, inverse } : undefined;
+  return level && !regression ? { block: level, inverse } : undefined;
 }
 
 /** A column with a location and a width, and tails no heavier than exponential. */

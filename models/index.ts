@@ -30,7 +30,7 @@ export { promotionTimeCure } from "./cure/promotion-time-cure.js";
 export { lifetime } from "./custom/lifetime.js";
 export { prior } from "./custom/prior.js";
 export { frailty } from "./dependence/frailty.js";
-export { inverseGaussian, positiveStable, shiftedGamma } from "./dependence/frailty-laws.js";
+export { inverseGaussian, positiveStable, shiftedGamma } from "./dependence/frailty-distributions.js";
 export { gaussianCopula } from "./dependence/gaussian-copula.js";
 export { matern } from "./dependence/matern.js";
 export { bernoulli } from "./distributions/bernoulli.js";

@@ -1,19 +1,11 @@
 // What can be asked of any lifetime, in terms of the little that each one states.
-import type { BoundLifetime, Curve, Family, FollowUp, Frame, Level } from "../src/contracts/part.js";
-import { add, exp, mul, splitExponential, select, sub } from "../src/graph/arithmetic.js";
+import type { BoundLifetime, Curve, Level } from "../src/dsl/lifetime.js";
+import type { ParameterBlock, Frame } from "../src/dsl/parameters.js";
+import { add, exp, mul, select, splitExponential, sub } from "../src/graph/arithmetic.js";
 import { broadcast, cumulativeSum, gather } from "../src/graph/columns.js";
 import { evaluate } from "../src/graph/interpreter.js";
 import { log1mExp } from "../src/graph/log-space.js";
 import { apply, data, literal, type Node, toNode } from "../src/graph/node.js";
-
-/** Each event lies in (lower, upper], or at both if they are equal. In discrete time an event at t lies in (t - 1, t]. */
-export function windowsOf({ time, event, window }: FollowUp, isDiscrete = false) {
-  const { lower, upper } = window ?? { lower: time, upper: time.map((at, i) => (event[i] === 1 ? at : Infinity)) };
-  return {
-    lower: isDiscrete ? lower.map((start, i) => (start === upper[i] && start < Infinity ? start - 1 : start)) : lower,
-    upper,
-  };
-}
 
 /** A quantity that is 0 at time 0, where its formula may be undefined. */
 function fromZero(time: Node, total: (time: Node) => Node): Node {
@@ -31,7 +23,7 @@ export const logSurvivalAt = (lifetime: BoundLifetime, time: Node, frame: Frame)
   fromZero(time, (at) => lifetime.at(at, frame).logSurvival);
 
 /** The log of the chance that the event lies in (lower, upper]. */
-export function logChanceBetween(lifetime: BoundLifetime, lower: Node, upper: Node, frame: Frame): Node {
+export function logProbabilityBetween(lifetime: BoundLifetime, lower: Node, upper: Node, frame: Frame): Node {
   if (lifetime.between) return lifetime.between(lower, upper, frame);
   const before = logSurvivalAt(lifetime, lower, frame);
   return add(before, log1mExp(sub(lifetime.at(upper, frame).logSurvival, before)));
@@ -71,8 +63,8 @@ export function carried(
 }
 
 /** Families whose link values are all logs of what a ratio multiplies. There is no level unless each of them is unknown. */
-export const levelOfLogs = (families: readonly (Family | undefined)[]): Level | undefined =>
-  families.every((family) => family !== undefined) ? { families, sign: 1, shift: (logRatio) => logRatio } : undefined;
+export const levelOfLogs = (blocks: readonly (ParameterBlock | undefined)[]): Level | undefined =>
+  blocks.every((block) => block !== undefined) ? { blocks, sign: 1, shift: (logRatio) => logRatio } : undefined;
 
 export const fromHazard = (logHazard: Node, logSurvival: Node): Curve => ({
   logHazard,
@@ -98,7 +90,7 @@ export function withChanging(columns: readonly string[], lifetime: BoundLifetime
       const [curve, before] = [lifetime.at(time, frame), earlier(frame)];
       return before ? fromHazard(curve.logHazard, add(curve.logSurvival, before)) : curve;
     },
-    between: (lower, upper, frame) => add(logChanceBetween(lifetime, lower, upper, frame), earlier(frame) ?? 0),
+    between: (lower, upper, frame) => add(logProbabilityBetween(lifetime, lower, upper, frame), earlier(frame) ?? 0),
     limit: limit && ((frame) => add(limit(frame), earlier(frame) ?? 0)),
   };
 }

@@ -1,5 +1,6 @@
 // Checks that a cumulative hazard starts at 0 and never falls, for parts whose form does not ensure it.
-import type { Frame, Verifier } from "../src/contracts/part.js";
+import type { Frame } from "../src/dsl/parameters.js";
+import type { Verifier } from "../src/dsl/part.js";
 import { data, type Node } from "../src/graph/node.js";
 
 /** The cumulative hazard is looked at on this many even times, and as many again that crowd towards 0. */

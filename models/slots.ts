@@ -1,5 +1,5 @@
 // The kinds of slot that parts share, each with the guess that its default prior comes from.
-import type { Guess, Reference, SlotSpec } from "../src/contracts/part.js";
+import type { Guess, Reference, SlotSpec } from "../src/dsl/slot.js";
 
 type Extras = Pick<SlotSpec, "effect" | "isShape" | "mayBeZero" | "mayBeOne">;
 

@@ -1,17 +1,10 @@
 // Parts whose mathematics is a line or two in the expression language.
-import type { Conditions } from "../src/contracts/conditions.js";
-import type {
-  Binder,
-  BoundDistribution,
-  BoundSlot,
-  Frame,
-  Parameter,
-  Part,
-  SlotSpec,
-  StepPrior,
-  Tails,
-} from "../src/contracts/part.js";
+import type { Conditions } from "../src/dsl/conditions.js";
 import { define, NAME } from "../src/dsl/define.js";
+import type { BoundDistribution, StepPrior, Tails } from "../src/dsl/distribution.js";
+import type { Frame, Parameter } from "../src/dsl/parameters.js";
+import type { Binder, Part } from "../src/dsl/part.js";
+import type { BoundSlot, SlotSpec } from "../src/dsl/slot.js";
 import { toGraph } from "../src/graph/functions.js";
 import { type Node, toNode } from "../src/graph/node.js";
 import { parseExpression } from "../src/language/parse.js";

@@ -1,17 +1,17 @@
 // Runs one Markov chain: warm-up, then the saved draws. It can stop after any transition, and go on from its memory.
-import type { Transitions } from "../src/contracts/draws.js";
-import type { Target } from "../src/contracts/target.js";
 import { restoreRandom, startOfStream } from "../src/math/random.js";
-import type { Approximation } from "./approximation.js";
+import { settle, type Settling, warmupDone } from "./adapt/adapt-chain.js";
+import { diagonalMetric } from "./adapt/metric.js";
+import { warped } from "./adapt/warp.js";
+import type { Transitions } from "./draws.js";
 import { DIVERGENT_ERROR, emptyOutcome } from "./kernel.js";
-import { diagonalMetric } from "./metric.js";
+import type { Approximation } from "./optimize/approximation.js";
 import { type ChainSettings, checkSettings, defaultThin } from "./settings.js";
-import { settle, type Settling, warmupDone } from "./settle.js";
-import { warped } from "./warp.js";
+import type { Target } from "./target.js";
 
-export { approximate, type Approximation } from "./approximation.js";
-export { MAX_TREE_DEPTH } from "./nuts.js";
-export { NoStartingPointError } from "./optimizer.js";
+export { approximate, type Approximation } from "./optimize/approximation.js";
+export { MAX_TREE_DEPTH } from "./kernels/nuts.js";
+export { NoStartingPointError } from "./optimize/optimizer.js";
 export { type ChainSettings, defaultThin } from "./settings.js";
 
 /** What happened on the way to one draw. `mode` is its place among the approximation's modes. */

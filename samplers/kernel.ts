@@ -1,7 +1,7 @@
 // The contract that every kernel meets, and the transition that all of them share.
-import type { Block, Target } from "../src/contracts/target.js";
 import type { Random } from "../src/math/random.js";
-import type { Metric } from "./metric.js";
+import type { Metric } from "./adapt/metric.js";
+import type { BlockUpdate, Target } from "./target.js";
 
 /** Where a chain is. With its tuning, its random state and the target's discrete state, this is all of a chain. */
 export interface State {
@@ -57,7 +57,13 @@ export const emptyOutcome = (): Outcome => ({
 });
 
 /** Runs the blocks in order, and refreshes what they made stale. */
-export function runBlocks(blocks: readonly Block[], kernel: Kernel, state: State, random: Random, outcome: Outcome) {
+export function runBlocks(
+  blocks: readonly BlockUpdate[],
+  kernel: Kernel,
+  state: State,
+  random: Random,
+  outcome: Outcome,
+) {
   if (blocks.length === 0) return;
   for (const block of blocks) block.step(state.position, random);
   kernel.init(state);

@@ -1,14 +1,14 @@
 // What a chain is asked for, and what follows from its choice of kernel.
-import type { SamplerName } from "../src/contracts/draws.js";
-import type { Target } from "../src/contracts/target.js";
 import type { Random } from "../src/math/random.js";
-import type { Approximation } from "./approximation.js";
-import { gibbs } from "./gibbs.js";
-import { hmc } from "./hmc.js";
+import type { SamplerName } from "./draws.js";
 import type { Kernel } from "./kernel.js";
-import { metropolis } from "./metropolis.js";
-import { nuts } from "./nuts.js";
-import { pcn } from "./pcn.js";
+import { gibbs } from "./kernels/gibbs.js";
+import { hmc } from "./kernels/hmc.js";
+import { metropolis } from "./kernels/metropolis.js";
+import { nuts } from "./kernels/nuts.js";
+import { pcn } from "./kernels/pcn.js";
+import type { Approximation } from "./optimize/approximation.js";
+import type { Target } from "./target.js";
 
 export interface ChainSettings {
   readonly sampler: SamplerName;

@@ -1,5 +1,5 @@
 // Applies a change of labels to a position or a gradient.
-import type { Symmetry } from "../src/contracts/target.js";
+import type { Symmetry } from "./target.js";
 
 export function imageOf(
   { from, signs }: Symmetry,

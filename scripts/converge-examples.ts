@@ -5,8 +5,8 @@ import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { ManyFits } from "../src/contracts/many.js";
-import type { RunSummary } from "../src/contracts/summary.js";
+import type { ManyFits } from "../src/analyses/many-fits/types.js";
+import type { RunSummary } from "../src/inference/results.js";
 
 const SEEDS = (process.env.SEEDS ?? "1,2,3,4,11").split(",");
 const fromRoot = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));

@@ -163,7 +163,7 @@ const spatial: Design = {
   },
 };
 
-const families: Design = {
+const blocks: Design = {
   name: "Box-Cox cure",
   size: 200,
   example: ["simulated_families", 150],
@@ -173,13 +173,13 @@ const families: Design = {
     likelihood: rs.boxCoxCure(hazards("x1 + x2 + offset(log(w))"), { theta: "x1 + offset(log(w))", alpha: 1 }),
     latent: { w: { distribution: rs.gamma(), by: "family" } },
   },
-  rows: each((random, family) => {
+  rows: each((random, block) => {
     const w = random.gamma(1, 1);
     return members(4, () => {
       const [x1, x2, end] = [random.normal(), coin(random), 20 * random.uniform()];
       const odds = w * exp(0.5 - 0.5 * x1);
       const failure = coin(random, odds / (1 + odds)) ? wait(random, w * exp(0.5 * x1 + 0.5 * x2)) : Infinity;
-      return { family, x1, x2, ...seen(failure, end) };
+      return { block, x1, x2, ...seen(failure, end) };
     });
   }),
 };
@@ -204,4 +204,4 @@ const visits: Design = {
   }),
 };
 
-export const DESIGNS = [shiftedGamma, currentStatus, informative, instrument, exchangeable, spatial, families, visits];
+export const DESIGNS = [shiftedGamma, currentStatus, informative, instrument, exchangeable, spatial, blocks, visits];

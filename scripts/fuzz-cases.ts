@@ -5,17 +5,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { unzipSync, zipSync } from "fflate";
-import { buildDesign, freezeFormula } from "../src/data/design.js";
-import { computeField } from "../src/data/field.js";
-import { readContents } from "../src/data/files/read-table.js";
-import { prepareSample } from "../src/data/sample.js";
+import { propose } from "../src/analyses/init/proposal.js";
+import { InputError } from "../src/base/errors.js";
+import { computeField } from "../src/data/expression/field.js";
+import { readContents } from "../src/data/formats/read-table.js";
+import { buildDesign, freezeFormula } from "../src/data/formula/design.js";
+import { prepareModelFrame } from "../src/data/outcome/model-frame.js";
 import { tableFrom } from "../src/data/table.js";
-import { InputError } from "../src/language/errors.js";
 import { parseExpression } from "../src/language/parse.js";
 import { printExpression } from "../src/language/print.js";
 import type { Random } from "../src/math/random.js";
-import { propose } from "../src/run/init-proposal.js";
-import { readOtherDraws } from "../src/run/other-draws/read.js";
+import { readOtherDraws } from "../src/node/other-draws/read.js";
 
 const below = (random: Random, n: number) => Math.floor(random.uniform() * n);
 const oneOf = <Item>(random: Random, items: readonly Item[]) => items[below(random, items.length)];
@@ -182,7 +182,7 @@ export const CASES: Record<string, (random: Random) => readonly [input: string |
   formula(random) {
     const text = typed(random);
     function run() {
-      const sample = prepareSample(ROWS, { formulas: [{ text, place }] });
+      const sample = prepareModelFrame(ROWS, { formulas: [{ text, place }] });
       buildDesign(freezeFormula(text, sample, { place, intercept: "own", strata: true }), sample.table);
     }
     return [text, run];

@@ -1,10 +1,10 @@
 // Fits many simulated data sets, and prints how their posteriors compare with the truth.
 import type { FitOptions, Model, ParameterSummary } from "../index.js";
 import { momentsOf } from "../src/data/moments.js";
+import { summarise } from "../src/inference/record.js";
 import { createRandom, type Random } from "../src/math/random.js";
-import { sampleLoaded } from "../src/run/fit.js";
-import { withModel } from "../src/run/load.js";
-import { summarise } from "../src/run/record.js";
+import { sampleLoaded } from "../src/node/commands/fit.js";
+import { withModel } from "../src/node/scripts/load.js";
 
 const REPLICATES = Number(process.argv[2] ?? 12);
 

@@ -1,9 +1,9 @@
 // How often the test of the baseline rejects a Weibull, when it is right and when the hazard is humped.
 // From the project's root:  npx tsx scripts/simulate-baseline-test.ts [runs]
 import { acceleratedFailureTime, weibull } from "../index.js";
+import { baselineTests } from "../src/analyses/assess/checks/baseline-test.js";
 import { createRandom } from "../src/math/random.js";
-import { baselineTests } from "../src/posterior/checks/baseline-test.js";
-import { contextOf } from "../test/assess/support.js";
+import { contextOf } from "../test/analyses/assess/support.js";
 
 const [runs = 200] = process.argv.slice(2).map(Number);
 const random = createRandom(1);

@@ -1,10 +1,10 @@
 // How often the checks of proportional hazards reject, in Marčiny's (2014) simulation.
 // From the project's root:  npx tsx scripts/simulate-checks.ts [runs] [subjects]
 import { cox } from "../index.js";
+import { classicalChecks } from "../src/analyses/assess/checks/classical.js";
+import { predictiveChecks } from "../src/analyses/assess/checks/predictive.js";
 import { createRandom } from "../src/math/random.js";
-import { classicalChecks } from "../src/posterior/checks/classical.js";
-import { predictiveChecks } from "../src/posterior/checks/predictive.js";
-import { contextOf } from "../test/assess/support.js";
+import { contextOf } from "../test/analyses/assess/support.js";
 
 const [runs = 400, subjects = 250] = process.argv.slice(2).map(Number);
 const random = createRandom(1);

@@ -1,11 +1,13 @@
 // Follows each subject through a life table, in age and in calendar year together.
-import type { Binder, Frame, KnownHazard } from "../../src/contracts/part.js";
+import { InputError, list } from "../../src/base/errors.js";
 import { describeWord } from "../../src/data/describe.js";
 import { DAYS_IN_YEAR, daysIn, TIME_UNITS } from "../../src/data/time-units.js";
+import type { KnownHazard } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { isPlainName } from "../../src/dsl/shapes.js";
-import { InputError, list } from "../../src/language/errors.js";
 import { namesIn, printExpression, printName, printText } from "../../src/language/print.js";
-import { countBelow } from "../baselines/cuts.js";
+import { countBelow } from "../../src/math/order.js";
 import { knownHazard } from "./known-hazard.js";
 import { isYear, type LifeTable, OLDEST } from "./life-table.js";
 import { type ExcessOptions, formulasIn, matchesOf, parsed, requireAll, valuesIn } from "./options.js";

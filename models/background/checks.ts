@@ -1,11 +1,11 @@
 // Refuses a life table that would be read at the wrong age or year, or in the wrong unit.
-import type { Sample } from "../../src/contracts/data.js";
-import type { Model } from "../../src/contracts/description.js";
-import { valuesOf } from "../../src/data/expression.js";
+import { InputError } from "../../src/base/errors.js";
+import { quoted } from "../../src/base/quoting.js";
+import { valuesOf } from "../../src/data/expression/evaluate.js";
 import { quantilesOf } from "../../src/data/moments.js";
+import type { ModelFrame } from "../../src/data/outcome/response.js";
 import { DAYS_IN_YEAR, daysIn } from "../../src/data/time-units.js";
-import { InputError } from "../../src/language/errors.js";
-import { quoted } from "../../src/language/quoting.js";
+import type { Model } from "../../src/dsl/description.js";
 import { yearlyRates } from "./ageing.js";
 import type { LifeTable } from "./life-table.js";
 import { type ExcessOptions, matchesOf, parsed } from "./options.js";
@@ -20,7 +20,7 @@ const LATE_ENTRY = 5;
 
 const quantile = (values: Float64Array, share: number) => quantilesOf(values, undefined, [share])[0];
 
-export function refuseMisreadLifeTable({ likelihood, outcome: fields }: Model, { table, outcome }: Sample): void {
+export function refuseMisreadLifeTable({ likelihood, outcome: fields }: Model, { table, outcome }: ModelFrame): void {
   const options: ExcessOptions & { frozen?: string } = likelihood?.part === "excessHazard" ? likelihood.args : {};
   if (options.frozen === undefined || !outcome) return;
   const rates = yearlyRates(JSON.parse(options.frozen) as LifeTable, {

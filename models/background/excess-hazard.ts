@@ -1,13 +1,15 @@
 // Relative survival: a known background hazard plus a modelled excess.
-import type { Lifetime, PartDescription } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, Frame } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
 import { daysIn, TIME_UNITS } from "../../src/data/time-units.js";
 import { define, option } from "../../src/dsl/define.js";
+import type { Lifetime, PartDescription } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { add, log, logAddExp, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { broadcast } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { namesIn } from "../../src/language/print.js";
 import { boundedBy } from "../conditions.js";
 import { carried, fromHazard } from "../lifetime.js";

@@ -1,6 +1,6 @@
 // Hazards that are known, and constant in pieces.
-import type { KnownHazard } from "../../src/contracts/part.js";
-import { countBelow } from "../baselines/cuts.js";
+import type { KnownHazard } from "../../src/dsl/lifetime.js";
+import { countBelow } from "../../src/math/order.js";
 
 export function knownHazard(starts: readonly number[], rates: readonly number[]): KnownHazard {
   const totals = [0];

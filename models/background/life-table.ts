@@ -1,9 +1,9 @@
 // A life table as a full grid of rates by age, calendar year and categories such as sex.
-import type { Column, Table } from "../../src/contracts/data.js";
+import { InputError, list } from "../../src/base/errors.js";
+import type { Column, Table } from "../../src/data/columns.js";
 import { describeCell, describeRow, describeWord } from "../../src/data/describe.js";
 import { asLevels } from "../../src/data/levels.js";
 import { isMissing } from "../../src/data/table.js";
-import { InputError, list } from "../../src/language/errors.js";
 
 /** It is saved in run.json: fields may be added, but none may change its meaning. */
 export interface LifeTable {

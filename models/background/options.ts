@@ -1,12 +1,13 @@
 // The options of excessHazard, and the expressions in them.
-import type { TableSource } from "../../src/contracts/description.js";
-import type { ArgumentSpec, Frame } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
+import { isRecord } from "../../src/base/values.js";
+import type { TableSource } from "../../src/data/source.js";
 import { daysIn, TIME_UNITS } from "../../src/data/time-units.js";
 import { option } from "../../src/dsl/define.js";
-import { isRecord } from "../../src/dsl/shapes.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { ArgumentSpec } from "../../src/dsl/slot.js";
 import { broadcast } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
-import { InputError } from "../../src/language/errors.js";
 import { parseExpression } from "../../src/language/parse.js";
 import { namesIn, printExpression, printName } from "../../src/language/print.js";
 import type { Expression } from "../../src/language/syntax.js";

@@ -1,11 +1,11 @@
 // Aalen's additive hazards, constant between cuts and positive by construction (Ning, Pan, Sun and Gilbert 2023).
-import type { Distribution, Lifetime } from "../../src/contracts/description.js";
-import type { Frame } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, NAME } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { concatenate, element } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { fromHazard, levelOfLogs, withChanging } from "../lifetime.js";
 import { columnsOf } from "../regression/regression.js";
 import { logRate, rate } from "../slots.js";
@@ -88,13 +88,13 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
       );
     }
 
-    const families = corners.flat().flatMap(({ level }) => level ?? []);
+    const blocks = corners.flat().flatMap(({ level }) => level ?? []);
     return withChanging(columnsOf(bound), {
       at,
-      levels: { hazard: levelOfLogs(families) },
+      levels: { hazard: levelOfLogs(blocks) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
-      conditions: additiveConditions(terms, formula, families, cuts),
+      conditions: additiveConditions(terms, formula, blocks, cuts),
       equations: (tag) => [
         {
           left: symbol("h", tag),

@@ -1,7 +1,10 @@
 // Turns the few formulas of a parametric baseline into a part.
-import type { Conditions } from "../../src/contracts/conditions.js";
-import type { Binder, BoundLifetime, BoundSlot, Curve, Frame, Level, Part, Values } from "../../src/contracts/part.js";
+import type { Conditions } from "../../src/dsl/conditions.js";
 import { define } from "../../src/dsl/define.js";
+import type { BoundLifetime, Curve, Level } from "../../src/dsl/lifetime.js";
+import type { Frame, Values } from "../../src/dsl/parameters.js";
+import type { Binder, Part } from "../../src/dsl/part.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { exp, neg, sub } from "../../src/graph/arithmetic.js";
 import { log1mExp } from "../../src/graph/log-space.js";
 import { literal, type Node, toNode } from "../../src/graph/node.js";
@@ -99,32 +102,32 @@ function bindBaseline<Name extends string>(statement: Statement<Name>, binder: B
     if (!absorber || !bound.every((slot) => slot.typical)) return undefined;
     const moved = ([absorber.slot].flat() as Name[]).map((slot) => slots[slot].level);
     const divided = absorber.divided && slots[absorber.divided];
-    if (!moved.every((family) => family !== undefined) || (divided && !divided.level && divided.fixed !== 0))
+    if (!moved.every((block) => block !== undefined) || (divided && !divided.level && divided.fixed !== 0))
       return undefined;
     return {
-      families: moved,
+      blocks: moved,
       shift: (logRatio, values) => typical(absorber.shift, exp(logRatio), values),
       sign: signOf(absorber),
       approximate: isApproximate(absorber),
-      scaled: divided?.families && { families: divided.families, power: -1 },
+      scaled: divided?.blocks && { blocks: divided.blocks, power: -1 },
     };
   }
 
   const unit = levelOf(inUnitOfTime);
   if (unit) {
     const [logTypical] = binder.freeze("logTypicalTime", () => [Math.log(binder.reference.seen)]);
-    for (const family of unit.families)
-      binder.absorb(family, undefined, (values) => unit.shift(toNode(logTypical), values));
+    for (const block of unit.blocks)
+      binder.absorb(block, undefined, (values) => unit.shift(toNode(logTypical), values));
   }
   const levels = { hazard: levelOf(absorbs.hazard), time: levelOf(absorbs.time), odds: levelOf(absorbs.odds) };
-  const family = hazardAtZero === "constant" && !bound[0].regression ? levels.hazard?.families[0] : undefined;
+  const block = hazardAtZero === "constant" && !bound[0].regression ? levels.hazard?.blocks[0] : undefined;
   return {
     at: curve,
     limit,
     levels,
     allowsEventAtZero: hazardAtZero !== undefined,
     conditions: conditionsOf(),
-    stepHazards: family && { family, cuts: [], cumulative: (time, frame) => neg(curve(time, frame).logSurvival) },
+    stepHazards: block && { block, cuts: [], cumulative: (time, frame) => neg(curve(time, frame).logSurvival) },
     equations: (tag) => [
       "logHazard" in statement
         ? { left: `log(${symbol("h", tag)})`, right: statement.logHazard, note: `${name} hazard` }

@@ -1,6 +1,6 @@
 // The Bilal lifetime (Abd-Elrahman 2013).
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { exp } from "../../src/graph/arithmetic.js";
 import type { Node } from "../../src/graph/node.js";
 import { termsOf, timeConditions } from "../conditions.js";

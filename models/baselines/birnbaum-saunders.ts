@@ -1,6 +1,6 @@
 // The Birnbaum-Saunders, or fatigue life, distribution (Birnbaum and Saunders 1969).
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { boundedBy, need, plateau } from "../conditions.js";
 import { shape, timeScale } from "../slots.js";
 import { LIGHT_TAILS } from "../statement.js";

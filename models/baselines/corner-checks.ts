@@ -1,6 +1,6 @@
 // Additive terms are each positive at their own corners. That binds the fit wherever corners combine into a subject who cannot exist.
-import type { Binder } from "../../src/contracts/part.js";
-import { InputError, list } from "../../src/language/errors.js";
+import { InputError, list } from "../../src/base/errors.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { dot } from "../../src/math/linear-algebra.js";
 import { solveRoot, solveTransposed, upperRoot } from "../../src/math/sweep.js";
 import type { Additive } from "./corners.js";

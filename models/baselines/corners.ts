@@ -3,13 +3,14 @@
 // Each term is a weighted mean of positive hazards, one at each corner of its range: a factor's levels, or a number's
 // least and greatest values. Those are exactly the additive models whose hazard is nowhere negative. Terms that exclude
 // or imply each other, as hand-made indicators do, are joined, so that their corners are the combinations that occur.
-import type { Conditions, Term } from "../../src/contracts/conditions.js";
-import type { FrozenFormula } from "../../src/contracts/data.js";
-import type { Binder, Family } from "../../src/contracts/part.js";
+import { InputError, list } from "../../src/base/errors.js";
+import type { FrozenFormula } from "../../src/data/formula/frozen.js";
+import type { Conditions, Term } from "../../src/dsl/conditions.js";
+import type { ParameterBlock } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node } from "../../src/graph/node.js";
-import { InputError, list } from "../../src/language/errors.js";
 import { invert } from "../../src/math/sweep.js";
 import { cone, hazardConditions, levelTerms, riskRows } from "../conditions.js";
 import { levelOfLogs } from "../lifetime.js";
@@ -123,23 +124,23 @@ export function weightsOf(term: Additive, formula: FrozenFormula, design: Node[]
   throw new InputError(binder.place, `${found}. ${range}`, "Use a value within it.");
 }
 
-/** `families` hold the hazards of each term's corners in turn. */
+/** `blocks` hold the hazards of each term's corners in turn. */
 export function additiveConditions(
   terms: readonly Additive[],
   formula: FrozenFormula,
-  families: readonly Family[],
+  blocks: readonly ParameterBlock[],
   cuts: readonly number[],
 ): Conditions {
-  const needs = [{ families, of: "value", per: "eventAtZero" } as const];
+  const needs = [{ blocks, of: "value", per: "eventAtZero" } as const];
   const [{ columns, corners, isCategorical }] = terms;
-  const everywhere = families.map((family): Term => ({ family, sign: 1, stepped: true }));
+  const everywhere = blocks.map((block): Term => ({ block, sign: 1, stepped: true }));
   // With one term, a corner alone gives the hazard of the rows that lie at it.
   const alone = (terms.length > 1 ? [] : everywhere).map((term, v) => ({
     ...term,
     corner: { formula, values: columns.map((j, k) => [j, corners[v][k]] as const) },
   }));
   if (alone.length > 0 && isCategorical) return hazardConditions(alone, { cuts, needs });
-  const conditions = hazardConditions(levelTerms(levelOfLogs(families)), { needs });
+  const conditions = hazardConditions(levelTerms(levelOfLogs(blocks)), { needs });
   const vanishing = everywhere.map((term, v) =>
     cone(
       "the other corners can carry the events",

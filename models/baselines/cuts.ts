@@ -1,12 +1,12 @@
 // Cut points on the time axis: where they go by default, and which piece holds a time.
-import type { FollowUp } from "../../src/contracts/part.js";
-import { TIE_TOLERANCE } from "../../src/data/ties.js";
+import { list } from "../../src/base/errors.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
+import { TIE_TOLERANCE } from "../../src/data/outcome/ties.js";
 import { select } from "../../src/graph/arithmetic.js";
 import { element, gather, sequence } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node } from "../../src/graph/node.js";
-import { list } from "../../src/language/errors.js";
-import { orderByTime } from "../../src/math/order.js";
+import { countBelow, orderByTime } from "../../src/math/order.js";
 
 export const isRisingTimes = (value: unknown): value is number[] =>
   Array.isArray(value) && value.every((time, j) => Number.isFinite(time) && time > (j === 0 ? 0 : value[j - 1]));
@@ -18,17 +18,6 @@ export const listTimes = (times: readonly number[]): string => list(times.map(ro
 export function lastSeen({ time, window }: FollowUp): number {
   const latest = (times: Float64Array) => times.reduce((last, at) => (at < Infinity ? Math.max(last, at) : last), 0);
   return Math.max(latest(time), window ? latest(window.upper) : 0);
-}
-
-/** How many of the sorted `values` lie below `x`. Pieces are closed on the right, so this is the piece that holds x. */
-export function countBelow(values: ArrayLike<number>, x: number): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (values[middle] < x) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** A time that differs from a cut only by rounding counts as on it, in whatever unit it was computed. */

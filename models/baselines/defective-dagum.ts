@@ -1,6 +1,6 @@
 // The defective Dagum lifetime (Martinez and Achcar 2018).
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { boundedBy, need, termsOf } from "../conditions.js";
 import { incidenceCones } from "../cure/conditions.js";
 import { positive, probability, shape } from "../slots.js";

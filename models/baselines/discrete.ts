@@ -1,8 +1,8 @@
 // Time counted in whole periods.
-import type { Lifetime } from "../../src/contracts/description.js";
 import { define } from "../../src/dsl/define.js";
+import type { Lifetime } from "../../src/dsl/description.js";
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
-import { fromHazard, logChanceBetween, logSurvivalAt } from "../lifetime.js";
+import { fromHazard, logProbabilityBetween, logSurvivalAt } from "../lifetime.js";
 
 const whole = (time: Node) => (time.op === "data" ? data(time.values.map(Math.floor)) : apply("floor", time));
 
@@ -22,7 +22,7 @@ export const discrete: (lifetime: Lifetime) => Lifetime = define({
       discrete: true,
       // It has no density: the likelihood takes each event as an interval, whatever is wrapped around this.
       at: (time, frame) => fromHazard(toNode(NaN), logSurvivalAt(inner, whole(time), frame)),
-      between: (lower, upper, frame) => logChanceBetween(inner, lower, upper, frame),
+      between: (lower, upper, frame) => logProbabilityBetween(inner, lower, upper, frame),
       stepHazards: undefined,
       equations: (tag) => [
         { left: "T", right: "ceiling(X)", note: "so an event at t is one in (t - 1, t], and S is that of X" },

@@ -1,8 +1,8 @@
 // The exponentiated Weibull lifetime (Mudholkar and Srivastava 1993).
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { add, exp, log, neg, select } from "../../src/graph/arithmetic.js";
-import { logChanceOf, NEGLIGIBLE } from "../../src/graph/log-space.js";
+import { logProbabilityOf, NEGLIGIBLE } from "../../src/graph/log-space.js";
 import { apply, type Node } from "../../src/graph/node.js";
 import { boundedBy, need, plateau } from "../conditions.js";
 import { shape, timeScale } from "../slots.js";
@@ -20,8 +20,8 @@ interface Slots extends Named {
 
 /** 1 - G^power. Far out, -log G is exp(-z), which would underflow. */
 function remaining(z: Node, power: Node): Node {
-  const logShortfall = select(apply("less", neg(z), NEGLIGIBLE), neg(z), log(neg(logChanceOf(log(z)))));
-  return exp(logChanceOf(add(log(power), logShortfall)));
+  const logShortfall = select(apply("less", neg(z), NEGLIGIBLE), neg(z), log(neg(logProbabilityOf(log(z)))));
+  return exp(logProbabilityOf(add(log(power), logShortfall)));
 }
 
 /** F(t) = (1 - exp(-(t / scale)^shape))^power. The hazard can rise, fall, or have a hump or a trough. */
@@ -33,7 +33,7 @@ export const exponentiatedWeibull: Maker<[shape?: Slot, scale?: Slot, power?: Sl
     logSurvival: "log(R(z, power))",
     where: { z: "(t / scale) ^ shape" },
     using: {
-      functions: { G: (z) => exp(logChanceOf(log(z))), R: remaining },
+      functions: { G: (z) => exp(logProbabilityOf(log(z))), R: remaining },
       note: "where G(z) = 1 - exp(-z), and R is 1 less that to the power",
     },
     absorbs: { time: { slot: "scale", shift: "log(ratio)" } },

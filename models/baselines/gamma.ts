@@ -1,10 +1,10 @@
 // The gamma lifetime.
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { exp, log, mul, pow, sub } from "../../src/graph/arithmetic.js";
 import { apply, type Node } from "../../src/graph/node.js";
 import { boundedBy, need } from "../conditions.js";
-import { gammaMixing } from "../dependence/laws.js";
+import { gammaMixing } from "../dependence/distributions.js";
 import { inverseTimeScale, shape } from "../slots.js";
 import { LIGHT_TAILS } from "../statement.js";
 import { defineBaseline } from "./baseline.js";
@@ -17,7 +17,7 @@ interface Slots extends Named {
 }
 
 const upperGamma = (a: Node, x: Node) =>
-  exp(apply("logGammaLawSurvival", pow(a, -0.5), mul(pow(a, 0.5), sub(log(x), log(a)))));
+  exp(apply("logGammaSurvival", pow(a, -0.5), mul(pow(a, 0.5), sub(log(x), log(a)))));
 
 /** The gamma distribution, given its rate (not its scale). Its mean is shape / rate. With both slots given, it is also a prior. */
 export const gamma: Maker<[shape?: Slot, rate?: Slot], Slots, Lifetime & Distribution> = defineBaseline({

@@ -1,6 +1,6 @@
 // The generalised gamma lifetime (Prentice 1974).
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { exp } from "../../src/graph/arithmetic.js";
 import { apply } from "../../src/graph/node.js";
 import { boundedBy, need } from "../conditions.js";
@@ -27,8 +27,8 @@ export const generalizedGamma: Maker<[mu?: Slot, sigma?: Slot, q?: Slot], Slots,
     where: { w: "(log(t) - mu) / sigma" },
     using: {
       functions: {
-        f_W: (w, q) => exp(apply("logGammaLawDensity", q, w)),
-        S_W: (w, q) => exp(apply("logGammaLawSurvival", q, w)),
+        f_W: (w, q) => exp(apply("logGammaDensity", q, w)),
+        S_W: (w, q) => exp(apply("logGammaSurvival", q, w)),
       },
       note: "where W is log(q² G) / q for a gamma variable G of shape 1 / q², or standard normal at q = 0",
     },

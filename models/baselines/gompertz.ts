@@ -1,6 +1,6 @@
 // The Gompertz lifetime.
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { exp } from "../../src/graph/arithmetic.js";
 import { logExprel } from "../../src/graph/log-space.js";
 import { hazardConditions, need, termsOf } from "../conditions.js";

@@ -1,8 +1,9 @@
 // Where the knots of a spline in time go.
-import type { Binder, FollowUp } from "../../src/contracts/part.js";
+import { count, InputError } from "../../src/base/errors.js";
 import { quantilesOf } from "../../src/data/moments.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
 import { type Named, option } from "../../src/dsl/define.js";
-import { count, InputError } from "../../src/language/errors.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { isRisingTimes, listTimes, rounded } from "./cuts.js";
 
 export interface BoundaryOption extends Named {

@@ -1,6 +1,6 @@
 // The log-logistic lifetime.
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { logLocationScale } from "../conditions.js";
 import { shape, timeScale } from "../slots.js";
 import { LIGHT_TAILS } from "../statement.js";

@@ -1,8 +1,8 @@
 // The log-normal lifetime.
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import { logLocationScale } from "../conditions.js";
-import { normalMixing } from "../dependence/laws.js";
+import { normalMixing } from "../dependence/distributions.js";
 import { logTimeScale, shape } from "../slots.js";
 import { LIGHT_TAILS } from "../statement.js";
 import { defineBaseline } from "./baseline.js";

@@ -1,15 +1,16 @@
 // What the baselines with cuts share: their options, the cuts that those give, and a hazard that is constant between them.
-import type { Binder, Piece, Guess } from "../../src/contracts/part.js";
+import { count, InputError, list } from "../../src/base/errors.js";
 import { type Named, option } from "../../src/dsl/define.js";
+import type { Binder } from "../../src/dsl/part.js";
+import type { Guess, Piece } from "../../src/dsl/slot.js";
 import { add, exp, mul, sub } from "../../src/graph/arithmetic.js";
 import { cumulativeSum, gather, sequence } from "../../src/graph/columns.js";
 import { data, type Node } from "../../src/graph/node.js";
-import { count, InputError, list } from "../../src/language/errors.js";
 import {
   byPiece,
   equalEvents,
-  eventsByTime,
   equalGroups,
+  eventsByTime,
   isRisingTimes,
   lastSeen,
   listTimes,

@@ -1,11 +1,12 @@
 // The piecewise-exponential lifetime.
-import type { Distribution, Lifetime } from "../../src/contracts/description.js";
-import type { Binder, Frame } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, NAME } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { hazardConditions } from "../conditions.js";
 import { fromHazard, levelOfLogs } from "../lifetime.js";
 import { logRate, rate } from "../slots.js";
@@ -20,7 +21,7 @@ interface Options extends CutOptions {
   readonly keep?: Distribution;
 }
 
-function keepChanceOf({ args, place }: Binder): number | undefined {
+function keepProbabilityOf({ args, place }: Binder): number | undefined {
   const { keep } = args as Options;
   const chance = keep?.part === "bernoulli" ? keep.args.p : undefined;
   if (!keep || typeof chance === "number") return chance as number | undefined;
@@ -45,8 +46,8 @@ export const piecewiseExponential: (options?: Options) => Lifetime = define({
   lifetime(binder) {
     const { cuts, busiest, guessing } = bindCuts(binder);
     const pieces = guessing(logRate(binder.reference));
-    const hazard = binder.vectorSlot("hazard", pieces, { cuts, keepChance: keepChanceOf(binder) });
-    const { level: family } = hazard;
+    const hazard = binder.vectorSlot("hazard", pieces, { cuts, keepProbability: keepProbabilityOf(binder) });
+    const { level: block } = hazard;
 
     function at(time: Node, frame: Frame) {
       const logHazard = log(hazard.value(frame));
@@ -56,17 +57,17 @@ export const piecewiseExponential: (options?: Options) => Lifetime = define({
       return fromHazard(byPiece(cuts, time)(logHazard), neg(mul(relative, exp(anchor))));
     }
 
-    const families = family ? [family] : [];
+    const blocks = block ? [block] : [];
     return {
       at,
-      levels: { hazard: levelOfLogs([family]) },
+      levels: { hazard: levelOfLogs([block]) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
-      conditions: hazardConditions(family ? [{ family, sign: 1, stepped: true }] : [], {
+      conditions: hazardConditions(block ? [{ block, sign: 1, stepped: true }] : [], {
         cuts,
-        needs: [{ families, firstOnly: true, of: "value", per: "eventAtZero" }],
+        needs: [{ blocks, firstOnly: true, of: "value", per: "eventAtZero" }],
       }),
-      stepHazards: family && { family, cuts, cumulative: (time, frame) => neg(at(time, frame).logSurvival) },
+      stepHazards: block && { block, cuts, cumulative: (time, frame) => neg(at(time, frame).logSurvival) },
       equations: (tag) => [
         { left: symbol("h", tag), right: "hazard[j]", note: "for t in piece j" },
         {

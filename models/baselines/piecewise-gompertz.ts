@@ -1,9 +1,11 @@
 // A log hazard that is linear in time within each piece (Chung and Won).
-import type { Term } from "../../src/contracts/conditions.js";
-import type { Lifetime, Slot } from "../../src/contracts/description.js";
-import type { Binder, Frame, Piece, SlotSpec } from "../../src/contracts/part.js";
+import type { Term } from "../../src/dsl/conditions.js";
 import { define, NAME } from "../../src/dsl/define.js";
+import type { Lifetime, Slot } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { isExpr, isParam } from "../../src/dsl/shapes.js";
+import type { Piece, SlotSpec } from "../../src/dsl/slot.js";
 import { add, div, exp, mul, neg, select, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { logExprel } from "../../src/graph/log-space.js";
@@ -27,25 +29,25 @@ const SLOTS: Record<"level" | "slope", SlotSpec> = {
   slope: { ...trend, vector: true },
 };
 
-/** A slot with a value in each piece. `levels` set its height, and `families` are all its unknowns, if they are known. */
+/** A slot with a value in each piece. `levels` set its height, and `blocks` are all its unknowns, if they are known. */
 function bindByPiece(binder: Binder, name: keyof typeof SLOTS, pieces: readonly Piece[]) {
   const given = binder.args[name];
   if (typeof given !== "string" && !isParam(given) && !isExpr(given)) {
     const vector = binder.vectorSlot(name, pieces);
     const values = (frame: Frame) => pieces.map((_, j) => element(vector.value(frame), j));
-    const families = vector.level ? [vector.level] : [];
-    const terms = families.map((family): Term => ({ family, sign: 1, stepped: true }));
-    return { values, levels: [vector.level], families, terms, equations: [] };
+    const blocks = vector.level ? [vector.level] : [];
+    const terms = blocks.map((block): Term => ({ block, sign: 1, stepped: true }));
+    return { values, levels: [vector.level], blocks, terms, equations: [] };
   }
   const slots =
     typeof given === "string" ? pieces.map((_, j) => binder.slot(name, { label: String(j + 1) })) : [binder.slot(name)];
   // A parameter that the pieces share belongs to them as a slot's own level would.
-  const owned = slots.map((slot) => (isParam(given) ? { ...slot, level: slot.families?.[0] } : slot));
+  const owned = slots.map((slot) => (isParam(given) ? { ...slot, level: slot.blocks?.[0] } : slot));
   return {
     values: (frame: Frame) => pieces.map((_, j) => (slots.at(j) ?? slots[0]).value(frame)),
     levels: owned.map(({ level }) => level),
     terms: owned.flatMap((slot, j) => termsOf(slot).map((term) => (slots.length > 1 ? { ...term, piece: j } : term))),
-    families: isExpr(given) ? undefined : slots.flatMap(({ families = [] }) => families),
+    blocks: isExpr(given) ? undefined : slots.flatMap(({ blocks = [] }) => blocks),
     equations: slots.flatMap(({ equations }, j) =>
       (isParam(given) ? [{ right: given.param }] : equations).map((equation) => ({
         ...equation,
@@ -113,8 +115,8 @@ export const piecewiseGompertz: (options?: Options) => Lifetime = define({
       conditions: hazardConditions([...level.terms, ...slope.terms.map((term) => ({ ...term, timed: true }))], {
         cuts,
         needs: [
-          { families: slope.families, of: "link", per: "event" },
-          { families: level.families, of: "value", per: "eventAtZero" },
+          { blocks: slope.blocks, of: "link", per: "event" },
+          { blocks: level.blocks, of: "value", per: "eventAtZero" },
         ],
       }),
       equations: (tag) => [

@@ -1,11 +1,12 @@
 // A lifetime whose distribution function is linear between cuts, and 1 from the last cut on.
-import type { Distribution, Lifetime } from "../../src/contracts/description.js";
-import type { FollowUp, Frame } from "../../src/contracts/part.js";
+import { InputError, list } from "../../src/base/errors.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
 import { define, NAME, type Named, option } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { add, div, log, log1p, mul, neg, select, sub } from "../../src/graph/arithmetic.js";
 import { cumulativeSum, reverseCumulativeSum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
-import { InputError, list } from "../../src/language/errors.js";
 import { boundedBy } from "../conditions.js";
 import { dirichlet } from "../distributions/dirichlet.js";
 import { fromDensity } from "../lifetime.js";

@@ -2,9 +2,9 @@
 //
 // The unknowns are the heights of the spline's slope, a quadratic B-spline whose end pairs are equal. Where they are
 // positive, survival can only fall.
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
-import type { Frame, Values } from "../../src/contracts/part.js";
 import { define, NAME, oneOf } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
+import type { Frame, Values } from "../../src/dsl/parameters.js";
 import { add, div, exp, log, mul, neg, product, softplus, sub } from "../../src/graph/arithmetic.js";
 import { broadcast, concatenate, element, gather, sequence } from "../../src/graph/columns.js";
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
@@ -108,7 +108,7 @@ export const roystonParmar: (options?: Options) => Lifetime = define({
     });
 
     // The density is at most the spline's slope over t.
-    const needs = [{ families: slope.level ? [slope.level] : [], of: "link", per: "event" } as const];
+    const needs = [{ blocks: slope.level ? [slope.level] : [], of: "link", per: "event" } as const];
     return {
       at,
       levels: scale === "normal" ? {} : { [scale]: levelOfLogs([level.level]) },

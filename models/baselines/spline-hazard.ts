@@ -1,7 +1,9 @@
 // Hazards that are splines with positive heights: M-splines (Ramsay 1988), and Bernstein polynomials, which have no inner knot.
-import type { Distribution, Lifetime } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, FollowUp } from "../../src/contracts/part.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
 import { define, NAME, option } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { hazardConditions, levelTerms } from "../conditions.js";
@@ -52,7 +54,7 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
     pieces: "knots",
     allowsEventAtZero: true,
     conditions: hazardConditions(levelTerms(levelOfLogs([level])), {
-      needs: [{ families: level ? [level] : [], firstOnly: true, of: "value", per: "eventAtZero" }],
+      needs: [{ blocks: level ? [level] : [], firstOnly: true, of: "value", per: "eventAtZero" }],
     }),
     equations: (tag) => [
       {

@@ -1,18 +1,21 @@
 // Competing risks: a lifetime for the hazard of each cause, of which only the first event is seen.
-import type { Likelihood, Lifetime, PartDescription } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, Cause, FollowUp, Frame, Part } from "../../src/contracts/part.js";
-import { ofCause } from "../../src/data/causes.js";
+import { count, InputError, list } from "../../src/base/errors.js";
 import { describeWord } from "../../src/data/describe.js";
+import { ofCause } from "../../src/data/outcome/causes.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
+import { totalsOf } from "../../src/data/outcome/totals.js";
 import { define } from "../../src/dsl/define.js";
+import type { Lifetime, Likelihood, PartDescription } from "../../src/dsl/description.js";
+import type { BoundLifetime, Cause } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder, Part } from "../../src/dsl/part.js";
 import { isPlainName } from "../../src/dsl/shapes.js";
 import { add, logAddExp } from "../../src/graph/arithmetic.js";
 import type { Node } from "../../src/graph/node.js";
-import { count, InputError, list } from "../../src/language/errors.js";
-import { timeReference } from "../build/time-reference.js";
-import { totalsOf } from "../build/totals.js";
 import { boundedBy } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
+import { timeReference } from "../time-reference.js";
 
 type Branches = Readonly<Record<string, PartDescription>>;
 

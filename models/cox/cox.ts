@@ -1,8 +1,8 @@
 // The Cox model: proportional hazards over a baseline that is left unspecified.
-import type { Likelihood, Process } from "../../src/contracts/description.js";
-import type { Binder } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, NAME, type Named, oneOf } from "../../src/dsl/define.js";
-import { InputError } from "../../src/language/errors.js";
+import type { Likelihood, Process } from "../../src/dsl/description.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { HAZARD_RATIOS } from "../slots.js";
 import { partialLikelihood } from "./partial-likelihood.js";
 import { processLikelihood } from "./process-likelihood.js";

@@ -1,6 +1,6 @@
 // A gamma process prior on the baseline of a Cox model.
-import type { Lifetime, PartDescription, Process, Slot } from "../../src/contracts/description.js";
 import { define, type Maker, NAME, type Named } from "../../src/dsl/define.js";
+import type { Lifetime, PartDescription, Process, Slot } from "../../src/dsl/description.js";
 import { isExpr, isPart } from "../../src/dsl/shapes.js";
 import { exponential } from "../baselines/exponential.js";
 import { logRate, positive } from "../slots.js";

@@ -2,7 +2,7 @@
 //
 // Subtracting those who have yet to enter would cancel. Each row's run of event times is instead cut into a few nodes
 // of a binary tree over those times, and a risk set is the sum of the nodes above its leaf.
-import type { FollowUp } from "../../src/contracts/part.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
 import { gather, segmentLogSumExp } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";
 import type { Moment, RiskSets } from "./risk-sets.js";

@@ -1,6 +1,7 @@
 // The baseline that a Cox likelihood has integrated out, drawn again from gamma variates (Chen, Ibrahim and Shao 2006).
 // Given it, subjects are independent, which serves both survival curves and the imputation of covariates.
-import type { BoundLikelihood, Fitted, Frame, Predictor, Regression } from "../../src/contracts/part.js";
+import type { BoundLikelihood, Predictor } from "../../src/dsl/likelihood.js";
+import type { FittedRows, Frame, Regression } from "../../src/dsl/parameters.js";
 import { exp, mul, neg, select, sub, weighted } from "../../src/graph/arithmetic.js";
 import { broadcast, gather, reverseCumulativeSum, segmentSum, sum } from "../../src/graph/columns.js";
 import { derivative } from "../../src/graph/derivative.js";
@@ -22,9 +23,9 @@ export interface Jumps {
   readonly ownShare?: Node;
 }
 
-type JumpsOf = (fitted: Fitted, sets: RiskSets, eta: Node) => Jumps;
+type JumpsOf = (fitted: FittedRows, sets: RiskSets, eta: Node) => Jumps;
 
-function predictorOf(fitted: Fitted, scores: Scores, jumpsOf: JumpsOf): Predictor {
+function predictorOf(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf): Predictor {
   const sets = riskSets(fitted, scores.regression);
   const { order, bounds } = sets;
   const jumps = jumpsOf(fitted, sets, broadcast(scores.eta(sets.frame), order.length));
@@ -66,7 +67,7 @@ function predictorOf(fitted: Fitted, scores: Scores, jumpsOf: JumpsOf): Predicto
 }
 
 /** Given the jumps, row i has the Poisson log likelihood d eta - E exp(eta), with E its exposure to them. */
-function augmentedOf(fitted: Fitted, scores: Scores, jumpsOf: JumpsOf) {
+function augmentedOf(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf) {
   const sets = riskSets(fitted, scores.regression);
   const eta = broadcast(scores.eta(sets.frame), sets.order.length);
   const { noise, size, ownShare = 0 } = jumpsOf(fitted, sets, eta);

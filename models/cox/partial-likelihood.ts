@@ -1,6 +1,7 @@
 // Cox's partial likelihood, with Efron's or Breslow's treatment of ties.
-import type { Conditions, ConeSpec } from "../../src/contracts/conditions.js";
-import type { BoundLikelihood, Fitted, Predictor, Regression } from "../../src/contracts/part.js";
+import type { Conditions, ConeSpec } from "../../src/dsl/conditions.js";
+import type { BoundLikelihood, Predictor } from "../../src/dsl/likelihood.js";
+import type { FittedRows, Regression } from "../../src/dsl/parameters.js";
 import { add, div, exp, log, log1p, logAddExp, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { broadcast, gather, pickRows, segmentSum, sum } from "../../src/graph/columns.js";
 import { derivative } from "../../src/graph/derivative.js";
@@ -22,7 +23,7 @@ const LEAST_FACTOR = 1e-100;
  * The denominators of the events. Efron's r-th of m, A - (r / m) B, is written (1 - r / m) A + (r / m) C, with C the
  * survivors' share of A, so that nothing cancels. Tied events share their mean weight, as in R's `coxph`.
  */
-function denominators(sets: RiskSets, fitted: Fitted, { timed }: Regression, ties: Ties) {
+function denominators(sets: RiskSets, fitted: FittedRows, { timed }: Regression, ties: Ties) {
   const { followUp } = fitted;
   const { order, bounds, moments } = sets;
   const withEvents = moments.filter(({ firstEvent, end }) => firstEvent < end);
@@ -78,7 +79,7 @@ function endsOf({ order, moments }: RiskSets): Int32Array {
 }
 
 /** Each position's weight if it has an event, and otherwise 0. */
-const eventWeights = ({ order, weights }: RiskSets, { followUp }: Fitted) =>
+const eventWeights = ({ order, weights }: RiskSets, { followUp }: FittedRows) =>
   mul(data(Float64Array.from(order, (row) => followUp.event[row])), weights ?? 1);
 
 export const rankingCone = (regression: Regression): ConeSpec =>
@@ -103,7 +104,7 @@ export function partialLikelihood(regression: Regression, ties: Ties): BoundLike
   // A shift of every score cancels, so the covariates can be centred.
   const scores: Scores = { regression, eta: (frame) => frame.centred(regression) };
 
-  function jumps(fitted: Fitted, sets: RiskSets, eta: Node): Jumps {
+  function jumps(fitted: FittedRows, sets: RiskSets, eta: Node): Jumps {
     const { positions, weight, logOf, shareOut } = denominators(sets, fitted, regression, ties);
     const { clusters } = fitted.followUp;
     if (clusters) {
@@ -119,7 +120,7 @@ export function partialLikelihood(regression: Regression, ties: Ties): BoundLike
   }
 
   const baseline = latentBaseline(scores, jumps);
-  function timedPredictor(fitted: Fitted): Predictor {
+  function timedPredictor(fitted: FittedRows): Predictor {
     const sets = riskSets(fitted, regression);
     const drawn = jumps(fitted, sets, broadcast(scores.eta(sets.frame), sets.order.length));
     return { ...baseline.predictor(fitted), logSurvival: timedSurvival(regression, sets, drawn) };

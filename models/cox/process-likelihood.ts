@@ -1,6 +1,8 @@
 // The Cox likelihood with a gamma process baseline integrated out (Chen, Ibrahim and Shao 2006).
-import type { Conditions } from "../../src/contracts/conditions.js";
-import type { BoundLikelihood, BoundProcess, Fitted, Frame, Regression } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
+import type { Conditions } from "../../src/dsl/conditions.js";
+import type { BoundLikelihood, BoundProcess } from "../../src/dsl/likelihood.js";
+import type { FittedRows, Frame, Regression } from "../../src/dsl/parameters.js";
 import { add, exp, expm1, log, logAddExp, mul, neg, select, softplus, sub } from "../../src/graph/arithmetic.js";
 import {
   broadcast,
@@ -12,7 +14,6 @@ import {
   sum,
 } from "../../src/graph/columns.js";
 import { apply, data, input, NO_INDEX, type Node } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { cone, need, slopeTerm } from "../conditions.js";
 import { OFFSET } from "../regression/regression.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
@@ -23,7 +24,7 @@ import { type RiskSets, riskSets } from "./risk-sets.js";
 const TINY = -40;
 
 /** One entry for each subject with an event, so that a row of weight 2 gives two. */
-function eventsOf({ order, bounds, moments }: RiskSets, fitted: Fitted) {
+function eventsOf({ order, bounds, moments }: RiskSets, fitted: FittedRows) {
   const { weights } = fitted.followUp;
   const events: { position: number; moment: number; copies: number; opens: boolean }[] = [];
   moments.forEach(({ firstEvent, end, stratum }, moment) => {
@@ -99,7 +100,7 @@ function conditionsOf(regression: Regression, { precision, mean }: BoundProcess)
     needs: [
       ...mean.conditions.needs,
       need(precision, "value", "eventAtZero"),
-      { families: [regression.slopes], of: "link", per: "eventAtZero" },
+      { blocks: [regression.slopes], of: "link", per: "eventAtZero" },
     ],
     necessary: [spec],
     // Its own rate of fall is proportional to the precision and the mean, so those must be known. Whatever they are,
@@ -121,7 +122,7 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
     eta: (frame: Frame) => add(regression.atMean(frame), frame.centred(regression)),
   };
 
-  function prepare(fitted: Fitted, sets: RiskSets, eta: Node) {
+  function prepare(fitted: FittedRows, sets: RiskSets, eta: Node) {
     const { moments, order } = sets;
     const parameters = fitted.frame(NO_INDEX);
     const logPrecision = log(process.precision.value(parameters));
@@ -155,7 +156,7 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
     };
   }
 
-  function jumps(fitted: Fitted, sets: RiskSets, eta: Node): Jumps {
+  function jumps(fitted: FittedRows, sets: RiskSets, eta: Node): Jumps {
     const { events, positions, ends, shapes, logPrecision, logInflation, logOdds } = prepare(fitted, sets, eta);
     const [between, atEvents] = [ends.length, events.length];
     const noise = { name: "baseline", shapes: concatenate([shapes, broadcast(1, 2 * atEvents)]) };

@@ -1,5 +1,5 @@
 // Lays rows out so that every risk set is a running total: by stratum, then from the last time to the first.
-import type { Fitted, Frame, Regression } from "../../src/contracts/part.js";
+import type { FittedRows, Frame, Regression } from "../../src/dsl/parameters.js";
 import { add, log } from "../../src/graph/arithmetic.js";
 import { broadcast, cumulativeLogSumExp, gather, sequence } from "../../src/graph/columns.js";
 import { data, type Node } from "../../src/graph/node.js";
@@ -26,7 +26,7 @@ export interface RiskSets {
   logRisk(eta: Node): Node;
 }
 
-export function riskSets(fitted: Fitted, regression: Regression): RiskSets {
+export function riskSets(fitted: FittedRows, regression: Regression): RiskSets {
   const { time, event, weights } = fitted.followUp;
   const all = sequence(time.length);
   const codes = fitted.frame(all).strata(regression);

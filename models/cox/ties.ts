@@ -1,5 +1,5 @@
 // Efron's rule for tied events, where each row may count for many subjects.
-import type { FollowUp } from "../../src/contracts/part.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
 import { symmetricEigen } from "../../src/math/linear-algebra.js";
 
 /** Denominators: the fraction of the tied events' risk that each has lost, and how many of the `subjects` it stands for. */

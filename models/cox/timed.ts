@@ -1,11 +1,13 @@
 // Risk sets and survival when effects change with time, so that each row's risk differs from one event to the next.
-import type { FollowUp, Frame, Predictor, Regression, TimedEffect } from "../../src/contracts/part.js";
+import { count, InputError } from "../../src/base/errors.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
+import type { Predictor } from "../../src/dsl/likelihood.js";
+import type { Frame, Regression, TimedEffect } from "../../src/dsl/parameters.js";
 import { add, exp, mul, neg, select } from "../../src/graph/arithmetic.js";
 import { broadcast, cumulativeSum, gather, segmentLogSumExp, segmentSum, sequence } from "../../src/graph/columns.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { data, type Node } from "../../src/graph/node.js";
-import { count, InputError } from "../../src/language/errors.js";
-import { countBelow } from "../baselines/cuts.js";
+import { countBelow } from "../../src/math/order.js";
 import { timedPart } from "../regression/timed.js";
 import { logTotals, overSpans, type RiskTotals, type Span, type Spans } from "./late-entry.js";
 import type { Jumps } from "./latent-baseline.js";

@@ -1,7 +1,7 @@
 // The Box-Cox family of cure models, from promotion time to the mixture (Yin and Ibrahim 2005).
-import type { Slot } from "../../src/contracts/description.js";
+import type { Slot } from "../../src/dsl/description.js";
 import { add, log, neg, sub } from "../../src/graph/arithmetic.js";
-import { log1mExp, log1pOver, log1pTimes, logChanceOf, logLog1pOver } from "../../src/graph/log-space.js";
+import { log1mExp, log1pOver, log1pTimes, logProbabilityOf, logLog1pOver } from "../../src/graph/log-space.js";
 import { apply, type Node } from "../../src/graph/node.js";
 import { uniform } from "../distributions/uniform.js";
 import { fromHazard } from "../lifetime.js";
@@ -34,7 +34,7 @@ export const boxCoxCure: CureMaker<Options> = defineCure({
     const left = add(before, log1mExp(apply("min", sub(within, before), 0)));
     return add(
       logSurvivalOf(before, chance),
-      logChanceOf(logLog1pOver(chance.index, logPressure(within, left, chance))),
+      logProbabilityOf(logLog1pOver(chance.index, logPressure(within, left, chance))),
     );
   },
   conditions: (inner, slots) => causeConditions(inner, slots, [thetaAtZero(slots)], "promotion time"),

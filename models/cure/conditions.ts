@@ -1,6 +1,6 @@
 // Where a cure model's likelihood falls away, and the ridges along which it does not.
-import type { Conditions, ConeSpec, Need, RowConstraint, Term } from "../../src/contracts/conditions.js";
-import type { BoundSlot } from "../../src/contracts/part.js";
+import type { Conditions, ConeSpec, Need, RowConstraint, Term } from "../../src/dsl/conditions.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import {
   cone,
   earlyOf,
@@ -65,7 +65,7 @@ export function mixtureConditions(inner: Conditions, { slot, byTheta }: CureSlot
   return {
     ...latency,
     // An expression may give some subjects no chance of cure, and their censoring then counts.
-    necessary: slot.families ? [...latency.necessary, necessary] : [],
+    necessary: slot.blocks ? [...latency.necessary, necessary] : [],
     sufficient: proofs.map((proof) => ({ ...proof, cones: [...proof.cones, necessary] })),
     advisory: [...latency.advisory, advisory],
     early: [...earlyOf(inner), riskRows(termsOf(slot, byTheta ? 1 : -1))],
@@ -79,7 +79,7 @@ const causesOf = ({ slot, byTheta, isPoisson }: CureSlots): RowConstraint => ({
 
 /** An event at time 0 has a hazard of theta times the inner one. From `cure` and a free index, theta has no known bound. */
 export const thetaAtZero = ({ slot, byTheta }: CureSlots): Need =>
-  byTheta ? need(slot, "value", "eventAtZero") : { families: undefined, of: "value", per: "eventAtZero" };
+  byTheta ? need(slot, "value", "eventAtZero") : { blocks: undefined, of: "value", per: "eventAtZero" };
 
 /** For a number of latent causes. `needs` are those of the mechanism itself, and `limit` is the model at an index of 0. */
 export function causeConditions(inner: Conditions, slots: CureSlots, needs: readonly Need[], limit = ""): Conditions {

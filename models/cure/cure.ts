@@ -1,22 +1,16 @@
 // What the cure models share: a chance of cure, given as `cure` or as `theta`, around the lifetime of one latent cause.
-import type { Conditions } from "../../src/contracts/conditions.js";
-import type { Lifetime, Slot } from "../../src/contracts/description.js";
-import type {
-  Binder,
-  BoundLifetime,
-  BoundSlot,
-  Curve,
-  Frame,
-  Guess,
-  Reference,
-  SlotSpec,
-} from "../../src/contracts/part.js";
-import type { Equation } from "../../src/contracts/report.js";
+import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
+import type { Lifetime, Slot } from "../../src/dsl/description.js";
+import type { Equation } from "../../src/dsl/display.js";
+import type { BoundLifetime, Curve } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
+import type { BoundSlot, Guess, Reference, SlotSpec } from "../../src/dsl/slot.js";
 import { exp, log, mul, neg } from "../../src/graph/arithmetic.js";
 import { log1pOver, logExprel } from "../../src/graph/log-space.js";
 import { type Node, toNode } from "../../src/graph/node.js";
-import { fromHazard, levelOfLogs, logChanceBetween, logSurvivalAt } from "../lifetime.js";
+import { fromHazard, levelOfLogs, logProbabilityBetween, logSurvivalAt } from "../lifetime.js";
 import { positive, probability } from "../slots.js";
 import { symbol } from "../statement.js";
 import type { CureSlots } from "./conditions.js";
@@ -48,7 +42,7 @@ interface Mechanism {
   /** The log chance of an interval, from one cause's log survival at its start and its log chance of lying within. */
   between(before: Node, within: Node, chance: Chance): Node;
   /** Each subject's latent causes: their law, and its mean for one who has survived. */
-  readonly causes?: { readonly law: "poisson" | "binomial"; mean(inner: Curve, chance: Chance): Node };
+  readonly causes?: { readonly distribution: "poisson" | "binomial"; mean(inner: Curve, chance: Chance): Node };
   /** Whether theta multiplies the population's hazard, or its odds of failure. */
   readonly multiplies?: "hazard" | "odds";
   /** Whether more causes, each of them slower, tend to a model with no cure. */
@@ -63,7 +57,7 @@ const latentReference = ({ reference }: Binder, { causes }: Mechanism): Referenc
   ...reference,
   typical: reference.seen,
   latent: true,
-  ofOneCause: reference.ofOneCause === true || causes?.law !== "binomial",
+  ofOneCause: reference.ofOneCause === true || causes?.distribution !== "binomial",
 });
 
 /** About one cause each, or where events are rare, a few times the cumulative hazard over follow-up. */
@@ -126,7 +120,7 @@ function bindCure(mechanism: Mechanism, binder: Binder): BoundLifetime {
     between: (lower, upper, frame) =>
       mechanism.between(
         logSurvivalAt(inner, lower, frame),
-        logChanceBetween(inner, lower, upper, frame),
+        logProbabilityBetween(inner, lower, upper, frame),
         chanceOf(frame),
       ),
     limit: (frame) =>
@@ -143,11 +137,14 @@ function bindCure(mechanism: Mechanism, binder: Binder): BoundLifetime {
     stepHazards: steps &&
       causes && {
         ...steps,
-        causes: { law: causes.law, mean: (time, frame) => causes.mean(inner.at(time, frame), chanceOf(frame)) },
+        causes: {
+          distribution: causes.distribution,
+          mean: (time, frame) => causes.mean(inner.at(time, frame), chanceOf(frame)),
+        },
       },
     ridge:
-      mechanism.hasRidge && thetaLevel && falling?.families.length === 1
-        ? { rising: thetaLevel, falling: falling.families[0], step: -falling.sign }
+      mechanism.hasRidge && thetaLevel && falling?.blocks.length === 1
+        ? { rising: thetaLevel, falling: falling.blocks[0], step: -falling.sign }
         : undefined,
     equations(tag) {
       const survival = mechanism.survival(symbol("S", `u${tag}`));

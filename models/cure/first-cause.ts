@@ -1,7 +1,7 @@
 // The first of a negative binomial number of causes. An index of 0 makes the number Poisson, and 1 makes it geometric.
-import type { Curve } from "../../src/contracts/part.js";
+import type { Curve } from "../../src/dsl/lifetime.js";
 import { add, expm1, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
-import { log1mExp, log1pOver, log1pTimes, logChanceOf, logLog1pOver } from "../../src/graph/log-space.js";
+import { log1mExp, log1pOver, log1pTimes, logProbabilityOf, logLog1pOver } from "../../src/graph/log-space.js";
 import { literal, type Node } from "../../src/graph/node.js";
 import { fromHazard } from "../lifetime.js";
 import type { Chance } from "./cure.js";
@@ -25,6 +25,6 @@ export const firstCause = {
   between(before: Node, within: Node, chance: Chance): Node {
     // Survivors have the same law of causes, with its mean divided by 1 + index × theta F.
     const logMean = sub(add(log(chance.theta), within), log1pTimes(chance.index, logActed(before, chance)));
-    return add(logSurvivalOf(before, chance), logChanceOf(logLog1pOver(chance.index, logMean)));
+    return add(logSurvivalOf(before, chance), logProbabilityOf(logLog1pOver(chance.index, logMean)));
   },
 };

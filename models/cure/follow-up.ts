@@ -1,7 +1,7 @@
 // Whether follow-up shows a plateau, without which the cured cannot be told from those whose event is still to come.
-import type { FollowUp } from "../../src/contracts/part.js";
+import { count } from "../../src/base/errors.js";
 import { quantilesOf } from "../../src/data/moments.js";
-import { count } from "../../src/language/errors.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
 
 const RESTS =
   "The chance of cure then rests on the priors and on the shape assumed for the uncured. Compare several lifetimes and priors, or fit a model without cure.";

@@ -1,6 +1,6 @@
 // The last-activation cure model (Cooner, Banerjee, Carlin and Sinha 2007).
 import { add, exp, log, logAddExp, mul, neg, sub } from "../../src/graph/arithmetic.js";
-import { logChanceOf } from "../../src/graph/log-space.js";
+import { logProbabilityOf } from "../../src/graph/log-space.js";
 import { need } from "../conditions.js";
 import { fromDensity } from "../lifetime.js";
 import { causeConditions } from "./conditions.js";
@@ -12,11 +12,11 @@ export const lastActivationCure: CureMaker = defineCure({
   curve: ({ logDensity, logSurvival }, { theta }) =>
     fromDensity(
       sub(add(log(theta), logDensity), mul(theta, exp(logSurvival))),
-      logAddExp(neg(theta), logChanceOf(add(log(theta), logSurvival))),
+      logAddExp(neg(theta), logProbabilityOf(add(log(theta), logSurvival))),
     ),
   // No cause is left after the interval, and at least one acts within it.
   between: (before, within, { theta }) =>
-    sub(logChanceOf(add(log(theta), within)), mul(theta, sub(exp(before), exp(within)))),
+    sub(logProbabilityOf(add(log(theta), within)), mul(theta, sub(exp(before), exp(within)))),
   // The density is at most theta times that of one cause.
   conditions: (inner, slots) => ({
     ...causeConditions(inner, slots, [need(slots.slot, slots.byTheta ? "value" : "link")]),

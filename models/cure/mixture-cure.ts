@@ -18,7 +18,7 @@ export const mixtureCure: CureMaker = defineCure({
     return fromDensity(sub(logDensity, logTotal), sub(logAddExp(logOdds, logSurvival), logTotal));
   },
   between: (_, within, { cure }) => sub(within, softplus(logit(cure))),
-  causes: { law: "binomial", mean: ({ logSurvival }, { cure }) => logistic(sub(logSurvival, logit(cure))) },
+  causes: { distribution: "binomial", mean: ({ logSurvival }, { cure }) => logistic(sub(logSurvival, logit(cure))) },
   conditions: mixtureConditions,
   survival: (inner) => ({ right: `cure + (1 - cure) * ${inner}`, note: "a mixture of the cured and the uncured" }),
 });

@@ -1,5 +1,5 @@
 // The negative binomial cure model (Rodrigues, de Castro, Cancho and Balakrishnan 2009).
-import type { Slot } from "../../src/contracts/description.js";
+import type { Slot } from "../../src/dsl/description.js";
 import { exponential } from "../baselines/exponential.js";
 import { positive } from "../slots.js";
 import { causeConditions, thetaAtZero, withRidges } from "./conditions.js";

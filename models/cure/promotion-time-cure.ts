@@ -12,7 +12,7 @@ export const promotionTimeCure: CureMaker = defineCure({
   name: "promotionTimeCure",
   ...firstCause,
   multiplies: "hazard",
-  causes: { law: "poisson", mean: ({ logSurvival }, { theta }) => mul(theta, exp(logSurvival)) },
+  causes: { distribution: "poisson", mean: ({ logSurvival }, { theta }) => mul(theta, exp(logSurvival)) },
   conditions: promotionConditions,
   survival: (inner) => ({ right: `exp(-theta * (1 - ${inner}))`, note: "the first of Poisson(theta) latent causes" }),
 });

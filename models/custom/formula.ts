@@ -1,10 +1,12 @@
 // The expression of a user-written part, with the parameters that it declares.
-import type { Binder, BoundSlot, Frame } from "../../src/contracts/part.js";
-import type { Slots } from "../../src/contracts/description.js";
+import { InputError, list, suggest } from "../../src/base/errors.js";
+import type { Slots } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { sum } from "../../src/graph/columns.js";
 import { toGraph } from "../../src/graph/functions.js";
 import type { Node } from "../../src/graph/node.js";
-import { InputError, list, suggest } from "../../src/language/errors.js";
 import { parseExpression } from "../../src/language/parse.js";
 import { namesIn } from "../../src/language/print.js";
 import { real } from "../slots.js";
@@ -37,8 +39,8 @@ export function bindFormula(binder: Binder, text: string, variables: readonly st
   const slots = new Map<string, BoundSlot>(
     given.map(([name, slot]) => [name, binder.slot(name, { spec: ANY_NUMBER, given: slot })]),
   );
-  for (const { families = [], regression } of slots.values()) {
-    for (const family of regression ? [] : families) family.takesRangeOfPrior = true;
+  for (const { blocks = [], regression } of slots.values()) {
+    for (const block of regression ? [] : blocks) block.takesRangeOfPrior = true;
   }
   function at(values: Readonly<Partial<Record<string, Node>>>, frame: Frame): Node {
     return toGraph(tree, {

@@ -1,12 +1,14 @@
 // A lifetime that the user states by its cumulative hazard.
-import type { Lifetime, Slot } from "../../src/contracts/description.js";
-import type { Binder, BoundLifetime, Frame } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, NAME, type Named, option } from "../../src/dsl/define.js";
+import type { Lifetime, Slot } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { exp, isNonNegative, log, neg, select } from "../../src/graph/arithmetic.js";
 import { broadcast } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { tangent, variable } from "../../src/graph/tangent.js";
-import { InputError } from "../../src/language/errors.js";
 import { boundedBy, NO_BOUND } from "../conditions.js";
 import { fromHazard, logSurvivalAt } from "../lifetime.js";
 import { neverFalls } from "../rising.js";

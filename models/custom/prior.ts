@@ -1,8 +1,8 @@
 // A prior that the user states by its log density.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, option } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { div } from "../../src/graph/arithmetic.js";
-import { InputError } from "../../src/language/errors.js";
 import { childrenOf } from "../../src/language/print.js";
 import type { Expression } from "../../src/language/syntax.js";
 import { bindFormula } from "./formula.js";

@@ -1,10 +1,10 @@
 // Places a copula's nodes where each cluster's scores put its effect, so that their number hardly grows as rho nears 1.
-import type { Focus } from "../../src/contracts/latent.js";
-import type { BoundLifetime, Fitted, Frame } from "../../src/contracts/part.js";
+import { windowsOf } from "../../src/data/outcome/response.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { FittedRows, Focus, Frame } from "../../src/dsl/parameters.js";
 import { add, div, log, mul, product } from "../../src/graph/arithmetic.js";
 import { pickRows, segmentSum, sequence } from "../../src/graph/columns.js";
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
-import { windowsOf } from "../lifetime.js";
 import { scoreOf } from "./scores.js";
 
 /** With these, the outermost of 33 nodes lies about 8 from the centre, however narrow the width. */
@@ -20,7 +20,7 @@ export type Sharing = (frame: Frame) => { readonly loading: Node; readonly sd: N
 export function focusOf(
   margin: BoundLifetime,
   sharing: Sharing,
-  fitted: Fitted,
+  fitted: FittedRows,
   codes: Int32Array,
   count: number,
 ): Focus {

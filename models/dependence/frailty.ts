@@ -1,11 +1,13 @@
 // An unknown multiplier of the hazard, for each subject or shared within a cluster.
-import type { Distribution, FrailtyDistribution, LatentOptions, Lifetime } from "../../src/contracts/description.js";
-import type { Latent, Mixing } from "../../src/contracts/latent.js";
-import type { Binder, BoundLifetime, Curve, Frame } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
 import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
+import type { Distribution, FrailtyDistribution, LatentOptions, Lifetime } from "../../src/dsl/description.js";
+import type { Mixing } from "../../src/dsl/distribution.js";
+import type { BoundLifetime, Curve } from "../../src/dsl/lifetime.js";
+import type { Frame, Latent } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { add, log, mul, neg } from "../../src/graph/arithmetic.js";
 import { toNode } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { mapRows, needsOfHazard, wrapping } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
@@ -22,15 +24,15 @@ interface Options extends Named, LatentOptions {
 /** A subject's frailty with a closed form needs none, as long as survival is all that it is conditioned on. */
 function latentOf(
   binder: Binder,
-  { law, laplace, shift = 0, plateaus }: Mixing,
+  { distribution, laplace, shift = 0, plateaus }: Mixing,
   inner: BoundLifetime,
 ): Latent | undefined {
   const { by, method, nodes, truncation } = binder.args as Options;
-  if (law?.domain === "real")
+  if (distribution?.domain === "real")
     throw new InputError(binder.place, "a frailty must be positive.", "Use logNormal(), whose log is normal.");
   const isOfOneLife = by === undefined && truncation !== "member" && firstRecurrence(binder.followUp()) === undefined;
   if (laplace && isOfOneLife && method === undefined) return undefined;
-  if (!law) {
+  if (!distribution) {
     const fix = "Use gamma(), inverseGaussian() or logNormal(), or remove by, method and truncation.";
     throw new InputError(
       binder.place,
@@ -38,9 +40,10 @@ function latentOf(
       fix,
     );
   }
-  if (by !== undefined) binder.report({ names: [KENDALL], value: (values) => tauOfFrailty(law, values, shift) });
+  if (by !== undefined)
+    binder.report({ names: [KENDALL], value: (values) => tauOfFrailty(distribution, values, shift) });
   const { isOutermost } = binder;
-  const spec = { name: "frailty", meaning: "higher hazard", law, plateaus, method, nodes, truncation };
+  const spec = { name: "frailty", meaning: "higher hazard", distribution, plateaus, method, nodes, truncation };
   return binder.latent(
     {
       ...spec,
@@ -88,14 +91,14 @@ export const frailty: (lifetime: Lifetime, options?: Options) => Lifetime = defi
     const { limit, conditions } = inner;
     // w H exp(-w H) is at most 1, so the inner bound on h / H holds under any frailty. At time 0 the hazard has its mean.
     const atZero =
-      mixing.laplace && !mixing.isUnbounded ? [] : [{ families: undefined, of: "value", per: "eventAtZero" } as const];
+      mixing.laplace && !mixing.isUnbounded ? [] : [{ blocks: undefined, of: "value", per: "eventAtZero" } as const];
     const own = wrapping(conditions, [...needsOfHazard(conditions, ...mixing.needs), ...atZero]);
     return {
       at: (time, frame) => curveOf(inner.at(time, frame), frame),
       limit: limit && ((frame) => curveOf(fromHazard(toNode(0), limit(frame)), frame).logSurvival),
       levels: { time: inner.levels.time },
       pieces: inner.pieces,
-      allowsEventAtZero: inner.allowsEventAtZero && mixing.law !== undefined,
+      allowsEventAtZero: inner.allowsEventAtZero && mixing.distribution !== undefined,
       conditions: mapRows(
         { ...own, plateaus: [...(own.plateaus ?? []), ...(latent ? [] : mixing.plateaus)] },
         (rows) => ({

@@ -1,17 +1,19 @@
 // Lifetimes whose normal scores are correlated: within clusters (Othus and Li 2009), or over space (Li and Lin 2006).
-import type { Need } from "../../src/contracts/conditions.js";
-import type { LatentOptions, Lifetime, Likelihood, Slot, SpatialCorrelation } from "../../src/contracts/description.js";
-import type { Groups } from "../../src/contracts/latent.js";
-import type { Binder, BoundLifetime, Frame, SlotSpec } from "../../src/contracts/part.js";
+import { count, InputError } from "../../src/base/errors.js";
+import type { Need } from "../../src/dsl/conditions.js";
 import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
+import type { LatentOptions, Lifetime, Likelihood, Slot, SpatialCorrelation } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Frame, Groups } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
+import type { SlotSpec } from "../../src/dsl/slot.js";
 import { mul, select, sub } from "../../src/graph/arithmetic.js";
 import { pickRows } from "../../src/graph/columns.js";
 import { apply, toNode } from "../../src/graph/node.js";
-import { count, InputError } from "../../src/language/errors.js";
 import { boundedBy, need, needsOfHazard, plateau } from "../conditions.js";
+import { normalDistribution, valueOf } from "./distributions.js";
 import { focusOf, type Sharing } from "./focus.js";
 import { KENDALL, tauOfScores } from "./kendall.js";
-import { normalLaw, valueOf } from "./laws.js";
 import { INDEPENDENT, MOST_CORRELATION, withScore } from "./scores.js";
 import { fieldOf } from "./spatial.js";
 
@@ -72,7 +74,12 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
     {
       name: "effect",
       meaning: "longer survival",
-      law: normalLaw({ domain: "real", centre: () => toNode(0), spread: () => toNode(1), families: [] }),
+      distribution: normalDistribution({
+        domain: "real",
+        centre: () => toNode(0),
+        spread: () => toNode(1),
+        blocks: [],
+      }),
       plateaus: [],
       method: method ?? (areSmall ? "quadrature" : "sample"),
       nodes,

@@ -1,6 +1,5 @@
 // Kendall's tau of two lifetimes that share a latent: the chance that two pairs are ordered alike, less the chance that they are not.
-import type { LatentLaw } from "../../src/contracts/latent.js";
-import type { Values } from "../../src/contracts/part.js";
+import type { LatentDistribution, Values } from "../../src/dsl/parameters.js";
 import { add, div, exp, log, logAddExp, logistic, mul, product, sub } from "../../src/graph/arithmetic.js";
 import { gather, sequence, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
@@ -18,12 +17,12 @@ const squaredContrast = (logRatio: Node) => {
 };
 
 /** For a shared multiplier of the hazard, it is the mean of ((v - w) / (v + w))² over two draws of that (Oakes 1989). */
-export function tauOfFrailty(law: LatentLaw, values: Values, shift = 0): Node {
-  if (law.gamma && shift === 0) {
-    const { variance } = law.gamma(values);
+export function tauOfFrailty(distribution: LatentDistribution, values: Values, shift = 0): Node {
+  if (distribution.gamma && shift === 0) {
+    const { variance } = distribution.gamma(values);
     return div(variance, add(variance, 2));
   }
-  const { link, logDensity } = pointAt(data(nodesOf(NODES)), law, values);
+  const { link, logDensity } = pointAt(data(nodesOf(NODES)), distribution, values);
   const pairs = sequence(NODES * NODES);
   const [first, second] = [pairs.map((k) => k % NODES), pairs.map((k) => Math.floor(k / NODES))];
   const [logValue, weight] = [logAddExp(link, log(shift)), exp(logDensity)];

@@ -1,13 +1,13 @@
 // The Matérn correlation of two places, in the parameters of Li and Lin (2006).
-import type { Slot, SpatialCorrelation } from "../../src/contracts/description.js";
+import { count, InputError } from "../../src/base/errors.js";
 import { define, NAME, type Named, option } from "../../src/dsl/define.js";
+import type { Slot, SpatialCorrelation } from "../../src/dsl/description.js";
 import { add, div, exp, mul, neg, product, select } from "../../src/graph/arithmetic.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
-import { count, InputError } from "../../src/language/errors.js";
 import { need, plateau } from "../conditions.js";
 import { positive } from "../slots.js";
-import { valueOf } from "./laws.js";
+import { valueOf } from "./distributions.js";
 import { INDEPENDENT, MOST_CORRELATION } from "./scores.js";
 
 interface Options extends Named {

@@ -1,5 +1,5 @@
 // Tells the two members of each pair apart, so that a negative correlation can move them in opposite directions.
-import type { Spells } from "../../src/contracts/data.js";
+import type { Spells } from "../../src/data/outcome/response.js";
 
 /** For each row: 1 if its subject is the first of its group, -1 if the second, and NaN if a later one. */
 export function sidesOf(codes: Int32Array, spells: Spells | undefined): Float64Array {

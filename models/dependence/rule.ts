@@ -1,7 +1,6 @@
 // The trapezoid rule that integrates over a latent. For these smooth integrands its error falls geometrically with the
 // spacing, and it keeps its accuracy where a large SD makes Gauss-Hermite nodes too sparse.
-import type { Focus, LatentLaw } from "../../src/contracts/latent.js";
-import type { Values } from "../../src/contracts/part.js";
+import type { Focus, LatentDistribution, Values } from "../../src/dsl/parameters.js";
 import { add, div, exp, log, mul, neg, product, softplus, sub } from "../../src/graph/arithmetic.js";
 import { segmentLogSumExp } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
@@ -18,24 +17,36 @@ export const nodesOf = (size: number) =>
 export const logSpacing = (size: number) => Math.log((2 * reachOf(size)) / (size - 1));
 
 /** The standardised link value at a node, and the log of its slope. A long left tail gets ever wider steps. */
-export function standardAt(node: Node, { gamma }: Pick<LatentLaw, "gamma">): { value: Node; logSlope: Node } {
+export function standardAt(node: Node, { gamma }: Pick<LatentDistribution, "gamma">): { value: Node; logSlope: Node } {
   if (!gamma) return { value: node, logSlope: toNode(0) };
   const exponent = sub(-3, node);
   return { value: sub(node, exp(exponent)), logSlope: softplus(exponent) };
 }
 
 /** The link value at a node, and the log density of the node itself. */
-export function pointAt(node: Node, law: LatentLaw, values: Values): { link: Node; logDensity: Node } {
-  const [{ value, logSlope }, spread] = [standardAt(node, law), law.spread(values)];
-  const link = add(law.centre(values), mul(spread, value));
-  return { link, logDensity: add(law.logDensity(link, values), log(spread), logSlope) };
+export function pointAt(
+  node: Node,
+  distribution: LatentDistribution,
+  values: Values,
+): { link: Node; logDensity: Node } {
+  const [{ value, logSlope }, spread] = [standardAt(node, distribution), distribution.spread(values)];
+  const link = add(distribution.centre(values), mul(spread, value));
+  return { link, logDensity: add(distribution.logDensity(link, values), log(spread), logSlope) };
 }
 
 /** The same for each group, under a rule of its own. */
-export function focusedAt(node: Node, { centre, width, growth }: Focus, law: LatentLaw, values: Values) {
+export function focusedAt(
+  node: Node,
+  { centre, width, growth }: Focus,
+  distribution: LatentDistribution,
+  values: Values,
+) {
   const [rising, falling] = [exp(product(growth, node)), exp(neg(product(growth, node)))];
   const link = add(centre, product(div(width, mul(2, growth)), sub(rising, falling)));
-  return { link, logDensity: add(law.logDensity(link, values), log(mul(0.5, width)), log(add(rising, falling))) };
+  return {
+    link,
+    logDensity: add(distribution.logDensity(link, values), log(mul(0.5, width)), log(add(rising, falling))),
+  };
 }
 
 /** For each of `rows`, the log of the sum over the nodes of e to `x`. */

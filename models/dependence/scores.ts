@@ -1,5 +1,6 @@
 // A lifetime's normal score, and its distribution once part of that score is known.
-import type { BoundLifetime, Curve, Frame } from "../../src/contracts/part.js";
+import type { BoundLifetime, Curve } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { add, div, log, mul, neg, product, sub } from "../../src/graph/arithmetic.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { fromDensity, fromHazard } from "../lifetime.js";

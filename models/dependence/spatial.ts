@@ -1,11 +1,14 @@
 // The Gaussian field of a spatial copula. Each censored subject's score is an unknown, within the range that its follow-up allows.
-import type { Binder, BoundLifetime, Correlation, Field, Fitted } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
+import { windowsOf } from "../../src/data/outcome/response.js";
+import type { BoundLifetime, Correlation, Field } from "../../src/dsl/lifetime.js";
+import type { FittedRows } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { add, logAddExp, neg } from "../../src/graph/arithmetic.js";
 import { assemble, broadcast, element, gather, sequence } from "../../src/graph/columns.js";
 import { apply, createNode, data, type Node, toNode } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { type FieldLayout, fieldLayout } from "../../src/math/neighbours.js";
-import { logSurvivalAt, windowsOf } from "../lifetime.js";
+import { logSurvivalAt } from "../lifetime.js";
 import { scoreOf } from "./scores.js";
 
 export function fieldOf(binder: Binder, margin: BoundLifetime, correlation: Correlation): Field {
@@ -21,7 +24,7 @@ export function fieldOf(binder: Binder, margin: BoundLifetime, correlation: Corr
   const unknowns = binder.unknowns("score", censored);
   const memberOf = new Map(Array.from(censored, (row, member) => [row, member]));
 
-  function scores(fitted: Fitted): Node {
+  function scores(fitted: FittedRows): Node {
     const at = (times: Float64Array, rows: Int32Array) =>
       logSurvivalAt(margin, gather(data(times), rows), fitted.frame(rows));
     /** Survival at the event is uniform between two values. A standard normal unknown says how far along it lies. */

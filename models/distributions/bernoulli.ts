@@ -1,10 +1,11 @@
 // A model for a column with two values.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
-import type { Binder, Frame } from "../../src/contracts/part.js";
+import { InputError, list } from "../../src/base/errors.js";
 import { define, NAME, type Named, oneOf } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { log, neg, select, sub } from "../../src/graph/arithmetic.js";
 import { apply } from "../../src/graph/node.js";
-import { InputError, list } from "../../src/language/errors.js";
 import { cone, exactly, termsOf } from "../conditions.js";
 import { probability, real } from "../slots.js";
 import { distributionOf, GAUSSIAN_TAILS } from "../statement.js";

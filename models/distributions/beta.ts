@@ -1,6 +1,6 @@
 // The beta distribution.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { boundedBy, need } from "../conditions.js";
 import { shape } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";

@@ -1,9 +1,9 @@
 // A model for a column with several levels.
-import type { Distribution } from "../../src/contracts/description.js";
+import { count, InputError } from "../../src/base/errors.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
+import type { Distribution } from "../../src/dsl/description.js";
 import { add, logAddExp, mul, sub } from "../../src/graph/arithmetic.js";
 import { apply, toNode } from "../../src/graph/node.js";
-import { count, InputError } from "../../src/language/errors.js";
 import { cone, exactly, termsOf } from "../conditions.js";
 import { real } from "../slots.js";
 import { distributionOf, GAUSSIAN_TAILS } from "../statement.js";

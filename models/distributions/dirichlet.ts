@@ -1,6 +1,6 @@
 // The Dirichlet distribution, as a prior for a family of shares that add up to 1.
-import type { Distribution } from "../../src/contracts/description.js";
 import { define, option } from "../../src/dsl/define.js";
+import type { Distribution } from "../../src/dsl/description.js";
 import { add, div, log, logGamma, mul, sub } from "../../src/graph/arithmetic.js";
 import { broadcast, sum } from "../../src/graph/columns.js";
 import { data } from "../../src/graph/node.js";

@@ -1,13 +1,13 @@
 // The dynamic gamma prior on step hazards (Gamerman 1994; Mello e Silva 2016).
-import type { Distribution, Slot } from "../../src/contracts/description.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, type Maker, option } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { add, div, exp, log, logGamma, logit, mul, neg, pow, softplus, sub } from "../../src/graph/arithmetic.js";
 import { cumulativeLogSumExp } from "../../src/graph/columns.js";
 import { data } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
+import { gamma } from "../baselines/gamma.js";
 import { probability } from "../slots.js";
 import { jointPrior, stepInformation } from "../statement.js";
-import { gamma } from "../baselines/gamma.js";
 
 interface Slots {
   /** The first hazard is gamma(shape, rate). */

@@ -1,6 +1,6 @@
 // The flat prior.
-import type { Distribution } from "../../src/contracts/description.js";
 import { define } from "../../src/dsl/define.js";
+import type { Distribution } from "../../src/dsl/description.js";
 import { toNode } from "../../src/graph/node.js";
 
 /** A constant prior density. Over an unbounded range it is improper, and the posterior may then not exist. */

@@ -1,6 +1,6 @@
 // The half-normal distribution.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { boundedBy } from "../conditions.js";
 import { width } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";

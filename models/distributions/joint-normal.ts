@@ -1,6 +1,6 @@
 // The default prior on the slopes of a formula.
-import type { Distribution } from "../../src/contracts/description.js";
 import { define, option } from "../../src/dsl/define.js";
+import type { Distribution } from "../../src/dsl/description.js";
 import { add, mul, pow } from "../../src/graph/arithmetic.js";
 import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";
 import { GAUSSIAN_TAILS } from "../statement.js";

@@ -1,6 +1,6 @@
 // The Laplace distribution.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { locationScale } from "../conditions.js";
 import { location, width } from "../slots.js";
 import { defineDistribution, LIGHT_TAILS } from "../statement.js";

@@ -1,6 +1,6 @@
 // The multivariate normal distribution, as a prior for a whole family.
-import type { Distribution } from "../../src/contracts/description.js";
 import { define, type Maker, option } from "../../src/dsl/define.js";
+import type { Distribution } from "../../src/dsl/description.js";
 import { add, mul, pow, sub } from "../../src/graph/arithmetic.js";
 import { matrixOf, matVec } from "../../src/graph/columns.js";
 import { data } from "../../src/graph/node.js";

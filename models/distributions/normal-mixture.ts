@@ -1,9 +1,10 @@
 // A mixture of normals with a given mean and SD, for an error whose shape is unknown.
 //
 // Its shape is stated between neighbouring components, so their order is fixed and no parameter repeats the mean or SD.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
-import type { BoundVector, Frame, Guess } from "../../src/contracts/part.js";
 import { define, type Maker, NAME, type Named, option } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { BoundVector, Guess } from "../../src/dsl/slot.js";
 import { add, div, exp, log, logAddExp, mul, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
@@ -115,7 +116,7 @@ export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Slots, Distribution>
       mixed(NORMAL.logDensity),
     );
     const moment = ({ level }: BoundVector, of: "value" | "inverse") =>
-      ({ families: level ? [level] : [], of, per: "event" }) as const;
+      ({ blocks: level ? [level] : [], of, per: "event" }) as const;
     return {
       ...overall,
       known: overall.known && [weight, gap, ratio].every(({ level }) => !level),

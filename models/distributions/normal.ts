@@ -1,8 +1,8 @@
 // The normal distribution.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { locationScale } from "../conditions.js";
-import { normalMixing } from "../dependence/laws.js";
+import { normalMixing } from "../dependence/distributions.js";
 import { location, width } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";
 

@@ -1,6 +1,6 @@
 // A model for a column of counts.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { cone, exactly, LOG_CONCAVE, termsOf } from "../conditions.js";
 import { logTime, positive } from "../slots.js";
 import { defineDistribution, LIGHT_TAILS } from "../statement.js";

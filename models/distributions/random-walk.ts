@@ -1,7 +1,7 @@
 // A smoothing prior: each member of a family is the one before plus a normal step.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
-import type { Frame } from "../../src/contracts/part.js";
 import { define, type Maker } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { add, div, exp, log, mul, pow, sub } from "../../src/graph/arithmetic.js";
 import { data, type Node, toNode } from "../../src/graph/node.js";
 import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";

@@ -1,6 +1,6 @@
 // The Student t distribution.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
 import type { Maker, Named } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
 import { boundedBy, need } from "../conditions.js";
 import { location, positive, width } from "../slots.js";
 import { defineDistribution } from "../statement.js";

@@ -1,7 +1,7 @@
 // A prior cut off at either end.
-import type { Distribution } from "../../src/contracts/description.js";
+import { InputError } from "../../src/base/errors.js";
 import { define, option } from "../../src/dsl/define.js";
-import { InputError } from "../../src/language/errors.js";
+import type { Distribution } from "../../src/dsl/description.js";
 
 interface Ends {
   /** The smallest value allowed. Leave it out for no limit. */

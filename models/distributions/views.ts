@@ -1,6 +1,6 @@
 // Wrappers that put a prior on a rescaled parameter, in place of the parameter as it is reported.
-import type { Distribution, Lifetime } from "../../src/contracts/description.js";
 import { define } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime } from "../../src/dsl/description.js";
 
 type Wrapper = <Prior extends Distribution | Lifetime>(prior: Prior) => Prior;
 

@@ -1,13 +1,14 @@
 // A finite mixture of one lifetime: each subject belongs to one of several hidden classes, which is summed out.
-import type { Distribution, Lifetime } from "../../src/contracts/description.js";
-import type { BoundLifetime, Frame } from "../../src/contracts/part.js";
 import { define, option } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { isPart } from "../../src/dsl/shapes.js";
 import { add, logAddExp } from "../../src/graph/arithmetic.js";
 import type { Node } from "../../src/graph/node.js";
 import { boundedBy } from "../conditions.js";
 import { dirichlet } from "../distributions/dirichlet.js";
-import { fromDensity, logChanceBetween } from "../lifetime.js";
+import { fromDensity, logProbabilityBetween } from "../lifetime.js";
 import { positive } from "../slots.js";
 import { symbol } from "../statement.js";
 
@@ -74,7 +75,7 @@ export const mixture: (lifetime: Lifetime, options?: Options) => Lifetime = defi
       between: (lower, upper, frame) =>
         mixed(
           frame,
-          lifetimes.map((one) => logChanceBetween(one, lower, upper, frame)),
+          lifetimes.map((one) => logProbabilityBetween(one, lower, upper, frame)),
         ),
       limit:
         first.limit &&

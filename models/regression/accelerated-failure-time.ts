@@ -1,13 +1,14 @@
 // Covariates that stretch time.
-import type { Conditions } from "../../src/contracts/conditions.js";
-import type { Lifetime } from "../../src/contracts/description.js";
-import type { BoundLifetime, Frame, Regression } from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
+import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, type Named } from "../../src/dsl/define.js";
+import type { Lifetime } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import { add, exp, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { literal, type Node } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { boundedBy, NO_BOUND, wrapping } from "../conditions.js";
-import { carried, fromHazard, logChanceBetween } from "../lifetime.js";
+import { carried, fromHazard, logProbabilityBetween } from "../lifetime.js";
 import { logTime, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
 import {
@@ -89,7 +90,8 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
         const { logHazard, logSurvival } = baseline.at(clock(time, frame), frame);
         return fromHazard(sub(logHazard, logRatio(frame)), logSurvival);
       },
-      between: (lower, upper, frame) => logChanceBetween(baseline, clock(lower, frame), clock(upper, frame), frame),
+      between: (lower, upper, frame) =>
+        logProbabilityBetween(baseline, clock(lower, frame), clock(upper, frame), frame),
       limit: baseline.limit,
       levels: baseline.levels,
       conditions: conditionsOf(baseline, regression, binder.changesOverTime(columnsOf(regression))),

@@ -1,20 +1,16 @@
 // A linear model for a power of the event time (Cai, Tian and Wei 2003).
-import type { Conditions } from "../../src/contracts/conditions.js";
-import type { Distribution, Lifetime, Slot } from "../../src/contracts/description.js";
-import type {
-  Binder,
-  BoundDistribution,
-  BoundSlot,
-  FollowUp,
-  Frame,
-  Regression,
-  Values,
-} from "../../src/contracts/part.js";
+import { InputError } from "../../src/base/errors.js";
+import type { FollowUp } from "../../src/data/outcome/response.js";
+import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
+import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
+import type { BoundDistribution } from "../../src/dsl/distribution.js";
+import type { Frame, Regression, Values } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { add, div, exp, expm1, log, mul, neg, select, sub } from "../../src/graph/arithmetic.js";
 import { logExprel } from "../../src/graph/log-space.js";
 import { apply, type Node, type Operand } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { boundedBy, need, NO_BOUND, plateau, slopeTerm, termsOf, withEventFree } from "../conditions.js";
 import { normal } from "../distributions/normal.js";
 import { truncated } from "../distributions/truncated.js";
@@ -117,8 +113,8 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
     const { typical } = lambda;
     if (typical) {
       const logStretch = (values: Values) => mul(typical(values), logTypical);
-      for (const family of [regression.slopes, ...(location.families ?? [])])
-        if (family === regression.slopes || location.level) family.logStretch = logStretch;
+      for (const block of [regression.slopes, ...(location.blocks ?? [])])
+        if (block === regression.slopes || location.level) block.logStretch = logStretch;
       if (location.level) {
         binder.absorb(location.level, regression, (values) => regression.atMean(values));
         binder.absorb(location.level, undefined, (values) => neg(boxCox(logTypical, typical(values))));
@@ -139,9 +135,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
     if (lambda.fixed !== 0)
       binder.headline({
         title: "Effects on a power of time",
-        names: [...(lambda.families ?? []), regression.slopes].flatMap(({ members }) =>
-          members.map(({ name }) => name),
-        ),
+        names: [...(lambda.blocks ?? []), regression.slopes].flatMap(({ members }) => members.map(({ name }) => name)),
         note: "A positive coefficient means later events. Its unit is that of time, to the power lambda, so it cannot be compared across units or powers.",
       });
     const canBeDefective = lambda.fixed === undefined || lambda.fixed < 0;

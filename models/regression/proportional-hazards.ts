@@ -1,7 +1,8 @@
 // Covariates that multiply the hazard.
-import type { Lifetime } from "../../src/contracts/description.js";
-import type { BoundLifetime, Regression } from "../../src/contracts/part.js";
 import { define, type Named } from "../../src/dsl/define.js";
+import type { Lifetime } from "../../src/dsl/description.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Regression } from "../../src/dsl/parameters.js";
 import { add, exp, mul } from "../../src/graph/arithmetic.js";
 import { needsOfHazard } from "../conditions.js";
 import { fromHazard, withChanging } from "../lifetime.js";

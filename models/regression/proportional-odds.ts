@@ -1,7 +1,8 @@
 // Covariates that multiply the odds of having had the event.
-import type { Lifetime } from "../../src/contracts/description.js";
-import type { Curve, Frame } from "../../src/contracts/part.js";
 import { define, type Named } from "../../src/dsl/define.js";
+import type { Lifetime } from "../../src/dsl/description.js";
+import type { Curve } from "../../src/dsl/lifetime.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { add, exp, log1p, neg, select, softplus, sub, weighted } from "../../src/graph/arithmetic.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { carried, fromHazard, logOddsOf } from "../lifetime.js";

@@ -1,7 +1,10 @@
 // What the regressions share: their arguments, their linear predictor, and the baseline's level at the mean covariates.
-import type { Conditions, Need, RowConstraint } from "../../src/contracts/conditions.js";
-import type { ArgumentSpec, Binder, BoundLifetime, Frame, Level, Regression } from "../../src/contracts/part.js";
+import type { Conditions, Need, RowConstraint } from "../../src/dsl/conditions.js";
 import { NAME } from "../../src/dsl/define.js";
+import type { BoundLifetime, Level } from "../../src/dsl/lifetime.js";
+import type { Frame, Regression } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
+import type { ArgumentSpec } from "../../src/dsl/slot.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import { cone, exactly, levelTerms, LOG_CONCAVE, slopeTerm, TOO_FEW, withEventFree, wrapping } from "../conditions.js";
@@ -37,12 +40,12 @@ export const columnsOf = ({
 export function centre(binder: Binder, regression: Regression, level: Level | undefined): void {
   binder.placeBaseline(regression, level);
   if (!level) return;
-  for (const family of level.families)
-    binder.absorb(family, regression, (values) => level.shift(regression.atMean(values), values));
-  for (const family of level.scaled?.families ?? []) {
-    const { logStretch } = family;
-    binder.absorb(family, regression, () => toNode(0));
-    family.logStretch = (values) =>
+  for (const block of level.blocks)
+    binder.absorb(block, regression, (values) => level.shift(regression.atMean(values), values));
+  for (const block of level.scaled?.blocks ?? []) {
+    const { logStretch } = block;
+    binder.absorb(block, regression, () => toNode(0));
+    block.logStretch = (values) =>
       sub(logStretch?.(values) ?? 0, mul(level.scaled?.power ?? 1, regression.atMean(values)));
   }
 }
@@ -56,7 +59,7 @@ export function ratioTitle({ reference }: Binder, title: string): string {
 export const inherited = ({ allowsEventAtZero, pieces }: BoundLifetime) => ({ allowsEventAtZero, pieces });
 
 export const slopeNeed = ({ slopes }: Regression, of: Need["of"], per: Need["per"] = "event"): Need => ({
-  families: [slopes],
+  blocks: [slopes],
   of,
   per,
 });

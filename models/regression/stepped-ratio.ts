@@ -1,10 +1,12 @@
 // A hazard ratio that changes in steps. Over any baseline, its cumulative hazard is a sum over the pieces.
-import type { Binder, BoundLifetime, Frame, Regression } from "../../src/contracts/part.js";
-import { TIE_TOLERANCE } from "../../src/data/ties.js";
+import { InputError } from "../../src/base/errors.js";
+import { TIE_TOLERANCE } from "../../src/data/outcome/ties.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { Frame, Regression } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { add, exp, mul, select, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { boundedBy, needsOfHazard, NO_BOUND } from "../conditions.js";
 import { fromHazard, withChanging } from "../lifetime.js";
 import { columnsOf } from "./regression.js";

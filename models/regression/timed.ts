@@ -1,5 +1,5 @@
 // A linear predictor's terms in time.
-import type { Frame, TimedEffect } from "../../src/contracts/part.js";
+import type { Frame, TimedEffect } from "../../src/dsl/parameters.js";
 import { add, mul } from "../../src/graph/arithmetic.js";
 import { gather } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";

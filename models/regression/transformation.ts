@@ -1,8 +1,9 @@
 // Transformation models: proportional hazards inside a function G of the cumulative hazard (Zeng and Lin 2006).
-import type { Conditions } from "../../src/contracts/conditions.js";
-import type { Lifetime, Slot } from "../../src/contracts/description.js";
-import type { BoundSlot, Frame } from "../../src/contracts/part.js";
+import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, type Named } from "../../src/dsl/define.js";
+import type { Lifetime, Slot } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { add, exp, log, mul, neg, softplus, sub } from "../../src/graph/arithmetic.js";
 import { log1pOver, log1pTimes, logExprel } from "../../src/graph/log-space.js";
 import type { Node } from "../../src/graph/node.js";

@@ -1,22 +1,15 @@
 // The group bridge penalty (Huang, Ma, Xie and Zhang 2009) as a prior, and its composite form (Zhong 2019).
-import type { Distribution, Slot } from "../../src/contracts/description.js";
-import type { BoundSlot } from "../../src/contracts/part.js";
-import type { Construction, Covered, Grouped } from "../../src/contracts/selection.js";
 import { define, option } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
+import type { Covered, Grouped } from "../../src/dsl/distribution.js";
+import type { Construction } from "../../src/dsl/parameters.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { add, exp, log, mul, pow, sub } from "../../src/graph/arithmetic.js";
 import { gather, segmentSum, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { positive } from "../slots.js";
 import { LIGHT_TAILS } from "../statement.js";
-import {
-  GROUPS,
-  hiddenFamily,
-  informationOf,
-  normalEffects,
-  shrinking,
-  unitsOf,
-  type WithGroups,
-} from "./shrinkage.js";
+import { GROUPS, hiddenBlock, informationOf, normalEffects, shrinking, unitsOf, type WithGroups } from "./shrinkage.js";
 
 interface Options extends WithGroups {
   /** A group of p has the penalty `penalty × p^(1 - power) × (Σ |effect|^innerPower)^power`. Left out, it is learnt. */
@@ -40,10 +33,7 @@ const logRates = (penalty: Node, { sizes }: Grouped, power: number) =>
  */
 function asMixture(covered: Covered, groups: Grouped, penalty: BoundSlot): Construction {
   const { codes, sizes } = groups;
-  const [ofGroups, local] = [
-    hiddenFamily(covered, "group", sizes.length),
-    hiddenFamily(covered, "local", codes.length),
-  ];
+  const [ofGroups, local] = [hiddenBlock(covered, "group", sizes.length), hiddenBlock(covered, "local", codes.length)];
   const shapes = data(sizes.map((size) => size + 0.5));
   return {
     hidden: [ofGroups, local],

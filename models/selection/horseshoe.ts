@@ -1,17 +1,17 @@
 // The regularised horseshoe (Piironen and Vehtari 2017), with a scale for each group too.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
-import type { BoundSlot } from "../../src/contracts/part.js";
-import type { Covered } from "../../src/contracts/selection.js";
+import { InputError } from "../../src/base/errors.js";
 import { define } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
+import type { Covered } from "../../src/dsl/distribution.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { add, log, mul, softplus, sub } from "../../src/graph/arithmetic.js";
 import { assemble, gather, sequence, sum } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { cauchy } from "../distributions/cauchy.js";
 import { truncated } from "../distributions/truncated.js";
 import { positive } from "../slots.js";
 import { GAUSSIAN_TAILS } from "../statement.js";
-import { GROUPS, hiddenFamily, normalEffects, POSITIVE, shrinking, type WithGroups } from "./shrinkage.js";
+import { GROUPS, hiddenBlock, normalEffects, POSITIVE, shrinking, type WithGroups } from "./shrinkage.js";
 
 interface Options extends WithGroups {
   /** How many of the coefficients you expect to matter. It sets the prior of `scale`, and is a fifth of them by default. */
@@ -55,8 +55,8 @@ export const horseshoe: (options?: Options) => Distribution = define({
       const scale = (shared ??= bindScale(covered));
       // A group of one has no scale but its member's, so that without groups this is the usual horseshoe.
       const larger = sequence(sizes.length).filter((j) => sizes[j] > 1);
-      const local = hiddenFamily(covered, "local", codes.length);
-      const ofGroups = larger.length > 0 ? [hiddenFamily(covered, "group", larger.length)] : [];
+      const local = hiddenBlock(covered, "local", codes.length);
+      const ofGroups = larger.length > 0 ? [hiddenBlock(covered, "group", larger.length)] : [];
       return {
         hidden: [local, ...ofGroups],
         transform(free, frame) {

@@ -1,12 +1,14 @@
 // What the priors that shrink coefficients share: their groups, their scale and their coordinates.
-import type { Binder, BoundDistribution, BoundSlot, Family, Tails } from "../../src/contracts/part.js";
-import type { Covered, Grouped, Shrinkage } from "../../src/contracts/selection.js";
+import { InputError, suggest } from "../../src/base/errors.js";
 import { option } from "../../src/dsl/define.js";
+import type { BoundDistribution, Covered, Grouped, Shrinkage, Tails } from "../../src/dsl/distribution.js";
+import type { ParameterBlock } from "../../src/dsl/parameters.js";
+import type { Binder } from "../../src/dsl/part.js";
 import { isSlots } from "../../src/dsl/shapes.js";
+import type { BoundSlot } from "../../src/dsl/slot.js";
 import { add, exp, log, mul, sub } from "../../src/graph/arithmetic.js";
 import { sum } from "../../src/graph/columns.js";
 import { data, type Node, toNode } from "../../src/graph/node.js";
-import { InputError, suggest } from "../../src/language/errors.js";
 
 export interface WithGroups {
   /** Each group's name, with its terms or columns: `{ liver: ["bili", "ast"] }`. Any other term is a group by itself. */
@@ -24,14 +26,14 @@ export const GROUPS = option(
 export const POSITIVE = option("a positive number", (value) => Number.isFinite(value) && Number(value) > 0);
 
 /** Groups are in the order of their first coefficients. */
-function groupsOf({ args, place }: Binder, { columns, family }: Covered): Grouped {
+function groupsOf({ args, place }: Binder, { columns, block }: Covered): Grouped {
   const given = Object.entries((args as WithGroups).groups ?? {});
   const owners = new Map<number, string>();
   for (const [group, members] of given) {
     for (const member of members) {
       const found = [...columns.keys()].filter((k) => columns[k].name === member || columns[k].term === member);
       if (found.length === 0) {
-        const hasOwn = family.members.some(({ name }) => name.endsWith(`[${member}]`));
+        const hasOwn = block.members.some(({ name }) => name.endsWith(`[${member}]`));
         throw new InputError(
           place,
           `the group ${group} lists ${member}, which ${hasOwn ? "has a prior of its own" : "is not a term of that formula"}.`,
@@ -62,26 +64,26 @@ function groupsOf({ args, place }: Binder, { columns, family }: Covered): Groupe
 }
 
 /** Unknowns that the draws do not hold. Their density is their construction's. */
-export function hiddenFamily(
-  { family }: Covered,
+export function hiddenBlock(
+  { block }: Covered,
   name: string,
   length: number,
   { start = 0, discrete = false } = {},
-): Family {
-  const members = Array.from({ length }, (_, k) => ({ name: `${family.key ?? ""}.${name}[${k + 1}]`, start, unit: 1 }));
+): ParameterBlock {
+  const members = Array.from({ length }, (_, k) => ({ name: `${block.key ?? ""}.${name}[${k + 1}]`, start, unit: 1 }));
   return { members, domain: "real", role: discrete ? "switches" : "effects", discrete, shifts: [], onlyInPriors: true };
 }
 
 /** What turns an effect per SD into each coefficient as reported. */
-export const unitsOf = ({ family, positions }: Covered): Node =>
-  data(Array.from(positions, (position) => family.members[position].unit));
+export const unitsOf = ({ block, positions }: Covered): Node =>
+  data(Array.from(positions, (position) => block.members[position].unit));
 
 /**
  * A rough precision of an effect per SD, from the data alone. Each event gives about 1 for a hazard ratio, and less for odds
  * or among correlated covariates. It only shapes the coordinates.
  */
-export const informationOf = ({ family, positions, events }: Covered): number =>
-  (family.members[positions[0]].events ?? events) / 4;
+export const informationOf = ({ block, positions, events }: Covered): number =>
+  (block.members[positions[0]].events ?? events) / 4;
 
 /** Normal effects with these log SDs. Each coordinate is in units of its posterior SD, so large effects make no funnel. */
 export function normalEffects(covered: Covered, free: Node, logSd: Node): { link: Node; logDensity: Node } {

@@ -1,13 +1,13 @@
 // A two-level spike and slab: a coefficient is 0 unless both its group and it are in.
-import type { Distribution, Slot } from "../../src/contracts/description.js";
-import type { Frame } from "../../src/contracts/part.js";
 import { define } from "../../src/dsl/define.js";
+import type { Distribution, Slot } from "../../src/dsl/description.js";
+import type { Frame } from "../../src/dsl/parameters.js";
 import { add, div, log, log1p, logAddExp, mul, neg, select, sub, weighted } from "../../src/graph/arithmetic.js";
 import { segmentSum, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { positive, probability } from "../slots.js";
 import { GAUSSIAN_TAILS } from "../statement.js";
-import { GROUPS, hiddenFamily, informationOf, shrinking, unitsOf, type WithGroups } from "./shrinkage.js";
+import { GROUPS, hiddenBlock, informationOf, shrinking, unitsOf, type WithGroups } from "./shrinkage.js";
 
 interface Options extends WithGroups {
   /** The prior chance that a group is in: 0.5 by default. With many groups give it a prior, such as `beta(1, 9)`. */
@@ -42,15 +42,15 @@ export const spikeSlab: (options?: Options) => Distribution = define({
     );
     return shrinking(binder, [sd], GAUSSIAN_TAILS, (covered, { codes, sizes }) => {
       // All begin on: a chain soon drops a needless coefficient, but might never meet several that matter only together.
-      const family = hiddenFamily(covered, "on", codes.length, { start: 1, discrete: true });
+      const block = hiddenBlock(covered, "on", codes.length, { start: 1, discrete: true });
       // Coordinates are in units of a posterior SD, so that one metric suits a coefficient whether it is on or off.
       const unit = () => (informationOf(covered) + (sd.fixed ?? 1) ** -2) ** -0.5;
       const slabOf = (frame: Frame) => div(sd.value(frame), unit());
       return {
-        hidden: [family],
-        switches: { family, slab: (frame) => [slabOf(frame), within.value(frame)] },
+        hidden: [block],
+        switches: { block, slab: (frame) => [slabOf(frame), within.value(frame)] },
         transform(free, frame) {
-          const on = frame.of(family);
+          const on = frame.of(block);
           const spread = select(on, slabOf(frame), 1);
           const standard = div(free, spread);
           const count = segmentSum(on, codes, sizes.length);

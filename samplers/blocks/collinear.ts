@@ -1,6 +1,6 @@
 // How coefficients should move to make up for a change in one that is correlated with them.
-import type { Density } from "../../src/contracts/target.js";
 import { cholesky, solveCholesky } from "../../src/math/linear-algebra.js";
+import type { Density } from "../target.js";
 
 /** A coefficient's neighbours are the few that are most correlated with it, if as much as this. */
 const [MOST_NEIGHBOURS, LEAST_CORRELATION] = [8, 0.3];

@@ -1,10 +1,10 @@
 // One block for step hazards: latent causes, then cuts and discount with the hazards integrated out, then the hazards.
-import type { CausesSpec, Evaluator, HazardsSpec } from "../../src/contracts/blocks.js";
-import type { Block } from "../../src/contracts/target.js";
 import type { Random } from "../../src/math/random.js";
 import { logistic } from "../../src/math/special.js";
-import { slice } from "../slice.js";
+import { slice } from "../kernels/slice.js";
+import type { BlockUpdate } from "../target.js";
 import { drawLogHazards, filter, logPriorOfSteps, merge } from "./gamma-filter.js";
+import type { CausesSpec, Evaluator, HazardsSpec } from "./specs.js";
 
 /** The discount's coordinate is a log odds, whose posterior is seldom wider than this. */
 const DISCOUNT_WIDTH = 2;
@@ -12,13 +12,13 @@ const DISCOUNT_WIDTH = 2;
 /** Added to each count, so that a piece with no event still has a level. */
 const SPARE_EVENTS = 0.5;
 
-function causesDraw({ law, entry, input, weights, event }: CausesSpec, evaluator: Evaluator) {
+function causesDraw({ distribution, entry, input, weights, event }: CausesSpec, evaluator: Evaluator) {
   const { run, outputs } = evaluator.entry(entry);
   const [counts, [means]] = [evaluator.input(input), outputs];
   return (random: Random) => {
     run();
     for (let i = 0; i < counts.length; i++) {
-      if (law === "poisson") counts[i] = weights[i] * event[i] + random.poisson(weights[i] * means[i]);
+      if (distribution === "poisson") counts[i] = weights[i] * event[i] + random.poisson(weights[i] * means[i]);
       else counts[i] = event[i] === 1 ? weights[i] : random.binomial(weights[i], means[i]);
     }
   };
@@ -28,7 +28,7 @@ export function hazardsBlock(
   spec: HazardsSpec,
   evaluator: Evaluator,
   state: Float64Array,
-): Pick<Block, "step" | "jump"> {
+): Pick<BlockUpdate, "step" | "jump"> {
   const { events, shape, rate, cuts, steps } = spec;
   const totals = evaluator.entry(spec.entry);
   const drawCauses = spec.causes && causesDraw(spec.causes, evaluator);
@@ -87,7 +87,7 @@ export function hazardsBlock(
     return logPrior() - before;
   }
 
-  const step: Block["step"] = (position, random) => {
+  const step: BlockUpdate["step"] = (position, random) => {
     drawCauses?.(random);
     totals.run();
     if (cuts) drawCuts(cuts, random);

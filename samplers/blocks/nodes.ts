@@ -1,6 +1,6 @@
 // Draws a continuous value from a log density that is known at evenly spaced nodes.
-import type { Evaluator, NodesSpec } from "../../src/contracts/blocks.js";
-import type { Block } from "../../src/contracts/target.js";
+import type { BlockUpdate } from "../target.js";
+import type { Evaluator, NodesSpec } from "./specs.js";
 
 /** A node this far below the highest, on the log scale, has no weight worth drawing. */
 const NEGLIGIBLE = 25;
@@ -12,7 +12,7 @@ export function nodesBlock(
   { entry, nodes, indexes }: NodesSpec,
   machine: Evaluator,
   state: Float64Array,
-): Block["step"] {
+): BlockUpdate["step"] {
   const { run, outputs } = machine.entry(entry);
   const size = nodes.length;
   const [slopes, bends, ceilings, totals] = [0, 1, 2, 3].map(() => new Float64Array(size));

@@ -1,11 +1,11 @@
 // A Metropolis move along a ridge, which kernels tuned to the mode would cross too seldom to weigh.
-import type { RidgeSpec } from "../../src/contracts/blocks.js";
-import type { Block, Density } from "../../src/contracts/target.js";
+import type { BlockUpdate, Density } from "../target.js";
+import type { RidgeSpec } from "./specs.js";
 
 /** The SDs of the move, one picked at random: from the width of a mode to that of a vague prior. */
 const LENGTHS = [0.3, 1, 3, 10, 30];
 
-export function ridgeBlock({ direction }: RidgeSpec, density: Pick<Density, "value">): Block["step"] {
+export function ridgeBlock({ direction }: RidgeSpec, density: Pick<Density, "value">): BlockUpdate["step"] {
   const proposal = new Float64Array(direction.length);
   return (position, random) => {
     const length = LENGTHS[Math.floor(random.uniform() * LENGTHS.length)] * random.normal();

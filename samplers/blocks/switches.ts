@@ -1,9 +1,9 @@
 // Metropolis moves that turn coefficients on and off. The coordinate of one that is off is a standard normal that nothing
 // reads (Carlin and Chib 1995), so each move proposes a new value along with the switch.
-import type { Evaluator, SwitchesSpec } from "../../src/contracts/blocks.js";
-import type { Block, Density } from "../../src/contracts/target.js";
 import type { Random } from "../../src/math/random.js";
+import type { BlockUpdate, Density } from "../target.js";
 import { compensations } from "./collinear.js";
+import type { Evaluator, SwitchesSpec } from "./specs.js";
 
 /** Up to a constant, which cancels in every ratio. */
 const logNormal = (x: number, mean = 0, sd = 1) => -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd);
@@ -14,7 +14,7 @@ export function switchesBlock(
   machine: Evaluator,
   state: Float64Array,
   density: Pick<Density, "start" | "value" | "gradient">,
-): Block["step"] {
+): BlockUpdate["step"] {
   const { run, outputs } = machine.entry(entry);
   const compensationFor = compensations(density, coordinates);
   const size = indexes.length;

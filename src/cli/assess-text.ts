@@ -1,11 +1,12 @@
 // An assessment as text for a terminal.
-import type { AssessResult } from "../contracts/assessment.js";
-import { tablesOf, type TextTable, TITLES } from "../report/assess/tables.js";
+import { tablesOf, TITLES } from "../analyses/assess/tables.js";
+import type { AssessResult } from "../analyses/assess/types.js";
+import type { TextTable } from "../report/sheet.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
 
 const MOST_ROWS = 40;
 
-export function tableText({ title, headings, rows }: Omit<TextTable, "check">): string {
+export function tableText({ title, headings, rows }: TextTable): string {
   const cells = rows.slice(0, MOST_ROWS).map((row) => row.map((cell) => (typeof cell === "string" ? cell : cell.text)));
   const rest = rows.length > MOST_ROWS ? `\nand ${rows.length - MOST_ROWS} more, which --json lists` : "";
   return `${title}\n${table([headings, ...cells])}${rest}`;

@@ -1,5 +1,6 @@
 // The table that `summary --hdi` adds.
-import type { Diagnosis, RunSummary } from "../contracts/summary.js";
+import type { Diagnosis } from "../diagnostics/types.js";
+import type { RunSummary } from "../inference/results.js";
 import { digitsFor, formatNumber } from "../report/format.js";
 import { table } from "./layout.js";
 

@@ -2,12 +2,25 @@
 // The command line: a thin layer over the library. Results go to stdout, and all else to stderr.
 import { Console } from "node:console";
 import { CommanderError } from "commander";
-import { check, init, type InitOptions, InputError, optimize, report, summary } from "../../index.js";
-import type { CheckResult, Diagnosis, Many, ManyFits, OptimizeResult, RunSummary } from "../../index.js";
+import {
+  check,
+  type CheckResult,
+  type Diagnosis,
+  init,
+  type InitOptions,
+  InputError,
+  type Many,
+  type ManyFits,
+  optimize,
+  type OptimizeResult,
+  report,
+  type RunSummary,
+  summary,
+} from "../../index.js";
 import { isFileRequest } from "../dsl/table-file.js";
-import { cannotWrite } from "../run/folder.js";
-import { isStudyExample } from "../run/init.js";
-import { VERSION } from "../run/package.js";
+import { isStudyExample } from "../node/commands/init.js";
+import { cannotWrite } from "../node/files/folder.js";
+import { VERSION } from "../node/files/package.js";
 import { addAssess } from "./assess.js";
 import { addCompare } from "./compare.js";
 import { addFit, cutsOf } from "./fit.js";

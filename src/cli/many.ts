@@ -1,12 +1,12 @@
 // The output of a command that was given a script, or a folder, of many fits.
 import { join } from "node:path";
-import type { Many, ManyFits } from "../contracts/many.js";
-import type { CheckResult, OptimizeResult } from "../contracts/summary.js";
-import { sweepsOf } from "../diagnostics/tipping.js";
-import { count } from "../language/errors.js";
+import { fitsTable, HEADLINE_GUIDE, headlinesOf, tippingTexts } from "../analyses/many-fits/figures.js";
+import { byText } from "../analyses/many-fits/outcomes.js";
+import { sweepsOf } from "../analyses/many-fits/tipping.js";
+import type { Many, ManyFits } from "../analyses/many-fits/types.js";
+import { count } from "../base/errors.js";
+import type { CheckResult, OptimizeResult } from "../inference/results.js";
 import { formatCount, formatNumber } from "../report/format.js";
-import { fitsTable, HEADLINE_GUIDE, headlinesOf, tippingTexts } from "../report/many-figures.js";
-import { byText } from "../run/outcomes.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
 import { EXIT, finish, type Output } from "./program.js";
 

@@ -1,8 +1,8 @@
 // The `predict` command's flags and output.
 import { Option } from "commander";
 import { InputError, predict, type PredictedDraw, type PredictOptions } from "../../index.js";
-import { csvField, numberField } from "../data/write-csv.js";
-import { EFFECTS, QUANTITIES } from "../posterior/prediction/options.js";
+import { csvField, numberField } from "../data/formats/write-csv.js";
+import { EFFECTS, QUANTITIES } from "../predict/options.js";
 import { command, finish, nonEmpty, number, type Output } from "./program.js";
 
 function field(value: unknown): string {

@@ -1,7 +1,7 @@
 // Live progress of the chains, of many fits or of a study, as one line on a terminal.
-import type { StudyProgress } from "../contracts/study.js";
-import type { Progress } from "../run/chain.js";
-import type { FitOptions } from "../run/fit-options.js";
+import type { StudyProgress } from "../analyses/study/types.js";
+import type { FitOptions } from "../inference/options.js";
+import type { Progress } from "../inference/sampling/chain.js";
 import { printable } from "./layout.js";
 
 const BAR_WIDTH = 20;

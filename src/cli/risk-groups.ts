@@ -7,7 +7,7 @@ import { command, finish, finishCheck, nonEmpty, number, type Output } from "./p
 async function makeRule(paths: string[], options: RiskGroupsOptions, output: Output): Promise<void> {
   try {
     const result = await riskGroups(paths, options);
-    const { groupSheets } = await import("../report/decisions/groups.js");
+    const { groupSheets } = await import("../analyses/risk-groups/page.js");
     const { tableText } = await import("./assess-text.js");
     const saved = [
       `Score: ${result.chosen}`,

@@ -4,7 +4,7 @@ import { paragraphs, printable } from "./layout.js";
 import { command, finish, finishCheck, nonEmpty, number, type Output } from "./program.js";
 
 async function profileText(result: RiskProfileResult): Promise<string> {
-  const { patientTable, profileSheets } = await import("../report/decisions/profile.js");
+  const { patientTable, profileSheets } = await import("../analyses/risk-profile/page.js");
   const { tableText } = await import("./assess-text.js");
   return paragraphs(
     ...profileSheets(result)

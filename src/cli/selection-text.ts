@@ -1,5 +1,5 @@
 // Selected coefficients, for a terminal.
-import type { Selection } from "../contracts/selection.js";
+import type { Selection } from "../inference/selection.js";
 import { formatNumber, formatProbability } from "../report/format.js";
 import { selectionRows, selectionSentence, selectionTitle } from "../report/selection-words.js";
 import { table, wrap } from "./layout.js";

@@ -1,7 +1,7 @@
 // The `simulate` command's flags and output.
 import { InvalidArgumentError } from "commander";
 import { simulate, type SimulateOptions, type SimulateResult } from "../../index.js";
-import { count } from "../language/errors.js";
+import { count } from "../base/errors.js";
 import { formatNumber } from "../report/format.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
 import { command, finish, nonEmpty, number, type Output, setting } from "./program.js";
@@ -83,7 +83,7 @@ export function addSimulate(): void {
     .action(async (path: string, { json, allocate, ...options }: Flags) => {
       const arms = allocate && Object.fromEntries(Object.entries(allocate).map(([name, text]) => [name, armsOf(text)]));
       const result = await simulate(path, { ...options, allocate: arms });
-      const { simulatedCsv } = await import("../study/simulate.js");
+      const { simulatedCsv } = await import("../node/commands/simulate.js");
       // JSON has no infinity, and null would mean a missing time.
       const columns = () =>
         Object.entries(result.data).map(

@@ -8,7 +8,7 @@ import {
   runStudy,
   type StudyResult,
 } from "../../index.js";
-import { SAMPLERS } from "../run/fit-options.js";
+import { SAMPLERS } from "../inference/options.js";
 import { paragraphs, printable, wrap } from "./layout.js";
 import { command, EXIT, finish, nonEmpty, number, type Output, setting } from "./program.js";
 import { showStudyProgress } from "./progress.js";
@@ -19,8 +19,8 @@ const INTERRUPTED = 130;
 async function show(result: StudyResult | CalibrationResult, output: Output): Promise<void> {
   const [{ tableText }, { trialSheets }, { calibrationSheets, calibrationVerdict }] = await Promise.all([
     import("./assess-text.js"),
-    import("../report/study/trials.js"),
-    import("../report/study/calibration.js"),
+    import("../analyses/study/trial-tables.js"),
+    import("../analyses/study/calibration-tables.js"),
   ]);
   const isTrials = "scenarios" in result;
   const tables = (isTrials ? trialSheets(result) : calibrationSheets(result)).flatMap(

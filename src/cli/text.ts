@@ -1,18 +1,13 @@
 // Results as text for a terminal.
 import { join } from "node:path";
-import { canDiverge } from "../contracts/draws.js";
-import type {
-  CheckResult,
-  CompleteCases,
-  DataSummary,
-  Diagnosis,
-  EffectGroup,
-  OptimizeResult,
-  ParameterSummary,
-  Propriety,
-  RunSummary,
-} from "../contracts/summary.js";
-import { count, list } from "../language/errors.js";
+import { canDiverge } from "../../samplers/draws.js";
+import { count, list } from "../base/errors.js";
+import type { Diagnosis, ParameterSummary } from "../diagnostics/types.js";
+import type { EffectGroup } from "../dsl/display.js";
+import type { CheckResult, CompleteCases, DataSummary, OptimizeResult, RunSummary } from "../inference/results.js";
+import type { ExampleList, InitResult } from "../node/commands/init.js";
+import { shellPath } from "../node/files/shell.js";
+import type { Propriety } from "../propriety/propriety.js";
 import {
   digitsFor,
   formatEss,
@@ -29,8 +24,6 @@ import {
   MOST_LISTED,
   NO_INDEPENDENT,
 } from "../report/group-words.js";
-import type { ExampleList, InitResult } from "../run/init.js";
-import { shellPath } from "../run/shell.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
 import { selectionText } from "./selection-text.js";
 

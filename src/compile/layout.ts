@@ -1,7 +1,7 @@
 // Places columns in memory: data once for all threads, and working space once for each.
+import { InputError } from "../base/errors.js";
 import { evaluateAll } from "../graph/interpreter.js";
 import type { Matrix, Node } from "../graph/node.js";
-import { InputError } from "../language/errors.js";
 import { createSpace, type Space } from "./memory.js";
 import type { Region } from "./program.js";
 import { MOST_PAGES, PAGE_BYTES, TILE_ROWS } from "./wat.js";

@@ -1,5 +1,5 @@
 // A compiled program, which can be sent to other threads, and the machine that runs it on one of them.
-import type { Evaluator } from "../contracts/blocks.js";
+import type { Evaluator } from "../../samplers/blocks/specs.js";
 import { type ColumnwiseName, type ElementwiseName, perform } from "../graph/operations.js";
 import { type Space, takePages } from "./memory.js";
 

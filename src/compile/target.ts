@@ -1,11 +1,11 @@
 // Presents a compiled log density, and the blocks that go with it, to the samplers.
-import { completionsBlock, countsBlock } from "../../samplers/blocks/gaps.js";
 import { hazardsBlock } from "../../samplers/blocks/hazards.js";
+import { completionsBlock, countsBlock } from "../../samplers/blocks/missing-values.js";
 import { nodesBlock } from "../../samplers/blocks/nodes.js";
 import { ridgeBlock } from "../../samplers/blocks/ridge.js";
+import type { BlockSpec, HazardsSpec } from "../../samplers/blocks/specs.js";
 import { switchesBlock } from "../../samplers/blocks/switches.js";
-import type { BlockSpec, HazardsSpec } from "../contracts/blocks.js";
-import type { Block, Target } from "../contracts/target.js";
+import type { BlockUpdate, Target } from "../../samplers/target.js";
 import type { Random } from "../math/random.js";
 import { instantiate, type Program } from "./program.js";
 
@@ -61,7 +61,7 @@ export function startTarget({
     return gradientEntry.outputs[0][0];
   }
 
-  function stepOf(spec: Exclude<BlockSpec, HazardsSpec>): Block["step"] {
+  function stepOf(spec: Exclude<BlockSpec, HazardsSpec>): BlockUpdate["step"] {
     switch (spec.kind) {
       case "completions":
         return completionsBlock(spec, machine, state);
@@ -76,7 +76,7 @@ export function startTarget({
     }
   }
 
-  function blockOf(spec: BlockSpec): Block {
+  function blockOf(spec: BlockSpec): BlockUpdate {
     const { step, jump } = spec.kind === "hazards" ? hazardsBlock(spec, machine, state) : { step: stepOf(spec) };
     return {
       jump,

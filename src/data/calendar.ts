@@ -1,5 +1,5 @@
 // Dates as ISO 8601 text, and as days since 1970. No time zone but a written one is ever applied.
-import type { Column } from "../contracts/data.js";
+import type { Column } from "./columns.js";
 
 export const DAY = 86_400_000;
 const ISO = /^(\d{4})-(\d\d)-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?Z?)?$/;

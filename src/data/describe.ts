@@ -1,8 +1,8 @@
 // Words for rows and values, as messages show them.
-import type { Column, Table } from "../contracts/data.js";
-import { count, list } from "../language/errors.js";
+import { count, list } from "../base/errors.js";
 import { printName } from "../language/print.js";
 import { datesIn } from "./calendar.js";
+import type { Column, Table } from "./columns.js";
 import { asLevels } from "./levels.js";
 import { isMissing } from "./table.js";
 

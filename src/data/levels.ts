@@ -1,5 +1,5 @@
 // The order of a text column's levels, which is the same on every machine.
-import type { Column, TextColumn } from "../contracts/data.js";
+import type { Column, TextColumn } from "./columns.js";
 
 /** Signs in the order of Unicode's default collation, which R follows in an English locale. All precede the digits. */
 const SIGNS = " _-–—,;:!?.'\"()[]{}@*/\\&#%`^+±<=>|~−≤≥$";

@@ -1,9 +1,9 @@
 // Tables from values in memory, and parts of tables.
-import type { Column, Table } from "../contracts/data.js";
+import { count, InputError, list, type Place, suggest } from "../base/errors.js";
 import { sequence } from "../graph/columns.js";
-import { count, InputError, list, type Place, suggest } from "../language/errors.js";
 import { printName } from "../language/print.js";
 import { isoText } from "./calendar.js";
+import type { Column, Table } from "./columns.js";
 import { recode, textColumn, usedCodes } from "./levels.js";
 
 const SHAPES =

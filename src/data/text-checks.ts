@@ -1,13 +1,13 @@
 // Catches text columns that are not what they seem: numbers with a stray word, dates, and one level spelt two ways.
-import type { Table, TextColumn } from "../contracts/data.js";
-import { InputError, list, type Place } from "../language/errors.js";
+import { InputError, list, type Place } from "../base/errors.js";
 import { printName, printText } from "../language/print.js";
 import { datesIn, daysOf } from "./calendar.js";
+import type { Table, TextColumn } from "./columns.js";
 import { describeRow, describeValues, describeWord } from "./describe.js";
-import { advice } from "./reading/advice.js";
-import { areMostlyDates } from "./reading/dates.js";
-import { spellingOf } from "./reading/numbers.js";
-import { YES_OR_NO } from "./reading/words.js";
+import { advice } from "./formats/text/advice.js";
+import { areMostlyDates } from "./formats/text/dates.js";
+import { spellingOf } from "./formats/text/numbers.js";
+import { YES_OR_NO } from "./formats/text/words.js";
 
 const PLAIN_NUMBER = /^\s*[-+−]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 /** Also with grouped digits, a decimal comma, a per cent sign or a currency. */

@@ -1,5 +1,5 @@
 // Draws arranged as chains: cutting, halving and pooling them.
-import type { Draws } from "../contracts/draws.js";
+import type { Draws } from "../../samplers/draws.js";
 
 /** One quantity's draws, as chains of equal length. */
 export type Chains = readonly Float64Array[];

@@ -1,7 +1,6 @@
 // From draws to the summary table, the verdict on convergence, and the warnings that explain it.
-import type { Draws, Transitions } from "../contracts/draws.js";
-import type { Diagnosis, ModeSummary, SamplerHealth } from "../contracts/summary.js";
-import { count } from "../language/errors.js";
+import type { Draws, Transitions } from "../../samplers/draws.js";
+import { count } from "../base/errors.js";
 import { chainsOf } from "./chains.js";
 import {
   certaintyFindings,
@@ -16,6 +15,7 @@ import { healthFindings, samplerHealth } from "./health.js";
 import { essFindings, rhatFindings, rhatLimits, stuckFindings } from "./mixing.js";
 import { modeFindings } from "./modes.js";
 import { examine, type Examined, SHORTEST_CHAIN } from "./summarize.js";
+import type { Diagnosis, ModeSummary, SamplerHealth } from "./types.js";
 
 export interface DiagnoseOptions {
   readonly transitions?: Transitions;

@@ -1,5 +1,5 @@
 // What a check returns, and the helpers that word it.
-import { count, list } from "../language/errors.js";
+import { count, list } from "../base/errors.js";
 
 export interface Finding {
   /** What was seen, what it means and what to do. */

@@ -1,9 +1,9 @@
 // What the sampler's own record says: divergences, trees cut short, and poor movement between energy levels.
-import type { Transitions } from "../contracts/draws.js";
-import type { SamplerHealth } from "../contracts/summary.js";
+import type { Transitions } from "../../samplers/draws.js";
 import { cut } from "./chains.js";
 import { caution, chainList, failure, type Finding, outOf, percent, type Run } from "./finding.js";
 import { rescale, variance } from "./moments.js";
+import type { SamplerHealth } from "./types.js";
 
 /** One divergence in this many transitions, 0.1%, is the most that a converged run may have. */
 export const TRANSITIONS_PER_DIVERGENCE = 1000;

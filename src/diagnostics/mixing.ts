@@ -1,5 +1,5 @@
 // The convergence rule for continuous quantities: chains that move, agree, and hold enough information.
-import { count } from "../language/errors.js";
+import { count } from "../base/errors.js";
 import { chainList, failure, type Finding, names, roundUp, type Run } from "./finding.js";
 import type { Examined } from "./summarize.js";
 
@@ -21,13 +21,13 @@ const FEWEST_DRAWS = 1000;
 const MOST_DRAWS = 20_000;
 
 /** `u` for `u[17]`, and for `u.17` as CmdStan writes it. */
-const familyOf = (name: string) => name.replace(/\[.*$|(\.\d+)+$/s, "[");
+const parameterBlockOf = (name: string) => name.replace(/\[.*$|(\.\d+)+$/s, "[");
 
 /** The R-hat limit for each of a run's quantities. */
 export function rhatLimits(allNames: readonly string[]): (name: string) => number {
   const sizes = new Map<string, number>();
-  for (const family of allNames.map(familyOf)) sizes.set(family, (sizes.get(family) ?? 0) + 1);
-  return (name) => ((sizes.get(familyOf(name)) ?? 0) > LARGE_FAMILY ? LOOSE_RHAT_LIMIT : RHAT_LIMIT);
+  for (const block of allNames.map(parameterBlockOf)) sizes.set(block, (sizes.get(block) ?? 0) + 1);
+  return (name) => ((sizes.get(parameterBlockOf(name)) ?? 0) > LARGE_FAMILY ? LOOSE_RHAT_LIMIT : RHAT_LIMIT);
 }
 
 const farApart = ({ summary }: Examined) => (summary.rhat ?? 0) > FAR_APART;

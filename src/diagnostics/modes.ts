@@ -1,9 +1,9 @@
 // Whether the chains shared their time between a posterior's modes, and how to tell the user that there are several.
-import type { ModeSummary } from "../contracts/summary.js";
-import { list } from "../language/errors.js";
+import { list } from "../base/errors.js";
 import { caution, failure, type Finding, percent } from "./finding.js";
 import { LEAST_ESS, RHAT_LIMIT } from "./mixing.js";
 import { examine } from "./summarize.js";
+import type { ModeSummary } from "./types.js";
 
 /** A mode with less of the posterior than this hardly moves a 95% interval. */
 const REAL_SHARE = 0.01;

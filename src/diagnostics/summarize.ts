@@ -1,11 +1,11 @@
 // One quantity's row of the summary table, and the features of its draws that the verdict needs.
-import type { ParameterSummary } from "../contracts/summary.js";
 import { type Chains, isConstant } from "./chains.js";
 import { essBulk, essTail, mcseMean } from "./ess.js";
 import { mean, rescale, variance } from "./moments.js";
 import { sortedQuantile } from "./quantile.js";
 import { rankDraws } from "./ranks.js";
 import { rhat } from "./rhat.js";
+import type { ParameterSummary } from "./types.js";
 
 export interface Examined {
   readonly summary: ParameterSummary;

@@ -1,8 +1,9 @@
 // Turns a part's definition into the function that scripts call.
-import type { Argument, PartDescription } from "../contracts/description.js";
-import type { ArgumentSpec, Part, SlotSpec } from "../contracts/part.js";
-import { InputError, list } from "../language/errors.js";
+import { InputError, list } from "../base/errors.js";
+import type { Argument, PartDescription } from "./description.js";
+import type { Part } from "./part.js";
 import { isExpr, isParam, isPart, isPlainName, isSlots, refuseUnknownKeys, wrongValue } from "./shapes.js";
+import type { ArgumentSpec, SlotSpec } from "./slot.js";
 
 export interface Named {
   /** A prefix for this part's parameters, for when two parts would give the same name: `"late"` gives `late.shape`. */

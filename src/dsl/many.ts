@@ -1,6 +1,6 @@
 // The fields that make many fits of one script: the values of a constant, and what a variant changes.
-import type { Model, Variant } from "../contracts/description.js";
-import { InputError, type Place } from "../language/errors.js";
+import { InputError, type Place } from "../base/errors.js";
+import type { Model, Variant } from "./description.js";
 import { wrongValue } from "./shapes.js";
 
 const MOST_VALUES = 1000;

@@ -1,9 +1,10 @@
 // The model itself: checks that a script's fields are the known ones, each of the right kind.
-import type { Model } from "../contracts/description.js";
-import { InputError } from "../language/errors.js";
+import { InputError } from "../base/errors.js";
+import { isRecord } from "../base/values.js";
 import { METHOD, NODES, TRUNCATION } from "./define.js";
+import type { Model } from "./description.js";
 import { constantValues, overridden } from "./many.js";
-import { isPart, isPlainName, isRecord, refuseUnknownKeys, wrongValue } from "./shapes.js";
+import { isPart, isPlainName, refuseUnknownKeys, wrongValue } from "./shapes.js";
 
 const FIELDS = [
   "data",

@@ -1,6 +1,6 @@
 // Named parameters, and arithmetic on them.
-import type { Distribution, Expr, Param } from "../contracts/description.js";
 import { parseExpression } from "../language/parse.js";
+import type { Distribution, Expr, Param } from "./description.js";
 import { isExpr, isParam, isPart, isPlainName, wrongValue } from "./shapes.js";
 
 /**

@@ -1,9 +1,7 @@
 // Tells the kinds of description apart, and checks the shape of what a script passes in.
-import type { Expr, Param, PartDescription } from "../contracts/description.js";
-import { InputError, type Place, suggest } from "../language/errors.js";
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+import { InputError, type Place, suggest } from "../base/errors.js";
+import { isRecord } from "../base/values.js";
+import type { Expr, Param, PartDescription } from "./description.js";
 
 export const isPart = (value: unknown): value is PartDescription =>
   isRecord(value) && typeof value.part === "string" && isRecord(value.args);

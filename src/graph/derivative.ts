@@ -61,16 +61,16 @@ const elementwiseRules: Record<ElementwiseName, Rule<Node>> = {
   logGamma: (g, _, a) => [weighted(g, apply("digamma", a))],
   digamma: unavailable,
   normalLogCdf: (g, y, a) => [weighted(g, exp(sub(product(toNode(-0.5), product(a, a)), add(y, LOG_SQRT_TWO_PI))))],
-  logGammaLawDensity: (g, _, q, w) => [
-    weighted(g, apply("logGammaLawDensitySlope", q, w)),
+  logGammaDensity: (g, _, q, w) => [
+    weighted(g, apply("logGammaDensitySlope", q, w)),
     neg(weighted(g, product(w, exp(logExprel(product(q, w)))))),
   ],
-  logGammaLawDensitySlope: unavailable,
-  logGammaLawSurvival: (g, y, q, w) => [
-    weighted(g, apply("logGammaLawSurvivalSlope", q, w)),
-    neg(weighted(g, exp(sub(apply("logGammaLawDensity", q, w), y)))),
+  logGammaDensitySlope: unavailable,
+  logGammaSurvival: (g, y, q, w) => [
+    weighted(g, apply("logGammaSurvivalSlope", q, w)),
+    neg(weighted(g, exp(sub(apply("logGammaDensity", q, w), y)))),
   ],
-  logGammaLawSurvivalSlope: unavailable,
+  logGammaSurvivalSlope: unavailable,
 };
 
 const columnwiseRules: Record<ColumnwiseName, Rule<Node & { index: Int32Array }>> = {

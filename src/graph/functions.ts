@@ -1,5 +1,5 @@
 // The numeric operators and functions of the expression language, as graph operations.
-import { InputError, type Place, suggest } from "../language/errors.js";
+import { InputError, type Place, suggest } from "../base/errors.js";
 import type { BinaryOperator, Expression } from "../language/syntax.js";
 import * as math from "./arithmetic.js";
 import { apply, type Node, toNode } from "./node.js";

@@ -11,7 +11,7 @@ export function log1mExp(x: Operand): Node {
 export const NEGLIGIBLE = -37;
 
 /** The log of the chance of an event, from the log of the cumulative hazard: log(1 - exp(-e^x)). */
-export const logChanceOf = (logHazard: Node): Node =>
+export const logProbabilityOf = (logHazard: Node): Node =>
   select(apply("less", logHazard, NEGLIGIBLE), logHazard, log1mExp(neg(exp(logHazard))));
 
 /** log(log(1 + e^x)). */

@@ -1,8 +1,17 @@
 // What each operation of the graph computes. Derivatives are in derivative.ts, and SIMD forms in compile/lowering.ts.
-import { logGammaLawDensity, logGammaLawSurvival } from "../math/log-gamma-law.js";
 import { fieldTerms } from "../math/gaussian-field.js";
-import { besselK0, besselK1, digamma, logAddExp, logGamma, logistic, normalLogCdf } from "../math/special.js";
-import { normalLogQuantile, softplus } from "../math/special.js";
+import { logGammaDensity, logGammaSurvival } from "../math/log-gamma.js";
+import {
+  besselK0,
+  besselK1,
+  digamma,
+  logAddExp,
+  logGamma,
+  logistic,
+  normalLogCdf,
+  normalLogQuantile,
+  softplus,
+} from "../math/special.js";
 
 /** `boundedLog` and `sumLog` give NaN outside [2^-LOG_RANGE, 2^LOG_RANGE). */
 export const LOG_RANGE = 512;
@@ -50,10 +59,10 @@ export const elementwise = {
   besselK0,
   besselK1,
   // The log density and log survival of the log-gamma law, and the slope of each in q.
-  logGammaLawDensity: (q, w) => logGammaLawDensity(q, w).value,
-  logGammaLawDensitySlope: (q, w) => logGammaLawDensity(q, w).slope,
-  logGammaLawSurvival: (q, w) => logGammaLawSurvival(q, w).value,
-  logGammaLawSurvivalSlope: (q, w) => logGammaLawSurvival(q, w).slope,
+  logGammaDensity: (q, w) => logGammaDensity(q, w).value,
+  logGammaDensitySlope: (q, w) => logGammaDensity(q, w).slope,
+  logGammaSurvival: (q, w) => logGammaSurvival(q, w).value,
+  logGammaSurvivalSlope: (q, w) => logGammaSurvival(q, w).slope,
 } satisfies Record<string, (a: number, b: number, c: number) => number>;
 
 export type ElementwiseName = keyof typeof elementwise;

@@ -1,5 +1,5 @@
 // Parses the expression language, by precedence climbing.
-import { InputError, type Place } from "./errors.js";
+import { InputError, type Place } from "../base/errors.js";
 import { BINARY, COMPARISON, CONSTANTS, UNARY } from "./precedence.js";
 import { printExpression } from "./print.js";
 import type { Expression } from "./syntax.js";

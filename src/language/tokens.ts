@@ -1,5 +1,5 @@
 // Splits the text of an expression into tokens, and points at what is wrong in it.
-import { InputError, type Place } from "./errors.js";
+import { InputError, type Place } from "../base/errors.js";
 
 export interface Token {
   readonly kind: "number" | "name" | "quotedName" | "text" | "symbol" | "end";

@@ -97,3 +97,14 @@ export function ordered(values: Float64Array): Ordered {
   }
   return { sorted, order };
 }
+
+/** How many of the sorted `values` lie below `x`. Pieces are closed on the right, so this is the piece that holds x. */
+export function countBelow(values: ArrayLike<number>, x: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] < x) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,19 +1,19 @@
 // Warns where a posterior exists, but a prior rather than the data decides how far a parameter goes.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { viewOf } from "../../models/build/coordinates.js";
-import { parameterFrame } from "../../models/build/rows.js";
-import { printKey } from "../../models/build/script.js";
-import type { ConeSpec } from "../contracts/conditions.js";
-import type { Family } from "../contracts/part.js";
+import { list } from "../base/errors.js";
+import type { ConeSpec } from "../dsl/conditions.js";
+import type { ParameterBlock } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { broadcast } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data } from "../graph/node.js";
-import { list } from "../language/errors.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { viewOf } from "../model/coordinates/transform.js";
+import { printKey } from "../model/print.js";
+import { parameterFrame } from "../model/rows.js";
 import { casesIn, type Factor, samplesOf } from "./cases.js";
 import { namingCause } from "./causes.js";
 import { abridged, type Finding } from "./finding.js";
-import { rowsWithout } from "./gaps.js";
+import { rowsWithout } from "./missing-values.js";
 import type { Priors } from "./priors.js";
 import { borneOut, openDirections, type Search } from "./refutation.js";
 import { namesIn, termsIn } from "./tail.js";
@@ -25,9 +25,9 @@ const MOST_ADVISED = 300;
 function exempt(spec: ConeSpec, { incomplete, loadings }: Factor, priors: Priors): Set<string> {
   const hasGaps = (column: string) => incomplete.some(({ name }) => name === column);
   return new Set(
-    termsIn(spec).flatMap(({ family, regression }) =>
-      family.members.flatMap(({ name }, j) => {
-        const borrows = j > 0 && (priors.isChained(family) || family.grid !== undefined);
+    termsIn(spec).flatMap(({ block, regression }) =>
+      block.members.flatMap(({ name }, j) => {
+        const borrows = j > 0 && (priors.isChained(block) || block.grid !== undefined);
         return borrows || loadings?.includes(name) || regression?.formula.columns[j].variables.some(hasGaps)
           ? name
           : [];
@@ -67,16 +67,16 @@ function heldText({ names, behaviour, remedy }: Finding, { conditions }: Factor,
 }
 
 /** Whether a level's prior falls by less than a factor of e^3 over a move of `by` on the link scale. */
-function isVague(model: BoundModel, priors: Priors, { members: [first] }: Family, by: number): boolean {
-  const block = { ...priors.of(first.name), positions: Int32Array.of(0) };
-  if (block.bounded || !block.distribution.known) return false;
-  const [link, view] = [data([first.start, first.start + by]), viewOf(block)];
+function isVague(model: BoundModel, priors: Priors, { members: [first] }: ParameterBlock, by: number): boolean {
+  const priorBlock = { ...priors.of(first.name), positions: Int32Array.of(0) };
+  if (priorBlock.bounded || !priorBlock.distribution.known) return false;
+  const [link, view] = [data([first.start, first.start + by]), viewOf(priorBlock)];
   const frame = parameterFrame(
     model,
     model.values(() => link),
   );
   const [near, far] = evaluate(
-    broadcast(add(block.distribution.logDensity(view.fromLink(link), frame), view.logSlope(link)), 2),
+    broadcast(add(priorBlock.distribution.logDensity(view.fromLink(link), frame), view.logSlope(link)), 2),
   );
   return far > near - 3;
 }

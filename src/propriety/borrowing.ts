@@ -1,36 +1,36 @@
 // Decides whether a posterior exists when part of its prior is the likelihood of historical rows.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import type { Borrowing } from "../../models/build/historical.js";
 import { boundedBy, NO_BOUND } from "../../models/conditions.js";
-import type { Family } from "../contracts/part.js";
-import type { Propriety } from "../contracts/summary.js";
-import { list } from "../language/errors.js";
+import { list } from "../base/errors.js";
+import type { ParameterBlock } from "../dsl/parameters.js";
+import type { BoundModel } from "../model/bound-model.js";
+import type { Borrowing } from "../model/historical/power-prior.js";
 import { factorsOf, isEventAtZero } from "./cases.js";
 import { Priors } from "./priors.js";
 import { membersOf, plansFor } from "./proof.js";
+import type { Propriety } from "./propriety.js";
 import { judgePropriety } from "./verdict.js";
 
 /** Each factor of the pooled likelihood with its bound alone, in the model's own parameters and their copies. */
 function boundsOf({ bench }: BoundModel, pooled: BoundModel, { copies }: Borrowing) {
-  const { weights = new Float64Array(0), outcome } = pooled.sample;
+  const { weights = new Float64Array(0), outcome } = pooled.modelFrame;
   const total = (counts: (row: number) => boolean) => weights.reduce((sum, w, row) => sum + (counts(row) ? w : 0), 0);
-  const withCopies = (families: readonly Family[]) =>
-    families.flatMap((family) => {
-      const own = bench.families[pooled.bench.families.indexOf(family)];
-      return [own, copies.get(own)?.family ?? []].flat();
+  const withCopies = (blocks: readonly ParameterBlock[]) =>
+    blocks.flatMap((block) => {
+      const own = bench.blocks[pooled.bench.blocks.indexOf(block)];
+      return [own, copies.get(own)?.block ?? []].flat();
     });
-  return factorsOf(pooled).map(({ conditions, families, response, incomplete }) => {
+  return factorsOf(pooled).map(({ conditions, blocks, response, incomplete }) => {
     const events = total((row) => response !== undefined || outcome?.event[row] === 1);
     const eventsAtZero = response ? 0 : total((row) => isEventAtZero(pooled, row));
     const needs = conditions.needs
-      .filter((need) => (need.per === "event" || eventsAtZero > 0) && need.families?.length !== 0)
+      .filter((need) => (need.per === "event" || eventsAtZero > 0) && need.blocks?.length !== 0)
       .map((need) =>
-        need.families && (need.per === "event" || incomplete.length === 0)
-          ? { ...need, families: withCopies(need.families), firstOnly: false }
+        need.blocks && (need.per === "event" || incomplete.length === 0)
+          ? { ...need, blocks: withCopies(need.blocks), firstOnly: false }
           : NO_BOUND,
       );
     return {
-      factor: { conditions: boundedBy(needs), families: withCopies(families), incomplete: [] },
+      factor: { conditions: boundedBy(needs), blocks: withCopies(blocks), incomplete: [] },
       totals: { events, densities: events, eventsAtZero, hasEntry: outcome?.entry !== undefined },
     };
   });
@@ -55,10 +55,10 @@ export async function judgeWithHistory(model: BoundModel): Promise<{ propriety: 
     if (propriety.verdict === "proper") return proper(`${propriety.reason} The historical likelihood is bounded.`);
   }
   // By Hölder's inequality, a parameter and its copy need no higher moments than one parameter of all the rows would.
-  const unchecked = model.priors.flatMap(({ family, distribution }) => (distribution.unchecked ? family : []));
+  const unchecked = model.priors.flatMap(({ block, distribution }) => (distribution.unchecked ? block : []));
   const open = bounds.filter(({ factor, totals }) => plansFor(factor, totals, priors).length === 0);
   const suspects = open.flatMap(({ factor }) =>
-    factor.conditions.needs.flatMap(({ families = [] }) => membersOf(families)),
+    factor.conditions.needs.flatMap(({ blocks = [] }) => membersOf(blocks)),
   );
   const heavy = suspects.filter((name) => !priors.hasExponentialMoments(name));
   const doubted = [...priors.flat, ...membersOf(unchecked)];

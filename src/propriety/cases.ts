@@ -1,19 +1,18 @@
 // The rows that a cone is built from: a likelihood factor's cases, with any gaps filled in one way.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import type { Observed } from "../../models/build/observe.js";
-import { windowsOf } from "../../models/lifetime.js";
-import { LINKS } from "../../models/build/links.js";
-import { type Choice, responseOf, rowsOf } from "../../models/build/rows.js";
-import type { Conditions } from "../contracts/conditions.js";
-import type { Followed } from "../contracts/data.js";
-import type { Family, Regression } from "../contracts/part.js";
+import { type SurvivalResponse, windowsOf } from "../data/outcome/response.js";
+import type { Conditions } from "../dsl/conditions.js";
+import type { ParameterBlock, Regression } from "../dsl/parameters.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data } from "../graph/node.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { LINKS } from "../model/links.js";
+import type { Observed } from "../model/missing/observe.js";
+import { type Choice, responseOf, rowsOf } from "../model/rows.js";
 
 /** The outcome's likelihood, or that of one observed column. Their parameters are separate, so each is judged alone. */
 export interface Factor {
   readonly conditions: Conditions;
-  readonly families: readonly Family[];
+  readonly blocks: readonly ParameterBlock[];
   readonly response?: Observed;
   /** The columns with gaps that it reads or models. */
   readonly incomplete: readonly Observed[];
@@ -52,18 +51,16 @@ export function factorsOf({ likelihood, observed, reads, bench }: BoundModel): F
   const shared = [...bench.shared.values()].filter(({ onlyInPriors }) => !onlyInPriors);
   const columns = observed.flatMap((response) => {
     const { conditions } = response.distribution;
-    const families = [...new Set([...response.parameters, ...shared])];
-    return conditions
-      ? { conditions, families, response, incomplete: withGaps([response.name, ...response.reads]) }
-      : [];
+    const blocks = [...new Set([...response.parameters, ...shared])];
+    return conditions ? { conditions, blocks, response, incomplete: withGaps([response.name, ...response.reads]) } : [];
   });
-  const own = (family: Family) =>
-    !family.role &&
-    !family.onlyInPriors &&
-    (shared.includes(family) || !observed.some(({ parameters }) => parameters.includes(family)));
+  const own = (block: ParameterBlock) =>
+    !block.role &&
+    !block.onlyInPriors &&
+    (shared.includes(block) || !observed.some(({ parameters }) => parameters.includes(block)));
   return [
     ...(likelihood
-      ? [{ conditions: likelihood.conditions, families: bench.families.filter(own), incomplete: withGaps(reads) }]
+      ? [{ conditions: likelihood.conditions, blocks: bench.blocks.filter(own), incomplete: withGaps(reads) }]
       : []),
     ...columns,
   ];
@@ -72,7 +69,7 @@ export function factorsOf({ likelihood, observed, reads, bench }: BoundModel): F
 /** Values for some columns' gaps. Any other gap gets a typical value. */
 export type Fill = ReadonlyMap<Observed, readonly number[]>;
 
-function precedingEvents({ spells, event }: Followed, index: Int32Array): Uint8Array | undefined {
+function precedingEvents({ spells, event }: SurvivalResponse, index: Int32Array): Uint8Array | undefined {
   if (!spells) return undefined;
   const precedes = new Uint8Array(event.length);
   for (let subject = 1; subject < spells.bounds.length; subject++) {
@@ -88,9 +85,9 @@ export function casesOf(
   choice: Choice = {},
   fill: Fill = new Map(),
 ): Cases {
-  const values = model.values((family) => {
-    const given = [...fill].find(([column]) => column.family === family)?.[1];
-    return given ? LINKS[family.domain].apply(data(given)) : data(family.members.map(({ start }) => start));
+  const values = model.values((block) => {
+    const given = [...fill].find(([column]) => column.block === block)?.[1];
+    return given ? LINKS[block.domain].apply(data(given)) : data(block.members.map(({ start }) => start));
   });
   const rows = rowsOf(model, values, choice);
   const { index, source, weights, followUp } = rows;
@@ -101,7 +98,7 @@ export function casesOf(
   const total = (counts: (i: number) => boolean) =>
     value.reduce((sum, _, i) => sum + (upper[i] < Infinity && counts(i) ? (weights?.[i] ?? 1) : 0), 0);
   const isSeparate = !lifetime || conditions.hazard !== undefined;
-  const { outcome } = model.sample;
+  const { outcome } = model.modelFrame;
   return {
     rows: index,
     lower,
@@ -119,12 +116,12 @@ export function casesOf(
   };
 }
 
-export const isEventAtZero = ({ sample: { outcome } }: BoundModel, row: number): boolean =>
+export const isEventAtZero = ({ modelFrame: { outcome } }: BoundModel, row: number): boolean =>
   outcome?.event[row] === 1 && outcome.time[row] === 0;
 
 /** The whole table needs no copy. */
 export const casesIn = (model: BoundModel, factor: Factor, rows: Int32Array): Cases =>
-  casesOf(model, factor, rows.length < model.sample.table.rowCount ? { index: rows } : {});
+  casesOf(model, factor, rows.length < model.modelFrame.table.rowCount ? { index: rows } : {});
 
 /** A cone that holds only zero on some rows does so on all. This many nearly always settle it, at any size of data. */
 const FIRST_LOOK = 2000;

@@ -1,12 +1,12 @@
 // Flat priors in a mixture. Whatever one class's parameters do, the others can explain every subject.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { classOf } from "../../models/build/classes.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { classOf } from "../model/classes.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
 
 export function classFindings({ bench }: BoundModel, priors: Priors): Finding[] {
   const names = priors.flat.filter(
-    (name) => classOf(name) !== undefined && !priors.of(name).family.onlyInPriors && !priors.entangled.has(name),
+    (name) => classOf(name) !== undefined && !priors.of(name).block.onlyInPriors && !priors.entangled.has(name),
   );
   const behaviour =
     "stays above a positive bound as one class's parameters run off, since the other classes can explain every subject";

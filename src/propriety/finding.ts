@@ -1,8 +1,8 @@
 // Says in words why the likelihood does not fall along a direction, and which subjects are concerned.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import type { ConeSpec, Term } from "../contracts/conditions.js";
-import type { Family } from "../contracts/part.js";
-import { count, list } from "../language/errors.js";
+import { count, list } from "../base/errors.js";
+import type { ConeSpec, Term } from "../dsl/conditions.js";
+import type { ParameterBlock } from "../dsl/parameters.js";
+import type { BoundModel } from "../model/bound-model.js";
 import type { Cases, Factor } from "./cases.js";
 import type { Offender } from "./cone.js";
 import type { Priors } from "./priors.js";
@@ -35,12 +35,11 @@ export const abridged = (texts: readonly string[]): readonly string[] =>
       ]
     : texts;
 
-const isOfOnePiece = ({ family, stepped, piece }: Term) =>
-  piece !== undefined || (stepped && family.members.length > 1);
+const isOfOnePiece = ({ block, stepped, piece }: Term) => piece !== undefined || (stepped && block.members.length > 1);
 
 const labelOf = (name: string) => name.slice(name.indexOf("[") + 1, -1);
 
-function linesOf(rows: readonly number[], { sample: { table } }: BoundModel): string {
+function linesOf(rows: readonly number[], { modelFrame: { table } }: BoundModel): string {
   const lines = rows.map((row) => String(table.lines[row]));
   return `${table.lineNoun}${rows.length === 1 ? "" : "s"} ${list(lines, { most: LINES_SHOWN })}`;
 }
@@ -59,8 +58,8 @@ function eventFree({ direction }: Offender, names: readonly string[], tail: Tail
 }
 
 function noEventsText(rows: readonly number[], names: readonly string[], model: BoundModel): string {
-  const subjects = rows.reduce((total, row) => total + (model.sample.weights?.[row] ?? 1), 0);
-  const noun = model.sample.outcome?.spells ? "row" : "subject";
+  const subjects = rows.reduce((total, row) => total + (model.modelFrame.weights?.[row] ?? 1), 0);
+  const noun = model.modelFrame.outcome?.spells ? "row" : "subject";
   const who = names.length === 1 ? `set apart by ${labelOf(names[0])}` : "whom this affects";
   const fact =
     subjects === 1 ? `the one ${noun} ${who} had no event` : `none of the ${count(subjects, noun)} ${who} had an event`;
@@ -81,26 +80,26 @@ const ENDS = {
   correlation: ["-1", "1"],
 };
 
-export function motion(moves: readonly { name: string; family?: Family; sign: number }[]): string {
+export function motion(moves: readonly { name: string; block?: ParameterBlock; sign: number }[]): string {
   const steps = moves.map(
-    ({ name, family, sign }, k) =>
-      `${name} ${k === 0 ? "goes " : ""}to ${ENDS[family?.domain ?? "real"][Number(sign > 0)]}`,
+    ({ name, block, sign }, k) =>
+      `${name} ${k === 0 ? "goes " : ""}to ${ENDS[block?.domain ?? "real"][Number(sign > 0)]}`,
   );
   return `as ${list(steps)}`;
 }
 
 function motionOf({ kind, direction }: Offender, names: readonly string[], terms: readonly Term[]): string {
   if (names.length === 1 && kind === "aliased") return "in either direction";
-  const familyOf = (name: string) =>
-    terms.find(({ family }) => family.members.some((member) => member.name === name))?.family;
-  const moves = names.map((name, k) => ({ name, family: familyOf(name), sign: direction[k] }));
+  const parameterBlockOf = (name: string) =>
+    terms.find(({ block }) => block.members.some((member) => member.name === name))?.block;
+  const moves = names.map((name, k) => ({ name, block: parameterBlockOf(name), sign: direction[k] }));
   return `${motion(moves)}${kind === "aliased" ? ", or the reverse" : ""}`;
 }
 
 function remedyFor(names: readonly string[], terms: readonly Term[]): string | undefined {
   if (terms.every(isOfOnePiece)) return "remove a cut";
   const slopes = terms
-    .flatMap(({ family, regression }) => (regression ? family.members : []))
+    .flatMap(({ block, regression }) => (regression ? block.members : []))
     .filter(({ name }) => names.includes(name));
   if (slopes.length === 0) return undefined;
   if (slopes.some(({ name }) => labelOf(name).includes("="))) return "merge levels";
@@ -114,7 +113,7 @@ export function describe(
   tail: Tail,
   { model, cases }: Scene,
 ): Finding {
-  const terms = termsIn(spec).filter(({ family }) => family.members.some(({ name }) => names.includes(name)));
+  const terms = termsIn(spec).filter(({ block }) => block.members.some(({ name }) => names.includes(name)));
   const hasSlope = terms.some(({ regression }) => regression) && !terms.some(isOfOnePiece);
   const [first, ...others] = spec.constraints;
   const remedy = remedyFor(names, terms);

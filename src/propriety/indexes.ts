@@ -1,8 +1,8 @@
 // What an index changes in a likelihood's conditions. Given its parameters it is an offset, whose size is at most a multiple
 // of |slope| + sd × Σ |step|. So a direction in which the likelihood never falls stays open, and no proof of a fall is kept.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { indexesOf } from "../../models/build/single-index.js";
-import type { Need } from "../contracts/conditions.js";
+import type { Need } from "../dsl/conditions.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { indexesOf } from "../model/regression/single-index.js";
 import type { Factor } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
@@ -10,14 +10,14 @@ import type { Priors } from "./priors.js";
 export function underIndexes(factor: Factor, { bench }: BoundModel): Factor {
   if (indexesOf(bench).length === 0) return factor;
   const widened = (need: Need): Need[] => {
-    const terms = indexesOf({ regressions: bench.regressions.filter(({ slopes }) => need.families?.includes(slopes)) });
+    const terms = indexesOf({ regressions: bench.regressions.filter(({ slopes }) => need.blocks?.includes(slopes)) });
     return terms.flatMap(({ slope, sd }): Need[] =>
       need.of === "link"
         ? [
-            { ...need, families: [slope] },
-            { ...need, families: [sd], of: "value" },
+            { ...need, blocks: [slope] },
+            { ...need, blocks: [sd], of: "value" },
           ]
-        : [{ ...need, families: undefined }],
+        : [{ ...need, blocks: undefined }],
     );
   };
   const { needs } = factor.conditions;

@@ -1,8 +1,8 @@
 // Judges one factor of the likelihood: a proof that it is integrable, a proof that it is not, or neither.
-import type { BoundModel } from "../../models/build/bound-model.js";
+import type { BoundModel } from "../model/bound-model.js";
 import { type Cases, casesOf, type Factor, isEventAtZero, samplesOf } from "./cases.js";
 import type { Finding } from "./finding.js";
-import { extremesOf, fillsOf, rowsWithout } from "./gaps.js";
+import { extremesOf, fillsOf, rowsWithout } from "./missing-values.js";
 import type { Priors } from "./priors.js";
 import { holds, membersOf, type Plan, plansFor, type Totals } from "./proof.js";
 import { borneOut, openDirections, plateauFindings, type Search, spreadFindings } from "./refutation.js";
@@ -15,7 +15,7 @@ export type Judgement =
   | { readonly kind: "unknown" };
 
 function totalsOf(model: BoundModel, { response }: Factor): Totals {
-  const { table, weights, outcome } = model.sample;
+  const { table, weights, outcome } = model.modelFrame;
   const isExact = (row: number) =>
     !model.likelihood?.lifetime?.discrete && outcome?.window?.lower[row] === outcome?.window?.upper[row];
   let [events, densities, eventsAtZero] = [0, 0, 0];
@@ -30,13 +30,13 @@ function totalsOf(model: BoundModel, { response }: Factor): Totals {
 }
 
 /** Parameters whose columns involve a gap that has no finite list of values. */
-function touchingUnlisted({ incomplete, response, families, conditions }: Factor): Set<string> {
+function touchingUnlisted({ incomplete, response, blocks, conditions }: Factor): Set<string> {
   const unlisted = incomplete.filter(({ levels }) => !levels);
-  if (response && unlisted.includes(response)) return new Set(membersOf(families));
+  if (response && unlisted.includes(response)) return new Set(membersOf(blocks));
   const terms = [...conditions.necessary, ...conditions.advisory].flatMap(termsIn);
   return new Set(
-    terms.flatMap(({ family, regression }) =>
-      family.members.flatMap(({ name }, j) =>
+    terms.flatMap(({ block, regression }) =>
+      block.members.flatMap(({ name }, j) =>
         unlisted.some((column) => regression?.formula.columns[j].variables.includes(column.name)) ? name : [],
       ),
     ),
@@ -64,7 +64,7 @@ const refuter =
   };
 
 export async function judge(model: BoundModel, factor: Factor, priors: Priors): Promise<Judgement> {
-  const hasFlat = membersOf(factor.families).some((name) => priors.of(name).improper);
+  const hasFlat = membersOf(factor.blocks).some((name) => priors.of(name).improper);
   const hasExpression = model.bench.expressionNames.some(({ site }) => !site.inPrior);
   const plans = plansFor(factor, totalsOf(model, factor), priors).filter(
     ({ treated }) => treated.length === 0 || !hasExpression,
@@ -77,7 +77,7 @@ export async function judge(model: BoundModel, factor: Factor, priors: Priors): 
 
   // Leaving rows out gives a bound only if their factors are bounded, and that of an event at time 0 is not.
   const canGrow = factor.conditions.needs.some(
-    ({ per, of, families }) => per === "eventAtZero" && of === "value" && families?.length !== 0,
+    ({ per, of, blocks }) => per === "eventAtZero" && of === "value" && blocks?.length !== 0,
   );
   const growing = factor.incomplete.filter(({ gaps }) => canGrow && gaps.some((row) => isEventAtZero(model, row)));
   const hasGaps = factor.incomplete.length > 0;
@@ -88,7 +88,7 @@ export async function judge(model: BoundModel, factor: Factor, priors: Priors): 
       const plan = await firstThatHolds(cases);
       if (plan)
         return { kind: "proper", treated: plan.treated, basis: hasGaps ? "on the complete cases alone" : undefined };
-      if (hasGaps || cases.rows.length === model.sample.table.rowCount) continue;
+      if (hasGaps || cases.rows.length === model.modelFrame.table.rowCount) continue;
       const findings = await borneOut(await refute(cases, () => true), refute, casesOf(model, factor));
       if (findings.length > 0) return { kind: "improper", findings };
     }

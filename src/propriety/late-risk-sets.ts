@@ -1,8 +1,7 @@
 // The partial likelihood's comparisons when subjects enter late. Risk sets are not nested, so no short list of
 // comparisons implies the rest, and they are made on demand.
-import { countBelow } from "../../models/baselines/cuts.js";
 import { sequence } from "../graph/columns.js";
-import { orderByCode, orderByTime } from "../math/order.js";
+import { countBelow, orderByCode, orderByTime } from "../math/order.js";
 import type { Cases } from "./cases.js";
 import type { Differences } from "./tail.js";
 

@@ -2,12 +2,12 @@
 //
 // Given the latents, each factor is as it would be with an offset. A direction in which it never falls therefore stays open.
 // A bound that held for any offset still holds, and an integral over flat parameters grows only as a power of the offset.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { eventsIn } from "../../models/build/groups.js";
-import { conditionedLatent } from "../../models/build/integration.js";
-import type { Need, Plateau, Proof } from "../contracts/conditions.js";
-import type { Regression } from "../contracts/part.js";
-import { count } from "../language/errors.js";
+import { count } from "../base/errors.js";
+import type { Need, Proof } from "../dsl/conditions.js";
+import type { Plateau, Regression } from "../dsl/parameters.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { eventsIn } from "../model/latents/groups.js";
+import { conditionedLatent } from "../model/latents/integration.js";
 import { type Factor, isEventAtZero } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
@@ -22,10 +22,12 @@ function momentsNeed(regression: Regression, { bench }: BoundModel, per: Need["p
   const named = readersOf(regression).map((reader) =>
     bench.named.get("name" in reader ? reader.name : reader.expression),
   );
-  const laws = [...named, ...(regression.random ?? []).flatMap(({ latents }) => latents)].map((latent) => latent?.law);
-  const isKnown = laws.every((law) => law?.domain === "real" && law.families);
+  const distributions = [...named, ...(regression.random ?? []).flatMap(({ latents }) => latents)].map(
+    (latent) => latent?.distribution,
+  );
+  const isKnown = distributions.every((distribution) => distribution?.domain === "real" && distribution.blocks);
   return {
-    families: isKnown ? laws.flatMap((law) => law?.families ?? []) : undefined,
+    blocks: isKnown ? distributions.flatMap((distribution) => distribution?.blocks ?? []) : undefined,
     of: "value",
     per,
     everyOrder: true,
@@ -43,18 +45,18 @@ export function underLatents(factor: Factor, model: BoundModel, priors: Priors):
     needs.flatMap((need) => [
       need,
       ...varied
-        .filter(({ slopes }) => need.families?.includes(slopes))
+        .filter(({ slopes }) => need.blocks?.includes(slopes))
         .map((regression) =>
-          need.of === "link" && !isTilted ? momentsNeed(regression, model, need.per) : { ...need, families: undefined },
+          need.of === "link" && !isTilted ? momentsNeed(regression, model, need.per) : { ...need, blocks: undefined },
         ),
     ]);
 
   const grows =
-    priors.flat.some(priors.rises) || model.sample.outcome?.time.some((_, row) => isEventAtZero(model, row));
+    priors.flat.some(priors.rises) || model.modelFrame.outcome?.time.some((_, row) => isEventAtZero(model, row));
   const isScaled = ({ cones }: Proof) =>
     cones.flatMap(termsIn).some(({ scaled, regression }) => scaled && regression && varied.includes(regression));
   const isProvable = (proof: Proof) => named.size === 0 && !isTilted && !grows && !proof.coupled && !isScaled(proof);
-  const isOwn = ({ moves }: Plateau) => !factor.cause || moves.some(({ family }) => factor.families.includes(family));
+  const isOwn = ({ moves }: Plateau) => !factor.cause || moves.some(({ block }) => factor.blocks.includes(block));
   const offsets = varied.map((regression) => momentsNeed(regression, model, "event"));
   return {
     ...factor,
@@ -79,14 +81,14 @@ export function underLatents(factor: Factor, model: BoundModel, priors: Priors):
  * A partial likelihood gives one power back. A flat prior needs more than one (Hobert and Casella 1996).
  */
 export function wideFindings(model: BoundModel, priors: Priors): Finding[] {
-  const { likelihood, observed, bench, sample } = model;
+  const { likelihood, observed, bench, modelFrame } = model;
   const intercepts = bench.regressions.flatMap(({ random = [], intercept }) => (intercept ? [] : random));
   if (!likelihood || observed.length > 0 || conditionedLatent(model) || bench.latents.length !== 1) return [];
-  return intercepts.flatMap(({ formula, latents: [{ law, groups, isRelative }] }) => {
-    const name = law.families?.[0].members[0].name ?? "";
-    const informative = eventsIn(groups, sample).filter((events) => events > 0).length;
+  return intercepts.flatMap(({ formula, latents: [{ distribution, groups, isRelative }] }) => {
+    const name = distribution.blocks?.[0].members[0].name ?? "";
+    const informative = eventsIn(groups, modelFrame).filter((events) => events > 0).length;
     const isOpen = priors.of(name).improper && !priors.limits(name)[1] && !priors.entangled.has(name);
-    const hasCures = sample.outcome?.window?.lower.includes(Infinity);
+    const hasCures = modelFrame.outcome?.window?.lower.includes(Infinity);
     if (!formula.intercept || !isOpen || hasCures || informative - Number(isRelative) > Number(priors.rises(name)))
       return [];
     const behaviour = `falls too slowly as ${name} goes to +infinity, since only ${count(informative, "group has", "groups have")} an event`;

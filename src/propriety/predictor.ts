@@ -1,6 +1,6 @@
 // The cone of a predictor that acts row by row: its table, with a column for each parameter, and its rows.
 import { pieceOf } from "../../models/baselines/cuts.js";
-import type { RowConstraint, Term } from "../contracts/conditions.js";
+import type { RowConstraint, Term } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 import type { Priors } from "./priors.js";
 import type { Tail } from "./tail.js";
@@ -10,8 +10,8 @@ import { timeRows } from "./time-rows.js";
 export type Anchors = Pick<Priors, "isAtMean" | "isChained" | "meanWithin">;
 
 /** The members whose own priors place a family: under a joint prior, the first carries all the others with it. */
-export const placedBy = ({ family }: Pick<Term, "family">, priors: Anchors): string[] =>
-  family.members.slice(0, priors.isChained(family) ? 1 : undefined).map(({ name }) => name);
+export const placedBy = ({ block }: Pick<Term, "block">, priors: Anchors): string[] =>
+  block.members.slice(0, priors.isChained(block) ? 1 : undefined).map(({ name }) => name);
 
 /**
  * A table has a row for each case, then one for each piece, which is subtracted from a case's. Where that is too little,
@@ -30,24 +30,24 @@ export function columnOf(
   priors: Anchors,
 ): Float64Array {
   const size = cases.rows.length;
-  const term = terms.find(({ family }) => family.members.some((member) => member.name === name));
+  const term = terms.find(({ block }) => block.members.some((member) => member.name === name));
   const own = new Float64Array(layout.height);
   if (!term) return layout.spreadOut?.(terms[0], own) ?? own;
-  const { family, sign, regression, stepped } = term;
-  const j = family.members.findIndex((member) => member.name === name);
-  const carriesAll = j === 0 && priors.isChained(family);
+  const { block, sign, regression, stepped } = term;
+  const j = block.members.findIndex((member) => member.name === name);
+  const carriesAll = j === 0 && priors.isChained(block);
   let mean = 0;
   if (stepped) own.fill(-sign, size + j, carriesAll ? layout.height : size + j + 1);
   else if (!regression) own.fill(sign, 0, size);
   else {
-    for (const k of carriesAll ? family.members.keys() : [j]) {
+    for (const k of carriesAll ? block.members.keys() : [j]) {
       const values = cases.column(regression, k);
       const origin = regression.origins.get(regression.formula.columns[k].name) ?? 0;
       for (let i = 0; i < size; i++) own[i] += sign * (values[i] - origin);
       mean += regression.formula.columns[k].mean - origin;
     }
     // After `0 +`, the levels whose priors are at the mean covariates are held still there.
-    family.members.forEach((level, k) => {
+    block.members.forEach((level, k) => {
       const by = sign * priors.meanWithin(level.name, j);
       if (by !== 0) cases.column(regression, k).forEach((value, i) => (own[i] -= by * value));
     });
@@ -55,7 +55,7 @@ export function columnOf(
   const column = layout.spreadOut?.(term, own) ?? own;
   // Where a level's prior is at the mean covariates, a slope moves with that level held still.
   for (const level of regression ? terms : []) {
-    if (!level.family.shifts.some((shift) => shift.regression === regression)) continue;
+    if (!level.block.shifts.some((shift) => shift.regression === regression)) continue;
     const by = mean * sign * level.sign;
     for (const member of placedBy(level, priors)
       .slice(0, level.together ? 1 : undefined)
@@ -101,7 +101,7 @@ export function predictorTail(constraint: RowConstraint, cases: Cases, priors: A
   // An interval's chance falls only if the predictor falls throughout it, which no one row can say. A refutation keeps
   // its last stretch from falling, and a proof does without the row.
   const moves = (has: (term: Term) => unknown) =>
-    terms.some((term) => has(term) && term.family.members.some(({ name }) => reading.moving?.includes(name)));
+    terms.some((term) => has(term) && term.block.members.some(({ name }) => reading.moving?.includes(name)));
   const [movesByPiece, movesInTime] = [
     moves(({ stepped, piece }) => stepped ?? piece !== undefined),
     moves(({ timed }) => timed),

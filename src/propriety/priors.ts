@@ -1,45 +1,46 @@
 // What the propriety check needs to know of each parameter's prior.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { LINKS } from "../../models/build/links.js";
-import type { PriorBlock } from "../../models/build/priors.js";
-import type { Need } from "../contracts/conditions.js";
-import type { Family } from "../contracts/part.js";
+import type { Need } from "../dsl/conditions.js";
+import type { ParameterBlock } from "../dsl/parameters.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { LINKS } from "../model/links.js";
+import type { PriorBlock } from "../model/priors/assign.js";
 
 export class Priors {
-  private readonly blocks = new Map<string, PriorBlock>();
+  private readonly priorBlocks = new Map<string, PriorBlock>();
   /** Parameters that an expression reads or that several slots share, and that may therefore act anywhere. */
   readonly entangled: ReadonlySet<string>;
 
-  private readonly slopes: ReadonlySet<Family>;
+  private readonly slopes: ReadonlySet<ParameterBlock>;
 
   constructor({ priors, bench }: BoundModel) {
-    for (const block of priors)
-      for (const position of block.positions) this.blocks.set(block.family.members[position].name, block);
+    for (const priorBlock of priors)
+      for (const position of priorBlock.positions)
+        this.priorBlocks.set(priorBlock.block.members[position].name, priorBlock);
     this.slopes = new Set(bench.regressions.map(({ slopes }) => slopes));
     this.entangled = new Set([...bench.expressionNames.map(({ name }) => name), ...bench.reused]);
   }
 
   of(name: string): PriorBlock {
-    const block = this.blocks.get(name);
-    if (!block) throw new Error(`${name} has no prior`);
-    return block;
+    const priorBlock = this.priorBlocks.get(name);
+    if (!priorBlock) throw new Error(`${name} has no prior`);
+    return priorBlock;
   }
 
   get flat(): string[] {
-    return [...this.blocks].flatMap(([name, { improper }]) => (improper ? name : []));
+    return [...this.priorBlocks].flatMap(([name, { improper }]) => (improper ? name : []));
   }
 
   isAtMean = (name: string): boolean => this.of(name).distribution.view?.atMean === true;
   /** For a level after `0 +` whose prior is at the mean covariates: its mean of the family's column j. Otherwise 0. */
   meanWithin = (name: string, j: number): number => {
-    const { family, positions, levelMeans } = this.of(name);
-    return levelMeans?.[positions.findIndex((position) => family.members[position].name === name)][j] ?? 0;
+    const { block, positions, levelMeans } = this.of(name);
+    return levelMeans?.[positions.findIndex((position) => block.members[position].name === name)][j] ?? 0;
   };
-  isChained = ({ members }: Family): boolean => members.length > 1 && this.of(members[1].name).chained === true;
+  isChained = ({ members }: ParameterBlock): boolean => members.length > 1 && this.of(members[1].name).chained === true;
 
   private isOnLink(name: string): boolean {
-    const { family, distribution, chained } = this.of(name);
-    return family.domain === "real" || distribution.view?.onLink === true || chained === true;
+    const { block, distribution, chained } = this.of(name);
+    return block.domain === "real" || distribution.view?.onLink === true || chained === true;
   }
 
   /** A flat prior on a positive parameter, which on the log scale rises as e^u. */
@@ -47,8 +48,8 @@ export class Priors {
 
   /** Whether the link value is bounded below, and above. */
   limits(name: string): readonly [boolean, boolean] {
-    const { lower, upper, family } = this.of(name);
-    const [least, most] = LINKS[this.isOnLink(name) ? "real" : family.domain].range;
+    const { lower, upper, block } = this.of(name);
+    const [least, most] = LINKS[this.isOnLink(name) ? "real" : block.domain].range;
     return [typeof lower === "number" && lower > least, typeof upper === "number" && upper < most];
   }
 
@@ -60,10 +61,10 @@ export class Priors {
     if (distribution.lower !== -Infinity && distribution.lower !== 0) return 0;
     if (distribution.lower === 0 && !distribution.tails.exponentialMoments) return 0;
     const hyper = distribution.slots.flatMap(
-      ({ families }) => families?.flatMap(({ members }) => members.map((member) => member.name)) ?? [undefined],
+      ({ blocks }) => blocks?.flatMap(({ members }) => members.map((member) => member.name)) ?? [undefined],
     );
     const sizes = hyper.map((other) =>
-      other === undefined ? 0 : this.moments(other, this.of(other).family.domain === "positive" ? "value" : "link"),
+      other === undefined ? 0 : this.moments(other, this.of(other).block.domain === "positive" ? "value" : "link"),
     );
     return Math.min(distribution.tails.moments, ...sizes);
   }
@@ -74,20 +75,20 @@ export class Priors {
 
   /** The order below which the moments of the link value u, of e^u or of e^-u are known to be finite. */
   moments(name: string, of: Need["of"]): number {
-    const { distribution, improper, chained, family } = this.of(name);
+    const { distribution, improper, chained, block } = this.of(name);
     const [below, above] = this.limits(name);
     // A slope's covariate can have either sign, so both of its tails count.
-    if ({ link: below && above, value: above, inverse: below }[this.slopes.has(family) ? "link" : of]) return Infinity;
+    if ({ link: below && above, value: above, inverse: below }[this.slopes.has(block) ? "link" : of]) return Infinity;
     if (improper) return 0;
     const { tails, known, slots } = distribution;
     if (this.isOnLink(name)) {
       const isFixed = slots.every(({ fixed }) => fixed !== undefined);
       const own = of === "link" ? this.polynomial(name) : isFixed && tails.exponentialMoments ? Infinity : 0;
-      return chained ? Math.min(own, this.moments(family.members[0].name, of)) : own;
+      return chained ? Math.min(own, this.moments(block.members[0].name, of)) : own;
     }
     // Every known prior on a positive number or a probability has power tails at worst, which are light on the link scale.
     if (of === "link") return known ? Infinity : 0;
-    if (family.domain !== "positive") return 0;
+    if (block.domain !== "positive") return 0;
     return of === "value" ? this.polynomial(name) : known ? (tails.inverseMoments ?? 1) : 0;
   }
 

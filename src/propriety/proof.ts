@@ -2,7 +2,7 @@
 //
 // Flat parameters must lie in cones that hold only zero. What is left after integrating them out grows as a power of
 // the others, whose priors must therefore have enough moments. One that has too few is treated as if it were flat too.
-import type { ConeSpec, Need, Proof } from "../contracts/conditions.js";
+import type { ConeSpec, Need, Proof } from "../dsl/conditions.js";
 import type { Cases, Factor } from "./cases.js";
 import { decideCone } from "./cone.js";
 import { coneOf, isPointedThroughout, signsOf } from "./directions.js";
@@ -24,9 +24,9 @@ export interface Plan {
   readonly cones: readonly { readonly spec: ConeSpec; readonly names: readonly string[] }[];
 }
 
-export const membersOf = (families: Factor["families"]): string[] =>
-  families.flatMap(({ members }) => members.map(({ name }) => name));
-const namesOf = ({ families = [], firstOnly }: Need) => membersOf(families).slice(0, firstOnly ? 1 : undefined);
+export const membersOf = (blocks: Factor["blocks"]): string[] =>
+  blocks.flatMap(({ members }) => members.map(({ name }) => name));
+const namesOf = ({ blocks = [], firstOnly }: Need) => membersOf(blocks).slice(0, firstOnly ? 1 : undefined);
 const isPoisson = ({ constraints: [first, ...others] }: ConeSpec) =>
   others.length === 0 && first.kind === "rows" && first.poisson === true;
 
@@ -36,7 +36,7 @@ export function spreadIn(spec: ConeSpec, { conditions }: Factor): string | undef
   const isFree =
     scaled.some(({ regression }) => !regression) && !scaled.some(({ regression }) => regression?.formula.offset);
   const hasColumn = spec.constraints.some((constraint) => constraint.kind === "rows" && constraint.spread);
-  return hasColumn && isFree ? conditions.spread?.family?.members[0].name : undefined;
+  return hasColumn && isFree ? conditions.spread?.block?.members[0].name : undefined;
 }
 
 const coveredBy = (spec: ConeSpec, factor: Factor, priors: Priors) => [
@@ -51,7 +51,7 @@ function grows(spec: ConeSpec, totals: Totals, priors: Priors): boolean {
 }
 
 function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): Plan | undefined {
-  const all = membersOf(factor.families);
+  const all = membersOf(factor.blocks);
   const treated = new Set(all.filter((name) => priors.of(name).improper));
   // Only a density can be unbounded, but a proof's own bound may be needed at every event.
   const powered = (own: readonly Need[], events: number) =>
@@ -64,7 +64,7 @@ function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): P
       ({ per }) => per === "event",
     ),
   ].filter(({ power }) => power > 0);
-  if (needs.some(({ families }) => !families)) return undefined;
+  if (needs.some(({ blocks }) => !blocks)) return undefined;
   if (proof.alone && !all.every((name) => proof.cones.some((spec) => namesIn(spec).includes(name)))) return undefined;
   const isUsed = (spec: ConeSpec) => coveredBy(spec, factor, priors).some((name) => treated.has(name));
 
@@ -98,14 +98,14 @@ function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): P
     names.some(
       (name) =>
         name === spreadIn(spec, factor) ||
-        termsIn(spec).some((term) => term.scaled && membersOf([term.family]).includes(name)),
+        termsIn(spec).some((term) => term.scaled && membersOf([term.block]).includes(name)),
     );
-  if (totals.hasEntry && factor.conditions.spread?.family && cones.some(isScaled)) return undefined;
+  if (totals.hasEntry && factor.conditions.spread?.block && cones.some(isScaled)) return undefined;
   if (!cones.every(({ spec }) => isAnchored(spec, priors))) return undefined;
   const knowsRates = (spec: ConeSpec) =>
     isPoisson(spec) &&
-    !termsIn(spec).some(({ scaled, family }) => scaled && membersOf([family]).some(priors.rises)) &&
-    !(proof.coupled && factor.conditions.spread?.family);
+    !termsIn(spec).some(({ scaled, block }) => scaled && membersOf([block]).some(priors.rises)) &&
+    !(proof.coupled && factor.conditions.spread?.block);
   return isCovered && cones.every(({ spec }) => !grows(spec, totals, priors) || knowsRates(spec))
     ? { treated: [...treated], cones }
     : undefined;
@@ -125,12 +125,12 @@ function survivesSmallSpread(
   cases: Cases,
   priors: Priors,
 ): boolean {
-  const name = spread?.family?.members[0].name;
+  const name = spread?.block?.members[0].name;
   if (name === undefined) return true;
   const scaled = cones.flatMap(({ spec }) =>
     termsIn(spec)
       .filter((term) => term.scaled)
-      .map(({ family }) => family),
+      .map(({ block }) => block),
   );
   const power = cases.narrow - membersOf([...new Set(scaled)]).filter((each) => priors.of(each).improper).length;
   if (!priors.of(name).improper) return power >= 0;

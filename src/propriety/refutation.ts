@@ -1,5 +1,5 @@
 // Finds the directions along which a posterior does not fall.
-import type { ConeSpec } from "../contracts/conditions.js";
+import type { ConeSpec } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 import { decideCone } from "./cone.js";
 import { coneOf, signsOf } from "./directions.js";
@@ -27,7 +27,7 @@ export async function openDirections(
   const signs = asWritten ? signsOf(names, priors) : new Map<string, 1 | -1>();
   // Where the rate of fall is not known exactly, a rising prior is followed only upwards.
   const isExact = (name: string) =>
-    tail.poisson && !termsIn(spec).some(({ scaled, family }) => scaled && membersOf([family]).includes(name));
+    tail.poisson && !termsIn(spec).some(({ scaled, block }) => scaled && membersOf([block]).includes(name));
   const rising = asWritten ? names.filter(priors.rises) : [];
   for (const name of rising.filter((each) => !isExact(each))) signs.set(name, 1);
   const verdict = await decideCone(coneOf(tail, names, signs, rising.filter(isExact)));
@@ -47,9 +47,9 @@ export async function openDirections(
 export async function spreadFindings({ model, factor, priors, cases }: Scene): Promise<Finding[]> {
   const { spread, necessary } = factor.conditions;
   const spec = necessary.find((each) => termsIn(each).some(({ scaled }) => scaled));
-  if (!spread || !spec || (cases.hasTime && model.sample.outcome?.entry)) return [];
-  const scaled = membersOf(termsIn(spec).flatMap((term) => (term.scaled ? term.family : [])));
-  const name = spread.family?.members[0].name;
+  if (!spread || !spec || (cases.hasTime && model.modelFrame.outcome?.entry)) return [];
+  const scaled = membersOf(termsIn(spec).flatMap((term) => (term.scaled ? term.block : [])));
+  const name = spread.block?.members[0].name;
 
   // As a time scale grows the likelihood falls only as scale^-(shape × events).
   const scale = scaled.find((each) => priors.rises(each) && !priors.entangled.has(each));
@@ -86,7 +86,7 @@ export async function spreadFindings({ model, factor, priors, cases }: Scene): P
 /** The declared limits that flat priors leave open. */
 export function plateauFindings({ factor, priors }: Scene): Finding[] {
   return (factor.conditions.plateaus ?? []).flatMap(({ moves, meaning, whilePositive }) => {
-    const names = moves.map(({ family }) => family.members[0].name);
+    const names = moves.map(({ block }) => block.members[0].name);
     // A flat prior on a positive number has little mass near 0.
     const isOpen = (name: string, k: number) =>
       priors.of(name).improper &&

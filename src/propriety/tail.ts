@@ -1,6 +1,6 @@
 // Turns a part's declared constraints into the rows of a cone over particular cases.
 import { riskRows } from "../../models/conditions.js";
-import type { ConeSpec, Constraint, Term } from "../contracts/conditions.js";
+import type { ConeSpec, Constraint, Term } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 import type { Cone } from "./cone.js";
 import { topsOfRiskSets } from "./late-risk-sets.js";
@@ -34,13 +34,11 @@ export const termsIn = ({ constraints }: ConeSpec): Term[] =>
   constraints.flatMap((constraint) => (constraint.kind === "categories" ? constraint.levels.flat() : constraint.terms));
 
 /** A level that moves as a whole goes by the name of its first member. */
-const namesOf = ({ family, together }: Term) =>
-  family.members.slice(0, together ? 1 : undefined).map(({ name }) => name);
+const namesOf = ({ block, together }: Term) => block.members.slice(0, together ? 1 : undefined).map(({ name }) => name);
 
 export const namesIn = (spec: ConeSpec): string[] => [...new Set(termsIn(spec).flatMap(namesOf))];
 
-const placing = ({ together = [] }: Term, priors: Anchors) =>
-  together.flatMap((family) => placedBy({ family }, priors));
+const placing = ({ together = [] }: Term, priors: Anchors) => together.flatMap((block) => placedBy({ block }, priors));
 
 /** Those that can move by themselves. A whole level can only if one prior places it. */
 export const movableIn = (spec: ConeSpec, priors: Anchors): string[] => [

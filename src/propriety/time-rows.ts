@@ -1,6 +1,6 @@
 // Where along each case's follow-up a predictor is felt, whatever its censoring.
 import { pieceOf } from "../../models/baselines/cuts.js";
-import type { RowConstraint, Sides } from "../contracts/conditions.js";
+import type { RowConstraint, Sides } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 
 /** Called for a case, a piece, and the stretch of time in it. An exact event's stretch is one moment. */

@@ -1,8 +1,7 @@
 // Decides whether a model's posterior exists, and words the verdict.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { printKey } from "../../models/build/script.js";
-import type { Propriety } from "../contracts/summary.js";
-import { list } from "../language/errors.js";
+import { list } from "../base/errors.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { printKey } from "../model/print.js";
 import { priorWarnings } from "./advice.js";
 import { type Factor, factorsOf, isEventAtZero } from "./cases.js";
 import { byCause, namingCause } from "./causes.js";
@@ -13,9 +12,10 @@ import { judge, type Judgement } from "./judge.js";
 import { underLatents, wideFindings } from "./latents.js";
 import { Priors } from "./priors.js";
 import { membersOf } from "./proof.js";
+import type { Propriety } from "./propriety.js";
 
 function exampleFor(name: string, priors: Priors): string {
-  const { domain } = priors.of(name).family;
+  const { domain } = priors.of(name).block;
   return `${printKey(name)}: ${{ real: "normal(0, 2.5)", positive: "logNormal(0, 2.5)", probability: "beta(1, 1)", correlation: "lkj(2)" }[domain]}`;
 }
 
@@ -72,8 +72,8 @@ export async function judgePropriety(model: BoundModel): Promise<{ propriety: Pr
   }
 
   const warnings = await priorWarnings(model, factors, priors);
-  const unchecked = model.priors.flatMap(({ family, positions, distribution }) =>
-    distribution.unchecked ? Array.from(positions, (k) => family.members[k].name) : [],
+  const unchecked = model.priors.flatMap(({ block, positions, distribution }) =>
+    distribution.unchecked ? Array.from(positions, (k) => block.members[k].name) : [],
   );
   if (unchecked.length > 0) {
     const reason = `It is not established that the posterior exists: riskset cannot tell whether the prior that you wrote for ${list(unchecked)} is proper. Make sure that it has a finite integral.`;
@@ -85,11 +85,11 @@ export async function judgePropriety(model: BoundModel): Promise<{ propriety: Pr
   if (open.length === 0 && unproved.length === 0)
     return { propriety: { verdict: "proper", culprits: [], reason: properText(judged, priors) }, warnings };
 
-  const hasEventAtZero = model.sample.outcome?.time.some((_, row) => isEventAtZero(model, row));
+  const hasEventAtZero = model.modelFrame.outcome?.time.some((_, row) => isEventAtZero(model, row));
   const suspects = open.flatMap(({ factor: { conditions } }) => {
     const needs = conditions.needs.filter(({ per }) => per === "event" || hasEventAtZero);
     // Where no bound is known, no prior would help.
-    return needs.every(({ families }) => families) ? needs.flatMap(({ families = [] }) => membersOf(families)) : [];
+    return needs.every(({ blocks }) => blocks) ? needs.flatMap(({ blocks = [] }) => membersOf(blocks)) : [];
   });
   const culprits =
     unproved.length > 0 ? unproved : [...new Set(suspects.filter((name) => !priors.hasExponentialMoments(name)))];

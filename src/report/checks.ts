@@ -1,7 +1,7 @@
 // Which figures of a summary fail their checks, and which quantities most need to be looked at.
-import type { Report } from "../contracts/report.js";
-import type { ParameterSummary } from "../contracts/summary.js";
 import { LEAST_ESS, rhatLimits } from "../diagnostics/mixing.js";
+import type { ParameterSummary } from "../diagnostics/types.js";
+import type { Report } from "./types.js";
 
 export interface Checked extends ParameterSummary {
   readonly isProbability: boolean;

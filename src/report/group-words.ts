@@ -1,6 +1,7 @@
 // The words and figures about shared effects, for the report and the terminal.
-import type { Independent, ParameterSummary } from "../contracts/summary.js";
-import { count } from "../language/errors.js";
+import { count } from "../base/errors.js";
+import type { ParameterSummary } from "../diagnostics/types.js";
+import type { Independent } from "../inference/results.js";
 import { formatEss, formatNumber, formatRhat } from "./format.js";
 
 /** A larger family of effects is summarised. */
@@ -28,7 +29,7 @@ export function effectsText(names: readonly string[], by: string, parameters: re
   const own = parameters.filter(({ name }) => wanted.has(name));
   const extreme = (pick: typeof Math.max, field: "median" | "rhat" | "essBulk") =>
     own.map((one) => one[field] ?? NaN).reduce((a, b) => pick(a, b));
-  const family = names[0].replace(/\[(?:([^=]*)\|)?.*/s, (_, slope?: string) => (slope ? ` of ${slope}` : ""));
+  const block = names[0].replace(/\[(?:([^=]*)\|)?.*/s, (_, slope?: string) => (slope ? ` of ${slope}` : ""));
   const range = `${formatNumber(extreme(Math.min, "median"))} to ${formatNumber(extreme(Math.max, "median"))}`;
-  return `${count(names.length, "value")} of ${family}, one for each ${by}. Their medians run from ${range}; R-hat is at most ${formatRhat(extreme(Math.max, "rhat"))}, and bulk ESS at least ${formatEss(extreme(Math.min, "essBulk"))}.`;
+  return `${count(names.length, "value")} of ${block}, one for each ${by}. Their medians run from ${range}; R-hat is at most ${formatRhat(extreme(Math.max, "rhat"))}, and bulk ESS at least ${formatEss(extreme(Math.min, "essBulk"))}.`;
 }

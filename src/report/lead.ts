@@ -1,6 +1,6 @@
 // The opening of a report on several runs.
-import { count } from "../language/errors.js";
-import { markup, type Content, type Markup } from "./markup.js";
+import { count } from "../base/errors.js";
+import { type Content, markup, type Markup } from "./markup.js";
 
 export type Tone = "good" | "caution" | "bad";
 

@@ -1,7 +1,7 @@
 // Predictions as an SVG file of their own. It has no style sheet, so that word processors draw it as browsers do.
 import { groups, max, min } from "d3";
-import type { Prediction, PredictOptions, Quantity } from "../contracts/prediction.js";
-import type { Predicted } from "../posterior/predictions.js";
+import type { Predicted } from "../predict/predictions.js";
+import type { Prediction, PredictOptions, Quantity } from "../predict/types.js";
 import { type Content, markup } from "./markup.js";
 import { type Axis, linearAxis, logAxis, SPAN } from "./plot/axis.js";
 import { type Point, runs, steps } from "./plot/shapes.js";
@@ -42,7 +42,7 @@ interface Panel {
   readonly height: number;
   /** The value that means no effect. */
   readonly none?: number;
-  readonly isChance?: boolean;
+  readonly isProbability?: boolean;
 }
 
 interface Style extends Pick<Predicted, "lastSeen" | "stepped"> {
@@ -50,8 +50,8 @@ interface Style extends Pick<Predicted, "lastSeen" | "stepped"> {
   readonly ends: (record: Prediction) => readonly (number | null | undefined)[];
 }
 
-function heightAxis({ records, none, isChance }: Panel, { ends }: Style): Axis {
-  if (isChance) return linearAxis(0, 1, 5);
+function heightAxis({ records, none, isProbability }: Panel, { ends }: Style): Axis {
+  if (isProbability) return linearAxis(0, 1, 5);
   const values = records.flatMap((record) => [record.median, ...ends(record)]).filter(isShown);
   const shown = [none ?? 0, ...(none === 1 ? values.filter((value) => value > 0) : values)];
   const [least, most] = [min(shown) ?? 0, max(shown) ?? 1];
@@ -187,13 +187,13 @@ function remarksOf(options: PredictOptions, { summaries }: Predicted): string {
 
 export function predictionPlot(predicted: Predicted, options: PredictOptions, unit: string | undefined): string {
   const { quantity = "survival" } = options;
-  const [isChance, inUnit] = [quantity === "survival" || quantity === "cure", unit ? ` (${plain(unit)})` : ""];
+  const [isProbability, inUnit] = [quantity === "survival" || quantity === "cure", unit ? ` (${plain(unit)})` : ""];
   const of = (test: (target: Prediction["target"]) => boolean) =>
     predicted.summaries
       .filter(({ target }) => test(target))
       .map(options.cause === undefined ? withCause : (one) => one);
   const panels: Panel[] = [
-    { title: "", records: of((target) => target !== "difference" && target !== "ratio"), height: 280, isChance },
+    { title: "", records: of((target) => target !== "difference" && target !== "ratio"), height: 280, isProbability },
     { title: "Difference", records: of((target) => target === "difference"), height: 130, none: 0 },
     { title: "Ratio (log scale)", records: of((target) => target === "ratio"), height: 130, none: 1 },
   ].filter(({ records }) => records.length > 0);

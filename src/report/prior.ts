@@ -1,16 +1,16 @@
 // The report of `fit --prior-only`. It shows no outcomes, so that priors are not tuned to them.
-import type { Chart } from "../contracts/assessment.js";
-import type { ModelReport, Report } from "../contracts/report.js";
-import type { PriorSurvival } from "../contracts/summary.js";
-import { count } from "../language/errors.js";
-import { chartPanels } from "./assess/chart.js";
+import { count } from "../base/errors.js";
+import type { Chart } from "../dsl/display.js";
+import type { PriorSurvival } from "../predict/fitted/prior-curves.js";
 import { breakable, leftOut, note, type Section, table } from "./blocks.js";
 import { figure, formatExponential, formatProbability, typeset } from "./format.js";
 import { leadSection } from "./lead.js";
-import { markup, type Content } from "./markup.js";
+import { type Content, markup } from "./markup.js";
 import { renderPage } from "./page.js";
+import { chartPanels } from "./plot/chart.js";
 import { timeTitle } from "./sections/curves.js";
 import { modelSection, rerunSection } from "./sections/model.js";
+import type { ModelReport, Report } from "./types.js";
 import { withholdNames } from "./withhold.js";
 
 export interface PriorReport extends Pick<

@@ -1,10 +1,10 @@
 // One quantity's draws, prepared once for all the plots of it.
 import { range } from "d3";
-import type { Draws } from "../contracts/draws.js";
+import type { Draws } from "../../samplers/draws.js";
 import { chainsOf } from "../diagnostics/chains.js";
 import { mean } from "../diagnostics/moments.js";
 import { averageRanks } from "../diagnostics/ranks.js";
-import { compressedAxis, linearAxis, logAxis, type Axis } from "./plot/axis.js";
+import { type Axis, compressedAxis, linearAxis, logAxis } from "./plot/axis.js";
 
 /** As many as can be told apart. */
 export const MOST_CHAINS = 8;

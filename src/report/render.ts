@@ -1,7 +1,6 @@
 // A fit's report.
-import type { Report } from "../contracts/report.js";
-import { count } from "../language/errors.js";
-import { checkParameters, failsAny, mostInNeed, type Checked } from "./checks.js";
+import { count } from "../base/errors.js";
+import { type Checked, checkParameters, failsAny, mostInNeed } from "./checks.js";
 import { MOST_LISTED } from "./group-words.js";
 import { renderPage } from "./page.js";
 import { describeQuantity } from "./quantity.js";
@@ -21,6 +20,7 @@ import { selectionSection } from "./sections/selection.js";
 import { indexSection } from "./sections/single-index.js";
 import { timeEffectsSection } from "./sections/time-effects.js";
 import { verdictSection } from "./sections/verdict.js";
+import type { Report } from "./types.js";
 
 /** Each takes about 25 kB, however many draws there are. */
 const MOST_PLOTTED = 60;

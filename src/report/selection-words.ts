@@ -1,6 +1,6 @@
 // What the terminal and the report both say of selected coefficients.
-import type { Selection } from "../contracts/selection.js";
-import { list } from "../language/errors.js";
+import { list } from "../base/errors.js";
+import type { Selection } from "../inference/selection.js";
 
 export const selectionTitle = ({ family, measure, threshold }: Selection): string =>
   measure === "inclusion"

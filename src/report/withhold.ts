@@ -1,6 +1,6 @@
 // Keeps the names of patient-level quantities out of a report's sentences.
-import type { Report, Withheld } from "../contracts/report.js";
-import { list } from "../language/errors.js";
+import { list } from "../base/errors.js";
+import type { Report, Withheld } from "./types.js";
 
 const literally = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 

@@ -1,5 +1,5 @@
 // Builds the tables that simulated subjects are kept in.
-import type { Column, Table } from "../contracts/data.js";
+import type { Column, Table } from "../data/columns.js";
 import { textColumn } from "../data/levels.js";
 import { sequence } from "../graph/columns.js";
 

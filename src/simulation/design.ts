@@ -1,11 +1,12 @@
 // Checks the description of who is simulated and how they are followed, and settles its numbers.
-import type { Constants } from "../../models/build/constants.js";
 import { uniform } from "../../models/index.js";
-import type { PartDescription } from "../contracts/description.js";
-import type { Subjects } from "../contracts/simulation.js";
+import { InputError, type Place } from "../base/errors.js";
+import { isRecord } from "../base/values.js";
+import type { PartDescription } from "../dsl/description.js";
 import { constantValues } from "../dsl/many.js";
-import { isExpr, isPart, isRecord, wrongValue } from "../dsl/shapes.js";
-import { InputError, type Place } from "../language/errors.js";
+import { isExpr, isPart, wrongValue } from "../dsl/shapes.js";
+import type { Constants } from "../model/constants.js";
+import type { Subjects } from "./types.js";
 
 export type Covariate =
   | { readonly distribution: PartDescription }

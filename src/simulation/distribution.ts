@@ -1,23 +1,24 @@
 // Draws from a distribution: row by row as the model of a column, or many times from one whose slots are all numbers.
-import { bindPart } from "../../models/build/bind.js";
-import { constrain, endNode } from "../../models/build/links.js";
-import { partOf } from "../../models/build/registry.js";
-import { Workbench } from "../../models/build/workbench.js";
-import { createFrame, Source } from "../../models/build/frame.js";
-import type { Table } from "../contracts/data.js";
-import type { PartDescription } from "../contracts/description.js";
-import type { BoundDistribution, Frame, Values } from "../contracts/part.js";
+import { InputError, type Place } from "../base/errors.js";
+import type { Table } from "../data/columns.js";
+import type { PartDescription } from "../dsl/description.js";
+import type { BoundDistribution } from "../dsl/distribution.js";
+import type { Frame, Values } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data, type Node, toNode } from "../graph/node.js";
-import { InputError, type Place } from "../language/errors.js";
 import type { Random } from "../math/random.js";
+import { bindPart } from "../model/bind-part.js";
+import { BindContext } from "../model/context.js";
+import { createFrame, Source } from "../model/frame.js";
+import { constrain, endNode } from "../model/links.js";
+import { partOf } from "../model/registry.js";
 import { blankTable } from "./columns.js";
 import { exponentials, timesAt } from "./event-times.js";
 import { drawEach, drawWhole, tabulated } from "./inversion.js";
 import { Known } from "./known.js";
-import { standInTimes } from "./stand-in.js";
+import { placeholderTimes } from "./placeholder.js";
 
 /** A count is found by adding up chances from 0. */
 const LARGEST_COUNT = 1_000_000;
@@ -56,9 +57,12 @@ const frameOf = (table: Table) => createFrame(new Source(table), NO_VALUES, sequ
 const blankFrame = (rows: number) => frameOf(blankTable(rows));
 
 function bindAlone(description: PartDescription, table: Table, place: Place) {
-  const outcome = { time: standInTimes(description, table.rowCount), event: new Uint8Array(table.rowCount).fill(1) };
-  const sample = { table, outcome, rowsRead: table.rowCount, weights: undefined, warnings: [], notes: [] };
-  const bench = new Workbench(sample, table, [...table.columns.keys()], new Map());
+  const outcome = {
+    time: placeholderTimes(description, table.rowCount),
+    event: new Uint8Array(table.rowCount).fill(1),
+  };
+  const modelFrame = { table, outcome, rowsRead: table.rowCount, weights: undefined, warnings: [], notes: [] };
+  const bench = new BindContext(modelFrame, table, [...table.columns.keys()], new Map());
   const reference = { typical: 1, seen: 1, sd: 1, latent: false };
   const site = { place, reference, nameOf: String, inPrior: false, levels: ["0", "1"] };
   function refuseUnknowns(isOpen: boolean): void {

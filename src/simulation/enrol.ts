@@ -1,14 +1,15 @@
 // Draws the subjects of one data set: their covariates and arms, when they arrive, and when they would be seen.
-import { walk } from "../../models/build/registry.js";
-import type { Column, Followed, Table } from "../contracts/data.js";
-import { computeField } from "../data/field.js";
+import { InputError, type Place } from "../base/errors.js";
+import type { Column, Table } from "../data/columns.js";
+import { computeField } from "../data/expression/field.js";
+import type { SurvivalResponse } from "../data/outcome/response.js";
 import { selectRows, withColumns } from "../data/table.js";
 import { isExpr } from "../dsl/shapes.js";
 import { pickRows, sequence } from "../graph/columns.js";
-import { InputError, type Place } from "../language/errors.js";
 import { orderByTime } from "../math/order.js";
 import type { Random } from "../math/random.js";
-import { subjectOfRows } from "../posterior/subjects.js";
+import { walk } from "../model/registry.js";
+import { subjectOfRows } from "../model/subjects.js";
 import { asRead, blankTable, chosenAmong, numbers } from "./columns.js";
 import type { Covariate, Design } from "./design.js";
 import { samplerOf, timeSamplerOf } from "./distribution.js";
@@ -71,7 +72,7 @@ function covariateMaker(covariate: Covariate, place: Place) {
 }
 
 /** Each row's subject, and each subject's first entry. */
-function subjectsOf(followed: Followed) {
+function subjectsOf(followed: SurvivalResponse) {
   const [{ spells, entry }, owners] = [followed, subjectOfRows(followed)];
   const firsts = spells ? pickRows(spells.order, spells.bounds.subarray(0, -1)) : owners;
   return { owners, firsts, entries: entry ? pickRows(entry, firsts) : new Float64Array(firsts.length) };

@@ -1,10 +1,12 @@
 // Draws times of events from any lifetime, as the times at which its cumulative hazard reaches exponential variates.
 import { totalAt } from "../../models/background/known-hazard.js";
-import { countBelow } from "../../models/baselines/cuts.js";
 import { logSurvivalAt } from "../../models/lifetime.js";
-import type { BoundLifetime, Frame, KnownHazard, Predictor } from "../contracts/part.js";
+import type { BoundLifetime, KnownHazard } from "../dsl/lifetime.js";
+import type { Predictor } from "../dsl/likelihood.js";
+import type { Frame } from "../dsl/parameters.js";
+import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
-import { type Search, smoothSearch, wholeSearch } from "../posterior/prediction/time-search.js";
+import { type Search, smoothSearch, wholeSearch } from "../predict/curves/time-search.js";
 import type { Known } from "./known.js";
 
 /** Rows that are at risk from `entry` on. */

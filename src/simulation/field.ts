@@ -1,12 +1,13 @@
 // Draws the correlated normal scores of a spatial copula.
-import { coordinatesOf } from "../../models/build/groups.js";
-import type { Table } from "../contracts/data.js";
-import type { Correlation, Values } from "../contracts/part.js";
+import type { Table } from "../data/columns.js";
+import type { Correlation } from "../dsl/lifetime.js";
+import type { Values } from "../dsl/parameters.js";
 import { data } from "../graph/node.js";
 import { cholesky, dot, rowOf, solveLower } from "../math/linear-algebra.js";
 import { fieldLayout } from "../math/neighbours.js";
 import type { Random } from "../math/random.js";
 import { normalLogCdf } from "../math/special.js";
+import { coordinatesOf } from "../model/latents/groups.js";
 import type { Known } from "./known.js";
 
 /** Each row's cumulative hazard at its event. The blocks are those of the likelihood, each drawn given its conditions. */

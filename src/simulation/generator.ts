@@ -1,24 +1,25 @@
 // Draws all that a model says of some subjects, given its parameters: their latents, their observed columns and their events.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { effectsFrom } from "../../models/build/effects.js";
-import { createFrame, Source } from "../../models/build/frame.js";
-import { labelRows } from "../../models/build/groups.js";
-import { firstEntries } from "../../models/build/integrate.js";
-import { LINKS } from "../../models/build/links.js";
-import { rowsOf } from "../../models/build/rows.js";
 import { sidesOf } from "../../models/dependence/pairs.js";
 import { logSurvivalAt } from "../../models/lifetime.js";
-import type { Column, Followed, Table } from "../contracts/data.js";
-import type { Latent } from "../contracts/latent.js";
-import type { BoundLikelihood } from "../contracts/part.js";
+import { count, InputError } from "../base/errors.js";
+import type { Column, Table } from "../data/columns.js";
 import { describeRow } from "../data/describe.js";
+import type { SurvivalResponse } from "../data/outcome/response.js";
 import { withColumns } from "../data/table.js";
+import type { BoundLikelihood } from "../dsl/likelihood.js";
+import type { Latent } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { gather, segmentSum, sequence } from "../graph/columns.js";
 import { data, type Node } from "../graph/node.js";
-import { count, InputError } from "../language/errors.js";
 import { fillWithGammas, type Random } from "../math/random.js";
-import { subjectOfRows } from "../posterior/subjects.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { createFrame, Source } from "../model/frame.js";
+import { effectsFrom } from "../model/latents/effects.js";
+import { labelRows } from "../model/latents/groups.js";
+import { firstEntries } from "../model/latents/integrate.js";
+import { LINKS } from "../model/links.js";
+import { rowsOf } from "../model/rows.js";
+import { subjectOfRows } from "../model/subjects.js";
 import { chosenAmong, numbers } from "./columns.js";
 import { drawRows } from "./distribution.js";
 import { type AtRisk, drawAmongJumps, drawEvents, type Events, exponentials } from "./event-times.js";
@@ -30,7 +31,7 @@ import { Known, type Parameters } from "./known.js";
 export interface Cohort {
   readonly table: Table;
   /** Only its entry times are read, and with start-stop rows, those rows and where each stops. */
-  readonly followed: Followed;
+  readonly followed: SurvivalResponse;
 }
 
 export interface Generated {
@@ -110,13 +111,13 @@ export function generate(
   const groups = new Map(latents.map((latent) => [latent, groupsIn(cohort, latent)]));
   const drawn = new Map<Latent, Node>();
   const valuesGiven = (links: ReadonlyMap<Latent, Node>) =>
-    known.values(model, new Map([...links].map(([{ family }, link]) => [family, link])));
+    known.values(model, new Map([...links].map(([{ block }, link]) => [block, link])));
   let { table } = cohort;
   function frameGiven(links: ReadonlyMap<Latent, Node>) {
     const values = valuesGiven(links);
     const effects = effectsFrom(bench, (latent) => {
       const codes = groups.get(latent)?.codes;
-      return codes && links.has(latent) ? gather(values.of(latent.family), codes) : undefined;
+      return codes && links.has(latent) ? gather(values.of(latent.block), codes) : undefined;
     });
     function side(latent: Latent) {
       const codes = latent.sides && groups.get(latent)?.codes;
@@ -132,7 +133,10 @@ export function generate(
       const links = new Map([...drawn, [latent, link]]);
       const survival =
         isTilted(latent) && entered && lifetime && logSurvivalAt(lifetime, data(entered), frameGiven(links));
-      return add(latent.law.logDensity(link, valuesGiven(links)), survival ? segmentSum(survival, codes, size) : 0);
+      return add(
+        latent.distribution.logDensity(link, valuesGiven(links)),
+        survival ? segmentSum(survival, codes, size) : 0,
+      );
     });
     const links = drawEach(logDensity, size, random);
     refuseUndefined(
@@ -154,17 +158,17 @@ export function generate(
     const last = levels ? levels.length - 1 : kind === "counts" ? Infinity : undefined;
     const values = drawRows(distribution, last, { frame: frameGiven(drawn), known }, random);
     refuseUndefined(values, name, table);
-    const isText = model.sample.table.columns.get(name)?.kind === "text";
+    const isText = model.modelFrame.table.columns.get(name)?.kind === "text";
     const choices = levels?.map(({ label, value }) => (isText ? label : value));
     const filled: Column = choices ? chosenAmong(choices, Int32Array.from(values)) : numbers(values);
     table = withColumns(table, [[name, filled]]);
   }
 
   function effects(): Map<string, number> {
-    const named = [...drawn].flatMap(([{ family }, link]) => {
-      const values = known.evaluate(LINKS[family.domain].invert(link), link.length);
-      return values.length === family.members.length
-        ? family.members.map(({ name }, k) => [name, values[k]] as const)
+    const named = [...drawn].flatMap(([{ block }, link]) => {
+      const values = known.evaluate(LINKS[block.domain].invert(link), link.length);
+      return values.length === block.members.length
+        ? block.members.map(({ name }, k) => [name, values[k]] as const)
         : [];
     });
     return new Map(named);

@@ -1,5 +1,5 @@
 // Draws from a distribution that is known only by its log density on the line, by inverting its integral.
-import { countBelow } from "../../models/baselines/cuts.js";
+import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 
 /** Entry by entry: each is a distribution of its own, up to a constant. The next call may overwrite the result. */

@@ -1,12 +1,12 @@
 // Numbers that are known while one data set is drawn, and compiled functions of them.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { LINKS } from "../../models/build/links.js";
 import { compile, guardedEntries } from "../compile/compile.js";
 import { instantiate } from "../compile/program.js";
-import type { Family, Values } from "../contracts/part.js";
+import type { ParameterBlock, Values } from "../dsl/parameters.js";
 import { broadcast } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { input, type Node } from "../graph/node.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { LINKS } from "../model/links.js";
 
 /** By name, as reported. */
 export type Parameters = ReadonlyMap<string, number>;
@@ -15,7 +15,7 @@ export type Parameters = ReadonlyMap<string, number>;
 export class Known {
   private readonly inputs: Record<string, Float64Array> = {};
   private count = 0;
-  private readonly links = new Map<Family, Node>();
+  private readonly links = new Map<ParameterBlock, Node>();
 
   constructor(private readonly parameters: Parameters = new Map()) {}
 
@@ -25,13 +25,13 @@ export class Known {
   }
 
   /** `drawn` has the link values of families that are not among the parameters. */
-  values(model: Pick<BoundModel, "values">, drawn?: ReadonlyMap<Family, Node>): Values {
-    return model.values((family) => {
-      const own = drawn?.get(family);
+  values(model: Pick<BoundModel, "values">, drawn?: ReadonlyMap<ParameterBlock, Node>): Values {
+    return model.values((block) => {
+      const own = drawn?.get(block);
       if (own) return own;
-      const reported = () => Float64Array.from(family.members, ({ name }) => this.parameters.get(name) ?? NaN);
-      const link = this.links.get(family) ?? LINKS[family.domain].apply(this.hold(reported()));
-      this.links.set(family, link);
+      const reported = () => Float64Array.from(block.members, ({ name }) => this.parameters.get(name) ?? NaN);
+      const link = this.links.get(block) ?? LINKS[block.domain].apply(this.hold(reported()));
+      this.links.set(block, link);
       return link;
     });
   }

@@ -1,11 +1,11 @@
 // Writes what was seen into the columns that a model's outcome reads, so that the same script can fit it.
-import type { Column, Table } from "../contracts/data.js";
-import type { Outcome } from "../contracts/description.js";
-import { computeField, parseField } from "../data/field.js";
-import { computeEvent } from "../data/outcome.js";
+import { InputError, list } from "../base/errors.js";
+import type { Column, Table } from "../data/columns.js";
+import { computeField, parseField } from "../data/expression/field.js";
+import { computeEvent } from "../data/outcome/checks.js";
+import type { Outcome } from "../data/outcome/description.js";
 import { selectRows, withColumns } from "../data/table.js";
 import { sequence } from "../graph/columns.js";
-import { InputError, list } from "../language/errors.js";
 import { childrenOf, namesIn } from "../language/print.js";
 import type { Expression } from "../language/syntax.js";
 import { asRead, blankTable, chosenAmong, freeName, numbers, valuesIn } from "./columns.js";

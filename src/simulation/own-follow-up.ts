@@ -1,11 +1,11 @@
 // Follows simulated subjects as a table's own were followed.
-import { countBelow, lastSeen } from "../../models/baselines/cuts.js";
-import { windowsOf } from "../../models/lifetime.js";
-import type { FollowUp } from "../contracts/part.js";
+import { lastSeen } from "../../models/baselines/cuts.js";
+import { kaplanMeier } from "../data/estimators/kaplan-meier.js";
+import { type FollowUp, windowsOf } from "../data/outcome/response.js";
 import { sequence } from "../graph/columns.js";
+import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
-import { kaplanMeier } from "../posterior/kaplan-meier.js";
-import { subjectOfRows } from "../posterior/subjects.js";
+import { subjectOfRows } from "../model/subjects.js";
 import type { Watch } from "./enrol.js";
 
 /** So that a table whose intervals are tiny does not fill the memory. */

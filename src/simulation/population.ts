@@ -1,17 +1,18 @@
 // The rows that simulated subjects are taken from: each once, as often as its weight says, or drawn with replacement.
-import { countBelow } from "../../models/baselines/cuts.js";
-import type { Column, Followed, Sample } from "../contracts/data.js";
-import type { Outcome } from "../contracts/description.js";
+import { InputError } from "../base/errors.js";
+import type { Column } from "../data/columns.js";
 import { describeRow } from "../data/describe.js";
+import type { Outcome } from "../data/outcome/description.js";
+import type { SurvivalResponse, ModelFrame } from "../data/outcome/response.js";
 import { selectRows, withColumns } from "../data/table.js";
 import { pickRows, sequence } from "../graph/columns.js";
-import { InputError } from "../language/errors.js";
+import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
-import { ownersOf, someSubjects, subjectsOf } from "../posterior/subjects.js";
+import { ownersOf, someSubjects, subjectsOf } from "../model/subjects.js";
 import { numbers } from "./columns.js";
 import type { Cohort } from "./generator.js";
 
-export const unfollowed = (rows: number, entry?: Float64Array): Followed => ({
+export const unfollowed = (rows: number, entry?: Float64Array): SurvivalResponse => ({
   time: new Float64Array(rows),
   event: new Uint8Array(rows),
   entry,
@@ -20,12 +21,12 @@ export const unfollowed = (rows: number, entry?: Float64Array): Followed => ({
 /** `origins` holds each row's place in the sample. */
 export type Population = (random: Random) => Cohort & { readonly origins: Int32Array };
 
-export function populationOf(sample: Sample, outcome: Outcome | undefined, n: number | undefined): Population {
-  const subjects = subjectsOf(sample);
+export function populationOf(modelFrame: ModelFrame, outcome: Outcome | undefined, n: number | undefined): Population {
+  const subjects = subjectsOf(modelFrame);
   const { weights } = subjects;
   const fraction = n === undefined ? weights.findIndex((weight) => !Number.isInteger(weight)) : -1;
   if (fraction >= 0) {
-    const cause = `the weight on ${describeRow(sample.table, subjects.order[subjects.bounds[fraction]])} is not a whole number of subjects.`;
+    const cause = `the weight on ${describeRow(modelFrame.table, subjects.order[subjects.bounds[fraction]])} is not a whole number of subjects.`;
     throw new InputError("outcome.weights", cause, "Give n, and rows are drawn in proportion to their weights.");
   }
   let total = 0;
@@ -37,13 +38,13 @@ export function populationOf(sample: Sample, outcome: Outcome | undefined, n: nu
     );
     const spells = someSubjects(subjects, chosen);
     const origins = spells.order;
-    const { time, entry, spells: joined } = sample.outcome ?? unfollowed(sample.table.rowCount);
+    const { time, entry, spells: joined } = modelFrame.outcome ?? unfollowed(modelFrame.table.rowCount);
     const replaced: [string, Column][] = [];
     if (outcome?.weights !== undefined)
       replaced.push([outcome.weights, numbers(new Float64Array(origins.length).fill(1))]);
     if (outcome?.subject !== undefined && (n !== undefined || total > weights.length))
       replaced.push([outcome.subject, numbers(Float64Array.from(ownersOf(spells), (owner) => owner + 1))]);
-    const table = withColumns(selectRows(sample.table, origins), replaced);
+    const table = withColumns(selectRows(modelFrame.table, origins), replaced);
     return {
       origins,
       table,

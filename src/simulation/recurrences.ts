@@ -1,11 +1,12 @@
 // Events that recur. A subject stays at risk after each, so its rows are joined at the table's events and cut at the new ones.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import type { Followed, Spells, Table } from "../contracts/data.js";
-import { spellsOf } from "../data/spells.js";
+import { InputError } from "../base/errors.js";
+import type { Table } from "../data/columns.js";
+import type { SurvivalResponse, Spells } from "../data/outcome/response.js";
+import { spellsOf } from "../data/outcome/spells.js";
 import { differsIn, selectRows } from "../data/table.js";
 import { pickRows, sequence } from "../graph/columns.js";
-import { InputError } from "../language/errors.js";
-import { subjectOfRows, unitsOf } from "../posterior/subjects.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { subjectOfRows, unitsOf } from "../model/subjects.js";
 import type { Events } from "./event-times.js";
 import type { Cohort } from "./generator.js";
 import { unfollowed } from "./population.js";
@@ -18,7 +19,7 @@ function neighbours({ order, bounds }: Spells): [number, number][] {
 }
 
 /** With no `subject`, a cluster or a group is one if each of its rows starts where the one before it stops. */
-function spellsOfGroups({ sample: { table }, bench }: BoundModel, followed: Followed) {
+function spellsOfGroups({ modelFrame: { table }, bench }: BoundModel, followed: SurvivalResponse) {
   const keys = [
     followed.clusters?.name ?? [],
     ...bench.latents.map(({ groups: { by } }) => (by.length === 1 ? by : [])),
@@ -39,7 +40,7 @@ function spellsOfGroups({ sample: { table }, bench }: BoundModel, followed: Foll
 
 /** The subjects, if any of them is followed after an event. */
 export function recurrencesIn(model: BoundModel, hasVisits: boolean): { subject?: string; spells: Spells } | undefined {
-  const { table, outcome } = model.sample;
+  const { table, outcome } = model.modelFrame;
   if (!outcome?.entry) return undefined;
   const found = outcome.spells ? { spells: outcome.spells } : spellsOfGroups(model, outcome).at(0);
   const pairs = found ? neighbours(found.spells) : [];

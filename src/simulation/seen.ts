@@ -1,6 +1,6 @@
 // What is known of each subject's event at a date on the calendar, given dropout and visits.
-import { countBelow } from "../../models/baselines/cuts.js";
-import type { Followed } from "../contracts/data.js";
+import type { SurvivalResponse } from "../data/outcome/response.js";
+import { countBelow } from "../math/order.js";
 import type { Watch } from "./enrol.js";
 import type { Events } from "./event-times.js";
 
@@ -14,7 +14,7 @@ export interface Seen {
 }
 
 export interface Course {
-  readonly followed: Followed;
+  readonly followed: SurvivalResponse;
   readonly watch: Watch;
   readonly events: Events;
   readonly isDiscrete: boolean;

@@ -1,14 +1,15 @@
 // Puts the steps of a simulation together: subjects, their events, what is seen of those, and the table that records it.
-import { followUpOf } from "../../models/build/bind.js";
-import { bindModel, type BoundModel } from "../../models/build/bound-model.js";
-import { outcomeFields } from "../../models/build/requirements.js";
 import { AT_MEAN } from "../../models/regression/accelerated-failure-time.js";
-import type { Table } from "../contracts/data.js";
-import type { Model, Outcome } from "../contracts/description.js";
-import { InputError, type Place } from "../language/errors.js";
+import { InputError, type Place } from "../base/errors.js";
+import type { Table } from "../data/columns.js";
+import type { Outcome } from "../data/outcome/description.js";
+import type { Model } from "../dsl/description.js";
 import { createRandom, type Random } from "../math/random.js";
-import { refuseRatesAtExit } from "../posterior/prediction/law.js";
-import { subjectOfRows } from "../posterior/subjects.js";
+import { followUpOf } from "../model/bind-part.js";
+import { bindModel, type BoundModel } from "../model/bound-model.js";
+import { outcomeFields } from "../model/requirements.js";
+import { subjectOfRows } from "../model/subjects.js";
+import { refuseRatesAtExit } from "../predict/predictive.js";
 import { blankTable } from "./columns.js";
 import { columnsMade, type Design, hasCensoring } from "./design.js";
 import { enrolment } from "./enrol.js";
@@ -16,11 +17,11 @@ import { generate, type Generated } from "./generator.js";
 import type { Parameters } from "./known.js";
 import { outcomeWriter, type OutcomeWriter } from "./outcome-columns.js";
 import { ownFollowUp } from "./own-follow-up.js";
+import { bindWithoutOutcomes } from "./placeholder.js";
 import { populationOf, unfollowed } from "./population.js";
 import { cutAtEvents, joinRows, recurrencesIn, rowEnds } from "./recurrences.js";
 import { type Course, seenBy } from "./seen.js";
-import { hasOutcomes, namesOf, newSample, responseColumns, widened, withGaps } from "./source-rows.js";
-import { bindWithoutOutcomes } from "./stand-in.js";
+import { hasOutcomes, namesOf, validationFrame, responseColumns, widened, withGaps } from "./source-rows.js";
 
 /** Plain data, from which any thread makes the same simulator. */
 export interface Blueprint {
@@ -79,7 +80,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     );
   if (fitted) refuseRatesAtExit(fitted, "Fit with a life table");
   const enrol = enrolment(design, placeOf);
-  const source = table ?? fitted?.sample.table ?? blankTable(Math.max(design.n ?? 0, PILOT_ROWS));
+  const source = table ?? fitted?.modelFrame.table ?? blankTable(Math.max(design.n ?? 0, PILOT_ROWS));
   const pilot = enrol({ table: source, followed: unfollowed(source.rowCount) }, createRandom(0)).cohort.table;
   const own = blueprint.outcome ?? description.outcome;
   const taken = (own ? outcomeFields(own) : [])
@@ -109,19 +110,21 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   );
   // Of a table that has outcomes, other columns may give the real ones away.
   const carried =
-    isFollowed && !blueprint.outcome ? [...model.sample.table.columns.keys(), ...expressions] : source.columns.keys();
+    isFollowed && !blueprint.outcome
+      ? [...model.modelFrame.table.columns.keys(), ...expressions]
+      : source.columns.keys();
   const recurrent = isFollowed ? recurrencesIn(model, design.visits !== undefined) : undefined;
-  const { outcome: followed } = model.sample;
+  const { outcome: followed } = model.modelFrame;
   const joined = {
-    ...model.sample,
+    ...model.modelFrame,
     outcome: followed && { ...followed, spells: recurrent?.spells ?? followed.spells },
   };
-  const sample = fitted && table ? newSample(description, table) : widened(joined, source, carried);
+  const modelFrame = fitted && table ? validationFrame(description, table) : widened(joined, source, carried);
   const isBlank = !table && !fitted;
   const weights = own?.weights !== undefined && pilot.columns.has(own.weights) ? own.weights : undefined;
   const written = own && { ...own, weights, weighting: weights === undefined ? undefined : own.weighting };
   const population = populationOf(
-    sample,
+    modelFrame,
     written && { ...written, subject: recurrent?.subject ?? written.subject },
     design.n,
   );
@@ -129,7 +132,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   const lifetime = model.likelihood?.lifetime;
   const [isDiscrete, isInspected] = [lifetime?.discrete ?? false, own !== undefined && "inspection" in own];
   const followsTable = isFollowed && model.likelihood !== undefined && !hasCensoring(design);
-  const imitate = followsTable ? ownFollowUp(followUpOf({ sample: joined }), isInspected) : undefined;
+  const imitate = followsTable ? ownFollowUp(followUpOf({ modelFrame: joined }), isInspected) : undefined;
   if (isInspected && !followsTable && (design.visits ?? design.followUp ?? design.end ?? design.dropout) === undefined)
     throw new InputError(
       "outcome.inspection",
@@ -155,7 +158,8 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   const stale =
     own && writer?.outcome !== written ? responseColumns(own, pilot).filter((name) => !kept.includes(name)) : [];
   // A Cox baseline is unknown beyond the last time seen.
-  const last = model.likelihood && !lifetime ? model.sample.outcome?.time.reduce((a, b) => Math.max(a, b)) : undefined;
+  const last =
+    model.likelihood && !lifetime ? model.modelFrame.outcome?.time.reduce((a, b) => Math.max(a, b)) : undefined;
 
   function draw(parameters: Parameters, random: Random): Simulated {
     const size = design.n ?? 0;
@@ -175,7 +179,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     cohort = { ...cohort, table: { ...origin, columns } };
     const ends = recurrent && rowEnds({ followed: cohort.followed, watch }, design.end);
     const { table: whole, events, rounds, effects } = generate(model, parameters, cohort, random, ends);
-    const recorded = isFollowed && rows.origins ? withGaps(whole, model, sample.table, rows.origins) : whole;
+    const recorded = isFollowed && rows.origins ? withGaps(whole, model, modelFrame.table, rows.origins) : whole;
     const course = events && { followed: cohort.followed, watch, events, isDiscrete, isInspected };
     return {
       effects,

@@ -1,12 +1,14 @@
 // What is taken from the table that simulated subjects come from.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import { outcomeFields } from "../../models/build/requirements.js";
-import type { Column, Sample, Table } from "../contracts/data.js";
-import type { Model, Outcome } from "../contracts/description.js";
-import { computeField, parseField } from "../data/field.js";
+import { InputError } from "../base/errors.js";
+import type { Column, Table } from "../data/columns.js";
+import { computeField, parseField } from "../data/expression/field.js";
+import type { Outcome } from "../data/outcome/description.js";
+import type { ModelFrame } from "../data/outcome/response.js";
 import { isMissing, selectRows, withColumns } from "../data/table.js";
-import { InputError } from "../language/errors.js";
+import type { Model } from "../dsl/description.js";
 import { namesIn } from "../language/print.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { outcomeFields } from "../model/requirements.js";
 import { numbers } from "./columns.js";
 import { unfollowed } from "./population.js";
 
@@ -25,18 +27,21 @@ export function hasOutcomes({ outcome, likelihood, observe = {} }: Model, table:
 }
 
 /** The sample's rows, with these columns of the table that it was taken from. */
-export function widened(sample: Sample, source: Table, names: Iterable<string>): Sample {
+export function widened(modelFrame: ModelFrame, source: Table, names: Iterable<string>): ModelFrame {
   const places = new Map(Array.from(source.lines, (line, row) => [line, row]));
   const { columns } = selectRows(
     source,
-    sample.table.lines.map((line) => places.get(line) ?? 0),
+    modelFrame.table.lines.map((line) => places.get(line) ?? 0),
   );
   const wanted = new Set(names);
-  return { ...sample, table: { ...sample.table, columns: new Map([...columns].filter(([name]) => wanted.has(name))) } };
+  return {
+    ...modelFrame,
+    table: { ...modelFrame.table, columns: new Map([...columns].filter(([name]) => wanted.has(name))) },
+  };
 }
 
 /** Subjects for a model that was fitted to others. */
-export function newSample({ outcome }: Model, table: Table): Sample {
+export function validationFrame({ outcome }: Model, table: Table): ModelFrame {
   if (outcome?.subject !== undefined)
     throw new InputError(
       "the option data",

@@ -1,13 +1,14 @@
 // The parameters that data are simulated under, when they are given and not sampled.
-import type { BoundModel } from "../../models/build/bound-model.js";
-import type { Constants } from "../../models/build/constants.js";
-import { LINKS } from "../../models/build/links.js";
-import { printKey } from "../../models/build/script.js";
-import type { PartDescription } from "../contracts/description.js";
-import type { Family } from "../contracts/part.js";
-import { isPart, isRecord, wrongValue } from "../dsl/shapes.js";
-import { InputError, list, type Place, suggest } from "../language/errors.js";
+import { InputError, list, type Place, suggest } from "../base/errors.js";
+import { isRecord } from "../base/values.js";
+import type { PartDescription } from "../dsl/description.js";
+import type { ParameterBlock } from "../dsl/parameters.js";
+import { isPart, wrongValue } from "../dsl/shapes.js";
 import type { Random } from "../math/random.js";
+import type { BoundModel } from "../model/bound-model.js";
+import type { Constants } from "../model/constants.js";
+import { LINKS } from "../model/links.js";
+import { printKey } from "../model/print.js";
 import { amountOf } from "./design.js";
 import { samplerOf } from "./distribution.js";
 import type { Parameters } from "./known.js";
@@ -34,11 +35,11 @@ export function truthOf(given: unknown, constants: Constants, place: Place): Tru
 }
 
 /** Those that the data depend on. Latents and gaps are drawn with the data. */
-const neededFamilies = ({ bench }: BoundModel): Family[] =>
-  bench.families.filter(({ role, onlyInPriors }) => !onlyInPriors && (!role || role === "index"));
+const neededBlocks = ({ bench }: BoundModel): ParameterBlock[] =>
+  bench.blocks.filter(({ role, onlyInPriors }) => !onlyInPriors && (!role || role === "index"));
 
-function checkRanges(families: readonly Family[], values: Parameters, place: Place): void {
-  for (const { members, domain, simplex } of families) {
+function checkRanges(blocks: readonly ParameterBlock[], values: Parameters, place: Place): void {
+  for (const { members, domain, simplex } of blocks) {
     const [lower, upper] = LINKS[domain].range;
     const own = members.map(({ name }) => values.get(name) ?? NaN);
     const k = own.findIndex((value) => !(value > lower && value < upper));
@@ -55,8 +56,8 @@ function checkRanges(families: readonly Family[], values: Parameters, place: Pla
 }
 
 export function parameterDrawer(model: BoundModel, truth: Truth, place: Place): (random: Random) => Parameters {
-  const families = neededFamilies(model);
-  const needed = families.flatMap(({ members }) => members.map(({ name }) => name));
+  const blocks = neededBlocks(model);
+  const needed = blocks.flatMap(({ members }) => members.map(({ name }) => name));
   const unknown = truth.find(([name]) => !needed.includes(name))?.[0];
   if (unknown !== undefined)
     throw new InputError(
@@ -75,7 +76,7 @@ export function parameterDrawer(model: BoundModel, truth: Truth, place: Place): 
   });
   return (random) => {
     const values = new Map(draws.map((draw) => draw(random)));
-    checkRanges(families, values, place);
+    checkRanges(blocks, values, place);
     return values;
   };
 }

@@ -1,12 +1,12 @@
 // Joint-distribution tests (Geweke 2004): an exact conditional must keep the joint law of the unknowns and the data.
 import { expect, test } from "vitest";
 import * as riskset from "../../index.js";
-import { bindModel } from "../../models/build/bound-model.js";
-import { objectiveOf } from "../../models/build/posterior.js";
 import { hazardsBlock } from "../../samplers/blocks/hazards.js";
-import type { Evaluator, HazardsSpec } from "../../src/contracts/blocks.js";
+import type { Evaluator, HazardsSpec } from "../../samplers/blocks/specs.js";
 import { evaluate, evaluateAll } from "../../src/graph/interpreter.js";
 import { createRandom, type Random } from "../../src/math/random.js";
+import { bindModel } from "../../src/model/bound-model.js";
+import { objectiveOf } from "../../src/model/objective.js";
 import { bind } from "../models/harness.js";
 import { batchMeans } from "../samplers/monte-carlo.js";
 import { expectNear } from "../support.js";
@@ -105,7 +105,7 @@ test.each([
     if (isUsable(proposed)) rows = proposed;
     const column = (name: string) => ({ kind: "number", values: Float64Array.from(rows, (row) => row[name]) }) as const;
     const columns = new Map(["time", "event", "x"].map((name) => [name, column(name)]));
-    const { updates } = objectiveOf(bindModel(first.description, { ...first.sample.table, columns }), "gibbs");
+    const { updates } = objectiveOf(bindModel(first.description, { ...first.modelFrame.table, columns }), "gibbs");
     const { spec, entries } = updates[updates.length - 1];
     hazardsBlock(spec as HazardsSpec, interpreted(entries, inputs), inputs.state).step(inputs.position, random);
     hazards = range(3).map((j) => read(`hazard[${j + 1}]`));
@@ -154,8 +154,8 @@ test.each([
     "visits.rate[intercept]": 0.1,
     "visits.rate[level]": 0.3,
   });
-  for (const { name, family, gaps } of bound.observed)
-    gaps.forEach((row, member) => (target.discrete[objective.indexOf(family, member)] = truth[row][name]));
+  for (const { name, block, gaps } of bound.observed)
+    gaps.forEach((row, member) => (target.discrete[objective.indexOf(block, member)] = truth[row][name]));
   expect(target.blocks).toHaveLength(countIsMissing ? 2 : 0);
   for (let sweep = 0; sweep < 20; sweep++) for (const block of target.blocks) block.step(position, random);
 

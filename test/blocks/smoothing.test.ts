@@ -154,9 +154,9 @@ describe.skipIf(noPrivateData())("on the E1684 trial", () => {
 
   test("ten pieces have the reference cuts, events and marginal likelihood", async () => {
     const { likelihood } = await bind(model({ ...trial(), likelihood: fixed() }));
-    const { cuts, family } = likelihood.lifetime.stepHazards;
+    const { cuts, block } = likelihood.lifetime.stepHazards;
     CUTS.forEach((cut, j) => expectNear(cuts[j], cut, 5e-6));
-    const events = family.members.map((member) => member.events);
+    const events = block.members.map((member) => member.events);
     expect(events).toEqual([23, 25, 27, 20, 17, 18, 16, 16, 17, 17]);
     const exposure = piecesOf(subjects(), cuts, Array(9).fill(1)).map((piece) => piece[1]);
     expectNear(filter({ events, exposure }, { shape: 0.001, rate: 0.001, discount: 0.5 }).logMarginal, -402.0338, 5e-5);

@@ -1,9 +1,9 @@
 // Sampling, placing and comparing, for the tests of the updates that models supply.
 import { model } from "../../index.js";
-import { objectiveOf } from "../../models/build/posterior.js";
 import { startTarget } from "../../src/compile/target.js";
-import { compileTarget } from "../../src/run/compile-target.js";
-import { drawPosterior } from "../../src/run/sample.js";
+import { compileTarget } from "../../src/inference/sampling/compile-target.js";
+import { drawPosterior } from "../../src/inference/sampling/draw-posterior.js";
+import { objectiveOf } from "../../src/model/objective.js";
 import { bind } from "../models/harness.js";
 import { batchMeans } from "../samplers/monte-carlo.js";
 import { expectNear } from "../support.js";

@@ -1,7 +1,7 @@
 // Runs saved by earlier releases still open. scripts/make-fixture-runs.js adds those of a new format.
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { FORMAT } from "../../src/run/record.js";
+import { FORMAT } from "../../src/inference/record.js";
 import { expectNear, fromRoot } from "../support.js";
 import { named, workspace } from "./workspace.js";
 

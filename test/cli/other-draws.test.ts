@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { report, summary } from "../../index.js";
 import { createRandom } from "../../src/math/random.js";
-import { readOtherDraws } from "../../src/run/other-draws/read.js";
+import { readOtherDraws } from "../../src/node/other-draws/read.js";
 import { fromRoot } from "../support.js";
 import { named, workspace } from "./workspace.js";
 

@@ -5,7 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { createRandom } from "../../src/math/random.js";
-import { iterationsIn } from "../../src/run/checkpoint.js";
+import { iterationsIn } from "../../src/node/store/checkpoint.js";
 import { exampleData, EXHAUSTIVE } from "../support.js";
 import { CLI, veteranScript, workspace } from "./workspace.js";
 

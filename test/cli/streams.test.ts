@@ -1,8 +1,8 @@
 // A fit's random streams come from its seed and its patients' outcomes.
 import { expect, test } from "vitest";
 import { cox, model, normal } from "../../index.js";
+import { hashOutcomes, streamSeed } from "../../src/inference/sampling/stream.js";
 import { posterior, rowsOf } from "../models/harness.js";
-import { hashOutcomes, streamSeed } from "../../src/run/stream.js";
 import { exampleData } from "../support.js";
 
 const rows = rowsOf(exampleData("veteran"));
@@ -30,7 +30,7 @@ test("one seed gives different patients independent draws, and a change of prior
 });
 
 test("the stream ignores the rows' order, rows not used, last digits, and whether counts are written out", async () => {
-  const hashOf = async (data, fields = {}) => hashOutcomes((await fitTo(data, fields)).bound.sample);
+  const hashOf = async (data, fields = {}) => hashOutcomes((await fitTo(data, fields)).bound.modelFrame);
   const hash = await hashOf(rows);
   expect(await hashOf(rows.toReversed())).toBe(hash);
   expect(await hashOf([...rows, { ...rows[0], karno: -1 }], { where: "karno > 0" })).toBe(hash);

@@ -1,10 +1,10 @@
 // Dates in files, and what expressions may do with them.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Table } from "../../src/contracts/data.js";
-import { refuseMislabelledDays } from "../../src/data/date-units.js";
-import { computeField } from "../../src/data/field.js";
-import { prepareSample } from "../../src/data/sample.js";
+import type { Table } from "../../src/data/columns.js";
+import { computeField } from "../../src/data/expression/field.js";
+import { refuseMislabelledDays } from "../../src/data/outcome/date-units.js";
+import { prepareModelFrame } from "../../src/data/outcome/model-frame.js";
 import { namedAs } from "../../src/data/table.js";
 import { contents, place, read, refusal, table } from "./helpers.js";
 
@@ -135,7 +135,7 @@ const ADTTE = table({
 });
 const field = (text: string) => ({ text, place });
 const adtte = (where?: string, formula = "1") =>
-  prepareSample(ADTTE, {
+  prepareModelFrame(ADTTE, {
     where: where === undefined ? undefined : field(where),
     outcome: { time: field("AVAL"), event: field("CNSR == 0") },
     formulas: [field(formula)],

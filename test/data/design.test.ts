@@ -1,11 +1,11 @@
 // Freezing formulas, and building their columns for old, new and imputed rows.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { buildDesign } from "../../src/data/design.js";
+import { InputError } from "../../src/base/errors.js";
+import { buildDesign } from "../../src/data/formula/design.js";
 import { selectRows } from "../../src/data/table.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { input } from "../../src/graph/node.js";
-import { InputError } from "../../src/language/errors.js";
 import { expectSameMatrix, freeze, matrix, refusal, table } from "./helpers.js";
 
 const columns = {

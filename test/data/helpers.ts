@@ -3,13 +3,13 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "vitest";
-import type { Table } from "../../src/contracts/data.js";
-import type { ReadOptions } from "../../src/contracts/description.js";
-import { buildDesign, type FormulaOptions, freezeFormula } from "../../src/data/design.js";
-import { readTable } from "../../src/data/files/read-table.js";
+import { InputError } from "../../src/base/errors.js";
+import type { Table } from "../../src/data/columns.js";
+import { readTable } from "../../src/data/formats/read-table.js";
+import { buildDesign, type FormulaOptions, freezeFormula } from "../../src/data/formula/design.js";
+import type { ReadOptions } from "../../src/data/source.js";
 import { tableFrom } from "../../src/data/table.js";
 import { evaluate } from "../../src/graph/interpreter.js";
-import { InputError } from "../../src/language/errors.js";
 
 export const place = { label: "here" };
 export const table = (columns: unknown) => tableFrom(columns, place);

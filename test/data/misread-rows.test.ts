@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import * as r from "../../index.js";
-import { bindModel } from "../../models/build/bound-model.js";
+import { bindModel } from "../../src/model/bound-model.js";
 import { bind, createRandom } from "../models/harness.js";
 import { expectNear } from "../support.js";
 
@@ -73,8 +73,8 @@ describe("an outcome repeated on a patient's rows", () => {
 
   test("is not looked for when a run is opened again", async () => {
     const model = await bind(modelOf(visits, { cluster: "ref" }));
-    const again = bindModel(modelOf(visits), model.sample.table, model.bench.resolution);
-    expect(again.sample.table.rowCount).toBe(visits.length);
+    const again = bindModel(modelOf(visits), model.modelFrame.table, model.bench.resolution);
+    expect(again.modelFrame.table.rowCount).toBe(visits.length);
   });
 });
 

@@ -1,7 +1,7 @@
 // Design matrices, the logic of missing values and the order of levels, against R's (test/oracle/design.R).
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { valuesOf } from "../../src/data/expression.js";
+import { valuesOf } from "../../src/data/expression/evaluate.js";
 import { parseExpression } from "../../src/language/parse.js";
 import { fromRoot } from "../support.js";
 import { expectSameMatrix, freeze, matrix, place, table } from "./helpers.js";

@@ -1,14 +1,14 @@
 // Probability weights, clusters and counts, against R and against the same rows written another way.
 import { describe, expect, test } from "vitest";
 import * as r from "../../index.js";
-import { bindModel } from "../../models/build/bound-model.js";
-import { rowsOf as fittedRows } from "../../models/build/rows.js";
 import { efronTerms } from "../../models/cox/ties.js";
+import { criteriaOf } from "../../src/analyses/compare/criteria.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { toNode } from "../../src/graph/node.js";
-import { clustersOf } from "../../src/posterior/clusters.js";
-import { criteriaOf } from "../../src/posterior/criteria.js";
-import { pointwise } from "../../src/posterior/pointwise.js";
+import { bindModel } from "../../src/model/bound-model.js";
+import { rowsOf as fittedRows } from "../../src/model/rows.js";
+import { clustersOf } from "../../src/predict/pointwise/clusters.js";
+import { pointwise } from "../../src/predict/pointwise/terms.js";
 import { atValues, bind, createRandom, drawsOf, posterior, rowsOf } from "../models/harness.js";
 import oracle from "../oracle/robust.json" with { type: "json" };
 import { exampleData, expectNear } from "../support.js";
@@ -89,7 +89,7 @@ test("one of a count is left out as one of its written rows is", async () => {
 test("a run that recorded no weighting keeps R's treatment of weights among ties", async () => {
   const rows = [2, 3].map((n, x) => ({ time: 1, status: 1, n, x }));
   const model = await bind(modelOf(r.cox("x"), { weights: "n" }, { data: rows }));
-  const old = bindModel(model.description, model.sample.table, { ...model.bench.resolution, weighting: undefined });
+  const old = bindModel(model.description, model.modelFrame.table, { ...model.bench.resolution, weighting: undefined });
   const at = (bound) => atValues(bound, { "beta[x]": 0 }).logLikelihood();
   expectNear(at(model), -Math.log(120), 1e-12);
   expectNear(at(old), -2.5 * Math.log(5 * 2.5), 1e-12);

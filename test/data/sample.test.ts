@@ -1,9 +1,9 @@
 // Choosing the rows of a fit and checking its outcome.
 import { expect, test } from "vitest";
-import type { Table } from "../../src/contracts/data.js";
-import { readTable } from "../../src/data/files/read-table.js";
-import { prepareSample } from "../../src/data/sample.js";
-import { tableFromCsv, tableToCsv } from "../../src/data/write-csv.js";
+import type { Table } from "../../src/data/columns.js";
+import { readTable } from "../../src/data/formats/read-table.js";
+import { tableFromCsv, tableToCsv } from "../../src/data/formats/write-csv.js";
+import { prepareModelFrame } from "../../src/data/outcome/model-frame.js";
 import { exampleData } from "../support.js";
 import { contents, place, read, refusal, table } from "./helpers.js";
 
@@ -12,7 +12,7 @@ function prepare(
   { time = "time", event = "event", weights = "", where = "", formula = "1", ...rest } = {},
 ) {
   const field = (text: string) => ({ text, place });
-  return prepareSample(rows, {
+  return prepareModelFrame(rows, {
     where: where ? field(where) : undefined,
     outcome: { time: field(time), event: field(event), weights: weights ? field(weights) : undefined },
     formulas: [field(formula)],
@@ -22,11 +22,11 @@ function prepare(
 const trial = (columns = {}) => table({ time: [1, 2, 3, 4], event: [1, 0, 1, 1], ...columns });
 
 test("the pbc trial keeps the 284 rows and 114 deaths that coxph uses", async () => {
-  const sample = prepare(await readTable(exampleData("pbc")), { event: "status == 2", formula: "trt + log(chol)" });
-  expect([sample.rowsRead, sample.table.rowCount]).toEqual([418, 284]);
-  expect(sample.outcome?.event.filter(Boolean).length).toBe(114);
-  expect([...sample.table.columns.keys()]).toEqual(["time", "status", "trt", "chol"]);
-  expect(sample.warnings).toEqual([
+  const modelFrame = prepare(await readTable(exampleData("pbc")), { event: "status == 2", formula: "trt + log(chol)" });
+  expect([modelFrame.rowsRead, modelFrame.table.rowCount]).toEqual([418, 284]);
+  expect(modelFrame.outcome?.event.filter(Boolean).length).toBe(114);
+  expect([...modelFrame.table.columns.keys()]).toEqual(["time", "status", "trt", "chol"]);
+  expect(modelFrame.warnings).toEqual([
     "Left out 134 incomplete rows of 418 rows. Missing: trt in 106 rows and chol in 134 rows.",
   ]);
 });
@@ -95,9 +95,12 @@ test("a gap costs no row if the formula allows for it, it is imputed, or its col
 
 test("a bad value in a row that is left out does no harm", () => {
   const rows = trial({ time: [1, -2, 3, 4], event: [1, 9, 0, 1], w: [1, 0, 1, 1], x: [1, 0, 2, 3] });
-  const sample = prepare(rows, { weights: "w", formula: "log(x)" });
-  expect(sample).toMatchObject({ weights: undefined, notes: expect.arrayContaining(["Left out 1 row of weight 0."]) });
-  expect([...sample.table.lines]).toEqual([1, 3, 4]);
+  const modelFrame = prepare(rows, { weights: "w", formula: "log(x)" });
+  expect(modelFrame).toMatchObject({
+    weights: undefined,
+    notes: expect.arrayContaining(["Left out 1 row of weight 0."]),
+  });
+  expect([...modelFrame.table.lines]).toEqual([1, 3, 4]);
 });
 
 test.each([1e-9, 1, 1e9])("near ties are made equal without chaining, in a unit of %d", (unit) => {

@@ -3,11 +3,11 @@ import { describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
 import { DESIGNS } from "../../scripts/dependence-designs.js";
 import { normalLogCdf, normalLogQuantile } from "../../src/math/special.js";
-import { byCluster, clustersOf } from "../../src/posterior/clusters.js";
-import { accuratelyIntegrated } from "../../src/posterior/quadrature.js";
+import { byCluster, clustersOf } from "../../src/predict/pointwise/clusters.js";
+import { accuratelyIntegrated } from "../../src/predict/pointwise/quadrature.js";
 import { workspace } from "../cli/workspace.js";
 import { bind, createRandom } from "../models/harness.js";
-import { expectAllClose, predictorFor } from "../posterior/predicting.js";
+import { expectAllClose, predictorFor } from "../predict/predicting.js";
 import { expectNear } from "../support.js";
 import { EYES, oneDraw, outcome, overNormal } from "./support.js";
 

@@ -1,12 +1,12 @@
 // Shared effects under late entry and recurrent events, against closed forms and integrals taken here.
 import { describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
-import { bindModel } from "../../models/build/bound-model.js";
-import { byCluster, clustersOf } from "../../src/posterior/clusters.js";
-import { accuratelyIntegrated } from "../../src/posterior/quadrature.js";
-import { expectMeanAndSd, expectations, meanAndSd, midpoints, range, sample, total } from "../blocks/support.js";
+import { bindModel } from "../../src/model/bound-model.js";
+import { byCluster, clustersOf } from "../../src/predict/pointwise/clusters.js";
+import { accuratelyIntegrated } from "../../src/predict/pointwise/quadrature.js";
+import { expectations, expectMeanAndSd, meanAndSd, midpoints, range, sample, total } from "../blocks/support.js";
 import { bind, createRandom } from "../models/harness.js";
-import { predictorFor } from "../posterior/predicting.js";
+import { predictorFor } from "../predict/predicting.js";
 import { expectNear } from "../support.js";
 import { marginalAt, oneDraw, overNormal } from "./support.js";
 
@@ -75,7 +75,7 @@ describe.each([undefined, "member", "group"])("with truncation %s", (truncation)
 
 test("a run that recorded no truncation is reopened with every group conditioned on its entry", async () => {
   const fresh = await bind({ data: entrants, outcome, likelihood: frailty(exponential(), { by: "id" }) });
-  const { description, sample: rows, bench } = fresh;
+  const { description, modelFrame: rows, bench } = fresh;
   const truncationUnder = (saved) => bindModel(description, rows.table, saved).bench.latents[0].truncation;
   expect([bench.resolution, { ...bench.resolution, numbers: {} }].map(truncationUnder)).toEqual(["member", "group"]);
 });

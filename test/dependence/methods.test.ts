@@ -2,14 +2,14 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
-import { objectiveOf } from "../../models/build/posterior.js";
-import { maximize } from "../../samplers/optimizer.js";
+import { maximize } from "../../samplers/optimize/optimizer.js";
 import { startTarget } from "../../src/compile/target.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { toNode } from "../../src/graph/node.js";
-import { compileTarget } from "../../src/run/compile-target.js";
-import { guidesOf } from "../../src/run/guides.js";
-import { expectMean, expectMeanAndSd, expectations, meanAndSd, midpoints, sample, total } from "../blocks/support.js";
+import { compileTarget } from "../../src/inference/sampling/compile-target.js";
+import { reparameterisationOf } from "../../src/inference/sampling/reparameterise.js";
+import { objectiveOf } from "../../src/model/objective.js";
+import { expectations, expectMean, expectMeanAndSd, meanAndSd, midpoints, sample, total } from "../blocks/support.js";
 import { atValues, bind, createRandom, posterior } from "../models/harness.js";
 import { expectNear, fromRoot } from "../support.js";
 import { EYES, marginalAt, outcome, overNormal } from "./support.js";
@@ -105,12 +105,12 @@ test("a positive stable frailty turns one Weibull into another", async () => {
 
 test("Kendall's tau is the chance of concordance, less that of discordance", async () => {
   const [random, pairs] = [createRandom(5), 100_000];
-  const laws = [
+  const distributions = [
     [proportionalHazards(exponential(), "(1 | id)"), { "sd[id]": 1.2 }, () => exp(1.2 * random.normal())],
     [frailty(exponential(), { by: "id", distribution: rs.shiftedGamma(3) }), {}, () => 1 + random.gamma(1 / 3, 1 / 3)],
     [frailty(exponential(), { by: "id" }), { variance: 1.5 }, () => random.gamma(1 / 1.5, 1 / 1.5)],
   ];
-  for (const [likelihood, values, draw] of laws) {
+  for (const [likelihood, values, draw] of distributions) {
     const bound = await bind({ ...EYES, likelihood });
     const [tau] = evaluate(
       bound.bench.reported[0].value(bound.values(({ members }) => toNode(log(values[members[0].name])))),
@@ -127,7 +127,7 @@ test("Kendall's tau is the chance of concordance, less that of discordance", asy
 test("with its SD fixed, a Cox model's mode is that of R's penalised fit", async () => {
   const model = { ...EYES, likelihood: rs.cox("trt + offset(u)", { ties: "breslow" }), priors: { beta: rs.flat() } };
   const bound = await bind({ ...model, latent: { u: { distribution: rs.normal(0, Math.sqrt(0.8)), by: "id" } } });
-  const target = startTarget(compileTarget(objectiveOf(bound, "posterior", guidesOf(bound))));
+  const target = startTarget(compileTarget(objectiveOf(bound, "posterior", reparameterisationOf(bound))));
   const { position } = maximize(target);
   expectNear(target.report(position)[0], oracle.normal.beta, 1e-5);
 });
@@ -147,7 +147,9 @@ describe("the coordinates of sampled effects leave the posterior as it is", () =
     ["a lifetime", proportionalHazards(exponential(), "x + (1 | g)")],
   ])("under %s, the guided density is the plain one times a Jacobian", async (_, likelihood) => {
     const bound = await bind({ data, outcome, likelihood });
-    const [guided, plain] = [guidesOf(bound), "plain"].map((guides) => objectiveOf(bound, "posterior", guides));
+    const [guided, plain] = [reparameterisationOf(bound), "plain"].map((guides) =>
+      objectiveOf(bound, "posterior", guides),
+    );
     const effects = guided.names.flatMap((name, k) => (name.startsWith("effect") ? k : []));
     const size = guided.start.length;
     const gaps = [1, 2, 3].map(() => {

@@ -1,9 +1,9 @@
 // A copula's pairs at any correlation, and quadrature that refines itself, against the bivariate normal.
 import { expect, test } from "vitest";
 import * as rs from "../../index.js";
-import { bindModel } from "../../models/build/bound-model.js";
 import { normalLogCdf, normalLogQuantile } from "../../src/math/special.js";
-import { expectMeanAndSd, expectations, meanAndSd, midpoints, range, total } from "../blocks/support.js";
+import { bindModel } from "../../src/model/bound-model.js";
+import { expectations, expectMeanAndSd, meanAndSd, midpoints, range, total } from "../blocks/support.js";
 import { createRandom, posterior } from "../models/harness.js";
 import { expectNear } from "../support.js";
 import { marginalAt, outcome, overNormal } from "./support.js";
@@ -84,7 +84,7 @@ test("too few nodes are refined until the posterior and the maximum are right, a
     meanAndSd(expectation, ([level]) => level),
     "the log rate",
   );
-  const reopened = bindModel(bound.description, bound.sample.table, bound.bench.resolution);
+  const reopened = bindModel(bound.description, bound.modelFrame.table, bound.bench.resolution);
   expect(reopened.integration.nodes).toBeGreaterThan(40);
 
   const maximum = await rs.optimize(model, { mle: true });

@@ -1,8 +1,8 @@
 // A model with latents at given values of its parameters.
-import { integratedLikelihood } from "../../models/build/dependence.js";
-import { integrated } from "../../models/build/integration.js";
 import { evaluate } from "../../src/graph/interpreter.js";
-import { DRAW, valuesFromDraw } from "../../src/posterior/draw-values.js";
+import { integrated } from "../../src/model/latents/integration.js";
+import { integratedLikelihood } from "../../src/model/latents/objective.js";
+import { DRAW, valuesFromDraw } from "../../src/predict/draws/values.js";
 import { bind, drawsOf, rowsOf } from "../models/harness.js";
 import { exampleData } from "../support.js";
 

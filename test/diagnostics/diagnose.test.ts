@@ -1,6 +1,6 @@
 // The verdict on convergence, and the warnings that go with it.
 import { expect, test } from "vitest";
-import type { Transitions } from "../../src/contracts/draws.js";
+import type { Transitions } from "../../samplers/draws.js";
 import { diagnose } from "../../src/diagnostics/diagnose.js";
 import { drawsOf, simulate } from "./draws.js";
 
@@ -31,12 +31,12 @@ test("chains that disagree fail, in one warning that leads with the worst", () =
 test("an R-hat between 1.01 and 1.05 fails in a family of 50 and passes in one of 51", () => {
   // A wider chain raises the folded R-hat and leaves the bulk ESS alone.
   const wide = simulate({ stretch: 1.4 });
-  const family = (size: number, name: (index: number) => string) =>
+  const block = (size: number, name: (index: number) => string) =>
     Object.fromEntries(Array.from({ length: size }, (_, index) => [name(index + 1), index === 0 ? wide : good]));
-  const large = family(51, (index) => `u[${index}]`);
+  const large = block(51, (index) => `u[${index}]`);
   expect(diagnose(drawsOf(large)).converged).toBe(true);
-  expect(diagnose(drawsOf(family(51, (index) => `u.${index}`))).converged).toBe(true);
-  expect(diagnose(drawsOf(family(50, (index) => `u[${index}]`))).warnings).toEqual([
+  expect(diagnose(drawsOf(block(51, (index) => `u.${index}`))).converged).toBe(true);
+  expect(diagnose(drawsOf(block(50, (index) => `u[${index}]`))).warnings).toEqual([
     expect.stringMatching(/R-hat is 1\.0[1-4]\d for u\[1\], and should be at most 1.01/),
   ]);
   expect(diagnose(drawsOf({ ...large, u: wide })).converged).toBe(false);

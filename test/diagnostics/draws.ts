@@ -1,5 +1,5 @@
 // Seeded draws, bit for bit those of test/oracle/diagnostics.R.
-import type { Draws } from "../../src/contracts/draws.js";
+import type { Draws } from "../../samplers/draws.js";
 
 export interface Recipe {
   chains?: number;

@@ -15,7 +15,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { describe, expect, test } from "vitest";
 import * as library from "../../index.js";
-import { shellWord } from "../../src/language/quoting.js";
+import { shellWord } from "../../src/base/quoting.js";
 import { CLI, workspace } from "../cli/workspace.js";
 import { fromRoot, isDue, missing, noSlurm } from "../support.js";
 

@@ -1,12 +1,12 @@
 // What is proved concave is concave, and the common models are proved so.
 import { expect, test } from "vitest";
 import * as rs from "../../index.js";
-import { objectiveOf } from "../../models/build/posterior.js";
 import { cumulativeLogSumExp, cumulativeSum, gather, matVec, sum } from "../../src/graph/columns.js";
 import { isConcave } from "../../src/graph/concavity.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, data, input, type Node } from "../../src/graph/node.js";
 import { createRandom } from "../../src/math/random.js";
+import { objectiveOf } from "../../src/model/objective.js";
 import { bind } from "../models/harness.js";
 import { exampleData } from "../support.js";
 

@@ -1,7 +1,7 @@
 // The parser and the printer of the expression language.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { InputError } from "../../src/language/errors.js";
+import { InputError } from "../../src/base/errors.js";
 import { parseExpression, parseFormula } from "../../src/language/parse.js";
 import { BINARY } from "../../src/language/precedence.js";
 import { namesIn, printExpression } from "../../src/language/print.js";

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { check, excessHazard, exponential, mixtureCure, optimize, proportionalHazards, weibull } from "../../index.js";
 import oracle from "../oracle/background.json" with { type: "json" };
-import { expectAllClose, integral, predictorFor } from "../posterior/predicting.js";
+import { expectAllClose, integral, predictorFor } from "../predict/predicting.js";
 import { exampleData, expectNear } from "../support.js";
 import { atValues, bind, drawsOf, rowsOf } from "./harness.js";
 

@@ -23,9 +23,9 @@ import {
   uniform,
   weibull,
 } from "../../index.js";
-import { objectiveOf } from "../../models/build/posterior.js";
 import { densityEntries } from "../../src/compile/compile.js";
 import { topologicalOrder } from "../../src/graph/node.js";
+import { objectiveOf } from "../../src/model/objective.js";
 import { exampleData, expectNear } from "../support.js";
 import { atValues, bind, densityOf, posterior, scriptOf } from "./harness.js";
 

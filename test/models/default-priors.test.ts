@@ -33,8 +33,8 @@ describe("jointNormal", () => {
   /** The slopes' prior SDs, in their columns' units. */
   async function sdsOf(terms: string, priors?) {
     const model = await bind({ data, outcome, likelihood: rs.proportionalHazards(rs.exponential(), terms), priors });
-    return model.priors.flatMap(({ family, positions, marginalSd }) =>
-      marginalSd ? Array.from(positions, (k) => marginalSd(k) / family.members[k].sd) : [],
+    return model.priors.flatMap(({ block, positions, marginalSd }) =>
+      marginalSd ? Array.from(positions, (k) => marginalSd(k) / block.members[k].sd) : [],
     );
   }
   const mean = data.reduce((total, { x }) => total + x, 0) / data.length;

@@ -15,10 +15,10 @@ import {
   roystonParmar,
   weibull,
 } from "../../index.js";
-import { followUpOf } from "../../models/build/bind.js";
+import { kaplanMeier, numbersAtRisk } from "../../src/data/estimators/kaplan-meier.js";
+import { turnbull } from "../../src/data/estimators/turnbull.js";
 import { sequence } from "../../src/graph/columns.js";
-import { kaplanMeier, numbersAtRisk } from "../../src/posterior/kaplan-meier.js";
-import { turnbull } from "../../src/posterior/turnbull.js";
+import { followUpOf } from "../../src/model/bind-part.js";
 import oracle from "../oracle/lifetimes.json" with { type: "json" };
 import { exampleData, expectNear } from "../support.js";
 import { bind, rowsOf } from "./harness.js";
@@ -54,7 +54,7 @@ async function expectFit(model, theirs, names: string[]) {
     expectNear(se, theirs.se[k], 5e-3 * theirs.se[k], `the error of ${name}`);
   });
 }
-const slopes = (family: string) => [`${family}[treated]`, `${family}[nodes]`];
+const slopes = (block: string) => [`${block}[treated]`, `${block}[nodes]`];
 
 describe.each(["right", "interval", "truncated"])("with %s outcomes, the fit is flexsurv's", (kind) => {
   const outcome = OUTCOMES[kind];
@@ -65,8 +65,8 @@ describe.each(["right", "interval", "truncated"])("with %s outcomes, the fit is 
     ["lnorm", acceleratedFailureTime(logNormal(), TERMS), ["meanLog", "sdLog"]],
     ["llogis", acceleratedFailureTime(logLogistic(), TERMS), ["shape", "scale"]],
     ["gengamma", acceleratedFailureTime(generalizedGamma(), TERMS), ["mu", "sigma", "q"]],
-  ])("%s", (family, likelihood, names) =>
-    expectFit({ outcome, likelihood }, oracle.families[family][kind], [...names, ...slopes("beta")]),
+  ])("%s", (block, likelihood, names) =>
+    expectFit({ outcome, likelihood }, oracle.families[block][kind], [...names, ...slopes("beta")]),
   );
 
   test("gamma", () =>
@@ -81,10 +81,10 @@ describe.each(["right", "interval", "truncated"])("with %s outcomes, the fit is 
     ["hazard", proportionalHazards(roystonParmar({ knots: [1, 2.5], boundary }), TERMS), 4, "beta"],
     ["odds", proportionalOdds(roystonParmar({ knots: [0.8, 1.5, 3], boundary, scale: "odds" }), TERMS), 5, "beta"],
     ["normal", roystonParmar({ knots: [1.5], boundary, scale: "normal", level: TERMS }), 3, "level"],
-  ])("a spline on the %s scale", (scale, likelihood, gammas, family) =>
+  ])("a spline on the %s scale", (scale, likelihood, gammas, block) =>
     expectFit({ outcome, likelihood }, oracle.splines[scale][kind], [
       ...Array.from({ length: gammas }, (_, k) => `gamma[${k}]`),
-      ...slopes(family),
+      ...slopes(block),
     ]),
   );
 });
@@ -112,10 +112,10 @@ describe.each(["right", "interval", "status"])("with weighted %s outcomes, the f
     ["weibull", weibull()],
     ["lognormal", logNormal()],
     ["loglogistic", logLogistic()],
-  ])("%s", (family, baseline) =>
+  ])("%s", (block, baseline) =>
     expectFit(
       { outcome: { ...OUTCOMES[kind], weights: "count" }, likelihood: acceleratedFailureTime(baseline, TERMS) },
-      oracle.survreg[family][kind],
+      oracle.survreg[block][kind],
       slopes("beta"),
     ),
   );

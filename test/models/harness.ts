@@ -2,24 +2,24 @@
 import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import * as riskset from "../../index.js";
-import { objectiveOf } from "../../models/build/posterior.js";
-import { PARTS } from "../../models/build/registry.js";
-import { rowsOf as fittedRows } from "../../models/build/rows.js";
 import { startTarget } from "../../src/compile/target.js";
 import { broadcast, sequence } from "../../src/graph/columns.js";
 import { derivative } from "../../src/graph/derivative.js";
 import { evaluate } from "../../src/graph/interpreter.js";
+import { summarise } from "../../src/inference/record.js";
+import { compileTarget } from "../../src/inference/sampling/compile-target.js";
 import { createRandom } from "../../src/math/random.js";
-import { DRAW, valuesFromDraw } from "../../src/posterior/draw-values.js";
-import { compileTarget } from "../../src/run/compile-target.js";
-import { sampleLoaded } from "../../src/run/fit.js";
-import { withModel } from "../../src/run/load.js";
-import { summarise } from "../../src/run/record.js";
+import { objectiveOf } from "../../src/model/objective.js";
+import { PARTS } from "../../src/model/registry.js";
+import { rowsOf as fittedRows } from "../../src/model/rows.js";
+import { sampleLoaded } from "../../src/node/commands/fit.js";
+import { withModel } from "../../src/node/scripts/load.js";
+import { DRAW, valuesFromDraw } from "../../src/predict/draws/values.js";
 
-export { averageSurvival } from "../../src/posterior/average-survival.js";
-export { curvePanels } from "../../src/posterior/curves.js";
-export { priorViews } from "../../src/posterior/prior-views.js";
-export { scriptOf } from "../../src/run/report-content.js";
+export { averageSurvival } from "../../src/predict/fitted/average-survival.js";
+export { curvePanels } from "../../src/predict/fitted/curves.js";
+export { priorViews } from "../../src/report/content/prior-views.js";
+export { scriptOf } from "../../src/report/content/gather.js";
 export { createRandom };
 
 export const rowsOf = (path: string) =>

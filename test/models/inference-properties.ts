@@ -14,14 +14,14 @@ const WELL_IDENTIFIED = 0.25;
 export async function expectUnmoved(model): Promise<number> {
   const [flat, mode, { bench }] = [await optimize(model, { mle: true }), await optimize(model), await bind(model)];
   const own = flat.parameters.flatMap((each) => {
-    const { family, position } = bench.parameters.get(each.name) ?? {};
-    return family ? { ...each, family, member: family.members[position] } : [];
+    const { block, position } = bench.parameters.get(each.name) ?? {};
+    return block ? { ...each, block, member: block.members[position] } : [];
   });
-  const isLoose = ({ family, member, estimate, se }) => {
-    const size = family.domain === "real" ? member.unit : Math.min(estimate, 1);
+  const isLoose = ({ block, member, estimate, se }) => {
+    const size = block.domain === "real" ? member.unit : Math.min(estimate, 1);
     // Only its prior keeps the index of a Box-Cox cure model below 1.
     if (member.name === "alpha" && estimate > 1) return true;
-    return !member.term && family.shifts.length === 0 && !(se / size < WELL_IDENTIFIED);
+    return !member.term && block.shifts.length === 0 && !(se / size < WELL_IDENTIFIED);
   };
   if (!flat.converged || own.some(isLoose)) return 0;
   const judged = own.filter(({ member, se }) => {

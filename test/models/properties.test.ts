@@ -1,11 +1,11 @@
 // What holds for every model, over every registered lifetime, every kind of outcome and their combinations.
 import { describe, expect, test } from "vitest";
 import { cox, gammaProcess } from "../../index.js";
-import { bindModel } from "../../models/build/bound-model.js";
-import { objectiveOf } from "../../models/build/posterior.js";
-import { partOf, walk } from "../../models/build/registry.js";
 import { isPart } from "../../src/dsl/shapes.js";
 import { evaluate } from "../../src/graph/interpreter.js";
+import { bindModel } from "../../src/model/bound-model.js";
+import { objectiveOf } from "../../src/model/objective.js";
+import { partOf, walk } from "../../src/model/registry.js";
 import { generate } from "../../src/simulation/generator.js";
 import { expectNear, isDue } from "../support.js";
 import { awkwardModel } from "./awkward.js";
@@ -106,9 +106,9 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
         if (!isCox && !isShared) expectTerms(original, model.data);
         if (!isCox && !isShared && !isDue(turn + k)) continue;
 
-        const { regressions, families, notes } = original.bound.bench;
+        const { regressions, blocks, notes } = original.bound.bench;
         const isAbsorbed = (regression) =>
-          families.some(({ shifts }) => shifts.some((shift) => shift.regression === regression));
+          blocks.some(({ shifts }) => shifts.some((shift) => shift.regression === regression));
         const canShift = isCox || regressions.every(isAbsorbed) || /at the mean covariates/.test([...notes].join());
         const changes = Object.keys(CHANGES).filter(
           (name) =>
@@ -139,7 +139,7 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
           (queue) => () =>
             queue.shift()
         )([...chances]);
-        const cohort = { table: bound.sample.table, followed: bound.sample.outcome };
+        const cohort = { table: bound.modelFrame.table, followed: bound.modelFrame.outcome };
         const { time } = generate(bound, new Map(Object.entries(values)), cohort, { uniform }).events;
         const { logSurvival } = atValues(bound, values);
         const entered = logSurvival(model.data.map(({ entry }) => entry));
@@ -185,9 +185,9 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
 
     test("bound again from what a run saves, it is the same model", async () => {
       const { bound, start, logDensity } = await densityOf(modelOf("right-censored"));
-      const { description, sample, bench } = bound;
+      const { description, modelFrame, bench } = bound;
       const reopened = objectiveOf(
-        bindModel(description, sample.table, JSON.parse(JSON.stringify(bench.resolution))),
+        bindModel(description, modelFrame.table, JSON.parse(JSON.stringify(bench.resolution))),
         "posterior",
       );
       const position = nudged(start, 5);

@@ -108,11 +108,11 @@ describe("big families reduce to small ones", () => {
       {},
     ],
     ...Object.entries({ hazard: weibull(2, 3), odds: logLogistic(2, 3), normal: logNormal(Math.log(3), 0.5) }).map(
-      ([scale, family]) => [
-        `a straight spline on the ${scale} scale is ${family.part}`,
+      ([scale, block]) => [
+        `a straight spline on the ${scale} scale is ${block.part}`,
         roystonParmar({ knots: [1, 2], boundary: [0.5, 3], scale, level: 0, slope: 2 }),
         {},
-        family,
+        block,
         {},
       ],
     ),
@@ -162,11 +162,11 @@ describe("big families reduce to small ones", () => {
       [normal(1, 0.5), logNormal(1, 0.5)],
       [logistic(1, 0.5), logLogistic(2, Math.E)],
       [extremeValue(1, 0.5), weibull(2, Math.E)],
-    ].map(([error, family]) => [
-      `a Box-Cox power of 0 with ${error.part} errors is a stretched ${family.part}`,
+    ].map(([error, block]) => [
+      `a Box-Cox power of 0 with ${error.part} errors is a stretched ${block.part}`,
       boxCoxTime(error, "x", { lambda: 0 }),
       slope,
-      acceleratedFailureTime(family, "x"),
+      acceleratedFailureTime(block, "x"),
       slope,
     ]),
     ...[

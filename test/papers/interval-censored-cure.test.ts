@@ -1,9 +1,9 @@
 // da Costa (2016): three semiparametric cure models for events that are seen only between visits.
 import { describe, expect, test } from "vitest";
 import * as riskset from "../../index.js";
-import { followUpOf } from "../../models/build/bind.js";
+import { turnbull } from "../../src/data/estimators/turnbull.js";
 import { sequence } from "../../src/graph/columns.js";
-import { turnbull } from "../../src/posterior/turnbull.js";
+import { followUpOf } from "../../src/model/bind-part.js";
 import { total } from "../blocks/support.js";
 import { bind, rowsOf } from "../models/harness.js";
 import { expectNear, noPrivateData, privateData } from "../support.js";

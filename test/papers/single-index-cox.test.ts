@@ -5,7 +5,7 @@ import * as rs from "../../index.js";
 import { linkAt } from "../../models/regression/index-link.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { data as column, toNode } from "../../src/graph/node.js";
-import { relabelled } from "../../src/posterior/relabel.js";
+import { relabelled } from "../../src/inference/relabel.js";
 import { expectMean, midpoints, range, total } from "../blocks/support.js";
 import { atValues, bind, createRandom, densityOf, posterior } from "../models/harness.js";
 import { exampleData, expectNear } from "../support.js";

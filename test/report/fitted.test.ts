@@ -7,11 +7,11 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
 import { summaryText } from "../../src/cli/text.js";
 import { createRandom } from "../../src/math/random.js";
-import { missingnessOf } from "../../src/posterior/missingness.js";
-import { hazardViews, ridgeView } from "../../src/posterior/step-hazards.js";
+import { modelOfRun, openRun } from "../../src/node/store/open.js";
+import { reportOfRun } from "../../src/report/content/gather.js";
+import { missingnessOf } from "../../src/report/content/missingness.js";
+import { hazardViews, ridgeView } from "../../src/report/content/step-hazards.js";
 import { withholdNames } from "../../src/report/withhold.js";
-import { modelOfRun, openRun } from "../../src/run/open.js";
-import { reportOfRun } from "../../src/run/report-content.js";
 import { expectNear } from "../support.js";
 import { section, words } from "./fixtures.js";
 
@@ -47,12 +47,12 @@ async function fitted(name: string, description) {
     html: readFileSync(join(out, "report.html"), "utf8"),
   };
 }
-type Fitted = Awaited<ReturnType<typeof fitted>>;
+type FittedRows = Awaited<ReturnType<typeof fitted>>;
 
 describe("a promotion-time model on a random grid", () => {
   const cuts = [0.3, 0.8, 1.5];
   const meanAge = mean(rows, ({ age }) => age) ?? NaN;
-  let fit: Fitted;
+  let fit: FittedRows;
   const atMean = (name: string) => fit.column(name).map((slope) => slope * meanAge);
   beforeAll(async () => {
     const lifetime = rs.proportionalHazards(rs.piecewiseExponential({ cuts, keep: rs.bernoulli(0.25) }), "age");
@@ -120,7 +120,7 @@ describe("a promotion-time model on a random grid", () => {
 });
 
 describe("a weighted Cox model with imputed covariates", () => {
-  let fit: Fitted;
+  let fit: FittedRows;
   beforeAll(async () => {
     fit = await fitted("missing", {
       outcome: { ...outcome, weights: "weight" },

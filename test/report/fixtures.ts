@@ -1,8 +1,9 @@
 // Seeded, made-up reports.
-import type { Draws, Transitions } from "../../src/contracts/draws.js";
-import type { CurvePanel, ModelReport, Report } from "../../src/contracts/report.js";
+import type { Draws, Transitions } from "../../samplers/draws.js";
 import { diagnose } from "../../src/diagnostics/diagnose.js";
 import { createRandom, type Random } from "../../src/math/random.js";
+import type { CurvePanel } from "../../src/predict/fitted/curves.js";
+import type { ModelReport, Report } from "../../src/report/types.js";
 
 type Generators = Record<string, (random: Random, draw: number) => number>;
 

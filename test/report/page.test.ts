@@ -1,8 +1,8 @@
 // The report in real Chromium.
 import type { Browser, Locator, Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import type { Report } from "../../src/contracts/report.js";
 import { renderReport } from "../../src/report/render.js";
+import type { Report } from "../../src/report/types.js";
 import { launchChromium, noChromium, openHtml } from "./browser.js";
 import { awkwardReport, typicalReport } from "./fixtures.js";
 

@@ -1,9 +1,9 @@
 // What the report says, and how large it grows.
 import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import type { Report } from "../../src/contracts/report.js";
 import { renderReport } from "../../src/report/render.js";
 import { SCRIPT_HASH } from "../../src/report/script.js";
+import type { Report } from "../../src/report/types.js";
 import {
   awkwardReport,
   bareReport,

@@ -1,19 +1,19 @@
 // What a chain promises besides its moments: repeatability, its record, its starts and its warm-up.
 import { describe, expect, test } from "vitest";
 import { cox } from "../../index.js";
-import { disperse } from "../../samplers/approximation.js";
 import {
   approximate,
+  beginChain,
   type ChainSettings,
   defaultThin,
   MAX_TREE_DEPTH,
   NoStartingPointError,
-  beginChain,
 } from "../../samplers/chain.js";
-import { maximize } from "../../samplers/optimizer.js";
-import type { Target } from "../../src/contracts/target.js";
+import { disperse } from "../../samplers/optimize/approximation.js";
+import { maximize } from "../../samplers/optimize/optimizer.js";
+import type { Target } from "../../samplers/target.js";
+import { drawPosterior } from "../../src/inference/sampling/draw-posterior.js";
 import { createRandom } from "../../src/math/random.js";
-import { drawPosterior } from "../../src/run/sample.js";
 import { bind } from "../models/harness.js";
 import { expectNear } from "../support.js";
 import { batchMeans } from "./monte-carlo.js";

@@ -1,8 +1,8 @@
 // Every kernel reproduces known moments, within its own Monte Carlo error.
 import { describe, expect, test } from "vitest";
 import { approximate, type ChainSettings } from "../../samplers/chain.js";
-import type { SamplerName } from "../../src/contracts/draws.js";
-import type { Target } from "../../src/contracts/target.js";
+import type { SamplerName } from "../../samplers/draws.js";
+import type { Target } from "../../samplers/target.js";
 import { batchMeans } from "./monte-carlo.js";
 import { runChain } from "./run-chain.js";
 import * as targets from "./targets.js";

@@ -2,8 +2,8 @@
 import { describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
 import { approximate } from "../../samplers/chain.js";
+import { drawPosterior } from "../../src/inference/sampling/draw-posterior.js";
 import { createRandom } from "../../src/math/random.js";
-import { drawPosterior } from "../../src/run/sample.js";
 import { expectations, expectMean, expit, midpoints, outcome, range, sample, total } from "../blocks/support.js";
 import { bind } from "../models/harness.js";
 import { exampleData } from "../support.js";

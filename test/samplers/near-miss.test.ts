@@ -1,8 +1,8 @@
 // A run that only just fails to converge is made again, with settings that should mend it.
 import { expect, test } from "vitest";
 import * as rs from "../../index.js";
+import { remedyFor } from "../../src/inference/sampling/near-miss.js";
 import { createRandom } from "../../src/math/random.js";
-import { remedyFor } from "../../src/run/near-miss.js";
 import { bind } from "../models/harness.js";
 
 const model = await bind({

@@ -1,6 +1,6 @@
 // The optimiser against closed forms, and on densities that have no maximum.
 import { describe, expect, test } from "vitest";
-import { maximize, NoStartingPointError } from "../../samplers/optimizer.js";
+import { maximize, NoStartingPointError } from "../../samplers/optimize/optimizer.js";
 import { createRandom } from "../../src/math/random.js";
 import { expectNear } from "../support.js";
 import { banana, correlatedNormal, counted, halfNormal, logGamma, targetOf } from "./targets.js";

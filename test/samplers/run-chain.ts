@@ -1,6 +1,6 @@
 // Runs a chain and gathers what it saves.
 import { runChain as run } from "../../samplers/chain.js";
-import { RECORDED } from "../../src/run/chain.js";
+import { RECORDED } from "../../src/inference/sampling/chain.js";
 
 export function runChain(target, approximation, settings, hooks: Parameters<typeof run>[3] = {}, memory?) {
   const positions = new Float64Array(settings.draws * target.dimension);

@@ -1,5 +1,5 @@
 // Handwritten posteriors whose moments are known in closed form.
-import type { Target } from "../../src/contracts/target.js";
+import type { Target } from "../../samplers/target.js";
 
 export type LogDensity = (x: Float64Array, gradient: Float64Array) => number;
 

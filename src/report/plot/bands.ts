@@ -1,10 +1,10 @@
 // A chart of posterior medians and bands over time, each with an optional observed step curve.
 import { bisectRight, range } from "d3";
-import type { Band } from "../../contracts/report.js";
+import type { Band } from "../../dsl/display.js";
 import { figure } from "../format.js";
 import { SPAN } from "./axis.js";
 import type { Plot, Readings } from "./frame.js";
-import { at, curve, ribbon, runs, series, seriesSymbol, steps, type Point } from "./shapes.js";
+import { at, curve, type Point, ribbon, runs, series, seriesSymbol, steps } from "./shapes.js";
 
 export interface BandSeries {
   readonly label: string;

@@ -1,12 +1,12 @@
 // A quantity's posterior density, against its prior.
 import { bisectLeft, bisectRight, max, range } from "d3";
-import type { PriorView } from "../../contracts/report.js";
 import { digitsFor, figure, formatCount, formatProbability } from "../format.js";
 import type { Markup } from "../markup.js";
 import { drawAt, type Quantity } from "../quantity.js";
+import type { PriorView } from "../types.js";
 import { linearAxis, logAxis, SPAN, unlabelled } from "./axis.js";
 import { frame, titled } from "./frame.js";
-import { bar, curve, ribbon, runs, type Point } from "./shapes.js";
+import { bar, curve, type Point, ribbon, runs } from "./shapes.js";
 import { GRID, smooth } from "./smooth.js";
 
 /** The range of the draws, less any tail so long that it would leave the bulk a spike. */

@@ -1,9 +1,9 @@
 // A forest plot of ratios: one row for each, with its interval on a log axis and its figures as text.
 import { max, median as middle, min } from "d3";
-import type { EffectGroup } from "../../contracts/report.js";
 import { digitsFor, formatExponential, typeset } from "../format.js";
 import { markup, type Markup } from "../markup.js";
-import { exponentialAxis, SPAN, type Axis } from "./axis.js";
+import type { EffectGroup } from "../../dsl/display.js";
+import { type Axis, exponentialAxis, SPAN } from "./axis.js";
 import { labelRow, percent, readingsAttribute } from "./frame.js";
 import { at, type Point } from "./shapes.js";
 

@@ -1,14 +1,14 @@
 // The plots that show whether chains mix: trace, rank histogram and autocorrelation.
 import { max, min, range } from "d3";
-import type { Draws } from "../../contracts/draws.js";
+import type { Draws } from "../../../samplers/draws.js";
 import { autocorrelation } from "../../diagnostics/autocorrelation.js";
 import { chainsOf } from "../../diagnostics/chains.js";
 import { digitsFor, figure, formatCount, typeset } from "../format.js";
 import type { Markup } from "../markup.js";
-import { chainsToShow, drawAt, wholeAxis, type Quantity } from "../quantity.js";
-import { linearAxis, SPAN, type Axis } from "./axis.js";
+import { chainsToShow, drawAt, type Quantity, wholeAxis } from "../quantity.js";
+import { type Axis, linearAxis, SPAN } from "./axis.js";
 import { frame, titled } from "./frame.js";
-import { curve, dots, level, ribbon, series, type Point } from "./shapes.js";
+import { curve, dots, level, type Point, ribbon, series } from "./shapes.js";
 import { extremes } from "./thin.js";
 
 /** Over all chains; about two for each pixel of the widest trace. */

@@ -83,10 +83,10 @@ export const at = ([x, y]: Point, content: Content) =>
   markup`<svg x="${percent(x)}" y="${percent(SPAN - y)}">${content}</svg>`;
 
 /** A legend. Each sample is drawn in a box 28 pixels wide, centred on the origin. */
-export function key(entries: readonly (readonly [sample: Content, label: string])[]): Markup {
+export function key(entries: readonly (readonly [modelFrame: Content, label: string])[]): Markup {
   const items = entries.map(
-    ([sample, label]) =>
-      markup`<li><svg viewBox="-14 -7 28 14" aria-hidden="true">${sample}</svg><span>${label}</span></li>`,
+    ([modelFrame, label]) =>
+      markup`<li><svg viewBox="-14 -7 28 14" aria-hidden="true">${modelFrame}</svg><span>${label}</span></li>`,
   );
   return markup`<ul class="key">${items}</ul>`;
 }

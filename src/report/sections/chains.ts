@@ -1,15 +1,15 @@
 // For each parameter: its trace, ranks, density and autocorrelation.
 import { range } from "d3";
-import type { PriorView, Report } from "../../contracts/report.js";
-import { count } from "../../language/errors.js";
+import { count } from "../../base/errors.js";
 import { flagged, leftOut, note, type Section } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { figure, formatCount, formatEss, formatRhat } from "../format.js";
-import { markup, type Content, type Markup } from "../markup.js";
+import { type Content, markup, type Markup } from "../markup.js";
 import { densityPlot } from "../plot/density.js";
 import { autocorrelationPlot, chainLine, rankPlot, tracePlot } from "../plot/mixing.js";
 import { key, lineSample } from "../plot/shapes.js";
 import { MOST_CHAINS, type Quantity } from "../quantity.js";
+import type { PriorView, Report } from "../types.js";
 import { filterBox } from "./parameters.js";
 import { countDivergences } from "./verdict.js";
 

@@ -1,10 +1,10 @@
 // The classes of a mixture: their sizes, how clearly subjects fall into them, and how they differ.
-import type { Report } from "../../contracts/report.js";
-import { chartPanels } from "../assess/chart.js";
 import { breakable, note, type Section, table } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { figure, formatCount, formatProbability } from "../format.js";
 import { markup } from "../markup.js";
+import { chartPanels } from "../plot/chart.js";
+import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
 const columnsOf = (...headings: string[]) => headings.map((heading, i) => ({ heading, words: i === 0 }));

@@ -1,6 +1,6 @@
 // Fitted survival over Kaplan-Meier, with the numbers at risk beneath.
 import { max, ticks } from "d3";
-import type { CurvePanel, Report } from "../../contracts/report.js";
+import type { CurvePanel } from "../../predict/fitted/curves.js";
 import { note, type Section } from "../blocks.js";
 import { formatCount } from "../format.js";
 import { markup, type Markup } from "../markup.js";
@@ -8,6 +8,7 @@ import { linearAxis } from "../plot/axis.js";
 import { bandChart } from "../plot/bands.js";
 import { frame, labelRow, longest } from "../plot/frame.js";
 import { key, lineSample, ribbonSample, series, seriesSymbol } from "../plot/shapes.js";
+import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
 export const timeTitle = (unit: string | undefined) => (unit === undefined ? "Time" : `Time (${unit})`);

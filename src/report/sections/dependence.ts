@@ -1,15 +1,15 @@
 // Shared effects, a spatial field, and the fit without them.
 import { extent, max } from "d3";
-import type { GroupsView, MapView, ModelReport, Report } from "../../contracts/report.js";
-import { chartPanels } from "../assess/chart.js";
 import { note, type Section, table } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { figure, formatCount, formatProbability } from "../format.js";
 import { effectsText, INDEPENDENT, intervalsOf, NO_INDEPENDENT } from "../group-words.js";
 import { type Content, markup, type Markup } from "../markup.js";
 import { linearAxis } from "../plot/axis.js";
+import { chartPanels } from "../plot/chart.js";
 import { frame } from "../plot/frame.js";
 import { key, ribbon, ribbonSample } from "../plot/shapes.js";
+import type { GroupsView, MapView, ModelReport, Report } from "../types.js";
 import { pairedForests } from "./paired.js";
 import { reminder } from "./verdict.js";
 

@@ -1,12 +1,13 @@
 // The answer: ratios as forest plots, then other effects, derived quantities and probabilities.
-import type { Draws } from "../../contracts/draws.js";
-import type { EffectGroup, Report } from "../../contracts/report.js";
+import type { Draws } from "../../../samplers/draws.js";
 import { quantiles } from "../../diagnostics/quantile.js";
-import { flagged, leftOut, note, table, type Section } from "../blocks.js";
-import { failsAny, type Checked } from "../checks.js";
+import { flagged, leftOut, note, type Section, table } from "../blocks.js";
+import { type Checked, failsAny } from "../checks.js";
 import { digitsFor, figure, formatCount, formatProbability } from "../format.js";
-import { markup, type Content } from "../markup.js";
+import { type Content, markup } from "../markup.js";
 import { forestPlot, type ForestRow } from "../plot/forest.js";
+import type { EffectGroup } from "../../dsl/display.js";
+import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
 const MOST_ROWS = 200;

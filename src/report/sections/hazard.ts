@@ -1,15 +1,15 @@
 // A step hazard with its band and, on a random grid, where the cuts fall and how many there are.
 import { max, median, pairs, range, ticks } from "d3";
-import type { GridView, HazardView, Report } from "../../contracts/report.js";
-import { count } from "../../language/errors.js";
-import { table, type Section } from "../blocks.js";
+import { count } from "../../base/errors.js";
+import { type Section, table } from "../blocks.js";
 import { figure, formatProbability } from "../format.js";
-import { markup, type Content, type Markup } from "../markup.js";
-import { linearAxis, type Axis } from "../plot/axis.js";
+import { type Content, markup, type Markup } from "../markup.js";
+import { type Axis, linearAxis } from "../plot/axis.js";
 import { bandChart } from "../plot/bands.js";
 import { frame } from "../plot/frame.js";
-import { bar, curve, dots, key, level, lineSample, ribbonSample, type Point } from "../plot/shapes.js";
+import { bar, curve, dots, key, level, lineSample, type Point, ribbonSample } from "../plot/shapes.js";
 import { spread } from "../plot/thin.js";
+import type { GridView, HazardView, Report } from "../types.js";
 import { timeTitle } from "./curves.js";
 import { reminder } from "./verdict.js";
 

@@ -1,8 +1,8 @@
 // The cumulative incidence of each competing risk.
-import type { Report } from "../../contracts/report.js";
-import { chartPanels } from "../assess/chart.js";
 import { note, type Section } from "../blocks.js";
 import { markup } from "../markup.js";
+import { chartPanels } from "../plot/chart.js";
+import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
 export function incidenceSection(report: Report): Section | undefined {

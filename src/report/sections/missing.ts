@@ -1,11 +1,11 @@
 // Missing values: their patterns, the imputed against the observed, and the complete cases beside the full fit.
 import { greatest, least } from "d3";
-import type { ImputedColumn, ImputedFigure, Missingness, ModelReport, Report } from "../../contracts/report.js";
-import { count, list } from "../../language/errors.js";
-import { flagged, leftOut, note, table, type Section } from "../blocks.js";
+import { count, list } from "../../base/errors.js";
+import { flagged, leftOut, note, type Section, table } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { digitsFor, figure, formatCount, formatEss, formatRhat } from "../format.js";
-import { markup, type Content, type Markup } from "../markup.js";
+import { type Content, markup, type Markup } from "../markup.js";
+import type { ImputedColumn, ImputedFigure, Missingness, ModelReport, Report } from "../types.js";
 import { withholdNames } from "../withhold.js";
 import { pairedForests } from "./paired.js";
 import { reminder } from "./verdict.js";

@@ -1,11 +1,12 @@
 // The model as mathematics, its priors, the notes on the data, and how to run it again.
 import { groups } from "d3";
-import type { Equation, ModelReport, PriorView } from "../../contracts/report.js";
-import { InputError, list } from "../../language/errors.js";
+import { InputError, list } from "../../base/errors.js";
+import type { Equation } from "../../dsl/display.js";
 import { parseExpression } from "../../language/parse.js";
-import { breakable, leftOut, note, table, type Section } from "../blocks.js";
-import { markup, type Content, type Markup } from "../markup.js";
+import { breakable, leftOut, note, type Section, table } from "../blocks.js";
+import { type Content, markup, type Markup } from "../markup.js";
 import { mathml } from "../mathml.js";
+import type { ModelReport, PriorView } from "../types.js";
 
 const MOST_PRIORS = 300;
 /** In characters. The markup is some thirty times the text, and nobody reads a sum this long as mathematics. */

@@ -1,5 +1,6 @@
 // A fit's ratios, each above the same ratio from another fit.
-import type { EffectGroup, ParameterSummary } from "../../contracts/summary.js";
+import type { ParameterSummary } from "../../diagnostics/types.js";
+import type { EffectGroup } from "../../dsl/display.js";
 import { leftOut } from "../blocks.js";
 import { figure } from "../format.js";
 import type { Interval } from "../group-words.js";

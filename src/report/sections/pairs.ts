@@ -1,15 +1,15 @@
 // Scatter plots of pairs of parameters, with the divergent draws marked.
 import { max, mean, range } from "d3";
-import type { Report, RidgeView } from "../../contracts/report.js";
 import { note, type Section } from "../blocks.js";
 import { failsAny } from "../checks.js";
 import { digitsFor, figure, formatCount } from "../format.js";
-import { markup, type Content, type Markup } from "../markup.js";
+import { type Content, markup, type Markup } from "../markup.js";
 import { SPAN } from "../plot/axis.js";
 import { frame, titled } from "../plot/frame.js";
 import { dots, key, type Point } from "../plot/shapes.js";
 import { spread } from "../plot/thin.js";
-import { describeQuantity, drawAt, wholeAxis, type Quantity } from "../quantity.js";
+import { describeQuantity, drawAt, type Quantity, wholeAxis } from "../quantity.js";
+import type { Report, RidgeView } from "../types.js";
 import { divergentKey, type Plotted } from "./chains.js";
 
 const MOST_PARAMETERS = 6;
@@ -26,8 +26,12 @@ function separation({ ranks }: Quantity, divergent: readonly number[]): number {
 }
 
 /** Prefers parameters where divergences cluster, then those that fail a check, then the most correlated. */
-function choose(candidates: readonly Plotted[], sample: readonly number[], divergent: readonly number[]): Plotted[] {
-  const centred = candidates.map(({ ranks }) => Float64Array.from(sample, (draw) => ranks[draw] - 0.5));
+function choose(
+  candidates: readonly Plotted[],
+  modelFrame: readonly number[],
+  divergent: readonly number[],
+): Plotted[] {
+  const centred = candidates.map(({ ranks }) => Float64Array.from(modelFrame, (draw) => ranks[draw] - 0.5));
   const correlation = (a: Float64Array, b: Float64Array) => {
     let total = 0;
     for (let i = 0; i < a.length; i++) total += a[i] * b[i];
@@ -51,7 +55,7 @@ function choose(candidates: readonly Plotted[], sample: readonly number[], diver
 function scatter(
   across: Quantity,
   up: Quantity,
-  sample: readonly number[],
+  modelFrame: readonly number[],
   divergent: readonly number[],
   height = 130,
 ): Markup {
@@ -73,22 +77,22 @@ function scatter(
       y,
       height,
       shapes: [
-        dots(sample.map(point), "dots"),
+        dots(modelFrame.map(point), "dots"),
         divergent.length > 0 && dots(divergent.map(point).map(snapped), "divergent"),
       ],
       readings: {
         labels: [across.name, up.name, "Divergent"],
-        points: [...readable(divergent, 100, "yes"), ...readable(sample, 300, "")],
+        points: [...readable(divergent, 100, "yes"), ...readable(modelFrame, 300, "")],
       },
     },
     { above: titled(up.name, y), below: titled(across.name, x), margin: 40 },
   );
 }
 
-function ridgeFigure(ridge: RidgeView, sample: readonly number[], divergent: readonly number[]): Content {
+function ridgeFigure(ridge: RidgeView, modelFrame: readonly number[], divergent: readonly number[]): Content {
   const [across, up] = [ridge.across, ridge.up].map(({ name, values }) => describeQuantity(name, values));
   if (![across, up].every(({ isFinite, varies }) => isFinite && varies)) return false;
-  return markup`<figure class="medium"><h3>Cure against the hazard of a cause</h3>${scatter(across, up, sample, divergent, 220)}
+  return markup`<figure class="medium"><h3>Cure against the hazard of a cause</h3>${scatter(across, up, modelFrame, divergent, 220)}
     <figcaption>Many slow causes look like a few fast ones until follow-up is long enough to show a plateau. If the draws
     lie along a long, narrow ridge, the cure fraction comes from the priors more than from the data.</figcaption></figure>`;
 }
@@ -105,13 +109,15 @@ export function pairsSection(
   const diverged = (draw: number) => transitions !== undefined && transitions.divergent[draw] > 0;
   const divergent = all.filter(diverged);
   const others = all.filter((draw) => !diverged(draw));
-  const sample = spread(others.length, MOST_POINTS).map((i) => others[i]);
+  const modelFrame = spread(others.length, MOST_POINTS).map((i) => others[i]);
   const chosen = choose(candidates, spread(all.length, MOST_POINTS), divergent);
-  const panels = chosen.flatMap((across, i) => chosen.slice(i + 1).map((up) => scatter(across, up, sample, divergent)));
+  const panels = chosen.flatMap((across, i) =>
+    chosen.slice(i + 1).map((up) => scatter(across, up, modelFrame, divergent)),
+  );
   const guide = note([
     chosen.length < candidates.length &&
       `Of the parameters plotted above, these ${chosen.length} are those ${divergent.length > 0 ? "where divergences cluster, then those " : ""}that mix worst or are most correlated, taking few from any numbered series. `,
-    `Each panel has ${formatCount(sample.length)} evenly spaced draws`,
+    `Each panel has ${formatCount(modelFrame.length)} evenly spaced draws`,
     divergent.length > 0
       ? ` and every divergent one (${formatCount(divergent.length)}). Divergences that gather in one place mark a region that the sampler could not explore.`
       : ". A narrow ridge shows parameters that the data cannot tell apart.",
@@ -120,6 +126,6 @@ export function pairsSection(
     id: "pairs",
     title: "Pairs",
     body: markup`${guide}${divergent.length > 0 && key([divergentKey])}<div class="pairs">${panels}</div>
-      ${model?.ridge && ridgeFigure(model.ridge, sample, divergent)}`,
+      ${model?.ridge && ridgeFigure(model.ridge, modelFrame, divergent)}`,
   };
 }

@@ -1,10 +1,10 @@
 // The table of all parameters.
-import type { Report } from "../../contracts/report.js";
 import { LEAST_ESS } from "../../diagnostics/mixing.js";
-import { breakable, flagged, leftOut, note, table, type Section } from "../blocks.js";
-import { failsAny, mostInNeed, type Checked } from "../checks.js";
+import { breakable, flagged, leftOut, note, type Section, table } from "../blocks.js";
+import { type Checked, failsAny, mostInNeed } from "../checks.js";
 import { digitsFor, figure, formatEss, formatProbability, formatRhat } from "../format.js";
-import { markup, type Content } from "../markup.js";
+import { type Content, markup } from "../markup.js";
+import type { Report } from "../types.js";
 import { probabilityError } from "./effects.js";
 import { reminder } from "./verdict.js";
 

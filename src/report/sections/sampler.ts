@@ -1,19 +1,19 @@
 // The sampler's health: figures for each chain, the energy plot and the trace of the log density.
 import { extent, max, mean, range, sum } from "d3";
-import { canDiverge, type Draws, type Transitions } from "../../contracts/draws.js";
-import type { Report } from "../../contracts/report.js";
+import { canDiverge, type Draws, type Transitions } from "../../../samplers/draws.js";
+import { count } from "../../base/errors.js";
 import { chainsOf } from "../../diagnostics/chains.js";
 import { ebfmi, LEAST_EBFMI } from "../../diagnostics/health.js";
-import { count } from "../../language/errors.js";
-import { flagged, leftOut, note, table, type Section } from "../blocks.js";
+import { flagged, leftOut, note, type Section, table } from "../blocks.js";
 import { figure, formatCount } from "../format.js";
-import { markup, type Content } from "../markup.js";
+import { type Content, markup } from "../markup.js";
 import { linearAxis, SPAN, unlabelled } from "../plot/axis.js";
 import { frame } from "../plot/frame.js";
 import { tracePlot } from "../plot/mixing.js";
-import { curve, key, lineSample, ribbon, ribbonSample, type Point } from "../plot/shapes.js";
+import { curve, key, lineSample, type Point, ribbon, ribbonSample } from "../plot/shapes.js";
 import { GRID, smooth } from "../plot/smooth.js";
 import { describeQuantity } from "../quantity.js";
+import type { Report } from "../types.js";
 
 const MOST_ROWS = 64;
 const SAMPLERS = {

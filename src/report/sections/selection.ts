@@ -1,13 +1,13 @@
 // Which groups and coefficients matter: a bar for each, blocked by group, beside its effect averaged over the models.
-import type { Report } from "../../contracts/report.js";
-import type { Selection } from "../../contracts/selection.js";
+import type { Selection } from "../../inference/selection.js";
 import { breakable, leftOut, note, type Section, table } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { figure, formatProbability } from "../format.js";
 import { markup } from "../markup.js";
-import { percent } from "../plot/frame.js";
 import { SPAN } from "../plot/axis.js";
+import { percent } from "../plot/frame.js";
 import { selectionRows, selectionSentence, selectionTitle } from "../selection-words.js";
+import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
 const MOST_GROUPS = 100;

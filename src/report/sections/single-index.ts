@@ -1,10 +1,10 @@
 // Each index's link, and the weights of its covariates.
-import type { Report } from "../../contracts/report.js";
-import type { IndexView } from "../../contracts/single-index.js";
-import { chartPanels } from "../assess/chart.js";
 import { breakable, note, type Section, table } from "../blocks.js";
+import type { IndexView } from "../content/single-index.js";
 import { figure } from "../format.js";
 import { markup } from "../markup.js";
+import { chartPanels } from "../plot/chart.js";
+import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
 const HEADINGS = ["Covariate", "Weight per SD", "Weight per unit", "Mean slope per unit"];

@@ -1,13 +1,13 @@
 // The opening of the report: whether these draws can be trusted.
 import { greatest, least, sum } from "d3";
-import { canDiverge } from "../../contracts/draws.js";
-import type { Report } from "../../contracts/report.js";
+import { canDiverge } from "../../../samplers/draws.js";
+import { count, list } from "../../base/errors.js";
 import { LEAST_ESS } from "../../diagnostics/mixing.js";
-import { count, list } from "../../language/errors.js";
 import { breakable, flagged, leftOut } from "../blocks.js";
-import { failsAny, type Checked } from "../checks.js";
+import { type Checked, failsAny } from "../checks.js";
 import { formatCount, formatEss, formatRhat } from "../format.js";
-import { markup, type Content, type Markup } from "../markup.js";
+import { type Content, markup, type Markup } from "../markup.js";
+import type { Report } from "../types.js";
 import { describeWithheld, withholdNames } from "../withhold.js";
 
 const MOST_WARNINGS = 200;

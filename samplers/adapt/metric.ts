@@ -1,0 +1,75 @@
+// The linear change of variables under which the posterior is roughly a standard normal.
+import { diagonalMatrix, solveLower } from "../../src/math/linear-algebra.js";
+
+/** A square root L of a covariance: a move of z in whitened coordinates is a move of L z in the position. */
+export interface Metric {
+  readonly denseDimension: number;
+  /** The lower triangular block for the leading coordinates, row-major. */
+  readonly factor: Float64Array;
+  /** The standard deviations of the remaining coordinates. */
+  readonly scales: Float64Array;
+}
+
+export function diagonalMetric(scales: Float64Array, denseDimension: number): Metric {
+  return {
+    denseDimension,
+    factor: diagonalMatrix(scales.subarray(0, denseDimension)),
+    scales: scales.slice(denseDimension),
+  };
+}
+
+/** Adds `length` times L `direction` to the position. */
+export function move(metric: Metric, position: Float64Array, length: number, direction: Float64Array): void {
+  const { denseDimension, factor, scales } = metric;
+  for (let i = 0; i < denseDimension; i++) {
+    const row = i * denseDimension;
+    let sum = 0;
+    for (let j = 0; j <= i; j++) sum += factor[row + j] * direction[j];
+    position[i] += length * sum;
+  }
+  for (let i = denseDimension; i < position.length; i++) {
+    position[i] += length * scales[i - denseDimension] * direction[i];
+  }
+}
+
+/** Fills `whitened` with L' `gradient`, the gradient with respect to whitened coordinates. */
+export function whitenGradient(metric: Metric, gradient: Float64Array, whitened: Float64Array): void {
+  const { denseDimension, factor, scales } = metric;
+  for (let j = 0; j < denseDimension; j++) {
+    let sum = 0;
+    for (let i = j; i < denseDimension; i++) sum += factor[i * denseDimension + j] * gradient[i];
+    whitened[j] = sum;
+  }
+  for (let i = denseDimension; i < gradient.length; i++) whitened[i] = scales[i - denseDimension] * gradient[i];
+}
+
+/** Fills `whitened` with the z for which L z is `position`. */
+export function whitenPosition(metric: Metric, position: Float64Array, whitened: Float64Array): void {
+  const { denseDimension, factor, scales } = metric;
+  solveLower(factor, denseDimension, position, whitened);
+  for (let i = denseDimension; i < position.length; i++) whitened[i] = position[i] / scales[i - denseDimension];
+}
+
+/** Fills `whitened` with the z for which `center` + L z is `position`. */
+export function whitenOffset(metric: Metric, center: Float64Array, position: Float64Array, whitened: Float64Array) {
+  for (let i = 0; i < position.length; i++) whitened[i] = position[i] - center[i];
+  whitenPosition(metric, whitened, whitened);
+}
+
+/** The inverse of `whitenGradient`. */
+export function unwhitenGradient(metric: Metric, whitened: Float64Array, gradient: Float64Array): void {
+  const { denseDimension, factor, scales } = metric;
+  for (let j = denseDimension - 1; j >= 0; j--) {
+    let rest = whitened[j];
+    for (let i = j + 1; i < denseDimension; i++) rest -= factor[i * denseDimension + j] * gradient[i];
+    gradient[j] = rest / factor[j * denseDimension + j];
+  }
+  for (let i = denseDimension; i < gradient.length; i++) gradient[i] = whitened[i] / scales[i - denseDimension];
+}
+
+/** The log determinant of L. */
+export function logVolume({ denseDimension, factor, scales }: Metric): number {
+  let sum = scales.reduce((total, scale) => total + Math.log(scale), 0);
+  for (let i = 0; i < denseDimension; i++) sum += Math.log(factor[i * denseDimension + i]);
+  return sum;
+}

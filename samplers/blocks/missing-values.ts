@@ -1,0 +1,64 @@
+// Blocks for missing discrete covariates. Given any latent baseline, the rows are independent, so all are drawn at once.
+import { fillWithGammas, type Random } from "../../src/math/random.js";
+import type { BlockUpdate } from "../target.js";
+import type { CompletionsSpec, CountsSpec, Evaluator, Noise } from "./specs.js";
+
+function noiseDraw(noise: Noise | undefined, evaluator: Evaluator): (random: Random) => void {
+  if (!noise) return () => undefined;
+  const [input, { run, outputs }] = [evaluator.input(noise.name), evaluator.entry(noise.entry)];
+  return (random) => {
+    run();
+    fillWithGammas(input, outputs[0], random);
+  };
+}
+
+export function completionsBlock(
+  { entry, noise, bounds, gaps }: CompletionsSpec,
+  evaluator: Evaluator,
+  state: Float64Array,
+): BlockUpdate["step"] {
+  const drawNoise = noiseDraw(noise, evaluator);
+  const { run, outputs } = evaluator.entry(entry);
+  const [logWeights] = outputs;
+  const running = new Float64Array(logWeights.length);
+  return (_, random) => {
+    drawNoise(random);
+    run();
+    for (let row = 0; row < gaps.length; row++) {
+      const [first, end] = [bounds[row], bounds[row + 1]];
+      let [largest, total] = [-Infinity, 0];
+      for (let k = first; k < end; k++) if (logWeights[k] > largest) largest = logWeights[k];
+      for (let k = first; k < end; k++) running[k] = total += Math.exp(logWeights[k] - largest) || 0;
+      if (total === 0) throw new Error("no way to fill a row's gaps has a positive weight");
+      const mark = random.uniform() * total;
+      let chosen = 0;
+      while (running[first + chosen] <= mark) chosen++;
+      for (const { index, values } of gaps[row]) {
+        state[index] = values[chosen % values.length];
+        chosen = Math.floor(chosen / values.length);
+      }
+    }
+  };
+}
+
+export function countsBlock(
+  { entry, noise, proposal, indexes, stepSd }: CountsSpec,
+  evaluator: Evaluator,
+  state: Float64Array,
+): BlockUpdate["step"] {
+  const drawNoise = noiseDraw(noise, evaluator);
+  const { run, outputs } = evaluator.entry(entry);
+  const proposed = evaluator.input(proposal);
+  return (_, random) => {
+    drawNoise(random);
+    for (let k = 0; k < indexes.length; k++) {
+      // Never a step of 0, and as likely down as up. One that would go below 0 is a refusal.
+      const step = random.normal() * stepSd;
+      const value = state[indexes[k]] + Math.sign(step) * Math.ceil(Math.abs(step));
+      proposed[k] = value < 0 ? state[indexes[k]] : value;
+    }
+    run();
+    for (let k = 0; k < indexes.length; k++)
+      if (Math.log1p(-random.uniform()) < outputs[0][k]) state[indexes[k]] = proposed[k];
+  };
+}

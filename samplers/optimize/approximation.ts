@@ -1,0 +1,138 @@
+// What all chains share: the posterior's modes and their curvature, and starting points dispersed around them.
+import { norm } from "../../src/math/linear-algebra.js";
+import type { Random } from "../../src/math/random.js";
+import { diagonalMetric, logVolume, type Metric, move, whitenOffset } from "../adapt/metric.js";
+import type { Warp } from "../adapt/warp.js";
+import type { Target } from "../target.js";
+import { evaluate } from "./ascent.js";
+import { coordinateScales, metricOf } from "./curvature.js";
+import type { ModeResult } from "./find-mode.js";
+import { fallsLikeNormal } from "./modes.js";
+import { NoStartingPointError, ROUGH_ACCURACY, survey } from "./optimizer.js";
+import { type Component, shouldersOf } from "./peaked-priors.js";
+
+export interface Mode extends Component {
+  /** Whether it is no maximum, but the wide part of a posterior beneath a spike. */
+  readonly isShoulder?: boolean;
+  /** Its share of the posterior, were every mode normal. */
+  readonly share: number;
+  /** Where the modes differ in what only blocks change: its values in this one. */
+  readonly discrete?: Float64Array;
+}
+
+/** Plain data, which can be sent to a worker thread. */
+export interface Approximation {
+  /** False if the density has no strict interior maximum that the optimiser could find. */
+  readonly hasMode: boolean;
+  /** The heaviest mode, or else a point at which the density is finite. */
+  readonly center: Float64Array;
+  /** From the curvature at the mode, or else a rough scale for each coordinate. */
+  readonly metric: Metric;
+  /** Whether the density falls away from the mode roughly as a normal one would. False unless there is just one. */
+  readonly regular: boolean;
+  /** Where there are several modes, all of them, the heaviest first. Otherwise empty. */
+  readonly modes: readonly Mode[];
+  /** The discrete state that the rest is conditional on, from which every chain starts. */
+  readonly discrete: Float64Array;
+  /** If there is one, chains move in its coordinates, where the posterior is close to a standard normal. */
+  readonly warp?: Warp;
+}
+
+/** A mode with a smaller share is ignored. Even if that is out by a factor of 30, no reported quantile would move. */
+const LEAST_SHARE = 1e-4;
+/** A shoulder within this many standard deviations of something as wide is part of it. */
+const COVERED = 2;
+/** Enough for three spikes, in all their combinations. */
+const MOST_SHOULDERS = 7;
+/** Starts have this many times the posterior's spread, so that chains which agree have had the chance not to. */
+const DISPERSION = 3;
+/** Without a mode the scales are conditional ones, taken far from the bulk, and so much too narrow to start from. */
+const BLIND_DISPERSION = 30;
+/** No coordinate starts further out than this. In log units it is already a factor of 150. */
+const FURTHEST_START = 5;
+/** A start may lie this many times lower than a normal density would put it. Any lower, and it is up a cliff. */
+const STEEPEST_FALL = 5;
+/** Each refused start shrinks the next by this factor, and the last of the tries is as good as the centre itself. */
+const SHRINKAGE = 0.8;
+const START_TRIES = 200;
+
+interface Weighed extends Component {
+  readonly logMass: number;
+  /** Missing for a shoulder. */
+  readonly summit?: ModeResult;
+}
+
+function covers({ center, metric }: Component, other: Component): boolean {
+  const offset = center.slice();
+  whitenOffset(metric, center, other.center, offset);
+  return norm(offset) < COVERED && logVolume(metric) > logVolume(other.metric) - 1;
+}
+
+/** Adds the shoulders that no mode covers, and their own shoulders. More than a few would cost more than they gain. */
+function withShoulders(target: Target, modes: readonly Weighed[]): readonly Weighed[] {
+  const all = [...modes];
+  for (const mode of all) {
+    for (const { mass, ...shoulder } of shouldersOf(target, mode)) {
+      const logMass = mode.logMass + Math.log(mass);
+      const matters = all.every((other) => logMass > other.logMass + Math.log(LEAST_SHARE));
+      if (matters && !all.some((other) => covers(other, shoulder))) all.push({ ...shoulder, logMass });
+    }
+    if (all.length > modes.length + MOST_SHOULDERS) return modes;
+  }
+  return all;
+}
+
+/** Those that matter, the heaviest first. */
+function withShares(components: readonly Weighed[], least: number) {
+  const sorted = components.toSorted((a, b) => b.logMass - a.logMass);
+  const total = sorted.reduce((sum, { logMass }) => sum + Math.exp(logMass - sorted[0].logMass), 0);
+  return sorted
+    .map((one) => ({ ...one, share: Math.exp(one.logMass - sorted[0].logMass) / total }))
+    .filter(({ share }) => share >= least);
+}
+
+function weigh(summit: ModeResult): Weighed {
+  const metric = metricOf(summit.shape);
+  return { summit, center: summit.point.position, metric, logMass: summit.point.value + logVolume(metric) };
+}
+
+/** Throws `NoStartingPointError`. */
+export function approximate(target: Target, leastShare = LEAST_SHARE): Approximation {
+  const { first, regular, best, summits } = survey(target, target.start, target.denseDimension, ROUGH_ACCURACY);
+  const discrete = target.discrete.slice();
+  if (!best.converged) {
+    const metric = diagonalMetric(coordinateScales(target, first.from), target.denseDimension);
+    return { hasMode: false, center: first.from.position, metric, regular: false, modes: [], discrete };
+  }
+  const peaks = withShares(summits.filter(({ converged }) => converged).map(weigh), leastShare);
+  const weighed = withShares(withShoulders(target, peaks), leastShare);
+  const modes = weighed.map(({ summit, center, metric, share }) => ({ center, metric, share, isShoulder: !summit }));
+  const { summit = first, center, metric } = weighed[0];
+  const isAlone = modes.length === 1;
+  return {
+    hasMode: true,
+    center,
+    metric,
+    regular: isAlone && (summit === first ? regular : fallsLikeNormal(target, summit)),
+    modes: isAlone ? [] : modes,
+    discrete,
+  };
+}
+
+export function disperse(target: Target, approximation: Approximation, usesGradient: boolean, random: Random) {
+  const { hasMode, center, metric } = approximation;
+  const dispersion = hasMode ? DISPERSION : BLIND_DISPERSION;
+  const furthest = hasMode ? FURTHEST_START : 1;
+  const lowest = target.value(center) - (STEEPEST_FALL * dispersion ** 2 * (target.dimension + 1)) / 2;
+  for (let tries = 0; tries < START_TRIES; tries++) {
+    const offset = new Float64Array(target.dimension);
+    move(metric, offset, dispersion, offset.map(random.normal));
+    const reach = offset.reduce((largest, entry) => Math.max(largest, Math.abs(entry)), 0);
+    // The whole offset shrinks together, since cutting single coordinates would leave a narrow ridge.
+    const shrinkage = SHRINKAGE ** tries * Math.min(1, furthest / reach);
+    const position = center.map((entry, i) => entry + shrinkage * offset[i]);
+    const value = usesGradient ? (evaluate(target, position)?.value ?? NaN) : target.value(position);
+    if (Number.isFinite(value) && value >= lowest) return position;
+  }
+  throw new NoStartingPointError();
+}

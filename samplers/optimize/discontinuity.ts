@@ -1,0 +1,41 @@
+// Detects a log density that jumps, as it does when an event time crosses the edge of a step in the hazard.
+import { dot } from "../../src/math/linear-algebra.js";
+import { createRandom } from "../../src/math/random.js";
+import { type Metric, move } from "../adapt/metric.js";
+import type { Density } from "../target.js";
+import { evaluate, evaluateAlong, type Point } from "./ascent.js";
+
+/** A rise that the slopes leave unexplained is a jump if it outlasts this many halvings of its interval. */
+const HALVINGS = 20;
+const LEAST_JUMP = 1e-3;
+/** For each coordinate. Up a cliff, rounding error alone would pass for a jump. */
+const DEEPEST_FALL = 20;
+/** The ends of the first intervals, in standard deviations of each coordinate. */
+const ENDS = [-1.5, -0.4, 0.6, 1.5];
+
+/** Looks along one arbitrary line through `center`. */
+export function isDiscontinuous(density: Density, center: Float64Array, metric: Metric): boolean {
+  const origin = density.isConcave ? undefined : evaluate(density, center);
+  if (!origin) return false;
+  const direction = new Float64Array(center.length);
+  move(metric, direction, 1, direction.map(createRandom(0).normal));
+  const lowest = origin.value - DEEPEST_FALL * (1 + center.length);
+  function at(distance: number) {
+    const point = origin && evaluateAlong(density, origin, distance, direction);
+    return { distance, point: point && point.value > lowest ? point : undefined };
+  }
+  type End = ReturnType<typeof at>;
+  const slopeAt = ({ gradient }: Point) => dot(gradient, direction);
+  const unexplained = ({ distance: from, point: left }: End, { distance: to, point: right }: End) =>
+    left && right ? Math.abs(right.value - left.value - ((to - from) * (slopeAt(left) + slopeAt(right))) / 2) : 0;
+
+  let ends = ENDS.map(at);
+  for (let halvings = 0; halvings < HALVINGS; halvings++) {
+    const rises = ends.slice(1).map((end, k) => unexplained(ends[k], end));
+    const worst = rises.indexOf(Math.max(...rises));
+    if (!(rises[worst] > LEAST_JUMP)) return false;
+    const [left, right] = ends.slice(worst);
+    ends = [left, at((left.distance + right.distance) / 2), right];
+  }
+  return true;
+}

@@ -1,0 +1,115 @@
+// Climbs to one maximum of a log density and measures the curvature there, or finds where there is none.
+import { diagonalMatrix, dot, norm, rowOf } from "../../src/math/linear-algebra.js";
+import { diagonalMetric, move, whitenGradient } from "../adapt/metric.js";
+import type { Density } from "../target.js";
+import { ascend, evaluate, evaluateAlong, type Point } from "./ascent.js";
+import { coordinateScales, FLAT_SCALE, measureCurvature, metricOf, type Shape } from "./curvature.js";
+
+/** Where a climb ended. */
+export interface ModeResult {
+  readonly from: Point;
+  readonly point: Point;
+  readonly shape: Shape;
+  /** Whether the point is a strict local maximum. */
+  readonly converged: boolean;
+  readonly unbounded: number[];
+}
+
+/** How closely a maximum is pinned down. Distances are in standard deviations. */
+export interface Accuracy {
+  /** The distance from the maximum to aim for. */
+  readonly aim: number;
+  /** The distance to accept when rounding error prevents that. */
+  readonly accept: number;
+  /** How well two measurements of the curvature must agree, as a log ratio. Along a drift they never do. */
+  readonly agreement: number;
+  /** Each round climbs and then measures the curvature. A regular maximum takes two or three. */
+  readonly rounds: number;
+}
+
+/** The first climb has only a diagonal metric, so it stops early and leaves the rest to Newton's steps. */
+const FIRST_AIM = 1e-3;
+/** Climbing steps in a round, beyond one for each dense coordinate. More would gain less than a fresh Hessian. */
+const STEPS = 100;
+/** A coordinate belongs to a flat direction if it has this share of its length; smaller shares are rounding error. */
+const INVOLVED = 1e-3;
+
+function flatCoordinates({ denseDimension, axes, scales }: Shape): number[] {
+  const shares = new Float64Array(denseDimension + scales.length);
+  for (let i = 0; i < denseDimension; i++) {
+    const axis = rowOf(axes, i, denseDimension);
+    const length = norm(axis);
+    if (length > FLAT_SCALE) axis.forEach((entry, j) => (shares[j] = Math.hypot(shares[j], entry / length)));
+  }
+  scales.forEach((scale, i) => (shares[denseDimension + i] = scale > FLAT_SCALE ? 1 : 0));
+  return [...shares.keys()].filter((i) => shares[i] > INVOLVED);
+}
+
+/** How far Newton's method would still go: in standard deviations, or in coordinate units if that is more. */
+function remainingDistance(point: Point, shape: Shape): number {
+  const metric = metricOf(shape);
+  const whitened = new Float64Array(point.position.length);
+  const step = new Float64Array(point.position.length);
+  whitenGradient(metric, point.gradient, whitened);
+  move(metric, step, 1, whitened);
+  return Math.max(norm(whitened), norm(step));
+}
+
+/** The gradient vanishes at a saddle, so only a step along the upward curve can leave it. */
+function leaveSaddle(density: Density, point: Point, upward: Float64Array): Point {
+  const side = dot(point.gradient, upward) < 0 ? -1 : 1;
+  for (const length of [1, 0.1, 0.01]) {
+    const there = evaluateAlong(density, point, side * length, upward);
+    if (there && there.value > point.value) return there;
+  }
+  return point;
+}
+
+/** A rough climb in the chosen coordinates alone. */
+export function climbIn(density: Density, from: Float64Array, moves: readonly boolean[]): Float64Array {
+  const masked: Density = {
+    ...density,
+    gradient(position, gradient) {
+      const value = density.gradient(position, gradient);
+      moves.forEach((isMoved, i) => (gradient[i] = isMoved ? gradient[i] : 0));
+      return value;
+    },
+  };
+  const point = evaluate(masked, from);
+  if (!point) return from;
+  return ascend(masked, point, diagonalMetric(coordinateScales(masked, point), 0), FIRST_AIM, STEPS).position;
+}
+
+/** Searches from a point with the given coordinate scales. Only the leading `denseDimension` get a full Hessian. */
+export function findMode(
+  density: Density,
+  from: Point,
+  scales: Float64Array,
+  denseDimension: number,
+  accuracy: Accuracy,
+): ModeResult {
+  const axes = diagonalMatrix(scales.subarray(0, denseDimension));
+  let shape: Shape = { denseDimension, axes, scales: scales.slice(denseDimension) };
+  let point = from;
+  let unbounded: number[] = [];
+  for (let round = 0; round < accuracy.rounds; round++) {
+    const before = point.value;
+    const aim = round === 0 ? FIRST_AIM : accuracy.aim;
+    point = ascend(density, point, metricOf(shape), aim, STEPS + denseDimension);
+    const curvature = measureCurvature(density, point, shape, round > 0);
+    if (!curvature) break;
+    shape = curvature;
+    unbounded = flatCoordinates(shape);
+    if (curvature.upward) {
+      point = leaveSaddle(density, point, curvature.upward);
+    } else if (round > 0 && curvature.surprise < accuracy.agreement) {
+      if (unbounded.length > 0) {
+        // Going on until the value settles makes it the supremum, where there is one.
+        if (point.value - before < accuracy.accept ** 2) break;
+      } else if (remainingDistance(point, shape) < accuracy.accept) {
+        return { from, point, shape, converged: true, unbounded };
+      }
+    }
+  }
+  return { from, point, shape, converged: false, unbounded };
+}

@@ -1,0 +1,87 @@
+// Finds the highest maximum of a log density that it can, with the curvature there and any rivals.
+import { multiply, transpose } from "../../src/math/linear-algebra.js";
+import { createRandom } from "../../src/math/random.js";
+import type { Density } from "../target.js";
+import { evaluate, type Point } from "./ascent.js";
+import { coordinateScales, metricOf } from "./curvature.js";
+import { isDiscontinuous } from "./discontinuity.js";
+import { type Accuracy, findMode, type ModeResult } from "./find-mode.js";
+import { fallsLikeNormal, findModes } from "./modes.js";
+
+export interface Optimum {
+  /** The highest maximum found, or else where the first climb stopped. */
+  readonly position: Float64Array;
+  readonly value: number;
+  /** Whether the point is a strict local maximum. */
+  readonly converged: boolean;
+  /** Whether the density is discontinuous nearby, so that the top of one smooth piece is no maximum to rely on. */
+  readonly hasJumps: boolean;
+  /** The inverse of minus the Hessian, row-major. Undefined unless converged. */
+  readonly covariance: Float64Array | undefined;
+  /** Coordinates along which the density keeps rising or is flat, so that no finite unique maximum exists. */
+  readonly unbounded: number[];
+  /** Lower maxima, and points that are higher but are not maxima. The highest comes first. */
+  readonly rivals: readonly Pick<Optimum, "position" | "value" | "converged">[];
+}
+
+/** The density, or its gradient, was not finite at any point tried. */
+export class NoStartingPointError extends Error {
+  override readonly name = "NoStartingPointError";
+  constructor() {
+    super("The log density is not finite at any starting point that was tried.");
+  }
+}
+
+const FULL_ACCURACY: Accuracy = { aim: 1e-12, accept: 1e-5, agreement: 0.05, rounds: 25 };
+/** Warm-up corrects small errors, and a search that needs many rounds has found nothing worth starting from. */
+export const ROUGH_ACCURACY: Accuracy = { aim: 1e-4, accept: 1e-2, agreement: 0.5, rounds: 6 };
+/** Log densities closer than this are level, so that rounding error never chooses between mirror images. */
+const LEVEL = 1e-3;
+/** Random points tried when the start is impossible. Their spread grows from 0.1 to 10, a very large move. */
+const START_TRIES = 100;
+
+export function findFinitePoint(density: Density, start: Float64Array): Point {
+  let point = evaluate(density, start.slice());
+  if (point) return point;
+  const random = createRandom(0);
+  for (let tries = 0; tries < START_TRIES && !point; tries++) {
+    const spread = 0.1 * 100 ** (tries / START_TRIES);
+    point = evaluate(
+      density,
+      start.map((entry) => entry + spread * random.normal()),
+    );
+  }
+  if (!point) throw new NoStartingPointError();
+  return point;
+}
+
+/** The first climb starts from `start`. `best` is its end, unless another climb found a higher maximum. */
+export function survey(density: Density, start: Float64Array, denseDimension: number, accuracy: Accuracy) {
+  const from = findFinitePoint(density, start);
+  const first = findMode(density, from, coordinateScales(density, from), denseDimension, accuracy);
+  const regular = first.converged && fallsLikeNormal(density, first);
+  const isAlone = density.hasFalseModes === true || (first.converged && density.isConcave);
+  const summits = isAlone ? [first] : findModes(density, first, regular, ROUGH_ACCURACY);
+  const best = summits.reduce((leader, summit) =>
+    summit.converged && summit.point.value > leader.point.value + LEVEL ? summit : leader,
+  );
+  return { first, regular, best, summits };
+}
+
+/** Forms the full Hessian, whatever the density's `denseDimension`. Throws `NoStartingPointError`. */
+export function maximize(density: Density, options: { readonly start?: Float64Array } = {}): Optimum {
+  const size = density.dimension;
+  const { first, best, summits } = survey(density, options.start ?? density.start, size, FULL_ACCURACY);
+  const polish = ({ point }: ModeResult) =>
+    findMode(density, point, coordinateScales(density, point), size, FULL_ACCURACY);
+  const summit = best === first ? first : polish(best);
+  const { point, shape, unbounded } = summit;
+  const hasJumps = summit.converged && isDiscontinuous(density, point.position, metricOf(shape));
+  const converged = summit.converged && !hasJumps;
+  const covariance = converged ? multiply(transpose(shape.axes, size), shape.axes, size) : undefined;
+  const rivals = summits
+    .filter((other) => converged && other !== best && (other.converged || other.point.value > point.value + LEVEL))
+    .map(({ point: { position, value }, converged }) => ({ position, value, converged }))
+    .sort((a, b) => b.value - a.value);
+  return { position: point.position, value: point.value, converged, hasJumps, covariance, unbounded, rivals };
+}

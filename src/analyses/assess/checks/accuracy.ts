@@ -1,0 +1,216 @@
+// How well a model's predictions rank subjects and match their outcomes, in the fitted rows or in new ones.
+import { count, InputError } from "../../../base/errors.js";
+import {
+  censoringWeights,
+  obstacleToWeights,
+  refuseHorizon,
+  snapHorizon,
+  watch,
+  weightWarnings,
+} from "../../../data/estimators/censoring.js";
+import { numbersAsLevels } from "../../../data/levels.js";
+import { ofCause } from "../../../data/outcome/causes.js";
+import type { Clusters, FollowUp } from "../../../data/outcome/response.js";
+import { TIE_TOLERANCE } from "../../../data/outcome/ties.js";
+import { totalsOf } from "../../../data/outcome/totals.js";
+import { mean } from "../../../diagnostics/moments.js";
+import type { Chart } from "../../../dsl/display.js";
+import { pickRows, sequence } from "../../../graph/columns.js";
+import { clamp } from "../../../math/numbers.js";
+import { followUpOf } from "../../../model/bind-part.js";
+import type { BoundModel } from "../../../model/bound-model.js";
+import type { Source } from "../../../model/frame.js";
+import { ownersOf, subjectOfRows, subjectsOf, unitsOf } from "../../../model/subjects.js";
+import { causesOf } from "../../../predict/curves/incidence.js";
+import { tabulate } from "../../../predict/curves/sweep.js";
+import { newRows } from "../../../predict/new-rows.js";
+import { groupsToRedraw } from "../../../predict/pointwise/redrawn-groups.js";
+import { type Predictive, predictiveOf, someDraws } from "../../../predict/predictive.js";
+import { byRow, rowIncidences } from "../../../predict/row-risks.js";
+import { stratumEnds } from "../../../predict/strata.js";
+import type { Accuracy, Gallery } from "../types.js";
+import { calibrationOf } from "./calibration.js";
+import { concordanceOf } from "./concordance.js";
+import { type Context, NoMeaning } from "./context.js";
+
+const [LEAST_DRAWS, MOST_DRAWS, WORK, NUMBERS_IN_BLOCK] = [100, 4000, 2e6, 1e7];
+/** Pairs of a row and a jump of the baseline: in one block, and in all unless the check was asked for. */
+const [PAIRS_IN_BLOCK, MOST_PAIRS] = [1e6, 1e7];
+/** How much more a prediction costs when it is an integral, over time or over latents. */
+const INTEGRAL_WORK = 20;
+
+interface Predicted {
+  readonly cause?: string;
+  /** The posterior mean chance of the event by the horizon, and what subjects are ranked by. */
+  readonly risks: Float64Array;
+  readonly ranks: Float64Array;
+}
+
+/** Where a Cox model's effects change with time, each row's curve is a sum over every jump. */
+const jumpsEach = ({ jumps, model }: Predictive) =>
+  jumps && model.bench.regressions.some(({ timed }) => timed) ? jumps.length : 1;
+
+function lawFor({ model, draws, seed, horizon, validationFrame }: Context, rows: number): Predictive {
+  const isCostly = model.likelihood?.lifetime?.causes !== undefined || model.bench.latents.length > 0;
+  const affordable = clamp(WORK / rows / (isCostly ? INTEGRAL_WORK : 1), LEAST_DRAWS, MOST_DRAWS);
+  let predictive: Predictive;
+  try {
+    predictive = predictiveOf(model, someDraws(draws, affordable), { seed });
+  } catch (error) {
+    throw error instanceof InputError ? new NoMeaning(error.message.split("\n")[0]) : error;
+  }
+  if (horizon === undefined && !validationFrame && rows * jumpsEach(predictive) > MOST_PAIRS)
+    throw new NoMeaning("With so many rows this is slow, so it is done only if you give --horizon.");
+  return predictive;
+}
+
+function predictionsFor(predictive: Predictive, source: Source, rows: Int32Array, horizon: number): Predicted[] {
+  if (causesOf(predictive).length > 0) {
+    const incidences = rowIncidences(predictive, source, rows, horizon);
+    return causesOf(predictive).map(({ label }, k) => {
+      const risks = Float64Array.from(incidences, (own) => mean(own[k]));
+      return { cause: label, risks, ranks: risks };
+    });
+  }
+  // Under proportional hazards, the mean log cumulative hazard ranks as the mean linear predictor does.
+  const summarise = ([logs]: Float64Array[]) => [
+    -mean(logs.map(Math.expm1)),
+    mean(logs.map((value) => Math.log(Math.min(Number.MAX_VALUE, Math.max(Number.MIN_VALUE, -value))))),
+  ];
+  const found = byRow(
+    predictive,
+    source,
+    rows,
+    (population) => tabulate(population, ["logSurvival"], [horizon])[0].map(summarise),
+    Math.ceil(Math.min(NUMBERS_IN_BLOCK / predictive.drawCount, PAIRS_IN_BLOCK / jumpsEach(predictive))),
+  );
+  const [risks, ranks] = [0, 1].map((k) => Float64Array.from(found, (pair) => pair[k]));
+  return [{ risks, ranks }];
+}
+
+/** The groups of a model with shared effects, by row. */
+function sharedGroups(model: BoundModel): Clusters | undefined {
+  const groups = groupsToRedraw(model);
+  if (!groups) return undefined;
+  const [subjects, codes] = [subjectsOf(model.modelFrame), new Int32Array(model.modelFrame.table.rowCount)];
+  ownersOf(subjects).forEach((subject, k) => (codes[subjects.order[k]] = groups.codes[subject]));
+  return { ...groups, codes };
+}
+
+/** A stratum has no prediction past the end of its own follow-up. */
+function judgedRows(predictive: Predictive, source: Source, whole: FollowUp, horizon: number, skip: Context["skip"]) {
+  const all = sequence(whole.time.length);
+  const ends = stratumEnds(predictive, source, all);
+  const rows = all.filter((row) => ends[row] * (1 + TIE_TOLERANCE) >= horizon);
+  if (rows.length === all.length) return { rows, followUp: whole };
+  if (rows.length === 0)
+    throw new NoMeaning("None of these rows' strata was followed to the horizon. Give an earlier one.");
+  skip(
+    `${count(all.length - rows.length, "row")} cannot be judged: a stratum has no prediction past its own follow-up. The figures are for the rest.`,
+  );
+  const [time, event] = [pickRows(whole.time, rows), Uint8Array.from(rows, (row) => whole.event[row])];
+  const [entry, weights] = [whole.entry, whole.weights].map((values) => values && pickRows(values, rows));
+  const owners = whole.spells && numbersAsLevels(Float64Array.from(pickRows(subjectOfRows(whole), rows)));
+  const spells = owners && unitsOf({ codes: owners.codes, copies: new Float64Array(owners.levels.length) });
+  const clusters = whole.clusters && { ...whole.clusters, codes: pickRows(whole.clusters.codes, rows) };
+  return { rows, followUp: { time, event, entry, weights, spells, clusters } };
+}
+
+/** Those who had another cause can never have this one, so they stay in every later comparison (Wolbers et al. 2009). */
+function againstCause(followUp: FollowUp, label: string): FollowUp {
+  const own = ofCause(followUp, label);
+  return { ...own, time: own.time.map((time, row) => (followUp.event[row] > own.event[row] ? Infinity : time)) };
+}
+
+function chartOf({ cause, calibration }: Accuracy): Chart[] {
+  if (!calibration) return [];
+  const points = calibration.groups.map(({ expected, observed }) => ({
+    x: expected,
+    y: observed.estimate,
+    ends: [observed.lower, observed.upper],
+  }));
+  const title = cause === undefined ? "By group of predicted risk" : `Cause ${cause}`;
+  return [
+    {
+      title,
+      xLabel: "Predicted risk",
+      yLabel: "Observed risk",
+      wide: true,
+      points,
+      reference: { intercept: 0, slope: 1 },
+    },
+  ];
+}
+
+/** Why there can be no Brier score or calibration. A horizon that the user chose is an error instead. */
+function obstacleAt(
+  followUp: FollowUp,
+  horizon: number,
+  { horizon: chosen, validationFrame }: Context,
+): string | undefined {
+  const obstacle = obstacleToWeights(followUp);
+  if (obstacle) return `There is no Brier score or calibration: ${obstacle}`;
+  try {
+    refuseHorizon(followUp, horizon, false, validationFrame ? "the new rows' follow-up" : "follow-up");
+    return undefined;
+  } catch (error) {
+    if (chosen !== undefined || !(error instanceof InputError)) throw error;
+    return "There is no Brier score or calibration, since the median event time does not suit these rows. Give --horizon.";
+  }
+}
+
+export function accuracyChecks(context: Context): { summary: Accuracy[]; galleries: Gallery[] } {
+  const { model, validationFrame, random, note, skip } = context;
+  if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
+  const seen = followUpOf(validationFrame ? { modelFrame: validationFrame } : model);
+  const whole = {
+    ...seen,
+    clusters: seen.clusters ?? (validationFrame || context.ignoresGroups ? undefined : sharedGroups(model)),
+  };
+  if (whole.window)
+    throw new NoMeaning(
+      "This needs the order of the events, and who was free of one at the horizon, which intervals hide.",
+    );
+  const predictive = lawFor(context, whole.time.length);
+  const horizon = snapHorizon(whole, context.horizon ?? predictive.typical);
+  if (horizon === 0) throw new NoMeaning("The median event time is 0. Give --horizon.");
+  if (!predictive.lifetime && context.horizon !== undefined) refuseHorizon(predictive.fitted.followUp, horizon);
+  const source = validationFrame
+    ? newRows(predictive, validationFrame.table, undefined, note)
+    : predictive.fitted.source;
+  const { rows, followUp } = judgedRows(predictive, source, whole, horizon, skip);
+  const obstacle = obstacleAt(followUp, horizon, context);
+  const watched = watch(followUp, horizon);
+  if (obstacle) skip(obstacle);
+  else weightWarnings(censoringWeights(watched), watched.counts).forEach(note);
+  if (!validationFrame)
+    note("These are the rows that the model was fitted to, so the figures flatter it. For others, give --new-data.");
+  if (model.bench.latents.length > 0)
+    note(
+      `Predictions are for a subject from a new group${whole.clusters ? "" : ", and the intervals take subjects to be independent"}.`,
+    );
+
+  const summary = predictionsFor(predictive, source, rows, horizon).map(({ cause, risks, ranks }): Accuracy => {
+    if (ranks.some(Number.isNaN))
+      throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
+    const own = cause === undefined ? followUp : ofCause(followUp, cause);
+    const happened = own.time.map((time, row) => Number(own.event[row] === 1 && time <= horizon));
+    const canRank = cause === undefined || !followUp.entry;
+    if (!canRank) skip(`Cause ${cause} has no concordance, since late entry hides those who had another cause first.`);
+    if (!obstacle && !happened.includes(1)) skip(`Cause ${cause ?? ""} has no event by the horizon.`);
+    const { subjects, events } = totalsOf(own);
+    return {
+      ...(cause !== undefined && { cause }),
+      ...{ rows: validationFrame ? "new" : "fitted", subjects, events, horizon },
+      concordance: canRank
+        ? concordanceOf(cause === undefined ? followUp : againstCause(followUp, cause), ranks)
+        : null,
+      ...(obstacle || !happened.includes(1)
+        ? { brier: null, calibration: null }
+        : calibrationOf(watched, happened, risks, random)),
+    };
+  });
+  const guide =
+    "Each point is a group of subjects: its mean predicted risk at the horizon, and the Kaplan-Meier or Aalen-Johansen estimate with its 95% interval. They should lie along the dashed line.";
+  return { summary, galleries: [{ check: "accuracy", title: "Calibration", guide, charts: summary.flatMap(chartOf) }] };
+}

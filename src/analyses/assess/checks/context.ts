@@ -1,0 +1,56 @@
+// What every check is given, and how it says that it has no meaning for a model.
+import type { Draws } from "../../../../samplers/draws.js";
+import type { FrozenColumn } from "../../../data/formula/frozen.js";
+import type { ModelFrame } from "../../../data/outcome/response.js";
+import type { Random } from "../../../math/random.js";
+import type { BoundModel } from "../../../model/bound-model.js";
+import type { TimeTransform } from "../types.js";
+
+export interface Settings {
+  readonly seed: number;
+  readonly transform: TimeTransform;
+  /** Where the test by intervals cuts time. */
+  readonly cuts?: readonly number[];
+  /** The change in a log hazard ratio that would matter. */
+  readonly tolerance: number;
+  /** Whether residuals are those of the maximum likelihood fit, in place of posterior means. */
+  readonly mle: boolean;
+  /** The parameters on which influence is measured. */
+  readonly influenceOn: readonly string[];
+  /** Whether charts may show single subjects. */
+  readonly patientLevel: boolean;
+  /** The time at which predictions are judged, and the rows on which, if not the fitted ones. */
+  readonly horizon?: number;
+  readonly validationFrame?: ModelFrame;
+  /** For a run whose checks took subjects who share an effect to be independent, so that it gives the numbers that it gave. */
+  readonly ignoresGroups?: boolean;
+}
+
+export interface Context extends Settings {
+  readonly model: BoundModel;
+  readonly draws: Draws;
+  /** A stream of the check's own, so that no check changes another's result. */
+  readonly random: Random;
+  /** Says how the check was adapted. */
+  readonly note: (text: string) => void;
+  /** Says which part of it was left out, and why. */
+  readonly skip: (text: string) => void;
+}
+
+/** Ends a check. Its message tells the user why. */
+export class NoMeaning extends Error {}
+
+export const GLOBAL = "GLOBAL";
+
+/** Each term with the positions of its columns, then all the columns as `GLOBAL`. */
+export function termsOf(columns: readonly Pick<FrozenColumn, "term">[]): [string, number[]][] {
+  const positions = columns.map((_, j) => j);
+  const terms = [...new Set(columns.map(({ term }) => term))];
+  return [
+    ...terms.map((term): [string, number[]] => [term, positions.filter((j) => columns[j].term === term)]),
+    [GLOBAL, positions],
+  ];
+}
+
+/** Numbers for each row, by name. NaN is where there is none. */
+export type RowValues = (readonly [name: string, values: Float64Array])[];

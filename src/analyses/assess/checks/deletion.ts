@@ -1,0 +1,58 @@
+// Maximises a likelihood again without one person.
+import { evaluate } from "../../../../samplers/optimize/ascent.js";
+import { coordinateScales } from "../../../../samplers/optimize/curvature.js";
+import { type Accuracy, findMode } from "../../../../samplers/optimize/find-mode.js";
+import type { Density } from "../../../../samplers/target.js";
+import { add, mul, sub } from "../../../graph/arithmetic.js";
+import { sequence, sum } from "../../../graph/columns.js";
+import { input } from "../../../graph/node.js";
+import { logLikelihoodOf, rowsOf } from "../../../model/rows.js";
+import type { Subjects } from "../../../model/subjects.js";
+import { type Maximum, targetOf } from "./maximum.js";
+import { subjectTerms } from "./perturbations.js";
+
+const ACCURACY: Accuracy = { aim: 1e-6, accept: 1e-4, agreement: 0.05, rounds: 12 };
+
+/** A subject of weight 3 loses one of its three people. A lighter one than 1 goes altogether. */
+export const takenFrom = (weight: number) => Math.min(1, weight);
+
+/** One program serves every subject: its state is the weight that each loses. */
+function independentRows({ model, objective }: Maximum, subjects: Subjects): (subject: number) => Density {
+  const { length } = subjects.weights;
+  const lost = sum(mul(input("state", length), subjectTerms(model, objective.values, subjects)));
+  const target = targetOf({
+    ...objective,
+    logDensity: sub(objective.logDensity, lost),
+    stateStart: new Float64Array(length),
+  });
+  return (subject) => {
+    target.discrete.fill(0)[subject] = takenFrom(subjects.weights[subject]);
+    return target;
+  };
+}
+
+function coupledRows({ model, objective, isLikelihood }: Maximum, { order, bounds, weights }: Subjects) {
+  return (subject: number): Density => {
+    const left = model.modelFrame.weights?.slice() ?? new Float64Array(order.length).fill(1);
+    for (const row of order.subarray(bounds[subject], bounds[subject + 1]))
+      left[row] *= 1 - takenFrom(weights[subject]) / weights[subject];
+    const rest = { ...model, modelFrame: { ...model.modelFrame, weights: model.modelFrame.weights && left } };
+    const rows = rowsOf(rest, objective.values, { index: sequence(left.length).filter((row) => left[row] > 0) });
+    return targetOf({
+      ...objective,
+      logDensity: add(logLikelihoodOf(rest, rows), isLikelihood ? 0 : objective.logPrior()),
+    });
+  };
+}
+
+/** The new maximum's position, or nothing if there is then no maximum. */
+export function refitter(maximum: Maximum, subjects: Subjects): (subject: number) => Float64Array | undefined {
+  const { likelihood } = maximum.model;
+  const without = (likelihood && !likelihood.pointwise ? coupledRows : independentRows)(maximum, subjects);
+  return (subject) => {
+    const density = without(subject);
+    const from = evaluate(density, maximum.position.slice());
+    const summit = from && findMode(density, from, coordinateScales(density, from), density.dimension, ACCURACY);
+    return summit?.converged ? summit.point.position : undefined;
+  };
+}

@@ -1,0 +1,117 @@
+// Which subjects drive a fit: by deleting each, by perturbing each a little, and by reweighting the draws.
+import { count, InputError } from "../../../base/errors.js";
+import { mean } from "../../../diagnostics/moments.js";
+import { paretoLimit, paretoSmooth } from "../../../diagnostics/psis.js";
+import type { Chart } from "../../../dsl/display.js";
+import { sequence } from "../../../graph/columns.js";
+import { clamp, finiteOrNull } from "../../../math/numbers.js";
+import { subjectsOf } from "../../../model/subjects.js";
+import { evenly } from "../../../predict/fitted/bins.js";
+import { pointwise } from "../../../predict/pointwise/terms.js";
+import { someDraws } from "../../../predict/predictive.js";
+import type { Gallery, InfluenceMeasure } from "../types.js";
+import { type Context, NoMeaning, type RowValues } from "./context.js";
+import { byValue, classicalInfluence, type Measured, onRows } from "./curvature.js";
+import { takenFrom } from "./deletion.js";
+
+const [LISTED, RANKS_DRAWN, MOST_DOTS] = [5, 40, 2000];
+const [MOST_DRAWS, LEAST_DRAWS, DRAW_WORK] = [20000, 400, 4e7];
+const MOST_SLOWLY = 300;
+const TOO_LONG =
+  "For so many subjects, the divergence of the posterior without each would take too long under this likelihood.";
+/** Below this the ratios vary too little to have a heavy tail. */
+const SMALL_KL = 0.05;
+
+/** The divergence of the posterior without a subject from the whole one, KL = E l - log CPO. */
+function divergences({ model, draws, note }: Context, size: number): Float64Array {
+  // These likelihoods are computed whole without each subject.
+  const isSlow =
+    model.description.likelihood?.part === "cox" &&
+    (model.description.likelihood.args.baseline ?? model.bench.regressions[0].timed) !== undefined;
+  if (isSlow && size > MOST_SLOWLY) throw new NoMeaning(TOO_LONG);
+  const some = someDraws(draws, clamp(DRAW_WORK / (isSlow ? 4 * size ** 2 : size), LEAST_DRAWS, MOST_DRAWS));
+  const values = new Float64Array(size);
+  let doubtful = 0;
+  try {
+    for (const { subject, weight, logLikelihood } of pointwise(model, some)) {
+      const centre = mean(logLikelihood);
+      const ratios = logLikelihood.map((value) => takenFrom(weight) * (centre - value));
+      values[subject] = Math.log(mean(ratios.map(Math.exp)));
+      if (values[subject] > SMALL_KL && paretoSmooth(ratios).k > paretoLimit(ratios.length)) doubtful++;
+    }
+  } catch (error) {
+    if (error instanceof InputError) throw new NoMeaning(TOO_LONG);
+    throw error;
+  }
+  if (doubtful > 0)
+    note(
+      `For ${count(doubtful, "subject")} the draws cannot stand for the posterior without them, so the divergence is probably larger than shown.`,
+    );
+  return values;
+}
+
+const TITLES: Record<string, string> = {
+  kl: "Divergence of the posterior",
+  cook: "Cook's distance",
+  likelihoodDistance: "Likelihood distance",
+  weight: "Curvature in case weight",
+  time: "Curvature in time",
+  covariate: "Curvature in",
+};
+export const influenceTitle = ({ measure, column }: Pick<InfluenceMeasure, "measure" | "column">) =>
+  column === undefined ? TITLES[measure] : `${TITLES[measure]} ${column}`;
+
+function chartOf(title: string, values: Float64Array, patientLevel: boolean): Chart {
+  const ranked = [...byValue(values)].filter((row) => values[row] < Infinity);
+  const rows = [...ranked.slice(0, RANKS_DRAWN), ...(patientLevel ? evenly(ranked.slice(RANKS_DRAWN), MOST_DOTS) : [])];
+  const points = rows.map((row, rank) =>
+    patientLevel ? { x: row + 1, y: values[row], label: `row ${row + 1}` } : { x: rank + 1, y: values[row] },
+  );
+  return { title, xLabel: patientLevel ? "Row" : "Rank", yLabel: "", points, reference: { intercept: 0, slope: 0 } };
+}
+
+/** `attempt` runs a part that may have no meaning by itself. */
+export function influenceChecks(context: Context, attempt: <Result>(part: () => Result) => Result | undefined) {
+  const { modelFrame } = context.model;
+  const subjects = subjectsOf(modelFrame);
+  const { rowCount } = modelFrame.table;
+  const clusters = modelFrame.outcome?.clusters;
+  const named = clusters?.name === undefined ? undefined : clusters;
+  if (clusters)
+    context.note("Distances are in the sandwich's standard errors, and there is no divergence of the posterior.");
+  const kl = clusters
+    ? undefined
+    : attempt(() => onRows(divergences(context, subjects.weights.length), subjects, sequence(rowCount), rowCount));
+  const { measured = [], changes = [] } = attempt(() => classicalInfluence(context)) ?? {};
+  const all: Measured[] = [...(kl ? [{ measure: "kl", values: kl }] : []), ...measured];
+  const keyOf = ({ measure, column }: Measured) => column ?? measure;
+  const gallery: Gallery = {
+    check: "influence",
+    title: `The most influential ${named ? "clusters" : "subjects"}`,
+    guide: `Look for a few that stand well above the rest. ${context.patientLevel ? "Rows are counted among those used." : "They are ranked, and not named: the command's own output has their rows."}`,
+    charts: all.flatMap((each) => [
+      chartOf(influenceTitle(each), each.values, context.patientLevel),
+      ...(each.direction && each.column === undefined
+        ? [chartOf(`Direction of most curvature in ${each.measure}`, each.direction, context.patientLevel)]
+        : []),
+    ]),
+  };
+  const rows: RowValues = all.flatMap((each): RowValues =>
+    each.direction
+      ? [
+          [`curvature[${keyOf(each)}]`, each.values],
+          [`direction[${keyOf(each)}]`, each.direction],
+        ]
+      : [[each.measure, each.values]],
+  );
+  const summary = all.map(({ measure, column, maxCurvature, flagged, values }): InfluenceMeasure => ({
+    measure,
+    ...(column !== undefined && { column }),
+    largest: Array.from(byValue(values).subarray(0, LISTED), (row) => ({
+      ...(named ? { cluster: named.labels[named.codes[row]] } : { row: row + 1 }),
+      value: finiteOrNull(values[row]),
+    })),
+    ...(maxCurvature !== undefined && { maxCurvature, flagged }),
+  }));
+  return { summary, rows: [...rows, ...changes], galleries: [gallery] };
+}

@@ -1,0 +1,113 @@
+// Sensitivity to the prior and to the likelihood, by raising each to a power and reweighting the draws (Kallioinen,
+// Paananen, Bürkner and Vehtari 2024).
+import { list } from "../../../base/errors.js";
+import { mean } from "../../../diagnostics/moments.js";
+import { paretoLimit, paretoSmooth } from "../../../diagnostics/psis.js";
+import type { Frame } from "../../../dsl/parameters.js";
+import { add, div, exp } from "../../../graph/arithmetic.js";
+import { broadcast, gather, pickRows, sequence, sum } from "../../../graph/columns.js";
+import type { Node } from "../../../graph/node.js";
+import { asUnadjusted } from "../../../inference/sandwich.js";
+import { dot } from "../../../math/linear-algebra.js";
+import { shiftOf, viewOf } from "../../../model/coordinates/transform.js";
+import { stepBlocks } from "../../../model/covariates.js";
+import { integratedLikelihood } from "../../../model/latents/objective.js";
+import { LINKS } from "../../../model/links.js";
+import { keysOf, type PriorBlock } from "../../../model/priors/assign.js";
+import { columnTerms, parameterFrame, rowsOf } from "../../../model/rows.js";
+import { overDraws } from "../../../predict/draws/evaluate.js";
+import { valuesFromDraw } from "../../../predict/draws/values.js";
+import { accuratelyIntegrated } from "../../../predict/pointwise/quadrature.js";
+import type { PriorSensitivity } from "../types.js";
+import { type Context, NoMeaning } from "./context.js";
+
+const NEAR_ONE = 1.01;
+/** The paper's limit: for a normal posterior, a move of 0.3 SD as the power doubles. */
+export const SENSITIVE = 0.05;
+
+/** The density as it was written, with no Jacobian. */
+function logPriorOf(priorBlock: PriorBlock, frame: Frame): Node {
+  const { block, distribution, positions } = priorBlock;
+  const link = LINKS[block.domain].apply(frame.of(block));
+  const isStandard = distribution.view?.atMean === true || distribution.view?.perSd === true;
+  const standard = isStandard ? div(add(link, shiftOf(block, frame)), exp(block.logStretch?.(frame) ?? 0)) : link;
+  const seen = viewOf(priorBlock).fromLink(broadcast(gather(standard, positions), positions.length));
+  return sum(distribution.logDensity(seen, frame), positions.length);
+}
+
+/** The cumulative Jensen-Shannon distance between equal weights and `weights`, on rising values, from 0 to 1. */
+function distanceOf(values: Float64Array, weights: Float64Array): number {
+  let [tilted, divergence, bound] = [0, 0, 0];
+  for (let k = 0; k + 1 < values.length; k++) {
+    const [plain, gap] = [(k + 1) / values.length, values[k + 1] - values[k]];
+    tilted += weights[k];
+    const middle = (plain + tilted) / 2;
+    divergence += gap * (plain * Math.log2(plain / middle) + (tilted * Math.log2(tilted / middle) || 0));
+    bound += gap * (plain + tilted);
+  }
+  return bound > 0 ? Math.sqrt(Math.max(0, divergence) / bound) : 0;
+}
+
+/** The distance's slope in the log of the power. The distance looks most at the lower tail, so both signs are tried. */
+function sensitivityOf(values: Float64Array, order: Int32Array, tilts: readonly Float64Array[]): number {
+  const sorted = pickRows(values, order);
+  const mirrored = sorted.map((value) => -value).reverse();
+  const distances = tilts.map((tilt) => {
+    const weights = pickRows(tilt, order);
+    return Math.max(distanceOf(sorted, weights), distanceOf(mirrored, weights.toReversed()));
+  });
+  return mean(distances) / Math.log2(NEAR_ONE);
+}
+
+export function powerScaling({ model, draws, note }: Context, names: readonly string[]): PriorSensitivity[] {
+  // Scaling a prior whose spread is itself unknown would scale that hyperparameter's prior twice.
+  const isScaled = ({ block, distribution, chained, improper }: PriorBlock) =>
+    !stepBlocks(model).includes(block) && distribution.known && !chained && !improper;
+  const held = model.priors.filter((priorBlock) => !isScaled(priorBlock) && !priorBlock.improper).flatMap(keysOf);
+  const scaled = model.priors.filter(isScaled);
+  if (scaled.length === 0) throw new NoMeaning("No prior here changes when it is raised to a power: they are flat.");
+  if (held.length > 0)
+    note(
+      `The hierarchical prior on ${list([...new Set(held)])} is not scaled, but any priors on its own parameters are.`,
+    );
+
+  if (model.historical?.pooled) note("The power prior is not scaled. To see what it does, sweep its power.");
+
+  const marginal = accuratelyIntegrated(model, draws);
+  if (typeof marginal === "string" && model.bench.latents.some(({ isSaved }) => !isSaved))
+    throw new NoMeaning(`The latents were not saved, and cannot be integrated out, since ${marginal}.`);
+  if (typeof marginal === "string")
+    note("The likelihood that is scaled is given the groups' effects, which makes the sensitivity to it rough.");
+
+  const values = valuesFromDraw(model, draws);
+  const [frame, rows] = [parameterFrame(model, values), rowsOf(model, asUnadjusted(model)(values))];
+  const size = draws.chains * draws.iterations;
+  const [logPrior, logLikelihood] = [new Float64Array(size), new Float64Array(size)];
+  const totals = [
+    add(...scaled.map((priorBlock) => logPriorOf(priorBlock, frame))),
+    typeof marginal !== "string" && marginal.integration
+      ? integratedLikelihood(marginal, values, marginal.integration).logLikelihood
+      : add(model.likelihood?.logLikelihood(rows) ?? 0, sum(columnTerms(model, rows))),
+  ];
+  overDraws(draws, totals, (found, draw) => ([logPrior[draw], logLikelihood[draw]] = [found[0][0], found[1][0]]));
+  if (!logPrior.every(Number.isFinite) || !logLikelihood.every(Number.isFinite))
+    throw new NoMeaning("Under some draws a parameter is too large or too small to compute with.");
+  if (model.observed.some(({ gaps }) => gaps.length > 0))
+    note("The likelihood that is scaled holds the imputed values, which makes the sensitivity to it rough.");
+
+  const tilt = (logs: Float64Array, power: number) => paretoSmooth(logs.map((value) => (power - 1) * value));
+  const near = (logs: Float64Array) => [1 / NEAR_ONE, NEAR_ONE].map((power) => tilt(logs, power).weights);
+  const [byPrior, byLikelihood] = [near(logPrior), near(logLikelihood)];
+  const far = [0.5, 2].map((power) => tilt(logPrior, power));
+  return names.flatMap((name) => {
+    const column = draws.columns[draws.names.indexOf(name)];
+    if (!column.every(Number.isFinite)) return [];
+    const order = sequence(size).sort((a, b) => column[a] - column[b]);
+    const [prior, likelihood] = [byPrior, byLikelihood].map((tilts) => sensitivityOf(column, order, tilts));
+    const [meanWeaker, meanStronger] = far.map(({ weights, k }) =>
+      k > paretoLimit(size) ? null : dot(weights, column),
+    );
+    const diagnosis = prior < SENSITIVE ? "none" : likelihood < SENSITIVE ? "weak likelihood" : "conflict";
+    return { name, prior, likelihood, diagnosis, mean: mean(column), meanWeaker, meanStronger } as const;
+  });
+}

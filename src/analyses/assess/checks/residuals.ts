@@ -1,0 +1,149 @@
+// Residuals of each row. All come from the cumulative hazard that the row used up, which is Exp(1) if the model is right.
+import normalQuantile from "@stdlib/stats/base/dists/normal/quantile/lib/index.js";
+import { logSurvivalAt } from "../../../../models/lifetime.js";
+import { windowsOf } from "../../../data/outcome/response.js";
+import type { BoundLifetime } from "../../../dsl/lifetime.js";
+import type { BoundLikelihood } from "../../../dsl/likelihood.js";
+import type { FittedRows, Values } from "../../../dsl/parameters.js";
+import { add, div, sub } from "../../../graph/arithmetic.js";
+import { assemble, broadcast, gather, pickRows, sequence } from "../../../graph/columns.js";
+import { derivative } from "../../../graph/derivative.js";
+import { data, type Node } from "../../../graph/node.js";
+import { variable } from "../../../graph/tangent.js";
+import { addScaled } from "../../../math/linear-algebra.js";
+import { clamp } from "../../../math/numbers.js";
+import type { Random } from "../../../math/random.js";
+import type { BoundModel } from "../../../model/bound-model.js";
+import { rowsOf } from "../../../model/rows.js";
+import { overDraws } from "../../../predict/draws/evaluate.js";
+import { valuesFromDraw } from "../../../predict/draws/values.js";
+import { someDraws } from "../../../predict/predictive.js";
+import { type Context, NoMeaning } from "./context.js";
+import { maximumOf, ofPosition } from "./maximum.js";
+
+/** The cumulative hazard from entry to the event lies in (lower, upper]. With no event, `upper` is infinite. */
+export interface Used {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface Residuals extends Used {
+  readonly coxSnell: Float64Array;
+  readonly martingale: Float64Array;
+  readonly deviance: Float64Array;
+  readonly quantile: Float64Array;
+}
+
+const [MOST_DRAWS, LEAST_DRAWS, WORK] = [4000, 400, 5e7];
+
+/** At each row's own time. An infinite one gives the limit. */
+function cumulativeHazard(lifetime: BoundLifetime, fitted: FittedRows, times: Float64Array): Node {
+  const rowsWhere = (test: (time: number) => boolean) => sequence(times.length).filter((row) => test(times[row]));
+  const [finite, never] = [rowsWhere((time) => time > 0 && time < Infinity), rowsWhere((time) => time === Infinity)];
+  const pieces = [
+    finite.length > 0 && {
+      positions: finite,
+      value: logSurvivalAt(lifetime, data(pickRows(times, finite)), fitted.frame(finite)),
+    },
+    never.length > 0 && { positions: never, value: lifetime.limit?.(fitted.frame(never)) ?? -Infinity },
+  ];
+  return sub(
+    0,
+    assemble(
+      pieces.filter((piece) => piece !== false),
+      times.length,
+    ),
+  );
+}
+
+/**
+ * A Cox likelihood's slope in a row's own score is that row's events less their expected number, whatever the rule for
+ * ties or the prior on the baseline.
+ */
+function expectedEvents(likelihood: BoundLikelihood, fitted: FittedRows): Node {
+  const { event, weights } = fitted.followUp;
+  const shift = variable(data(new Float64Array(event.length)));
+  const frame: FittedRows["frame"] = (rows) => {
+    const own = fitted.frame(rows);
+    return { ...own, centred: (regression) => add(own.centred(regression), gather(shift, rows)) };
+  };
+  const slope = derivative(likelihood.logLikelihood({ ...fitted, frame }), shift);
+  return sub(data(Float64Array.from(event)), div(slope, weights ? data(weights) : 1));
+}
+
+/** The two ends. Where a row has no event, its upper end is of no use. */
+function ends(model: BoundModel, likelihood: BoundLikelihood, values: Values): Node[] {
+  const fitted = rowsOf(model, values);
+  const { lifetime } = likelihood;
+  const { entry, event } = fitted.followUp;
+  if (!lifetime) return new Array<Node>(2).fill(broadcast(expectedEvents(likelihood, fitted), event.length));
+  const { lower, upper } = windowsOf(fitted.followUp, lifetime.discrete);
+  const before = entry ? cumulativeHazard(lifetime, fitted, entry) : 0;
+  const inside = upper.map((time, i) => (time < Infinity && time > lower[i] ? time : 0));
+  return [lower, inside].map((times) =>
+    broadcast(sub(cumulativeHazard(lifetime, fitted, times), before), event.length),
+  );
+}
+
+function averagedEnds({ model, draws, mle, note }: Context, likelihood: BoundLikelihood): Float64Array[] {
+  if (mle) {
+    if (model.observed.some(({ gaps }) => gaps.length > 0))
+      throw new NoMeaning(
+        "Rows with missing covariates have no residuals at the maximum likelihood fit. Leave out --mle.",
+      );
+    const { objective, position, isLikelihood } = maximumOf(model);
+    note(
+      isLikelihood
+        ? "The residuals are those of the maximum likelihood fit."
+        : "The likelihood has no maximum, so the residuals are those of the posterior mode.",
+    );
+    return ends(model, likelihood, objective.values).map((end) => ofPosition(end)(position));
+  }
+  const { rowCount } = model.modelFrame.table;
+  const some = someDraws(draws, clamp(WORK / rowCount, LEAST_DRAWS, MOST_DRAWS));
+  const means = [0, 1].map(() => new Float64Array(rowCount));
+  overDraws(some, ends(model, likelihood, valuesFromDraw(model, draws)), (found) =>
+    means.forEach((mean, k) => addScaled(mean, 1 / (some.chains * some.iterations), found[k])),
+  );
+  note("The residuals come from the posterior mean of each row's cumulative hazard.");
+  return means;
+}
+
+/** The normal score of a cumulative hazard drawn from Exp(1) within the row's ends (Dunn and Smyth 1996). */
+export function quantileResidual({ lower, upper }: Used, row: number, random: Random): number {
+  const used = lower[row] - Math.log1p(random.uniform() * Math.expm1(lower[row] - upper[row]));
+  const tail = Math.max(Number.MIN_VALUE, used < Math.LN2 ? -Math.expm1(-used) : Math.exp(-used));
+  return (used < Math.LN2 ? 1 : -1) * normalQuantile(tail, 0, 1);
+}
+
+export function residualsOf(context: Context): Residuals {
+  const { likelihood, modelFrame } = context.model;
+  if (!likelihood || !modelFrame.outcome) throw new NoMeaning("The model has no time to event.");
+  const windows = windowsOf({ ...modelFrame.outcome, weights: undefined }, likelihood.lifetime?.discrete);
+  const [first, second] = averagedEnds(context, likelihood);
+  // Rounding can leave a difference of equal hazards just below 0.
+  const lower = first.map((value) => Math.max(0, value));
+  const upper = second.map((value, i) =>
+    windows.upper[i] === Infinity
+      ? Infinity
+      : windows.lower[i] < windows.upper[i]
+        ? Math.max(value, lower[i])
+        : lower[i],
+  );
+  if (lower.some((value, i) => !Number.isFinite(value) || Number.isNaN(upper[i])))
+    throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
+  const { event } = modelFrame.outcome;
+  // For an event in an interval it is the mean within the interval (Farrington 2000).
+  const coxSnell = lower.map((start, i) => {
+    const width = upper[i] - start;
+    return event[i] === 0 || width === 0 ? start : start + 1 - (width < Infinity ? width / Math.expm1(width) : 0);
+  });
+  const martingale = coxSnell.map((value, i) => event[i] - value);
+  const deviance = martingale.map((value, i) => {
+    const isExact = windows.lower[i] === windows.upper[i] && event[i] === 1;
+    const loss = isExact ? -value - Math.log(lower[i]) : lower[i] - Math.log(-Math.expm1(lower[i] - upper[i]));
+    return Math.sign(value) * Math.sqrt(2 * Math.max(0, loss));
+  });
+  const quantile = lower.map((_, i) => quantileResidual({ lower, upper }, i, context.random));
+  return { lower, upper, coxSnell, martingale, deviance, quantile };
+}

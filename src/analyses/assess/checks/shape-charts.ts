@@ -1,0 +1,154 @@
+// The shape of the hazard in the data, beside the model's: log cumulative hazards, smoothed hazards and time on test.
+import { kaplanMeier, numbersAtRisk, type Steps } from "../../../data/estimators/kaplan-meier.js";
+import { turnbull } from "../../../data/estimators/turnbull.js";
+import type { FollowUp } from "../../../data/outcome/response.js";
+import type { Chart, ChartLine } from "../../../dsl/display.js";
+import { countBelow, orderByTime } from "../../../math/order.js";
+import { followUpOf } from "../../../model/bind-part.js";
+import { timeLabel } from "../../../model/covariates.js";
+import { averageSurvival } from "../../../predict/fitted/average-survival.js";
+import { evenly } from "../../../predict/fitted/bins.js";
+import { bandOf, type CurvePanel, curvePanels } from "../../../predict/fitted/curves.js";
+import { groupingsOf } from "../../../predict/fitted/groupings.js";
+import { rowsToFirstEvent } from "../../../predict/paths.js";
+import { someDraws } from "../../../predict/predictive.js";
+import type { Gallery } from "../types.js";
+import { type Context, NoMeaning } from "./context.js";
+
+const [CELLS, LEAST_AT_RISK, DRAWS] = [60, 10, 400];
+/** Turnbull's iteration leaves a trace of mass where there should be none. */
+const TRACE = 1e-6;
+
+function logCumulativeChart({ title, groups }: CurvePanel, xLabel: string): Chart {
+  const hazardOf = (survival: number) => (survival > TRACE && survival < 1 - TRACE ? -Math.log(survival) : NaN);
+  const series = groups.map(({ label, fitted, observed }) => {
+    const y = observed.survival.map((value, k) => (observed.times[k] > 0 ? hazardOf(value) : NaN));
+    const seen = observed.times.filter((_, k) => y[k] > 0);
+    const within = (values: readonly number[]) =>
+      values.map((value, k) =>
+        fitted.times[k] >= seen[0] && fitted.times[k] <= seen[seen.length - 1] ? hazardOf(value) : NaN,
+      );
+    const band = { ...fitted, median: within(fitted.median), lower: within(fitted.upper), upper: within(fitted.lower) };
+    return { label, band, observed: { x: observed.times, y, stepped: true } };
+  });
+  return { title, xLabel, yLabel: "Cumulative hazard", logX: true, logY: true, series };
+}
+
+/**
+ * The Epanechnikov average of the hazards in equal cells, given the cumulative hazard at their edges. Cells with too
+ * few at risk are NaN and take no part, so the ends need no other correction for their missing side.
+ */
+export function smoothHazard(cumulative: readonly number[], width: number, reach: number): number[] {
+  const rates = cumulative.slice(1).map((value, k) => (value - cumulative[k]) / width);
+  return rates.map((own, k) => {
+    let [total, mass] = [0, 0];
+    rates.forEach((rate, j) => {
+      const weight = Number.isFinite(rate) ? Math.max(0, 1 - ((j - k) / reach) ** 2) : 0;
+      if (weight > 0) [total, mass] = [total + weight * rate, mass + weight];
+    });
+    return Number.isFinite(own) ? total / mass : NaN;
+  });
+}
+
+function smoothedCharts({ model, draws, seed }: Context, followUp: FollowUp): Chart[] {
+  const all = rowsToFirstEvent(followUp);
+  const ordered = orderByTime(all, followUp.time);
+  const ends = Array.from(ordered, (row) => followUp.time[row]);
+  const last = ends[numbersAtRisk(followUp, all, ends).findLastIndex((atRisk) => atRisk >= LEAST_AT_RISK)];
+  if (!(last > 0)) return [];
+  // Whole periods go in whole cells, or some cells would hold none.
+  const width = model.likelihood?.lifetime?.discrete ? Math.ceil(last / CELLS) : last / CELLS;
+  const edges = Array.from({ length: Math.floor(last / width + 1e-9) + 1 }, (_, k) => k * width);
+  const middles = edges.slice(1).map((edge) => edge - width / 2);
+  const groupings = groupingsOf(model);
+  const { values } = averageSurvival(model, someDraws(draws, DRAWS), groupings, edges, seed);
+  const heldAt = ({ times, survival }: Steps, time: number) =>
+    survival[Math.max(0, countBelow(times, time * (1 + 1e-12)) - 1)];
+  return groupings.map(({ title, labels, codes }, g) => ({
+    title,
+    xLabel: timeLabel(model),
+    yLabel: "Hazard",
+    reference: { intercept: 0, slope: 0 },
+    series: labels.map((label, group) => {
+      const rows = all.filter((row) => codes[row] === group);
+      if (rows.length === 0) return { label };
+      const steps = (followUp.window ? turnbull : kaplanMeier)(followUp, rows);
+      const isSeen = numbersAtRisk(followUp, rows, edges).map(
+        (atRisk, k) => atRisk >= LEAST_AT_RISK && heldAt(steps, edges[k]) > TRACE,
+      );
+      const events = rows.reduce((total, row) => total + followUp.event[row] * (followUp.weights?.[row] ?? 1), 1);
+      // The bandwidth shrinks at the rate that is best for a smooth hazard.
+      const reach = Math.max(1.5, 0.6 * isSeen.filter(Boolean).length * events ** -0.2);
+      const smooth = (survivalAt: (k: number) => number) =>
+        smoothHazard(
+          edges.map((_, k) => (isSeen[k] ? -Math.log(survivalAt(k)) : NaN)),
+          width,
+          reach,
+        );
+      const curves = Array.from(values[g][group][0], (_, draw) => smooth((k) => values[g][group][k][draw]));
+      const byTime = middles.map((_, k) => Float64Array.from(curves, (curve) => curve[k]));
+      return {
+        label,
+        band: bandOf(middles, byTime, false),
+        observed: { x: middles, y: smooth((k) => (k > 0 ? heldAt(steps, edges[k]) : 1)) },
+      };
+    }),
+  }));
+}
+
+/** Barlow and Campo's (1975) plot: the share of all the time at risk that has passed, against the share of events. */
+export function timeOnTest(followUp: FollowUp): ChartLine {
+  const { time, event, entry, weights } = followUp;
+  const changes = Array.from(time, (at, row) => [
+    { at: entry?.[row] ?? 0, joins: weights?.[row] ?? 1, events: 0 },
+    { at, joins: -(weights?.[row] ?? 1), events: event[row] * (weights?.[row] ?? 1) },
+  ]).flat();
+  const [x, y] = [[0], [0]];
+  let [now, atRisk, exposure] = [0, 0, 0];
+  for (const { at, joins, events } of changes.sort((a, b) => a.at - b.at)) {
+    exposure += atRisk * (at - now);
+    [now, atRisk] = [at, atRisk + joins];
+    if (events === 0) continue;
+    x.push(x[x.length - 1] + events);
+    y.push(exposure);
+  }
+  const shares = (values: number[]) => evenly(values, 100).map((value) => value / values[values.length - 1]);
+  return { x: shares(x), y: shares(y) };
+}
+
+export function shapeGalleries(context: Context): Gallery[] {
+  const { model, draws, seed, skip } = context;
+  if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
+  const followUp = followUpOf(model.bench);
+  const panels = curvePanels(model, someDraws(draws, DRAWS), seed);
+  if (panels.length === 0)
+    throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
+  const source = followUp.window ? "Turnbull's estimate" : "the Kaplan-Meier estimate";
+  const legend = `Thin lines are from ${source}. Thick lines and bands are the model's posterior median and 95% interval, over the same subjects.`;
+  const smoothed = smoothedCharts(context, followUp);
+  if (smoothed.length === 0) skip(`A smoothed hazard needs ${LEAST_AT_RISK} subjects at risk.`);
+  if (followUp.window) skip("Total time on test needs exact times.");
+  const onTest = { title: "All subjects", xLabel: "Share of the events", yLabel: "Share of the time at risk" };
+  return [
+    {
+      check: "plots",
+      title: "Log cumulative hazards",
+      guide: `Proportional hazards give parallel curves, and a Weibull lifetime gives straight ones. ${legend}`,
+      charts: panels.map((panel) => logCumulativeChart(panel, timeLabel(model))),
+    },
+    {
+      check: "plots",
+      title: "Smoothed hazards",
+      guide: `The data and the model pass through the same kernel, while at least ${LEAST_AT_RISK} are at risk. The thin lines have sampling error of their own, so they need not stay within the bands.`,
+      charts: smoothed,
+    },
+    {
+      check: "plots",
+      title: "Total time on test",
+      guide: "A constant hazard follows the diagonal. A rising one arches above it, and a falling one sags below.",
+      charts: followUp.window
+        ? []
+        : [{ ...onTest, series: [{ observed: timeOnTest(followUp) }], reference: { intercept: 0, slope: 1 } }],
+    },
+  ];
+}

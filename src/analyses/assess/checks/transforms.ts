@@ -1,0 +1,60 @@
+// The functions of time along which a hazard ratio may be tested for a trend.
+import { kaplanMeier } from "../../../data/estimators/kaplan-meier.js";
+import type { FollowUp } from "../../../data/outcome/response.js";
+import { sequence } from "../../../graph/columns.js";
+import { countBelow, orderByTime } from "../../../math/order.js";
+import type { TimeTransform } from "../types.js";
+
+type OfTime = (time: number) => number;
+
+/** The pooled Kaplan-Meier estimate just before a time. */
+function survivalBefore(followUp: FollowUp): OfTime {
+  const { times, survival } = kaplanMeier(followUp, sequence(followUp.time.length));
+  return (time) => survival[Math.max(0, countBelow(times, time) - 1)];
+}
+
+/** The weight of the rows that end before a time, and `share` of the weight of those that end at it. */
+function ranks({ time, weights }: FollowUp, counts: (row: number) => boolean, share: number): OfTime {
+  const order = orderByTime(sequence(time.length).filter(counts), time);
+  const found = new Map<number, { before: number; tied: number }>();
+  let before = 0;
+  for (const row of order) {
+    const entry = found.get(time[row]) ?? { before, tied: 0 };
+    found.set(time[row], entry);
+    entry.tied += weights?.[row] ?? 1;
+    before += weights?.[row] ?? 1;
+  }
+  return (at) => (found.get(at)?.before ?? NaN) + share * (found.get(at)?.tied ?? NaN);
+}
+
+const ofSurvival = (transform: (survival: number) => number) => (followUp: FollowUp) => {
+  const survival = survivalBefore(followUp);
+  return (time: number) => transform(survival(time));
+};
+
+const TRANSFORMS: Record<TimeTransform, (followUp: FollowUp) => OfTime> = {
+  km: ofSurvival((survival) => 1 - survival),
+  // As in R's cox.zph, censored times are ranked too.
+  rank: (followUp) => ranks(followUp, () => true, 0.5),
+  identity: () => (time) => time,
+  log: () => Math.log,
+  events: (followUp) => ranks(followUp, (row) => followUp.event[row] === 1, 0),
+  hump: ofSurvival((survival) => survival * (1 - survival)),
+  loglog: ofSurvival((survival) => Math.log(-Math.log(survival))),
+};
+
+export const TRANSFORM_NAMES = Object.keys(TRANSFORMS) as TimeTransform[];
+
+/** At event times. Where a logarithm is infinite, the nearest finite value stands for it. */
+export function transformed(name: TimeTransform, followUp: FollowUp, times: readonly number[]): Float64Array {
+  const values = Float64Array.from(times, TRANSFORMS[name](followUp));
+  const finite = values.filter(Number.isFinite).sort();
+  return values.map((value) => (Number.isFinite(value) ? value : (finite.at(value < 0 ? 0 : -1) ?? 0)));
+}
+
+export function lessMean(values: Float64Array, weights: readonly number[]): Float64Array {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  // Measured from the first, a constant is left as exactly 0.
+  const shift = values.reduce((sum, value, k) => sum + weights[k] * (value - values[0]), 0) / total;
+  return values.map((value) => value - values[0] - shift);
+}

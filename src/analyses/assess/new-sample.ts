@@ -1,0 +1,63 @@
+// Rows that a model was not fitted to, with their outcomes, on which its predictions are judged.
+import { count, InputError } from "../../base/errors.js";
+import { prepareModelFrame } from "../../data/outcome/model-frame.js";
+import type { ModelFrame } from "../../data/outcome/response.js";
+import type { TableSource } from "../../data/source.js";
+import { hasGaps, isMissing, selectRows } from "../../data/table.js";
+import { sequence } from "../../graph/columns.js";
+import type { RunRecord } from "../../inference/record.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { outcomeRequest } from "../../model/requirements.js";
+import { loadNewRows } from "../../node/commands/horizon.js";
+import { namedForModel } from "../../node/files/tables.js";
+
+/** `filter` replaces the model's own `where`. */
+export async function loadValidationFrame(
+  model: BoundModel,
+  record: RunRecord,
+  data: TableSource,
+  filter?: string,
+): Promise<ModelFrame> {
+  const { description, reads, modelFrame: fitted, observed } = model;
+  if (!description.outcome)
+    throw new InputError("the option newData", "the model has no time to event to predict.", "Leave it out.");
+  const file = { file: record.data.source, ...record.data.reading };
+  const table = namedForModel(await loadNewRows(file, data, reads), description);
+  const text = filter ?? description.where;
+  const label =
+    filter === undefined ? "the model's where, which --where can replace for the new rows" : "the option where";
+  const where = text === undefined ? undefined : { text, place: { label } };
+  // A formula such as is.na(x) makes use of gaps. Any other gap leaves a row with no prediction.
+  const needed = reads.flatMap((name) => {
+    const own = fitted.table.columns.get(name);
+    return own && hasGaps(own) && !observed.some((one) => one.name === name) ? [] : (table.columns.get(name) ?? []);
+  });
+  const request = {
+    outcome: { ...outcomeRequest(description.outcome), inPeriods: model.likelihood?.lifetime?.discrete },
+    weighting: fitted.weighting === "case" ? fitted.weighting : description.outcome.weighting,
+    formulas: [],
+    keep: reads,
+  };
+  const chosen = prepareModelFrame({ ...table, prepared: true }, { ...request, where });
+  const wanted = new Set(chosen.table.lines);
+  const rows = sequence(table.rowCount).filter(
+    (row) => wanted.has(table.lines[row]) && !needed.some((column) => isMissing(column, row)),
+  );
+  const lost = chosen.table.rowCount - rows.length;
+  if (rows.length === 0)
+    throw new InputError(table.source, "every row lacks a covariate.", "Check the columns' names and values.");
+  const modelFrame = lost > 0 ? prepareModelFrame({ ...selectRows(table, rows), prepared: true }, request) : chosen;
+  const causes = model.likelihood?.lifetime?.causes?.map((cause) => cause.label);
+  const unnamed = modelFrame.outcome?.causes?.labels.find((cause) => !causes?.includes(cause));
+  if (unnamed !== undefined)
+    throw new InputError(
+      table.source,
+      `it has the cause ${unnamed}, which the model lacks.`,
+      "Code the causes as in the fitted rows.",
+    );
+  const remarks = [
+    ...chosen.warnings,
+    ...(lost > 0 ? [`Left out ${count(lost, "row")} with a missing covariate.`] : []),
+  ];
+  return { ...modelFrame, warnings: remarks.map((remark) => `New rows: ${remark}`) };
+}

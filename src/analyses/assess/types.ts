@@ -1,0 +1,190 @@
+// What `assess` returns, and what its report shows.
+import type { Chart } from "../../dsl/display.js";
+import type { TextTable } from "../../report/sheet.js";
+
+/** The function of time along which an effect is suspected to change. */
+export type TimeTransform = "km" | "rank" | "identity" | "log" | "events" | "hump" | "loglog";
+
+/** `null` marks what the data cannot say, as when a term has events at only one time. */
+export interface TermTest {
+  readonly term: string;
+  readonly chisq: number | null;
+  readonly df: number;
+  readonly p: number | null;
+}
+
+export interface OtherTest {
+  /** A transform, or `intervals`, `lagged`, `averaged`, `correlation`, `smooth`, `smoothAveraged` or `supremum`. */
+  readonly test: string;
+  /** A term, one of its columns, or `GLOBAL`. */
+  readonly term: string;
+  readonly statistic: number | null;
+  /** `null` unless the statistic is a chi-square. */
+  readonly df: number | null;
+  readonly p: number | null;
+}
+
+/** Observed against expected events, in periods that each end at `to`. */
+export interface BaselineTest extends Omit<TermTest, "term"> {
+  /** Present under competing risks, where each cause's hazard is tested. */
+  readonly cause?: string;
+  readonly periods: readonly { readonly to: number; readonly observed: number; readonly expected: number }[];
+}
+
+export interface PredictiveCheck {
+  readonly term: string;
+  /** The share of replicated data sets whose trend with time is as large as the one observed. */
+  readonly p: number | null;
+  readonly mcse: number | null;
+}
+
+/** An effect that the model lets change with time. */
+export interface TimeEffect {
+  /** The covariate's column. */
+  readonly term: string;
+  /** The largest log hazard ratio over the event times, less the smallest. It is per SD unless the column is 0 or 1. */
+  readonly range: { readonly median: number; readonly lower: number; readonly upper: number };
+  readonly tolerance: number;
+  /** The posterior probability that the range exceeds the tolerance. */
+  readonly pExceeds: number;
+  readonly slopes: readonly {
+    readonly name: string;
+    readonly pPositive: number;
+    /** Against a constant effect, by the Savage-Dickey ratio. It depends on the prior. */
+    readonly bayesFactor: number | null;
+    readonly prior: string;
+  }[];
+}
+
+/** One subject, or in a clustered model one cluster. */
+export interface InfluentialCase {
+  /** Its place, from 1, among the rows used. For a subject with several rows, that of the first. */
+  readonly row?: number;
+  /** Its label, in place of `row`. */
+  readonly cluster?: string;
+  readonly value: number | null;
+}
+
+export interface InfluenceMeasure {
+  /** `cook`, `likelihoodDistance`, `kl`, or a local scheme: `weight`, `time` or `covariate`. */
+  readonly measure: string;
+  /** For the scheme `covariate`, the column that is perturbed. */
+  readonly column?: string;
+  readonly largest: readonly InfluentialCase[];
+  /** For a local scheme: the largest curvature in any direction, and how many cases have twice the mean or more. */
+  readonly maxCurvature?: number;
+  readonly flagged?: number;
+}
+
+export interface PriorSensitivity {
+  readonly name: string;
+  /** How fast the posterior moves as the prior, or the likelihood, is raised to a power near 1. */
+  readonly prior: number;
+  readonly likelihood: number;
+  readonly diagnosis: "none" | "conflict" | "weak likelihood";
+  readonly mean: number;
+  /** The posterior mean with the prior to the power 1/2 and 2. `null` where reweighting the draws is unreliable. */
+  readonly meanWeaker: number | null;
+  readonly meanStronger: number | null;
+}
+
+/** With a 95% interval. */
+export interface Estimate {
+  readonly estimate: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** How well predictions at a horizon fit some rows. A part that those rows cannot give is `null`. */
+export interface Accuracy {
+  /** Present under competing risks, where the prediction is that cause's cumulative incidence. */
+  readonly cause?: string;
+  readonly rows: "fitted" | "new";
+  readonly subjects: number;
+  /** Over all of follow-up. */
+  readonly events: number;
+  readonly horizon: number;
+  /** Harrell's, over all of follow-up, with the numbers of pairs. `tied` pairs have the same prediction. */
+  readonly concordance: Record<"estimate" | "se" | "concordant" | "discordant" | "tied", number> | null;
+  /** `reference` is the score of one risk for everyone, and `scaled` the share of that which the model removes. */
+  readonly brier: (Estimate & { readonly reference: number; readonly scaled: Estimate }) | null;
+  readonly calibration: {
+    /** The risk by the horizon, the mean prediction, and the first over the second. */
+    readonly observed: Estimate;
+    readonly expected: number;
+    readonly ratio: Estimate;
+    /** Of the outcome on the predicted log odds. Below 1, predictions are too extreme. */
+    readonly slope: Estimate | null;
+    readonly groups: readonly { readonly subjects: number; readonly expected: number; readonly observed: Estimate }[];
+  } | null;
+}
+
+export interface Assessment {
+  /** One entry, or one for each competing risk. It is empty where predictions cannot be judged. */
+  readonly accuracy: readonly Accuracy[];
+  /** Grambsch and Therneau's test for each term, then `GLOBAL`. It is empty where the test has no meaning. */
+  readonly proportionalHazards: readonly TermTest[];
+  readonly transform: TimeTransform;
+  readonly otherTests: readonly OtherTest[];
+  /** Grønnesby and Borgan's test of overall fit, by quarters of risk. */
+  readonly riskGroups: Omit<TermTest, "term"> | null;
+  /** Whether the lifetime has the right shape. It is empty for a Cox model, which assumes none. */
+  readonly baseline: readonly BaselineTest[];
+  readonly predictiveChecks: readonly PredictiveCheck[];
+  readonly timeEffects: readonly TimeEffect[];
+  readonly residuals: {
+    readonly observedEvents: number;
+    readonly expectedEvents: number;
+    /** The Kolmogorov-Smirnov test of the randomised quantile residuals against the standard normal. */
+    readonly normality: { readonly distance: number; readonly p: number } | null;
+  } | null;
+  readonly influence: readonly InfluenceMeasure[];
+  readonly priorSensitivity: readonly PriorSensitivity[];
+  /** Each chain's first tenth against its last half, in standard errors. */
+  readonly geweke: readonly { readonly name: string; readonly z: readonly (number | null)[] }[];
+  /** What the checks found, one sentence each. */
+  readonly findings: readonly string[];
+  /** The checks that were not made, and why. `check` is the field that they would have filled, or `plots`. */
+  readonly skipped: readonly Remark[];
+  /** How a check was adapted to this model or these data. */
+  readonly notes: readonly Remark[];
+  readonly seed: number;
+}
+
+export type CheckName =
+  | "proportionalHazards"
+  | "predictiveChecks"
+  | "timeEffects"
+  | "baseline"
+  | "residuals"
+  | "influence"
+  | "priorSensitivity"
+  | "plots"
+  | "accuracy";
+
+export interface Remark {
+  readonly check: CheckName;
+  readonly text: string;
+}
+
+export interface AssessResult extends Assessment {
+  readonly runDirectory: string;
+  /** The HTML file, unless none was asked for. */
+  readonly report?: string;
+  /** Whether the run's chains converged. */
+  readonly converged: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** Charts that are read in one way. */
+export interface Gallery {
+  readonly check: CheckName;
+  readonly title: string;
+  readonly guide: string;
+  readonly charts: readonly Chart[];
+}
+
+/** A table of one check's figures. */
+export interface CheckTable extends TextTable {
+  readonly check: CheckName | "geweke";
+}

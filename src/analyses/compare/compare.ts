@@ -1,0 +1,186 @@
+// Opens the runs that are compared, ranks them, and writes their report.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { count, InputError, list } from "../../base/errors.js";
+import { totalOf } from "../../diagnostics/loo.js";
+import { paretoLimit } from "../../diagnostics/psis.js";
+import { stackingWeights } from "../../diagnostics/stacking.js";
+import { optimizeLoaded } from "../../inference/optimize.js";
+import { summarise } from "../../inference/record.js";
+import { streamSeed } from "../../inference/sampling/stream.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { subjectsOf } from "../../model/subjects.js";
+import type { CompareOptions } from "../../node/commands/compare.js";
+import { FITS } from "../../node/files/folder.js";
+import { checkOutput, writeOutput } from "../../node/files/output.js";
+import { VERSION } from "../../node/files/package.js";
+import { dataSummary } from "../../node/scripts/load.js";
+import { readMany } from "../../node/store/many-folder.js";
+import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
+import { type Clusters, clustersOf } from "../../predict/pointwise/clusters.js";
+import { refuseIncomparable } from "./comparable.js";
+import { criteriaOf } from "./criteria.js";
+import type { ComparedRun } from "./types.js";
+
+/** The variance of a log likelihood that moves by about 1% over the draws. Such ratios can have any shape, to no effect. */
+const NEARLY_CONSTANT = 1e-4;
+const HARMLESS = "That is harmless here, since the likelihood of each is nearly the same under every draw.";
+const HARMFUL =
+  "Its elpd, LPML and WAIC may be too favourable: such a one is outlying, or has a parameter almost to itself.";
+
+const orNull = (value: number) => (Number.isFinite(value) ? value : null);
+
+async function open(run: string, options: CompareOptions) {
+  const saved = openRun(run);
+  refusePriorOnly(saved);
+  const { record, draws, transitions } = saved;
+  const { converged } = summarise(record, run, draws, transitions);
+  return { run, record, draws, converged, seed: streamSeed(record), model: await modelOfRun(saved, options) };
+}
+
+type Opened = Awaited<ReturnType<typeof open>>;
+
+/** AIC and BIC, or why there are none. */
+function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
+  if (model.modelFrame.outcome?.clusters) return "those take the rows to be independent and equally weighted";
+  if (model.likelihood && model.observed.length > 0) return "its likelihood also models the columns in observe";
+  if (model.bench.blocks.some(({ grid }) => grid)) return "a random grid has no maximum";
+  try {
+    const optimum = optimizeLoaded({ model, name: "", data: dataSummary(model), notes: [], warnings: [] }, true);
+    return optimum.converged ? optimum : "its likelihood has no finite maximum that could be found";
+  } catch (error) {
+    if (error instanceof InputError) return "its likelihood cannot be maximised";
+    throw error;
+  }
+}
+
+function judge({ run, record, draws, converged, model }: Opened, clusters: Clusters | undefined) {
+  const unit = clusters ? ("cluster" as const) : ("subject" as const);
+  const { leftOut, paretoK, variances, drawsUsed, pLoo, lpml, waic, dic, pDic } = criteriaOf(model, draws, clusters);
+  const broken = leftOut.findIndex((value) => !Number.isFinite(value));
+  if (broken >= 0) {
+    const cause = `under some of its draws, the log likelihood of ${unit} ${broken + 1} is not finite.`;
+    throw new InputError(
+      run,
+      cause,
+      "If a covariate lies far from 0, write center(x) for it. Otherwise see the run's own warnings.",
+    );
+  }
+  const limit = paretoLimit(drawsUsed);
+  const above = paretoK.filter((k) => k > limit).length;
+  const isHarmless = paretoK.every((k, i) => k <= limit || variances[i] < NEARLY_CONSTANT);
+  const maximum = atMaximum(model);
+  const warnings = [
+    !converged && "It has not converged, so none of its figures can be relied on.",
+    record.propriety.verdict !== "proper" && "It is not established that its posterior exists.",
+    above > 0 &&
+      `${count(above, unit)} ${above > 1 ? "have" : "has"} a Pareto k above ${Number(limit.toFixed(2))}. ${isHarmless ? HARMLESS : HARMFUL}`,
+    drawsUsed < draws.chains * draws.iterations &&
+      `To save time, subjects were left out under ${count(drawsUsed, "evenly spaced draw")} of the run's ${draws.chains * draws.iterations}.`,
+    Number.isNaN(waic) && "It has no WAIC or DIC, since its likelihood depends on each imputed value.",
+    pDic < 0 &&
+      "Its DIC has a negative number of parameters, since the posterior mean fits badly. Do not use that DIC.",
+    typeof maximum === "string" && `It has no AIC or BIC, since ${maximum}.`,
+  ];
+  return {
+    leftOut,
+    figures: {
+      leftOut: unit,
+      ...(clusters && { clusters: { by: clusters.name ?? "", count: clusters.weights.length } }),
+      pLoo,
+      paretoK: { largest: orNull(paretoK.reduce((a, b) => Math.max(a, b))), limit, above },
+      lpml: orNull(lpml),
+      waic: orNull(waic),
+      dic: orNull(dic),
+      aic: typeof maximum === "string" ? null : maximum.aic,
+      bic: typeof maximum === "string" ? null : maximum.bic,
+      converged,
+      warnings: warnings.filter((warning) => warning !== false),
+    },
+  };
+}
+
+/** By default, the groups of any run's shared effects, where the likelihood has a term for each. */
+function clustersToLeaveOut(opened: readonly Opened[], wanted: CompareOptions["leaveOut"]): Clusters | undefined {
+  const models = opened.map(({ model }) => model);
+  const hasTerms = models.every(
+    ({ likelihood, modelFrame }) => !likelihood || likelihood.pointwise || modelFrame.outcome?.clusters,
+  );
+  // One row of a cluster, or a part of a weighted subject, cannot be left out alone.
+  const isRobust = models.some(({ modelFrame }) => modelFrame.outcome?.clusters);
+  const clusters = (wanted !== "subject" || isRobust) && hasTerms ? clustersOf(models) : undefined;
+  if (clusters || wanted !== "cluster") return clusters;
+  const cause = hasTerms
+    ? "these runs have no groups that can be left out whole."
+    : "a partial likelihood has no term for each cluster.";
+  throw new InputError("the option leaveOut", cause, "Leave it out, to judge single subjects.");
+}
+
+/** A model that failed has no folder, and would otherwise drop out of its script's ranking unseen. */
+function absences(parents: readonly string[]): string[] {
+  return parents.flatMap((parent) => {
+    if (!existsSync(join(parent, FITS))) return [];
+    try {
+      const failed = readMany(parent).fits.flatMap(({ name, failure }) => (failure ? name : []));
+      return failed.length > 0 ? `The ranking lacks ${list(failed)}, which could not be fitted.` : [];
+    } catch (error) {
+      if (error instanceof InputError) return `The fits in ${parent} may not all have been made.`;
+      throw error;
+    }
+  });
+}
+
+/** There is a report only if there is an `out`. `parents` are the folders whose every run was asked for. */
+export async function compareRuns(
+  folders: readonly string[],
+  { parents, out: report, ...options }: CompareOptions & { readonly parents: readonly string[] },
+): Promise<ComparedRun[]> {
+  const opened: Opened[] = [];
+  for (const folder of folders) opened.push(await open(folder, options));
+  refuseIncomparable(opened);
+  if (report !== undefined) checkOutput(report, "page", options);
+  const drawing = report === undefined ? undefined : await import("./overlay.js");
+  const split = drawing?.splitOf(opened, options.by);
+
+  const clusters = clustersToLeaveOut(opened, options.leaveOut);
+  const subjects = subjectsOf(opened[0].model.modelFrame).weights;
+  const weights = clusters?.weights ?? subjects;
+  const judged = opened
+    .map((one) => ({ one, ...judge(one, clusters) }))
+    .map((each) => ({ ...each, ...totalOf(each.leftOut, weights) }))
+    .sort((a, b) => b.total - a.total);
+  const stacking = stackingWeights(
+    judged.map(({ leftOut }) => leftOut),
+    weights,
+  );
+  const ranked = judged.map(({ one, leftOut, total, se, figures }, k): ComparedRun => {
+    const difference = totalOf(
+      leftOut.map((value, i) => value - judged[0].leftOut[i]),
+      weights,
+    );
+    return {
+      run: one.run,
+      elpdLoo: total,
+      se: orNull(se),
+      difference: difference.total,
+      seDifference: orNull(difference.se),
+      weight: stacking[k],
+      ...figures,
+      warnings: [...figures.warnings, ...(k === 0 ? absences(parents) : [])],
+    };
+  });
+
+  if (report !== undefined && drawing) {
+    const { renderComparison } = await import("./page.js");
+    const runs = judged.map(({ one }) => one);
+    const html = renderComparison({
+      ranked,
+      subjects: subjects.reduce((a, b) => a + b),
+      overlay: drawing.overlayOf(runs, split, options.horizon),
+      timeUnit: runs.flatMap(({ record }) => record.model.outcome?.unit ?? []).at(0),
+      version: VERSION,
+    });
+    writeOutput(report, "page", html, options);
+  }
+  return ranked;
+}

@@ -1,0 +1,96 @@
+// The criteria by which one fitted model is ranked, in one pass over its subjects.
+import type { Draws } from "../../../samplers/draws.js";
+import { InputError } from "../../base/errors.js";
+import { predictionOf } from "../../diagnostics/loo.js";
+import { mean } from "../../diagnostics/moments.js";
+import { evaluate } from "../../graph/interpreter.js";
+import { data, toNode } from "../../graph/node.js";
+import { unadjustedDraws } from "../../inference/sandwich.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { LINKS } from "../../model/links.js";
+import { subjectsOf } from "../../model/subjects.js";
+import { outcomeLogLikelihood } from "../../predict/draws/evaluate.js";
+import { byCluster, type Clusters, singleSubjects } from "../../predict/pointwise/clusters.js";
+import { affordableDraws, coupledClusters } from "../../predict/pointwise/leave-out.js";
+import { accuratelyIntegrated } from "../../predict/pointwise/quadrature.js";
+import { pointwise } from "../../predict/pointwise/terms.js";
+import { someDraws } from "../../predict/predictive.js";
+
+export interface Criteria {
+  /** For each subject: the log predictive density when it is left out, and the Pareto k of that estimate. */
+  readonly leftOut: Float64Array;
+  readonly paretoK: Float64Array;
+  /** The variance of each one's log likelihood over the draws. */
+  readonly variances: Float64Array;
+  /** Fewer than the run has, for a large Cox model. */
+  readonly drawsUsed: number;
+  readonly pLoo: number;
+  readonly lpml: number;
+  /** WAIC and DIC are NaN where the likelihood depends on values that were imputed, and not summed out. */
+  readonly waic: number;
+  readonly dic: number;
+  readonly pDic: number;
+}
+
+/** One draw: the posterior mean of each parameter on its link scale, with shares rescaled to add up to 1. */
+function meanDraw({ bench }: BoundModel, { names, columns }: Draws): Draws {
+  const centres = columns.map((column, k) => {
+    const link = LINKS[bench.parameters.get(names[k])?.block.domain ?? "real"];
+    return evaluate(link.invert(toNode(mean(evaluate(link.apply(data(column)))))));
+  });
+  for (const { members } of bench.blocks.filter(({ simplex }) => simplex)) {
+    const shares = members.map(({ name }) => centres[names.indexOf(name)]);
+    const total = shares.reduce((sum, [share]) => sum + share, 0);
+    for (const share of shares) share[0] /= total;
+  }
+  return { chains: 1, iterations: 1, names, columns: centres };
+}
+
+/** With a whole cluster left out, its latent is integrated away. With one subject, only a latent of its own is. */
+function withUnits(given: BoundModel, draws: Draws, clusters: Clusters | undefined) {
+  const isOwn = given.bench.latents.some(({ groups }) => groups.by.length === 0);
+  const marginal = clusters || isOwn ? accuratelyIntegrated(given, draws) : given;
+  const whole = typeof marginal === "string" ? given : marginal;
+  const model =
+    clusters || whole.integration?.latent.groups.by.length === 0 ? whole : { ...whole, integration: undefined };
+  const unsaved = model.bench.latents.find((latent) => !latent.isSaved && latent !== model.integration?.latent);
+  if (unsaved) {
+    const cause = `the values of ${unsaved.name} were not saved, and cannot be integrated out here.`;
+    throw new InputError("compare", cause, "Leave out whole clusters, and keep to one latent.");
+  }
+  const units = clusters ?? (model.integration && singleSubjects(model));
+  const whenWhole = model.likelihood?.weightSlopes ? coupledClusters : byCluster;
+  return { model, termsUnder: (some: Draws) => (units ? whenWhole(model, some, units) : pointwise(model, some)) };
+}
+
+/** `clusters` are left out whole, in place of single subjects. */
+export function criteriaOf(given: BoundModel, sampled: Draws, clusters?: Clusters): Criteria {
+  const all = unadjustedDraws(given, sampled);
+  const { model, termsUnder } = withUnits(given, all, clusters);
+  const subjects = subjectsOf(model.modelFrame);
+  const isCoupled = model.likelihood !== undefined && !model.likelihood.pointwise;
+  const draws = isCoupled ? someDraws(all, affordableDraws(model, all, subjects)) : all;
+  const [leftOut, paretoK, variances] = [0, 1, 2].map(() => new Float64Array((clusters ?? subjects).weights.length));
+  const scratch = new Float64Array(draws.chains * draws.iterations);
+  let [pLoo, lpml, waic, average, atMean] = [0, 0, 0, 0, 0];
+  for (const { subject, weight, logLikelihood } of termsUnder(draws)) {
+    const prediction = predictionOf(logLikelihood, Math.min(1, weight), scratch);
+    leftOut[subject] = prediction.leftOut;
+    paretoK[subject] = prediction.k;
+    variances[subject] = prediction.variance;
+    pLoo += weight * (prediction.within - prediction.leftOut);
+    lpml += weight * prediction.ordinate;
+    waic -= 2 * weight * (prediction.within - Math.min(1, weight) * prediction.variance);
+    average += weight * mean(logLikelihood);
+  }
+
+  const found = { leftOut, paretoK, variances, drawsUsed: scratch.length, pLoo, lpml };
+  if (model.observed.some(({ gaps, levels }) => gaps.length > 0 && (isCoupled || clusters !== undefined || !levels)))
+    return { ...found, waic: NaN, dic: NaN, pDic: NaN };
+  // DIC counts the parameters as if the rows were independent.
+  if (model.modelFrame.outcome?.clusters) return { ...found, waic, dic: NaN, pDic: NaN };
+  const centre = meanDraw(model, all);
+  if (isCoupled) [average, atMean] = [all, centre].map((each) => mean(outcomeLogLikelihood(model, each)));
+  else for (const { weight, logLikelihood } of termsUnder(centre)) atMean += weight * logLikelihood[0];
+  return { ...found, waic, dic: 2 * atMean - 4 * average, pDic: 2 * (atMean - average) };
+}

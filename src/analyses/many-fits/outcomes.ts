@@ -1,0 +1,60 @@
+// Gathers what became of each of a script's many fits.
+import { count, InputError, list } from "../../base/errors.js";
+import { locate, type Script } from "../../node/scripts/errors.js";
+import type { Failure, Many, Member } from "./types.js";
+
+export interface Failed {
+  readonly failure: Failure;
+}
+
+export function failureOf(error: unknown, script: Script | undefined): Failed {
+  const located = locate(error, script);
+  if (!(located instanceof Error)) return { failure: { kind: "bug", message: String(located) } };
+  if (located instanceof InputError) return { failure: { kind: "input", message: located.message } };
+  if (located.name === "ImproperPosteriorError") return { failure: { kind: "improper", message: located.message } };
+  return {
+    failure: {
+      kind: "bug",
+      message: `This is a bug in riskset. Please report it.\n${located.stack ?? located.message}`,
+    },
+  };
+}
+
+/** Each text once, after the names of all that it concerns. */
+export function byText(
+  entries: readonly (readonly [name: string, texts: readonly string[]])[],
+  noun: string,
+): string[] {
+  const names = new Map<string, string[]>();
+  for (const [name, texts] of entries)
+    for (const text of new Set(texts)) names.set(text, [...(names.get(text) ?? []), name]);
+  return [...names].map(([text, own]) => {
+    const who =
+      own.length > 1 && own.length === entries.length
+        ? `All ${count(own.length, noun)}`
+        : list(own.map((name) => (own.length > 1 && name.includes(",") ? `(${name})` : name)));
+    return `${who}: ${text}`;
+  });
+}
+
+/** When every fit has bad input, there is no table to give. */
+export function gathered<Result extends { readonly warnings: readonly string[] }>(
+  members: readonly Member[],
+  outcomes: readonly (Result | Failed)[],
+): Many<Result> {
+  const texts = outcomes.map(
+    (outcome, k) =>
+      [members[k].name, "failure" in outcome ? [`Failed. ${outcome.failure.message}`] : outcome.warnings] as const,
+  );
+  const warnings = byText(texts, "fit");
+  if (outcomes.every((outcome) => "failure" in outcome && outcome.failure.kind === "input"))
+    throw new InputError("the model", `no fit could be made.\n${warnings.join("\n").replaceAll(": Failed. ", ": ")}`);
+  const fits = members.map(({ name, variant, by, constants }, k) => ({
+    name,
+    ...(variant !== undefined && { variant }),
+    ...(by && { by }),
+    constants,
+    ...outcomes[k],
+  }));
+  return { fits, warnings };
+}

@@ -1,0 +1,170 @@
+// The models that may give risk groups their score, and the choice among them by repeated halving.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Draws } from "../../../samplers/draws.js";
+import { maximize } from "../../../samplers/optimize/optimizer.js";
+import { count, InputError } from "../../base/errors.js";
+import { startTarget } from "../../compile/target.js";
+import type { Table } from "../../data/columns.js";
+import { obstacleToWeights, shuffled } from "../../data/estimators/censoring.js";
+import { selectRows } from "../../data/table.js";
+import { mean, variance } from "../../diagnostics/moments.js";
+import { quantiles } from "../../diagnostics/quantile.js";
+import { sequence } from "../../graph/columns.js";
+import type { FitOptions } from "../../inference/options.js";
+import { compileTarget, explainNoStart } from "../../inference/sampling/compile-target.js";
+import type { Random } from "../../math/random.js";
+import { followUpOf } from "../../model/bind-part.js";
+import { bindModel, type BoundModel } from "../../model/bound-model.js";
+import { objectiveOf } from "../../model/objective.js";
+import { sampleLoaded } from "../../node/commands/fit.js";
+import { isFolder } from "../../node/commands/summary.js";
+import { FITS } from "../../node/files/folder.js";
+import { dataSummary } from "../../node/scripts/load.js";
+import { readMany } from "../../node/store/many-folder.js";
+import { modelOfRun, openRun, refusePriorOnly, type SavedRun } from "../../node/store/open.js";
+import { groupScore, meanScores } from "./score.js";
+import { type Limits, lossOn, type Outcomes, stratify } from "./stratify.js";
+import type { RiskGroupsOptions, RiskGroupsResult } from "./types.js";
+
+export type Candidate = SavedRun & { readonly model: BoundModel };
+
+function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void {
+  const { likelihood, observed, bench, historical, description } = model;
+  function refuse(cause: string | false | undefined, fix: string): void {
+    if (cause) throw new InputError(directory, cause, fix);
+  }
+  const isBinary = observed.length === 1 && description.observe?.[observed[0].name].part === "bernoulli";
+  refuse(
+    !likelihood && !isBinary && "its outcome is neither a survival time nor one binary column.",
+    'For a binary one, write  observe: { response: bernoulli("age + sex") }',
+  );
+  refuse(
+    likelihood && obstacleToWeights(followUpOf(model)),
+    "Keep one row for each subject who was followed from time 0.",
+  );
+  refuse(
+    observed.some(({ gaps }) => gaps.length > 0) && "some of its rows have gaps, and a rule needs a whole row.",
+    "Leave them out with where.",
+  );
+  refuse(
+    historical && "its historical rows can be neither split nor saved with a rule.",
+    "Pool the rows, or leave them out.",
+  );
+  const isDependent = bench.latents.length > 0 || likelihood?.lifetime?.field !== undefined;
+  refuse(
+    isDependent && !likelihood && "a binary score cannot be averaged over shared effects.",
+    "Fit the model without them.",
+  );
+  refuse(
+    isDependent && refits && "its subjects have latent effects, so it cannot be refitted to independent halves.",
+    "Fit it without them, or use its own draws with  --holdout 0 --splits 0",
+  );
+}
+
+/** A folder of many fits stands for each of its runs. */
+export async function openCandidates(
+  paths: readonly string[],
+  { data }: RiskGroupsOptions,
+  refits: boolean,
+): Promise<Candidate[]> {
+  const folders = paths.flatMap((path) => {
+    if (!isFolder(path))
+      throw new InputError(path, "this is not a run folder.", "Fit the model, and give the folder that fit prints.");
+    return existsSync(join(path, FITS))
+      ? readMany(path).fits.flatMap((fit) => (fit.failure ? [] : fit.runDirectory))
+      : path;
+  });
+  if (folders.length === 0)
+    throw new InputError("riskGroups(...)", "there is no run.", "Give a folder that fit printed.");
+  const candidates: Candidate[] = [];
+  for (const folder of new Set(folders)) {
+    const run = openRun(folder);
+    refusePriorOnly(run);
+    const candidate = { ...run, model: await modelOfRun(run, { data }) };
+    refuseUnsuited(candidate, refits);
+    candidates.push(candidate);
+  }
+  return candidates;
+}
+
+/** With the run's own levels, cuts and default priors, so that a rare level cannot fail one half. */
+export function boundTo({ record, model, directory }: Candidate, table: Table): BoundModel {
+  try {
+    return bindModel(record.model, table, model.bench.resolution);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const cause = `it cannot be fitted to a random ${count(table.rowCount, "row")}: ${error.message.split("\n")[0]}`;
+    throw new InputError(directory, cause, "With so few rows or events, use  --holdout 0 --splits 0");
+  }
+}
+
+function modeOf(model: BoundModel): Draws | undefined {
+  try {
+    const objective = objectiveOf(model, "mode");
+    const target = startTarget(compileTarget(objective));
+    const { position, converged } = explainNoStart(() => maximize(target));
+    const columns = Array.from(target.report(position), (value) => Float64Array.of(value));
+    return converged ? { chains: 1, iterations: 1, names: objective.names, columns } : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+export const sampled = (model: BoundModel, name: string, options: FitOptions) =>
+  sampleLoaded({ model, name, data: dataSummary(model), notes: [], warnings: [] }, options);
+
+/** For a posterior with no mode, as under a shrinkage prior. Its errors average out over the splits. */
+const SHORT_CHAIN = { chains: 1, draws: 50, warmup: 150, thin: 1, threads: 1 };
+
+interface Halving extends Limits {
+  readonly splits: number;
+  readonly horizon: number | null;
+  readonly seed: number;
+  readonly random: Random;
+}
+
+/** `data` are the outcomes of the development rows. Every model meets the same splits. */
+export async function compareCandidates(
+  candidates: readonly Candidate[],
+  development: Int32Array,
+  data: Outcomes,
+  settings: Halving,
+) {
+  const { splits, horizon, seed, random } = settings;
+  const all = [undefined, ...candidates].map((candidate) => ({
+    candidate,
+    table: candidate && selectRows(candidate.model.modelFrame.table, development),
+    losses: new Float64Array(splits),
+    sizes: new Float64Array(splits),
+  }));
+  for (let split = 0; split < splits; split++) {
+    const order = shuffled(sequence(development.length), random);
+    const [fitted, unseen] = [order.slice(0, order.length >> 1).sort(), order.slice(order.length >> 1)];
+    for (const one of all) {
+      let scores: Float64Array = new Float64Array(order.length);
+      if (one.candidate && one.table) {
+        const model = boundTo(one.candidate, selectRows(one.table, fitted));
+        const draws = modeOf(model) ?? (await sampled(model, "", { ...SHORT_CHAIN, seed })).draws;
+        scores = meanScores(groupScore(model, draws, { seed, horizon, isRough: true }).draws(one.table));
+      }
+      const strata = stratify(scores, data, fitted, settings);
+      [one.losses[split], one.sizes[split]] = [lossOn(strata, scores, data, unseen), strata.sizes.length];
+    }
+  }
+  const table: RiskGroupsResult["candidates"] = all
+    .map(({ candidate, losses, sizes }) => ({
+      run: candidate?.directory ?? null,
+      covariates: new Set(
+        candidate?.model.bench.regressions.flatMap(({ formula }) => formula.columns.map(({ name }) => name)),
+      ).size,
+      loss: mean(losses),
+      mcse: splits > 1 ? Math.sqrt(variance(losses) / splits) : null,
+      groups: quantiles(sizes, [0.5])[0],
+    }))
+    .sort((a, b) => a.loss - b.loss);
+  const useless = "No model's groups predict unseen subjects better than one group for everyone. Do not use this rule.";
+  const warnings = table[0].run === null ? [useless] : [];
+  return { table, warnings };
+}

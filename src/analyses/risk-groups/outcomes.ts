@@ -1,0 +1,163 @@
+// The outcome that risk groups are to tell apart, each group's posterior for it, and how firm the cuts are.
+import {
+  censoringWeights,
+  countsOf,
+  curveTo,
+  reweighted,
+  total,
+  watch,
+  type Watched,
+} from "../../data/estimators/censoring.js";
+import { quantiles } from "../../diagnostics/quantile.js";
+import { pickRows, sequence } from "../../graph/columns.js";
+import { orderByTime } from "../../math/order.js";
+import type { Random } from "../../math/random.js";
+import { followUpOf } from "../../model/bind-part.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { type Limits, type Outcomes, type Strata, stratify } from "./stratify.js";
+import type { RiskGroup, RiskGroupsResult } from "./types.js";
+
+/** Only a survival time is `watched`. */
+export type Target = Outcomes & { readonly watched?: Watched };
+
+export function targetOf(model: BoundModel, horizon: number | null): Target {
+  if (horizon === null) {
+    const [{ values, levels = [] }] = model.observed;
+    const counts = countsOf(model.modelFrame.weights, values.length);
+    return { outcomes: values.map((value) => Number(value === levels[1].value)), weights: counts, counts };
+  }
+  const watched = watch(followUpOf(model), horizon);
+  const outcomes = watched.time.map((time) => Math.min(time, watched.horizon));
+  return { outcomes, weights: censoringWeights(watched), counts: watched.counts, watched };
+}
+
+export const outcomesIn = ({ outcomes, weights, counts }: Outcomes, rows: Int32Array): Outcomes => ({
+  outcomes: pickRows(outcomes, rows),
+  weights: pickRows(weights, rows),
+  counts: pickRows(counts, rows),
+});
+
+const [BOOTSTRAP_DRAWS, BETA_DRAWS] = [1000, 20_000];
+
+/** The Bayesian bootstrap of a Kaplan-Meier area, or Jeffreys' beta posterior of a share. */
+function posteriorOf({ outcomes, counts: all, watched }: Target, rows: Int32Array, random: Random) {
+  const counts = pickRows(all, rows);
+  if (watched) {
+    const followUp = {
+      time: pickRows(watched.time, rows),
+      event: Uint8Array.from(rows, (row) => watched.event[row]),
+      weights: counts,
+    };
+    const clusters = watched.clusters && { ...watched.clusters, codes: pickRows(watched.clusters.codes, rows) };
+    const own = watch(followUp, watched.horizon);
+    const draws = new Float64Array(BOOTSTRAP_DRAWS).map(
+      () => curveTo({ ...own, counts: reweighted(counts, random, clusters) }).area,
+    );
+    return { estimate: curveTo(own).area, draws };
+  }
+  const [yes, subjects] = [total(counts.map((count, k) => count * outcomes[rows[k]])), total(counts)];
+  const draws = new Float64Array(BETA_DRAWS).map(
+    () => 1 / (1 + random.gamma(0.5 + subjects - yes, 1) / random.gamma(0.5 + yes, 1)),
+  );
+  return { estimate: yes / subjects, draws };
+}
+
+/** `members` are the rows of each group from which its outcome is estimated. */
+export function groupsOf(
+  strata: Strata,
+  target: Target,
+  members: readonly Int32Array[],
+  step: number,
+  random: Random,
+): RiskGroup[] {
+  const posteriors = members.map((rows) => (rows.length > 0 ? posteriorOf(target, rows, random) : undefined));
+  return posteriors.map((own, g) => {
+    const before = g > 0 ? posteriors[g - 1] : undefined;
+    const [lower, upper] = own ? quantiles(own.draws, [0.025, 0.975]) : [null, null];
+    return {
+      group: g + 1,
+      from: g > 0 ? strata.cuts[g - 1] : null,
+      to: strata.cuts.at(g) ?? null,
+      development: { subjects: strata.sizes[g], mean: strata.means[g] },
+      subjects: total(pickRows(target.counts, members[g])),
+      estimate: own?.estimate ?? null,
+      lower,
+      upper,
+      chanceOfStep:
+        own && before
+          ? own.draws.filter((value, d) => value - before.draws[d] >= step).length / own.draws.length
+          : null,
+    };
+  });
+}
+
+/** In shares of the subjects. */
+const NEAR = 0.05;
+
+/** Each draw's score has a scale of its own, so a cut is placed by the share of subjects at or below it. */
+function sharesBelow({ sizes }: Strata): number[] {
+  const subjects = sizes.reduce((a, b) => a + b);
+  let passed = 0;
+  return sizes.slice(0, -1).map((size) => (passed += size) / subjects);
+}
+
+export function stabilityOf(
+  strata: Strata,
+  draws: readonly Float64Array[],
+  given: { data: Outcomes; rows: Int32Array },
+  limits: Limits,
+  random: Random,
+) {
+  const [data, rows] = [outcomesIn(given.data, given.rows), sequence(given.rows.length)];
+  const places = draws.map((scores) => {
+    const weights = reweighted(data.counts, random).map((drawn, i) => (drawn * data.weights[i]) / data.counts[i]);
+    return sharesBelow(stratify(pickRows(scores, given.rows), { ...data, weights }, rows, limits));
+  });
+  const shareWith = (test: (cuts: number[]) => boolean) => places.filter(test).length / places.length;
+  const sizes = [...new Set(places.map(({ length }) => length + 1))].sort((a, b) => a - b);
+  const stability: RiskGroupsResult["stability"] = {
+    groups: sizes.map((count) => ({ count, share: shareWith(({ length }) => length + 1 === count) })),
+    cuts: sharesBelow(strata).map((below) => ({
+      below,
+      share: shareWith((cuts) => cuts.some((cut) => Math.abs(cut - below) <= NEAR)),
+    })),
+  };
+  return { stability, places };
+}
+
+const FEWEST_EVENTS = 5;
+
+export function groupWarnings(
+  groups: readonly RiskGroup[],
+  { watched }: Target,
+  members: readonly Int32Array[],
+  step: number,
+): string[] {
+  const remarks = groups.flatMap(({ group, estimate }, g) => {
+    const before = g > 0 ? groups[g - 1].estimate : null;
+    if (estimate === null) return `Group ${group} has no held-out subject, so its outcome is unknown.`;
+    const rows = members[g];
+    const events = watched
+      ? rows.reduce(
+          (sum, row) => sum + (watched.time[row] < watched.horizon ? watched.event[row] * watched.counts[row] : 0),
+          0,
+        )
+      : Infinity;
+    const last = watched && orderByTime(rows, watched.time).at(-1);
+    return [
+      before !== null &&
+        estimate < before &&
+        `Groups ${group - 1} and ${group} come out in the wrong order, so the cut between them does not hold up.`,
+      events < FEWEST_EVENTS && `Group ${group} has fewer than ${FEWEST_EVENTS} events, so its interval is too narrow.`,
+      watched &&
+        last !== undefined &&
+        watched.time[last] < watched.horizon &&
+        watched.event[last] === 0 &&
+        `Nobody in group ${group} was followed to the horizon. Its curve is taken to stay level, which overstates its mean.`,
+    ];
+  });
+  const single =
+    groups.length === 1 &&
+    `There is only one group: no cut with a step of ${step} or more lowers the loss. Try a smaller step, or a better model.`;
+  return [single, ...remarks].filter((remark) => typeof remark === "string");
+}

@@ -1,0 +1,165 @@
+// What `risk-groups` shows.
+import { count } from "../../base/errors.js";
+import { kaplanMeier, thinSteps } from "../../data/estimators/kaplan-meier.js";
+import type { Chart } from "../../dsl/display.js";
+import { followUpOf } from "../../model/bind-part.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { timeLabel } from "../../model/covariates.js";
+import { formatCount, formatNumber, formatProbability } from "../../report/format.js";
+import { histogram, renderSheets, type Sheet } from "../../report/sheet.js";
+import type { RiskGroup, RiskGroupsResult } from "./types.js";
+
+interface Details {
+  readonly model: BoundModel;
+  readonly title: string;
+  readonly version: string;
+  readonly scores: Float64Array;
+  readonly counts: Float64Array;
+  /** The rows from which each group is estimated. */
+  readonly members: readonly Int32Array[];
+  /** For each draw, the share of subjects below each of its cuts. */
+  readonly places: readonly (readonly number[])[];
+}
+
+const [SMALLEST_STEP, BINS] = [0.002, 20];
+const percent = (share: number) => `${Math.round(100 * share)}%`;
+const outcomeOf = ({ horizon }: RiskGroupsResult) =>
+  horizon === null ? "Chance of the outcome" : `Mean survival time to ${formatCount(horizon)}`;
+
+function rangeOf({ from, to }: RiskGroup): string {
+  const [low, high] = [from, to].map((cut) => formatNumber(cut, 4));
+  return from === null ? (to === null ? "any" : `up to ${high}`) : to === null ? `over ${low}` : `${low} to ${high}`;
+}
+
+export function groupSheets(result: RiskGroupsResult): Sheet[] {
+  const { groups, candidates, stability, holdout, horizon, step } = result;
+  const rows = holdout > 0 ? "held-out" : "same";
+  const estimates = {
+    title: `${outcomeOf(result)}, by group`,
+    guide: `The development rows chose the cuts, so their means${horizon === null ? "" : ", which use everyone's censoring weights,"} are optimistic. The estimate is ${horizon === null ? "the share" : "the area under the group's own Kaplan-Meier curve"} in the ${rows} rows. The last column is the chance that it exceeds the group before by the step.`,
+    headings: [
+      "Group",
+      "Score",
+      "Development n",
+      "Mean",
+      holdout > 0 ? "Holdout n" : "n",
+      "Estimate",
+      "2.5%",
+      "97.5%",
+      `P(step ≥ ${step})`,
+    ],
+    rows: groups.map((one) => [
+      String(one.group),
+      rangeOf(one),
+      formatCount(one.development.subjects),
+      formatNumber(one.development.mean),
+      formatCount(one.subjects),
+      ...[one.estimate, one.lower, one.upper].map((value) => formatNumber(value)),
+      one.group === 1 ? "" : formatProbability(one.chanceOfStep, 1000),
+    ]),
+  };
+  const choice = {
+    title: "Mean absolute error in unseen rows",
+    guide:
+      "The least is chosen. Where a simpler model comes close, you may prefer it: run this again with that run alone.",
+    headings: ["Model", "Covariates", "Loss", "MCSE", "Groups"],
+    rows: candidates.map(({ run, covariates, loss, mcse, groups: size }) => [
+      run ?? "no covariates",
+      String(covariates),
+      formatNumber(loss, 4),
+      formatNumber(mcse, 2),
+      String(size),
+    ]),
+  };
+  const sizes = {
+    title: "Number of groups over the draws",
+    guide: "",
+    headings: ["Groups", "Share of draws"],
+    rows: stability.groups.map(({ count: size, share }) => [String(size), percent(share)]),
+  };
+  const cuts = {
+    title: "How often each cut is found again",
+    guide: "It counts as found if a cut lies within 5% of the subjects from it.",
+    headings: ["Cut", "Subjects below", "Share of draws"],
+    rows: stability.cuts.map(({ below, share }, k) => [
+      formatNumber(result.cuts[k], 4),
+      percent(below),
+      percent(share),
+    ]),
+  };
+  const sheets: Sheet[] = [
+    {
+      id: "groups",
+      title: "Groups",
+      guide: `A patient's score is the ${outcomeOf(result).toLowerCase()} that the model predicts.`,
+      tables: [estimates],
+    },
+    {
+      id: "choice",
+      title: "Choice of model",
+      guide: "Each model is fitted and cut on half of the development rows and judged on the other half, many times.",
+      tables: [choice],
+    },
+    {
+      id: "stability",
+      title: "Stability",
+      guide: "The search is repeated for each posterior draw of the score, with the subjects reweighted at random.",
+      tables: [sizes, cuts],
+    },
+  ];
+  return sheets
+    .map((sheet) => ({ ...sheet, tables: sheet.tables?.filter((table) => table.rows.length > 0) }))
+    .filter(({ tables }) => tables?.length);
+}
+
+function groupCharts(result: RiskGroupsResult, { model, members, scores, counts }: Details): Chart[] {
+  const { groups, holdout } = result;
+  const rows = holdout > 0 ? "in the held-out rows" : "in the rows that chose the cuts";
+  const means: Chart = {
+    title: `Estimates ${rows}`,
+    xLabel: "Group",
+    yLabel: outcomeOf(result),
+    wide: true,
+    xTicks: groups.map(({ group }) => ({ at: group, label: String(group) })),
+    points: groups.flatMap(({ group, estimate, lower, upper }) =>
+      estimate === null ? [] : { x: group, y: estimate, ends: [lower ?? NaN, upper ?? NaN] },
+    ),
+  };
+  const spread = histogram(scores, counts, "Score, with the cuts", result.cuts);
+  if (!model.likelihood) return [means, spread];
+  const series = members.map((own, g) => {
+    const { times, survival } = thinSteps(kaplanMeier(followUpOf(model), own), SMALLEST_STEP);
+    return { label: `group ${g + 1}`, observed: { x: times, y: survival, stepped: true } };
+  });
+  return [means, { title: `Kaplan-Meier ${rows}`, xLabel: timeLabel(model), yLabel: "Survival", series }, spread];
+}
+
+function placesChart({ places }: Details, { stability }: RiskGroupsResult): Chart {
+  const x = Array.from({ length: BINS + 1 }, (_, k) => k / BINS);
+  const y = x.map(
+    (_, k) => places.filter((cuts) => cuts.some((cut) => Math.floor(cut * BINS) === k)).length / places.length,
+  );
+  const simulated = stability.cuts.map(({ below }) => ({ x: [below, below], y: [0, 1] }));
+  const labels = {
+    title: "Where the cuts fall",
+    xLabel: "Share of subjects below, with the rule's own cuts",
+    yLabel: "Share of draws with a cut",
+  };
+  return { ...labels, series: [{ observed: { x, y, stepped: true } }], simulated };
+}
+
+export function groupsPage(result: RiskGroupsResult, details: Details): string {
+  const charts: Partial<Record<string, Chart[]>> = {
+    groups: groupCharts(result, details),
+    stability: [placesChart(details, result)],
+  };
+  const order = result.horizon === null ? "lowest chance" : "highest risk";
+  return renderSheets({
+    ...result,
+    ...details,
+    note: `Risk groups, with seed ${result.seed}`,
+    headline: `${count(result.groups.length, "risk group")}, from ${result.chosen}`,
+    opening: `Group 1 has the ${order}. In the development rows each group holds at least ${percent(result.minShare)} of the subjects, and differs from the next by at least ${result.step}. This report holds no patient's row.`,
+    sheets: groupSheets(result).map((sheet) => ({ ...sheet, charts: charts[sheet.id] })),
+  });
+}

@@ -1,0 +1,200 @@
+// The `risk-groups` command: split the rows, choose a model, cut its score, and estimate each group on the rest.
+import { join, resolve } from "node:path";
+import { count, InputError } from "../../base/errors.js";
+import { refuseHorizon, shuffled, weightWarnings } from "../../data/estimators/censoring.js";
+import { selectRows } from "../../data/table.js";
+import { sequence } from "../../graph/columns.js";
+import { checkByRules, type FitOptions, FLAG, type Rule, whole } from "../../inference/options.js";
+import { summarise } from "../../inference/record.js";
+import { streamSeed } from "../../inference/sampling/stream.js";
+import { createRandom, LARGEST_SEED } from "../../math/random.js";
+import { followUpOf } from "../../model/bind-part.js";
+import { POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
+import { writeOutput } from "../../node/files/output.js";
+import { VERSION } from "../../node/files/package.js";
+import { hasCopy } from "../../node/store/open.js";
+import { refuseTaken, RULE_REPORT, saveRule } from "../../node/store/rule-folder.js";
+import { someDraws } from "../../predict/predictive.js";
+import { boundTo, type Candidate, compareCandidates, openCandidates, sampled } from "./candidates.js";
+import { groupsOf, groupWarnings, outcomesIn, stabilityOf, targetOf } from "./outcomes.js";
+import { groupsPage } from "./page.js";
+import { groupScore, meanScores, refuseUnscorable } from "./score.js";
+import { groupOf, stratify } from "./stratify.js";
+import type { RiskGroupsOptions, RiskGroupsResult } from "./types.js";
+
+const RULES: Record<keyof RiskGroupsOptions, Rule> = {
+  step: POSITIVE,
+  horizon: TIME,
+  minShare: ["a share above 0, such as 0.1", POSITIVE[1]],
+  holdout: ["a share from 0 to 0.9", (value) => typeof value === "number" && value >= 0 && value <= 0.9],
+  splits: whole(0, 10_000),
+  seed: whole(0, LARGEST_SEED),
+  out: ["the path of a folder", (value) => typeof value === "string" && value !== ""],
+  overwrite: FLAG,
+  report: FLAG,
+  data: TABLE,
+};
+
+/** The posterior draws that a rule keeps. */
+const RULE_DRAWS = 200;
+/** The chains have the streams from 1 to 256. */
+const STREAMS = { holdout: 1201, splits: 1202, outcomes: 1203, stability: 1204 };
+
+function refuse(isWrong: boolean, option: keyof RiskGroupsOptions, cause: string, fix: string): void {
+  if (isWrong) throw new InputError(`the option ${option}`, cause, fix);
+}
+
+/** `null` for a binary outcome. It also refuses limits that no two groups could meet. */
+function horizonFor(
+  { model }: Candidate,
+  { horizon: given, step, minShare = 0 }: Partial<RiskGroupsOptions>,
+): number | null {
+  refuse(!model.likelihood && given !== undefined, "horizon", "a binary outcome has no time.", "Leave it out.");
+  const horizon = model.likelihood ? readHorizon(given, model.description.outcome?.unit) : null;
+  if (horizon !== null) refuseHorizon(followUpOf(model), horizon, true);
+  if (horizon !== null) refuseUnscorable(model, horizon);
+  const [scale, most] = horizon === null ? ["chance", 1] : ["restricted mean survival time", horizon];
+  const example = `as in  --step ${Number((most / 5).toPrecision(2))}`;
+  refuse(
+    step === undefined,
+    "step",
+    `it is needed: the least difference in ${scale} between groups that is of use.`,
+    `Give one, ${example}`,
+  );
+  refuse(
+    Number(step) >= most,
+    "step",
+    `a ${scale} lies between 0 and ${most}, so no two groups can differ by more.`,
+    `Give a smaller one, ${example}`,
+  );
+  refuse(
+    minShare > 0.5,
+    "minShare",
+    `no two groups can each hold ${minShare} of the subjects.`,
+    "Give 0.5 or less, such as 0.1.",
+  );
+  return horizon;
+}
+
+function refuseOtherRows([first, ...others]: readonly Candidate[], horizon: number | null): void {
+  const describe = ({ model }: Candidate) => {
+    if ((model.likelihood === undefined) !== (horizon === null)) return "";
+    const { outcomes, weights } = targetOf(model, horizon);
+    return `${outcomes.join()} ${weights.join()}`;
+  };
+  const other = others.find((one) => describe(one) !== describe(first));
+  if (!other) return;
+  const fix =
+    'Give both the same outcome and rows. If a covariate has gaps, leave those rows out of both with  where: "!is.na(x)"';
+  throw new InputError(
+    `${first.directory} and ${other.directory}`,
+    "they were fitted to different rows or outcomes.",
+    fix,
+  );
+}
+
+/** The run itself has seen the held-out rows, so its model is sampled again without them. */
+async function refitted(chosen: Candidate, rows: Int32Array, seed: number) {
+  const model = boundTo(chosen, selectRows(chosen.model.modelFrame.table, rows));
+  const { name, settings } = chosen.record;
+  return { ...(await sampled(model, name, { ...(settings as FitOptions), seed })), model };
+}
+
+export async function runGroups(paths: readonly string[], options: RiskGroupsOptions): Promise<RiskGroupsResult> {
+  checkByRules(options, RULES, "riskGroups(...)");
+  const { step, minShare = 0.1, holdout = 0.5, splits = 200, overwrite = false } = options;
+  const candidates = await openCandidates(paths, options, holdout > 0 || splits > 0);
+  const [first] = candidates;
+  const {
+    seed = first.record.seed,
+    out = `${/(^|[\\/])\.*[\\/]*$/.test(paths[0]) ? resolve(paths[0]) : paths[0]}-groups`,
+  } = options;
+  const horizon = horizonFor(first, options);
+  refuseOtherRows(candidates, horizon);
+  refuse(
+    splits === 0 && candidates.length > 1,
+    "splits",
+    "with none, nothing can choose among several runs.",
+    "Give one run.",
+  );
+  const isPrivate = options.out === undefined && candidates.some((run) => !hasCopy(run));
+  refuse(
+    isPrivate,
+    "out",
+    "the run was saved without its rows, but a rule must hold those it was fitted to.",
+    "Name a folder that may hold them.",
+  );
+  refuseTaken(out, overwrite, options.report !== false);
+
+  const [target, limits] = [targetOf(first.model, horizon), { step, minShare }];
+  const order = shuffled(sequence(target.counts.length), createRandom(seed, STREAMS.holdout));
+  const kept = Math.round(holdout * order.length);
+  const development = order.slice(kept).sort();
+  const judged = holdout > 0 ? order.slice(0, kept).sort() : development;
+  refuse(
+    judged.length === 0 || development.length < 4,
+    "holdout",
+    `${count(order.length, "row")} are too few to split so.`,
+    "Give another share.",
+  );
+  const data = outcomesIn(target, development);
+  const halving = { ...limits, splits, horizon, seed, random: createRandom(seed, STREAMS.splits) };
+  const compared =
+    splits > 0 ? await compareCandidates(candidates, development, data, halving) : { table: [], warnings: [] };
+  const best = compared.table.find(({ run }) => run !== null)?.run;
+  const chosen = candidates.find(({ directory }) => directory === best) ?? first;
+
+  const { model, record, draws: all, transitions } = holdout > 0 ? await refitted(chosen, development, seed) : chosen;
+  const { converged } = summarise(record, "", all, transitions);
+  const draws = someDraws(all, RULE_DRAWS);
+  const everyDraw = groupScore(model, draws, { seed: streamSeed(record, seed), horizon }).draws(
+    chosen.model.modelFrame.table,
+  );
+  const scores = meanScores(everyDraw);
+  if (scores.some(Number.isNaN))
+    throw new InputError(
+      chosen.directory,
+      "some draws are too extreme to give a score.",
+      "If a covariate lies far from 0, write center(x) for it.",
+    );
+  const strata = stratify(scores, target, development, limits);
+  const members = strata.sizes.map((_, g) => judged.filter((row) => groupOf(strata.cuts, scores[row]) === g));
+  const groups = groupsOf(strata, target, members, step, createRandom(seed, STREAMS.outcomes));
+  const { stability, places } = stabilityOf(
+    strata,
+    everyDraw,
+    { data: target, rows: development },
+    limits,
+    createRandom(seed, STREAMS.stability),
+  );
+
+  const warnings = [
+    !converged &&
+      "The chains behind the score have not converged, so do not rely on this rule. Fit the run with more draws.",
+    record.propriety.verdict !== "proper" && "It is not established that the posterior behind the score exists.",
+    holdout === 0 &&
+      "With no holdout, the rows that chose the cuts also estimate the groups, so their differences are optimistic.",
+    model.likelihood?.lifetime?.causes !== undefined && "The groups are for the time to the first event, of any cause.",
+    stability.cuts.some(({ share }) => share < 0.5) &&
+      "Some cuts are found again in under half of the draws. Another sample would put them elsewhere, so they mark no natural threshold.",
+    ...compared.warnings,
+    ...weightWarnings(target.weights, target.counts),
+    ...groupWarnings(groups, target, members, step),
+  ].filter((warning) => warning !== false);
+  const report = options.report === false ? undefined : join(out, RULE_REPORT);
+  const result: RiskGroupsResult = {
+    ...{ chosen: chosen.directory, horizon, ...limits, holdout, candidates: compared.table },
+    ...{ cuts: strata.cuts, loss: strata.loss, groups, stability, seed, rule: out },
+    ...(report !== undefined && { report }),
+    ...{ converged, warnings },
+  };
+  saveRule(
+    result,
+    { ...chosen.record, outcomesHash: record.outcomesHash, resolved: chosen.model.bench.resolution },
+    model.modelFrame.table,
+    draws,
+  );
+  const about = { model: chosen.model, title: record.name, version: VERSION, scores, counts: target.counts };
+  if (report !== undefined) writeOutput(report, "page", groupsPage(result, { ...about, members, places }), {});
+  return result;
+}

@@ -1,0 +1,100 @@
+// What `risk-profile` shows.
+import type { Chart } from "../../dsl/display.js";
+import { formatCount, formatNumber } from "../../report/format.js";
+import type { Sheet } from "../../report/sheet.js";
+import type { Chance, ProfilePoint, RiskProfileResult } from "./types.js";
+
+type Figures = Omit<Chance, "cause">;
+
+export const SCORE_LABEL = "Score (log odds)";
+const FITTED_TO_AGREE =
+  "The working score is fitted to agree with its own cause, so that cause's band is narrow, and the model's curve tends to be flatter. The band is not the doubt about a patient, whose score is uncertain too. To judge the model's calibration, use --score model.";
+const nameOf = (cause: string | null) => (cause === null ? "No event" : `Cause ${cause}`);
+const chanceText = ({ estimate, lower, upper }: Figures) =>
+  estimate === null ? "NA" : `${estimate.toFixed(3)} (${lower?.toFixed(3) ?? ""} to ${upper?.toFixed(3) ?? ""})`;
+
+function chartOf(points: readonly ProfilePoint[]): Chart {
+  const times = points.map(({ score }) => score);
+  function band(all: readonly Figures[]) {
+    const [median, lower, upper] = (["estimate", "lower", "upper"] as const).map((key) =>
+      all.map((one) => one[key] ?? NaN),
+    );
+    return { times, median, lower, upper, stepped: false };
+  }
+  return {
+    title: nameOf(points[0].cause),
+    xLabel: SCORE_LABEL,
+    yLabel: "Chance by the horizon",
+    series: [
+      { label: "observed", band: band(points) },
+      { label: "model", band: band(points.map(({ model }) => model)) },
+    ],
+    simulated: (["bandLower", "bandUpper"] as const).map((key) => ({
+      x: times,
+      y: points.map((one) => one[key] ?? NaN),
+    })),
+    points: points.flatMap(({ sparse, score }) => (sparse ? { x: score, y: 0 } : [])),
+  };
+}
+
+const byCause = ({ profile }: RiskProfileResult) =>
+  [...new Set(profile.map(({ cause }) => cause))].map((cause) => profile.filter((point) => point.cause === cause));
+
+/** The report holds no patient's row, so only the terminal has this. */
+export const patientTable = ({ patients }: RiskProfileResult) => ({
+  title: "New patients",
+  guide: "",
+  headings: ["Row", "Score", ...patients[0].chances.map(({ cause }) => nameOf(cause))],
+  rows: patients.map(({ row, score, chances }) => [String(row), score.toFixed(2), ...chances.map(chanceText)]),
+});
+
+export function profileSheets(result: RiskProfileResult, histogram?: Chart): Sheet[] {
+  const { coefficients, cause, horizon, bandwidth } = result;
+  const curves = byCause(result);
+  const rows = curves.flatMap((points) =>
+    points
+      .filter((_, p) => p % 10 === 0)
+      .map((point) => [
+        nameOf(point.cause),
+        point.score.toFixed(2),
+        chanceText(point),
+        chanceText(point.model),
+        { text: `${Number(point.events.toFixed(1))}${point.sparse ? " (few)" : ""}`, fails: point.sparse },
+      ]),
+  );
+  const working = {
+    title: `Working score: the log odds of cause ${cause} by ${formatCount(horizon)}`,
+    guide: "The SDs and intervals are over the Bayesian bootstrap.",
+    headings: ["Term", "Estimate", "SD", "2.5%", "97.5%"],
+    rows: coefficients.map(({ name, estimate, sd, lower, upper }) => [
+      name,
+      ...[estimate, sd, lower, upper].map((value) => formatNumber(value)),
+    ]),
+  };
+  return [
+    {
+      id: "profile",
+      title: "Profile",
+      guide: `The observed curves assume no model, only that censoring is unrelated to events and covariates. Shading is the 95% interval at each score, and the faint lines are a band that holds the whole observed curve at once. Dots on the axis mark scores with fewer than 5 such outcomes nearby. ${coefficients.length > 0 ? FITTED_TO_AGREE : "Where the model's curve leaves the band, the model is miscalibrated."}`,
+      charts: curves.map(chartOf),
+      tables: [
+        {
+          title: `Chances by ${formatCount(horizon)}, at a bandwidth of ${formatNumber(bandwidth)}`,
+          guide: "With 95% intervals. The last column counts those within the bandwidth who had that outcome.",
+          headings: ["Outcome", "Score", "Observed", "Model", "Subjects"],
+          rows,
+        },
+      ],
+    },
+    {
+      id: "score",
+      title: "Score",
+      guide:
+        coefficients.length > 0
+          ? "The score only ranks patients, so the profile holds even if this regression is wrong. It changes with the horizon."
+          : `The score is the log odds of the model's posterior mean incidence of cause ${cause}. It was fitted to these same rows.`,
+      charts: histogram && [histogram],
+      tables: coefficients.length > 0 ? [working] : [],
+    },
+  ];
+}

@@ -1,0 +1,154 @@
+// The two stages of Li, Tian and Wei (2009): a working score, and each outcome's chance as a smooth function of it.
+import { shuffled } from "../../data/estimators/censoring.js";
+import { momentsOf } from "../../data/moments.js";
+import { sequence } from "../../graph/columns.js";
+import { fitLogit, type LogitFit, type LogitRows } from "../../math/logit-fit.js";
+import type { Random } from "../../math/random.js";
+
+/** Each row's score and weight, and row by row the share of that weight which has each cause. */
+export interface Scored extends Pick<LogitRows, "shares" | "outcomes" | "weights"> {
+  readonly scores: Float64Array;
+}
+
+export interface Scorer {
+  readonly scores: Float64Array;
+  /** The intercept, then one for each column, in the columns' own units. */
+  readonly coefficients: readonly number[];
+  readonly fit?: LogitFit;
+  /** Whether the loss has no finite minimum, so that a weak penalty was needed. */
+  readonly isPenalised?: boolean;
+}
+
+/** The precisions of normal(0, 10) for a level and normal(0, 2.5) for a slope. */
+export const WEAK = [1 / 10 ** 2, 1 / 2.5 ** 2];
+
+/** Stage 1: a logistic regression of the primary cause, under any weights. `like` is an earlier fit to the same rows. */
+export function workingScore(columns: readonly Float64Array[], happened: Float64Array) {
+  const moments = columns.map((column) => momentsOf(column, undefined));
+  const size = columns.length + 1;
+  const design = new Float64Array(happened.length * size).fill(1);
+  columns.forEach((column, j) =>
+    column.forEach((x, i) => (design[i * size + j + 1] = (x - moments[j].mean) / (moments[j].sd || 1))),
+  );
+  return (weights: Float64Array, like?: Scorer): Scorer => {
+    const rows = { design, columns: size, shares: happened, outcomes: 1, weights };
+    const plain = like?.isPenalised ? undefined : fitLogit(rows, new Float64Array(size), like?.fit?.coefficients);
+    const fit = plain?.converged
+      ? plain
+      : fitLogit(rows, [WEAK[0], ...columns.map(() => WEAK[1])], like?.fit?.coefficients);
+    const slopes = moments.map(({ sd }, j) => fit.coefficients[j + 1] / (sd || 1));
+    const coefficients = [
+      slopes.reduce((level, slope, j) => level - slope * moments[j].mean, fit.coefficients[0]),
+      ...slopes,
+    ];
+    return { fit, coefficients, scores: scoresFrom(coefficients, columns), isPenalised: fit !== plain };
+  };
+}
+
+export function scoresFrom(coefficients: readonly number[], columns: readonly Float64Array[]): Float64Array {
+  const scores = new Float64Array(columns[0].length).fill(coefficients[0]);
+  columns.forEach((column, j) => {
+    for (let i = 0; i < scores.length; i++) scores[i] += coefficients[j + 1] * column[i];
+  });
+  return scores;
+}
+
+/** With more rows than this, those whose scores are within a small share of the bandwidth are taken together. */
+const [MOST_ROWS, BINS_IN_BANDWIDTH] = [250, 25];
+
+function binned(rows: Scored, bandwidth: number): Scored {
+  const { outcomes } = rows;
+  if (rows.scores.length <= MOST_ROWS) return rows;
+  const bins = new Map<number, Float64Array>();
+  rows.weights.forEach((weight, i) => {
+    if (weight === 0) return;
+    const key = Math.round((rows.scores[i] / bandwidth) * BINS_IN_BANDWIDTH);
+    let sums = bins.get(key);
+    if (!sums) bins.set(key, (sums = new Float64Array(outcomes + 2)));
+    sums[0] += weight;
+    sums[1] += weight * rows.scores[i];
+    for (let k = 0; k < outcomes; k++) sums[k + 2] += weight * rows.shares[i * outcomes + k];
+  });
+  const all = [...bins.values()];
+  return {
+    outcomes,
+    weights: Float64Array.from(all, (sums) => sums[0]),
+    scores: Float64Array.from(all, (sums) => sums[1] / sums[0]),
+    shares: Float64Array.from(all.flatMap((sums) => [...sums.subarray(2)].map((sum) => sum / sums[0]))),
+  };
+}
+
+/** Stage 2: at each point, a multinomial logit that is linear in the score, fitted to the rows within `bandwidth`. */
+export function calibrate(
+  given: Scored,
+  points: readonly number[],
+  bandwidth: number,
+  precisions = WEAK,
+  like?: readonly LogitFit[],
+) {
+  const { scores, shares, outcomes, weights } = binned(given, bandwidth);
+  const [design, near] = [new Float64Array(2 * scores.length).fill(1), new Float64Array(scores.length)];
+  const fits = points.map((point, p) => {
+    for (let i = 0; i < scores.length; i++) {
+      design[2 * i + 1] = scores[i] - point;
+      near[i] = weights[i] * 0.75 * Math.max(0, 1 - (design[2 * i + 1] / bandwidth) ** 2);
+    }
+    const fit = fitLogit({ design, columns: 2, shares, outcomes, weights: near }, precisions, like?.[p].coefficients);
+    return { ...fit, isEmpty: near.every((weight) => weight === 0) };
+  });
+  /** By point: each cause's chance, then that of no event. */
+  const chances = fits.map(({ coefficients }) => {
+    const odds = [...Array.from({ length: outcomes }, (_, k) => Math.exp(coefficients[2 * k])), 1];
+    const sum = odds.reduce((a, b) => a + b);
+    return odds.map((each) => each / sum);
+  });
+  return { fits, chances };
+}
+
+/** Between the neighbouring points of an even grid: the position of the one below, and the share of the way on. */
+export function placeOn(points: readonly number[], score: number): [number, number] {
+  const last = points.length - 1;
+  const position = Math.max(0, Math.min(last, (last * (score - points[0])) / (points[last] - points[0])));
+  const below = Math.min(last - 1, Math.floor(position));
+  return [below, position - below];
+}
+
+/** Outcome k's chance at any score, from its chances on the grid. Past an end it is that at the end. */
+export function chanceAt(
+  chances: readonly (readonly number[])[],
+  points: readonly number[],
+  score: number,
+  k: number,
+): number {
+  const [below, share] = placeOn(points, score);
+  return (1 - share) * chances[below][k] + share * chances[below + 1][k];
+}
+
+const FOLDS = 10;
+/** In SDs of the score. */
+const WIDTHS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
+
+/** The width under which rows that both stages never saw are likeliest, narrowed by n^-0.1 to cut the bias. */
+export function chooseBandwidth(
+  rows: Scored,
+  rescore: (weights: Float64Array) => Float64Array,
+  { points, subjects, random }: { points: readonly number[]; subjects: number; random: Random },
+): number {
+  const { shares, outcomes, weights } = rows;
+  const widths = WIDTHS.map((width) => width * momentsOf(rows.scores, undefined).sd);
+  const folds = shuffled(sequence(weights.length), random).map((position) => position % FOLDS);
+  const losses = widths.map(() => 0);
+  for (let fold = 0; fold < FOLDS; fold++) {
+    const kept = weights.map((weight, i) => (folds[i] === fold ? 0 : weight));
+    const scores = rescore(kept);
+    widths.forEach((width, w) => {
+      const { chances } = calibrate({ ...rows, scores, weights: kept }, points, width);
+      weights.forEach((weight, i) => {
+        if (folds[i] !== fold) return;
+        const cause = shares.subarray(i * outcomes, (i + 1) * outcomes).indexOf(1);
+        losses[w] -= weight * Math.log(chanceAt(chances, points, scores[i], cause < 0 ? outcomes : cause));
+      });
+    });
+  }
+  return widths[losses.indexOf(Math.min(...losses))] * subjects ** -0.1;
+}

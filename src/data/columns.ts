@@ -1,0 +1,62 @@
+// A table, and its columns of numbers or text.
+import type { ReadOptions } from "./source.js";
+
+/** Why something cannot be used, and what to do. It is an error only for a model that uses it. */
+export interface Problem {
+  readonly cause: string;
+  readonly fix: string;
+}
+
+/** A row that may be no subject. */
+export interface StrayRow extends Problem {
+  readonly line: number;
+}
+
+/** How a table's file was read. */
+export interface Origin {
+  /** The path as the user wrote it. */
+  readonly file: string;
+  readonly options: ReadOptions;
+  /** Whether the command's flags apply to it. */
+  readonly hasFlags: boolean;
+}
+
+export type Column =
+  /** NaN marks a missing value. */
+  | { readonly kind: "number"; readonly values: Float64Array }
+  /** Each code is a position in `levels`, which are sorted; -1 marks a missing value. Dates are text, in ISO 8601. */
+  | {
+      readonly kind: "text";
+      readonly codes: Int32Array;
+      readonly levels: readonly string[];
+      /** Words in the file, such as NA, that were read as missing though they could be levels. */
+      readonly missingMarks?: readonly string[];
+      /** What stopped it from being read as numbers or as dates. */
+      readonly problem?: Problem;
+    };
+
+export type TextColumn = Extract<Column, { kind: "text" }>;
+
+export interface Table {
+  /** The file's name, or `data` for rows in memory: what messages call it. */
+  readonly source: string;
+  readonly rowCount: number;
+  readonly columns: ReadonlyMap<string, Column>;
+  /** Each row's line in the file, or its number from 1 in memory. */
+  readonly lines: Int32Array;
+  /** What messages call those numbers. */
+  readonly lineNoun: "line" | "row";
+  readonly origin?: Origin;
+  /** In words, such as `UTF-8 text with commas`. */
+  readonly format?: string;
+  /** Columns that the file has, but that could not be read. */
+  readonly unread?: ReadonlyMap<string, Problem>;
+  readonly strayRows?: readonly StrayRow[];
+  /** What the reader decided, such as to skip a title. */
+  readonly notes?: readonly string[];
+  readonly warnings?: readonly string[];
+  /** These are the rows of a sample, so a value that its model mentions may have been filtered away. */
+  readonly prepared?: boolean;
+  /** Columns that may identify patients. Results name the groups that they define by number. */
+  readonly numbered?: readonly string[];
+}

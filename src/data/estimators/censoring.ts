@@ -1,0 +1,157 @@
+// Inverse-censoring weights, which let those whose outcome at a horizon is known stand for the rest.
+import { InputError } from "../../base/errors.js";
+import { sequence } from "../../graph/columns.js";
+import { orderByTime } from "../../math/order.js";
+import type { Random } from "../../math/random.js";
+import type { Clusters, FollowUp } from "../outcome/response.js";
+import { TIE_TOLERANCE } from "../outcome/ties.js";
+
+/** Right-censored subjects, and a time. */
+export interface Watched {
+  readonly time: Float64Array;
+  readonly event: Uint8Array;
+  /** How many subjects each row stands for. */
+  readonly counts: Float64Array;
+  /** The rows in order of time. */
+  readonly order: Int32Array;
+  readonly horizon: number;
+  readonly clusters?: Clusters;
+}
+
+export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
+export const countsOf = (weights: Float64Array | undefined, rows: number) => weights ?? new Float64Array(rows).fill(1);
+
+/** Why this follow-up has no such weights, if it has none. */
+export function obstacleToWeights({ window, entry, spells }: FollowUp): string | undefined {
+  const found = window ? "intervals or a time of Inf" : spells ? "start-stop rows" : entry && "late entry";
+  return (
+    found && `censoring weights need each subject followed from time 0 to a known time, and these rows have ${found}.`
+  );
+}
+
+/** A horizon that is one of these times but for rounding, as after a change of unit, is that time. */
+export const snapHorizon = ({ time }: Pick<FollowUp, "time">, horizon: number): number =>
+  time.find((at) => Math.abs(at - horizon) <= TIE_TOLERANCE * horizon) ?? horizon;
+
+export function refuseHorizon(
+  { time, event }: FollowUp,
+  given: number,
+  isRestricted = false,
+  rows = "follow-up",
+): void {
+  const horizon = snapHorizon({ time }, given);
+  const last = time.reduce((a, b) => Math.max(a, b));
+  const first = time.reduce((least, at, i) => (event[i] === 1 ? Math.min(least, at) : least), Infinity);
+  const shown = (at: number) => Number(at.toPrecision(6));
+  const isOutlived = time.some((at, i) => at > horizon || (at === horizon && (isRestricted || event[i] === 0)));
+  if (!isOutlived) {
+    const cause = `${rows} ends at ${shown(last)}, so nobody is known to be free of the event at ${shown(horizon)}.`;
+    throw new InputError("the option horizon", cause, "Choose an earlier time, at which many are still followed.");
+  }
+  if (isRestricted ? horizon <= first : horizon < first)
+    throw new InputError(
+      "the option horizon",
+      `${rows} has no event before ${shown(horizon)}.`,
+      "Choose a later time.",
+    );
+}
+
+export function watch({ time, event, weights, clusters }: FollowUp, horizon: number): Watched {
+  const order = orderByTime(sequence(time.length), time);
+  return {
+    time,
+    event,
+    clusters,
+    counts: countsOf(weights, time.length),
+    order,
+    horizon: snapHorizon({ time }, horizon),
+  };
+}
+
+/** Up to this share of those who outlive the horizon, standing in for the censored costs little precision. */
+const FEW_AT_HORIZON = 0.1;
+
+/**
+ * Li, Tian and Wei (2009) let those followed past the horizon stand for those censored exactly at it. That is as valid as
+ * counting them free of the event, but only while they are few, which they are not where follow-up was planned to end there.
+ */
+export function withPlaceholders(watched: Watched): Watched {
+  const { time, event, counts, horizon } = watched;
+  const censored = total(counts.filter((_, row) => time[row] === horizon && event[row] === 0));
+  const isFew = censored <= FEW_AT_HORIZON * total(counts.filter((_, row) => time[row] > horizon));
+  return isFew ? { ...watched, horizon: horizon * (1 + 2 * Number.EPSILON) } : watched;
+}
+
+/** Calls `visit` for each run of tied times in `order`, with the weight of its events and of those after it. */
+function overTies(
+  { time, event, counts, order }: Watched,
+  visit: (start: number, end: number, events: number, censored: number, later: number) => void,
+): void {
+  // Counted from the end, so that fractional weights leave no remainder when the last subject goes.
+  const later = new Float64Array(order.length + 1);
+  for (let k = order.length - 1; k >= 0; k--) later[k] = later[k + 1] + counts[order[k]];
+  for (let start = 0, end = 0; start < order.length; start = end) {
+    let [events, censored] = [0, 0];
+    for (; end < order.length && time[order[end]] === time[order[start]]; end++) {
+      if (event[order[end]] === 1) events += counts[order[end]];
+      else censored += counts[order[end]];
+    }
+    visit(start, end, events, censored, later[end]);
+  }
+}
+
+/** Each row's count over its Kaplan-Meier chance of being uncensored, or 0. At a tie, events leave the risk set first. */
+export function censoringWeights(watched: Watched): Float64Array {
+  const { time, event, counts, order, horizon } = watched;
+  const weights = new Float64Array(time.length);
+  let uncensored = 1;
+  overTies(watched, (start, end, _, censored, later) => {
+    // Someone who is censored at the horizon is known to be free of the event by it.
+    const isThrough = time[order[start]] >= horizon;
+    for (let k = start; k < end; k++)
+      if (isThrough || event[order[k]] === 1) weights[order[k]] = counts[order[k]] / uncensored;
+    if (!isThrough && censored > 0) uncensored *= later / (later + censored);
+  });
+  return weights;
+}
+
+/** The Kaplan-Meier curve of the rows in `order` at the horizon, and the area under it. Past their follow-up it is level. */
+export function curveTo(watched: Watched): { survival: number; area: number } {
+  const { time, order, horizon } = watched;
+  let [survival, area, reached] = [1, 0, 0];
+  overTies(watched, (start, _, events, censored, later) => {
+    const at = time[order[start]];
+    if (at > horizon || events === 0) return;
+    area += survival * (at - reached);
+    survival *= (later + censored) / (later + censored + events);
+    reached = at;
+  });
+  return { survival, area: area + survival * (horizon - reached) };
+}
+
+/** One draw of the Bayesian bootstrap: each subject's weight is exponential, so a row's is gamma. A cluster's rows share one. */
+export function reweighted(counts: Float64Array, random: Random, clusters?: Clusters): Float64Array {
+  if (!clusters) return counts.map((count) => (count === 1 ? -Math.log1p(-random.uniform()) : random.gamma(count, 1)));
+  const drawn = reweighted(clusters.copies, random);
+  return counts.map((count, row) => (count * drawn[clusters.codes[row]]) / clusters.copies[clusters.codes[row]]);
+}
+
+export function shuffled(rows: Int32Array, random: Random): Int32Array {
+  const order = rows.slice();
+  for (let k = order.length - 1; k > 0; k--) {
+    const other = Math.floor(random.uniform() * (k + 1));
+    [order[k], order[other]] = [order[other], order[k]];
+  }
+  return order;
+}
+
+/** Above this, one subject stands for so many that the result leans on a few. */
+const LARGE_WEIGHT = 10;
+
+export function weightWarnings(weights: Float64Array, counts: Float64Array): string[] {
+  const largest = weights.reduce((most, weight, i) => Math.max(most, weight / counts[i]), 0);
+  if (largest <= LARGE_WEIGHT) return [];
+  return [
+    `So many are censored before the horizon that one subject stands for up to ${Math.round(largest)}. The results lean on the few who were followed longest, so try an earlier horizon.`,
+  ];
+}

@@ -1,0 +1,36 @@
+// An expression that the model computes for every row, such as the outcome's time.
+import type { Place } from "../../base/errors.js";
+import { parseExpression } from "../../language/parse.js";
+import type { Expression } from "../../language/syntax.js";
+import type { Table } from "../columns.js";
+import { pick } from "../table.js";
+import { requireFinite, valuesOf } from "./evaluate.js";
+
+export interface Field {
+  readonly text: string;
+  readonly place: Place;
+}
+
+export interface Computed {
+  readonly expression: Expression;
+  readonly place: Place;
+  /** One for each row of a table; NaN where it is missing or undefined. */
+  readonly values: Float64Array;
+}
+
+/** Text that is exactly a column's name is that column, whatever characters it holds. */
+export function parseField({ text, place }: Field, table: Table): Expression {
+  return table.columns.has(text) ? { kind: "name", name: text, quoted: false } : parseExpression(text, place);
+}
+
+export function computeField(field: Field, table: Table): Computed {
+  const expression = parseField(field, table);
+  return { expression, place: field.place, values: valuesOf(expression, { table, place: field.place }) };
+}
+
+/** Its values at `rows`, which make up the table `kept`. They must be finite, except where a gap explains it. */
+export function restrict({ expression, place, values }: Computed, rows: Int32Array, kept: Table): Computed {
+  const picked = rows.length === values.length ? values : pick(values, rows, new Float64Array(rows.length));
+  requireFinite(picked, expression, { table: kept, place }, "allowed");
+  return { expression, place, values: picked };
+}

@@ -1,0 +1,55 @@
+// Opens a zip file, which is a workbook or else holds a table's file.
+import { unzipSync } from "fflate";
+import { InputError } from "../../base/errors.js";
+import { type Contents, type Context, unlessDamaged } from "./context.js";
+import { chooseSheet } from "./text/advice.js";
+import { MOST_BYTES, MOST_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
+
+const WORKBOOK_PART = /^xl\/(?:[^/]+\.xml|_rels\/[^/]+|worksheets\/[^/]+\.xml)$/i;
+const TABLE_FILE = /\.(?:csv|tsv|tab|txt|dat|psv|jsonl?|ndjson|parquet|xpt|xls[xm])$/i;
+/** A workbook's parts are held as bytes, packed again, and as text, beside its cells. */
+const SWELLING = 7;
+
+export function readArchive(
+  bytes: Buffer,
+  context: Context,
+  readContents: (inner: Buffer, context: Context) => Promise<Contents>,
+): Promise<Contents> {
+  const { source, origin, memory } = context;
+  return unlessDamaged(source, "workbook or zip file", async () => {
+    const sizes = new Map<string, number>();
+    unzipSync(bytes, {
+      filter: ({ name, originalSize }) => (sizes.set(name, (sizes.get(name) ?? 0) + originalSize), false),
+    });
+    /** No part is unpacked past the size that it declares. */
+    function unpack(names: readonly string[], most: number, swelling: number) {
+      const size = names.reduce((total, name) => total + (sizes.get(name) ?? 0), 0);
+      if (size > most) throw tooLarge(source, "unpacked, it", most);
+      requireMemory(source, swelling * size, memory);
+      return unzipSync(bytes, { filter: ({ name }) => names.includes(name) });
+    }
+    const names = [...sizes.keys()];
+    if (sizes.has("xl/workbook.xml")) {
+      const parts = unpack(
+        names.filter((name) => WORKBOOK_PART.test(name)),
+        MOST_MARKUP_BYTES,
+        SWELLING,
+      );
+      return (await import("./workbook.js")).readWorkbook(parts, context);
+    }
+    const files = names.filter((name) => TABLE_FILE.test(name) && !/(?:^|\/)(?:\.|__MACOSX)/.test(name));
+    if (files.length === 0) {
+      const cause = "this is a spreadsheet other than .xlsx, or a zip file with no table in it.";
+      throw new InputError(source, cause, 'Save the table as .xlsx or as "CSV UTF-8".');
+    }
+    // With one file, a sheet can only be one of its own.
+    const name = files.length === 1 ? files[0] : files[chooseSheet(files, files, "file", context)];
+    const { buffer, byteOffset, length } = unpack([name], MOST_BYTES, 2)[name];
+    const inner = Buffer.from(buffer, byteOffset, length);
+    if (inner.toString("latin1", 0, 4) === "PK\x03\x04" && !inner.includes("xl/workbook.xml"))
+      throw new InputError(source, "this zip file holds another.", "Unpack it.");
+    const options = files.length === 1 ? origin.options : { ...origin.options, sheet: undefined };
+    const contents = await readContents(inner, { ...context, origin: { ...origin, options } });
+    return { ...contents, format: `${contents.format}, from ${JSON.stringify(name)} in a zip file` };
+  });
+}

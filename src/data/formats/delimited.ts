@@ -1,0 +1,50 @@
+// Reads delimited text.
+import { type Contents, type Context, noRows } from "./context.js";
+import { Cells, type Collecting, type Layout } from "./text/cells.js";
+import { interpret } from "./text/column-kinds.js";
+import { findLayout } from "./text/layout.js";
+import { scan } from "./text/scan.js";
+import { doubtsAbout, strayRowsIn } from "./text/warnings.js";
+
+async function collect(text: string, layout: Layout, collecting: Collecting): Promise<Cells> {
+  const scanned = new Cells(text, layout, collecting);
+  if (scan(text, layout, scanned)) return scanned;
+  const { splitWithCsvParse } = await import("./irregular-quotes.js");
+  const cells = new Cells(text, layout, collecting);
+  splitWithCsvParse(text, layout, cells);
+  return cells;
+}
+
+/** Columns that were copied from a web page may be parted by no-break spaces alone. */
+const plainSpaces = (text: string) =>
+  /^[^,;|\t\r\n\u00a0]*\u00a0[^,;|\t\r\n]*[\r\n][^;|\t\r\n]*[\r\n]/.test(text.slice(0, 5000))
+    ? text.replaceAll("\u00a0", " ")
+    : text;
+
+/** `sheet` is for text that was made from a workbook. */
+export async function readDelimited(whole: string, context: Context, sheet?: { delimiter: string }): Promise<Contents> {
+  const { source, origin, memory } = context;
+  const { text, layout, between, notes, warnings } = findLayout(plainSpaces(whole), source, origin, sheet);
+  const cells = await collect(text, layout, { memory });
+  const { rowCount } = cells;
+  if (rowCount === 0) throw noRows(source);
+  const [doubts, strayRows] = [doubtsAbout(cells, layout), strayRowsIn(cells)];
+  const rows = { lines: cells.lines.subarray(0, rowCount), lineNoun: sheet ? "row" : "line" } as const;
+  const read = await interpret({
+    ...context,
+    ...rows,
+    names: layout.names,
+    columns: cells.columns,
+    delimiter: sheet ? undefined : layout.delimiter,
+    asWords: async (textColumns) => (await collect(text, layout, { textColumns, textOnly: true })).columns,
+  });
+  return {
+    ...read,
+    ...rows,
+    rowCount,
+    format: between === undefined ? "text in one column" : `text with ${between} between its columns`,
+    strayRows,
+    notes: [...notes, ...read.notes],
+    warnings: [...warnings, ...doubts, ...read.warnings],
+  };
+}

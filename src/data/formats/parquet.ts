@@ -1,0 +1,55 @@
+// Reads a Parquet file, one column at a time.
+import { type Compressors, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
+import { compressors, decompressLz4Raw } from "hyparquet-compressors";
+import { DAY, isoText } from "../calendar.js";
+import { type Contents, type Context, unlessDamaged } from "./context.js";
+import { checkShape, MOST_CELLS, requireMemory, tooLarge } from "./text/limits.js";
+import { collectValues, typedTable } from "./typed.js";
+
+const MOST_UNPACKED = 8 * MOST_CELLS;
+/** The library's LZ4 fails on an empty page, which is what a group of missing values has for its dictionary. */
+const CODECS: Compressors = {
+  ...compressors,
+  LZ4_RAW: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(input, length)),
+};
+
+export function readParquet(bytes: Buffer, context: Context): Promise<Contents> {
+  const { source, memory } = context;
+  const slice = (start: number, end?: number) => new Uint8Array(bytes.subarray(start, end)).buffer;
+  const file = { byteLength: bytes.length, slice };
+  // Dates repeat, and spelling one is slow.
+  const spelt = new Map<number, string>();
+  const dateFromDays = (days: number) => spelt.get(days) ?? spelt.set(days, isoText(days * DAY)).get(days);
+
+  return unlessDamaged(source, "Parquet file", async () => {
+    const metadata = parquetMetadata(slice(Math.max(0, bytes.length - 8 - bytes.readUInt32LE(bytes.length - 8))));
+    const [rowCount, { children }] = [Number(metadata.num_rows), parquetSchema(metadata)];
+    checkShape(source, rowCount, children.length, memory, bytes.length);
+    const chunks = metadata.row_groups.flatMap((group) => group.columns);
+    const unpacked = chunks.reduce((total, chunk) => total + Number(chunk.meta_data?.total_uncompressed_size ?? 0), 0);
+    if (unpacked > MOST_UNPACKED) throw tooLarge(source, "unpacked, it", MOST_UNPACKED);
+    requireMemory(source, unpacked, memory);
+
+    const columns = [];
+    for (const { element, children: parts } of children) {
+      const cells = new Array<unknown>(parts.length > 0 ? 0 : rowCount);
+      let found = 0;
+      if (parts.length === 0) {
+        await parquetRead({
+          file,
+          metadata,
+          compressors: CODECS,
+          parsers: { dateFromDays },
+          columns: [element.name],
+          onChunk({ columnData, rowStart }) {
+            for (let k = 0; k < columnData.length; k++) cells[rowStart + k] = columnData[k];
+            found += columnData.length;
+          },
+        });
+        if (found !== rowCount) throw new Error(`${element.name} has ${found} of ${rowCount} rows`);
+      }
+      columns.push([element.name, parts.length > 0 ? undefined : collectValues(cells)] as const);
+    }
+    return typedTable(columns, rowCount, "Parquet", context);
+  });
+}

@@ -1,0 +1,82 @@
+// Reads a sheet of an xlsx workbook. Its cells are written out as text, so that titles and notes are found as they are there.
+import { strFromU8, strToU8, zipSync } from "fflate";
+import readXlsxFile from "read-excel-file/universal";
+import { isoText } from "../calendar.js";
+import type { Contents, Context } from "./context.js";
+import { composed } from "./decode.js";
+import { readDelimited } from "./delimited.js";
+import { chooseSheet } from "./text/advice.js";
+import { checkShape } from "./text/limits.js";
+import { isValue } from "./text/lines.js";
+
+type Rows = readonly (readonly unknown[])[];
+
+const BOOK = "xl/workbook.xml";
+
+function field(cell: unknown): string {
+  if (typeof cell === "string") return `"${cell.replaceAll('"', '""').replace(/\r\n?|\n/g, " ")}"`;
+  // The time of day is stored as a fraction, which is not exact.
+  if (cell instanceof Date) return isoText(1000 * Math.round(cell.getTime() / 1000));
+  // A fourth decimal shows that the point in 1.228 does not group thousands.
+  if (typeof cell === "number") return String(cell).replace(/\.\d{3}$/, "$&0");
+  return typeof cell === "boolean" ? String(cell).toUpperCase() : "";
+}
+
+/** The library fills the whole rectangle, so one value in a far corner would take all the memory there is. */
+function checkExtent(xml: string, { source, memory }: Context): void {
+  let [rows, letters] = [0, "A"];
+  for (const [, column, row] of xml.matchAll(/<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Z]+)(\d+)["'][^<>/]*>/g)) {
+    rows = Math.max(rows, Number(row));
+    if (column.length > letters.length || (column.length === letters.length && column > letters)) letters = column;
+  }
+  for (const [, row] of xml.matchAll(/<(?:\w+:)?row\s(?:[^<>]*?\s)?r=["'](\d{8,})/g))
+    rows = Math.max(rows, Number(row));
+  const columns = Array.from(letters).reduce((total, letter) => 26 * total + letter.charCodeAt(0) - 64, 0);
+  checkShape(source, rows, columns, memory / 3);
+}
+
+/** A sheet of notes or of definitions has no two rows that each hold several cells, one of them a number or a date. */
+function holdsData(rows: Rows): boolean {
+  const isRow = (row: readonly unknown[]) =>
+    row.filter((cell) => cell !== null).length > 1 &&
+    row.some((cell) => cell !== null && (typeof cell !== "string" || isValue(cell)));
+  return rows.slice(0, 1000).filter(isRow).length > 1;
+}
+
+export async function readWorkbook(parts: Record<string, Uint8Array>, context: Context): Promise<Contents> {
+  for (const [name, part] of Object.entries(parts))
+    if (/worksheets\//i.test(name)) checkExtent(strFromU8(part), context);
+  // LibreOffice writes "true" where the library expects "1", which would move every date by four years.
+  const book = strFromU8(parts[BOOK]).replace(/date1904=["']true["']/, 'date1904="1"');
+  // A chart has a tab of its own, and no cells.
+  const links =
+    strFromU8(parts["xl/_rels/workbook.xml.rels"] ?? new Uint8Array()).match(/<[^<>]*chartsheets\/[^<>]*>/g) ?? [];
+  const charts = links.map((link) => /\bId=("[^"]*")/.exec(link)?.[1]);
+  const isChart = (tag: string) => charts.includes(/:id=("[^"]*")/.exec(tag)?.[1]);
+  const TAB = /<(?:\w+:)?sheet\s[^<>]*\/>/g;
+  const tabs = (book.match(TAB) ?? []).filter((tag) => !isChart(tag));
+  const stored = zipSync(
+    { ...parts, [BOOK]: strToU8(book.replace(TAB, (tag) => (isChart(tag) ? "" : tag))) },
+    { level: 0 },
+  );
+  const sheets = await readXlsxFile(stored.buffer);
+
+  const shown = sheets.filter((_, k) => !/state=["'](?:hidden|veryHidden)/.test(tabs[k] ?? ""));
+  const likely = [
+    shown.filter(({ data }) => holdsData(data)),
+    shown.filter(({ data }) => data.length > 1),
+    sheets.filter(({ data }) => data.length > 0),
+  ];
+  const namesOf = (some: typeof sheets) => some.map(({ sheet }) => sheet);
+  const { sheet, data } =
+    sheets[chooseSheet(namesOf(sheets), namesOf(likely.find(({ length }) => length > 0) ?? []), "sheet", context)];
+  const text = composed(data.map((row) => row.map(field).join(",")).join("\n"));
+  const contents = await readDelimited(text, context, { delimiter: "," });
+  const name = JSON.stringify(sheet);
+  const isChoice = sheets.length > 1 && context.origin.options.sheet === undefined;
+  const notes = [
+    ...(isChoice ? [`${context.source}: read the sheet ${name}, the only one that shows a table.`] : []),
+    ...(contents.notes ?? []),
+  ];
+  return { ...contents, notes, format: `the sheet ${name} of a workbook` };
+}

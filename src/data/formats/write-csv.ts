@@ -1,0 +1,113 @@
+// Writes tables as CSV, and reads exactly that CSV back.
+import { InputError } from "../../base/errors.js";
+import type { Column, Table } from "../columns.js";
+import { textColumn } from "../levels.js";
+import { Cells } from "./text/cells.js";
+import { MOST_BYTES, tooLarge } from "./text/limits.js";
+import { firstLines } from "./text/lines.js";
+import { scan } from "./text/scan.js";
+import { codesOf } from "./text/words.js";
+
+/** An apostrophe stops a spreadsheet from running the cell. Text that starts with one gets another, to be reversible. */
+export function csvField(text: string): string {
+  const safe = /^(?:\s*[-=+@]|['\t\r\n])/.test(text) ? `'${text}` : text;
+  // Spreadsheets in some countries split at semicolons, which would let a formula start in the middle of a cell.
+  return /[",;\t\r\n]|^\s|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+const withoutGuard = (field: string) => (field.startsWith("'") ? field.slice(1) : field);
+
+export function numberField(value: number): string {
+  if (Number.isFinite(value)) return Object.is(value, -0) ? "-0" : String(value);
+  return Number.isNaN(value) ? "NA" : value > 0 ? "Inf" : "-Inf";
+}
+
+const MILLION = 1e6;
+const [MINUS, POINT, ZERO, COMMA, NEWLINE] = Buffer.from("-.0,\n");
+/** No number's field is longer. */
+const NUMBER_BYTES = 26;
+const CHUNK_BYTES = 2 ** 20;
+
+/** Puts a row's field into the bytes, and returns where it ends. */
+type FieldWriter = (row: number, bytes: Buffer, at: number) => number;
+
+/** The bytes of `numberField`. Most data have six decimals at most, and those are written without making a string. */
+function writeNumber(value: number, bytes: Buffer, start: number): number {
+  const size = Math.abs(value);
+  const millionths = Math.round(size * MILLION);
+  let at = start;
+  if (!(size < 1e9 && millionths / MILLION === size) || Object.is(value, -0)) {
+    const text = numberField(value);
+    for (let i = 0; i < text.length; i++) bytes[at++] = text.charCodeAt(i);
+    return at;
+  }
+  if (value < 0) bytes[at++] = MINUS;
+  const whole = size | 0;
+  let unit = 1;
+  while (10 * unit <= whole) unit *= 10;
+  for (; unit > 0; unit = (unit / 10) | 0) bytes[at++] = ZERO + (((whole / unit) | 0) % 10);
+  let rest = (millionths - whole * MILLION) | 0;
+  if (rest > 0) bytes[at++] = POINT;
+  for (unit = MILLION / 10; rest > 0; rest %= unit, unit = (unit / 10) | 0) bytes[at++] = ZERO + ((rest / unit) | 0);
+  return at;
+}
+
+function fieldWriter(column: Column): { write: FieldWriter; longest: number } {
+  if (column.kind === "number")
+    return { write: (row, bytes, at) => writeNumber(column.values[row], bytes, at), longest: NUMBER_BYTES };
+  const fields = column.levels.map(csvField);
+  return {
+    write: (row, bytes, at) => (column.codes[row] < 0 ? at : at + bytes.write(fields[column.codes[row]], at)),
+    longest: fields.reduce((most, field) => Math.max(most, Buffer.byteLength(field)), 0),
+  };
+}
+
+/** The bytes of `tableToCsv`, in pieces, which for a large table take a fraction of the memory. */
+export function tableToChunks(table: Table): Uint8Array[] {
+  const writers = [...table.columns.values()].map(fieldWriter);
+  const longestRow = writers.reduce((sum, { longest }) => sum + longest + 1, 1);
+  const chunks = [Buffer.from(`${[...table.columns.keys()].map(csvField).join(",")}\n`)];
+  for (let row = 0, size = chunks[0].length; row < table.rowCount;) {
+    const bytes = Buffer.allocUnsafe(Math.min(CHUNK_BYTES + longestRow, longestRow * (table.rowCount - row)));
+    let at = 0;
+    for (; row < table.rowCount && at < CHUNK_BYTES; row++) {
+      for (let k = 0; k < writers.length; k++) {
+        if (k > 0) bytes[at++] = COMMA;
+        at = writers[k].write(row, bytes, at);
+      }
+      bytes[at++] = NEWLINE;
+    }
+    chunks.push(bytes.subarray(0, at));
+    size += at;
+    if (size > MOST_BYTES) throw tooLarge(table.source, "written as CSV, what the model uses of it", MOST_BYTES);
+  }
+  return chunks;
+}
+
+/** Numbers are at full precision. A missing number is NA, and missing text is empty, since NA may be a level. */
+export const tableToCsv = (table: Table): string => Buffer.concat(tableToChunks(table)).toString();
+
+/** The sample that `tableToCsv` wrote. Nothing is inferred: every column but `textColumns` must hold numbers. */
+export function tableFromCsv(text: string, source: string, options: { textColumns: Iterable<string> }): Table {
+  const damaged = (cause: string) =>
+    new InputError(source, `this is not as riskset saved it: ${cause}.`, "Restore the file, or fit the model again.");
+  const header = firstLines(text, ",", 1, source).at(0);
+  if (!header) throw damaged("it is empty");
+  if (!text.endsWith("\n")) throw damaged("its last line is cut short");
+  const layout = { source, delimiter: ",", names: header.cells.map(withoutGuard), ...header.next };
+  const cells = new Cells(text, layout, { textColumns: new Set(options.textColumns), verbatim: true });
+  if (!scan(text, layout, cells)) throw damaged("a quote is out of place");
+  const { rowCount } = cells;
+  const columns = new Map<string, Column>();
+  cells.columns.forEach((column, k) => {
+    const name = layout.names[k];
+    const words = [...column.words.keys()];
+    if (column.asText) columns.set(name, textColumn(codesOf(column, rowCount), words.map(withoutGuard)));
+    else if (words.some((word) => word !== "NA")) throw damaged(`the column "${name}" holds text`);
+    else {
+      column.codes?.forEach((code, row) => code > 0 && (column.values[row] = NaN));
+      columns.set(name, { kind: "number", values: column.values.subarray(0, rowCount) });
+    }
+  });
+  return { source, rowCount, columns, lines: cells.lines.subarray(0, rowCount), lineNoun: "line", prepared: true };
+}

@@ -1,0 +1,103 @@
+// Reads a SAS transport file, version 5 or 8, by the record layouts that SAS publishes.
+// The xport-js package is not used: it takes the padding of a narrow table, and any later table, for rows.
+import { DAY, isoText } from "../calendar.js";
+import { type Contents, type Context, unlessDamaged } from "./context.js";
+import { decodeNarrow } from "./decode.js";
+import { chooseSheet } from "./text/advice.js";
+import { checkShape } from "./text/limits.js";
+import { collectValues, typedTable } from "./typed.js";
+
+const RECORD = 80;
+const HEADER = "HEADER RECORD*******";
+const SPACE = 0x20;
+const SAS_EPOCH = Date.UTC(1960, 0);
+const DATE_TIME = /^(?:DATETIME|DATEAMPM|DTDATE|MDYAMPM|NLDATM|(?:[EB]|IS)8601D[TNZX])/;
+const DATE = /^(?:DATE|DDMMYY|MMDDYY|YYMMDD|MONYY|WEEKDAT|WORDDAT|NLDATE|EURDF(?:DD|DE)|(?:[EB]|IS)8601DA)/;
+
+interface Variable {
+  readonly name: string;
+  readonly isNumber: boolean;
+  readonly width: number;
+  readonly format: string;
+}
+
+/** An IBM double, cut to its first bytes: a sign, a power of 16 and a fraction. SAS's 28 missing values have no fraction. */
+function ibmNumber(bytes: Buffer, at: number, width: number): number {
+  let [high, low] = [0, 0];
+  for (let k = 1; k < 8; k++) {
+    const byte = k < width ? bytes[at + k] : 0;
+    if (k < 4) high = 256 * high + byte;
+    else low = 256 * low + byte;
+  }
+  const first = bytes[at];
+  if (high === 0 && low === 0) return (first & 0x7f) === 0 || first === 0x40 ? 0 : NaN;
+  return (first & 0x80 ? -1 : 1) * (high * 2 ** 32 + low) * 2 ** (4 * ((first & 0x7f) - 64) - 56);
+}
+
+/** Where the next header record of that kind starts, or -1. */
+function find(bytes: Buffer, kind: string, from: number): number {
+  let at = bytes.indexOf(HEADER + kind, from, "latin1");
+  while (at > 0 && at % RECORD !== 0) at = bytes.indexOf(HEADER + kind, at + 1, "latin1");
+  return at;
+}
+
+function readMember(member: Buffer, text: (from: number, to: number) => string) {
+  const isLong = text(20, 26) === "MEMBV8";
+  const [size, total] = [Number(text(74, 78)), Number(text(4 * RECORD + 48, 4 * RECORD + 58))];
+  const observations = find(member, "OBS", 5 * RECORD);
+  if (!(size >= 120 && Number.isInteger(total) && total > 0 && observations >= 5 * RECORD + size * total))
+    throw new Error("its list of variables is incomplete");
+  const variables = Array.from({ length: total }, (_, k): Variable => {
+    const at = 5 * RECORD + size * k;
+    const name = (isLong && text(at + 88, at + 120)) || text(at + 8, at + 16);
+    return {
+      name,
+      isNumber: member.readInt16BE(at) === 1,
+      width: member.readUInt16BE(at + 4),
+      format: text(at + 56, at + 64).toUpperCase(),
+    };
+  });
+  if (variables.some(({ isNumber, width }) => width === 0 || (isNumber && width > 8)))
+    throw new Error("a variable has an impossible width");
+  const start = observations + RECORD;
+  const length = variables.reduce((sum, { width }) => sum + width, 0);
+  let rowCount = Math.floor((member.length - start) / length);
+  // The last record is filled up with spaces, which may be as long as several rows.
+  const isPadding = (from: number) =>
+    member.length - from < RECORD && member.subarray(from).every((byte) => byte === SPACE);
+  if (member.length % RECORD !== 0 || !isPadding(start + rowCount * length)) throw new Error("it ends inside a row");
+  while (rowCount > 0 && isPadding(start + (rowCount - 1) * length)) rowCount--;
+  return { variables, start, length, rowCount };
+}
+
+export function readXport(bytes: Buffer, context: Context): Promise<Contents> {
+  const { source, memory, origin } = context;
+  const decoder = origin.options.encoding === undefined ? undefined : new TextDecoder(origin.options.encoding);
+  const decode = (part: Buffer) =>
+    (decoder?.decode(part, { stream: true }) ?? decodeNarrow(part)).replaceAll("\0", " ").trim();
+  return unlessDamaged(source, "SAS transport file", () => {
+    const starts: number[] = [];
+    for (let at = find(bytes, "MEMB", 0); at >= 0; at = find(bytes, "MEMB", at + RECORD)) starts.push(at);
+    const members = starts.map((at, k) => bytes.subarray(at, starts[k + 1]));
+    const names = members.map((member) =>
+      decode(member.subarray(2 * RECORD + 8, 2 * RECORD + (member.includes("MEMBV8") ? 40 : 16))),
+    );
+    const position = chooseSheet(names, names, "data set", context);
+    const member = members[position];
+    const { variables, start, length, rowCount } = readMember(member, (from, to) => decode(member.subarray(from, to)));
+    checkShape(source, rowCount, variables.length, memory, bytes.length);
+    let offset = start;
+    const columns = variables.map(({ name, isNumber, width, format }) => {
+      const unit = DATE_TIME.test(format) ? 1000 : DATE.test(format) ? DAY : undefined;
+      const cells = Array.from({ length: rowCount }, (_, row) => {
+        const at = offset + row * length;
+        if (!isNumber) return decode(member.subarray(at, at + width));
+        const value = ibmNumber(member, at, width);
+        return unit === undefined || Number.isNaN(value) ? value : isoText(SAS_EPOCH + value * unit);
+      });
+      offset += width;
+      return [name, collectValues(cells)] as const;
+    });
+    return typedTable(columns, rowCount, `the data set ${names[position]} of a SAS transport file`, context);
+  });
+}

@@ -1,0 +1,165 @@
+// Builds a frozen formula's columns over a table's rows, as graph nodes.
+import { InputError, list } from "../../base/errors.js";
+import { mul } from "../../graph/arithmetic.js";
+import { broadcast } from "../../graph/columns.js";
+import { evaluate } from "../../graph/interpreter.js";
+import { apply, data, type Node } from "../../graph/node.js";
+import { parseExpression } from "../../language/parse.js";
+import { namesIn, printName } from "../../language/print.js";
+import type { Table, TextColumn } from "../columns.js";
+import { describeRow, describeWord } from "../describe.js";
+import { nodeOf, requireFinite } from "../expression/evaluate.js";
+import { lookUp, type Rows } from "../expression/text-comparison.js";
+import { numbersAsLevels } from "../levels.js";
+import { textColumnOf } from "./freeze-variables.js";
+import type { FrozenFormula, FrozenGrouping, FrozenPart } from "./frozen.js";
+import { naturalSpline } from "./spline.js";
+
+export interface Design {
+  readonly columns: Node[];
+  readonly offset?: Node;
+  /** Each row's position in `labels`, which are those of the fit. */
+  readonly strata?: { readonly codes: Int32Array; readonly labels: string[] };
+}
+
+/** What depends on data alone is computed here, so that the steps towards it need not be kept. */
+const folded = (node: Node) => (node.constant && node.op !== "data" ? data(evaluate(node)) : node);
+
+function cached<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {
+  const value = cache.get(key) ?? make();
+  cache.set(key, value);
+  return value;
+}
+
+function named<Item extends { name: string }>(items: readonly Item[], name: string): Item {
+  const found = items.find((item) => item.name === name);
+  if (!found) throw new Error(`the frozen formula does not define ${name}`);
+  return found;
+}
+
+export class ColumnBuilder {
+  private readonly numbers = new Map<string, Node>();
+  private readonly parts = new Map<string, Node>();
+  private readonly categories = new Map<string, TextColumn>();
+
+  constructor(
+    private readonly definitions: { factors: readonly FrozenGrouping[]; splines: FrozenFormula["splines"] },
+    private readonly rows: Rows,
+    private readonly gaps: "allowed" | "refused",
+  ) {}
+
+  number(text: string): Node {
+    return cached(this.numbers, text, () => {
+      const expression = parseExpression(text, this.rows.place);
+      const node = folded(nodeOf(expression, this.rows));
+      if (node.op === "data") requireFinite(node.values, expression, this.rows, this.gaps);
+      return node;
+    });
+  }
+
+  /** The rows' levels, as this table codes them. Each must be one that the fit saw. */
+  levels({ name, expression, levels }: FrozenGrouping): TextColumn {
+    return cached(this.categories, expression, () => {
+      const { table, place } = this.rows;
+      const text = textColumnOf(parseExpression(expression, place), this.rows);
+      const found = text ?? numbersAsLevels(evaluate(this.number(expression)));
+      const known = new Set(levels);
+      const isKnown = found.levels.map((level) => known.has(level));
+      const row = found.codes.findIndex((code) => (code < 0 ? this.gaps === "refused" : !isKnown[code]));
+      if (row < 0) return found;
+      const code = found.codes[row];
+      const cause =
+        code < 0
+          ? `${name} is missing on ${describeRow(table, row)}.`
+          : `${name} is ${describeWord(found.levels[code])} on ${describeRow(table, row)}, a level that the fit never saw.`;
+      throw new InputError(place, cause, `Use one of ${list(levels.map(describeWord), { last: "or" })}.`);
+    });
+  }
+
+  private indicator(factor: FrozenGrouping, level: string): Node {
+    const { imputed, place } = this.rows;
+    const expression = parseExpression(factor.expression, place);
+    if (!namesIn(expression).some((name) => imputed?.has(name))) {
+      const { codes, levels } = this.levels(factor);
+      return lookUp(
+        codes,
+        levels.map((other) => Number(other === level)),
+      );
+    }
+    const text = textColumnOf(expression, this.rows);
+    const codes = text && imputed?.get(namesIn(expression)[0]);
+    if (codes) return apply("equal", codes, text.levels.indexOf(level));
+    return apply("equal", this.number(factor.expression), Number(level));
+  }
+
+  private part(part: FrozenPart): Node {
+    if (part.kind === "number") return this.number(part.expression);
+    return cached(this.parts, JSON.stringify(part), () => {
+      if (part.kind === "level") return this.indicator(named(this.definitions.factors, part.factor), part.level);
+      const { expression, knots } = named(this.definitions.splines, part.spline);
+      return folded(naturalSpline(this.number(expression), knots, part.basis));
+    });
+  }
+
+  product(parts: readonly FrozenPart[]): Node {
+    const nodes = parts.map((part) => this.part(part));
+    return folded(broadcast(nodes.length === 1 ? nodes[0] : mul(...nodes), this.rows.table.rowCount));
+  }
+
+  /** The combinations of levels that occur, sorted by the first grouping and then the next, and each row's. */
+  combinations(by: readonly FrozenGrouping[]): { codes: Int32Array; combinations: string[][] } {
+    let codes: Int32Array = new Int32Array(this.rows.table.rowCount);
+    let combinations: string[][] = [[]];
+    for (const grouping of by) {
+      const next = this.levels(grouping);
+      const size = next.levels.length;
+      const pair = (code: number, row: number) =>
+        code < 0 || next.codes[row] < 0 ? NaN : code * size + next.codes[row];
+      const [pairs, before] = [numbersAsLevels(new Float64Array(codes).map(pair)), combinations];
+      codes = pairs.codes;
+      combinations = pairs.levels
+        .map(Number)
+        .map((key) => [...before[Math.floor(key / size)], next.levels[key % size]]);
+    }
+    return { codes, combinations };
+  }
+}
+
+export const stratumLabel = (by: readonly FrozenGrouping[], levels: readonly string[]): string =>
+  levels.map((level, k) => `${by[k].name}=${level}`).join(", ");
+
+function buildStrata(strata: NonNullable<FrozenFormula["strata"]>, builder: ColumnBuilder, rows: Rows) {
+  const unknown = strata.variables.find((name) => rows.imputed?.has(name));
+  if (unknown !== undefined) {
+    const fix = `Write  factor(${printName(unknown)})  in place of its strata, or leave out the rows where it is missing.`;
+    throw new InputError(rows.place, `${printName(unknown)} is imputed, so it cannot define strata.`, fix);
+  }
+  const { codes, combinations } = builder.combinations(strata.by);
+  const positions = new Map(strata.combinations.map((levels, position) => [JSON.stringify(levels), position]));
+  const fitted = combinations.map((levels, code) => {
+    const position = positions.get(JSON.stringify(levels));
+    if (position !== undefined) return position;
+    const cause = `${describeRow(rows.table, codes.indexOf(code))} is in the stratum ${stratumLabel(strata.by, levels)}, which the fit never saw.`;
+    throw new InputError(rows.place, cause, `The strata are ${list(strata.labels.map((label) => `(${label})`))}.`);
+  });
+  return { codes: codes.map((code) => fitted[code]), labels: [...strata.labels] };
+}
+
+/**
+ * The columns of `frozen` for these rows, which must be complete but for the `imputed` columns. Each of those is a node
+ * over all the rows, holding numbers, or for a text column positions in this table's `levels`.
+ */
+export function buildDesign(
+  frozen: FrozenFormula,
+  table: Table,
+  { imputed }: { imputed?: ReadonlyMap<string, Node> } = {},
+): Design {
+  // New rows need not hold every value that the formula compares with.
+  const rows = { table: { ...table, prepared: true }, place: { label: `the formula "${frozen.text}"` }, imputed };
+  const builder = new ColumnBuilder(frozen, rows, "refused");
+  return {
+    columns: frozen.columns.map((column) => builder.product(column.parts)),
+    ...(frozen.offset && { offset: builder.number(frozen.offset.expression) }),
+    ...(frozen.strata && { strata: buildStrata(frozen.strata, builder, rows) }),
+  };
+}

@@ -1,0 +1,91 @@
+// Turns terms into named columns, coding each factor by R's marginality rule.
+import { count, InputError, type Place } from "../../base/errors.js";
+import type { FrozenVariable } from "./freeze-variables.js";
+import type { FrozenPart } from "./frozen.js";
+import { MOST_COLUMNS } from "./terms.js";
+
+type Term = readonly FrozenVariable[];
+
+/** One variable's share of a column. */
+export interface Piece {
+  readonly name: string;
+  readonly variable: FrozenVariable;
+  readonly part: FrozenPart;
+  /** It is one of a full set of indicators, so it picks out rows and compares nothing. */
+  readonly selects: boolean;
+}
+
+/** R codes a condition as a factor with the levels FALSE and TRUE. */
+const isCategorical = ({ kind }: FrozenVariable) => kind === "factor" || kind === "condition";
+
+function piecesOf(variable: FrozenVariable, full: boolean): Piece[] {
+  const { name, expression } = variable;
+  const piece = (label: string, part: FrozenPart) => ({ name: label, variable, part, selects: full });
+  if (variable.kind === "factor") {
+    const { levels, isNumbered } = variable.factor;
+    return levels
+      .map((level, k) => piece(`${name}=${isNumbered ? `#${k + 1}` : level}`, { kind: "level", factor: name, level }))
+      .slice(full ? 0 : 1);
+  }
+  if (variable.kind === "spline") {
+    const bases = variable.spline.knots.slice(1).map((_, k) => k + 1);
+    return bases.map((basis) => piece(`${name}${basis}`, { kind: "spline", spline: name, basis }));
+  }
+  if (!full) return [piece(name, { kind: "number", expression })];
+  return [
+    piece(`${name}=FALSE`, { kind: "number", expression: `!(${expression})` }),
+    piece(`${name}=TRUE`, { kind: "number", expression }),
+  ];
+}
+
+/** As doubles, more would not fit in the 4 GB that WebAssembly can address. */
+const MOST_ENTRIES = 2 ** 29;
+
+export function refuseOversize(rows: number, columns: number, place: Place): void {
+  if (rows * columns <= MOST_ENTRIES) return;
+  const cause = `the formula's ${count(columns, "column")}, over ${count(rows, "row")}, would need more than the limit of 4 GB.`;
+  throw new InputError(place, cause, "Use fewer levels or interactions, or put a factor with many levels in strata().");
+}
+
+/**
+ * Each column as the pieces whose product it is. Within a term, the first variable changes fastest.
+ * @param strata A term that has no columns, since the baselines hold it.
+ */
+export function codeTerms(terms: readonly Term[], strata: Term, hasIntercept: boolean, place: Place): Piece[][] {
+  const columns: Piece[][] = [];
+  let interceptSpanned = hasIntercept;
+  terms.forEach((term, position) => {
+    let products: Piece[][] = [[]];
+    for (const variable of term) {
+      // A factor drops its reference when the rest of its term lies within an earlier term.
+      const rest = term.filter((other) => other !== variable);
+      const covers = (earlier: Term) => rest.every((other) => earlier.includes(other));
+      const hasMargin = () => covers(strata) || terms.slice(0, position).some(covers);
+      const pieces = piecesOf(variable, isCategorical(variable) && !(interceptSpanned && hasMargin()));
+      if (isCategorical(variable)) interceptSpanned = true;
+      if (columns.length + products.length * pieces.length > MOST_COLUMNS) {
+        const cause = `with ${variable.name}, the formula has more than ${MOST_COLUMNS} columns.`;
+        throw new InputError(place, cause, "Use fewer levels or fewer interactions.");
+      }
+      const before = products;
+      products = pieces.flatMap((piece) => before.map((product) => [...product, piece]));
+    }
+    columns.push(...products);
+  });
+  return columns;
+}
+
+/** What a column's coefficient compares. `binary` says that the column holds only 0 and 1. */
+export function interpret(pieces: readonly Piece[], binary: boolean): { comparison: string; isRatio: boolean } {
+  if (pieces.some(({ part }) => part.kind === "spline")) return { comparison: "spline basis", isRatio: false };
+  const effects = pieces.filter((piece) => !piece.selects);
+  if (effects.length === 0) return { comparison: "no reference", isRatio: false };
+  if (effects.length > 1) return { comparison: "interaction", isRatio: true };
+  const { variable } = effects[0];
+  let comparison = binary ? "1 against 0" : "per unit";
+  if (variable.kind === "factor")
+    comparison = `against ${variable.factor.isNumbered ? "#1" : variable.factor.reference}`;
+  if (variable.kind === "condition") comparison = "true against false";
+  if (variable.kind === "number" && variable.standardized) comparison = "per SD";
+  return { comparison, isRatio: true };
+}

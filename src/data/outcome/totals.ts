@@ -1,0 +1,15 @@
+// How many subjects and events a table holds, and how long they were followed.
+import type { FollowUp } from "./response.js";
+
+export function totalsOf({ time, event, weights, entry, spells }: FollowUp) {
+  let [subjects, events, exposure] = [0, 0, 0];
+  for (let i = 0; i < time.length; i++) {
+    const weight = weights?.[i] ?? 1;
+    subjects += weight;
+    events += weight * event[i];
+    exposure += weight * (time[i] - (entry?.[i] ?? 0));
+  }
+  if (spells)
+    subjects = spells.bounds.subarray(1).reduce((total, end) => total + (weights?.[spells.order[end - 1]] ?? 1), 0);
+  return { subjects, events, exposure };
+}

@@ -1,0 +1,52 @@
+// The summary of draws and the verdict on their convergence, as commands print them in JSON.
+
+/** One quantity's posterior. A figure that cannot be computed is `null`, and a warning says why. */
+export interface ParameterSummary {
+  readonly name: string;
+  readonly mean: number | null;
+  readonly sd: number | null;
+  readonly median: number | null;
+  /** The 2.5% quantile. */
+  readonly lower: number | null;
+  /** The 97.5% quantile. */
+  readonly upper: number | null;
+  /** Rank-normalised split R-hat. */
+  readonly rhat: number | null;
+  readonly essBulk: number | null;
+  readonly essTail: number | null;
+  /** The Monte Carlo standard error of `mean`. */
+  readonly mcseMean: number | null;
+  /** The 95% highest-density interval, if it was asked for. */
+  readonly hdiLower?: number | null;
+  readonly hdiUpper?: number | null;
+}
+
+export interface SamplerHealth {
+  /** Divergent transitions after warm-up, over all chains. */
+  readonly divergences: number;
+  /** Draws whose NUTS tree reached the depth limit. */
+  readonly treeDepthHits: number;
+  /** Each chain's energy Bayesian fraction of missing information; `null` for kernels with no energy. */
+  readonly ebfmi: readonly (number | null)[];
+}
+
+/** What can be said from draws alone. */
+export interface Diagnosis {
+  readonly parameters: readonly ParameterSummary[];
+  readonly converged: boolean;
+  readonly warnings: readonly string[];
+}
+
+export interface ModeSummary {
+  /** The parameters that most set the modes apart, with their values at this one's peak. */
+  readonly at: Readonly<Record<string, number>>;
+  /** Its share of the draws. */
+  readonly share: number;
+  /** Its share of the posterior, were every mode normal. */
+  readonly expectedShare: number;
+  /** The R-hat and effective sample size of being in it. `null` if every draw or none is. */
+  readonly rhat: number | null;
+  readonly ess: number | null;
+  /** Present if it is no maximum, but the wide part of the posterior beneath a spike of the prior. */
+  readonly isShoulder?: boolean;
+}

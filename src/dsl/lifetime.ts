@@ -1,0 +1,133 @@
+// A bound lifetime: the mathematics of one event time.
+import type { Node } from "../graph/node.js";
+import type { Conditions } from "./conditions.js";
+import type { PartDescription } from "./description.js";
+import type { Equation } from "./display.js";
+import type { ParameterBlock, FittedRows, Frame, Values } from "./parameters.js";
+
+/** A lifetime at given times. The three are one statement; nodes cost nothing until they are used. */
+export interface Curve {
+  readonly logHazard: Node;
+  readonly logSurvival: Node;
+  readonly logDensity: Node;
+  /** The log odds of failure, from a lifetime that can take up an odds ratio. They may then be too small for a survival to show. */
+  readonly logOdds?: Node;
+}
+
+export interface StepHazards {
+  readonly block: ParameterBlock;
+  readonly cuts: readonly number[];
+  /** The cumulative hazard of one cause, which is linear in the family. */
+  cumulative(time: Node, frame: Frame): Node;
+  /** For the censored, or beyond the cause that was seen: the Poisson mean of causes, or the chance of having one. */
+  readonly causes?: { readonly distribution: "poisson" | "binomial"; mean(time: Node, frame: Frame): Node };
+}
+
+export interface Level {
+  readonly blocks: readonly ParameterBlock[];
+  /** How far the link value of each must move to give the ratio. */
+  shift(logRatio: Node, values: Values): Node;
+  /** The way that they move for a ratio above 1. */
+  readonly sign: 1 | -1;
+  /** Whether that gives the ratio only at the mean covariates, since the shift depends on a slot with a formula. */
+  readonly approximate?: boolean;
+  /** Parameters on the whole line, which are multiplied by the ratio, or with a `power` of -1 divided by it. */
+  readonly scaled?: { readonly blocks: readonly ParameterBlock[]; readonly power: 1 | -1 };
+}
+
+/** A known hazard that is constant from each of `starts` to the next. The first start is 0, and the last piece has no end. */
+export interface KnownHazard {
+  readonly starts: readonly number[];
+  readonly rates: readonly number[];
+  /** The cumulative hazard at each start. */
+  readonly totals: readonly number[];
+}
+
+/** The two terms of a hazard that includes background mortality. */
+export interface Background {
+  readonly excess: BoundLifetime;
+  /** The part that `excess` was bound from. */
+  readonly description: PartDescription;
+  /** Whether it follows each subject through time, or knows only one rate for each. */
+  readonly ages: boolean;
+  /** For each of the frame's rows, from time 0. */
+  of(frame: Frame): KnownHazard[];
+}
+
+/** A Gaussian field that joins the subjects' normal scores. */
+export interface Field {
+  /** What it adds to the log likelihood of independent rows. */
+  logDensity(fitted: FittedRows): Node;
+  /** Each row's score, with those of the censored at their draws. */
+  scores(fitted: FittedRows): Node;
+  readonly correlation: Correlation;
+}
+
+/** How the correlation of two subjects' scores depends on where they are. */
+export interface Correlation {
+  /** The two columns of coordinates, with their values. */
+  readonly axes: readonly { readonly name: string; readonly values: Float64Array }[];
+  /** For two different subjects. */
+  at(distance: Node, values: Values): Node;
+  /** How many earlier subjects each is conditioned on. The field is exact if that is all of them. */
+  readonly neighbours: number;
+  readonly needs: Conditions["needs"];
+  readonly plateaus: NonNullable<Conditions["plateaus"]>;
+  readonly equations: readonly Equation[];
+}
+
+/** One of several competing risks. */
+export interface Cause {
+  /** Its value in the outcome's column. */
+  readonly label: string;
+  /** What its parameters' names start with. */
+  readonly prefix: string;
+  /** The lifetime whose hazard is this cause's, and the unknowns that it declared. */
+  readonly lifetime: BoundLifetime;
+  readonly blocks: readonly ParameterBlock[];
+  /** The log density of an event of this cause, with none of any cause before it. */
+  logDensity(time: Node, frame: Frame): Node;
+}
+
+export interface BoundLifetime {
+  /** Present under competing risks, where the lifetime itself is the time to the first event. */
+  readonly causes?: readonly Cause[];
+  /** Present if the hazard has a known term, which can be looked up only at known times. */
+  readonly background?: Background;
+  at(time: Node, frame: Frame): Curve;
+  /** The log chance of (lower, upper], where the difference of two survivals would lose it. `lower` may be 0. */
+  readonly between?: (lower: Node, upper: Node, frame: Frame) => Node;
+  /** The log chance of never having the event. Missing where that chance is always 0. */
+  readonly limit?: (frame: Frame) => Node;
+  /** The parameters that can take up a constant ratio of hazards, of times or of odds of failure. */
+  readonly levels: { readonly hazard?: Level; readonly time?: Level; readonly odds?: Level };
+  /** Present if it is tied to times in the data: by cuts at which the hazard jumps, or by knots. */
+  readonly pieces?: "steps" | "knots";
+  /** Present if subjects' lifetimes are tied together in a way that no groups describe. */
+  readonly field?: Field;
+  /** Whether time is counted in whole periods. It is set for whatever wraps such a lifetime. */
+  readonly discrete?: boolean;
+  /** Whether it reads a column that changes within a subject. It is set when the part is bound. */
+  readonly changesWithTime?: boolean;
+  /** Whether the hazard at time 0 is always positive and finite. */
+  readonly allowsEventAtZero: boolean;
+  readonly conditions: Conditions;
+  /** Present where a gamma prior on the hazards is conjugate, given each subject's number of latent causes. */
+  readonly stepHazards?: StepHazards;
+  /** Two levels that can move together with little change in the likelihood. The second lowers a hazard by moving in `step`. */
+  readonly ridge?: { readonly rising: ParameterBlock; readonly falling: ParameterBlock; readonly step: number };
+  /** For display, with `tag` as the subscript of its own h and S. */
+  equations(tag: string): Equation[];
+}
+
+export interface ClassOptions {
+  readonly count: number;
+  /** The slots and formulas that differ between classes. Left out, all do. */
+  readonly vary?: readonly string[];
+  readonly weights: ParameterBlock;
+}
+
+export interface BoundClasses {
+  readonly lifetimes: readonly BoundLifetime[];
+  logWeight(values: Values, position: number): Node;
+}

@@ -1,0 +1,49 @@
+// A bound likelihood of the outcome.
+import type { Node } from "../graph/node.js";
+import type { Conditions } from "./conditions.js";
+import type { Equation } from "./display.js";
+import type { BoundLifetime } from "./lifetime.js";
+import type { FittedRows, Frame } from "./parameters.js";
+import type { BoundSlot } from "./slot.js";
+
+/** An input to fill with Gamma(shape, 1) variates. */
+export interface Noise {
+  readonly name: string;
+  readonly shapes: Node;
+}
+
+/** What is needed to draw survival curves. */
+export interface Predictor {
+  logSurvival(time: Float64Array, frame: Frame): Node;
+  /** Drawn anew for each posterior draw, it gives a draw of an unspecified baseline. */
+  readonly noise?: Noise;
+  /** For such a baseline: the times at which it can jump, rising, and the end of follow-up in each row's stratum. */
+  readonly steps?: { readonly times: Float64Array; ends(frame: Frame): Float64Array };
+}
+
+export interface BoundLikelihood {
+  logLikelihood(fitted: FittedRows): Node;
+  /** Each row's own term, weight included. A partial likelihood has none. */
+  readonly pointwise?: (fitted: FittedRows) => Node;
+  /** Where there is no `pointwise`: the log likelihood's derivative in the log of each row's weight. */
+  readonly weightSlopes?: (fitted: FittedRows) => Node;
+  /**
+   * Where rows are coupled: latent variables, drawn from noise, given which they are not. `term` is the log likelihood
+   * of each of `rows`, were its covariates those of `frame`.
+   */
+  readonly augmented?: (fitted: FittedRows) => { readonly noise: Noise; term(rows: Int32Array, frame: Frame): Node };
+  predictor(fitted: FittedRows): Predictor;
+  readonly conditions: Conditions;
+  readonly lifetime?: BoundLifetime;
+  /** What BIC counts as the sample size. */
+  readonly sampleSize: "subjects" | "events";
+  readonly equations: readonly Equation[];
+}
+
+/** A prior on the baseline of a Cox model. */
+export interface BoundProcess {
+  readonly precision: BoundSlot;
+  readonly mean: BoundLifetime;
+  /** Whether `mean` describes the mean covariates, and not covariates of 0. */
+  readonly isAtMean: boolean;
+}

@@ -1,0 +1,140 @@
+// What a part of a model is: its arguments, and the mathematics it yields once it is bound to data.
+import type { Place } from "../base/errors.js";
+import type { FrozenFormula } from "../data/formula/frozen.js";
+import type { FollowUp } from "../data/outcome/response.js";
+import type { Node } from "../graph/node.js";
+import type { Argument, PartDescription } from "./description.js";
+import type { Headline } from "./display.js";
+import type { BoundDistribution, Mixing } from "./distribution.js";
+import type { BoundClasses, BoundLifetime, Cause, ClassOptions, Correlation, Level } from "./lifetime.js";
+import type { BoundLikelihood, BoundProcess } from "./likelihood.js";
+import type { ParameterBlock, Frame, Groups, Latent, LatentSpec, Regression, Values } from "./parameters.js";
+import type { ArgumentSpec, BoundSlot, BoundVector, Piece, Reference, SlotSpec, VectorOptions } from "./slot.js";
+
+/** Says what is wrong, if anything. `evaluate` gives a column of some length, for one subject under one set of parameters. */
+export type Verifier = (
+  evaluate: (length: number, build: (frame: Frame) => Node) => Float64Array,
+) => string | undefined;
+
+/** Functions of the parameters that are saved and diagnosed beside them. */
+export interface Reported {
+  readonly names: readonly string[];
+  value(values: Values): Node;
+  /** Present if they are what terms add to a step hazard: each term's pieces in turn, after those of the intercept. */
+  readonly added?: { readonly terms: readonly string[]; readonly cuts: readonly number[] };
+}
+
+/** A doubt about the values that a fit ends at. */
+export interface Caution {
+  /** A number for each row. */
+  measure(frame: Frame): Node;
+  /** From its mean over the rows: at each of some draws, or at the one estimate. */
+  warning(means: readonly number[]): string | undefined;
+}
+
+export interface RegressionOptions {
+  readonly effect?: SlotSpec["effect"];
+  /** Whether it has strata, and with them a baseline that takes up any shift. */
+  readonly strata?: boolean;
+  /** Whether it multiplies the hazard. */
+  readonly isOfHazard?: boolean;
+  /** What counts as a change of 1 in its predictor. */
+  readonly unit?: number;
+  /** How its effects may change with time, if at all. */
+  readonly timed?: "freely" | "in steps";
+}
+
+/** What a part may ask for while it is being bound. Each argument has passed its spec. */
+export interface Binder {
+  readonly place: Place;
+  readonly args: PartDescription["args"];
+  readonly reference: Reference;
+  /** The outcome's unit, as it was written. */
+  readonly timeUnit?: string;
+  /** Whether it is the model's likelihood, with nothing around it. */
+  readonly isOutermost: boolean;
+  /** Whether the model was bound before, as for a saved run. What was accepted then must not be refused now. */
+  readonly isReopened: boolean;
+  /** When it models a column of levels: those levels. */
+  readonly levels?: readonly string[];
+  /** `label` marks the coefficients, for a slot that is bound once for each level. */
+  slot(name: string, options?: { spec?: SlotSpec; label?: string; given?: Argument }): BoundSlot;
+  /** A slot with one value for each of several guesses, such as the pieces of a hazard. */
+  vectorSlot(name: string, pieces: readonly Piece[], options?: VectorOptions): BoundVector;
+  /** A formula that has no coefficients, with each of its columns, and the least and greatest values that were fitted. */
+  formula(name: string): {
+    readonly formula: FrozenFormula;
+    readonly ranges: readonly (readonly number[])[];
+    readonly values: readonly Float64Array[];
+  };
+  /** The coefficients `beta` of a formula whose intercept belongs to a baseline. */
+  regression(name: string, options: RegressionOptions): Regression;
+  lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;
+  /** Chooses which subject the lifetime `baseline` describes, given its `level` for this regression's kind of ratio. */
+  placeBaseline(regression: Regression, level: Level | undefined): void;
+  /** The lifetime of one cause, which sees only that cause's events. */
+  cause(
+    description: PartDescription,
+    own: Pick<Cause, "label" | "prefix"> & { reference: Reference; followUp: FollowUp },
+  ): Pick<Cause, "lifetime" | "blocks">;
+  /** The same lifetime for each class of a mixture. */
+  classes(name: string, options: ClassOptions): BoundClasses;
+  process(name: string): BoundProcess;
+  mixing(name: string, fallback: PartDescription): Mixing;
+  correlation(name: string): Correlation;
+  /** The groups of these columns, or with none, the subjects. */
+  groups(by: readonly string[]): Groups;
+  latent(spec: LatentSpec, groups: Groups): Latent;
+  /** A standard normal unknown for each of these rows. */
+  unknowns(name: string, rows: Int32Array): ParameterBlock;
+  /** A column of numbers that the part `keeps`. None is missing. */
+  numbers(column: string): Float64Array;
+  distribution(name: string, options?: { reference?: Reference }): BoundDistribution;
+  /** Lets a baseline's level stand for the mean covariates: `by` is what takes it there from covariates of 0. */
+  absorb(level: ParameterBlock, regression: Regression | undefined, by: (values: Values) => Node): void;
+  /** Numbers that depend on the data. They are saved with the run, and never computed again. */
+  freeze(name: string, compute: (followUp: FollowUp) => number[]): readonly number[];
+  /** Whether any of these columns changes within a subject. */
+  changesOverTime(columns: readonly string[]): boolean;
+  /** The follow-up, for checks and for starting values. */
+  followUp(): FollowUp;
+  /** The names are prefixed as the part's slots are. */
+  report(quantities: Reported): void;
+  /** Parameters that answer the model's question but are no ratios, for the head of the report. */
+  headline(table: Headline): void;
+  caution(caution: Caution): void;
+  note(text: string): void;
+  warn(text: string): void;
+  /** A check to make at the starting values, and again at some of the draws. */
+  verify(verifier: Verifier, fix: string): void;
+}
+
+/** A part has one role or several: `exponential` is both a lifetime and a prior. */
+export interface Part {
+  readonly name: string;
+  readonly arguments: Readonly<Record<string, ArgumentSpec>>;
+  /** The arguments that may be given without their names, in order. */
+  readonly positional: readonly string[];
+  /** Present if its one argument is an object with the user's own keys: the name that this goes under. */
+  readonly keyed?: string;
+  /** Checks arguments against each other, and returns the cause and the fix if they conflict. */
+  readonly conflict?: (args: Partial<Record<string, Argument>>) => readonly [string, string] | undefined;
+  /** What the results of other parts do not depend on, but this one's do, and why. */
+  readonly dependsOn?: (args: PartDescription["args"]) => { readonly timeUnit?: string };
+  /** Formulas in the columns that its options read. */
+  readonly reads?: (args: PartDescription["args"]) => string[];
+  /** Columns that place each row in a group or in space. A gap in one is an error, and never costs the row in silence. */
+  readonly keeps?: (args: PartDescription["args"]) => readonly string[];
+  /** The argument that is left when subjects are taken to be independent. */
+  readonly independent?: string;
+  /** Present if nothing may be wrapped around it: what a wrapper would wrongly act on. */
+  readonly outermost?: string;
+  /** For a distribution: whether its values are levels, given as positions from 0, or counts. */
+  readonly discrete?: "levels" | "counts";
+  readonly lifetime?: (binder: Binder) => BoundLifetime;
+  readonly likelihood?: (binder: Binder) => BoundLikelihood;
+  readonly process?: (binder: Binder) => BoundProcess;
+  readonly distribution?: (binder: Binder) => BoundDistribution;
+  readonly mixing?: (binder: Binder) => Mixing;
+  readonly correlation?: (binder: Binder) => Correlation;
+}

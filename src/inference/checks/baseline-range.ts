@@ -1,0 +1,60 @@
+// Moves a baseline to the mean covariates where, at covariates of 0, it would be too large or too small to store.
+import type { ParameterBlock, Regression } from "../../dsl/parameters.js";
+import { norm } from "../../math/linear-algebra.js";
+import { solveTransposed, upperRoot } from "../../math/sweep.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { independentModel } from "../../model/latents/independent.js";
+import { farColumns } from "../../model/regression/placement.js";
+import type { Resolution } from "../../model/resolution.js";
+import { linkModes } from "./link-modes.js";
+
+/** Past these link values, a positive number's square overflows, and a probability's complement has lost half its digits. */
+const limitOf = ({ domain }: ParameterBlock) =>
+  ({ real: Infinity, positive: 340, probability: 18, correlation: 18 })[domain];
+/** No effect is expected to be larger than this, per SD, and no draw further than this many SDs from the mode. */
+const [LARGEST_EFFECT, FURTHEST_DRAW] = [4, 5];
+
+/** Whether covariates of 0 are more than this many SDs from the data, along some combination of the columns. */
+function isFurtherThan(distance: number, { formula, slopes, design }: Regression): boolean {
+  const columns = formula.columns.filter(({ latents }) => !latents);
+  if (!columns.some(({ mean, sd }) => Math.abs(mean) > 3 * sd)) return false;
+  const root = upperRoot(design.precision(slopes.members.flatMap(({ term }) => term ?? [])));
+  return (
+    norm(
+      solveTransposed(
+        root,
+        columns.map(({ mean }) => mean),
+      ),
+    ) > distance
+  );
+}
+
+/** Its level is free, so the model is the same one. @param rebind Binds the same description to the same rows. */
+export function withStorableBaseline(model: BoundModel, rebind: (resolution: Resolution) => BoundModel): BoundModel {
+  const { bench, priors } = model;
+  const isMovable = (block: ParameterBlock) =>
+    priors.every(
+      (priorBlock) => priorBlock.block !== block || priorBlock.chained === true || priorBlock.distribution.view?.atMean,
+    );
+  const exposed = [...bench.baselines].flatMap(([block, regressions]) =>
+    limitOf(block) < Infinity && isMovable(block)
+      ? regressions
+          .filter((one) => block.shifts.some(({ regression }) => regression === one))
+          .filter((one) => isFurtherThan(limitOf(block) / LARGEST_EFFECT, one))
+          .map((regression) => ({ block, regression }))
+      : [],
+  );
+  if (bench.isReopened || exposed.length === 0) return model;
+  const modes = linkModes(() => independentModel({ ...model, observed: [] }), "posterior");
+  const overflows = (block: ParameterBlock) =>
+    block.members.some(({ name }) => {
+      const { value = 0, error = 0 } = modes.get(name) ?? {};
+      return !(Math.abs(value) + FURTHEST_DRAW * (error || 0) < limitOf(block));
+    });
+  const moved = exposed
+    .filter(({ block }) => overflows(block))
+    .map(({ regression }) => [regression.slopes.key ?? "", Object.fromEntries(farColumns(regression, bench))] as const);
+  if (moved.length === 0) return model;
+  const { resolution } = bench;
+  return rebind({ ...resolution, origins: { ...resolution.origins, ...Object.fromEntries(moved) } });
+}

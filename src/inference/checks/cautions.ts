@@ -1,0 +1,31 @@
+// The doubts that parts raise about where a fit has ended up.
+import type { Draws } from "../../../samplers/draws.js";
+import { momentsOf } from "../../data/moments.js";
+import { broadcast, pickRows, sequence } from "../../graph/columns.js";
+import { evaluate } from "../../graph/interpreter.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { atZero } from "../../model/latents/effects.js";
+import { rowsOf } from "../../model/rows.js";
+import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
+
+/** Evenly spaced draws and rows. They fix a share to within a few percent, which is enough for a warning. */
+const [MOST_DRAWS, MOST_ROWS] = [200, 2000];
+
+function evenly(total: number, most: number): Int32Array {
+  const length = Math.min(total, most);
+  return sequence(length).map((k) => Math.floor((k * total) / length));
+}
+
+export function cautionWarnings(model: BoundModel, draws: Draws): string[] {
+  return model.bench.cautions.flatMap((caution) => {
+    const fitted = rowsOf(model, valuesFromDraw(model, draws), { effects: () => atZero(model.bench) });
+    const rows = evenly(fitted.index.length, MOST_ROWS);
+    const measure = broadcast(caution.measure(fitted.frame(rows)), rows.length);
+    const weights = fitted.weights && pickRows(fitted.weights, rows);
+    const means = Array.from(evenly(draws.chains * draws.iterations, MOST_DRAWS), (k) => {
+      const draw = readDraw(draws, k, new Float64Array(draws.names.length));
+      return momentsOf(evaluate(measure, { [DRAW]: draw }), weights).mean;
+    });
+    return caution.warning(means) ?? [];
+  });
+}

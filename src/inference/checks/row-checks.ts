@@ -1,0 +1,111 @@
+// Refuses rows that cannot mean what a new model takes them to mean. A saved run is never put through these again.
+import { refuseMisreadLifeTable } from "../../../models/background/checks.js";
+import { InputError } from "../../base/errors.js";
+import type { Table } from "../../data/columns.js";
+import { type Field, parseField } from "../../data/expression/field.js";
+import { refuseCensoringName, refuseUnknownStatus } from "../../data/outcome/ambiguous-events.js";
+import { refuseMislabelledDays } from "../../data/outcome/date-units.js";
+import { decidersOf, endsOf, IF_IN_TIME, refuseCopiesOfOutcome } from "../../data/outcome/outcome-covariates.js";
+import { refuseRepeatedOutcomes } from "../../data/outcome/repeated-outcomes.js";
+import type { ModelFrame } from "../../data/outcome/response.js";
+import { namesIn, printName } from "../../language/print.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { outcomeFields, outcomeRequest } from "../../model/requirements.js";
+import { refuseIdleBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
+
+type Fields = NonNullable<ReturnType<typeof outcomeRequest>>;
+
+function refuseOutcomeInFormulas(
+  { description, bench, reads, modelFrame, priors }: BoundModel,
+  fields: Fields,
+  table: Table,
+): void {
+  const formulas = [...bench.formulas.values()].flatMap((one) => [
+    one,
+    ...(one.timed ?? []).map((term) => term.covariates),
+  ]);
+  const covariates = formulas
+    .flatMap(({ columns, strata }) => [...columns, ...(strata ? [strata] : [])])
+    .flatMap(({ variables }) => variables)
+    .filter((name) => reads.includes(name));
+  const place = { label: `${description.likelihood?.part ?? "likelihood"}(...)` };
+  const known = fields.entry ? namesIn(parseField(fields.entry, table)) : [];
+  const times = [fields.time, fields.lower, fields.upper].flatMap((field) => field ?? []);
+  const sources: [Field, string[]][] = [
+    ...times.map((field): [Field, string[]] => [field, endsOf(parseField(field, table), known)]),
+    ...(fields.event ? [[fields.event, decidersOf(parseField(fields.event, table))] as [Field, string[]]] : []),
+  ];
+  for (const [field, names] of sources) {
+    const name = names.find((one) => covariates.includes(one));
+    if (name === undefined) continue;
+    const cause = `${printName(name)} gives the outcome (${field.place.label}), so it cannot also be a covariate.`;
+    throw new InputError({ ...place, quote: name }, cause, IF_IN_TIME);
+  }
+  // A prior under a coefficient's own name vouches for its column. A flat one leaves it to the check of propriety.
+  const vouched = priors.flatMap(({ block, positions, key, improper }) =>
+    Array.from(positions, (position) => block.members[position]).flatMap(({ name, term }) =>
+      term && (name === key || improper) ? term.column : [],
+    ),
+  );
+  const spared = formulas
+    .flatMap(({ columns }) => columns)
+    .flatMap(({ name, variables }) => (vouched.includes(name) ? variables : []));
+  const doubted = [...new Set(covariates)].filter((name) => !spared.includes(name));
+  if (modelFrame.outcome) refuseCopiesOfOutcome(doubted, modelFrame.table, modelFrame.outcome, place);
+}
+
+/** Whether a cluster that the user named holds each key's rows, or a shared effect is for that very key. */
+function tiesTogether({ modelFrame, bench, description }: BoundModel, firsts: Int32Array): boolean {
+  const holds = (codes: Int32Array) => firsts.every((first, row) => codes[first] === codes[row]);
+  const { clusters } = modelFrame.outcome ?? {};
+  const isWritten =
+    description.outcome?.cluster !== undefined ||
+    [...bench.formulas.values()].some(({ text }) => /\bcluster\s*\(/.test(text));
+  const keys = firsts.filter((first, row) => first === row).length;
+  return (
+    (isWritten && clusters !== undefined && holds(clusters.codes)) ||
+    bench.latents.some(({ groups }) => holds(groups.codes) && 2 * groups.labels.length >= keys)
+  );
+}
+
+function refuseStrayRows({ table }: ModelFrame): void {
+  const used = new Set(table.strayRows?.length ? table.lines : []);
+  const stray = table.strayRows?.find(({ line }) => used.has(line));
+  if (stray) throw new InputError(`${table.source}, ${table.lineNoun} ${stray.line}`, stray.cause, stray.fix);
+}
+
+/** `table` is the one that the model's rows came from. */
+export function refuseMisreadRows(model: BoundModel, table: Table): void {
+  const { description, modelFrame, historical } = model;
+  const fields = description.outcome && outcomeRequest(description.outcome);
+  refuseStrayRows(modelFrame);
+  if (historical) refuseStrayRows(historical.modelFrame);
+  if (!description.outcome || !fields) return;
+  const columns = outcomeFields(description.outcome)
+    .filter(([name]) => name !== "subject" && name !== "cluster")
+    .flatMap(([, text]) => namesIn(parseField({ text, place: { label: "outcome" } }, table)));
+  function refuseStatus(rows: ModelFrame): void {
+    if (!fields?.event) return;
+    refuseCensoringName(fields.event, rows.table);
+    refuseUnknownStatus(fields.event, rows.table);
+  }
+  refuseStatus(modelFrame);
+  refuseMislabelledDays(description.outcome, table);
+  refuseOutcomeInFormulas(model, fields, table);
+  refuseRepeatedOutcomes(modelFrame, table, columns, model.reads, (firsts) => tiesTogether(model, firsts));
+  refuseMisreadLifeTable(description, modelFrame);
+  refuseOtherUnit(model, table, columns);
+  if (!historical) return;
+  refuseIdleBorrowing(model);
+  try {
+    refuseStatus(historical.modelFrame);
+    const isClustered = historical.modelFrame.outcome?.clusters?.name !== undefined;
+    refuseRepeatedOutcomes(historical.modelFrame, historical.table, columns, model.reads, () => isClustered);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      { label: "the historical rows, which historical.where filters", quote: "historical:" },
+      error.message,
+    );
+  }
+}

@@ -1,0 +1,152 @@
+// Samples a model: compiles it, finds its modes, chooses the kernel and gathers the chains' draws.
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { movedFreely, referenceFor } from "../../../samplers/adapt/kernel-choice.js";
+import type { Approximation } from "../../../samplers/chain.js";
+import type { Draws, SamplerName, Transitions } from "../../../samplers/draws.js";
+import { isDiscontinuous } from "../../../samplers/optimize/discontinuity.js";
+import { InputError } from "../../base/errors.js";
+import type { CompiledTarget, RunningTarget } from "../../compile/target.js";
+import { summariseModes } from "../../diagnostics/modes.js";
+import { mean } from "../../diagnostics/moments.js";
+import type { ModeSummary } from "../../diagnostics/types.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { objectiveOf } from "../../model/objective.js";
+import { runChains, type Sharing } from "../../node/threads/chains.js";
+import { checkSize } from "../options.js";
+import { withSandwich } from "../sandwich.js";
+import { type ChainDraws, type ChainJob, RECORDED } from "./chain.js";
+import { prepare, type PreparedPosterior } from "./find-modes.js";
+import { landmarks } from "./landmarks.js";
+import { remedyFor } from "./near-miss.js";
+import { reparameterisationOf } from "./reparameterise.js";
+
+export interface SampleSettings extends Omit<ChainJob, "chain" | "sampler">, Sharing {
+  readonly sampler: "auto" | SamplerName;
+  /** Whether it is one of so many fits that even a moment counts. */
+  readonly isOneOfMany?: boolean;
+}
+
+export interface Sampled {
+  readonly sampler: SamplerName;
+  readonly draws: Draws;
+  readonly transitions: Transitions;
+  /** Present where the search found several. */
+  readonly modes?: ModeSummary[];
+  readonly warmup: number;
+  readonly thin: number;
+}
+
+/** With fewer rows NUTS is over in a moment, and its divergences are worth having unless the density is concave. */
+const FEWEST_ROWS_FOR_PCN = 2000;
+
+/** A run of fewer draws was not meant to be final. */
+const FULL_RUN = 4000;
+/** Crank-Nicolson chains that accept this much have as good as independent draws. */
+const SURE_ACCEPTANCE = 0.93;
+
+function columnOf(chains: readonly ChainDraws[], stride: number, k: number): Float64Array {
+  const draws = chains[0].rows.length / stride;
+  const column = new Float64Array(chains.length * draws);
+  chains.forEach(({ rows }, chain) => {
+    for (let draw = 0; draw < draws; draw++) column[chain * draws + draw] = rows[draw * stride + k];
+  });
+  return column;
+}
+
+/** Nothing unless the Crank-Nicolson kernel passes its trial, and then every chain bears that trial out. */
+async function tryPcn(
+  target: RunningTarget,
+  compiled: CompiledTarget,
+  around: Approximation,
+  settings: SampleSettings,
+) {
+  const approximation = referenceFor(target, around);
+  if (!approximation) return undefined;
+  const checkpoint = settings.checkpoint && join(settings.checkpoint, "pcn");
+  if (checkpoint) mkdirSync(checkpoint, { recursive: true });
+  const results = await runChains(target, { compiled, approximation }, { ...settings, sampler: "pcn", checkpoint });
+  const stride = compiled.width + RECORDED.length;
+  function moved(chain: ChainDraws): boolean {
+    const [acceptance, logDensity] = (["acceptance", "logDensity"] as const).map((field) =>
+      columnOf([chain], stride, compiled.width + RECORDED.indexOf(field)),
+    );
+    return movedFreely({ acceptance, logDensity }, chain.thin);
+  }
+  return results.every(moved) ? results : undefined;
+}
+
+async function sample(posterior: PreparedPosterior, settings: SampleSettings, rows: number): Promise<Sampled> {
+  const { objective, compiled, target, approximation } = posterior;
+  const { draws, targetAcceptance } = settings;
+  const isWorthTrying = settings.isOneOfMany === true || target.isConcave === true || rows >= FEWEST_ROWS_FOR_PCN;
+  // A gradient says nothing of a jump, so Hamiltonian steps would shrink without end. Slices need no gradient.
+  const hasJumps = settings.sampler === "auto" && isDiscontinuous(target, approximation.center, approximation.metric);
+  const asked = hasJumps ? "gibbs" : settings.sampler;
+  const isOpen = asked === "auto" && targetAcceptance === undefined && isWorthTrying;
+  const quick = isOpen ? await tryPcn(target, compiled, approximation, settings) : undefined;
+  const sampler = asked !== "auto" ? asked : quick ? "pcn" : "nuts";
+  const results = quick ?? (await runChains(target, { compiled, approximation }, { ...settings, sampler }));
+
+  const { width } = compiled;
+  const stride = width + RECORDED.length;
+  const columns = Array.from({ length: stride }, (_, k) => columnOf(results, stride, k));
+  const { mode, ...transitions } = Object.fromEntries(
+    RECORDED.map((field, k) => [field, columns[width + k]]),
+  ) as Record<(typeof RECORDED)[number], Float64Array>;
+  const { modes } = approximation;
+  const places = landmarks(
+    objective,
+    target,
+    modes.map(({ center }) => center),
+  );
+  const found = modes.map(({ share, isShoulder }, k) => ({
+    at: places[k],
+    expectedShare: share,
+    ...(isShoulder === true && { isShoulder }),
+  }));
+  return {
+    ...(modes.length > 0 && {
+      modes: summariseModes(
+        found,
+        results.map((_, k) => mode.subarray(k * draws, (k + 1) * draws)),
+      ),
+    }),
+    sampler,
+    draws: { chains: settings.chains, iterations: draws, names: objective.names, columns: columns.slice(0, width) },
+    transitions,
+    warmup: Math.max(...results.map((chain) => chain.warmup)),
+    thin: results[0].thin,
+  };
+}
+
+/** Compiles a model and samples it. The first worker threads are running by the time this returns its promise. */
+export async function drawPosterior(model: BoundModel, settings: SampleSettings): Promise<Sampled> {
+  const adjusted = withSandwich(model);
+  const reparameterisation = reparameterisationOf(model);
+  const objective = objectiveOf(adjusted, settings.sampler === "gibbs" ? "gibbs" : "posterior", reparameterisation);
+  const { names, start } = objective;
+  // A Cox model with no coefficient still has a baseline, which is drawn afresh for each draw of a prediction.
+  if (start.length === 0 && (!model.likelihood || model.likelihood.lifetime)) {
+    throw new InputError(
+      "the model",
+      "it has no unknown parameter, so there is nothing to sample.",
+      "Add a covariate, or leave a slot free.",
+    );
+  }
+  const { chains, draws, checkpoint, thin, warmup, targetAcceptance } = settings;
+  checkSize(chains * draws, names.length);
+  const posterior = prepare(adjusted, objective, reparameterisation, checkpoint);
+  const { rowCount } = model.modelFrame.table;
+  const first = await sample(posterior, settings, rowCount);
+
+  // The shape at a mode is only a guess at how slowly chains will mix, and the first run shows whether it was good.
+  const isLeftToUs = (thin ?? warmup ?? targetAcceptance) === undefined && chains * draws >= FULL_RUN;
+  const isSure = first.sampler === "pcn" && mean(first.transitions.acceptance) > SURE_ACCEPTANCE;
+  const remedy = isLeftToUs && !settings.isOneOfMany && !isSure ? remedyFor(model, first) : undefined;
+  if (!remedy) return first;
+  const again = checkpoint && join(checkpoint, "again");
+  if (again) mkdirSync(again, { recursive: true });
+  const sampler = first.sampler === "pcn" ? "nuts" : first.sampler;
+  return sample(posterior, { ...settings, ...remedy, sampler, checkpoint: again }, rowCount);
+}

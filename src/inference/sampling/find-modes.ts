@@ -1,0 +1,121 @@
+// Lays a posterior out for a kernel and finds its modes, which are the same whichever kernel is asked for.
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { approximate, type Approximation } from "../../../samplers/optimize/approximation.js";
+import { approximateAt, type Place } from "../../../samplers/optimize/known-modes.js";
+import { type CompiledTarget, type RunningTarget, startTarget } from "../../compile/target.js";
+import { isConcave } from "../../graph/concavity.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import type { Reparameterisation } from "../../model/coordinates/transform.js";
+import { integrated } from "../../model/latents/integration.js";
+import { type Objective, objectiveOf } from "../../model/objective.js";
+import { heldState } from "../../model/step-hazards.js";
+import { keep, recall } from "../../node/store/chain-files.js";
+import { compileTarget, explainNoStart } from "./compile-target.js";
+import { withHints } from "./search-hints.js";
+
+/** All that chains need. */
+export interface PreparedPosterior {
+  readonly objective: Objective;
+  readonly compiled: CompiledTarget;
+  readonly target: RunningTarget;
+  readonly approximation: Approximation;
+}
+
+interface SearchOptions {
+  /** The file that keeps the result, since the search is work too. */
+  readonly path?: string;
+  readonly leastShare?: number;
+  readonly hasFalseModes?: boolean;
+}
+
+/** A mode that needs fewer cuts than another has far more of the posterior than it would with every cut on. */
+const LEAST_SHARE_ON_GRID = 1e-10;
+
+function started(objective: Objective) {
+  const compiled = compileTarget(objective);
+  return { objective, compiled, target: startTarget(compiled) };
+}
+
+function searched(model: BoundModel, objective: Objective, options: SearchOptions): PreparedPosterior {
+  const { path, leastShare, hasFalseModes } = options;
+  const posterior = started(objective);
+  const search = () => approximate({ ...withHints(posterior.target, model, objective), hasFalseModes }, leastShare);
+  const kept = path === undefined ? undefined : (recall(path) as Approximation | undefined);
+  const approximation = kept ?? explainNoStart(search);
+  if (path !== undefined) keep(path, approximation);
+  return { ...posterior, approximation };
+}
+
+/** The modes of another layout of the same posterior, in the objective's coordinates. Any that it lacks are at their start. */
+function placesOf({ approximation, objective: other }: PreparedPosterior, { start, coordinateNames }: Objective) {
+  const indexes = new Map(other.coordinateNames.map((name, i) => [name, i]));
+  const { center, modes } = approximation;
+  const found: readonly Place[] = modes.length > 0 ? modes : [{ center, share: 1 }];
+  return found.map((mode) => ({
+    place: {
+      ...mode,
+      center: start.map((own, i) => mode.center.at(indexes.get(coordinateNames[i]) ?? Infinity) ?? own),
+    },
+    found: mode.center,
+  }));
+}
+
+function startedAt(objective: Objective, places: readonly Place[], moves?: readonly boolean[]): PreparedPosterior {
+  const posterior = started(objective);
+  return { ...posterior, approximation: explainNoStart(() => approximateAt(posterior.target, places, moves)) };
+}
+
+/** The objective's own coordinates are searched, unless their maxima would not be the posterior's modes. */
+export function prepare(
+  model: BoundModel,
+  objective: Objective,
+  reparameterisation: Reparameterisation | undefined,
+  checkpoint: string | undefined,
+): PreparedPosterior {
+  if (checkpoint !== undefined) mkdirSync(checkpoint, { recursive: true });
+  const [path, otherPath] = ["modes", "marginal-modes"].map((name) => checkpoint && join(checkpoint, name));
+
+  /** Exact draws keep the hazards' ratios in the state, where a search would find only the modes that suit their start. */
+  function withHazardsFree(isOnGrid: boolean): PreparedPosterior | undefined {
+    const free = objectiveOf(model, "search", reparameterisation);
+    if (isConcave(free.logDensity, free.position)) return undefined;
+    const other = searched(model, free, { path: otherPath, leastShare: isOnGrid ? LEAST_SHARE_ON_GRID : undefined });
+    if (!other.approximation.hasMode) return undefined;
+    // On a fixed grid the hazards can be slice-sampled, and then take part in the jumps as any parameter does.
+    if (other.approximation.modes.length > 0 && !isOnGrid) return other;
+    const places = placesOf(other, objective).map(({ place, found }) => ({
+      ...place,
+      discrete: heldState(model, free, objective, found),
+    }));
+    return startedAt(objective, places);
+  }
+
+  /** With a latent for each subject, the density is highest where the latents fit every time, and that has no mass. */
+  function withLatentIntegrated(): PreparedPosterior | undefined {
+    const marginal = integrated(model);
+    if (typeof marginal === "string") return undefined;
+    const other = searched(marginal, objectiveOf(marginal, "search", reparameterisation), { path: otherPath });
+    if (!other.approximation.hasMode) return undefined;
+    const parameters = new Set(other.objective.coordinateNames);
+    const places = placesOf(other, objective).map(({ place }) => place);
+    return startedAt(
+      objective,
+      places,
+      objective.coordinateNames.map((name) => !parameters.has(name)),
+    );
+  }
+
+  const exact = objective.updates.find(({ spec }) => spec.kind === "hazards");
+  const hasFalseModes = model.bench.latents.some(
+    (latent) =>
+      latent !== model.integration?.latent &&
+      !(typeof reparameterisation === "object" && reparameterisation.latents.has(latent)),
+  );
+  const prepared = exact
+    ? withHazardsFree(exact.when === "always")
+    : hasFalseModes
+      ? withLatentIntegrated()
+      : undefined;
+  return prepared ?? searched(model, objective, { path, hasFalseModes });
+}

@@ -1,0 +1,53 @@
+// Whether chains only just failed to converge, and the settings with which a second run should not.
+import type { Draws, Transitions } from "../../../samplers/draws.js";
+import { chainsOf } from "../../diagnostics/chains.js";
+import { TRANSITIONS_PER_DIVERGENCE } from "../../diagnostics/health.js";
+import { FAR_APART, LEAST_ESS, rhatLimits } from "../../diagnostics/mixing.js";
+import { examine } from "../../diagnostics/summarize.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { hasLabels } from "../../model/symmetries.js";
+import { relabelled } from "../relabel.js";
+
+interface FirstRun {
+  readonly draws: Draws;
+  readonly transitions: Transitions;
+  readonly thin: number;
+}
+
+/** With this many effective draws, R-hat hardly ever passes its limit by chance. */
+const AMPLE_ESS = 4 * LEAST_ESS;
+/** A run that would need more than this is left for the user to judge. */
+const MOST_LENGTHENING = 8;
+const MOST_DIVERGENCES = 5 / TRANSITIONS_PER_DIVERGENCE;
+const CAREFUL_ACCEPTANCE = 0.99;
+
+/** How many times longer the chains should be, judged by the parameters: effects and missing values mix faster. */
+function lengtheningOf(model: BoundModel, run: FirstRun): number {
+  const draws =
+    model.likelihood && hasLabels(model) ? relabelled(model, run.draws, run.transitions.logDensity) : run.draws;
+  const limitOf = rhatLimits(draws.names);
+  let [ess, isShort] = [Infinity, false];
+  for (const [k, name] of draws.names.entries()) {
+    const block = model.bench.parameters.get(name)?.block;
+    if (!block || block.role) continue;
+    const { summary, stuckChains } = examine(name, chainsOf(draws, draws.columns[k]));
+    const { rhat, essBulk, essTail } = summary;
+    if (rhat === null || essBulk === null || essTail === null || stuckChains.length > 0) continue;
+    if (rhat > FAR_APART) return Infinity;
+    ess = Math.min(ess, essBulk, essTail);
+    isShort ||= rhat > limitOf(name);
+  }
+  if (ess * MOST_LENGTHENING < 2 * LEAST_ESS) return Infinity;
+  return isShort || ess < LEAST_ESS ? Math.min(MOST_LENGTHENING, Math.max(2, Math.ceil(AMPLE_ESS / ess))) : 1;
+}
+
+/** Undefined if the run passed, or failed by so much that more of the same would not help. */
+export function remedyFor(model: BoundModel, run: FirstRun): { thin: number; targetAcceptance?: number } | undefined {
+  const { divergent } = run.transitions;
+  const share = divergent.reduce((total, count) => total + count, 0) / (divergent.length * run.thin);
+  if (share > MOST_DIVERGENCES) return undefined;
+  const lengthening = lengtheningOf(model, run);
+  const diverged = share * TRANSITIONS_PER_DIVERGENCE > 1;
+  if (lengthening === Infinity || (lengthening === 1 && !diverged)) return undefined;
+  return { thin: run.thin * lengthening, ...(diverged && { targetAcceptance: CAREFUL_ACCEPTANCE }) };
+}

@@ -1,0 +1,138 @@
+// Measures how the likelihood bends near the posterior's bulk, so that effects and hierarchical priors can get good coordinates.
+import { diagonalMetric } from "../../../samplers/adapt/metric.js";
+import { ascend } from "../../../samplers/optimize/ascent.js";
+import { coordinateScales } from "../../../samplers/optimize/curvature.js";
+import { findFinitePoint } from "../../../samplers/optimize/optimizer.js";
+import type { Density } from "../../../samplers/target.js";
+import { startTarget } from "../../compile/target.js";
+import type { Latent } from "../../dsl/parameters.js";
+import { evaluate } from "../../graph/interpreter.js";
+import { literal } from "../../graph/node.js";
+import { createRandom } from "../../math/random.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { isHierarchical } from "../../model/coordinates/hierarchical.js";
+import { blocksOf, type Reparameterisation } from "../../model/coordinates/transform.js";
+import { sampledDistribution } from "../../model/latents/objective.js";
+import type { Guide } from "../../model/latents/types.js";
+import { objectiveOf } from "../../model/objective.js";
+import type { PriorBlock } from "../../model/priors/assign.js";
+import { parameterFrame } from "../../model/rows.js";
+import { hasLabels } from "../../model/symmetries.js";
+import { compileTarget, explainNoStart } from "./compile-target.js";
+import { priorGuide } from "./reparameterise-priors.js";
+
+/** A group with fewer rows than this says so little that its prior gives good coordinates. */
+const FEWEST_ROWS = 2;
+/** Up to this many groups are moved one at a time. More are moved together, which is exact unless the likelihood couples them. */
+const MOST_SINGLY = 40;
+const [STEP, AIM, STEPS] = [1e-5, 1e-2, 200];
+
+/** How the gradient changes with a move. */
+function response(
+  density: Density,
+  position: Float64Array,
+  gradient: Float64Array,
+  move: Iterable<readonly [number, number]>,
+) {
+  const [moved, there] = [position.slice(), gradient.slice()];
+  for (const [index, by] of move) moved[index] += STEP * by;
+  density.gradient(moved, there);
+  return there.map((value, k) => (value - gradient[k]) / STEP);
+}
+
+function guideAt(
+  density: Density,
+  position: Float64Array,
+  indexes: readonly number[],
+  slopes: readonly Float64Array[],
+): Guide {
+  const gradient = new Float64Array(position.length);
+  density.gradient(position, gradient);
+  const random = createRandom(0);
+  const information = new Float64Array(indexes.length);
+  const batches = indexes.length > MOST_SINGLY ? [[...indexes.keys()]] : indexes.map((_, group) => [group]);
+  for (const groups of batches) {
+    const signs = groups.map(() => (random.uniform() < 0.5 ? 1 : -1));
+    const bent = response(
+      density,
+      position,
+      gradient,
+      groups.map((group, k) => [indexes[group], signs[k]] as const),
+    );
+    groups.forEach((group, k) => (information[group] = -bent[indexes[group]] * signs[k]));
+  }
+  const columns = slopes.map((column) => Float64Array.from(indexes, (index) => column[index]));
+  const pull = information.map((bend, group) => {
+    const atOrigin = columns.reduce(
+      (total, column, j) => total - column[group] * position[j],
+      gradient[indexes[group]],
+    );
+    return atOrigin + bend * position[indexes[group]];
+  });
+  // A likelihood that is not concave here is taken to say nothing.
+  const isUsable = Array.from(information, (bend, group) => bend > 0 && Number.isFinite(bend + pull[group]));
+  const usable = (column: Float64Array) => column.map((value, group) => (isUsable[group] ? value : 0));
+  return { information: usable(information), pull: usable(pull), slopes: columns.map(usable) };
+}
+
+export function reparameterisationOf(model: BoundModel): Reparameterisation | undefined {
+  const { latents, blocks } = model.bench;
+  const sampled = latents.filter((latent) => latent !== model.integration?.latent);
+  const guided = sampled.filter(({ groups }) => groups.codes.length >= FEWEST_ROWS * groups.labels.length);
+  const hierarchical = model.priors.filter(isHierarchical);
+  // Classes that trade labels must have the same coordinates.
+  if (guided.length === 0 && (hierarchical.length === 0 || hasLabels(model))) return undefined;
+  const objective = objectiveOf(model, "posterior", "plain");
+  const target = startTarget(compileTarget({ ...objective, updates: [] }));
+  const indexesOf = ({ block }: Pick<Latent, "block">) => block.members.map((_, k) => objective.indexOf(block, k));
+  const atStart = { position: objective.start, state: objective.stateStart };
+  const indexesIn = ({ block, positions }: PriorBlock) => Array.from(positions, (k) => objective.indexOf(block, k));
+  // The densities that the plain objective leaves out give way to normals about the start, of fixed widths.
+  const priors = [
+    ...sampled.map((latent) => ({
+      indexes: indexesOf(latent),
+      precision: evaluate(sampledDistribution(latent).spread(objective.values), atStart)[0] ** -2,
+    })),
+    ...hierarchical.map((priorBlock) => ({ indexes: indexesIn(priorBlock), precision: 1 })),
+  ];
+  // A coefficient of a latent stays where it starts, or it would grow while the latent shrank.
+  const still = latents.flatMap(({ loadings }) => loadings.map((name) => objective.coordinateNames.indexOf(name)));
+  const penalised: Density = {
+    ...target,
+    gradient(position, gradient) {
+      let value = target.gradient(position, gradient);
+      for (const { indexes, precision } of priors) {
+        for (const index of indexes) {
+          const gap = position[index] - objective.start[index];
+          value -= (precision * gap ** 2) / 2;
+          gradient[index] -= precision * gap;
+        }
+      }
+      for (const index of still) gradient[index] = 0;
+      return value;
+    },
+  };
+  const from = explainNoStart(() => findFinitePoint(penalised, target.start));
+  const metric = diagonalMetric(coordinateScales(penalised, from), 0);
+  const { position } = ascend(penalised, from, metric, AIM, STEPS);
+
+  const gradient = new Float64Array(position.length);
+  target.gradient(position, gradient);
+  const parameters = blocks.filter(({ role }) => !role).reduce((total, { members }) => total + members.length, 0);
+  const responseTo = (j: number) => response(target, position, gradient, still.includes(j) ? [] : [[j, 1]]);
+  const slopes = Array.from({ length: guided.length > 0 ? parameters : 0 }, (_, j) => responseTo(j));
+
+  function guideOfPrior(priorBlock: PriorBlock) {
+    const others = blocksOf(priorBlock.block, model.priors).filter((other) => other !== priorBlock);
+    const followers = others.some((other) => isHierarchical(other) || other.shrinkage) ? [] : others.flatMap(indexesIn);
+    const location = priorBlock.distribution.locationScale?.location(parameterFrame(model, objective.values));
+    const expansion = { position, gradient, response: responseTo };
+    return priorGuide(priorBlock, expansion, [indexesIn(priorBlock), followers], location && literal(location));
+  }
+  return {
+    latents: new Map(guided.map((latent) => [latent, guideAt(target, position, indexesOf(latent), slopes)])),
+    priors: new Map(
+      hierarchical.map((priorBlock) => [priorBlock.block.members[priorBlock.positions[0]], guideOfPrior(priorBlock)]),
+    ),
+  };
+}

@@ -1,0 +1,136 @@
+// Binds one lifetime once for each class of a mixture. What does not vary is bound for the first, and lent to the rest.
+import { InputError, suggest } from "../base/errors.js";
+import type { Model } from "../dsl/description.js";
+import type { BoundClasses, BoundLifetime, ClassOptions } from "../dsl/lifetime.js";
+import type { ParameterBlock } from "../dsl/parameters.js";
+import { isPart } from "../dsl/shapes.js";
+import { div, log } from "../graph/arithmetic.js";
+import { element } from "../graph/columns.js";
+import type { Site, BindContext } from "./context.js";
+import { walk } from "./registry.js";
+
+const PREFIX = /^class(\d)\./;
+const inClass = (name: string, position: number) => `class${position + 1}.${name}`;
+
+/** From 0. It is missing for a name that all classes share. */
+export const classOf = (name: string): number | undefined => (PREFIX.test(name) ? Number(name[5]) - 1 : undefined);
+export const withoutClass = (name: string): string => name.replace(PREFIX, "");
+
+/** The same quantity in class `order[m]`, for one of class m. */
+export function inOrder(name: string, order: readonly number[]): string {
+  const position = classOf(name);
+  if (position !== undefined) return inClass(withoutClass(name), order[position]);
+  return name.replace(/^weight\[(\d)\]$/, (_, m: string) => `weight[${order[Number(m) - 1] + 1}]`);
+}
+
+/**
+ * A shared baseline cannot take up the means of covariates whose effects differ, since the classes meet where those are 0.
+ * Any other shift was asked for by each class, so they are averaged.
+ */
+function settleShifts(block: ParameterBlock, count: number): void {
+  const isOwn = ({ regression }: ParameterBlock["shifts"][number]) =>
+    classOf(regression?.slopes.key ?? "") !== undefined;
+  const { logStretch } = block;
+  if (logStretch) block.logStretch = (values) => div(logStretch(values), count);
+  const kept = block.shifts.splice(0).filter((shift) => !isOwn(shift));
+  for (const shift of kept) {
+    const times = kept.filter(({ regression }) => regression === shift.regression).length;
+    block.shifts.push({ ...shift, by: (values) => div(shift.by(values), times) });
+  }
+}
+
+export function bindClasses(
+  { count, vary, weights }: ClassOptions,
+  bind: (site: Site) => BoundLifetime,
+  site: Site,
+  bench: BindContext,
+): BoundClasses {
+  const place = { label: "mixture(...)", quote: "mixture(" };
+  if (bench.classes || site.followUp)
+    throw new InputError(place, "a model can have one mixture, and only in its likelihood.", "Remove this one.");
+  bench.classes = { count, weights };
+  const [lent, before] = [new Map<string, unknown>(), bench.blocks.length];
+  const isRatio = (name: string) =>
+    bench.effects.some(({ effects }) => effects.some(({ parameter }) => parameter === name));
+  const lifetimes = Array.from({ length: count }, (_, m) => {
+    const [effects, reported, seen] = [bench.effects.length, bench.reported.length, new Set<string>()];
+    const lifetime = bind({
+      ...site,
+      nameOf: (slot) => site.nameOf(!vary || vary.includes(slot) ? inClass(slot, m) : slot),
+      once<Value>(key: string, make: () => Value) {
+        // Within one class, a name that comes twice is a clash, which binding it again reports.
+        if (seen.has(key) || !lent.has(key)) lent.set(key, make());
+        seen.add(key);
+        return lent.get(key) as Value;
+      },
+    });
+    for (const group of bench.effects.splice(effects)) {
+      const isUnmarked = classOf(group.effects[0].parameter) !== undefined && !group.title.includes(inClass("", m));
+      bench.effects.push(isUnmarked ? { ...group, title: `${group.title}, in class ${m + 1}` } : group);
+    }
+    for (const each of bench.reported.splice(reported))
+      bench.reported.push({
+        ...each,
+        // A ratio already has the name of its coefficients, which classes may share.
+        names: each.names.map((name) => (isRatio(name) ? name : inClass(withoutClass(name), m))),
+        added: undefined,
+      });
+    return lifetime;
+  });
+
+  const blocks = bench.blocks.slice(before).filter(({ members }) => members.length > 0);
+  const keys = [
+    ...new Set(
+      blocks.flatMap(({ key, members }) =>
+        bench.shared.has(key ?? "") ? [] : withoutClass(members[0].name).replace(/\[.*/s, ""),
+      ),
+    ),
+  ];
+  const isOwn = ({ members }: ParameterBlock) => classOf(members[0].name) !== undefined;
+  const unknown = vary?.find((key) => !keys.includes(key));
+  if (unknown !== undefined)
+    throw new InputError(
+      place,
+      `vary lists ${unknown}, which is no unknown family of that lifetime.`,
+      suggest(unknown, keys, "families"),
+    );
+  if (!blocks.some(isOwn)) throw new InputError(place, "nothing differs between its classes.", "Leave a slot free.");
+  for (const block of blocks) {
+    const m = classOf(block.members[0].name);
+    if (m === undefined) settleShifts(block, count);
+    // Classes that start alike would stay alike, at a saddle.
+    else
+      block.members = block.members.map((one) => ({ ...one, start: one.start + one.unit * (m / (count - 1) - 0.5) }));
+  }
+  return { lifetimes, logWeight: (values, m) => element(log(values.of(weights)), m) };
+}
+
+/** Around these a mixture is still a mixture of the same classes, so that membership keeps its meaning. */
+const KEEP_CLASSES = ["mixture", "acceleratedFailureTime", "discrete", "excessHazard", "mixtureCure"];
+
+export function checkClasses({ likelihood, historical }: Model, bench: BindContext): void {
+  if (!bench.classes || !likelihood) return;
+  function refuse(cause: string, fix: string): never {
+    throw new InputError({ label: "mixture(...)", quote: "mixture(" }, cause, fix);
+  }
+  for (const { value } of walk(likelihood)) {
+    if (
+      isPart(value) &&
+      !KEEP_CLASSES.includes(value.part) &&
+      [...walk(value)].some((inner) => isPart(inner.value) && inner.value.part === "mixture")
+    )
+      refuse(
+        `inside ${value.part}, its classes would not be classes of subjects.`,
+        value.part === "competingRisks"
+          ? "Fit it to one cause."
+          : `Put ${value.part} inside it, and name in vary what differs.`,
+      );
+  }
+  if (bench.latents.length > 0)
+    refuse("classes cannot be combined with random effects, latents or shared frailties.", "Remove one of the two.");
+  if (bench.regressions.some(({ indexes }) => indexes))
+    refuse("classes cannot be combined with an index.", "Remove one of the two.");
+  if (bench.blocks.some(({ grid }) => grid)) refuse("classes cannot have a random grid.", "Remove keep.");
+  if (historical && historical.share !== "all")
+    refuse("historical rows must share every parameter of a mixture.", 'Write  share: "all"');
+}

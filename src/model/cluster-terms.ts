@@ -1,0 +1,160 @@
+// What each independent cluster adds to the log likelihood, and the models for which a sandwich variance cannot be had.
+import { count, InputError } from "../base/errors.js";
+import type { Clusters } from "../data/outcome/response.js";
+import type { Values } from "../dsl/parameters.js";
+import { add, mul } from "../graph/arithmetic.js";
+import { assemble, broadcast, gather, segmentLogSumExp, segmentSum, sequence, sum } from "../graph/columns.js";
+import { evaluate } from "../graph/interpreter.js";
+import { data, type Node } from "../graph/node.js";
+import { printName } from "../language/print.js";
+import type { BoundModel } from "./bound-model.js";
+import { likelihoodBlocks } from "./coordinates/standard-scale.js";
+import { Source } from "./frame.js";
+import { historicalRows } from "./historical/power-prior.js";
+import { integratedLikelihood } from "./latents/objective.js";
+import { completionsOf } from "./missing/completions.js";
+import { columnTerms, logLikelihoodOf, type Rows, rowsOf } from "./rows.js";
+import { hasAlikeClasses } from "./symmetries.js";
+
+/** The clusters of the current rows, and then of any historical ones. */
+export const clustersIn = ({ historical, modelFrame }: BoundModel): Clusters | undefined =>
+  (historical?.pooled?.modelFrame ?? modelFrame).outcome?.clusters;
+
+export interface ClusterTerms {
+  readonly logLikelihood: Node;
+  /** Its derivative in the log of each cluster's weight, whose gradient is that cluster's score. */
+  readonly byCluster: Node;
+}
+
+function rowTerms(model: BoundModel, rows: Rows): Node {
+  const { likelihood } = model;
+  const outcome = likelihood?.pointwise?.(rows) ?? likelihood?.weightSlopes?.(rows);
+  return broadcast(add(outcome ?? 0, columnTerms(model, rows)), rows.index.length);
+}
+
+/** Missing levels are summed out, and a latent is integrated out. */
+function currentTerms(model: BoundModel, values: Values, { codes, labels }: Clusters): ClusterTerms {
+  const { modelFrame, integration } = model;
+  const own = codes.subarray(0, modelFrame.table.rowCount);
+  if (integration) {
+    const { logLikelihood, groupTerms } = integratedLikelihood(model, values, integration);
+    const owners = new Int32Array(groupTerms.length);
+    integration.latent.groups.codes.forEach((group, row) => (owners[group] = own[row]));
+    return { logLikelihood, byCluster: segmentSum(groupTerms, owners, labels.length) };
+  }
+  const completions = completionsOf(model);
+  if (!completions) {
+    const rows = rowsOf(model, values);
+    const byCluster = segmentSum(rowTerms(model, rows), own, labels.length);
+    return { logLikelihood: logLikelihoodOf(model, rows), byCluster };
+  }
+  const incomplete = new Set(completions.rows);
+  const index = sequence(own.length).filter((row) => !incomplete.has(row));
+  const ways = rowTerms(model, rowsOf(model, values, { ...completions, unweighted: true }));
+  const weights = modelFrame.weights ? gather(data(modelFrame.weights), completions.rows) : 1;
+  const summed = mul(weights, segmentLogSumExp(ways, completions.owner, incomplete.size));
+  const complete =
+    index.length > 0 ? [{ value: rowTerms(model, rowsOf(model, values, { index })), positions: index }] : [];
+  const terms = assemble([{ value: summed, positions: completions.rows }, ...complete], own.length);
+  return { logLikelihood: sum(terms), byCluster: segmentSum(terms, own, labels.length) };
+}
+
+/** The power prior is included. */
+export function clusterTerms(model: BoundModel, values: Values, clusters: Clusters): ClusterTerms {
+  const current = currentTerms(model, values, clusters);
+  const [pooled, rows] = [model.historical?.pooled, historicalRows(model, values)];
+  if (!pooled || !rows) return current;
+  const owners = rows.index.map((row) => clusters.codes[row]);
+  const earlier = {
+    logLikelihood: logLikelihoodOf(pooled, rows),
+    byCluster: segmentSum(rowTerms(pooled, rows), owners, clusters.labels.length),
+  };
+  if (model.historical?.sharesRiskSets) return earlier;
+  return {
+    logLikelihood: add(current.logLikelihood, earlier.logLikelihood),
+    byCluster: add(current.byCluster, earlier.byCluster),
+  };
+}
+
+const FEWEST_CLUSTERS = 10;
+/** With fewer events than this in a cluster, their dependence hardly matters. */
+const MANY_EVENTS = 5;
+
+/** A covariate that sets one large cluster apart: nothing measures how much such a cluster differs by chance. */
+function loneColumn({ bench, modelFrame }: BoundModel, { codes, labels }: Clusters) {
+  const events = new Float64Array(labels.length);
+  modelFrame.outcome?.event.forEach((event, row) => (events[codes[row]] += event));
+  const probes = [0, codes.findIndex((code) => code !== codes[0])];
+  const source = new Source(modelFrame.table);
+  for (const { formula } of bench.regressions) {
+    if (formula.columns.some(({ latents }) => latents) || formula.offset?.latents) continue;
+    for (const [j, column] of source.design({ formula }).columns.entries()) {
+      const values = evaluate(column);
+      for (const probe of probes) {
+        const cluster = codes[values.findIndex((value) => value !== values[probe])];
+        const isLone = values.every((value, row) => (value === values[probe]) === (codes[row] !== cluster));
+        if (isLone && events[cluster] >= MANY_EVENTS) return formula.columns[j].name;
+      }
+    }
+  }
+  return undefined;
+}
+
+/** What the model has that stands in the way, with what to write in its place. */
+function obstacleIn(model: BoundModel, { codes }: Clusters): [string, string] | undefined {
+  const { likelihood, bench, observed, integration, modelFrame } = model;
+  const { blocks, latents, classes } = bench;
+  if (likelihood && !likelihood.pointwise && !likelihood.weightSlopes)
+    return ["a gamma process baseline or a spatial field", "Remove it"];
+  if (blocks.some(({ grid }) => grid)) return ["a random grid", "Remove keep"];
+  if (blocks.some(({ role }) => role === "index")) return ["an index", "Write its covariates as terms of their own"];
+  if (classes && !hasAlikeClasses(model))
+    return ["priors that differ between classes", "Give every class the same priors"];
+  const drawn = observed.find(({ kind, gaps }) => gaps.length > 0 && (kind !== "levels" || !likelihood?.pointwise));
+  if (drawn) return [`missing values of ${drawn.name}, which are sampled`, "Remove observe, for the complete cases"];
+  const shared = latents.find(({ groups }) => groups.by.length > 0);
+  const fix = `Replace the effect of ${shared?.groups.name ?? ""} with  cluster(${shared?.groups.name ?? ""})`;
+  if (latents.some((latent) => latent !== integration?.latent))
+    return ["random effects that are sampled", shared ? fix : 'Write  method: "quadrature"'];
+  if (!shared) return undefined;
+  const owners = new Int32Array(shared.groups.labels.length);
+  shared.groups.codes.forEach((group, row) => (owners[group] = codes[row]));
+  const isNested = shared.groups.codes.every((group, row) => owners[group] === codes[row]);
+  return isNested && modelFrame.weighting !== "probability"
+    ? undefined
+    : [`an effect shared by each ${shared.groups.name}`, fix];
+}
+
+export function refuseSandwich(model: BoundModel): void {
+  const clusters = clustersIn(model);
+  if (!clusters) return;
+  const { name, copies } = clusters;
+  const { outcome } = model.description;
+  const isWeighted = name === undefined && model.modelFrame.weighting !== "frequency";
+  const key = printName(name ?? outcome?.subject ?? "id");
+  const place = isWeighted
+    ? { label: "outcome.weights", quote: "weights:" }
+    : { label: `the clusters of ${key}`, quote: key };
+  const ifCounts = 'if the weights count subjects, write  weighting: "frequency"';
+  const obstacle = obstacleIn(model, clusters);
+  if (obstacle) {
+    const cause = `${isWeighted ? "probability weights" : "they"} need a sandwich variance, which cannot be had with ${obstacle[0]}.`;
+    throw new InputError(place, cause, `${obstacle[1]}.  Or ${isWeighted ? ifCounts : "remove the cluster"}`);
+  }
+  const frailty = `Give each ${key} a frailty in place of the cluster: add  (1 | ${key})  to the formula`;
+  const parameters = likelihoodBlocks(model).reduce((total, { members }) => total + members.length, 0);
+  const found = copies.reduce((total, each) => total + Math.max(1, each), 0);
+  const needed = Math.max(isWeighted ? 2 : FEWEST_CLUSTERS, parameters + 1);
+  if (found < needed) {
+    const cause = `there are too few for a sandwich variance: ${count(found, isWeighted ? "subject" : "cluster")}, where ${needed} are needed with ${count(parameters, "parameter")}.`;
+    throw new InputError(place, cause, isWeighted ? `Use fewer parameters, or ${ifCounts}` : frailty);
+  }
+  const isComplete = model.observed.every(({ gaps }) => gaps.length === 0);
+  const lone = name !== undefined && isComplete && !model.historical && loneColumn(model, clusters);
+  if (lone)
+    throw new InputError(
+      place,
+      `${lone} sets a single cluster apart, which is too few for a sandwich variance.`,
+      frailty,
+    );
+}

@@ -1,0 +1,144 @@
+// Gives parts their view of the parameters and of some rows of a table.
+import type { Table } from "../data/columns.js";
+import { describeRow } from "../data/describe.js";
+import { nodeOf } from "../data/expression/evaluate.js";
+import { buildDesign, type Design } from "../data/formula/design.js";
+import type { FrozenFormula } from "../data/formula/frozen.js";
+import type { SurvivalResponse } from "../data/outcome/response.js";
+import { firstChange } from "../data/outcome/spells.js";
+import type { Frame, History, Regression, Values } from "../dsl/parameters.js";
+import { add, mul, sub } from "../graph/arithmetic.js";
+import { element, gather, matVec, sequence } from "../graph/columns.js";
+import { data, type Matrix, type Node, toNode } from "../graph/node.js";
+import type { Expression } from "../language/syntax.js";
+import type { Effects } from "./latents/types.js";
+
+/** A table whose formulas are each built once. `imputed` holds the columns whose gaps the model fills. */
+export class Source {
+  private readonly designs = new Map<FrozenFormula, Design>();
+  private readonly totals = new Map<Regression, Node>();
+  /** All that formulas read and the table does not hold. */
+  private readonly unknown: ReadonlyMap<string, Node>;
+
+  constructor(
+    readonly table: Table,
+    readonly imputed: ReadonlyMap<string, Node> = new Map(),
+    readonly followed?: SurvivalResponse,
+    readonly effects?: Effects,
+  ) {
+    this.unknown = new Map([...imputed, ...(effects?.columns() ?? [])]);
+  }
+
+  design({ formula }: Pick<Regression, "formula">): Design {
+    const design = this.designs.get(formula) ?? buildDesign(formula, this.table, { imputed: this.unknown });
+    this.designs.set(formula, design);
+    return design;
+  }
+
+  /** What a regression's random terms add to each row. */
+  random(regression: Regression): Node {
+    const { random = [] } = regression;
+    if (random.length === 0) return toNode(0);
+    if (!this.effects) throw new Error("these rows have no groups");
+    const columns = random.map((term) => [
+      ...(term.formula.intercept ? [toNode(1)] : []),
+      ...this.design(term).columns,
+    ]);
+    const total = this.totals.get(regression) ?? this.effects.total(random, columns);
+    this.totals.set(regression, total);
+    return total;
+  }
+
+  column(expression: Expression): Node {
+    return nodeOf(expression, { table: this.table, imputed: this.unknown, place: { label: "expr(...)" } });
+  }
+}
+
+const gatherAny = (x: Node | undefined, index: Int32Array) => x && gather(x, index);
+
+function historyOf(source: Source, values: Values, rows: Int32Array, columns: readonly string[]): History | undefined {
+  const { table, followed } = source;
+  const spells = followed?.spells;
+  if (!spells || columns.every((name) => firstChange(table, name, spells) === undefined)) return undefined;
+  const { order, bounds } = spells;
+  const to = Float64Array.from(order, (row) => followed.time[row]);
+  const from = to.map((_, k) => to[k - 1]);
+  for (const start of bounds) from[start] = 0;
+  const positions = new Int32Array(order.length);
+  order.forEach((row, k) => (positions[row] = k));
+  return { frame: createFrame(source, values, order), from, to, bounds, index: rows.map((row) => positions[row]) };
+}
+
+export function createFrame(source: Source, values: Values, rows: Int32Array): Frame {
+  /** Two formulas with the same columns share one matrix, which is then read once. */
+  const matrices: Matrix[] = [];
+  function matrixOf(columns: Float64Array[], centres: number[]): Matrix {
+    const same = (other: Matrix) =>
+      other.columns.length === columns.length &&
+      columns.every((column, j) => column === other.columns[j] && centres[j] === other.centres[j]);
+    return matrices.find(same) ?? matrices[matrices.push({ columns, centres, rows }) - 1];
+  }
+
+  function centred(regression: Regression): Node {
+    const { formula, slopes } = regression;
+    const { columns, offset } = source.design(regression);
+    const terms = offset ? [sub(gather(offset, rows), formula.offset?.mean ?? 0)] : [];
+    const known = sequence(columns.length).filter((j) => columns[j].op === "data");
+    if (known.length > 0) {
+      const numbers = columns.flatMap((column) => (column.op === "data" ? [column.values] : []));
+      const matrix = matrixOf(
+        numbers,
+        Array.from(known, (j) => formula.columns[j].mean),
+      );
+      terms.push(matVec(matrix, gather(values.of(slopes), known)));
+    }
+    columns.forEach((column, j) => {
+      if (column.op !== "data")
+        terms.push(mul(sub(gather(column, rows), formula.columns[j].mean), element(values.of(slopes), j)));
+    });
+    for (const term of regression.indexes ?? []) {
+      const own = source.design(term).columns.map((column) => gather(column, rows));
+      terms.push(term.link(term.score(own, values), values).value);
+    }
+    return add(...terms, gather(source.random(regression), rows));
+  }
+
+  return {
+    of: (block) => values.of(block),
+    named: (name) => values.named(name),
+    rows: rows.length,
+    place: (row) => describeRow(source.table, rows[row]),
+    centred,
+    design: (formula) => source.design({ formula }).columns.map((column) => gather(column, rows)),
+    effect: (latent) => gatherAny(source.effects?.of(latent), rows),
+    side: (latent) => gatherAny(source.effects?.side?.(latent), rows),
+    entry: () => gatherAny(source.followed?.entry && data(source.followed.entry), rows),
+    history: (columns) => historyOf(source, values, rows, columns),
+    column: (expression) => gather(source.column(expression), rows),
+    strata(regression) {
+      const codes = source.design(regression).strata?.codes;
+      return rows.map((row) => codes?.[row] ?? 0);
+    },
+  };
+}
+
+/** Row i is row `index[i]` of `frame`. Each linear predictor is still computed once for each of the frame's own rows. */
+export function spread(frame: Frame, index: Int32Array): Frame {
+  return {
+    ...frame,
+    rows: index.length,
+    place: (row) => frame.place(index[row]),
+    design: (formula) => frame.design(formula).map((column) => gather(column, index)),
+    // Each row's covariates are taken to hold from time 0.
+    history: undefined,
+    effect: (latent) => gatherAny(frame.effect(latent), index),
+    side: (latent) => gatherAny(frame.side(latent), index),
+    entry: () => gatherAny(frame.entry(), index),
+    centred: (regression) => gather(frame.centred(regression), index),
+    column: (expression) => gather(frame.column(expression), index),
+    strata(regression) {
+      const codes = frame.strata(regression);
+      return index.map((row) => codes[row]);
+    },
+  };
+}

@@ -1,0 +1,177 @@
+// The power prior (Ibrahim and Chen, 2000): the likelihood of historical rows, raised to a power from 0 to 1.
+import { InputError, suggest } from "../../base/errors.js";
+import type { Table } from "../../data/columns.js";
+import type { ModelFrame } from "../../data/outcome/response.js";
+import type { Historical, Model } from "../../dsl/description.js";
+import type { BoundLikelihood } from "../../dsl/likelihood.js";
+import type { ParameterBlock, Values } from "../../dsl/parameters.js";
+import { add } from "../../graph/arithmetic.js";
+import { assemble, broadcast, element, gather, sequence } from "../../graph/columns.js";
+import { NO_INDEX, type Node } from "../../graph/node.js";
+import type { BoundModel } from "../bound-model.js";
+import type { BindContext } from "../context.js";
+import { logLikelihoodOf, type Rows, rowsOf } from "../rows.js";
+import { HISTORICAL } from "./pooling.js";
+
+const PREFIX = "historical.";
+
+/** For each family that is not wholly shared: the historical rows' own parameters, and whose places they take. */
+export type Copies = ReadonlyMap<ParameterBlock, { readonly block: ParameterBlock; readonly positions: Int32Array }>;
+
+export interface Borrowing {
+  /** The table that was given, and the rows and columns of it that are used. */
+  readonly table: Table;
+  readonly modelFrame: ModelFrame;
+  readonly power: number;
+  /** The names of the parameters that both sets of rows inform. */
+  readonly shared: readonly string[];
+  readonly copies: Copies;
+  /** The same model of the current rows and then the historical ones, weighted. At a power of 0 there is none. */
+  readonly pooled?: BoundModel;
+  /** Whether a Cox model's baseline is shared, so that both sets of rows are in the same risk sets. */
+  readonly sharesRiskSets: boolean;
+}
+
+export function refuseToBorrow(description: Model, { blocks }: BindContext, sharesRiskSets: boolean): void {
+  function refuse(applies: boolean, cause: string, fix: string): void {
+    if (applies) throw new InputError(HISTORICAL, cause, fix);
+  }
+  refuse(
+    description.likelihood?.part === "cox" && description.likelihood.args.baseline !== undefined,
+    "a gamma process baseline cannot take a power prior.",
+    'Remove the baseline, or use proportionalHazards(piecewiseExponential(), "…").',
+  );
+  refuse(
+    blocks.some(({ role }) => role === "index") && description.historical?.share !== "all",
+    "historical rows must share every parameter of a model with an index.",
+    'Write  share: "all"',
+  );
+  refuse(
+    blocks.some(({ grid }) => grid),
+    "a random grid cannot take a power prior.",
+    "Remove keep.",
+  );
+  refuse(
+    sharesRiskSets && blocks.some(({ role, members }) => role === "imputed" && members.length > 0),
+    "covariates cannot be imputed in a Cox model that shares its baseline.",
+    'Write  share: ["beta"],  or use proportionalHazards(piecewiseExponential(), "…").',
+  );
+}
+
+/** As in `priors`, a family's key covers its slopes but no intercept. */
+export function sharedAmong({ share }: Historical, { blocks, regressions }: BindContext): string[] {
+  const own = blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors);
+  const namesOf = (chosen: readonly ParameterBlock[]) =>
+    chosen.flatMap(({ members }) => members.map(({ name }) => name));
+  if (share === "all") return namesOf(own);
+  const place = { label: "historical.share", quote: "share:" };
+  const known = [...new Set([...own.flatMap(({ key }) => key ?? []), ...namesOf(own)])];
+  const unknown = share.find((key) => !known.includes(key));
+  if (unknown !== undefined)
+    throw new InputError(
+      place,
+      `there is no parameter ${unknown}.`,
+      suggest(unknown, known, "families and parameters"),
+    );
+  return own.flatMap((block) => {
+    const all = namesOf([block]);
+    const chosen = share.includes(block.key ?? "") ? all : all.filter((name) => share.includes(name));
+    if (chosen.length === 0 || chosen.length === all.length || regressions.some(({ slopes }) => slopes === block))
+      return chosen;
+    throw new InputError(
+      place,
+      `${chosen[0]} cannot be shared without the rest of its family.`,
+      `Write "${block.key ?? ""}".`,
+    );
+  });
+}
+
+/** The parameters as the historical rows see them. */
+function seenByHistory(values: Values, copies: Copies, { parameters }: Pick<BindContext, "parameters">): Values {
+  function of(block: ParameterBlock): Node {
+    const copy = copies.get(block);
+    if (!copy) return values.of(block);
+    const kept = sequence(block.members.length).filter((position) => !copy.positions.includes(position));
+    if (kept.length === 0) return values.of(copy.block);
+    const pieces = [
+      { value: broadcast(gather(values.of(block), kept), kept.length), positions: kept },
+      { value: values.of(copy.block), positions: copy.positions },
+    ];
+    return assemble(pieces, block.members.length);
+  }
+  function named(name: string): Node {
+    const found = parameters.get(name);
+    return found ? element(of(found.block), found.position) : values.named(name);
+  }
+  return { of, named };
+}
+
+/** Gives the historical rows a parameter of their own for each that is not shared. It is part of the prior. */
+export function declareCopies(shared: readonly string[], bench: BindContext): Copies {
+  const copies = new Map<ParameterBlock, { block: ParameterBlock; positions: Int32Array }>();
+  const reference = { typical: 1, seen: 1, sd: 1, latent: false };
+  const site = { place: HISTORICAL, reference, nameOf: (name: string) => PREFIX + name, inPrior: true };
+  const seen = (values: Values) => seenByHistory(values, copies, bench);
+  for (const original of bench.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors)) {
+    const { key, members, shifts, logStretch } = original;
+    const positions = sequence(members.length).filter((position) => !shared.includes(members[position].name));
+    if (positions.length === 0) continue;
+    const own = {
+      key: key && PREFIX + key,
+      members: Array.from(positions, (position) => ({ ...members[position], name: PREFIX + members[position].name })),
+      logStretch: logStretch && ((values: Values) => logStretch(seen(values))),
+      cuts: undefined,
+    };
+    const block = bench.declare({ ...original, ...own }, site, true);
+    block.shifts.push(...shifts.map((shift) => ({ ...shift, by: (values: Values) => shift.by(seen(values)) })));
+    if (bench.levels.has(original)) bench.levels.add(block);
+    copies.set(original, { block, positions });
+  }
+  return copies;
+}
+
+/** A copy has its original's prior, unless it is given one. Priors for copies are dropped where there are none. */
+export function priorsWithCopies(priors: Model["priors"] = {}, copies?: Copies): Model["priors"] {
+  const written = Object.entries(priors);
+  if (!copies) return Object.fromEntries(written.filter(([key]) => !key.startsWith(PREFIX)));
+  const keys = [...copies.values()].flatMap(({ block: { key, members } }) =>
+    key !== undefined && Object.hasOwn(priors, key) ? [] : [key, ...members.map(({ name }) => name)],
+  );
+  const inherited = written.flatMap(([key, prior]) =>
+    keys.includes(PREFIX + key) ? [[PREFIX + key, prior] as const] : [],
+  );
+  return { ...Object.fromEntries(inherited), ...priors };
+}
+
+/** The pooled model declares the same families, in the same order. */
+function pooledValues({ bench }: BoundModel, pooled: BoundModel, values: Values): Values {
+  return {
+    of: (block) => values.of(bench.blocks[pooled.bench.blocks.indexOf(block)]),
+    named: (name) => values.named(name),
+  };
+}
+
+/** A shared Cox baseline is drawn from the risk sets of both. */
+export function withPooledBaseline(likelihood: BoundLikelihood, pooled: BoundModel): BoundLikelihood {
+  return {
+    ...likelihood,
+    predictor: (fitted) => likelihood.predictor(rowsOf(pooled, fitted.frame(NO_INDEX))),
+  };
+}
+
+/** The rows of the pooled model that the power prior reads: the historical ones, or all where risk sets are shared. */
+export function historicalRows(model: BoundModel, values: Values): Rows | undefined {
+  const { pooled, copies, sharesRiskSets, modelFrame } = model.historical ?? {};
+  if (!pooled || !copies) return undefined;
+  const seen = pooledValues(model, pooled, seenByHistory(values, copies, model.bench));
+  if (sharesRiskSets) return rowsOf(pooled, seen);
+  const index = sequence(pooled.modelFrame.table.rowCount).subarray(model.modelFrame.table.rowCount);
+  return rowsOf(pooled, seen, { index, spells: modelFrame?.outcome?.spells });
+}
+
+/** The log likelihood of the current rows, which is given, plus the log of the power prior. */
+export function withPowerPrior(model: BoundModel, values: Values, current: Node): Node {
+  const [pooled, rows] = [model.historical?.pooled, historicalRows(model, values)];
+  if (!pooled || !rows) return current;
+  return add(model.historical?.sharesRiskSets ? 0 : current, logLikelihoodOf(pooled, rows));
+}

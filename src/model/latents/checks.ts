@@ -1,0 +1,82 @@
+// Refuses latents that the data could say nothing about, and finds the instruments of a confounded treatment.
+import { InputError } from "../../base/errors.js";
+import type { Model } from "../../dsl/description.js";
+import type { BindContext } from "../context.js";
+import type { Observed } from "../missing/observe.js";
+import { printKey } from "../print.js";
+import type { PriorBlock } from "../priors/assign.js";
+import { outcomeFields } from "../requirements.js";
+
+type Bench = Pick<BindContext, "named" | "regressions">;
+
+/**
+ * The covariates of the outcome whose own models share a latent with it. Their instruments are the coefficients, in those
+ * models, of columns that the outcome's model lacks.
+ */
+export function treatmentsOf(read: readonly string[], observed: readonly Observed[], { named, regressions }: Bench) {
+  return observed.flatMap((column) => {
+    const shared = [...named].flatMap(([name, latent]) =>
+      read.includes(name) && column.reads.includes(name) ? latent : [],
+    );
+    if (shared.length === 0 || !read.includes(column.name)) return [];
+    const instruments = regressions
+      .filter(({ slopes }) => column.parameters.includes(slopes))
+      .flatMap(({ formula, slopes }) =>
+        formula.columns.flatMap(({ name, variables, latents }, j) =>
+          latents || variables.every((one) => read.includes(one)) ? [] : { name, parameter: slopes.members[j].name },
+        ),
+      );
+    return { column, shared, instruments };
+  });
+}
+
+export function checkLatents(
+  { where, outcome }: Model,
+  read: readonly string[],
+  observed: readonly Observed[],
+  bench: BindContext,
+): void {
+  const gapped = observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
+  if (gapped && bench.blocks.some(({ role }) => role === "auxiliary")) {
+    const fix = "Remove it from observe, which leaves its incomplete rows out.";
+    throw new InputError(`observe.${gapped.name}`, "levels and counts cannot be imputed under a spatial copula.", fix);
+  }
+  for (const name of bench.named.keys()) {
+    const place = { label: `latent.${name}`, quote: `${name}:` };
+    const fields = [where, ...(outcome ? outcomeFields(outcome).map(([, text]) => text) : [])];
+    if (fields.some((text) => text?.split(/[^\p{L}\p{N}_.]+/u).includes(name)))
+      throw new InputError(place, "where and outcome cannot read a latent.", "Rename it, or use it only in formulas.");
+    if (observed.some((column) => column.name === name))
+      throw new InputError(place, "a latent is never observed.", "Remove it from observe.");
+    if (!read.includes(name) && !observed.some(({ reads }) => reads.includes(name)))
+      throw new InputError(
+        place,
+        "nothing in the model uses it.",
+        `Add  ${name}  or  offset(${name})  to a formula, or remove it.`,
+      );
+  }
+  for (const { column, shared, instruments } of treatmentsOf(read, observed, bench)) {
+    const isLearnt = shared.some(
+      ({ loadings, distribution, groups }) =>
+        groups.by.length === 0 && (loadings.length > 0 || distribution.blocks?.length !== 0),
+    );
+    if (instruments.length > 0 || !isLearnt) continue;
+    throw new InputError(
+      { label: `observe.${column.name}`, quote: `${column.name}:` },
+      `${column.name} shares ${shared[0].name} with the outcome, but has no instrument, so only the normal shape could tell its effect from confounding.`,
+      `Add a column that acts on ${column.name} and is not in the outcome's model. Or fix the confounding, as  offset(0.5 * ${shared[0].name})  in both, and vary it.`,
+    );
+  }
+}
+
+/** Unless one coefficient is kept to one side, a symmetric latent has a mirror image that fits as well. */
+export function signWarnings(priors: readonly PriorBlock[], { signless, named }: BindContext): string[] {
+  return [...signless].flatMap((name) => {
+    const loadings = named.get(name)?.loadings ?? [];
+    const isSided = priors.some(
+      ({ bounded, block, positions }) => bounded && positions.some((k) => loadings.includes(block.members[k].name)),
+    );
+    if (isSided || loadings.length === 0) return [];
+    return `Nothing settles the sign of ${name}, so its coefficients can all be turned round, and their means say nothing. Keep one positive:  ${printKey(loadings[0])}: halfNormal(1)`;
+  });
+}

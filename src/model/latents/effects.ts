@@ -1,0 +1,34 @@
+// The values that a table's rows take for the latents.
+import type { Latent, Values } from "../../dsl/parameters.js";
+import { add, mul } from "../../graph/arithmetic.js";
+import { gather, pickRows } from "../../graph/columns.js";
+import { data, type Node, toNode } from "../../graph/node.js";
+import type { BindContext } from "../context.js";
+import type { Effects } from "./types.js";
+
+type Declared = Pick<BindContext, "named">;
+
+export function effectsFrom({ named }: Declared, valueOf: (latent: Latent) => Node | undefined): Effects {
+  const known = new Map<Latent, Node | undefined>();
+  const of = (latent: Latent) => (known.has(latent) ? known : known.set(latent, valueOf(latent))).get(latent);
+  return {
+    columns: () => new Map([...named].map(([name, latent]) => [name, of(latent) ?? toNode(NaN)])),
+    of,
+    total: (terms, columns) =>
+      add(...terms.flatMap(({ latents }, t) => latents.map((latent, k) => mul(columns[t][k], of(latent) ?? NaN)))),
+  };
+}
+
+/** Each row has its own group's value. */
+export const givenGroups = (bench: Declared, values: Values, codesOf: (latent: Latent) => Int32Array): Effects =>
+  effectsFrom(bench, (latent) => gather(values.of(latent.block), codesOf(latent)));
+
+/** The same for some of the sample's own rows. */
+export const effectsOfRows = (bench: Declared, values: Values, index: Int32Array): Effects => ({
+  ...givenGroups(bench, values, ({ groups }) => pickRows(groups.codes, index)),
+  side: ({ sides }) => sides && data(pickRows(sides, index)),
+});
+
+/** Every link value is 0, so a positive latent is 1. */
+export const atZero = (bench: Declared): Effects =>
+  effectsFrom(bench, ({ distribution }) => toNode(distribution.domain === "real" ? 0 : 1));

@@ -1,0 +1,70 @@
+// A model's description with everything that ties subjects together taken out.
+import { firstRecurrence } from "../../../models/dependence/recurrence.js";
+import type { Table } from "../../data/columns.js";
+import { groupingsIn } from "../../data/formula/groups.js";
+import type { Argument, Model, PartDescription } from "../../dsl/description.js";
+import { isPart } from "../../dsl/shapes.js";
+import { parseFormula } from "../../language/parse.js";
+import { namesIn, printExpression } from "../../language/print.js";
+import type { Expression } from "../../language/syntax.js";
+import { bindModel, type BoundModel } from "../bound-model.js";
+import { partOf } from "../registry.js";
+
+function withoutTerms(text: string, latents: readonly string[]): string {
+  function kept(term: Expression): Expression | undefined {
+    const readsLatent = namesIn(term).some((name) => latents.includes(name));
+    if (term.kind !== "binary") return readsLatent ? undefined : term;
+    if (term.operator === "|" && groupingsIn(term.right)) return undefined;
+    if (!["+", "-", "*"].includes(term.operator)) return readsLatent ? undefined : term;
+    const [left, right] = [kept(term.left), kept(term.right)];
+    if (!left && right && term.operator === "-") return { kind: "unary", operator: "-", operand: right };
+    return left && right ? { ...term, left, right } : (left ?? right);
+  }
+  const rest = kept(parseFormula(text, text));
+  return rest ? printExpression(rest) : "1";
+}
+
+export function withoutLatents(description: PartDescription, latents: readonly string[]): PartDescription {
+  const { independent, arguments: specs } = partOf(description);
+  if (independent) return withoutLatents(description.args[independent] as PartDescription, latents);
+  function stripped(name: string, value: Argument | undefined) {
+    if (isPart(value)) return withoutLatents(value, latents);
+    if (specs[name].kind === "parts") {
+      const parts = Object.entries(value as Record<string, PartDescription>);
+      return Object.fromEntries(parts.map(([key, part]) => [key, withoutLatents(part, latents)]));
+    }
+    return typeof value === "string" && specs[name].kind !== "option" ? withoutTerms(value, latents) : value;
+  }
+  const args = Object.entries(description.args).map(([name, value]) => [name, stripped(name, value)] as const);
+  return { ...description, args: Object.fromEntries(args) };
+}
+
+/** Binds it with those of the priors that still have a parameter. */
+function withPriorsLeft({ priors = {}, ...description }: Model, table: Table): BoundModel {
+  const { bench } = bindModel(description, table);
+  const isLeft = (key: string) => bench.parameters.has(key) || bench.blocks.some((block) => block.key === key);
+  const left = Object.entries(priors).filter(([key]) => isLeft(key));
+  return bindModel({ ...description, priors: Object.fromEntries(left) }, table);
+}
+
+/** A column's model is kept only for the sake of its gaps. */
+export function independentModel(model: BoundModel): BoundModel {
+  const { description, observed, reads, modelFrame } = model;
+  const { where, outcome, likelihood, observe = {}, latent = {}, priors } = description;
+  const strip = (part: PartDescription) => withoutLatents(part, Object.keys(latent)) as never;
+  const isNeeded = !likelihood || observed.some(({ name, gaps }) => gaps.length > 0 && reads.includes(name));
+  const columns = Object.fromEntries(Object.entries(observe).map(([name, part]) => [name, strip(part)]));
+  // Without their frailty, a subject's recurrent events are rows that stand alone.
+  const recurs = model.likelihood?.lifetime && modelFrame.outcome && firstRecurrence(modelFrame.outcome) !== undefined;
+  const rows = outcome && recurs ? { ...outcome, subject: undefined } : outcome;
+  return withPriorsLeft(
+    {
+      where,
+      outcome: rows,
+      likelihood: likelihood && strip(likelihood),
+      observe: isNeeded ? columns : undefined,
+      priors,
+    },
+    modelFrame.table,
+  );
+}

@@ -1,0 +1,128 @@
+// What latents add to an objective: coordinates on which the sampled ones mix well, and the integral over the other.
+import { nodesOf } from "../../../models/dependence/rule.js";
+import type { ParameterBlock, Latent, LatentDistribution, Values } from "../../dsl/parameters.js";
+import { add, div, log, mul, product, sub } from "../../graph/arithmetic.js";
+import { broadcast, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
+import { apply, data, type Node } from "../../graph/node.js";
+import type { BoundModel } from "../bound-model.js";
+import type { Coordinates, Reparameterisation } from "../coordinates/transform.js";
+import type { Update } from "../missing/imputation.js";
+import { rowsOf } from "../rows.js";
+import { checkRecurrences } from "../spells.js";
+import { allGroups, entryTerms, EVERYTHING, integralOf, logChanceOfEntry } from "./integrate.js";
+import { conditionedLatent, integrationFor } from "./integration.js";
+import type { Guide, Integration } from "./types.js";
+
+export const sampledDistribution = ({ distribution, atMean }: Latent): LatentDistribution =>
+  atMean?.distribution ?? distribution;
+
+/**
+ * Under the guide, a link value is normal given the parameters, and its coordinate is its z-score there. So a large group is
+ * centred, a small one is not, and neither moves with the parameters (Papaspiliopoulos, Roberts and Sköld 2007).
+ */
+function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Values, position: Node) {
+  const [centre, spread] = [sampledDistribution(latent).centre(values), sampledDistribution(latent).spread(values)];
+  const { length } = z;
+  if (!guide) return { link: add(centre, mul(spread, z)), logSlope: mul(length, log(spread)) };
+  const { information, pull, slopes } = guide;
+  const matrix = matrixOf(slopes, length);
+  const gradient = sub(
+    add(data(pull), matVec(matrix, gather(position, sequence(slopes.length)))),
+    product(data(information), centre),
+  );
+  const variance = product(spread, spread);
+  // The prior's SD over the conditional one.
+  const gainSquared = add(1, product(data(information), variance));
+  const gain = apply("sqrt", gainSquared);
+  const link = add(centre, div(product(variance, gradient), gainSquared), div(product(spread, z), gain));
+  const logSlope = sub(mul(length, log(spread)), mul(0.5, sum(log(gainSquared))));
+  if (!latent.isRelative) return { link, logSlope };
+  // The data cannot see the effects' common level, so that one direction keeps its prior. The determinant follows
+  // from the matrix determinant lemma.
+  const total = sum(gainSquared);
+  const level = div(product(spread, sum(product(gain, z))), apply("sqrt", mul(length, total)));
+  return {
+    link: add(link, sub(level, div(sum(product(gainSquared, sub(link, centre))), total))),
+    logSlope: add(logSlope, mul(0.5, log(div(total, length)))),
+  };
+}
+
+/** A subject's weight is that of its last row. */
+function weighed({ modelFrame: { weights, outcome } }: BoundModel, { groups }: Latent, terms: Node): Node {
+  const all = broadcast(terms, groups.labels.length);
+  if (!weights || groups.by.length > 0) return all;
+  const own = new Float64Array(groups.labels.length);
+  for (const row of outcome?.spells?.order ?? weights.keys()) own[groups.codes[row]] = weights[row];
+  return product(data(own), all);
+}
+
+/** The log likelihood of all the groups, each divided by its chance of entering. */
+export function integratedLikelihood(model: BoundModel, values: Values, integration: Integration) {
+  const span = allGroups(integration.latent);
+  const integral = integralOf(model, values, integration, span, EVERYTHING);
+  const terms = sub(integral.logValue, logChanceOfEntry(model, values, integration, span));
+  const groupTerms = weighed(model, integration.latent, terms);
+  return { ...integral, groupTerms, logLikelihood: sum(groupTerms, span.count) };
+}
+
+export const logChanceOfEntering = (model: BoundModel, values: Values, integration: Integration): Node =>
+  sum(weighed(model, integration.latent, logChanceOfEntry(model, values, integration, allGroups(integration.latent))));
+
+/** A sampled latent has, among late entrants, the law of those who survive to enter. */
+function entryCorrection(model: BoundModel, values: Values): Node | number {
+  const latent = conditionedLatent(model);
+  if (!latent) return 0;
+  return sub(
+    sum(entryTerms(model, latent, rowsOf(model, values))),
+    logChanceOfEntering(model, values, integrationFor(latent, model)),
+  );
+}
+
+export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisation?: Reparameterisation) {
+  checkRecurrences(model);
+  const { bench, integration } = model;
+  const links = new Map<ParameterBlock, Node>();
+  const linkOf = (block: ParameterBlock) => links.get(block) ?? raw.linkOf(block);
+  const values = model.values(linkOf);
+  const atMean = model.values((block) => (block.fromMean ? raw.linkAtMean(block) : linkOf(block)));
+  const sampled = bench.latents.filter((latent) => latent !== integration?.latent);
+  // An intercept is sampled given its slopes.
+  const isShifted = (latent: Latent) => Number(latent.atMean?.shift !== undefined);
+  const terms = sampled
+    .sort((a, b) => isShifted(a) - isShifted(b))
+    .map((latent) => {
+      const free = raw.linkOf(latent.block);
+      const found =
+        reparameterisation === "plain"
+          ? undefined
+          : guided(latent, reparameterisation?.latents.get(latent), free, atMean, raw.plainPosition);
+      links.set(latent.block, sub(found?.link ?? free, latent.atMean?.shift?.(values) ?? 0));
+      return found ? add(sum(sampledDistribution(latent).logDensity(found.link, atMean)), found.logSlope) : 0;
+    });
+  const coordinates = bench.latents.length > 0 ? { ...raw, linkOf, values } : raw;
+  if (!integration) return { coordinates, logDensity: add(...terms, entryCorrection(model, values)), updates: [] };
+
+  const { logLikelihood, logWeights, linkAt } = integratedLikelihood(model, values, integration);
+  const { block, isSaved } = integration.latent;
+  const updates: Update[] = [];
+  if (isSaved) {
+    links.set(block, broadcast(linkAt(raw.linkOf(block)), block.members.length));
+    const [names, indexes] = [
+      block.members.map(({ name }) => name),
+      sequence(block.members.length).map((k) => raw.indexOf(block, k)),
+    ];
+    updates.push({
+      spec: {
+        kind: "nodes",
+        entry: "nodes",
+        nodes: nodesOf(integration.nodes),
+        indexes,
+        updates: names,
+        integratesOut: [],
+      },
+      entries: { nodes: [logWeights()] },
+      when: "saving",
+    });
+  }
+  return { coordinates, logDensity: add(...terms), logLikelihood, updates };
+}

@@ -1,0 +1,142 @@
+// What default priors need to know of a formula's columns, over the rows that inform the likelihood.
+import type { Place } from "../../base/errors.js";
+import type { Table } from "../../data/columns.js";
+import { ColumnBuilder } from "../../data/formula/build-design.js";
+import type { FrozenColumn, FrozenFormula, FrozenPart } from "../../data/formula/frozen.js";
+import { momentsOf } from "../../data/moments.js";
+import { expectedEvents, weightsFollowed } from "../../data/outcome/informative.js";
+import type { SlopeDesign } from "../../dsl/parameters.js";
+import { evaluate } from "../../graph/interpreter.js";
+import { NO_INDEX } from "../../graph/node.js";
+import { dot } from "../../math/linear-algebra.js";
+import { lazy, type Site, type BindContext } from "../context.js";
+import { eventTimesOf } from "../regression/time-effects.js";
+import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
+
+/** The columns of several formulas over one table, by name. */
+function columnsOf(formulas: readonly FrozenFormula[], table: Table, place: Place): Map<string, DesignColumn> {
+  const factors = formulas.flatMap((formula) => formula.factors);
+  const splines = formulas.flatMap((formula) => formula.splines);
+  const builder = new ColumnBuilder({ factors, splines }, { table: { ...table, prepared: true }, place }, "allowed");
+  const parts = new Map<string, DesignPart>();
+  function partOf(part: FrozenPart): DesignPart {
+    const known = parts.get(JSON.stringify(part));
+    if (known) return known;
+    const values = evaluate(builder.product([part]));
+    const among = factors.find(({ name }) => part.kind === "level" && name === part.factor)?.levels.length ?? 2;
+    const own =
+      part.kind === "level"
+        ? { variable: part.factor, values, level: { name: part.level, among } }
+        : { variable: JSON.stringify(part), values, isBasis: part.kind === "spline" };
+    parts.set(JSON.stringify(part), own);
+    return own;
+  }
+  const columns = formulas.flatMap((formula) => formula.columns).filter(({ latents }) => !latents);
+  return new Map(
+    columns.map((column) => {
+      const own = column.parts.map(partOf);
+      return [
+        column.name,
+        { parts: own, values: own.length > 1 ? evaluate(builder.product(column.parts)) : own[0].values },
+      ];
+    }),
+  );
+}
+
+/** @param isPartial Whether rows count only through the risk sets that they are in. */
+export function informativeRows(
+  formula: FrozenFormula,
+  isPartial: boolean,
+  site: Site,
+  bench: BindContext,
+): DesignRows {
+  const { outcome, weights, subjectWeights = weights, table } = bench.modelFrame;
+  const everyone = subjectWeights ?? new Float64Array(table.rowCount).fill(1);
+  if (!outcome || !site.ofOutcome) return { weights: everyone };
+  const builder = new ColumnBuilder(formula, { table: bench.formulaTable, place: site.place }, "allowed");
+  const strata = formula.strata && builder.combinations(formula.strata.by).codes;
+  const own = isPartial ? expectedEvents({ ...outcome, weights }, strata) : weightsFollowed(outcome, subjectWeights);
+  return { weights: own.some((weight) => weight > 0) ? own : everyone, strata };
+}
+
+/** The same formula, with the means and SDs of its columns taken without the subjects who add nothing to the likelihood. */
+export function withoutIdleRows(
+  formula: FrozenFormula,
+  rows: DesignRows,
+  site: Site,
+  bench: BindContext,
+): FrozenFormula {
+  if (!rows.weights.includes(0)) return formula;
+  const { outcome, weights: counts, subjectWeights = counts } = bench.modelFrame;
+  const informs = rows.weights.map(Math.sign);
+  const { order, bounds } = outcome?.spells ?? { order: NO_INDEX, bounds: NO_INDEX };
+  for (let subject = 1; subject < bounds.length; subject++) {
+    const own = order.subarray(bounds[subject - 1], bounds[subject]);
+    if (own.some((row) => informs[row] > 0)) for (const row of own) informs[row] = 1;
+  }
+  const weights = subjectWeights?.map((weight, row) => weight * informs[row]) ?? informs;
+  const columns = columnsOf([formula], bench.formulaTable, site.place);
+  function remeasured(column: FrozenColumn): FrozenColumn {
+    const values = columns.get(column.name)?.values;
+    const { mean, sd } = values ? momentsOf(values, weights) : column;
+    return sd > 1e-9 * column.sd && sd < Infinity ? { ...column, mean, sd } : column;
+  }
+  const timed = formula.timed?.map((term) => ({
+    ...term,
+    covariates: withoutIdleRows(term.covariates, rows, site, bench),
+  }));
+  return { ...formula, columns: formula.columns.map(remeasured), ...(timed && { timed }) };
+}
+
+/** Each function of time's mean over the events, and the precision that its shape adds to that of the mean effect. */
+function inTime({ timed = [] }: FrozenFormula, { place }: Site, bench: BindContext) {
+  const { table, weights = new Float64Array(table.rowCount).fill(1) } = eventTimesOf(bench.modelFrame);
+  const columns = columnsOf(
+    timed.flatMap(({ time }) => time ?? []),
+    table,
+    place,
+  );
+  const names = [...columns.keys()];
+  const precision = designPrecision([...columns.values()], { weights });
+  const means = [...columns.values()].map(({ values }) => momentsOf(values, weights).mean);
+  return (a?: string, b?: string) => {
+    const [j, k] = [a, b].map((name) => (name === undefined ? -1 : names.indexOf(name)));
+    return (j < 0 ? 1 : means[j]) * (k < 0 ? 1 : means[k]) + (j < 0 || k < 0 ? 0 : precision[j][k]);
+  };
+}
+
+/** Nothing is computed until it is asked for. */
+export function slopeDesignOf(
+  formula: FrozenFormula,
+  rows: () => DesignRows,
+  site: Site,
+  bench: BindContext,
+): SlopeDesign {
+  const formulas = [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)];
+  const columns = lazy(() => columnsOf(formulas, bench.formulaTable, site.place));
+  const ofCovariates = lazy(() => designPrecision([...columns().values()], rows()));
+  const ofTime = lazy(() => (formula.timed ? inTime(formula, site, bench) : () => 1));
+  const valuesOf = (name: string) => columns().get(name)?.values ?? new Float64Array(0);
+  return {
+    precision(terms) {
+      const positions = new Map([...columns().keys()].map((name, j) => [name, j]));
+      const places = terms.map(({ column }) => positions.get(column) ?? 0);
+      const [covariates, time] = [ofCovariates(), ofTime()];
+      return terms.map((a, j) =>
+        Float64Array.from(terms, (b, k) => covariates[places[j]][places[k]] * time(a.time, b.time)),
+      );
+    },
+    meanWithin(column, level) {
+      const weights = valuesOf(level).map((value, row) => (value === 1 ? rows().weights[row] : 0));
+      return momentsOf(valuesOf(column), dot(weights, weights) > 0 ? weights : rows().weights).mean || 0;
+    },
+    gapToZero(column) {
+      const { weights } = rows();
+      const { least, most } = momentsOf(
+        valuesOf(column).filter((_, row) => weights[row] > 0),
+        undefined,
+      );
+      return least <= most && !momentsOf(valuesOf(column), undefined).binary ? Math.max(0, least, -most) : 0;
+    },
+  };
+}

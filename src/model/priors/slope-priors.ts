@@ -1,0 +1,89 @@
+// Fits the priors that tie a formula's coefficients together to the formula's design.
+import type { Frame, Parameter } from "../../dsl/parameters.js";
+import { add, mul } from "../../graph/arithmetic.js";
+import { broadcast, concatenate, gather, matrixOf, matVec } from "../../graph/columns.js";
+import { data, type Node } from "../../graph/node.js";
+import { norm } from "../../math/linear-algebra.js";
+import { solveTransposed, upperRoot } from "../../math/sweep.js";
+import { frozen, lazy, type BindContext } from "../context.js";
+import type { PriorBlock } from "./assign.js";
+
+const membersOf = ({ block, positions }: PriorBlock) => Array.from(positions, (position) => block.members[position]);
+const sdsOf = (priorBlock: PriorBlock) => membersOf(priorBlock).map(({ sd = 1 }) => sd);
+const termsOf = (members: readonly Parameter[]) => members.flatMap(({ term }) => term ?? []);
+
+const timesRows = (rows: readonly ArrayLike<number>[], vector: Node): Node => {
+  const columns = Array.from(rows[0], (_, k) => Float64Array.from(rows, (row) => row[k]));
+  return matVec(matrixOf(columns, rows.length), vector);
+};
+
+/**
+ * The root of the precision of these members, per SD of their columns. The formula's other slopes are integrated out,
+ * so that giving one a prior of its own changes no other's.
+ */
+function marginalRoot(members: readonly Parameter[], { blocks }: BindContext): number[][] {
+  const terms = termsOf(members);
+  const others = termsOf(blocks.flatMap((block) => (block.onlyInPriors ? [] : block.members))).filter(
+    (term) => term.design === terms[0].design && !terms.includes(term),
+  );
+  return upperRoot(terms[0].design.precision([...others, ...terms]))
+    .slice(others.length)
+    .map((row, j) => Array.from(row, (entry, k) => entry / (members[j + k].sd ?? 1)));
+}
+
+/** `group` holds one formula's blocks under one jointNormal. Terms in time are a family of their own. */
+function correlated(priorBlock: PriorBlock, group: readonly PriorBlock[], bench: BindContext): PriorBlock {
+  const members = group.flatMap(membersOf);
+  const root = frozen(bench.slopePriors, members[0].name, () => lazy(() => marginalRoot(members, bench)));
+  const first = members.indexOf(membersOf(priorBlock)[0]);
+  const { distribution } = priorBlock;
+  function logDensity(x: Node, frame: Frame): Node {
+    const own = root().slice(first, first + priorBlock.positions.length);
+    const later = group
+      .slice(group.indexOf(priorBlock) + 1)
+      .map((other) => mul(gather(frame.of(other.block), other.positions), data(sdsOf(other))));
+    const rows = own.map((row, j) => [...Array<number>(j).fill(0), ...row]);
+    const contrasts = timesRows(rows, concatenate([broadcast(x, own.length), ...later]));
+    return add(distribution.logDensity(contrasts, frame), data(own.map((row) => Math.log(row[0]))));
+  }
+  function marginalSd(position: number): number {
+    const unit = members.map((member) => Number(member === priorBlock.block.members[position]));
+    return (distribution.contrastSd ?? 1) * norm(solveTransposed(root(), unit));
+  }
+  return {
+    ...priorBlock,
+    distribution: { ...distribution, logDensity, joint: true, view: { perSd: true } },
+    marginalSd,
+  };
+}
+
+/** After `0 +`, each level's coefficient is an intercept, and atMean is for the mean covariates within that level. */
+function atLevelMeans(priorBlock: PriorBlock, bench: BindContext): PriorBlock {
+  const { block, distribution } = priorBlock;
+  const rows = frozen(bench.slopePriors, membersOf(priorBlock)[0].name, () =>
+    lazy(() =>
+      termsOf(membersOf(priorBlock)).map(({ design, column: level }) =>
+        block.members.map(({ term }) => (term && !term.isLevel ? design.meanWithin(term.column, level) : 0)),
+      ),
+    ),
+  )();
+  const logDensity = (x: Node, frame: Frame) =>
+    distribution.logDensity(add(x, timesRows(rows, broadcast(frame.of(block), block.members.length))), frame);
+  return { ...priorBlock, distribution: { ...distribution, logDensity, joint: true }, levelMeans: rows };
+}
+
+export function withSlopePriors(priorBlocks: readonly PriorBlock[], bench: BindContext): PriorBlock[] {
+  const designOf = (priorBlock: PriorBlock) => membersOf(priorBlock)[0].term?.design;
+  return priorBlocks.map((priorBlock) => {
+    const { contrastSd, view } = priorBlock.distribution;
+    if (view?.atMean && designOf(priorBlock)) return atLevelMeans(priorBlock, bench);
+    if (contrastSd === undefined) return priorBlock;
+    const group = priorBlocks.filter(
+      (other) =>
+        other.distribution.contrastSd === contrastSd &&
+        designOf(other) === designOf(priorBlock) &&
+        other.block.onlyInPriors === priorBlock.block.onlyInPriors,
+    );
+    return correlated(priorBlock, group, bench);
+  });
+}

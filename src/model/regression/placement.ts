@@ -1,0 +1,150 @@
+// Which subject a regression's baseline describes, where it has no free level to make that choice immaterial.
+import { rounded } from "../../../models/baselines/cuts.js";
+import { OFFSET } from "../../../models/regression/regression.js";
+import { InputError, list } from "../../base/errors.js";
+import { nodeOf } from "../../data/expression/evaluate.js";
+import { textColumnOf } from "../../data/formula/freeze-variables.js";
+import { readFormula } from "../../data/formula/terms.js";
+import { momentsOf } from "../../data/moments.js";
+import { TIE_TOLERANCE } from "../../data/outcome/ties.js";
+import type { PartDescription } from "../../dsl/description.js";
+import type { Level } from "../../dsl/lifetime.js";
+import type { ParameterBlock, Parameter, Regression } from "../../dsl/parameters.js";
+import { isPart } from "../../dsl/shapes.js";
+import { evaluate } from "../../graph/interpreter.js";
+import { parseExpression } from "../../language/parse.js";
+import { classOf, withoutClass } from "../classes.js";
+import { frozen, type Site, type BindContext } from "../context.js";
+import { partOf, walk } from "../registry.js";
+
+export interface Baseline {
+  readonly description: PartDescription;
+  /** The unknowns that it reads. */
+  readonly blocks: readonly ParameterBlock[];
+  /** Those of them that can take up the regression's ratio, if any can. */
+  readonly level: Level | undefined;
+  /** Present if it is a step hazard. */
+  readonly cuts?: readonly number[];
+}
+
+const isAtMean = (prior: PartDescription): boolean =>
+  [...walk(prior)].some(({ value }) => isPart(value) && value.part === "atMean");
+
+/** Whether a number or an expression stands in a slot that says when events come, and not only in what shape. */
+function fixesSlot(description: PartDescription): boolean {
+  return Object.entries(partOf(description).arguments).some(([name, spec]) => {
+    const given = description.args[name];
+    if (given === undefined || typeof given === "string") return false;
+    if (spec.kind === "slot") return !spec.isShape && !isPart(given);
+    if (spec.kind === "parts") return Object.values(given as Record<string, PartDescription>).some(fixesSlot);
+    return spec.kind === "slots" || (isPart(given) && !!partOf(given).lifetime && fixesSlot(given));
+  });
+}
+
+/** The parameters whose values depend on which subject is described. */
+export const placedIn = (block: ParameterBlock): Parameter[] =>
+  block.role !== undefined || block.onlyInPriors || block.simplex === true || block.isShape === true
+    ? []
+    : block.members.filter(({ sd, term }) => sd === undefined || term?.isLevel);
+
+/** Whether a default prior is for the mean covariates. Saying so keeps it there when it is pasted into `priors`. */
+export function isAtMeanByDefault(block: ParameterBlock, position: number, { baselines }: BindContext): boolean {
+  const member = block.members[position];
+  if (block.shifts.length > 0) return !block.simplex;
+  if (member.term?.isLevel && block.members.some(({ term }) => term && !term.isLevel)) return true;
+  return placedIn(block).includes(member) && (baselines.get(block) ?? []).some(({ origins }) => origins.size > 0);
+}
+
+/** A baseline that the user has fixed or given a prior is for covariates of 0, unless a prior says atMean. */
+function isAtZero({ description, blocks }: Baseline, { writtenPriors }: BindContext): boolean {
+  const priors = blocks.flatMap((block) =>
+    placedIn(block).flatMap(({ name }) => {
+      const keys = [name, block.key ?? name].flatMap((key) => [key, withoutClass(key)]);
+      return keys.map((key) => writtenPriors.get(key)).find(Boolean) ?? block.prior ?? [];
+    }),
+  );
+  return !priors.some(isAtMean) && (priors.length > 0 || fixesSlot(description));
+}
+
+const covariatesInTime = ({ formula }: Regression) => (formula.timed ?? []).map(({ covariates }) => covariates);
+
+/** The columns, and the offset, for which 0 is outside the data by more than `margin` SDs, with their means. */
+export function farColumns(
+  regression: Regression,
+  { formulaTable }: Pick<BindContext, "formulaTable">,
+  margin = 0,
+): Map<string, number> {
+  const { formula, design } = regression;
+  const columns = [formula, ...covariatesInTime(regression)].flatMap((each) => each.columns);
+  const far = new Map(
+    columns.flatMap(({ name, mean, sd }) => (design.gapToZero(name) > margin * sd ? [[name, mean] as const] : [])),
+  );
+  if (formula.offset && !formula.offset.latents) {
+    const place = { label: "the offset" };
+    const offset = nodeOf(parseExpression(formula.offset.expression, place), { table: formulaTable, place });
+    const { least, most } = momentsOf(evaluate(offset), undefined);
+    if (least > 0 || most < 0) far.set(OFFSET, formula.offset.mean);
+  }
+  return far;
+}
+
+/** With a term in time, only one subject's hazard has the baseline's shape, and everyone else's jumps. */
+function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: BindContext): void {
+  const at = { ...place, quote: regression.formula.text };
+  const jumps = "Everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
+  for (const covariates of covariatesInTime(regression)) {
+    const far = covariates.columns.find(({ name }) => regression.design.gapToZero(name) > 0);
+    if (far) {
+      const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. ${jumps}`;
+      const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${rounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
+      throw new InputError(at, cause, fix);
+    }
+    const rows = { table: bench.formulaTable, place };
+    const unsaid = readFormula(covariates.text, rows.table, place)
+      .terms.flat()
+      .find(
+        (variable) => !(variable.kind === "factor" && variable.reference) && textColumnOf(variable.expression, rows),
+      );
+    const factor = covariates.factors.find(({ name }) => name === unsaid?.name);
+    if (!factor) continue;
+    const cause = `the effect of ${factor.name} changes with time, and the baseline keeps its shape only for the reference level, which the alphabet would choose. ${jumps}`;
+    const choices = factor.levels.map((level) => `factor(${factor.expression}, ref = ${JSON.stringify(level)})`);
+    const fix = `Say whose hazard is the smooth one, as a rule the controls': write  ${list(choices, { last: "or" })}  wherever the formula has ${factor.name}. Or use cox.`;
+    throw new InputError(at, cause, fix);
+  }
+}
+
+function chooseOrigins(regression: Regression, baseline: Baseline, site: Site, bench: BindContext): [string, number][] {
+  const { level, cuts } = baseline;
+  const steps = (regression.timed ?? []).flatMap((effect) => effect.cuts ?? []);
+  if (steps.some((step) => !level || !cuts?.some((cut) => Math.abs(cut - step) <= TIE_TOLERANCE * cut)))
+    refuseArbitraryOrigin(regression, site, bench);
+  // Classes that share a level meet at the origin. Any subject near the data will do for that, as one with no nodes does.
+  const isShared = ({ members }: ParameterBlock) =>
+    classOf(regression.slopes.key ?? "") !== undefined && classOf(members[0].name) === undefined;
+  const meets = level?.blocks.some(isShared) ?? false;
+  const isFree = level !== undefined && !level.approximate && !meets;
+  const inTime = covariatesInTime(regression).flatMap(({ columns }) => columns.map(({ name }) => name));
+  if ((isFree && inTime.length === 0) || isAtZero(baseline, bench)) return [];
+  return [...farColumns(regression, bench, Number(meets))].filter(([name]) => !isFree || inTime.includes(name));
+}
+
+/** Sets the regression's origins. A baseline that is left to the defaults sits at the mean of each column whose range excludes 0. */
+export function placeBaseline(regression: Regression, baseline: Baseline, site: Site, bench: BindContext): void {
+  const key = regression.slopes.key ?? "";
+  const origins = frozen(bench.origins, key, () =>
+    bench.isReopened ? {} : Object.fromEntries(chooseOrigins(regression, baseline, site, bench)),
+  );
+  for (const [name, value] of Object.entries(origins)) regression.origins.set(name, value);
+  for (const block of baseline.blocks.filter((each) => placedIn(each).length > 0)) {
+    bench.baselines.set(block, [...(bench.baselines.get(block) ?? []), regression]);
+    if (regression.origins.size > 0) bench.levels.add(block);
+  }
+  if (regression.origins.size === 0) return;
+  const values = [...regression.origins].map(
+    ([name, value]) => `${name === OFFSET ? "the offset" : name} = ${rounded(value)}`,
+  );
+  bench.notes.add(
+    `The baseline describes a subject with ${list(values)}, ${values.length > 1 ? "their means" : "its mean"}, and any other covariates at 0.`,
+  );
+}

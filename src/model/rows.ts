@@ -1,0 +1,147 @@
+// Some rows of the sample with their gaps filled, and the log likelihood of those rows.
+import type { Column, Table } from "../data/columns.js";
+import { describeRow } from "../data/describe.js";
+import type { SurvivalResponse, Spells } from "../data/outcome/response.js";
+import { pick } from "../data/table.js";
+import type { FittedRows, Frame, Values } from "../dsl/parameters.js";
+import { add, mul, select } from "../graph/arithmetic.js";
+import { assemble, broadcast, gather, pickRows, sequence, sum } from "../graph/columns.js";
+import { apply, data, NO_INDEX, type Node } from "../graph/node.js";
+import type { BoundModel } from "./bound-model.js";
+import { createFrame, Source } from "./frame.js";
+import { effectsOfRows } from "./latents/effects.js";
+import type { Effects } from "./latents/types.js";
+import type { Observed } from "./missing/observe.js";
+
+type Parts = Pick<BoundModel, "modelFrame" | "observed" | "bench" | "effects">;
+
+export interface Rows extends FittedRows {
+  /** The sample's row for each. One may come several times. */
+  readonly index: Int32Array;
+  readonly source: Source;
+  readonly weights: Float64Array | undefined;
+}
+
+const take = (values: Float64Array, index: Int32Array) => pick(values, index, new Float64Array(index.length));
+
+/** Unlike a filter, this keeps every level, so that codes mean the same in all views of the sample. */
+function tableOf(table: Table, index: Int32Array): Table {
+  const codes = (from: Int32Array) => pick(from, index, new Int32Array(index.length));
+  const subset = (column: Column): Column =>
+    column.kind === "number"
+      ? { ...column, values: take(column.values, index) }
+      : { ...column, codes: codes(column.codes) };
+  return {
+    ...table,
+    rowCount: index.length,
+    lines: codes(table.lines),
+    columns: new Map([...table.columns].map(([name, column]) => [name, subset(column)])),
+  };
+}
+
+function followedAt(followed: SurvivalResponse, index: Int32Array, spells?: Spells): SurvivalResponse {
+  const { time, event, entry, window, causes, clusters, unitWeights } = followed;
+  return {
+    spells,
+    causes: causes && { ...causes, codes: pickRows(causes.codes, index) },
+    clusters: clusters && { ...clusters, codes: pickRows(clusters.codes, index) },
+    unitWeights: unitWeights && take(unitWeights, index),
+    time: take(time, index),
+    event: Uint8Array.from(index, (row) => event[row]),
+    entry: entry && take(entry, index),
+    window: window && { lower: take(window.lower, index), upper: take(window.upper, index) },
+  };
+}
+
+/** A column over `index`, with `unknowns` in its gaps. */
+export function filled({ values, gaps }: Observed, unknowns: Node, index: Int32Array): Node {
+  const gapOf = new Map(Array.from(gaps, (row, k) => [row, k]));
+  const positions = sequence(index.length).filter((i) => gapOf.has(index[i]));
+  const known = data(take(values, index).map((value) => (Number.isNaN(value) ? 0 : value)));
+  if (positions.length === 0) return known;
+  return add(
+    known,
+    assemble(
+      [
+        {
+          value: gather(
+            unknowns,
+            positions.map((i) => gapOf.get(index[i]) ?? 0),
+          ),
+          positions,
+        },
+      ],
+      index.length,
+    ),
+  );
+}
+
+export interface Choice {
+  /** Left out, it is every row in order. */
+  readonly index?: Int32Array;
+  /** Joins the chosen rows into subjects, by their positions in `index`. Without it they stand alone. */
+  readonly spells?: Spells;
+  /** Columns to use in place of the present ones. */
+  readonly replaced?: ReadonlyMap<string, Node>;
+  readonly unweighted?: boolean;
+  /** Latents to use in place of those of the rows' own groups. */
+  readonly effects?: (own: Effects) => Effects;
+}
+
+export function rowsOf({ modelFrame, observed, bench, effects }: Parts, values: Values, choice: Choice = {}): Rows {
+  const index = choice.index ?? sequence(modelFrame.table.rowCount);
+  const table = choice.index ? tableOf(modelFrame.table, index) : modelFrame.table;
+  const imputed = new Map(
+    observed.flatMap((column) =>
+      column.gaps.length > 0
+        ? [[column.name, choice.replaced?.get(column.name) ?? filled(column, values.of(column.block), index)] as const]
+        : [],
+    ),
+  );
+  const weights = choice.unweighted ? undefined : modelFrame.weights && take(modelFrame.weights, index);
+  const { outcome = { time: new Float64Array(0), event: new Uint8Array(0) } } = modelFrame;
+  const followUp = {
+    ...(choice.index && modelFrame.outcome ? followedAt(outcome, index, choice.spells) : outcome),
+    weights,
+  };
+  const own = effects ?? effectsOfRows(bench, values, index);
+  const source = new Source(table, imputed, followUp, choice.effects?.(own) ?? own);
+  return {
+    index,
+    source,
+    weights,
+    followUp,
+    frame: (rows) => createFrame(source, values, rows),
+    place: (row) => describeRow(table, row),
+  };
+}
+
+/** The frame, with no rows, in which priors read their own slots. */
+export const parameterFrame = ({ modelFrame }: Parts, values: Values) =>
+  createFrame(new Source(modelFrame.table), values, NO_INDEX);
+
+/** An observed column as its distribution takes it: a level is its position from 0. */
+export function responseOf({ name, values, levels, standIn = NaN }: Observed, { source, index }: Rows): Node {
+  const value =
+    source.imputed.get(name) ?? data(take(values, index).map((seen) => (Number.isNaN(seen) ? standIn : seen)));
+  return levels ? add(...levels.slice(1).map((level) => apply("lessOrEqual", level.value, value))) : value;
+}
+
+/** Each row's log density of one observed column. A gap that is left out has none. */
+export function columnTerm(column: Observed, rows: Rows, frame: Frame): Node {
+  const term = column.distribution.logDensity(responseOf(column, rows), frame);
+  if (column.standIn === undefined) return term;
+  return select(data(take(column.values, rows.index).map((seen) => Number(Number.isNaN(seen)))), 0, term);
+}
+
+/** Each row's log likelihood from the observed columns, with its weight. */
+export function columnTerms({ observed }: Parts, rows: Rows): Node {
+  const frame = rows.frame(sequence(rows.index.length));
+  const terms = add(...observed.map((column) => columnTerm(column, rows, frame)));
+  return broadcast(mul(rows.weights ? data(rows.weights) : 1, terms), rows.index.length);
+}
+
+export function logLikelihoodOf(model: BoundModel, rows: Rows): Node {
+  if (rows.index.length === 0) return data([0]);
+  return add(model.likelihood?.logLikelihood(rows) ?? 0, model.observed.length > 0 ? sum(columnTerms(model, rows)) : 0);
+}

@@ -1,0 +1,82 @@
+// The changes of label that leave a posterior as it is, so that each of its modes has exact copies.
+import type { Symmetry } from "../../samplers/target.js";
+import type { IndexTerm } from "../dsl/parameters.js";
+import type { BoundModel } from "./bound-model.js";
+import { classOf, inOrder, withoutClass } from "./classes.js";
+import { printArgument } from "./print.js";
+import { indexesOf } from "./regression/single-index.js";
+
+/** For each quantity's name: the quantity whose value it takes, and with which sign. */
+export type Relabelling = (name: string) => readonly [name: string, sign: number];
+
+/** The unchanged order comes first. */
+export function ordersOf(count: number): number[][] {
+  if (count === 0) return [[]];
+  return ordersOf(count - 1).flatMap((order) =>
+    Array.from({ length: count }, (_, k) => order.toSpliced(count - 1 - k, 0, count - 1)),
+  );
+}
+
+/** Priors that differ between classes give the labels a meaning, and they must then be left alone. */
+export function hasAlikeClasses({ bench, priors }: BoundModel): boolean {
+  if (!bench.classes || bench.expressionNames.some(({ name }) => classOf(name) !== undefined)) return false;
+  const written = new Map<string, string>();
+  for (const { block, positions, description, key } of priors) {
+    if (block === bench.classes.weights && new Set([description.args.concentration].flat()).size > 1) return false;
+    for (const { name } of Array.from(positions, (position) => block.members[position])) {
+      // A prior given to all classes at once has one set of hyperparameters, and one given to a class has its own.
+      const own =
+        classOf(key ?? "") !== undefined && bench.blocks.some((other) => other.key?.startsWith(`${key ?? ""}.`));
+      const [shared, text] = [withoutClass(name), `${own} ${printArgument(description)}`];
+      if ((written.get(shared) ?? text) !== text) return false;
+      written.set(shared, text);
+    }
+  }
+  return true;
+}
+
+export const byOrder =
+  (order: readonly number[]): Relabelling =>
+  (name) => [inOrder(name, order), 1];
+
+const EVEN = ["normal", "studentT", "cauchy", "laplace", "logistic", "flat"];
+
+/** Those whose sign means nothing. A prior that favours one sign of the slope gives it a meaning. */
+export const signlessIndexes = ({ bench, priors }: BoundModel): IndexTerm[] =>
+  indexesOf(bench).filter(({ direction, slope }) => {
+    const { part = "", args = {} } = priors.find(({ block }) => block === slope)?.description ?? {};
+    return direction && EVEN.includes(part) && (args.mean ?? args.location ?? 0) === 0;
+  });
+
+/** The opposite direction, with the link reflected to match. */
+export function mirrorOf({ direction, slope, steps }: IndexTerm): Relabelling {
+  const negated = new Set([...(direction?.members ?? []), ...slope.members].map(({ name }) => name));
+  const reversed = new Map(steps.members.map(({ name }, j, all) => [name, all[all.length - 1 - j].name]));
+  return (name) => [reversed.get(name) ?? name, negated.has(name) ? -1 : 1];
+}
+
+const composed =
+  (first: Relabelling, second: Relabelling): Relabelling =>
+  (name) => [first(second(name)[0])[0], first(second(name)[0])[1] * second(name)[1]];
+
+/** Whether its draws mean nothing until they have been relabelled. */
+export const hasLabels = ({ bench }: BoundModel): boolean =>
+  bench.classes !== undefined || indexesOf(bench).some(({ direction }) => direction);
+
+/** The first changes nothing. */
+export function relabellingsOf(model: BoundModel): Relabelling[] {
+  const relabellings = ordersOf(hasAlikeClasses(model) ? (model.bench.classes?.count ?? 0) : 0).map(byOrder);
+  for (const term of signlessIndexes(model))
+    relabellings.push(...relabellings.map((one) => composed(one, mirrorOf(term))));
+  return relabellings;
+}
+
+export function symmetriesOf(model: BoundModel, coordinateNames: readonly string[]): Symmetry[] {
+  const places = new Map(coordinateNames.map((name, k) => [name, k]));
+  return relabellingsOf(model)
+    .slice(1)
+    .map((relabel) => ({
+      from: Int32Array.from(coordinateNames, (name, k) => places.get(relabel(name)[0]) ?? k),
+      signs: Float64Array.from(coordinateNames, (name) => relabel(name)[1]),
+    }));
+}

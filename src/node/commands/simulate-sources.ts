@@ -1,0 +1,203 @@
+// Where `simulate` takes its data sets from: a model's script, a run, or a study's design.
+import { existsSync } from "node:fs";
+import { planFits } from "../../analyses/many-fits/members.js";
+import { SUBJECT_FIELDS } from "../../analyses/study/description.js";
+import { pointsOf, trialOf } from "../../analyses/study/plan-trials.js";
+import { parametersAt, priorDraws } from "../../analyses/study/prior-draws.js";
+import { withDistributions } from "../../analyses/study/text-options.js";
+import { trialMaker } from "../../analyses/study/trial.js";
+import type { Study } from "../../analyses/study/types.js";
+import { count, InputError, list, suggest } from "../../base/errors.js";
+import { quoted } from "../../base/quoting.js";
+import type { Table } from "../../data/columns.js";
+import type { Outcome } from "../../data/outcome/description.js";
+import { withColumns } from "../../data/table.js";
+import type { Model } from "../../dsl/description.js";
+import { pickRows } from "../../graph/columns.js";
+import { summarise } from "../../inference/record.js";
+import type { Random } from "../../math/random.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { Constants } from "../../model/constants.js";
+import { blankTable, freeName, numbers } from "../../simulation/columns.js";
+import { columnsMade, designOf } from "../../simulation/design.js";
+import type { Parameters } from "../../simulation/known.js";
+import { seenBy } from "../../simulation/seen.js";
+import { type Blueprint, createSimulator, optionPlace, type Simulator } from "../../simulation/simulator.js";
+import { parameterDrawer, truthOf } from "../../simulation/truth.js";
+import type { SimulateOptions } from "../../simulation/types.js";
+import { loadTable, namedForModel } from "../files/tables.js";
+import type { Script } from "../scripts/errors.js";
+import { readerFor } from "../scripts/load.js";
+import { modelOfRun, openRun } from "../store/open.js";
+
+export type Settled = SimulateOptions & { readonly seed: number; readonly replicates: number };
+
+export interface Source {
+  readonly outcome?: Outcome;
+  readonly notes: string[];
+  readonly warnings: string[];
+  /** `k` counts the data sets from 0. */
+  draw(k: number, random: Random): { table: Table; parameters: Parameters; events: number };
+}
+
+function refuseOptions(options: SimulateOptions, names: readonly (keyof SimulateOptions)[], cause: string): void {
+  const stray = names.find((name) => options[name] !== undefined);
+  if (stray !== undefined) throw new InputError(`the option ${stray}`, cause, "Leave it out.");
+}
+
+const placesIn = ({ bench, likelihood }: BoundModel) => [
+  ...bench.latents.flatMap(({ groups }) => groups.by),
+  ...(likelihood?.lifetime?.field?.correlation.axes.map(({ name }) => name) ?? []),
+];
+
+function sourceOf(
+  simulator: Simulator,
+  { design }: Blueprint,
+  parametersOf: (k: number, random: Random) => Parameters,
+  origin: string,
+): Source {
+  const { model, writer, followsTable } = simulator;
+  const outcome = writer?.outcome;
+  const fields = Object.entries({ ...outcome }).flatMap(([key, text]) =>
+    typeof text === "string" ? `${key}: ${quoted(text)}` : [],
+  );
+  const isCox = model.likelihood && !model.likelihood.lifetime;
+  const notes = [
+    origin,
+    followsTable &&
+      "Subjects are censored and visited as the table's were. For another design, give --dropout, --follow-up, --end or --visits.",
+    isCox &&
+      "The Cox baseline is drawn given the table's own outcomes, so events fall only at its times, and follow-up ends with its last.",
+    model.bench.latents.length > 0 && "Each group's effect is drawn anew.",
+  ];
+  const read = [...model.reads, ...model.observed.flatMap(({ reads }) => reads), ...placesIn(model)];
+  const written = JSON.stringify([design.covariates.map(([, covariate]) => covariate), design.dropout]);
+  const unused = columnsMade(design).filter((name) => !read.includes(name) && !written.includes(name));
+  const warnings = [
+    ...simulator.warnings,
+    ...unused.map(
+      (name) =>
+        `The model does not use the column ${name}, so it has no effect. ${suggest(name, read, "columns that it uses")}`,
+    ),
+    simulator.changesOutcome &&
+      `The outcome cannot be written back into the script's columns. To fit these data, write  outcome: { ${fields.join(", ")} }`,
+  ];
+  return {
+    outcome,
+    notes: notes.filter((note) => typeof note === "string"),
+    warnings: warnings.filter((warning) => warning !== false),
+    draw(k, random) {
+      const parameters = parametersOf(k, random);
+      const simulated = simulator.draw(parameters, random);
+      const { course } = simulated;
+      const [table, seen] = [simulator.record(simulated), course && seenBy(course, design.end ?? Infinity)];
+      const arrival = course && seen && design.accrual && numbers(pickRows(course.watch.arrival, seen.rows));
+      return {
+        table: arrival ? withColumns(table, [[freeName("arrival", table), arrival]]) : table,
+        parameters,
+        events: seen?.upper.filter(Number.isFinite).length ?? 0,
+      };
+    },
+  };
+}
+
+export async function fromModel(script: Script | undefined, written: Model, options: Settled): Promise<Source> {
+  refuseOptions(options, ["replicate", "look"], "it is for a study, and this is a model.");
+  const hasTable = (options.data ?? written.data) !== undefined;
+  const read = readerFor(written, options, script);
+  const { fits, isMany } = await planFits(written, options, (own, isHistorical) =>
+    hasTable || isHistorical ? read(own, isHistorical) : Promise.resolve(blankTable(0)),
+  );
+  if (isMany)
+    throw new InputError(
+      script?.path ?? "the model",
+      "this stands for many models, and data come from one.",
+      "Remove variants and by, and give each constant one value.",
+    );
+  const prepared = await fits[0].prepare();
+  const constants = new Constants(new Map(Object.entries(prepared.constants)));
+  const needsPriors = options.parameters === undefined;
+  const blueprint: Blueprint = {
+    description: needsPriors ? prepared.description : { ...prepared.description, historical: undefined },
+    table: hasTable ? prepared.table : undefined,
+    historicalTable: prepared.historicalTable,
+    design: designOf(withDistributions(options), constants, optionPlace),
+    needsPriors,
+    isOfStudy: false,
+  };
+  const simulator = createSimulator(blueprint);
+  const { model } = simulator;
+  if (
+    model.likelihood &&
+    !model.likelihood.lifetime &&
+    model.bench.blocks.some(({ role, members }) => (role === "effects" || role === "imputed") && members.length > 0)
+  )
+    throw new InputError(
+      { label: "likelihood", quote: "cox(" },
+      "this Cox baseline depends on effects or missing values that only a fit gives.",
+      "Fit the model, and simulate from its run.",
+    );
+  if (!needsPriors) {
+    const place = optionPlace("parameters");
+    const draw = parameterDrawer(model, truthOf(withDistributions(options).parameters, constants, place), place);
+    const source = sourceOf(simulator, blueprint, (_, random) => draw(random), "The parameters are those given.");
+    return { ...source, warnings: [...model.modelFrame.warnings, ...source.warnings] };
+  }
+  const { draws, warnings } = await priorDraws(createSimulator(blueprint).model, options.replicates, options.seed);
+  const origin =
+    draws.names.length > 0
+      ? "The parameters are drawn from the priors. To choose them, give --parameters."
+      : "Every slot is fixed.";
+  const source = sourceOf(simulator, blueprint, (k) => parametersAt(draws, k), origin);
+  return { ...source, warnings: [...model.modelFrame.warnings, ...warnings, ...source.warnings] };
+}
+
+export async function fromRun(path: string, options: Settled): Promise<Source> {
+  refuseOptions(options, ["replicate", "look", "set", "parameters"], "a run gives its own parameters.");
+  const run = openRun(path);
+  const { record, draws, transitions } = run;
+  const hasCopy = existsSync(`${path}/data.csv`);
+  const model = await modelOfRun(run, hasCopy ? {} : options);
+  const table =
+    hasCopy && options.data !== undefined ? namedForModel(await loadTable(options.data), record.model) : undefined;
+  const design = designOf(withDistributions(options), new Constants(new Map()), optionPlace);
+  const blueprint = { description: record.model, table, design, needsPriors: false, isOfStudy: false };
+  const pick = (_: number, random: Random) =>
+    parametersAt(draws, Math.floor(random.uniform() * draws.chains * draws.iterations));
+  const origin = `The parameters are drawn from the run's ${record.priorOnly ? "priors" : "posterior"}.`;
+  const source = sourceOf(createSimulator(blueprint, model), blueprint, pick, origin);
+  const { converged } = summarise(record, path, draws, transitions);
+  return {
+    ...source,
+    warnings: [
+      ...(converged ? [] : [`${path} has not converged, so its draws may not be those of the posterior.`]),
+      ...source.warnings,
+    ],
+  };
+}
+
+export async function fromStudy(script: Script | undefined, study: Study, options: Settled): Promise<Source> {
+  refuseOptions(options, [...SUBJECT_FIELDS, "parameters", "data"], "a study says that itself.");
+  const [point, ...others] = pointsOf(study, options.set);
+  const { look = study.looks.length } = options;
+  if (look > study.looks.length)
+    throw new InputError(
+      "the option look",
+      `the study has ${count(study.looks.length, "look")}.`,
+      "Choose one of them.",
+    );
+  const { simulator, draw } = trialMaker(await trialOf(study, point, readerFor(study.analysis, {}, script)));
+  const values = list([...point].map(([name, value]) => `${name}=${value}`));
+  return {
+    outcome: simulator.writer?.outcome,
+    notes: [
+      `These are the data at look ${look}.`,
+      ...(others.length > 0 ? [`The scenario is the first, ${values}. To choose another, give --set.`] : []),
+    ],
+    warnings: [...simulator.warnings],
+    draw(_, random) {
+      const { parameters, interims } = draw(random);
+      return { ...interims[look - 1], parameters };
+    },
+  };
+}

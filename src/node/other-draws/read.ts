@@ -1,0 +1,62 @@
+// Reads the draws of another program, from one file, a file for each chain, or a folder of those.
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../../base/errors.js";
+import { decode } from "../../data/formats/decode.js";
+import { parseJson } from "../../data/formats/json.js";
+import { readContents, sourceOf } from "../../data/formats/read-table.js";
+import { columnOf } from "../../data/table.js";
+import { memoryLimit, readBytes } from "../files/bytes.js";
+import { noteInput } from "../files/inputs.js";
+import { drawsFromTable } from "../store/draws-csv.js";
+import { FROM_PYMC, fromDataFrame, fromJson } from "./arviz.js";
+import { type Chains, joinChains } from "./chains.js";
+import { chainsFor, indexFor, isCodaIndex, readCoda } from "./coda.js";
+import { widened } from "./long.js";
+import { isStan, readStan } from "./stan.js";
+
+async function readFile(path: string): Promise<Chains> {
+  const index = indexFor(path);
+  if (index !== undefined) return readCoda(index, path);
+  const source = sourceOf(path);
+  const context = { source, origin: { file: path, options: {}, hasFlags: false }, memory: memoryLimit() };
+  const { bytes } = await readBytes(path, source);
+  const start = bytes.toString("latin1", 0, 2000).replace(/^\xef\xbb\xbf/, "");
+  if (/^(?:\x89HDF|CDF\W)/.test(start))
+    throw new InputError(source, "this is a NetCDF file, which riskset does not read.", FROM_PYMC);
+  if (isStan(start)) return readStan(decode(bytes, source).text, context);
+  if (/^\s*\{/.test(start)) {
+    const table = fromJson(parseJson(decode(bytes, source).text, context), source);
+    return { source, ...drawsFromTable(table), savesConstants: true };
+  }
+  const table = { ...(await readContents(bytes, context)), source };
+  for (const name of table.unread?.keys() ?? []) columnOf(table, name, source);
+  const reshaped = fromDataFrame(table) ?? widened(table);
+  return { source, ...drawsFromTable(reshaped ?? table), savesConstants: reshaped !== undefined };
+}
+
+/** The CODA indexes in a folder, or else Stan's files of draws. Stan's files of gradients have momenta among their columns. */
+export async function drawsIn(folder: string): Promise<string[]> {
+  const paths = readdirSync(folder)
+    .sort((a, b) => a.length - b.length || (a < b ? -1 : 1))
+    .map((name) => join(folder, name));
+  if (paths.some(isCodaIndex)) return paths.filter(isCodaIndex);
+  const found = [];
+  for (const path of paths.filter((one) => /\.csv(?:\.gz)?$/i.test(one) && statSync(one).isFile())) {
+    const start = (await readBytes(path, path)).bytes.toString("latin1", 0, 2 ** 20);
+    if (isStan(start) && !/^lp__,(?:[^,\n]*,){6}([^,\n]+),(?:.*,)?p_\1,/m.test(start)) found.push(path);
+  }
+  return found;
+}
+
+export async function readOtherDraws(paths: readonly string[]): Promise<ReturnType<typeof joinChains>> {
+  const indexes = paths.filter(isCodaIndex);
+  if (indexes.length > 1)
+    throw new InputError(indexes[0], `this and ${indexes[1]} are the indexes of different runs.`, "Give one of them.");
+  // An index stands for all of its chains, unless some are named beside it.
+  const files = paths.length === indexes.length ? chainsFor(indexes[0]) : paths.filter((path) => !isCodaIndex(path));
+  for (const path of [...indexes, ...files]) noteInput(path);
+  const read = [];
+  for (const path of files) read.push(await readFile(path));
+  return joinChains(read);
+}

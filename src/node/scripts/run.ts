@@ -1,0 +1,93 @@
+// Loads a model script. A script is a program: it runs with the user's own rights.
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { register } from "node:module";
+import { extname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { isStudy } from "../../analyses/study/description.js";
+import { InputError } from "../../base/errors.js";
+import { isRecord } from "../../base/values.js";
+import type { Model } from "../../dsl/description.js";
+import { model } from "../../dsl/model.js";
+import { isPart } from "../../dsl/shapes.js";
+import { noteInput } from "../files/inputs.js";
+import { packageFile } from "../files/package.js";
+import { shellPath } from "../files/shell.js";
+import { explainFailure, type Script } from "./errors.js";
+import { type Exports, runPlain } from "./plain.js";
+import { refuseTraps } from "./traps.js";
+
+const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+let loader: Promise<void> | undefined;
+let loads = 0;
+
+async function startLoader(): Promise<void> {
+  const tsx = await import("tsx/esm/api");
+  process.setSourceMapsEnabled(true);
+  tsx.register({ tsconfig: false });
+  register(pathToFileURL(packageFile("dist", "hooks.js")));
+}
+
+export async function readScript(path: string): Promise<Script> {
+  const text = await readFile(path, "utf8").catch((error: unknown) => {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = { ENOENT: "there is no such file.", EISDIR: "this is a folder, not a model script." }[code ?? ""];
+    const fix = existsSync(`${path}.ts`)
+      ? `Did you mean ${path}.ts?`
+      : "Check the path. To start a script, run  riskset init";
+    throw new InputError(path, cause ?? `it cannot be read (${message}).`, fix);
+  });
+  if (!EXTENSIONS.includes(extname(path))) {
+    throw new InputError(
+      path,
+      "a model script's name must end in .ts.",
+      `If this is the data, write a script for it with  riskset init ${shellPath(path)}`,
+    );
+  }
+  if (/[\0\uFFFD]/.test(text.replace(/^\s*\/\/.*$/gm, "")))
+    throw new InputError(path, "this is not UTF-8 text.", "In your editor, save it again with the encoding UTF-8.");
+  noteInput(path);
+  return { path, text };
+}
+
+async function runWithTsx(script: Script): Promise<Exports> {
+  await (loader ??= startLoader());
+  // The query makes Node read the file again, in a program that edits a script between fits.
+  const url = `${pathToFileURL(resolve(script.path)).href}?riskset=${++loads}`;
+  return (await import(url).catch((error: unknown) => {
+    throw explainFailure(error, script);
+  })) as Exports;
+}
+
+/** What the script exports, which is still to be checked. */
+export async function exportOf(script: Script): Promise<Record<string, unknown>> {
+  refuseTraps(script);
+  const exports = (await runPlain(script.text)) ?? (await runWithTsx(script));
+  const exported = exports.default;
+  if (!isRecord(exported) || isPart(exported) || Object.keys(exported).length === 0) {
+    const named = Object.keys(exports).find((name) => name !== "default");
+    const cause =
+      isPart(exported) || typeof exported === "function"
+        ? "its default export is not a model."
+        : "it exports no model.";
+    throw new InputError(
+      { label: script.path },
+      cause,
+      exported === undefined && named !== undefined
+        ? `End it with  export default ${named};`
+        : "Write  export default model({ data: …, outcome: …, likelihood: … });",
+    );
+  }
+  return exported;
+}
+
+export async function runScript(script: Script): Promise<Model> {
+  const exported = await exportOf(script);
+  if (isStudy(exported))
+    throw new InputError(
+      script.path,
+      "this is a study, not a model.",
+      `Run it with  riskset study ${shellPath(script.path)}`,
+    );
+  return model(exported);
+}

@@ -1,0 +1,148 @@
+// A fit's hold on its folder, from before the first draw until the run is saved, so that it can be resumed.
+import { randomInt } from "node:crypto";
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../../base/errors.js";
+import type { FitOptions } from "../../inference/options.js";
+import {
+  cannotWrite,
+  checkDestination,
+  CHECKPOINT,
+  type Destination,
+  freshFolder,
+  holds,
+  isEmptyFolder,
+  isUnfinished,
+  type Kind,
+  makeFolder,
+  makeWorkFolder,
+  numberedFolders,
+  ResourceError,
+  taken,
+} from "../files/folder.js";
+import { GIT_IGNORE } from "../files/git-ignore.js";
+import { trackingInputs } from "../files/inputs.js";
+import { chainFiles, keep, recall } from "./chain-files.js";
+import { isLocked, takeLock } from "./lock.js";
+import { cannotResume, changeBetween, type Manifest, rememberedOf } from "./manifest.js";
+
+/** Short enough to type. */
+export const pickSeed = () => randomInt(1, 1_000_000);
+
+const manifestPath = (path: string) => join(path, CHECKPOINT, "intent");
+const readManifest = (path: string) => recall(manifestPath(path)) as Manifest | undefined;
+
+/** Over every chain below the folder, those of many fits included. */
+export function iterationsIn(path: string): number {
+  return readdirSync(path, { recursive: true, encoding: "utf8" }).reduce((sum, name) => {
+    const [, folder, chain] = /^(.*)chain-(\d+)\.state$/s.exec(name) ?? [];
+    return chain ? sum + chainFiles(join(path, folder), Number(chain)).iterations() : sum;
+  }, 0);
+}
+
+export interface Work<Result> {
+  readonly kind: Kind;
+  readonly identity: Omit<Manifest, "options">;
+  /** The result in a finished folder, or how that fit differs from this one. */
+  readonly reopen: (path: string) => Promise<Result | string>;
+  /** `checkpoint` is a folder for its progress. The options are those that the fit was begun with. */
+  readonly run: (path: string, checkpoint: string, options: FitOptions & { seed: number }) => Promise<Result>;
+}
+
+/** With no `--out`, the latest interrupted fit of this script, or else its latest run. */
+function folderToResume<Result>({ path, chosen }: Destination, { kind, identity }: Work<Result>): string | undefined {
+  if (chosen) return path;
+  const folders = numberedFolders(path);
+  const isWaiting = (folder: string) =>
+    readManifest(folder)?.name === identity.name && !isLocked(join(folder, CHECKPOINT));
+  return folders.find(isWaiting) ?? folders.find((folder) => holds(kind, folder) && !isUnfinished(folder));
+}
+
+/** Returns the options to go on with. */
+function takeUp(
+  path: string,
+  manifest: Manifest,
+  options: FitOptions & { seed: number },
+): FitOptions & { seed: number } {
+  const checkpoint = join(path, CHECKPOINT);
+  const earlier = options.resume ? readManifest(path) : undefined;
+  if (earlier) {
+    const change = changeBetween(earlier, manifest);
+    if (change) throw cannotResume(path, change);
+    options.onResume?.({ path, found: "checkpoint", iteration: iterationsIn(path) });
+    // Either command can keep a file out of the folder.
+    const [report, dataCopy] = (["report", "dataCopy"] as const).map(
+      (key) => options[key] !== false && earlier.options[key] !== false,
+    );
+    return { ...options, ...earlier.options, report, dataCopy };
+  }
+  if (options.resume) options.onResume?.({ path, found: "nothing", iteration: 0 });
+  rmSync(manifestPath(path), { force: true });
+  for (const name of readdirSync(checkpoint).filter((name) => !name.startsWith("lock-") && name !== GIT_IGNORE))
+    rmSync(join(checkpoint, name), { recursive: true });
+  keep(manifestPath(path), { ...manifest, options: rememberedOf(options) });
+  return { ...options, resume: false };
+}
+
+export function discard(path: string, wasMade: boolean): void {
+  // Without its intent, what is left of a checkpoint is never read.
+  rmSync(manifestPath(path), { force: true });
+  rmSync(join(path, CHECKPOINT), { recursive: true, force: true });
+  if (wasMade && isEmptyFolder(path)) rmSync(path, { recursive: true });
+}
+
+async function workIn<Result>(path: string, wasMade: boolean, options: FitOptions, work: Work<Result>) {
+  const checkpoint = join(path, CHECKPOINT);
+  const wasUnfinished = isUnfinished(path);
+  makeWorkFolder(checkpoint);
+  const unlock = takeLock(checkpoint);
+  if (!unlock) throw new InputError(path, "another fit is running here.", "Wait for it, or choose another --out.");
+  let isOurs = !wasUnfinished;
+  try {
+    // Another fit may have ended here since the folder was checked.
+    if (holds(work.kind, path) && !options.overwrite && !(options.resume && wasUnfinished)) {
+      if (isOurs) discard(path, false);
+      throw taken(path);
+    }
+    const manifest = { ...work.identity, options: rememberedOf(options) };
+    const settled = takeUp(path, manifest, { ...options, seed: options.seed ?? pickSeed() });
+    isOurs = true;
+    const result = await work.run(path, checkpoint, settled);
+    discard(path, false);
+    return result;
+  } catch (error) {
+    // Going on would only meet the same bad input. After any other failure, the work so far is worth keeping.
+    if (isOurs && error instanceof InputError && !(error instanceof ResourceError)) discard(path, wasMade);
+    throw cannotWrite(path, error, "Mend that, and run the same command with --resume.");
+  } finally {
+    unlock();
+  }
+}
+
+/** Does the work in a folder that no other fit has, or goes on with it there. */
+export async function inFolder<Result>(destination: Destination, options: FitOptions, work: Work<Result>) {
+  const { chosen, overwrite, resume } = destination;
+  checkDestination(destination, work.kind);
+  const earlier = resume ? folderToResume(destination, work) : undefined;
+  if (earlier !== undefined && isUnfinished(earlier)) {
+    if (readManifest(earlier) || !holds(work.kind, earlier) || overwrite) return workIn(earlier, false, options, work);
+  }
+  if (earlier !== undefined && holds(work.kind, earlier)) {
+    // The run is only looked at, and may yet be replaced.
+    const found = await trackingInputs(() => work.reopen(earlier));
+    if (typeof found !== "string") {
+      options.onResume?.({ path: earlier, found: "run", iteration: 0 });
+      return found;
+    }
+    if (chosen && !overwrite) throw cannotResume(earlier, found);
+  }
+  const isKept = (chosen || overwrite) && existsSync(destination.path);
+  let path = destination.path;
+  try {
+    if (chosen || overwrite) makeFolder(path);
+    else path = freshFolder(path);
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+  return workIn(path, !isKept, options, work);
+}

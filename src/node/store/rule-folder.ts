@@ -1,0 +1,137 @@
+// Saves a frozen rule for risk groups, and applies it to new patients.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Draws } from "../../../samplers/draws.js";
+import { groupScore, meanScores } from "../../analyses/risk-groups/score.js";
+import { groupOf } from "../../analyses/risk-groups/stratify.js";
+import type { AppliedRule, ApplyRuleOptions, RiskGroupsResult } from "../../analyses/risk-groups/types.js";
+import { InputError } from "../../base/errors.js";
+import { isRecord } from "../../base/values.js";
+import type { Table } from "../../data/columns.js";
+import { tableFromCsv } from "../../data/formats/write-csv.js";
+import { refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
+import { type RunRecord, sha256 } from "../../inference/record.js";
+import { streamSeed } from "../../inference/sampling/stream.js";
+import { bindModel } from "../../model/bound-model.js";
+import { copyOf } from "../commands/fit.js";
+import { loadNewRows, TABLE } from "../commands/horizon.js";
+import { isFolder } from "../commands/summary.js";
+import { cannotWrite, makeFolder, RECORD, writeWhole } from "../files/folder.js";
+import { isKeptOutOfGit, keepOutOfGit } from "../files/git-ignore.js";
+import { isOwnFile, SIGNATURES } from "../files/own-files.js";
+import { VERSION } from "../files/package.js";
+import { type Inventory, peekRecord, refuseObstacles, removeOwnFiles } from "../files/saved-files.js";
+import { upgraded } from "./upgrade.js";
+
+const [RULE, ROWS, FORMAT] = ["rule.json", "data.csv", 2];
+export const RULE_REPORT = "report.html";
+
+interface Rule extends Pick<RunRecord, "model" | "resolved" | "numbered" | "outcomesHash"> {
+  readonly result: RiskGroupsResult;
+  readonly data: ReturnType<typeof copyOf>["facts"];
+  readonly draws: Readonly<Record<string, readonly number[]>>;
+}
+
+function inventoryOfRule(folder: string): Inventory {
+  const { rule } = peekRecord<{ rule: Partial<Rule> | null }>(join(folder, RULE));
+  return { [RULE]: SIGNATURES.record, [ROWS]: rule?.data?.sha256, [RULE_REPORT]: SIGNATURES.page };
+}
+
+/** A rule may be in clinical use, so it is never replaced unasked. Nothing else is ever replaced. */
+export function refuseTaken(folder: string, overwrite: boolean, hasReport: boolean): void {
+  if (!existsSync(folder) || (isFolder(folder) && readdirSync(folder).length === 0)) return;
+  if (!isFolder(folder) || !isOwnFile(join(folder, RULE), SIGNATURES.record))
+    throw new InputError(folder, "this is there already, and holds no rule.", "Choose another --out.");
+  if (!overwrite)
+    throw new InputError(folder, "a rule is there already.", "Choose another --out, or pass --overwrite.");
+  refuseObstacles(folder, inventoryOfRule(folder), {
+    [ROWS]: undefined,
+    ...(hasReport && { [RULE_REPORT]: undefined }),
+  });
+}
+
+/** The rows are kept because a Cox baseline is drawn from them. */
+export function saveRule(
+  result: RiskGroupsResult,
+  { model, resolved, numbered, outcomesHash, data }: RunRecord,
+  table: Table,
+  { names, columns }: Draws,
+): void {
+  const { text, facts } = copyOf(table);
+  const draws = Object.fromEntries(names.map((name, k) => [name, [...columns[k]]]));
+  const rule: Rule = {
+    result,
+    model,
+    resolved,
+    numbered,
+    outcomesHash,
+    data: { ...facts, source: data.source, reading: data.reading },
+    draws,
+  };
+  try {
+    makeFolder(result.rule);
+    keepOutOfGit(result.rule, [ROWS, ...(isKeptOutOfGit(result.chosen, RECORD) ? [RULE] : [])]);
+    removeOwnFiles(result.rule, { [RULE_REPORT]: SIGNATURES.page });
+  } catch (error) {
+    throw cannotWrite(result.rule, error);
+  }
+  writeWhole(join(result.rule, ROWS), Buffer.concat(text));
+  writeWhole(
+    join(result.rule, RULE),
+    `${JSON.stringify({ format: FORMAT, version: VERSION, sha256: sha256(JSON.stringify(rule)), rule })}\n`,
+  );
+}
+
+function readRule(folder: string): { rule: Rule; table: Table } {
+  const [path, rows] = [join(folder, RULE), join(folder, ROWS)];
+  if (!existsSync(path))
+    throw new InputError(folder, `it has no ${RULE}.`, "Give the folder that risk-groups printed.");
+  const changed = (file: string) =>
+    new InputError(file, "it has changed since the rule was frozen.", "Restore it from a copy.");
+  let saved: unknown;
+  try {
+    saved = JSON.parse(readFileSync(path, "utf8"));
+  } catch {
+    throw changed(path);
+  }
+  if (isRecord(saved) && Number(saved.format) > FORMAT)
+    throw new InputError(path, "it is from a later riskset.", "Upgrade riskset.");
+  if (!isRecord(saved) || !isRecord(saved.rule) || sha256(JSON.stringify(saved.rule)) !== saved.sha256)
+    throw changed(path);
+  const rule = saved.rule as unknown as Rule;
+  const text = existsSync(rows) ? readFileSync(rows, "utf8") : "";
+  if (sha256(text) !== rule.data.sha256) throw changed(rows);
+  return {
+    rule: { ...rule, model: upgraded(rule.model, Number(saved.format)) },
+    table: tableFromCsv(text, rows, rule.data),
+  };
+}
+
+export async function applyRule(paths: readonly string[], options: ApplyRuleOptions): Promise<AppliedRule> {
+  refuseUnknownKeys(options, ["apply"], "applying a frozen rule");
+  if (!TABLE[1](options.apply)) throw wrongValue("the option apply", options.apply, TABLE[0]);
+  if (paths.length !== 1)
+    throw new InputError("the option apply", "it takes one rule.", "Give the folder that risk-groups printed.");
+  const { rule, table } = readRule(paths[0]);
+  const { cuts, groups, converged, holdout } = rule.result;
+  const columns = Object.values(rule.draws).map((values) => Float64Array.from(values));
+  const draws = { chains: 1, iterations: columns[0].length, names: Object.keys(rule.draws), columns };
+  const score = groupScore(
+    bindModel(rule.model, { ...table, prepared: true, numbered: rule.numbered }, rule.resolved),
+    draws,
+    { ...rule.result, seed: streamSeed({ ...rule, seed: rule.result.seed }) },
+  );
+  const warnings = [
+    !converged && "The chains behind this rule's score did not converge, so do not rely on it.",
+    holdout === 0 && "This rule had no holdout, so its groups' outcomes are optimistic.",
+  ].filter((warning) => warning !== false);
+  const rows = await loadNewRows({ file: rule.data.source, ...rule.data.reading }, options.apply, score.reads);
+  const scores = meanScores(score.draws(score.conform(rows, (text) => warnings.push(text))));
+  const patients = Array.from(scores, (value, row) => {
+    if (Number.isNaN(value))
+      throw new InputError(`${rows.source}, row ${row + 1}`, "its score cannot be computed.", "Check its values.");
+    const { group, estimate, lower, upper } = groups[groupOf(cuts, value)];
+    return { row: row + 1, score: value, group, estimate, lower, upper };
+  });
+  return { patients, converged, warnings };
+}

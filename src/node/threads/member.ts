@@ -1,0 +1,26 @@
+// Makes one of a script's many fits, on whichever thread it is given to.
+import type { Prepared } from "../../analyses/many-fits/members.js";
+import { type Failed, failureOf } from "../../analyses/many-fits/outcomes.js";
+import type { FitOptions } from "../../inference/options.js";
+import type { RunSummary } from "../../inference/results.js";
+import { fitPrepared } from "../commands/fit.js";
+import { type Input, trackingInputs } from "../files/inputs.js";
+import type { Script } from "../scripts/errors.js";
+
+/** Plain data, which can be sent to a thread. */
+export interface Job {
+  readonly prepared: Prepared;
+  readonly name: string;
+  readonly script?: Script;
+  readonly options: FitOptions;
+  /** The files that the command has read. */
+  readonly inputs: readonly Input[];
+}
+
+export async function fitMember({ prepared, name, script, options, inputs }: Job): Promise<RunSummary | Failed> {
+  try {
+    return await trackingInputs(() => fitPrepared(prepared, name, script, options), inputs);
+  } catch (error) {
+    return failureOf(error, script);
+  }
+}

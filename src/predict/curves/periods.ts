@@ -1,0 +1,142 @@
+// The curve of a group whose make-up changes: in each period, it follows those of its parts that are then in it.
+import { countBelow } from "../../math/order.js";
+import type { Cohort } from "../cohort.js";
+import type { Output, Population, Surface } from "./surface.js";
+
+/** One group's periods, each closed on the right. The first starts at 0, and the last has no end. */
+export interface Periods {
+  readonly ends: readonly number[];
+  /** The position of its first part, and how many it has. */
+  readonly first: number;
+  readonly size: number;
+  /** By period, then by part. */
+  readonly shares: Float64Array;
+}
+
+export interface Makeup {
+  /** Whether shares are of those at risk, so that hazards are averaged, or of those who began, so that survivals are. */
+  readonly averages: "hazards" | "survivals";
+  /** Each part is a group of this cohort. */
+  readonly parts: Cohort;
+  readonly periods: readonly Periods[];
+}
+
+/** Whether a group's make-up changes so often that its periods are fine enough to integrate over as they are. */
+export const changesOften = ({ makeup }: Cohort): boolean =>
+  makeup?.periods.every(({ ends }) => ends.length >= MANY_PERIODS) ?? false;
+
+const MANY_PERIODS = 50;
+
+type SurfaceOf = (population: Population, outputs: readonly Output[]) => Surface;
+
+const MOST_CELLS = 2 ** 18;
+
+/** The mean over a period's parts of column j of `values`, or the log of the mean of e to it. */
+function mixed(
+  own: Periods,
+  period: number,
+  isOfLogs: boolean,
+  values: Float64Array,
+  width: number,
+  j: number,
+): number {
+  const { first, size, shares } = own;
+  let total = 0;
+  for (let part = 0; part < size; part++) {
+    const share = shares[period * size + part];
+    if (share === 0) continue;
+    const value = values[(first + part) * width + j];
+    if (share === 1) return value;
+    total += share * (isOfLogs ? Math.exp(value) : value);
+  }
+  return isOfLogs ? Math.log(total) : total;
+}
+
+/** Each part gets its group's times. */
+function timesOfParts({ parts, periods }: Makeup, width: number, timeOf: (group: number, j: number) => number) {
+  const times = new Float64Array(parts.groups * width);
+  periods.forEach(({ first, size }, g) => {
+    for (let slot = 0; slot < size * width; slot++) times[first * width + slot] = timeOf(g, slot % width);
+  });
+  return times;
+}
+
+/** By group, period and draw: what is added to the parts' log survival so that each period goes on from the one before. */
+function offsetsOf({ predictive }: Population, makeup: Makeup, surfaceOf: SurfaceOf): Float64Array[][] {
+  const { parts, periods } = makeup;
+  const isOfLogs = makeup.averages === "survivals";
+  const surface = surfaceOf({ predictive, cohort: parts }, ["logSurvival"]);
+  const offsets = periods.map(({ ends }) => ends.map(() => new Float64Array(predictive.drawCount)));
+  const reached = periods.map(() => new Float64Array(predictive.drawCount));
+  const most = Math.max(...periods.map(({ ends }) => ends.length));
+  const count = Math.min(most, Math.max(4, Math.floor(MOST_CELLS / parts.shares.length)));
+  const width = count + 1;
+  for (let start = 0; start < most; start += count) {
+    const edge = (g: number, j: number) =>
+      periods[g].ends[Math.min(Math.max(0, start + j - 1), periods[g].ends.length - 1)];
+    const reading = surface(timesOfParts(makeup, width, edge));
+    for (let draw = 0; draw < predictive.drawCount; draw++) {
+      const [logs] = reading.run(draw);
+      // In whole periods it is the probabilities of the event that are averaged.
+      const falls =
+        predictive.lifetime?.discrete && logs.map((log, at) => log - (start + (at % width) > 1 ? logs[at - 1] : 0));
+      periods.forEach((own, g) => {
+        for (let k = start; k < Math.min(start + count, own.ends.length); k++) {
+          const before = k === 0 ? 0 : mixed(own, k, isOfLogs, logs, width, k - start);
+          const after = mixed(own, k, isOfLogs, logs, width, k - start + 1);
+          const fall = falls ? mixed(own, k, true, falls, width, k - start + 1) : after - before;
+          const level = reached[g][draw];
+          offsets[g][k][draw] =
+            level === -Infinity ? level : predictive.lifetime?.discrete ? level + fall - after : level - before;
+          reached[g][draw] = level === -Infinity ? level : level + fall;
+        }
+      });
+    }
+  }
+  return offsets;
+}
+
+const known = new WeakMap<Makeup, Float64Array[][]>();
+
+export function surfaceByPeriods(
+  population: Population,
+  makeup: Makeup,
+  outputs: readonly Output[],
+  surfaceOf: SurfaceOf,
+): Surface {
+  const { periods } = makeup;
+  const isOfLogs = makeup.averages === "survivals";
+  const extra = [...new Set(outputs.map((output) => (output === "logDensity" ? "logHazard" : output)))].filter(
+    (output) => output === "logHazard" || output === "logLimit",
+  );
+  const surface = surfaceOf({ predictive: population.predictive, cohort: makeup.parts }, ["logSurvival", ...extra]);
+  return (given) => {
+    const times = population.predictive.lifetime?.discrete ? given.map(Math.floor) : given.slice();
+    const offsets = known.get(makeup) ?? offsetsOf(population, makeup, surfaceOf);
+    known.set(makeup, offsets);
+    const width = times.length / periods.length;
+    const reading = surface(timesOfParts(makeup, width, (g, j) => times[g * width + j]));
+    const results = outputs.map(() => new Float64Array(times.length));
+    const periodOf = Int32Array.from(times, (time, slot) => {
+      const { ends } = periods[Math.floor(slot / width)];
+      return Math.min(ends.length - 1, countBelow(ends, time));
+    });
+    function run(draw: number) {
+      const [logs, ...others] = reading.run(draw);
+      const [hazards, limits] = (["logHazard", "logLimit"] as const).map((output) => others[extra.indexOf(output)]);
+      function figure(output: Output, slot: number): number {
+        const g = Math.floor(slot / width);
+        const k = output === "logLimit" ? periods[g].ends.length - 1 : periodOf[slot];
+        if (output === "logHazard") return mixed(periods[g], k, true, hazards, width, slot % width);
+        const values = output === "logLimit" ? limits : logs;
+        const log = Math.min(0, offsets[g][k][draw] + mixed(periods[g], k, isOfLogs, values, width, slot % width));
+        return output === "survival" ? Math.exp(log) : output === "logDensity" ? log + figure("logHazard", slot) : log;
+      }
+      outputs.forEach((output, n) => {
+        for (let slot = 0; slot < times.length; slot++) results[n][slot] = figure(output, slot);
+      });
+      return results;
+    }
+    return { run };
+  };
+}

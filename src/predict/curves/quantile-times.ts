@@ -1,0 +1,70 @@
+// The time by which a given share of a group has had the event.
+import { stepsWithin } from "./breaks.js";
+import { type Population, surfaceOf } from "./surface.js";
+import { stretchesOf, type Table, tableFor, update } from "./sweep.js";
+import { smoothSearch, wholeSearch } from "./time-search.js";
+
+/** A Cox curve is followed from jump to jump, as far as each group's `ends`. */
+function byJumps(
+  population: Population,
+  goals: readonly number[],
+  start: number,
+  atStart: Table,
+  ends: readonly number[],
+) {
+  const { predictive } = population;
+  const table = update(tableFor(population, goals.length), () => Infinity);
+  // With no start, an event at time 0 is a jump too.
+  const times = stepsWithin(predictive, start > 0 ? start : -1, Math.max(...ends));
+  if (times.length === 0) return table;
+  for (const stretch of stretchesOf(population, ["logSurvival"], times)) {
+    const { first, count, width } = stretch;
+    for (let draw = 0; draw < predictive.drawCount; draw++) {
+      if (table.every((group) => group.every((found) => found[draw] < Infinity))) continue;
+      const [logs] = stretch.run(draw);
+      table.forEach((group, g) =>
+        group.forEach((found, k) => {
+          const limit = atStart[g][0][draw] - goals[k];
+          for (let j = 0; j < count && found[draw] === Infinity && times[first + j] <= ends[g]; j++)
+            if (!(logs[g * width + j] > limit))
+              found[draw] = Number.isNaN(logs[g * width + j]) ? NaN : times[first + j] - start;
+        }),
+      );
+    }
+  }
+  return table;
+}
+
+/** Times are counted from `start`, where log survival is `atStart`. One that is never reached is infinite. */
+export function quantileTimes(
+  population: Population,
+  probabilities: readonly number[],
+  { start, atStart, ends }: { start: number; atStart: Table; ends: readonly number[] },
+): Table {
+  const { predictive, cohort } = population;
+  const goals = probabilities.map((probability) => -Math.log1p(-probability));
+  if (!predictive.lifetime) return byJumps(population, goals, start, atStart, ends);
+  const { discrete } = predictive.lifetime;
+  const [table, surface] = [tableFor(population, goals.length), surfaceOf(population, ["logSurvival"])];
+  const times = new Float64Array(cohort.groups * goals.length);
+  for (let draw = 0; draw < predictive.drawCount; draw++) {
+    let searches = Array.from(times, (_, slot) => {
+      const goal = goals[slot % goals.length];
+      // A step that lands on the goal but for rounding has reached it.
+      return {
+        slot,
+        search: discrete ? wholeSearch(goal * (1 - 1e-12), start) : smoothSearch(goal, predictive.typical),
+      };
+    });
+    for (let logs: Float64Array = times; searches.length > 0; [logs] = surface(times).run(draw)) {
+      searches = searches.filter(({ slot, search }) => {
+        const group = Math.floor(slot / goals.length);
+        const { done, value } = search.next(atStart[group][0][draw] - logs[slot]);
+        if (done) table[group][slot % goals.length][draw] = value;
+        else times[slot] = discrete ? Math.round(start + value) : start + value;
+        return !done;
+      });
+    }
+  }
+  return table;
+}

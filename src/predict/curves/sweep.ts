@@ -1,0 +1,70 @@
+// Runs a surface over many times and all the draws, a few times at once so that memory stays small.
+import { inEachGroup } from "./grid.js";
+import { type Output, type Population, surfaceOf } from "./surface.js";
+
+/** By group, then by time: one value for each draw. */
+export type Table = Float64Array[][];
+
+export const tableFor = ({ predictive, cohort }: Population, times: number): Table =>
+  Array.from({ length: cohort.groups }, () =>
+    Array.from({ length: times }, () => new Float64Array(predictive.drawCount)),
+  );
+
+/** Cells in one grid. With fewer than a few times, the linear predictors would be most of the work. */
+const [MOST_CELLS, LEAST_WIDTH] = [2 ** 18, 4];
+
+export interface Stretch {
+  /** The position of its first time, and how many it has. */
+  readonly first: number;
+  readonly count: number;
+  /** Its time j for group g is at g × width + j. */
+  readonly width: number;
+  run(draw: number): readonly Float64Array[];
+}
+
+export function* stretchesOf(population: Population, outputs: readonly Output[], times: ArrayLike<number>) {
+  const { cohort } = population;
+  const surface = surfaceOf(population, outputs);
+  const most = Math.max(LEAST_WIDTH, Math.floor(MOST_CELLS / cohort.shares.length));
+  const width = Math.ceil(times.length / Math.ceil(times.length / most));
+  for (let first = 0; first < times.length; first += width) {
+    // Repeating the last time keeps every stretch the same width, so that one program serves them all.
+    const own = Array.from({ length: width }, (_, j) => times[Math.min(first + j, times.length - 1)]);
+    const stretch: Stretch = {
+      first,
+      count: Math.min(width, times.length - first),
+      width,
+      ...surface(inEachGroup(cohort, own)),
+    };
+    yield stretch;
+  }
+}
+
+/** One table for each output. */
+export function tabulate(population: Population, outputs: readonly Output[], times: readonly number[]): Table[] {
+  const tables = outputs.map(() => tableFor(population, times.length));
+  for (const stretch of stretchesOf(population, outputs, times)) {
+    const { first, count, width } = stretch;
+    for (let draw = 0; draw < population.predictive.drawCount; draw++) {
+      stretch.run(draw).forEach((values, k) =>
+        tables[k].forEach((group, g) => {
+          for (let j = 0; j < count; j++) group[first + j][draw] = values[g * width + j];
+        }),
+      );
+    }
+  }
+  return tables;
+}
+
+/** Changes a table in place. */
+export function update(
+  table: Table,
+  change: (value: number, draw: number, time: number, group: number) => number,
+): Table {
+  table.forEach((group, g) =>
+    group.forEach((values, j) => {
+      for (let draw = 0; draw < values.length; draw++) values[draw] = change(values[draw], draw, j, g);
+    }),
+  );
+  return table;
+}

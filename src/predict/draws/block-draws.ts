@@ -1,0 +1,8 @@
+// The draws of a family of unknowns.
+import type { Draws } from "../../../samplers/draws.js";
+import type { ParameterBlock } from "../../dsl/parameters.js";
+
+export function columnsOf({ members }: ParameterBlock, { names, columns }: Draws): Float64Array[] {
+  const positions = new Map(names.map((name, position) => [name, position]));
+  return members.map(({ name }) => columns[positions.get(name) ?? -1]);
+}

@@ -1,0 +1,140 @@
+// Survival averaged over groups of the fitted subjects, for each of many draws.
+import type { Draws } from "../../../samplers/draws.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { alike, cohortOf, type Subject, subjectsOf, weightOf } from "../cohort.js";
+import { stretchesOf, tabulate } from "../curves/sweep.js";
+import { fittedGroups, followsPaths } from "../fitted-groups.js";
+import { hasRatesAtExit, type Predictive, predictiveOf, someDraws } from "../predictive.js";
+import { isStratified } from "../strata.js";
+import type { Grouping } from "./groupings.js";
+
+/** With more subjects than this, evenly spaced ones stand for the rest. */
+const MOST_SUBJECTS = 1000;
+/** Yet a small group keeps this many, or its curve would be rougher than the others. */
+const LEAST_IN_GROUP = 300;
+/** Bands are drawn from this many draws, or from fewer, down to the least, where each draw costs many rows. */
+const [MOST_DRAWS, LEAST_DRAWS, ROW_BUDGET] = [1000, 400, 4e7];
+
+/** Subjects who are in the same group under every grouping. */
+function cellsOf(groupings: readonly Grouping[], subjects: readonly Subject[]): Subject[][] {
+  const cells = new Map<number, Subject[]>();
+  for (const subject of subjects) {
+    const key = groupings.reduce((code, { codes, labels }) => code * labels.length + codes[subject.row], 0);
+    if (!cells.get(key)?.push(subject)) cells.set(key, [subject]);
+  }
+  return [...cells.values()];
+}
+
+/** In order of late risk, and within short runs of that, of early risk: a cure model's subjects differ in both. */
+function inOrderOfRisk(cell: readonly Subject[], slices: number, risks: Float64Array): Subject[] {
+  const [early, late] = [0, 1].map((j) => (subject: Subject) => risks[2 * subject.row + j]);
+  const sorted = cell.toSorted((a, b) => late(a) - late(b));
+  const run = Math.ceil(cell.length / Math.sqrt(slices));
+  const runs = Array.from({ length: Math.ceil(cell.length / run) }, (_, k) => sorted.slice(k * run, (k + 1) * run));
+  return runs.flatMap((rows, k) => rows.sort((a, b) => (k % 2 ? -1 : 1) * (early(a) - early(b))));
+}
+
+/** Rows and weights that stand for a cell: the middle of each of several equal slices of it. */
+function representatives(cell: Subject[], slices: number, risks: Float64Array): Subject[] {
+  if (cell.length <= slices) return cell;
+  const weight = weightOf(cell) / slices;
+  const chosen: Subject[] = [];
+  let passed = 0;
+  for (const subject of inOrderOfRisk(cell, slices, risks)) {
+    for (passed += subject.weight; (chosen.length + 0.5) * weight <= passed;) chosen.push({ row: subject.row, weight });
+  }
+  return chosen;
+}
+
+/** Each row's log survival at an early and at a late time, under the first draw. */
+function risksOf(predictive: Predictive, times: readonly number[]): Float64Array {
+  const rows = Array.from(predictive.fitted.index, (row) => [{ row, weight: 1 }]);
+  const population = { predictive, cohort: cohortOf(predictive, predictive.fitted.source, rows) };
+  const [both] = stretchesOf(population, ["logSurvival"], [times[times.length >> 2], times[times.length - 1]]);
+  return both.run(0)[0];
+}
+
+export interface AverageSurvival {
+  /** By grouping, then group, then time: one value for each draw used. */
+  readonly values: Float64Array[][][];
+  readonly drawsUsed: number;
+  readonly subjectsUsed: number;
+}
+
+/** The subjects who stand for each cell of the groupings. There are fewer where each takes `work` times as long. */
+export function standIns(
+  whole: Predictive,
+  groupings: readonly Grouping[],
+  times: readonly number[],
+  work = 1,
+): Subject[][] {
+  const all = subjectsOf(whole.fitted.followUp);
+  // Averaging over latents multiplies the work for each subject.
+  const [most, least] = [MOST_SUBJECTS, LEAST_IN_GROUP].map((size) => size / Math.sqrt(work * whole.cost));
+  const risks = all.length > most ? risksOf(whole, times) : new Float64Array(0);
+  const groupSizes = groupings.map(({ labels, codes }) =>
+    labels.map((_, group) => all.reduce((size, { row }) => size + Number(codes[row] === group), 0)),
+  );
+  return cellsOf(groupings, all).map((cell) => {
+    const smallest = Math.min(...groupings.map(({ codes }, g) => groupSizes[g][codes[cell[0].row]]));
+    const share = Math.max(most / all.length, least / smallest);
+    return representatives(cell, Math.ceil(cell.length * share), risks);
+  });
+}
+
+/** It is net survival where background rates are known only at the end of follow-up. */
+export function averageSurvival(
+  model: BoundModel,
+  draws: Draws,
+  groupings: readonly Grouping[],
+  times: readonly number[],
+  seed: number,
+): AverageSurvival {
+  const net = hasRatesAtExit(model);
+  const whole = predictiveOf(model, draws, { seed, net });
+  const { followUp, source } = whole.fitted;
+  const cells = standIns(whole, groupings, times);
+  const patterns = cells.reduce((total, cell) => total + alike(source, whole.reads, cell).length, 0);
+  const cost = patterns * times.length * whole.cost + (whole.predictor.noise ? 10 * followUp.time.length : 0);
+  const affordable = Math.max(LEAST_DRAWS, Math.floor(ROW_BUDGET / cost / 100) * 100);
+  const predictive = predictiveOf(whole.model, someDraws(draws, Math.min(MOST_DRAWS, affordable)), { seed, net });
+  const drawsUsed = predictive.drawCount;
+
+  const subjectsUsed = cells.flat().length;
+  // Where a group's make-up changes, its curve is no average of its cells' curves.
+  if (followsPaths(predictive) || isStratified(predictive)) {
+    const members = groupings.map(({ labels, codes }) =>
+      labels.map((_, group) => cells.filter(([{ row }]) => codes[row] === group).flat()),
+    );
+    const filled = members.flat().filter(({ length }) => length > 0);
+    const [table] = tabulate({ predictive, cohort: fittedGroups(predictive, filled) }, ["survival"], times);
+    const curveOf = (group: Subject[]) => table[filled.indexOf(group)] ?? times.map(() => new Float64Array(drawsUsed));
+    return { values: members.map((groups) => groups.map(curveOf)), drawsUsed, subjectsUsed };
+  }
+
+  // Each cell's curve is computed once, and goes into one group of every grouping.
+  const values = groupings.map(({ labels }) => labels.map(() => times.map(() => new Float64Array(drawsUsed))));
+  const weights = cells.map(weightOf);
+  const parts = groupings.flatMap(({ labels, codes }, g) =>
+    labels.map((_, group) => {
+      const members = [...cells.keys()].filter((cell) => codes[cells[cell][0].row] === group);
+      const total = members.reduce((sum, cell) => sum + weights[cell], 0);
+      return { curve: values[g][group], members, shares: members.map((cell) => weights[cell] / total) };
+    }),
+  );
+  const population = { predictive, cohort: cohortOf(predictive, predictive.fitted.source, cells) };
+  for (const stretch of stretchesOf(population, ["survival"], times)) {
+    const { first, count, width } = stretch;
+    for (let draw = 0; draw < drawsUsed; draw++) {
+      const [survival] = stretch.run(draw);
+      for (const { curve, members, shares } of parts) {
+        for (let j = 0; j < count; j++) {
+          let total = 0;
+          for (let k = 0; k < members.length; k++) total += shares[k] * survival[members[k] * width + j];
+          curve[first + j][draw] = total;
+        }
+      }
+    }
+  }
+  return { values, drawsUsed, subjectsUsed };
+}

@@ -1,0 +1,139 @@
+// Fitted survival curves with their bands, over the Kaplan-Meier curves of the same subjects.
+import { range, ticks } from "d3";
+import { distinctEventTimes } from "../../../models/baselines/cuts.js";
+import type { Draws } from "../../../samplers/draws.js";
+import { count } from "../../base/errors.js";
+import { kaplanMeier, numbersAtRisk, type Steps, thinSteps } from "../../data/estimators/kaplan-meier.js";
+import { turnbull } from "../../data/estimators/turnbull.js";
+import type { FollowUp } from "../../data/outcome/response.js";
+import { quantiles } from "../../diagnostics/quantile.js";
+import type { Band } from "../../dsl/display.js";
+import { followUpOf } from "../../model/bind-part.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { rowsToFirstEvent } from "../paths.js";
+import { hasRatesAtExit } from "../predictive.js";
+import { averageSurvival } from "./average-survival.js";
+import { groupingsOf } from "./groupings.js";
+
+const EVEN_TIMES = 30;
+const EVENT_TIMES = 120;
+const MOST_PERIODS = 150;
+/** Less than a pixel. */
+const SMALLEST_STEP = 0.002;
+
+/** A smooth curve needs points all along; a stepped one needs its event times. Both need more where events are dense. */
+function timesFor(followUp: FollowUp, last: number, stepped: boolean): number[] {
+  const events = distinctEventTimes(followUp);
+  const wanted = Math.min(events.length, stepped ? EVENT_TIMES : EVEN_TIMES);
+  const dense = Array.from({ length: wanted }, (_, k) => events[Math.ceil(((k + 1) * events.length) / wanted) - 1]);
+  const even = Array.from({ length: EVEN_TIMES + 1 }, (_, k) => (last * k) / EVEN_TIMES);
+  return [...new Set([...dense, ...even])].sort((a, b) => a - b);
+}
+
+const EMPTIED =
+  " An observed curve falls to 0 where all of the few then at risk had the event, and later entrants cannot raise it. That is no fault of the fit. To compare the two, start the clock later.";
+
+/** Whether an observed curve has reached 0 by the time that someone enters. */
+function endsEarly({ times, survival }: Steps, { entry }: FollowUp, rows: Int32Array): boolean {
+  const end = times.find((_, k) => survival[k] < SMALLEST_STEP) ?? Infinity;
+  return entry !== undefined && rows.some((row) => entry[row] >= end);
+}
+
+/** The posterior median and central 95% at each time. */
+export function bandOf(times: readonly number[], values: readonly Float64Array[], stepped: boolean): Band {
+  const rows = values.map((draws) => quantiles(draws, [0.025, 0.5, 0.975]));
+  const [lower, median, upper] = [0, 1, 2].map((k) => rows.map((row) => row[k]));
+  return { times, median, lower, upper, stepped };
+}
+
+/** There are none if a draw is too extreme to compute with. */
+export function curvePanels(model: BoundModel, draws: Draws, seed: number): CurvePanel[] {
+  if (!model.likelihood) return [];
+  const followUp = followUpOf(model.bench);
+  const all = rowsToFirstEvent(followUp);
+  const isNet = hasRatesAtExit(model);
+  const ends = followUp.window?.upper ?? followUp.time;
+  const lastOf = (rows: Int32Array) =>
+    rows.reduce((latest, row) => Math.max(latest, ends[row] < Infinity ? ends[row] : followUp.time[row]), 0);
+  const groupings = groupingsOf(model).map((grouping) => ({
+    ...grouping,
+    members: grouping.labels.map((_, group) => all.filter((row) => grouping.codes[row] === group)),
+  }));
+  // Only a partial likelihood's baseline is a step function, and it says nothing past the end of follow-up.
+  const stepped = model.likelihood.sampleSize === "events";
+  const stops = stepped ? groupings.flatMap(({ members }) => members.map(lastOf)) : [];
+  // With late entry the data say nothing of survival to a group's first entry, so both curves start there.
+  const starts = groupings.map(({ members }) =>
+    members.map((rows) => rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), lastOf(rows))),
+  );
+  // A discrete lifetime falls at each whole period. With very many, the steps are too fine to draw.
+  const byPeriod = model.likelihood.lifetime?.discrete === true && lastOf(all) <= MOST_PERIODS;
+  const grid = byPeriod ? range(lastOf(all) + 1) : timesFor(followUp, lastOf(all), stepped);
+  const times = [...new Set([...grid, ...stops, ...starts.flat()])].sort((a, b) => a - b);
+  const { values, drawsUsed, subjectsUsed } = averageSurvival(model, draws, groupings, times, seed);
+  if (values.flat(2).some((atTime) => atTime.some(Number.isNaN))) return [];
+
+  const riskTimes = ticks(0, lastOf(all), 5);
+  const subjects =
+    subjectsUsed < (followUp.spells ? followUp.spells.bounds.length - 1 : all.length)
+      ? ` ${count(subjectsUsed, "subject")}, evenly spaced in risk, stand for the rest.`
+      : "";
+  const remarks = [
+    followUp.spells ? " At each time it follows the covariates of those then at risk." : "",
+    all.length < followUp.time.length ? " Both curves are of the time to the first event." : "",
+    isNet
+      ? " It is net survival, since background rates are known only at the end of follow-up. The observed curve counts all deaths, and so lies lower."
+      : "",
+    starts.flat().some((start) => start > 0) ? " Curves are for those who survive to the group's first entry." : "",
+    followUp.window
+      ? " Turnbull's estimate is undetermined within the intervals where it falls, and is drawn at their ends."
+      : "",
+  ];
+  const caption = `Fitted survival is averaged over each group's own subjects, in each of ${count(drawsUsed, "draw")}.${subjects}${remarks.join("")}`;
+  const observed = groupings.map(({ members }) =>
+    members.map((rows) => thinSteps((followUp.window ? turnbull : kaplanMeier)(followUp, rows), SMALLEST_STEP)),
+  );
+  return groupings.map(({ title, labels, members }, g) => ({
+    title: isNet ? `${title}: net survival` : title,
+    caption: caption + (members.some((rows, group) => endsEarly(observed[g][group], followUp, rows)) ? EMPTIED : ""),
+    estimator: followUp.window ? "Turnbull" : "Kaplan-Meier",
+    riskTimes,
+    groups: labels.flatMap((label, group) => {
+      const rows = members[group];
+      const last = lastOf(rows);
+      const shown = stepped ? times.filter((time) => time <= last) : times;
+      if (rows.length === 0) return [];
+      const [curve, first] = [values[g][group], times.indexOf(starts[g][group])];
+      return {
+        label,
+        fitted: bandOf(
+          shown.slice(first),
+          curve.slice(first, shown.length).map((atTime) => atTime.map((value, k) => value / curve[first][k])),
+          stepped || byPeriod,
+        ),
+        observed: observed[g][group],
+        atRisk: numbersAtRisk(followUp, rows, riskTimes),
+      };
+    }),
+  }));
+}
+
+/** Fitted survival over Kaplan-Meier, for the subjects split one way. */
+export interface CurvePanel {
+  /** `By celltype`, `All subjects`. */
+  readonly title: string;
+  /** How the fitted curves were made. */
+  readonly caption: string;
+  /** What the observed curves are. It is Kaplan-Meier if left out. */
+  readonly estimator?: string;
+  /** Round times, from 0, at which the numbers at risk are counted. */
+  readonly riskTimes: readonly number[];
+  /** At most six. */
+  readonly groups: readonly {
+    readonly label: string;
+    readonly fitted: Band;
+    /** The Kaplan-Meier steps, from (0, 1) to the group's last follow-up. */
+    readonly observed: { readonly times: readonly number[]; readonly survival: readonly number[] };
+    readonly atRisk: readonly number[];
+  }[];
+}

@@ -1,0 +1,49 @@
+// Under late entry the data say nothing of the time before anyone entered, so every curve starts from 1 at the first entry.
+import { knownHazard, pieceAt } from "../../models/background/known-hazard.js";
+import { logProbabilityBetween } from "../../models/lifetime.js";
+import type { FollowUp } from "../data/outcome/response.js";
+import type { BoundLifetime, KnownHazard } from "../dsl/lifetime.js";
+import type { Frame } from "../dsl/parameters.js";
+import { select, sub } from "../graph/arithmetic.js";
+import { apply, type Node, toNode } from "../graph/node.js";
+
+export const firstEntry = ({ entry }: Pick<FollowUp, "entry">): number => entry?.reduce((a, b) => Math.min(a, b)) ?? 0;
+
+function hazardSince(hazard: KnownHazard, origin: number): KnownHazard {
+  const piece = pieceAt(hazard, origin);
+  const later = hazard.starts.slice(piece + 1).map((start) => Math.max(start, origin));
+  return knownHazard([0, origin, ...later], [0, ...hazard.rates.slice(piece)]);
+}
+
+/** The lifetime of a subject who is known to be free of the event at `origin`. */
+export function sinceEntry(lifetime: BoundLifetime, origin: number): BoundLifetime {
+  if (origin === 0) return lifetime;
+  const { limit, causes, background } = lifetime;
+  const clamped = (time: Node) => apply("max", time, origin);
+  const given = (log: Node, frame: Frame) =>
+    sub(log, lifetime.at(toNode(origin), { ...frame, history: undefined }).logSurvival);
+  const onceEntered = (time: Node, log: Node) => select(apply("less", time, origin), -Infinity, log);
+  return {
+    ...lifetime,
+    at(time, frame) {
+      const curve = lifetime.at(clamped(time), frame);
+      return {
+        logHazard: onceEntered(time, curve.logHazard),
+        logSurvival: select(apply("less", origin, time), given(curve.logSurvival, frame), 0),
+        logDensity: onceEntered(time, given(curve.logDensity, frame)),
+      };
+    },
+    between: (lower, upper, frame) =>
+      given(logProbabilityBetween(lifetime, clamped(lower), clamped(upper), frame), frame),
+    limit: limit && ((frame) => given(limit(frame), frame)),
+    causes: causes?.map((cause) => ({
+      ...cause,
+      logDensity: (time, frame) => onceEntered(time, given(cause.logDensity(clamped(time), frame), frame)),
+    })),
+    background: background && {
+      ...background,
+      excess: sinceEntry(background.excess, origin),
+      of: (frame) => background.of(frame).map((hazard) => hazardSince(hazard, origin)),
+    },
+  };
+}

@@ -1,0 +1,116 @@
+// Whole clusters as the units that are left out, with their latent integrated away.
+import type { Draws } from "../../../samplers/draws.js";
+import { numbersAsLevels } from "../../data/levels.js";
+import type { Values } from "../../dsl/parameters.js";
+import { mul, sub } from "../../graph/arithmetic.js";
+import { pickRows, segmentSum, sequence } from "../../graph/columns.js";
+import { data, type Node } from "../../graph/node.js";
+import { orderByCode } from "../../math/order.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { EVERYTHING, integralOf, type Span } from "../../model/latents/integrate.js";
+import { columnTerms, rowsOf } from "../../model/rows.js";
+import { ownersOf, someSubjects, subjectsOf } from "../../model/subjects.js";
+import { NUMBERS_IN_BLOCK, overDraws } from "../draws/evaluate.js";
+import { valuesFromDraw } from "../draws/values.js";
+import type { SubjectTerms } from "./terms.js";
+
+export interface Clusters {
+  /** What they are of, or nothing if each is one subject. */
+  readonly name?: string;
+  /** The cluster of each of `subjectsOf`. */
+  readonly codes: Int32Array;
+  /** How many each stands for, which only a subject's weight makes other than 1. */
+  readonly weights: Float64Array;
+}
+
+export function singleSubjects({ modelFrame }: BoundModel): Clusters {
+  const { weights } = subjectsOf(modelFrame);
+  return { codes: sequence(weights.length), weights };
+}
+
+/** The smallest clusters that no group of any of the models straddles. Crossed groups leave only one, and so none. */
+export function clustersOf(models: readonly BoundModel[]): Clusters | undefined {
+  const groupings = models.flatMap(({ bench, modelFrame }) => {
+    const { order, bounds } = subjectsOf(modelFrame);
+    const firsts = bounds.subarray(0, -1).map((start) => order[start]);
+    const own = modelFrame.outcome?.clusters;
+    // A subject that counts for several is already left out one person at a time.
+    const robust = own?.copies.every((copies) => copies === 1) ? [{ ...own, name: own.name ?? "subject" }] : [];
+    const shared = bench.latents.flatMap(({ groups }) => (groups.by.length > 0 ? groups : []));
+    return [...robust, ...shared].map(({ name, labels, codes }) => ({ name, labels, codes: pickRows(codes, firsts) }));
+  });
+  if (groupings.length === 0) return undefined;
+  const parents = sequence(groupings[0].codes.length);
+  function rootOf(subject: number): number {
+    while (parents[subject] !== subject) subject = parents[subject] = parents[parents[subject]];
+    return subject;
+  }
+  for (const { codes } of groupings) {
+    const firsts = new Map<number, number>();
+    codes.forEach((code, subject) => {
+      if (!firsts.has(code)) firsts.set(code, subject);
+      parents[rootOf(subject)] = rootOf(firsts.get(code) ?? subject);
+    });
+  }
+  const { codes, levels } = numbersAsLevels(Float64Array.from(parents, (_, subject) => rootOf(subject)));
+  const coarsest = groupings.reduce((a, b) => (b.labels.length < a.labels.length ? b : a));
+  return levels.length > 1
+    ? { name: coarsest.name, codes, weights: new Float64Array(levels.length).fill(1) }
+    : undefined;
+}
+
+/** An outcome is predicted from the observed columns. With no outcome, they are what is predicted. */
+function termsOf(
+  model: BoundModel,
+  values: Values,
+  rows: Omit<Span, "codes" | "count">,
+  owners: Int32Array,
+  count: number,
+): Node {
+  const { integration, likelihood, modelFrame } = model;
+  const index = rows.index ?? sequence(modelFrame.table.rowCount);
+  if (!integration) {
+    const fitted = rowsOf(model, values, rows);
+    return segmentSum(likelihood?.pointwise?.(fitted) ?? columnTerms(model, fitted), owners, count);
+  }
+  const { groups } = integration.latent;
+  const { codes, levels } = numbersAsLevels(new Float64Array(pickRows(groups.codes, index)));
+  const span = { ...rows, codes, count: levels.length };
+  const whole = integralOf(model, values, integration, span, EVERYTHING).logValue;
+  const given = integralOf(model, values, integration, span, {
+    outcome: false,
+    columns: likelihood !== undefined,
+  }).logValue;
+  const [clusterOf, weights] = [new Int32Array(span.count), new Float64Array(span.count)];
+  codes.forEach((code, k) => {
+    clusterOf[code] = owners[k];
+    weights[code] = groups.by.length > 0 ? 1 : (modelFrame.weights?.[index[k]] ?? 1);
+  });
+  return segmentSum(mul(data(weights), sub(whole, given)), clusterOf, count);
+}
+
+/** As `pointwise`, for clusters. Latents other than the model's integrated one stay at their draws, as do missing values. */
+export function* byCluster(model: BoundModel, draws: Draws, clusters: Clusters): Generator<SubjectTerms> {
+  const [subjects, values] = [subjectsOf(model.modelFrame), valuesFromDraw(model, draws)];
+  const [total, { length }] = [draws.chains * draws.iterations, clusters.weights];
+  const sorted = orderByCode(sequence(clusters.codes.length), clusters.codes, length);
+  const size = Math.max(1, Math.min(length, Math.floor(NUMBERS_IN_BLOCK / total)));
+  const block = new Float64Array(size * total);
+  for (let from = 0; from < length; from += size) {
+    const to = Math.min(length, from + size);
+    const chosen = sorted.filter((subject) => clusters.codes[subject] >= from && clusters.codes[subject] < to);
+    const spells = someSubjects(subjects, chosen);
+    const rows = {
+      index: spells.order,
+      spells: model.modelFrame.outcome?.spells && { ...spells, order: sequence(spells.order.length) },
+    };
+    const owners = ownersOf(spells).map((k) => clusters.codes[chosen[k]] - from);
+    overDraws(draws, [termsOf(model, values, rows, owners, to - from)], ([terms], draw) => {
+      for (let k = 0; k < terms.length; k++) block[k * total + draw] = terms[k] / clusters.weights[from + k];
+    });
+    for (let subject = from; subject < to; subject++) {
+      const start = (subject - from) * total;
+      yield { subject, weight: clusters.weights[subject], logLikelihood: block.subarray(start, start + total) };
+    }
+  }
+}

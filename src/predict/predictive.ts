@@ -1,0 +1,171 @@
+// All that predictions need from a model and its draws: its one statement of survival, and a way to run that on a draw.
+import { distinctEventTimes, lastSeen } from "../../models/baselines/cuts.js";
+import type { Draws } from "../../samplers/draws.js";
+import { InputError } from "../base/errors.js";
+import { compile, type EntryGraphs, guardedEntries } from "../compile/compile.js";
+import { instantiate } from "../compile/program.js";
+import type { Background, BoundLifetime } from "../dsl/lifetime.js";
+import type { Noise, Predictor } from "../dsl/likelihood.js";
+import type { Values } from "../dsl/parameters.js";
+import { sequence } from "../graph/columns.js";
+import { evaluate } from "../graph/interpreter.js";
+import { toNode } from "../graph/node.js";
+import { createRandom, fillWithGammas } from "../math/random.js";
+import type { BoundModel } from "../model/bound-model.js";
+import { createFrame, Source } from "../model/frame.js";
+import { columnsRead } from "../model/requirements.js";
+import { type Rows, rowsOf } from "../model/rows.js";
+import { DRAW, readDraw, valuesFromDraw } from "./draws/values.js";
+import { type Accuracy, type Settled, settleEffects } from "./effects.js";
+import { firstEntry, sinceEntry } from "./origin.js";
+import type { EffectsOption } from "./types.js";
+
+export interface Predictive extends Settled {
+  /** The columns that name each row's groups, where the curves are given those. */
+  readonly groups: readonly string[];
+  readonly drawCount: number;
+  readonly values: Values;
+  readonly fitted: Rows;
+  readonly predictor: Predictor;
+  /** Without any background mortality. A Cox model has none: its survival can be had only at times given in advance. */
+  readonly lifetime?: BoundLifetime;
+  readonly background?: Background;
+  /** The columns that the curves read, background mortality aside. */
+  readonly reads: readonly string[];
+  /** For a Cox model: the times at which survival can fall. */
+  readonly jumps?: Float64Array;
+  /** Every subject is taken to be free of the event until then. It is above 0 only under late entry. */
+  readonly origin: number;
+  readonly lastSeen: number;
+  /** A time at which events happen, to give searches and integrals their scale. */
+  readonly typical: number;
+  /** Compiles graphs, of which the first entry is run. */
+  start(graphs: EntryGraphs): Machine;
+}
+
+export interface Machine {
+  input(name: string): Float64Array;
+  run(draw: number): void;
+  readonly outputs: readonly Float64Array[];
+}
+
+/** The same draw always gets the same variates, so that every curve of one draw has the same Cox baseline. */
+function variatesOf({ shapes }: Noise, draws: Draws, seed: number): (draw: number) => Float64Array {
+  const machine = shapes.constant ? undefined : instantiate(compile(guardedEntries("shapes", [shapes])));
+  const entry = machine?.entry("shapes");
+  const [current, variates] = [entry?.outputs[0] ?? evaluate(shapes), new Float64Array(shapes.length)];
+  // Chains use the streams from 1 up.
+  let [random, made] = [createRandom(seed, 0), -1];
+  return (draw) => {
+    if (draw < made) [random, made] = [createRandom(seed, 0), -1];
+    while (made < draw) {
+      made++;
+      if (machine) readDraw(draws, made, machine.input(DRAW));
+      entry?.run();
+      fillWithGammas(variates, current, random);
+    }
+    return variates;
+  };
+}
+
+export interface PredictiveOptions {
+  /** For the baseline of a Cox model. */
+  readonly seed: number;
+  /** Whether to leave background mortality out. */
+  readonly net?: boolean;
+  readonly effects?: EffectsOption;
+  /** Of any average over latents. */
+  readonly accuracy?: Accuracy;
+  /** Curves start at the first entry, or at this time if it is earlier. */
+  readonly from?: number;
+}
+
+/** A rate that differs between rows is that of each subject's age at the end of follow-up, which says nothing of other times. */
+export function hasRatesAtExit(model: BoundModel): boolean {
+  const { background } = model.likelihood?.lifetime ?? {};
+  if (!background || background.ages) return false;
+  const frame = createFrame(
+    new Source(model.modelFrame.table),
+    model.values(() => toNode(NaN)),
+    sequence(model.modelFrame.table.rowCount),
+  );
+  return background.of(frame).some(({ rates }, _, [first]) => rates[0] !== first.rates[0]);
+}
+
+export function refuseRatesAtExit(model: BoundModel, fix: string): void {
+  if (!hasRatesAtExit(model)) return;
+  throw new InputError(
+    "excessHazard(...)",
+    "its rate is known only at the end of each row's follow-up, so it gives no survival from all causes.",
+    `${fix}, as in  { table: "survexp.us", age: "age", match: { sex: "sex", year: "year" } }`,
+  );
+}
+
+export function predictiveOf(
+  given: BoundModel,
+  draws: Draws,
+  { seed, net, effects = "marginal", accuracy = "plot", from = Infinity }: PredictiveOptions,
+): Predictive {
+  if (!net) refuseRatesAtExit(given, "Predict net survival with  --net,  or fit with a life table");
+  const origin = Math.min(from, firstEntry(given.modelFrame.outcome ?? {}));
+  // Where everyone enters late, a subject who is known to be free of the event at `from` enters then.
+  const entry = origin > 0 && from < Infinity ? from : origin;
+  const { model: settled, cost, error } = settleEffects(given, draws, effects, accuracy, entry);
+  const groups =
+    effects === "conditional" ? [...new Set(given.bench.latents.flatMap((latent) => latent.groups.by))] : [];
+  const model = { ...settled, reads: [...new Set([...settled.reads, ...groups])] };
+  const { likelihood, modelFrame } = model;
+  if (!likelihood) throw new Error("a regression has no survival curves");
+  const values = valuesFromDraw(model, draws);
+  const fitted = rowsOf(model, values);
+  const predictor = likelihood.predictor(fitted);
+  const { noise, steps } = predictor;
+  const variates = noise && variatesOf(noise, draws, seed);
+  const lifetime = likelihood.lifetime && sinceEntry(likelihood.lifetime, origin);
+  const background = lifetime?.background;
+  const [events, last] = [distinctEventTimes(fitted.followUp), lastSeen(fitted.followUp)];
+
+  function start(graphs: EntryGraphs): Machine {
+    const machine = instantiate(compile(graphs));
+    const entry = machine.entry(Object.keys(graphs)[0]);
+    const [parameters, baseline] = [machine.input(DRAW), machine.input(noise?.name ?? "")];
+    function run(draw: number): void {
+      readDraw(draws, draw, parameters);
+      if (variates && baseline.length > 0) baseline.set(variates(draw));
+      entry.run();
+    }
+    return { input: (name) => machine.input(name), run, outputs: entry.outputs };
+  }
+
+  return {
+    model,
+    cost,
+    error,
+    groups,
+    drawCount: draws.chains * draws.iterations,
+    values,
+    fitted,
+    predictor,
+    lifetime: background?.excess ?? lifetime,
+    background: net ? undefined : background,
+    reads: background ? [...columnsRead(background.description, modelFrame.table), ...groups] : model.reads,
+    jumps: likelihood.lifetime ? undefined : (steps?.times ?? Float64Array.from(new Set(fitted.followUp.time)).sort()),
+    origin,
+    lastSeen: last,
+    typical: events.at(events.length >> 1) ?? last,
+    start,
+  };
+}
+
+/** The positions of `count` evenly spaced draws. */
+export const evenly = (available: number, count: number): number[] =>
+  Array.from({ length: count }, (_, k) => Math.floor((k * available) / count));
+
+/** Evenly spaced draws, which are taken as one chain. */
+export function someDraws(draws: Draws, count: number): Draws {
+  const available = draws.chains * draws.iterations;
+  if (count >= available) return draws;
+  const chosen = evenly(available, count);
+  const columns = draws.columns.map((column) => Float64Array.from(chosen, (draw) => column[draw]));
+  return { chains: 1, iterations: count, names: draws.names, columns };
+}

@@ -1,0 +1,95 @@
+// Each quantity, for every group and draw, from the engine's curves.
+import { fromHazard, logSurvivalAt } from "../../models/lifetime.js";
+import type { Cause } from "../dsl/lifetime.js";
+import { data, toNode } from "../graph/node.js";
+import { areaTo, type Span, wholeArea } from "./curves/area.js";
+import { rising, snapper } from "./curves/breaks.js";
+import { hazardAt } from "./curves/hazard.js";
+import { causesOf, forCause, incidenceAt } from "./curves/incidence.js";
+import { quantileTimes } from "./curves/quantile-times.js";
+import { type Population, surfaceOf } from "./curves/surface.js";
+import { type Table, tableFor, tabulate, update } from "./curves/sweep.js";
+import { endsOf } from "./strata.js";
+import type { Quantity } from "./types.js";
+
+export interface Question extends Span {
+  readonly quantity: Quantity;
+  /** Times, or the probabilities of quantiles. Other quantities have none. */
+  readonly points: readonly number[];
+  /** Present if the answer is by cause: each group then has these causes' points in turn. */
+  readonly causes?: readonly Cause[];
+}
+
+/** At rising points. */
+function atPoints(population: Population, question: Question): Table {
+  const { quantity, points, start } = question;
+  const { causes = [] } = question;
+  if (quantity === "incidence") {
+    const all = incidenceAt(population, points, start);
+    const asked = causes.map((cause) => all[causesOf(population.predictive).indexOf(cause)]);
+    return asked[0].map((_, g) => asked.flatMap((table) => table[g]));
+  }
+  if (quantity === "hazard")
+    return hazardAt(causes.length > 0 ? forCause(population, causes[0]) : population, points, start);
+  const isConditional = start > 0 || population.uncured === true;
+  const atStart = isConditional ? tabulate(population, ["logSurvival"], [start])[0] : tableFor(population, 1);
+  const given = (table: Table, finish: (value: number, logStart: number) => number) =>
+    update(table, (value, draw, _, g) => finish(value, atStart[g][0][draw]));
+  const logs = () => tabulate(population, ["logSurvival"], points)[0];
+  switch (quantity) {
+    case "survival":
+      return isConditional
+        ? given(logs(), (value, logStart) => Math.min(1, Math.exp(value - logStart)))
+        : tabulate(population, ["survival"], points)[0];
+    case "cumulativeHazard":
+      return given(logs(), (value, logStart) => Math.max(0, logStart - value));
+    case "rmst":
+    case "mean": {
+      const areas = quantity === "mean" ? wholeArea(population, question) : areaTo(population, question, points);
+      return given(areas, (area, logStart) => area / Math.exp(logStart));
+    }
+    case "median":
+    case "quantile":
+      return quantileTimes(population, quantity === "median" ? [0.5] : points, {
+        start,
+        atStart,
+        ends: endsOf(population, start),
+      });
+    case "cure":
+      return given(tabulate(population, ["logLimit"], [start])[0], (value, logStart) =>
+        Math.min(1, Math.exp(value - logStart)),
+      );
+  }
+}
+
+/** By group, then by point in the order asked. A quantity with no points has one entry. */
+export function answer(population: Population, question: Question): Table {
+  const snap = snapper(population.predictive, population.cohort.frame);
+  const asked = question.quantity === "quantile" ? question.points : question.points.map(snap);
+  const points = rising(asked);
+  const table = atPoints(population, { ...question, points, start: snap(question.start) });
+  const positions = new Map(points.map((point, k) => [point, k]));
+  const starts = question.causes?.map((_, k) => k * points.length) ?? [0];
+  const order = starts.flatMap((first) => asked.map((point) => first + (positions.get(point) ?? 0)));
+  return asked.length === 0 ? table : table.map((group) => order.map((k) => group[k]));
+}
+
+/** For groups of one fitted row each: the chance of cure given survival to its own time, along its own path of covariates. */
+export function cureGivenOwn(population: Population, times: Float64Array): Table {
+  const { predictive, cohort } = population;
+  const sheet = () => ({
+    curve: fromHazard(
+      toNode(NaN),
+      predictive.lifetime ? logSurvivalAt(predictive.lifetime, data(times), cohort.frame) : toNode(NaN),
+    ),
+    logLimit: predictive.lifetime?.limit?.(cohort.frame),
+    attach: () => ({ setTimes: () => undefined }),
+  });
+  const reading = surfaceOf({ ...population, sheet }, ["logLimit", "logSurvival"])(times);
+  const table = tableFor(population, 1);
+  for (let draw = 0; draw < predictive.drawCount; draw++) {
+    const [limits, survivals] = reading.run(draw);
+    table.forEach(([values], g) => (values[draw] = Math.min(1, Math.exp(limits[g] - survivals[g]))));
+  }
+  return table;
+}

@@ -1,0 +1,86 @@
+// From the draws of a predicted quantity to its row of the table.
+import { cut } from "../diagnostics/chains.js";
+import { mcseMean } from "../diagnostics/ess.js";
+import { mean, rescale, variance } from "../diagnostics/moments.js";
+import { quantiles, sortedQuantile } from "../diagnostics/quantile.js";
+
+export const known = (value: number): number | null => (Number.isNaN(value) ? null : value);
+
+export function shareOf(values: Float64Array, test: (value: number) => boolean): number {
+  let found = 0;
+  for (let i = 0; i < values.length; i++) found += Number(test(values[i]));
+  return found / values.length;
+}
+
+const TAIL = 0.025;
+
+/** For draws that may be unknown: the least and the most that each could be. */
+export type Bounds = readonly [Float64Array, Float64Array];
+
+const boundsOf = (values: Float64Array): Bounds => [
+  values.map((value) => (Number.isNaN(value) ? -Infinity : value)),
+  values.map((value) => (Number.isNaN(value) ? Infinity : value)),
+];
+
+export function figuresOf(values: Float64Array, chains: number, bounds?: Bounds) {
+  const sorted = values.toSorted();
+  if (Number.isFinite(sorted[0]) && Number.isFinite(sorted[sorted.length - 1])) {
+    const { scaled, unit } = rescale(sorted);
+    const [median, lower, upper] = [0.5, TAIL, 1 - TAIL].map((share) => sortedQuantile(sorted, share));
+    const isConstant = sorted.length > 1 && sorted[0] === sorted[sorted.length - 1];
+    const [sd, mcse] = [known(unit * Math.sqrt(variance(scaled))), isConstant ? 0 : mcseMean(cut(values, chains))];
+    return { sorted, mean: unit * mean(scaled), sd, median, lower, upper, mcse };
+  }
+  // Each end of the interval allows for the unknown draws all lying beyond it.
+  const [[lower, least], [most, upper]] = (bounds ?? boundsOf(values)).map((ends, side) =>
+    quantiles(ends, side === 0 ? [TAIL, 0.5] : [0.5, 1 - TAIL]),
+  );
+  const lost = shareOf(values, Number.isNaN);
+  const isSettled = least === most || lost < TAIL;
+  const isBounded = bounds !== undefined || lost < TAIL;
+  return {
+    sorted,
+    mean: bounds ? null : known(sorted.reduce((sum, value) => sum + value, 0)),
+    sd: null,
+    median: isSettled ? known(least / 2 + most / 2) : null,
+    lower: isBounded ? known(lower) : null,
+    upper: isBounded ? known(upper) : null,
+    mcse: null,
+  };
+}
+
+export function chancePositiveOf(values: Float64Array, chains: number, bounds = boundsOf(values)) {
+  const [surely, perhaps] = bounds.map((ends) => ends.map((value) => Number(value > 0)));
+  if (surely.some((above, draw) => above !== perhaps[draw])) return { chancePositive: null, mcsePositive: null };
+  return { chancePositive: shareOf(surely, Boolean), mcsePositive: mcseMean(cut(surely, chains)) };
+}
+
+/** A scale on which a quantity is roughly normal. */
+export const SCALES = {
+  plain: { to: (value: number) => value, from: (value: number) => value },
+  log: { to: Math.log, from: Math.exp },
+  survival: { to: (value: number) => Math.log(-Math.log(value)), from: (value: number) => Math.exp(-Math.exp(value)) },
+};
+
+/**
+ * A band that holds 95% of the drawn curves whole: the mean plus or minus the same number of SDs at every time, on a
+ * scale. Where a draw is off that scale, as survival of
+ * exactly 1 is, the band is the range of the draws.
+ */
+export function bandOf(curve: readonly Float64Array[], scale: (typeof SCALES)[keyof typeof SCALES]) {
+  const farthest = new Float64Array(curve[0].length);
+  const moments = curve.map((values) => {
+    const moved = values.map(scale.to);
+    const [centre, sd] = [mean(moved), Math.sqrt(variance(moved))];
+    if (!(sd > 0 && sd < Infinity)) return undefined;
+    moved.forEach((value, draw) => (farthest[draw] = Math.max(farthest[draw], Math.abs(value - centre) / sd)));
+    return { centre, sd };
+  });
+  const [reach] = quantiles(farthest, [1 - 2 * TAIL]);
+  return moments.map((found, j) => {
+    const ends = found
+      ? [-reach, reach].map((sds) => scale.from(found.centre + sds * found.sd))
+      : quantiles(curve[j], [0, 1]);
+    return { bandLower: known(Math.min(...ends)), bandUpper: known(Math.max(...ends)) };
+  });
+}

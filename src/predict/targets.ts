@@ -1,0 +1,218 @@
+// Works out whom the predictions are for, and computes their draws a few targets at a time.
+import { count, InputError, list } from "../base/errors.js";
+import type { Table as Rows } from "../data/columns.js";
+import { windowsOf } from "../data/outcome/response.js";
+import { TIE_TOLERANCE } from "../data/outcome/ties.js";
+import { sequence } from "../graph/columns.js";
+import type { Source } from "../model/frame.js";
+import { alike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
+import type { Population } from "./curves/surface.js";
+import { withWaning } from "./curves/waning.js";
+import { type Contrast, contrastOf, newRows } from "./new-rows.js";
+import { DURATIONS } from "./options.js";
+import { alongPaths, areUnjoinedSpells, changingColumns } from "./paths.js";
+import type { Predictive } from "./predictive.js";
+import { answer, cureGivenOwn, type Question } from "./quantities.js";
+import { causesAsked, questionOf } from "./question.js";
+import { endsOf, overStrata } from "./strata.js";
+import type { Bounds } from "./summaries.js";
+import type { Point, PredictOptions } from "./types.js";
+
+/** One set of draws, and the targets that share it. */
+export interface Answered {
+  readonly targets: readonly Point["target"][];
+  /** By point. */
+  readonly values: readonly Float64Array[];
+  /** By point, for the times that a Cox curve may not reach. */
+  readonly bounds?: readonly Bounds[];
+  /** Present where each target has a time of its own. */
+  readonly time?: number;
+  readonly cause?: string;
+}
+
+/** Values held at once, and the most that one target may have. */
+const [VALUES_AT_ONCE, MOST_VALUES] = [2_000_000, 40_000_000];
+/** Rows that are integrated together are all run wherever one of them needs a closer look. */
+const MOST_ROWS = 128;
+/** Paths that are integrated together are all cut at each other's changes. */
+const MOST_PATHS = 8;
+
+function* inBlocks<Item>(items: readonly Item[], valuesEach: number, most = MOST_ROWS): Generator<Item[]> {
+  const size = Math.max(1, Math.min(most, Math.floor(VALUES_AT_ONCE / valuesEach)));
+  for (let first = 0; first < items.length; first += size) yield items.slice(first, first + size);
+}
+
+function* censoredSubjects(predictive: Predictive): Generator<Answered> {
+  const { followUp, source } = predictive.fitted;
+  const [{ lower, upper }, { spells }] = [windowsOf(followUp), followUp];
+  const lasts = spells ? spells.bounds.slice(1).map((end) => spells.order[end - 1]) : sequence(lower.length);
+  const rows = [...lasts.sort()].filter((row) => upper[row] === Infinity && lower[row] < Infinity);
+  if (rows.length === 0) throw new InputError("the option given", "no subject of the fit is censored.", "Give a time.");
+  for (const block of inBlocks(rows, predictive.drawCount)) {
+    const net = { ...predictive, background: undefined };
+    const cohort = cohortOf(
+      net,
+      source,
+      block.map((row) => [{ row, weight: 1 }]),
+    );
+    const table = cureGivenOwn(
+      { predictive: net, cohort },
+      Float64Array.from(block, (row) => lower[row]),
+    );
+    yield* block.map((row, g) => ({ targets: [row + 1], values: table[g], time: lower[row] }));
+  }
+}
+
+/** Each group's draws. A time that a Cox curve has not reached is known only to be after its end. */
+function answered(population: Population, question: Question): Omit<Answered, "targets">[] {
+  const table = answer(population, question);
+  if (population.predictive.lifetime) return table.map((values) => ({ values }));
+  const { quantity, points, start } = question;
+  const isDuration = DURATIONS.includes(quantity);
+  return endsOf(population, start).map((end, g) => {
+    const isPast = (time: number) => time > end * (1 + TIE_TOLERANCE);
+    const values = table[g].map((draws, j) => (isPast(isDuration ? start : points[j]) ? draws.map(() => NaN) : draws));
+    if (!isDuration || isPast(start)) return { values };
+    return { values, bounds: values.map((draws) => [draws.map((time) => Math.min(time, end - start)), draws]) };
+  });
+}
+
+function contrasted(arms: readonly Population[], { labels }: Contrast, question: Question): Answered[] {
+  const [first, second] = arms.map((arm) => answered(arm, question)[0]);
+  /** `compare` rises with its first argument, and falls with its second. */
+  function compared(target: string, compare: (a: number, b: number) => number): Answered {
+    const each = (a: Float64Array, b: Float64Array) => a.map((value, draw) => compare(value, b[draw]));
+    const bounds = first.bounds?.map(([least, most], j): Bounds => {
+      const [otherLeast, otherMost] = second.bounds?.[j] ?? [least, most];
+      return [each(least, otherMost), each(most, otherLeast)];
+    });
+    const values =
+      bounds?.map(([least, most]) => least.map((value, draw) => (value === most[draw] ? value : NaN))) ??
+      first.values.map((draws, j) => each(draws, second.values[j]));
+    return { targets: [target], values, bounds };
+  }
+  return [
+    { targets: [labels[0]], ...first },
+    { targets: [labels[1]], ...second },
+    compared("difference", (a, b) => a - b),
+    compared("ratio", (a, b) => a / b),
+  ];
+}
+
+function* byCause(answers: Iterable<Answered>, { causes, points: { length } }: Question): Generator<Answered> {
+  for (const all of answers) {
+    const own = (k: number) => all.values.slice(k * length, (k + 1) * length);
+    yield* causes?.map(({ label }, k) => ({ ...all, cause: label, values: own(k) })) ?? [all];
+  }
+}
+
+function refuseWaningStrata({ model }: Predictive, { name }: Contrast): void {
+  if (![...model.bench.formulas.values()].some(({ strata }) => strata?.variables.includes(name))) return;
+  const cause = `the strata of ${name} jump at different times, so they have no hazard ratio that could wane.`;
+  throw new InputError("the option wane", cause, `Make ${name} a covariate.`);
+}
+
+/** Whether the chance of cure depends on a covariate that changes. */
+function cureFollowsPath({ lifetime, fitted }: Predictive): boolean {
+  const frame = fitted.frame(sequence(1));
+  let isRead = false;
+  lifetime?.limit?.({ ...frame, history: (columns) => void (isRead ||= frame.history?.(columns) !== undefined) });
+  return isRead;
+}
+
+/** Whether the fitted subjects are followed along their rows. What their rows cannot say is refused. */
+function followsRows(predictive: Predictive, options: PredictOptions, contrast: Contrast | undefined): boolean {
+  const { quantity, standardize, uncured, given } = options;
+  if (given === "censoring" || (quantity === "cure" && given === undefined && !cureFollowsPath(predictive)))
+    return false;
+  const changing = changingColumns(predictive).filter((name) => name !== contrast?.name);
+  const isEndless = quantity === "mean" || quantity === "cure";
+  if (changing.length === 0)
+    return standardize === true && !contrast && !uncured && !isEndless && areUnjoinedSpells(predictive);
+  const unknown = contrast
+    ? `how that would have gone at another value of ${contrast.name}`
+    : uncured
+      ? "which of those paths are the uncured's"
+      : standardize && isEndless && "how that goes on after follow-up";
+  if (!unknown) return true;
+  const names = list(changing);
+  throw new InputError(
+    `the option ${contrast ? "contrast" : uncured ? "uncured" : "quantity"}`,
+    `${names} change${changing.length > 1 ? "" : "s"} within subjects, and the model does not say ${unknown}.`,
+    `To hold ${names} at values of your choice, put them in a table and add  --data new.csv`,
+  );
+}
+
+export function targetsOf(
+  predictive: Predictive,
+  options: PredictOptions,
+  rows: Rows | undefined,
+  warn: (text: string) => void,
+) {
+  const { model, fitted } = predictive;
+  const contrast = options.contrast === undefined ? undefined : contrastOf(predictive, options.contrast, warn);
+  const source = rows ? newRows(predictive, rows, contrast?.name, warn) : fitted.source;
+  const subjects = rows ? Array.from(rows.lines, (_, row) => ({ row, weight: 1 })) : subjectsOf(fitted.followUp);
+  const isFollowed = !rows && followsRows(predictive, options, contrast);
+  const populationOf = (table: Source, groups: readonly (readonly Subject[])[]): Population => ({
+    predictive,
+    cohort: isFollowed
+      ? alongPaths(predictive, groups)
+      : (options.wane === undefined ? overStrata : cohortOf)(predictive, table, groups),
+    uncured: options.uncured,
+  });
+  const sources = contrast?.apply(source) ?? [source];
+  const isAveraged = contrast !== undefined || options.standardize === true || (!rows && model.reads.length === 0);
+  const arms = sources.map((table) =>
+    isAveraged ? populationOf(table, [subjects]) : { predictive, cohort: cohortOf(predictive, table, [subjects]) },
+  );
+  // Among the fitted subjects, those of a stratum that has ended have no value, and the others keep theirs.
+  const endFrom = (start: number) =>
+    isAveraged || rows
+      ? Math.min(...arms.flatMap((arm) => endsOf(arm, start)))
+      : predictive.lifetime
+        ? Infinity
+        : predictive.lastSeen;
+  const { wane, ...asked } = questionOf(predictive, options, endFrom, warn);
+  const question: Question = { ...asked, causes: causesAsked(predictive, options) };
+  const valuesEach = Math.max(1, question.points.length) * (question.causes?.length ?? 1) * predictive.drawCount;
+  if (valuesEach > MOST_VALUES) {
+    const cause = `${count(question.points.length, "time")} for each of ${count(predictive.drawCount, "draw")} are too many to hold.`;
+    throw new InputError("the option times", cause, "Give fewer times, or use fewer draws, as in  --draws 1000");
+  }
+
+  function* answers(): Generator<Answered> {
+    if (options.given === "censoring") yield* censoredSubjects(predictive);
+    else if (contrast) {
+      if (wane) refuseWaningStrata(predictive, contrast);
+      const reference = arms[0].cohort.frameIn(sources[1]);
+      yield* contrasted(
+        [wane ? withWaning(arms[0], { from: wane[0], to: wane[1], reference }) : arms[0], arms[1]],
+        contrast,
+        question,
+      );
+    } else if (isAveraged) {
+      yield { targets: ["all"], ...answered(arms[0], question)[0] };
+    } else {
+      const isArea = ["rmst", "mean", "incidence"].includes(question.quantity);
+      const kinds = isFollowed
+        ? subjects.map((one) => [one])
+        : alike(source, predictive.background ? model.reads : predictive.reads, subjects);
+      for (const block of inBlocks(
+        kinds,
+        valuesEach,
+        isFollowed && isArea && predictive.lifetime ? MOST_PATHS : MOST_ROWS,
+      )) {
+        const table = answered(
+          populationOf(
+            source,
+            block.map(([first]) => [first]),
+          ),
+          question,
+        );
+        yield* block.map((same, g) => ({ targets: same.map(({ row }) => row + 1), ...table[g] }));
+      }
+    }
+  }
+  return { question, answers: byCause(answers(), question) };
+}

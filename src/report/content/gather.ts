@@ -1,0 +1,177 @@
+// Gathers what a report shows. It is loaded only when one is wanted, since the plotting code is large.
+import { basename } from "node:path";
+import type { Draws } from "../../../samplers/draws.js";
+import type { TableFile } from "../../data/source.js";
+import type { Equation } from "../../dsl/display.js";
+import type { ParameterBlock } from "../../dsl/parameters.js";
+import type { RunRecord } from "../../inference/record.js";
+import type { RunSummary } from "../../inference/results.js";
+import { streamSeed } from "../../inference/sampling/stream.js";
+import { parseExpression } from "../../language/parse.js";
+import { namesIn } from "../../language/print.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { printModel } from "../../model/print.js";
+import { withPriorBaseline } from "../../model/prior-only.js";
+import { keysOf } from "../../model/priors/assign.js";
+import { VERSION } from "../../node/files/package.js";
+import { shellWord } from "../../node/files/shell.js";
+import { fileOf } from "../../node/files/tables.js";
+import { derivedOf } from "../../node/scripts/load.js";
+import type { SavedRun } from "../../node/store/open.js";
+import type { Derived } from "../../predict/derived.js";
+import { curvePanels } from "../../predict/fitted/curves.js";
+import { priorCharts } from "../../predict/fitted/prior-curves.js";
+import { timeEffectCharts } from "../../predict/fitted/time-effects.js";
+import { renderPriorReport } from "../prior.js";
+import { renderReport } from "../render.js";
+import type { Report, Withheld } from "../types.js";
+import { classesView } from "./classes.js";
+import { dependenceView, mayBeNamed } from "./dependence.js";
+import { incidenceCharts } from "./incidence-charts.js";
+import { missingnessOf } from "./missingness.js";
+import { priorViews } from "./prior-views.js";
+import { indexViews } from "./single-index.js";
+import { hazardViews, ridgeView } from "./step-hazards.js";
+
+const NO_CURVES =
+  "No curves are drawn, because a baseline parameter is too large or too small to store. That happens when a covariate lies far from 0: write center(x) for it.";
+
+/** Flags that are at their defaults are left out. */
+function rerunCommand({ name, seed, settings, priorOnly }: RunRecord): string {
+  const { sampler, chains, draws, warmup, thin, targetAcceptance } = settings;
+  const flags = {
+    seed,
+    sampler: sampler === "auto" ? undefined : sampler,
+    chains: chains === 4 ? undefined : chains,
+    draws: draws === 1000 ? undefined : draws,
+    warmup,
+    thin,
+    "target-acceptance": targetAcceptance,
+  };
+  const given = Object.entries(flags).flatMap(([flag, value]) =>
+    value === undefined ? [] : [`--${flag}`, String(value)],
+  );
+  return [
+    "riskset",
+    "fit",
+    `${name.startsWith("-") ? "./" : ""}${name}.ts`,
+    ...given,
+    ...(priorOnly ? ["--prior-only"] : []),
+  ]
+    .map(shellWord)
+    .join(" ");
+}
+
+/** The script is written afresh, with its defaults spelt out. The user's own could hold patient-level rows. */
+export function scriptOf({ description, priors }: BoundModel, data: string | TableFile): string {
+  const written = priors.filter(({ source }) => source === "priors" || source === "default");
+  return printModel(description, data, [
+    ...new Map(
+      written.flatMap((priorBlock) => keysOf(priorBlock).map((key) => [key, priorBlock.description] as const)),
+    ),
+  ]);
+}
+
+/** The imputed values, the effects of small groups, and whatever is derived from one. */
+export function patientLevel(model: BoundModel, derived: readonly Derived[]): Map<string, Withheld> {
+  const { observed, bench } = model;
+  const small = bench.latents.filter((latent) => latent.isSaved && !mayBeNamed(latent, model));
+  const blocks: (readonly [ParameterBlock, Withheld])[] = [
+    ...observed.map(({ name, block }) => [block, { kind: "imputed value", of: name }] as const),
+    ...small.map(({ block, groups }) => [block, { kind: "effect", of: groups.name }] as const),
+    ...bench.blocks
+      .filter(({ role }) => role === "auxiliary")
+      .map((block) => [block, { kind: "imputed value", of: "score" }] as const),
+  ];
+  const sources = new Map(blocks.flatMap(([{ members }, what]) => members.map(({ name }) => [name, what] as const)));
+  for (const { name, expression } of derived) {
+    const source = namesIn(parseExpression(expression, name))
+      .flatMap((read) => sources.get(read) ?? [])
+      .at(0);
+    if (source !== undefined) sources.set(name, source);
+  }
+  return sources;
+}
+
+function without(draws: Draws, withheld: ReadonlyMap<string, Withheld>): Draws {
+  const isKept = (_: unknown, k: number) => !withheld.has(draws.names[k]);
+  return { ...draws, names: draws.names.filter(isKept), columns: draws.columns.filter(isKept) };
+}
+
+const equationsOf = ({ likelihood, observed, historical, bench }: BoundModel): Equation[] => [
+  ...(likelihood?.equations ?? []),
+  ...observed.flatMap(({ name, distribution }) =>
+    (distribution.equations?.(name) ?? []).map((equation) =>
+      equation.note === "in distribution" ? { ...equation, note: undefined, isDistribution: true } : equation,
+    ),
+  ),
+  ...bench.equations,
+  ...(historical?.pooled
+    ? [
+        {
+          left: "prior(theta)",
+          right: `L_0(theta) ^ ${historical.power} * prior_0(theta)`,
+          note: "up to a constant: the likelihood of the historical rows, to a power, times the priors listed",
+        },
+      ]
+    : []),
+];
+
+export function reportOfRun({ record, draws, transitions }: SavedRun, model: BoundModel, summary: RunSummary): string {
+  const withheld = patientLevel(model, derivedOf(record.model));
+  const derived = derivedOf(record.model).filter(({ name }) => !withheld.has(name));
+  const shown = without(draws, withheld);
+  const description = {
+    ...model.description,
+    derived:
+      derived.length > 0 ? Object.fromEntries(derived.map(({ name, expression }) => [name, expression])) : undefined,
+  };
+  const common = { title: record.name, version: VERSION, draws: shown, probabilities: summary.probabilities, withheld };
+  const stated = {
+    run: summary,
+    timeUnit: record.model.outcome?.unit,
+    notes: record.notes,
+    effects: summary.effects,
+    equations: equationsOf(model),
+    priors: priorViews(model, shown),
+    derived,
+    rerun: {
+      command: rerunCommand(record),
+      script: scriptOf({ ...model, description }, fileOf(record.data.source, record.data.reading)),
+    },
+  };
+  if (record.priorOnly) {
+    const [charts, survival] = [
+      priorCharts(withPriorBaseline(model), draws, streamSeed(record)),
+      record.priorSurvival ?? [],
+    ];
+    return renderPriorReport({ ...common, diagnosis: summary, model: { ...stated, curves: [] }, charts, survival });
+  }
+  const curves = curvePanels(model, draws, streamSeed(record));
+  return renderReport({
+    ...common,
+    diagnosis:
+      curves.length > 0 || !model.likelihood ? summary : { ...summary, warnings: [...summary.warnings, NO_CURVES] },
+    discrete: record.discrete,
+    transitions,
+    model: {
+      ...stated,
+      covariateSds: new Map(model.bench.blocks.flatMap(({ members }) => members.map(({ name, sd }) => [name, sd]))),
+      headlines: model.bench.headlines,
+      reported: model.bench.reported.flatMap(({ names }) => names),
+      curves,
+      incidence: curves.length > 0 ? incidenceCharts(model, draws, streamSeed(record)) : [],
+      timeEffects: timeEffectCharts(model, shown),
+      hazards: hazardViews(model, shown),
+      classes: classesView(model, draws, curves.at(-1)?.groups[0].fitted.times),
+      indexes: indexViews(model, draws),
+      ridge: ridgeView(model, shown),
+      dependence: dependenceView(model, draws),
+      missingness: missingnessOf(model, draws),
+    },
+  });
+}
+
+export function reportOfDraws(path: string, content: Omit<Report, "title" | "version" | "model">): string {
+  return renderReport({ ...content, title: basename(path), version: VERSION });
+}

@@ -1,0 +1,60 @@
+// Each cause's fitted cumulative incidence, over the Aalen-Johansen curves of the same subjects.
+import type { Draws } from "../../../samplers/draws.js";
+import { aalenJohansen } from "../../data/estimators/aalen-johansen.js";
+import { thinSteps } from "../../data/estimators/kaplan-meier.js";
+import type { Chart, ChartLine } from "../../dsl/display.js";
+import { sequence } from "../../graph/columns.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { timeLabel } from "../../model/covariates.js";
+import { causesOf, incidenceAt } from "../../predict/curves/incidence.js";
+import { fittedGroups } from "../../predict/fitted-groups.js";
+import { standIns } from "../../predict/fitted/average-survival.js";
+import { bandOf } from "../../predict/fitted/curves.js";
+import { groupingsOf } from "../../predict/fitted/groupings.js";
+import { predictiveOf, someDraws } from "../../predict/predictive.js";
+
+const [POINTS, MOST_DRAWS, MOST_GROUPINGS, SMALLEST_STEP] = [24, 400, 2, 0.001];
+/** How much more an incidence costs than a survival. */
+const WORK = 25;
+
+function stepsOf({ times, incidence }: ReturnType<typeof aalenJohansen>): ChartLine {
+  const thinned = thinSteps({ times, survival: incidence.map((value) => 1 - value) }, SMALLEST_STEP);
+  return { x: thinned.times, y: thinned.survival.map((value) => 1 - value), stepped: true };
+}
+
+/** First all the subjects with every cause, then each cause by the first few covariates. */
+export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): Chart[] {
+  if (!model.likelihood?.lifetime?.causes) return [];
+  const predictive = predictiveOf(model, someDraws(draws, MOST_DRAWS), { seed });
+  const { followUp } = predictive.fitted;
+  const everyone = sequence(followUp.time.length);
+  const all = groupingsOf(model);
+  return [...all.slice(-1), ...all.slice(0, -1).slice(0, MOST_GROUPINGS)].flatMap((grouping, position) => {
+    const cells = standIns(predictive, [grouping], [predictive.typical, predictive.lastSeen], WORK);
+    const groups = cells
+      .toSorted(([a], [b]) => grouping.codes[a.row] - grouping.codes[b.row])
+      .map((subjects) => {
+        const code = grouping.codes[subjects[0].row];
+        const rows = everyone.filter((row) => grouping.codes[row] === code);
+        // With late entry the data say nothing of the time before a group's first entry.
+        const start = rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), Infinity);
+        const times = Array.from(
+          { length: POINTS + 1 },
+          (_, k) => start + (predictive.lastSeen - start) * (k / POINTS) ** 1.5,
+        );
+        const fitted = incidenceAt({ predictive, cohort: fittedGroups(predictive, [subjects]) }, times, start, "plot");
+        return causesOf(predictive).map(({ label }, k) => ({
+          label: position === 0 ? `cause ${label}` : grouping.labels[code],
+          band: bandOf(times, fitted[k][0], false),
+          observed: stepsOf(aalenJohansen(followUp, rows, label)),
+        }));
+      });
+    const axes = { xLabel: timeLabel(model), yLabel: "Cumulative incidence", wide: true };
+    if (position === 0) return { ...axes, title: grouping.title, series: groups[0] };
+    return causesOf(predictive).map(({ label }, k) => ({
+      ...axes,
+      title: `Cause ${label}, ${grouping.title.replace("By", "by")}`,
+      series: groups.map((group) => group[k]),
+    }));
+  });
+}

@@ -1,0 +1,131 @@
+// Step hazards with their bands, what the draws say of a random grid, and the ridge of a cure model.
+import type { Draws } from "../../../samplers/draws.js";
+import { compile, guardedEntries } from "../../compile/compile.js";
+import { instantiate } from "../../compile/program.js";
+import { mean } from "../../diagnostics/moments.js";
+import type { Band } from "../../dsl/display.js";
+import type { ParameterBlock } from "../../dsl/parameters.js";
+import { add } from "../../graph/arithmetic.js";
+import { followUpOf } from "../../model/bind-part.js";
+import type { BoundModel } from "../../model/bound-model.js";
+import { shiftOf } from "../../model/coordinates/transform.js";
+import { LINKS } from "../../model/links.js";
+import { columnsOf } from "../../predict/draws/block-draws.js";
+import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
+import { bandOf } from "../../predict/fitted/curves.js";
+import type { GridView, HazardView, RidgeView } from "../types.js";
+
+const MOST_GRIDS = 5;
+
+/** Each member's draws on the link scale, at the mean covariates. */
+function atMeanCovariates(model: BoundModel, draws: Draws, block: ParameterBlock): Float64Array[] {
+  const values = valuesFromDraw(model, draws);
+  const link = add(LINKS[block.domain].apply(values.of(block)), shiftOf(block, values));
+  const machine = instantiate(compile(guardedEntries("link", [link])));
+  const [entry, draw] = [machine.entry("link"), machine.input(DRAW)];
+  const columns = block.members.map(() => new Float64Array(draws.chains * draws.iterations));
+  for (let k = 0; k < columns[0].length; k++) {
+    readDraw(draws, k, draw);
+    entry.run();
+    columns.forEach((column, j) => (column[k] = entry.outputs[0][j]));
+  }
+  return columns;
+}
+
+/** The chances of 0 to `trials` successes. */
+function binomial(trials: number, chance: number): number[] {
+  let masses = [1];
+  for (let trial = 0; trial < trials; trial++)
+    masses = [...masses, 0].map((mass, k, all) => mass * (1 - chance) + (all[k - 1] ?? 0) * chance);
+  return masses;
+}
+
+function gridView(
+  { switches, chance }: NonNullable<ParameterBlock["grid"]>,
+  cuts: readonly number[],
+  draws: Draws,
+): GridView {
+  const columns = columnsOf(switches, draws);
+  const total = draws.chains * draws.iterations;
+  const pieces = binomial(cuts.length, chance).map((prior) => ({ prior, draws: 0 }));
+  const visits = new Map<string, { kept: number[]; draws: number }>();
+  for (let k = 0; k < total; k++) {
+    const kept = cuts.filter((_, j) => columns[j][k] === 1);
+    const visit = visits.get(kept.join()) ?? { kept, draws: 0 };
+    visits.set(kept.join(), visit);
+    visit.draws++;
+    pieces[kept.length].draws++;
+  }
+  const likeliest = [...visits.values()].sort((a, b) => b.draws - a.draws).slice(0, MOST_GRIDS);
+  return {
+    chance,
+    cuts: cuts.map((time, j) => ({ name: switches.members[j].name, time, probability: mean(columns[j]) })),
+    pieces: pieces.map(({ prior, draws }) => ({ prior, posterior: draws / total })),
+    likeliest: likeliest.map(({ kept, draws }) => ({
+      cuts: kept,
+      posterior: draws / total,
+      prior: chance ** kept.length * (1 - chance) ** (cuts.length - kept.length),
+    })),
+    visited: visits.size,
+  };
+}
+
+function titleOf({ likelihood }: BoundModel, block: ParameterBlock): string {
+  const steps = likelihood?.lifetime?.stepHazards;
+  const atMean = block.shifts.length > 0 ? ", at the mean covariates" : "";
+  if (!likelihood?.lifetime) return `Hazard on which the baseline's prior is centred${atMean}`;
+  const cause = likelihood.lifetime.causes?.find(({ blocks }) => blocks.includes(block));
+  const [, corner] = /\[1:(.*)]$/s.exec(block.members[0].name) ?? [];
+  if (cause) return `Baseline hazard of cause ${cause.label}${corner ? ` for ${corner}` : ""}${atMean}`;
+  if (corner) return `Baseline hazard for ${corner}${atMean}`;
+  if (steps?.block !== block) return `Hazard of the innermost lifetime${atMean}`;
+  if (!steps.causes) return `Hazard${atMean}`;
+  return `Hazard of ${steps.causes.distribution === "poisson" ? "one latent cause" : "the uncured"}${atMean}`;
+}
+
+/** The last piece is shown to the end of follow-up. */
+function stepBand({ bench }: BoundModel, cuts: readonly number[], pieces: readonly Float64Array[]): Band {
+  const last = followUpOf(bench).time.reduce((latest, time) => Math.max(latest, time), cuts[cuts.length - 1]);
+  return bandOf([0, ...cuts, last], [...pieces, pieces[cuts.length]], true);
+}
+
+function addedViews(model: BoundModel, draws: Draws): HazardView[] {
+  return model.bench.reported.flatMap(({ names, added: { terms = [], cuts = [] } = {} }) => {
+    if (cuts.length === 0) return [];
+    const [size, columns] = [cuts.length + 1, names.map((name) => draws.columns[draws.names.indexOf(name)])];
+    return terms.map((term, k) => ({
+      title: `What ${term} adds to the baseline hazard`,
+      band: stepBand(model, cuts, columns.slice((k + 1) * size, (k + 2) * size)),
+      isDifference: true,
+    }));
+  });
+}
+
+/** One for each hazard that has unknown steps, then one for each additive term. */
+export function hazardViews(model: BoundModel, draws: Draws): HazardView[] {
+  const own = model.bench.blocks.flatMap((block) => {
+    const { cuts = [], grid } = block;
+    if (cuts.length === 0) return [];
+    const hazards = atMeanCovariates(model, draws, block).map((column) => column.map(Math.exp));
+    return {
+      title: titleOf(model, block),
+      band: stepBand(model, cuts, hazards),
+      grid: grid && gridView(grid, cuts, draws),
+    };
+  });
+  return [...own, ...addedViews(model, draws)];
+}
+
+export function ridgeView(model: BoundModel, draws: Draws): RidgeView | undefined {
+  const ridge = model.likelihood?.lifetime?.ridge;
+  if (!ridge) return undefined;
+  const [up, across] = [ridge.rising, ridge.falling].map((block) => {
+    const [{ name }, link] = [block.members[0], LINKS[block.domain].name];
+    const label = link ? `${link} ${name}` : `log ${name.replace("[intercept]", "")}`;
+    return {
+      name: block.shifts.length > 0 ? `${label}, at the mean covariates` : label,
+      values: atMeanCovariates(model, draws, block)[0],
+    };
+  });
+  return { across, up };
+}
