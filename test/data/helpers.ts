@@ -5,11 +5,11 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import type { Table } from "../../src/data/columns.js";
-import { readTable } from "../../src/data/formats/read-table.js";
 import { buildDesign, type FormulaOptions, freezeFormula } from "../../src/data/formula/design.js";
 import type { ReadOptions } from "../../src/data/source.js";
 import { tableFrom } from "../../src/data/table.js";
 import { evaluate } from "../../src/graph/interpreter.js";
+import { readTable } from "../../src/node/files/read-table.js";
 
 export const place = { label: "here" };
 export const table = (columns: unknown) => tableFrom(columns, place);

@@ -9,12 +9,12 @@ import fc from "fast-check";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/base/errors.js";
-import { readTable } from "../../src/data/formats/read-table.js";
 import { Cells } from "../../src/data/formats/text/cells.js";
 import { checkShape } from "../../src/data/formats/text/limits.js";
 import { scan } from "../../src/data/formats/text/scan.js";
 import { refuseOversize } from "../../src/data/formula/coding.js";
 import { columnOf } from "../../src/data/table.js";
+import { readTable } from "../../src/node/files/read-table.js";
 import { contents, place, read } from "./helpers.js";
 
 const CLEAN = "time,event,arm\n1.5,1,Bé\n20,0,A\n,1,A\n";

@@ -1,9 +1,9 @@
 // Choosing the rows of a fit and checking its outcome.
 import { expect, test } from "vitest";
 import type { Table } from "../../src/data/columns.js";
-import { readTable } from "../../src/data/formats/read-table.js";
 import { tableFromCsv, tableToCsv } from "../../src/data/formats/write-csv.js";
 import { prepareModelFrame } from "../../src/data/outcome/model-frame.js";
+import { readTable } from "../../src/node/files/read-table.js";
 import { exampleData } from "../support.js";
 import { contents, place, read, refusal, table } from "./helpers.js";
 

@@ -2,7 +2,6 @@
 import { extname, resolve } from "node:path";
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
-import { readTable } from "../../data/formats/read-table.js";
 import { entriesOf } from "../../data/formats/text/advice.js";
 import type { ReadOptions, TableFile, TableSource } from "../../data/source.js";
 import { namedAs, tableFrom } from "../../data/table.js";
@@ -14,6 +13,7 @@ import { namesIn } from "../../language/print.js";
 import { modelFormulas, outcomeFields } from "../../model/requirements.js";
 import { STANDARD_INPUT } from "./bytes.js";
 import { noteInput, notePrivateInput } from "./inputs.js";
+import { readTable } from "./read-table.js";
 
 export type Source = TableSource | FileRequest | undefined;
 

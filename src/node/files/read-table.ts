@@ -2,12 +2,12 @@
 import { basename, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
-import { memoryLimit, readBytes, STANDARD_INPUT } from "../../node/files/bytes.js";
-import type { Table } from "../columns.js";
-import type { TableFile } from "../source.js";
-import type { Contents, Context } from "./context.js";
-import { decode } from "./decode.js";
-import { readDelimited } from "./delimited.js";
+import type { Table } from "../../data/columns.js";
+import type { Contents, Context } from "../../data/formats/context.js";
+import { decode } from "../../data/formats/decode.js";
+import { readDelimited } from "../../data/formats/delimited.js";
+import type { TableFile } from "../../data/source.js";
+import { memoryLimit, readBytes, STANDARD_INPUT } from "./bytes.js";
 
 const fromR = (reader: string) => `In R:  write.csv(${reader}(file), "trial.csv", row.names = FALSE)`;
 const FROM_SHEET = 'In the spreadsheet program, save it as .xlsx or as "CSV UTF-8", with no password.';
@@ -48,17 +48,17 @@ export async function readContents(bytes: Buffer, context: Context): Promise<Con
   const { source, origin } = context;
   const signature = bytes.toString("hex", 0, 16);
   if (/^504b0[35]0[46]/.test(signature))
-    return (await import("./archive.js")).readArchive(bytes, context, readContents);
+    return (await import("../../data/formats/archive.js")).readArchive(bytes, context, readContents);
   if (bytes.toString("latin1", 0, 23) === "HEADER RECORD*******LIB")
-    return (await import("./xport.js")).readXport(bytes, context);
+    return (await import("../../data/formats/xport.js")).readXport(bytes, context);
   if (signature.startsWith("5041523115")) {
     refuseSheet(context);
-    return (await import("./parquet.js")).readParquet(bytes, context);
+    return (await import("../../data/formats/parquet.js")).readParquet(bytes, context);
   }
   for (const [pattern, format, fix] of UNREAD) if (pattern.test(signature)) throw unread(source, format, fix);
   const { text, encoding } = decode(bytes, source, origin.options.encoding);
   const start = text.slice(0, 1000);
-  if (JSON_START.test(start)) return (await import("./json.js")).readJson(text, context);
+  if (JSON_START.test(start)) return (await import("../../data/formats/json.js")).readJson(text, context);
   if (/^\s*<(?:\?xml|!doctype|html|table)/i.test(start)) throw unread(source, "a web page or XML", FROM_SHEET);
   if (start.startsWith("version https://git-lfs"))
     throw new InputError(source, "this is only Git's pointer to the data.", "Fetch them with  git lfs pull");
