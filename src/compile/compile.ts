@@ -6,6 +6,7 @@ import type { Node } from "../graph/node.js";
 import { Layout } from "./layout.js";
 import { withLinearScans, withLinearTotals } from "./linear-space.js";
 import { expandComposites } from "./lowering.js";
+import { canShareMemory } from "./memory.js";
 import { withTermsByPattern } from "./merge.js";
 import type { CompiledEntry, Program } from "./program.js";
 import { shareCommon } from "./share.js";
@@ -64,13 +65,14 @@ export function link(graphs: EntryGraphs): { text: string; linker: Linker; entri
     );
     entries.set(name, { tape, tapeRegion, guard: outputs[0], outputs: outputs.slice(1), fallback: graph.fallback });
   }
-  return { text: moduleText([...linker.routines.keys()]), linker, entries };
+  return { text: moduleText([...linker.routines.keys()], canShareMemory()), linker, entries };
 }
 
 /** Refitting a model to new data finds its module here, already optimised by the engine. */
 const recentModules = new Map<string, WebAssembly.Module>();
 const MODULES_KEPT = 16;
 
+/** Compiles synchronously, which Chromium's main thread allows up to 8 MB. A module holds no data, and is far smaller. */
 function moduleFor(text: string): WebAssembly.Module {
   const module = recentModules.get(text) ?? new WebAssembly.Module(assemble(text) as Uint8Array<ArrayBuffer>);
   recentModules.delete(text);

@@ -1,7 +1,7 @@
 // A compiled program, which can be sent to other threads, and the machine that runs it on one of them.
 import type { Evaluator } from "../../samplers/blocks/specs.js";
 import { type ColumnwiseName, type ElementwiseName, perform } from "../graph/operations.js";
-import { type Space, takePages } from "./memory.js";
+import { type Space, takeWorkspace } from "./memory.js";
 
 /** A column's place: in the data that all threads share, or in each thread's own working space. */
 export interface Region {
@@ -41,8 +41,8 @@ type Entry = ReturnType<Evaluator["entry"]>;
 
 /** Gives the program a working space of its own, beside the data that it shares with other machines. */
 export function instantiate(program: Program): Evaluator {
-  const { module, memory, workspacePages, inputs, entries, kernels } = program;
-  const base = takePages(program, workspacePages);
+  const { module, workspacePages, inputs, entries, kernels } = program;
+  const { memory, base } = takeWorkspace(program, workspacePages);
   const address = ({ offset, shared }: Region) => (shared ? offset : base + offset);
   const view = (region: Region) => new Float64Array(memory.buffer, address(region), region.length);
   const calls = kernels.map(({ op, out, args, index }) =>

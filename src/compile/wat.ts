@@ -66,10 +66,10 @@ export const MOST_PAGES = 65536;
 export const PAGE_BYTES = 65536;
 
 /** A whole module. It holds no address, length or data, so one module serves a model on any table. */
-export function moduleText(routines: readonly string[]): string {
+export function moduleText(routines: readonly string[], sharesMemory: boolean): string {
   return `(module
 (type $routine (func (param i32 i32 i32)))
-(import "host" "memory" (memory 1 ${MOST_PAGES} shared))
+(import "host" "memory" (memory 1${sharesMemory ? ` ${MOST_PAGES} shared` : ""}))
 (import "host" "kernel" (func $kernel (param i32)))
 (import "host" "log" (func $log (param f64) (result f64)))
 (table ${routines.length} funcref)

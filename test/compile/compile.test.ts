@@ -1,5 +1,6 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import loadWabt from "wabt";
+import assemble from "watr/compile";
 import { compile, densityEntries, guardedEntries, link } from "../../src/compile/compile.js";
 import { instantiate } from "../../src/compile/program.js";
 import { add, exp, mul } from "../../src/graph/arithmetic.js";
@@ -89,6 +90,22 @@ describe("a program", () => {
     machines.forEach((machine, k) => machine.input("x").fill(k + 1));
     for (const entry of entries) entry.run();
     expect(entries.map(({ outputs }) => outputs[0][0])).toEqual([600, 1200]);
+  });
+
+  it("gives the interpreter's values on several machines where SharedArrayBuffer does not exist", () => {
+    const descriptor = Object.getOwnPropertyDescriptor(globalThis, "SharedArrayBuffer")!;
+    onTestFinished(() => void Object.defineProperty(globalThis, "SharedArrayBuffer", descriptor));
+    Reflect.deleteProperty(globalThis, "SharedArrayBuffer");
+    const { results, draw } = randomGraph(3, [1030], OPERATIONS);
+    const program = compile({ all: { outputs: results } });
+    expect(program.memory.buffer).toBeInstanceOf(ArrayBuffer);
+    // The first machine's views must outlive the making of the second.
+    for (const machine of [instantiate(program), instantiate(program)]) expectOutputs(machine, "all", results, draw());
+  });
+
+  it("has a module far below the 8 MB that Chromium compiles synchronously, even with every operation", () => {
+    const { position, total } = randomGraph(2, [1030, 2], [...DIFFERENTIABLE, ...DIFFERENTIABLE]);
+    expect(assemble(link(densityEntries(total, position)).text).length).toBeLessThan(500_000);
   });
 
   it("has a module that wabt finds valid", async () => {

@@ -1,15 +1,16 @@
 // Runs compiled entries, and holds them to the interpreter.
+import type { Evaluator } from "../../samplers/blocks/specs.js";
 import { compile, densityEntries, type EntryGraphs } from "../../src/compile/compile.js";
-import { instantiate, type Machine } from "../../src/compile/program.js";
+import { instantiate } from "../../src/compile/program.js";
 import { schedule } from "../../src/compile/schedule.js";
 import { derivative } from "../../src/graph/derivative.js";
 import { evaluateAll, type Inputs } from "../../src/graph/interpreter.js";
 import type { Node } from "../../src/graph/node.js";
 import { expectClose } from "../graph/random-graph.js";
 
-export const start = (graphs: EntryGraphs): Machine => instantiate(compile(graphs));
+export const start = (graphs: EntryGraphs): Evaluator => instantiate(compile(graphs));
 
-export function run(machine: Machine, name: string, inputs: Inputs): Float64Array[] {
+export function run(machine: Evaluator, name: string, inputs: Inputs): Float64Array[] {
   for (const [key, values = []] of Object.entries(inputs))
     if (machine.input(key).length > 0) machine.input(key).set(values);
   const entry = machine.entry(name);
@@ -18,7 +19,7 @@ export function run(machine: Machine, name: string, inputs: Inputs): Float64Arra
 }
 
 export function expectOutputs(
-  machine: Machine,
+  machine: Evaluator,
   name: string,
   outputs: readonly Node[],
   inputs: Inputs,
