@@ -1,4 +1,5 @@
 // What tests in several folders share.
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect } from "vitest";
@@ -29,4 +30,25 @@ export function expectNear(actual, expected: number, tolerance: number, label = 
 
 /** The costliest tables of cases are sampled, unless this is set. */
 export const EXHAUSTIVE = process.env.EXHAUSTIVE !== undefined;
-export const isDue = (turn: number) => EXHAUSTIVE || turn % 5 === 0;
+
+/** Cases are sampled one in 5 or one in 25, so this many rotations reach them all. */
+const ROTATIONS = 25;
+
+/** `ROTATION` if it is set, and otherwise a number from the commit, so that separate runs of one commit agree. */
+function chooseRotation(): number {
+  const asked = process.env.ROTATION;
+  if (asked && !/^\d+$/.test(asked)) throw new Error(`ROTATION must be a whole number, and is "${asked}".`);
+  const head = spawnSync("git", ["rev-parse", "HEAD"], { cwd: fromRoot(""), encoding: "utf8" });
+  const ofCommit = head.status === 0 ? parseInt(head.stdout.slice(0, 8), 16) : 0;
+  const chosen = (asked ? Number(asked) : ofCommit) % ROTATIONS;
+  process.stderr.write(
+    `SAMPLED: fifth ${chosen % 5} (of 0 to 4) of the costly cases. ROTATION=${chosen} repeats it.\n`,
+  );
+  return chosen;
+}
+
+let rotation: number | undefined;
+
+/** Whether the case with this index is in the sample, which takes one case in `every`. */
+export const isDue = (turn: number, every: 5 | 25 = 5) =>
+  EXHAUSTIVE || turn % every === (rotation ??= chooseRotation()) % every;

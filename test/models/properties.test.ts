@@ -169,7 +169,7 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
       },
     );
 
-    test.runIf(isDue(turn) && isDue(turn / 5))(
+    test.runIf(isDue(turn, 25))(
       "every sampler gives one posterior, or says that it has not",
       async () => {
         judged.samplers += await expectOnePosterior(modelOf("right-censored"), [
@@ -220,7 +220,6 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
       );
       const slope = slopes.reduce((total, each, k) => total + each * direction[k], 0);
       expectNear(slope, (up - down) / 2e-6, 1e-7 * (Math.abs(slope) + Math.abs(value)), "the slope");
-      if (!isCox && name.includes("(") && !isDue(turn)) return;
 
       const [target, gradient] = [density.compile(), new Float64Array(position.length)];
       expectClose(target.gradient(position, gradient), value, 1e-10);
