@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
+import { tableFromBytes } from "../../src/data/formats/read.js";
 import { columnOf } from "../../src/data/table.js";
 import { fromRoot } from "../support.js";
 import { contents, place, read } from "./helpers.js";
@@ -29,6 +30,25 @@ test.each([
   const table = await read(bytes(name));
   expect(contents(table)).toEqual(TABLE);
   expect(table.warnings).toEqual([]);
+});
+
+test.each(["snappy.parquet", "v5.xpt", "dressed.xlsx"])(
+  "%s is read from a plain view into a larger array",
+  async (name) => {
+    const padded = Uint8Array.from([1, 2, 3, ...bytes(name), 4]);
+    expect(contents(await tableFromBytes(padded.subarray(3, -1), name))).toEqual(TABLE);
+  },
+);
+
+test("text that mixes UTF-8 and Windows-1252 spells each level in one way", async () => {
+  const mixed = Uint8Array.from([
+    ...strToU8("id,site\n1,Œuf €\n2,"),
+    0x8c,
+    ...strToU8("uf "),
+    0x80,
+    ...strToU8("\n3,Œuf €\n"),
+  ]);
+  expect(contents(await tableFromBytes(mixed, "trial.csv")).site).toEqual(["Œuf €", "Œuf €", "Œuf €"]);
 });
 
 test.each(["records", "columns", "index", "split", "table"])("so does JSON in the layout %s", async (layout) => {

@@ -2,6 +2,7 @@
 import { unzipSync } from "fflate";
 import { InputError } from "../../base/errors.js";
 import { type Contents, type Context, unlessDamaged } from "./context.js";
+import { hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
 import { MOST_BYTES, MOST_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
 
@@ -10,17 +11,23 @@ const TABLE_FILE = /\.(?:csv|tsv|tab|txt|dat|psv|jsonl?|ndjson|parquet|xpt|xls[x
 /** A workbook's parts are held as bytes, packed again, and as text, beside its cells. */
 const SWELLING = 7;
 
+/** The unpacked size that the zip file declares for each name. Nothing is unpacked. */
+function declaredSizes(bytes: Uint8Array): Map<string, number> {
+  const sizes = new Map<string, number>();
+  unzipSync(bytes, {
+    filter: ({ name, originalSize }) => (sizes.set(name, (sizes.get(name) ?? 0) + originalSize), false),
+  });
+  return sizes;
+}
+
 export function readArchive(
-  bytes: Buffer,
+  bytes: Uint8Array,
   context: Context,
-  readContents: (inner: Buffer, context: Context) => Promise<Contents>,
+  readContents: (inner: Uint8Array, context: Context) => Promise<Contents>,
 ): Promise<Contents> {
   const { source, origin, memory } = context;
   return unlessDamaged(source, "workbook or zip file", async () => {
-    const sizes = new Map<string, number>();
-    unzipSync(bytes, {
-      filter: ({ name, originalSize }) => (sizes.set(name, (sizes.get(name) ?? 0) + originalSize), false),
-    });
+    const sizes = declaredSizes(bytes);
     /** No part is unpacked past the size that it declares. */
     function unpack(names: readonly string[], most: number, swelling: number) {
       const size = names.reduce((total, name) => total + (sizes.get(name) ?? 0), 0);
@@ -44,9 +51,8 @@ export function readArchive(
     }
     // With one file, a sheet can only be one of its own.
     const name = files.length === 1 ? files[0] : files[chooseSheet(files, files, "file", context)];
-    const { buffer, byteOffset, length } = unpack([name], MOST_BYTES, 2)[name];
-    const inner = Buffer.from(buffer, byteOffset, length);
-    if (inner.toString("latin1", 0, 4) === "PK\x03\x04" && !inner.includes("xl/workbook.xml"))
+    const inner = unpack([name], MOST_BYTES, 2)[name];
+    if (hasAsciiAt(inner, 0, "PK\x03\x04") && !declaredSizes(inner).has("xl/workbook.xml"))
       throw new InputError(source, "this zip file holds another.", "Unpack it.");
     const options = files.length === 1 ? origin.options : { ...origin.options, sheet: undefined };
     const contents = await readContents(inner, { ...context, origin: { ...origin, options } });

@@ -1,9 +1,16 @@
 // Turns bytes into text.
-import { isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../../base/errors.js";
 
+const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** Whether the bytes from `start` on spell `text`, one byte for each character. */
+export function hasAsciiAt(bytes: Uint8Array, start: number, text: string): boolean {
+  for (let k = 0; k < text.length; k++) if (bytes[start + k] !== text.charCodeAt(k)) return false;
+  return true;
+}
+
 /** Without a byte-order mark, UTF-16 shows in the zero byte that goes with each ASCII character. */
-function wideEncoding(bytes: Buffer): string | undefined {
+function wideEncoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const start = bytes.subarray(0, 200);
@@ -12,37 +19,44 @@ function wideEncoding(bytes: Buffer): string | undefined {
   return zeros(0) > start.length / 4 ? "utf-16be" : undefined;
 }
 
-/** `undefined` if the bytes are not in that encoding. */
-function decodeAs(bytes: Buffer, encoding: string): string | undefined {
+/** Returns `undefined` where a decoder finds that the bytes are not in its encoding. */
+function unlessInvalid(decodeBytes: () => string): string | undefined {
   try {
-    const decoder = new TextDecoder(encoding, { fatal: true });
-    // Node 20 takes bytes 0x80 to 0x9f of Windows-1252 for control codes unless it is streaming.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+    return decodeBytes();
   } catch {
     return undefined;
   }
 }
 
-/** UTF-8 if it can be, and otherwise Windows-1252. */
-export const decodeNarrow = (bytes: Buffer): string =>
-  isUtf8(bytes) ? bytes.toString() : (decodeAs(bytes, "windows-1252") ?? bytes.toString("latin1"));
+function decodeAs(bytes: Uint8Array, encoding: string): string {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  // Node 20 takes bytes 0x80 to 0x9f of Windows-1252 for control codes unless it is streaming.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
 
-function toText(bytes: Buffer, stated: string | undefined): { text: string | undefined; encoding: string } {
+/** Decodes as UTF-8 if the bytes are valid in it, and otherwise as Windows-1252, in which any bytes are. */
+export const decodeNarrow = (bytes: Uint8Array): string =>
+  unlessInvalid(() => UTF8.decode(bytes)) ?? decodeAs(bytes, "windows-1252");
+
+function toText(bytes: Uint8Array, stated: string | undefined): { text: string | undefined; encoding: string } {
   const wide = wideEncoding(bytes);
-  const isMarked = bytes.toString("hex", 0, 3) === "efbbbf";
-  if (stated !== undefined && !isMarked) return { text: decodeAs(bytes, stated), encoding: stated };
-  if (wide) return { text: decodeAs(bytes, wide), encoding: "UTF-16" };
-  const body = bytes.subarray(isMarked ? 3 : 0);
-  if (isAscii(body)) return { text: body.toString("latin1"), encoding: "UTF-8" };
-  if (isUtf8(body)) return { text: body.toString(), encoding: "UTF-8" };
-  const raw = body.toString("latin1");
-  if (!/[\xc2-\xf4][\x80-\xbf]/.test(raw)) return { text: decodeNarrow(body), encoding: "Windows-1252" };
+  const hasBom = hasAsciiAt(bytes, 0, "\xef\xbb\xbf");
+  if (stated !== undefined && !hasBom) return { text: unlessInvalid(() => decodeAs(bytes, stated)), encoding: stated };
+  if (wide) return { text: unlessInvalid(() => decodeAs(bytes, wide)), encoding: "UTF-16" };
+  const body = bytes.subarray(hasBom ? 3 : 0);
+  const utf8 = unlessInvalid(() => UTF8.decode(body));
+  if (utf8 !== undefined) return { text: utf8, encoding: "UTF-8" };
+  // Windows-1252 has one character for each byte. The pattern is a UTF-8 lead byte and then one of 0x80 to 0xbf.
+  const raw = decodeAs(body, "windows-1252");
+  if (!/[\xc2-\xf4][\x80-\xbf\u0100-\uffff]/.test(raw)) return { text: raw, encoding: "Windows-1252" };
   // Rows that were added in another program would otherwise spell one level in two ways.
-  const text = raw.replace(/[\x80-\xff][^\r\n]*/g, (rest) => decodeNarrow(Buffer.from(rest, "latin1")));
+  const text = raw.replace(/[\x80-\uffff][^\r\n]*/g, (rest, at: number) =>
+    decodeNarrow(body.subarray(at, at + rest.length)),
+  );
   return { text, encoding: "UTF-8 and Windows-1252" };
 }
 
-export function decode(bytes: Buffer, source: string, stated?: string): { text: string; encoding: string } {
+export function decode(bytes: Uint8Array, source: string, stated?: string): { text: string; encoding: string } {
   const { text: decoded, encoding } = toText(bytes, stated);
   if (decoded === undefined && stated !== undefined)
     throw new InputError(

@@ -1,5 +1,5 @@
 // Splits text whose quotes the scanner gave up on, such as 5" or a space before a quoted cell, with csv-parse.
-import { CsvError, parse } from "csv-parse/sync";
+import { CsvError, parse } from "csv-parse/browser/esm/sync";
 import { InputError } from "../../base/errors.js";
 import type { Cells, Layout } from "./text/cells.js";
 import { countLineEnds } from "./text/scan.js";
@@ -7,7 +7,8 @@ import { countLineEnds } from "./text/scan.js";
 export function splitWithCsvParse(text: string, layout: Layout, cells: Cells): void {
   let { line } = layout;
   try {
-    parse(text.slice(layout.start), {
+    // Given a string, csv-parse's build for web pages takes three times the memory to encode it.
+    parse(new TextEncoder().encode(text.slice(layout.start)), {
       delimiter: layout.delimiter,
       record_delimiter: ["\r\n", "\n", "\r"],
       relax_column_count: true,

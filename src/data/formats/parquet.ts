@@ -13,7 +13,7 @@ const CODECS: Compressors = {
   LZ4_RAW: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(input, length)),
 };
 
-export function readParquet(bytes: Buffer, context: Context): Promise<Contents> {
+export function readParquet(bytes: Uint8Array, context: Context): Promise<Contents> {
   const { source, memory } = context;
   const slice = (start: number, end?: number) => new Uint8Array(bytes.subarray(start, end)).buffer;
   const file = { byteLength: bytes.length, slice };
@@ -22,7 +22,8 @@ export function readParquet(bytes: Buffer, context: Context): Promise<Contents> 
   const dateFromDays = (days: number) => spelt.get(days) ?? spelt.set(days, isoText(days * DAY)).get(days);
 
   return unlessDamaged(source, "Parquet file", async () => {
-    const metadata = parquetMetadata(slice(Math.max(0, bytes.length - 8 - bytes.readUInt32LE(bytes.length - 8))));
+    const footerLength = new DataView(slice(-8)).getUint32(0, true);
+    const metadata = parquetMetadata(slice(Math.max(0, bytes.length - 8 - footerLength)));
     const [rowCount, { children }] = [Number(metadata.num_rows), parquetSchema(metadata)];
     checkShape(source, rowCount, children.length, memory, bytes.length);
     const chunks = metadata.row_groups.flatMap((group) => group.columns);

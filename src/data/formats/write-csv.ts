@@ -3,6 +3,7 @@ import { InputError } from "../../base/errors.js";
 import type { Column, Table } from "../columns.js";
 import { textColumn } from "../levels.js";
 import { Cells } from "./text/cells.js";
+import { COMMA, LINE_FEED, MINUS, POINT, ZERO } from "./text/characters.js";
 import { MOST_BYTES, tooLarge } from "./text/limits.js";
 import { firstLines } from "./text/lines.js";
 import { scan } from "./text/scan.js";
@@ -23,16 +24,18 @@ export function numberField(value: number): string {
 }
 
 const MILLION = 1e6;
-const [MINUS, POINT, ZERO, COMMA, NEWLINE] = Buffer.from("-.0,\n");
 /** No number's field is longer. */
 const NUMBER_BYTES = 26;
 const CHUNK_BYTES = 2 ** 20;
+/** A UTF-16 code unit takes at most this many bytes in UTF-8. */
+const MOST_BYTES_PER_UNIT = 3;
+const ENCODER = new TextEncoder();
 
 /** Puts a row's field into the bytes, and returns where it ends. */
-type FieldWriter = (row: number, bytes: Buffer, at: number) => number;
+type FieldWriter = (row: number, bytes: Uint8Array, at: number) => number;
 
 /** The bytes of `numberField`. Most data have six decimals at most, and those are written without making a string. */
-function writeNumber(value: number, bytes: Buffer, start: number): number {
+function writeNumber(value: number, bytes: Uint8Array, start: number): number {
   const size = Math.abs(value);
   const millionths = Math.round(size * MILLION);
   let at = start;
@@ -56,26 +59,39 @@ function fieldWriter(column: Column): { write: FieldWriter; longest: number } {
   if (column.kind === "number")
     return { write: (row, bytes, at) => writeNumber(column.values[row], bytes, at), longest: NUMBER_BYTES };
   const fields = column.levels.map(csvField);
-  return {
-    write: (row, bytes, at) => (column.codes[row] < 0 ? at : at + bytes.write(fields[column.codes[row]], at)),
-    longest: fields.reduce((most, field) => Math.max(most, Buffer.byteLength(field)), 0),
-  };
+  // Each level is encoded once, into one array: a column of identifiers has as many levels as rows.
+  const encoded = new Uint8Array(fields.reduce((total, field) => total + MOST_BYTES_PER_UNIT * field.length, 0));
+  const starts = new Int32Array(fields.length + 1);
+  let longest = 0;
+  fields.forEach((field, code) => {
+    const { written } = ENCODER.encodeInto(field, encoded.subarray(starts[code]));
+    starts[code + 1] = starts[code] + written;
+    longest = Math.max(longest, written);
+  });
+  const { codes } = column;
+  function write(row: number, bytes: Uint8Array, start: number): number {
+    const code = codes[row];
+    let at = start;
+    if (code >= 0) for (let k = starts[code]; k < starts[code + 1]; k++) bytes[at++] = encoded[k];
+    return at;
+  }
+  return { write, longest };
 }
 
 /** The bytes of `tableToCsv`, in pieces, which for a large table take a fraction of the memory. */
 export function tableToChunks(table: Table): Uint8Array[] {
   const writers = [...table.columns.values()].map(fieldWriter);
   const longestRow = writers.reduce((sum, { longest }) => sum + longest + 1, 1);
-  const chunks = [Buffer.from(`${[...table.columns.keys()].map(csvField).join(",")}\n`)];
+  const chunks = [ENCODER.encode(`${[...table.columns.keys()].map(csvField).join(",")}\n`)];
   for (let row = 0, size = chunks[0].length; row < table.rowCount;) {
-    const bytes = Buffer.allocUnsafe(Math.min(CHUNK_BYTES + longestRow, longestRow * (table.rowCount - row)));
+    const bytes = new Uint8Array(Math.min(CHUNK_BYTES + longestRow, longestRow * (table.rowCount - row)));
     let at = 0;
     for (; row < table.rowCount && at < CHUNK_BYTES; row++) {
       for (let k = 0; k < writers.length; k++) {
         if (k > 0) bytes[at++] = COMMA;
         at = writers[k].write(row, bytes, at);
       }
-      bytes[at++] = NEWLINE;
+      bytes[at++] = LINE_FEED;
     }
     chunks.push(bytes.subarray(0, at));
     size += at;
@@ -85,7 +101,13 @@ export function tableToChunks(table: Table): Uint8Array[] {
 }
 
 /** Numbers are at full precision. A missing number is NA, and missing text is empty, since NA may be a level. */
-export const tableToCsv = (table: Table): string => Buffer.concat(tableToChunks(table)).toString();
+export function tableToCsv(table: Table): string {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  // A chunk ends with a row, so no character is split between two.
+  return tableToChunks(table)
+    .map((chunk) => decoder.decode(chunk))
+    .join("");
+}
 
 /** The sample that `tableToCsv` wrote. Nothing is inferred: every column but `textColumns` must hold numbers. */
 export function tableFromCsv(text: string, source: string, options: { textColumns: Iterable<string> }): Table {

@@ -2,7 +2,7 @@
 // The xport-js package is not used: it takes the padding of a narrow table, and any later table, for rows.
 import { DAY, isoText } from "../calendar.js";
 import { type Contents, type Context, unlessDamaged } from "./context.js";
-import { decodeNarrow } from "./decode.js";
+import { decodeNarrow, hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape } from "./text/limits.js";
 import { collectValues, typedTable } from "./typed.js";
@@ -22,7 +22,7 @@ interface Variable {
 }
 
 /** An IBM double, cut to its first bytes: a sign, a power of 16 and a fraction. SAS's 28 missing values have no fraction. */
-function ibmNumber(bytes: Buffer, at: number, width: number): number {
+function ibmNumber(bytes: Uint8Array, at: number, width: number): number {
   let [high, low] = [0, 0];
   for (let k = 1; k < 8; k++) {
     const byte = k < width ? bytes[at + k] : 0;
@@ -35,25 +35,28 @@ function ibmNumber(bytes: Buffer, at: number, width: number): number {
 }
 
 /** Where the next header record of that kind starts, or -1. */
-function find(bytes: Buffer, kind: string, from: number): number {
-  let at = bytes.indexOf(HEADER + kind, from, "latin1");
-  while (at > 0 && at % RECORD !== 0) at = bytes.indexOf(HEADER + kind, at + 1, "latin1");
-  return at;
+function findHeader(bytes: Uint8Array, kind: string, from: number): number {
+  const header = HEADER + kind;
+  for (let at = from; at < bytes.length; at += RECORD) if (hasAsciiAt(bytes, at, header)) return at;
+  return -1;
 }
 
-function readMember(member: Buffer, text: (from: number, to: number) => string) {
-  const isLong = text(20, 26) === "MEMBV8";
+/** Version 8 allows names of 32 characters, and version 5 of 8. */
+const hasLongNames = (member: Uint8Array) => hasAsciiAt(member, HEADER.length, "MEMBV8");
+
+function readMember(member: Uint8Array, text: (from: number, to: number) => string) {
+  const view = new DataView(member.buffer, member.byteOffset, member.length);
   const [size, total] = [Number(text(74, 78)), Number(text(4 * RECORD + 48, 4 * RECORD + 58))];
-  const observations = find(member, "OBS", 5 * RECORD);
+  const observations = findHeader(member, "OBS", 5 * RECORD);
   if (!(size >= 120 && Number.isInteger(total) && total > 0 && observations >= 5 * RECORD + size * total))
     throw new Error("its list of variables is incomplete");
   const variables = Array.from({ length: total }, (_, k): Variable => {
     const at = 5 * RECORD + size * k;
-    const name = (isLong && text(at + 88, at + 120)) || text(at + 8, at + 16);
+    const name = (hasLongNames(member) && text(at + 88, at + 120)) || text(at + 8, at + 16);
     return {
       name,
-      isNumber: member.readInt16BE(at) === 1,
-      width: member.readUInt16BE(at + 4),
+      isNumber: view.getInt16(at) === 1,
+      width: view.getUint16(at + 4),
       format: text(at + 56, at + 64).toUpperCase(),
     };
   });
@@ -70,17 +73,17 @@ function readMember(member: Buffer, text: (from: number, to: number) => string) 
   return { variables, start, length, rowCount };
 }
 
-export function readXport(bytes: Buffer, context: Context): Promise<Contents> {
+export function readXport(bytes: Uint8Array, context: Context): Promise<Contents> {
   const { source, memory, origin } = context;
   const decoder = origin.options.encoding === undefined ? undefined : new TextDecoder(origin.options.encoding);
-  const decode = (part: Buffer) =>
+  const decode = (part: Uint8Array) =>
     (decoder?.decode(part, { stream: true }) ?? decodeNarrow(part)).replaceAll("\0", " ").trim();
   return unlessDamaged(source, "SAS transport file", () => {
     const starts: number[] = [];
-    for (let at = find(bytes, "MEMB", 0); at >= 0; at = find(bytes, "MEMB", at + RECORD)) starts.push(at);
+    for (let at = findHeader(bytes, "MEMB", 0); at >= 0; at = findHeader(bytes, "MEMB", at + RECORD)) starts.push(at);
     const members = starts.map((at, k) => bytes.subarray(at, starts[k + 1]));
     const names = members.map((member) =>
-      decode(member.subarray(2 * RECORD + 8, 2 * RECORD + (member.includes("MEMBV8") ? 40 : 16))),
+      decode(member.subarray(2 * RECORD + 8, 2 * RECORD + (hasLongNames(member) ? 40 : 16))),
     );
     const position = chooseSheet(names, names, "data set", context);
     const member = members[position];

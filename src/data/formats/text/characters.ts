@@ -1,4 +1,4 @@
-// The bytes that the scanner looks for. In a file of their own, the bundler writes them into its loops as numbers.
+// The bytes that the CSV scanner and writer use. In a file of their own, the bundler inlines them as numbers.
 export const LINE_FEED = 10;
 export const RETURN = 13;
 export const QUOTE = 34;
