@@ -1,4 +1,4 @@
-// Runs the examples in README.md and docs/*.md, and follows their links.
+// Runs the examples in README.md and every page under docs/, and follows their links.
 //
 // Each page gets an empty folder with the tables of examples/data in data/, where `init` puts them. Then, in order:
 // - A ```ts block that holds `export default model(` is saved and passed to `riskset check`. If it has no import, it is
@@ -12,14 +12,17 @@
 // A relative link must lead to a file, and its #anchor to a heading. README.md must link to every page.
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
-import { posix } from "node:path";
+import { posix, sep } from "node:path";
 import { describe, expect, test } from "vitest";
 import * as library from "../../index.js";
 import { shellWord } from "../../src/base/quoting.js";
 import { CLI, workspace } from "../cli/workspace.js";
 import { fromRoot, isDue, missing, noSlurm } from "../support.js";
 
-const DOCS = readdirSync(fromRoot("docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []));
+const DOCS = readdirSync(fromRoot("docs"), { recursive: true, encoding: "utf8" })
+  .filter((name) => name.endsWith(".md"))
+  .map((name) => `docs/${name.replaceAll(sep, "/")}`)
+  .sort();
 const BLOCK = /^```(\w*)\n([^]*?)^```$/gm;
 const IMPORT = `import { ${Object.keys(library).join(", ")} } from "riskset";\n`;
 
