@@ -1,4 +1,4 @@
-// Calibrates every example that qualifies, and one model under each sampler, and prints the results in docs/measurements.md.
+// Calibrates every example that qualifies, and one model under each sampler, for docs/measurements.md.
 // It takes about 45 minutes on two cores, and goes on where it stopped: npx tsx scripts/calibrate-examples.ts [NAME…]
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
