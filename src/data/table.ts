@@ -1,6 +1,7 @@
 // Tables from values in memory, and parts of tables.
 import { count, InputError, list, type Place, suggest } from "../base/errors.js";
-import { sequence } from "../graph/columns.js";
+import { isRecord } from "../base/values.js";
+import { pickRows, sequence } from "../graph/columns.js";
 import { printName } from "../language/print.js";
 import { isoText } from "./calendar.js";
 import type { Column, Table } from "./columns.js";
@@ -11,8 +12,6 @@ const SHAPES =
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !isList(value);
 
 /** A number, which is NaN for a missing value, or a word. Anything else is `undefined`. */
 function cellOf(value: unknown): number | string | undefined {
@@ -96,13 +95,13 @@ export function selectRows(table: Table, rows: Int32Array): Table {
   const columns = new Map<string, Column>();
   for (const [name, column] of table.columns) {
     if (column.kind === "number") {
-      columns.set(name, { kind: "number", values: pick(column.values, rows, new Float64Array(rows.length)) });
+      columns.set(name, { kind: "number", values: pickRows(column.values, rows) });
     } else {
-      const codes = pick(column.codes, rows, new Int32Array(rows.length));
+      const codes = pickRows(column.codes, rows);
       columns.set(name, { ...column, ...recode(codes, column.levels, usedCodes(codes, column.levels.length)) });
     }
   }
-  return { ...table, rowCount: rows.length, columns, lines: pick(table.lines, rows, new Int32Array(rows.length)) };
+  return { ...table, rowCount: rows.length, columns, lines: pickRows(table.lines, rows) };
 }
 
 /** The named columns, in the table's own order. */

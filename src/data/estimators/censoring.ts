@@ -5,15 +5,11 @@ import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
 import type { Clusters, FollowUp } from "../outcome/response.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
+import { forEachDistinctTime, productLimit, type SortedRows } from "./kaplan-meier.js";
 
 /** Right-censored subjects, and a time. */
-export interface Watched {
-  readonly time: Float64Array;
-  readonly event: Uint8Array;
-  /** How many subjects each row stands for. */
+export interface Watched extends SortedRows {
   readonly counts: Float64Array;
-  /** The rows in order of time. */
-  readonly order: Int32Array;
   readonly horizon: number;
   readonly clusters?: Clusters;
 }
@@ -82,30 +78,12 @@ export function withPlaceholders(watched: Watched): Watched {
   return isFew ? { ...watched, horizon: horizon * (1 + 2 * Number.EPSILON) } : watched;
 }
 
-/** Calls `visit` for each run of tied times in `order`, with the weight of its events and of those after it. */
-function overTies(
-  { time, event, counts, order }: Watched,
-  visit: (start: number, end: number, events: number, censored: number, later: number) => void,
-): void {
-  // Counted from the end, so that fractional weights leave no remainder when the last subject goes.
-  const later = new Float64Array(order.length + 1);
-  for (let k = order.length - 1; k >= 0; k--) later[k] = later[k + 1] + counts[order[k]];
-  for (let start = 0, end = 0; start < order.length; start = end) {
-    let [events, censored] = [0, 0];
-    for (; end < order.length && time[order[end]] === time[order[start]]; end++) {
-      if (event[order[end]] === 1) events += counts[order[end]];
-      else censored += counts[order[end]];
-    }
-    visit(start, end, events, censored, later[end]);
-  }
-}
-
 /** Each row's count over its Kaplan-Meier chance of being uncensored, or 0. At a tie, events leave the risk set first. */
 export function censoringWeights(watched: Watched): Float64Array {
   const { time, event, counts, order, horizon } = watched;
   const weights = new Float64Array(time.length);
   let uncensored = 1;
-  overTies(watched, (start, end, _, censored, later) => {
+  forEachDistinctTime(watched, (start, end, _, censored, later) => {
     // Someone who is censored at the horizon is known to be free of the event by it.
     const isThrough = time[order[start]] >= horizon;
     for (let k = start; k < end; k++)
@@ -117,13 +95,12 @@ export function censoringWeights(watched: Watched): Float64Array {
 
 /** The Kaplan-Meier curve of the rows in `order` at the horizon, and the area under it. Past their follow-up it is level. */
 export function curveTo(watched: Watched): { survival: number; area: number } {
-  const { time, order, horizon } = watched;
+  const { horizon } = watched;
   let [survival, area, reached] = [1, 0, 0];
-  overTies(watched, (start, _, events, censored, later) => {
-    const at = time[order[start]];
-    if (at > horizon || events === 0) return;
+  productLimit(watched, (at, estimate) => {
+    if (at > horizon) return;
     area += survival * (at - reached);
-    survival *= (later + censored) / (later + censored + events);
+    survival = estimate;
     reached = at;
   });
   return { survival, area: area + survival * (horizon - reached) };

@@ -12,7 +12,7 @@ import type { Rows } from "./text-comparison.js";
 type Kind = "number" | "date" | "compact" | "open";
 
 export const OF_A_DATE = ["year", "decimalYear", "as.Date"];
-const ORDERING = ["<", "<=", ">", ">=", "==", "!="];
+export const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
 
 function kindOfColumn(name: string, { table }: Rows): Kind {
   const column = table.columns.get(name);
@@ -71,7 +71,7 @@ export function kindOf(expression: Expression, rows: Rows): Kind {
       );
     return name === "as.Date" ? "date" : "number";
   }
-  if (["I", "pmin", "pmax", "ifelse", ...ORDERING].includes(name)) {
+  if (["I", "pmin", "pmax", "ifelse", ...COMPARISONS].includes(name)) {
     if (hasDate && hasNumber)
       throw misuse(
         expression,
@@ -79,7 +79,7 @@ export function kindOf(expression: Expression, rows: Rows): Kind {
         rows,
         "Write a date in quotes, with the year first:  '2024-01-31'",
       );
-    if (ORDERING.includes(name)) return "number";
+    if (COMPARISONS.includes(name)) return "number";
     return hasDate ? "date" : values.includes("number") ? "number" : hasNumber ? "compact" : "open";
   }
   const isSum = expression.kind === "binary" && (name === "+" || name === "-");

@@ -1,9 +1,9 @@
 // An expression that the model computes for every row, such as the outcome's time.
 import type { Place } from "../../base/errors.js";
+import { pickRows } from "../../graph/columns.js";
 import { parseExpression } from "../../language/parse.js";
 import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
-import { pick } from "../table.js";
 import { requireFinite, valuesOf } from "./evaluate.js";
 
 export interface Field {
@@ -30,7 +30,7 @@ export function computeField(field: Field, table: Table): Computed {
 
 /** Its values at `rows`, which make up the table `kept`. They must be finite, except where a gap explains it. */
 export function restrict({ expression, place, values }: Computed, rows: Int32Array, kept: Table): Computed {
-  const picked = rows.length === values.length ? values : pick(values, rows, new Float64Array(rows.length));
+  const picked = rows.length === values.length ? values : pickRows(values, rows);
   requireFinite(picked, expression, { table: kept, place }, "allowed");
   return { expression, place, values: picked };
 }

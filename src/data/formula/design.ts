@@ -5,7 +5,6 @@ import { parseExpression } from "../../language/parse.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { isConstant, momentsOf } from "../moments.js";
-import type { ModelFrame } from "../outcome/response.js";
 import { ColumnBuilder, stratumLabel } from "./build-design.js";
 import { codeTerms, interpret, type Piece, refuseOversize } from "./coding.js";
 import { freezeTimed, withStepsAtEvents } from "./freeze-time.js";
@@ -20,22 +19,11 @@ import {
   withCentres,
 } from "./freeze-variables.js";
 import type { FrozenColumn, FrozenFormula, FrozenOffset, FrozenStrata } from "./frozen.js";
+import type { FittedRows, FormulaOptions } from "./options.js";
 import { type Formula, readFormula } from "./terms.js";
 import type { Variable } from "./variables.js";
 
 export { buildDesign, type Design } from "./build-design.js";
-
-export interface FormulaOptions {
-  readonly place: Place;
-  /** `absorbed` where a baseline holds the intercept, as in Cox and proportional-hazards models. */
-  readonly intercept: "own" | "absorbed";
-  /** Whether `strata(...)` means anything in this model. */
-  readonly strata: boolean;
-  /** Whether it is a function of time, frozen on the event times. */
-  readonly isOfTime?: boolean;
-  /** Present if effects may change with time: the times of the events, in a column `t`, and whether only steps will do. */
-  readonly events?: { readonly rows: () => Pick<ModelFrame, "table" | "weights">; readonly inSteps: boolean };
-}
 
 const columnsRead = (items: readonly { expression: string }[], place: Place) => [
   ...new Set(items.flatMap(({ expression }) => namesIn(parseExpression(expression, place)))),
@@ -102,11 +90,7 @@ function freezeStrata(variables: readonly Variable[], builder: ColumnBuilder, ro
   return { by, combinations, labels, variables: columnsRead(by, rows.place) };
 }
 
-export function freezeFormula(
-  text: string,
-  { table, weights }: Pick<ModelFrame, "table" | "weights">,
-  options: FormulaOptions,
-): FrozenFormula {
+export function freezeFormula(text: string, { table, weights }: FittedRows, options: FormulaOptions): FrozenFormula {
   const { place } = options;
   const rows = { table, weights, place };
   const formula = readFormula(text, table, place);

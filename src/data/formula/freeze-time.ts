@@ -3,22 +3,20 @@ import { InputError } from "../../base/errors.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
+import { COMPARISONS } from "../expression/date-arithmetic.js";
 import { valuesOf } from "../expression/evaluate.js";
 import { quantilesOf } from "../moments.js";
-import type { ModelFrame } from "../outcome/response.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
-import type { FormulaOptions } from "./design.js";
 import { totalWeight, type WeightedRows, withCentres } from "./freeze-variables.js";
 import type { FrozenFormula, FrozenTimed } from "./frozen.js";
+import type { FittedRows, FormulaOptions } from "./options.js";
 import type { Formula } from "./terms.js";
 import { mapChildren } from "./variables.js";
-
-type Rows = Pick<ModelFrame, "table" | "weights">;
 
 const [MOST_PIECES, LEAST_EVENTS] = [10, 5];
 
 /** At event times, so that each piece holds about as many events as the next. */
-function varyingCuts({ table, weights }: Rows): number[] {
+function varyingCuts({ table, weights }: FittedRows): number[] {
   const column = table.columns.get("t");
   const times = column?.kind === "number" ? column.values : new Float64Array(0);
   const distinct = [...new Set(times)].sort((a, b) => a - b);
@@ -30,8 +28,6 @@ function varyingCuts({ table, weights }: Rows): number[] {
   );
   return [...new Set(cuts)].filter((cut) => cut > 0 && cut < distinct[distinct.length - 1]);
 }
-
-const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
 
 /** A step that is tied with an event is moved onto it, so that rounding error cannot choose the event's side. */
 export function withStepsAtEvents(expression: Expression, events: WeightedRows): Expression {
@@ -57,9 +53,9 @@ function stepOf({ columns }: FrozenFormula, { place }: FormulaOptions): number[]
 
 export function freezeTimed(
   term: Formula["timed"][number],
-  rows: Rows,
+  rows: FittedRows,
   options: FormulaOptions,
-  freeze: (text: string, rows: Rows, options: FormulaOptions) => FrozenFormula,
+  freeze: (text: string, rows: FittedRows, options: FormulaOptions) => FrozenFormula,
 ): FrozenTimed {
   const { place, events } = options;
   const [x] = term.covariates.split(" + ");

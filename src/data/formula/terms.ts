@@ -6,7 +6,7 @@ import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { groupingsIn } from "./groups.js";
 import { refuseTilde } from "./r-habits.js";
-import { partByTime } from "./time-terms.js";
+import { partByTime, type TermIndices } from "./time-terms.js";
 import { checkInner, isCallOf, onlyArgument, readVariable, unquoted, type Variable } from "./variables.js";
 
 export const MOST_COLUMNS = 2000;
@@ -31,16 +31,13 @@ export interface Formula {
   readonly indexes: readonly string[];
 }
 
-/** Rising positions in the list of variables. */
-type Term = readonly number[];
-
-const distinct = (terms: readonly Term[]) => [...new Map(terms.map((term) => [term.join(), term])).values()];
+const distinct = (terms: readonly TermIndices[]) => [...new Map(terms.map((term) => [term.join(), term])).values()];
 
 class Expansion {
   readonly variables: Variable[] = [];
   /** Each variable as it was written. */
   readonly texts: string[] = [];
-  readonly varying: Term[] = [];
+  readonly varying: TermIndices[] = [];
   readonly offsets = new Map<string, Expression>();
   readonly strata = new Map<string, Variable>();
   readonly stratified = new Set<number>();
@@ -53,7 +50,7 @@ class Expansion {
   constructor(private readonly place: Place) {}
 
   /** `alone` is true in the outermost sum, the only place for an intercept, an offset or a cluster. */
-  expand(expression: Expression, alone: boolean): Term[] {
+  expand(expression: Expression, alone: boolean): TermIndices[] {
     if (expression.kind === "binary") return this.binary(expression, alone);
     if (expression.kind === "unary" && expression.operator === "-") return this.remove([], expression.operand, alone);
     if (isCallOf(expression, ":")) {
@@ -88,7 +85,7 @@ class Expansion {
     return [[position]];
   }
 
-  private binary(expression: Extract<Expression, { kind: "binary" }>, alone: boolean): Term[] {
+  private binary(expression: Extract<Expression, { kind: "binary" }>, alone: boolean): TermIndices[] {
     const { operator, left, right } = expression;
     if (operator === "+") return distinct([...this.expand(left, alone), ...this.expand(right, alone)]);
     if (operator === "-") return this.remove(this.expand(left, alone), right, alone);
@@ -121,15 +118,15 @@ class Expansion {
     return new InputError(this.place, `in a formula, ${text} is not computed as it stands.`, `Write  I(${text})`);
   }
 
-  private cross(left: readonly Term[], right: readonly Term[]): Term[] {
-    const union = (a: Term, b: Term) => [...new Set([...a, ...b])].sort((i, j) => i - j);
+  private cross(left: readonly TermIndices[], right: readonly TermIndices[]): TermIndices[] {
+    const union = (a: TermIndices, b: TermIndices) => [...new Set([...a, ...b])].sort((i, j) => i - j);
     const feasible = left.length * right.length <= 50 * MOST_COLUMNS;
     const terms = feasible ? distinct(left.flatMap((a) => right.map((b) => union(a, b)))) : undefined;
     if (terms && terms.length <= MOST_COLUMNS) return terms;
     throw new InputError(this.place, `the formula has more than ${MOST_COLUMNS} terms.`, "Use fewer interactions.");
   }
 
-  private setIntercept(value: number, added: boolean, alone: boolean): Term[] {
+  private setIntercept(value: number, added: boolean, alone: boolean): TermIndices[] {
     if (!alone || (value !== 0 && value !== 1)) {
       const fix = "Only 0 and 1 may stand in the outermost sum. Put arithmetic inside I(...), as in  I(age - 60)";
       throw new InputError(this.place, `the number ${value} is not a term.`, fix);
@@ -138,7 +135,7 @@ class Expansion {
     return [];
   }
 
-  private remove(terms: readonly Term[], unwanted: Expression, alone: boolean): Term[] {
+  private remove(terms: readonly TermIndices[], unwanted: Expression, alone: boolean): TermIndices[] {
     if (unwanted.kind === "number") return [...terms, ...this.setIntercept(unwanted.value, false, alone)];
     const keys = new Set(this.expand(unwanted, false).map((term) => term.join()));
     const rest = terms.filter((term) => !keys.has(term.join()));
@@ -148,7 +145,7 @@ class Expansion {
     throw new InputError(this.place, `${text} cannot be removed, since it is not among the terms before it.`, fix);
   }
 
-  private special(call: Extract<Expression, { kind: "call" }>, alone: boolean): Term[] {
+  private special(call: Extract<Expression, { kind: "call" }>, alone: boolean): TermIndices[] {
     const { place } = this;
     const text = printExpression(call);
     if (!alone && call.name === "offset")
@@ -183,12 +180,10 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
     .filter((term) => !term.every((k) => expansion.stratified.has(k)))
     .sort((a, b) => a.length - b.length);
   const [offsets, strata] = [[...expansion.offsets.values()], [...expansion.strata.values()]];
-  for (const name of [...offsets, ...[...variables, ...strata].map(({ expression }) => expression)].flatMap(namesIn)) {
-    if (table.columns.has(name)) continue;
-    if (name === ".") {
-      const fix = `Name the covariates you want among  ${[...table.columns.keys()].slice(0, 30).map(printName).join(" + ")}`;
-      throw new InputError(place, "a dot does not stand for all the other columns.", fix);
-    }
+  const names = [...offsets, ...[...variables, ...strata].map(({ expression }) => expression)].flatMap(namesIn);
+  if (names.includes(".") && !table.columns.has(".")) {
+    const fix = `Name the covariates you want among  ${[...table.columns.keys()].slice(0, 30).map(printName).join(" + ")}`;
+    throw new InputError(place, "a dot does not stand for all the other columns.", fix);
   }
   const { constant, multiplied, timed } = partByTime(
     { terms, variables, offsets, strata, texts: expansion.texts, varying: expansion.varying },
@@ -211,7 +206,7 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
     );
   if (varied.some(isSpecial))
     throw new InputError(place, "only covariates can stand before a bar.", "Write, for example,  (1 + x | g)");
-  const read = (some: readonly Term[]) => some.map((term) => term.map((k) => variables[k]));
+  const read = (some: readonly TermIndices[]) => some.map((term) => term.map((k) => variables[k]));
   return {
     intercept: expansion.intercept,
     terms: [...read([...constant, ...multiplied]), ...[...varied, ...combined].flatMap((one) => one.terms)],

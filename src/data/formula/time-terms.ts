@@ -4,15 +4,15 @@ import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import type { Variable } from "./variables.js";
 
-/** Positions in `variables`. */
-type Term = readonly number[];
+/** A term, as the rising positions of its variables in the formula's list of them. */
+export type TermIndices = readonly number[];
 
 interface Expanded {
   readonly variables: readonly Variable[];
   /** Each variable as it was written. */
   readonly texts: readonly string[];
-  readonly terms: readonly Term[];
-  readonly varying: readonly Term[];
+  readonly terms: readonly TermIndices[];
+  readonly varying: readonly TermIndices[];
   readonly offsets: readonly Expression[];
   readonly strata: readonly Variable[];
 }
@@ -34,9 +34,9 @@ export function partByTime(
     throw new InputError(place, cause, "Multiply a covariate by a function of t alone, as in  x + x:log(t)");
   }
   const isOfTime = (k: number) => readsTime(variables[k].expression);
-  const textOf = (term: Term) => term.map((k) => texts[k]).join(":");
-  const byTime = new Map<string | undefined, Term[]>();
-  const put = (time: string | undefined, term: Term) => byTime.set(time, [...(byTime.get(time) ?? []), term]);
+  const textOf = (term: TermIndices) => term.map((k) => texts[k]).join(":");
+  const byTime = new Map<string | undefined, TermIndices[]>();
+  const put = (time: string | undefined, term: TermIndices) => byTime.set(time, [...(byTime.get(time) ?? []), term]);
   for (const term of terms) {
     const [times, rest] = [term.filter(isOfTime), term.filter((k) => !isOfTime(k))];
     if (times.length > 0 && rest.length > 0) put(textOf(times), rest);

@@ -1,10 +1,10 @@
 // Catches the commonest mistake with a CDISC ADTTE table: fitting all of its endpoints as if they were one.
 import { count, InputError, list } from "../../base/errors.js";
 import { quoted } from "../../base/quoting.js";
+import { pickRows } from "../../graph/columns.js";
 import { printName, printText } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { asLevels, usedCodes } from "../levels.js";
-import { pick } from "../table.js";
 
 /** CDISC's names are in capitals, but R and Python users often lower them. */
 export const cdiscName = (table: Table, name: string): string | undefined =>
@@ -14,7 +14,7 @@ function levelsAmong(table: Table, name: string | undefined, rows: Int32Array): 
   const column = name === undefined ? undefined : table.columns.get(name);
   if (!column) return { levels: [], known: 0 };
   const { codes, levels } = asLevels(column);
-  const picked = pick(codes, rows, new Int32Array(rows.length));
+  const picked = pickRows(codes, rows);
   return {
     levels: usedCodes(picked, levels.length).map((code) => levels[code]),
     known: picked.filter((code) => code >= 0).length,

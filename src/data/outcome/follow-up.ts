@@ -1,10 +1,10 @@
 // Reads each kind of outcome into one form: for every row, the window in which its event lies.
 import { InputError, list } from "../../base/errors.js";
+import { pickRows } from "../../graph/columns.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { describeNumber, describeRow } from "../describe.js";
 import { type Computed, computeField, type Field, restrict } from "../expression/field.js";
-import { pick } from "../table.js";
 import { type CauseField, causeReader } from "./causes.js";
 import { computeEvent, readEvents, refuseNegative } from "./checks.js";
 import type { SurvivalResponse } from "./response.js";
@@ -31,7 +31,7 @@ const needed = ({ expression, values }: Computed): Requirement => ({ columns: na
 
 /** Its values at `rows`, which may be infinite. */
 function times(field: Computed, rows: Int32Array, kept: Table): Float64Array {
-  const values = pick(field.values, rows, new Float64Array(rows.length));
+  const values = pickRows(field.values, rows);
   const { expression } = field;
   // Only a time that is written as Inf means "never". One that an expression made so is a mistake.
   const isWritten = (row: number) =>

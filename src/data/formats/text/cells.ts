@@ -1,10 +1,9 @@
 // Collects the cells of delimited text into columns, keeping numbers apart from words.
 import { count, InputError } from "../../../base/errors.js";
 import { checkShape } from "./limits.js";
-import { losesDigits, Spelling } from "./numbers.js";
+import { INFINITE, losesDigits, Spelling } from "./numbers.js";
 
 const NUMBER = /^[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?$/i;
-const INFINITE = /^[-+]?inf(?:inity)?$/i;
 const DOUBTFUL = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Where the rows of a text are, and what its columns are called. */

@@ -16,7 +16,7 @@ function pattern(mark: string, group: string): RegExp {
   );
 }
 const PATTERNS = { ".": pattern("\\.", ","), ",": pattern(",", "\\.") };
-const INFINITE = /^[-+]?inf(?:inity)?$/i;
+export const INFINITE = /^[-+]?inf(?:inity)?$/i;
 const FULL_WIDTH_OFFSET = 0xfee0;
 
 const inAscii = (word: string) =>
