@@ -11,13 +11,13 @@ export function startOfDay(year: number, month: number, day: number): number {
   return exists ? time : NaN;
 }
 
-/** Midnight is left out. A time that four digits of years cannot hold comes out as a word that is no date. */
+/** ISO 8601 text, without the clock at midnight. A year of more than four digits gives text that does not parse as a date. */
 export function isoText(time: number): string {
   const date = new Date(Math.round(time));
   return Number.isNaN(date.getTime()) ? "out of range" : date.toISOString().replace(/(?:(?:T00:00:00)?\.000)?Z$/, "");
 }
 
-/** NaN if the text is not such a date. */
+/** The days since 1970 of an ISO 8601 date, or NaN for any other text. */
 export function daysOf(text: string): number {
   const found = ISO.exec(text);
   if (!found) return NaN;
@@ -26,22 +26,23 @@ export function daysOf(text: string): number {
   return startOfDay(year, month, day) / DAY + (3600 * hour + 60 * minute + second) / 86_400;
 }
 
-const known = new WeakMap<readonly string[], Float64Array>();
+const daysCache = new WeakMap<readonly string[], Float64Array>();
 
 /** The days of each level, if the column holds nothing but dates. */
 export function datesIn(column: Column | undefined): Float64Array | undefined {
   if (column?.kind !== "text" || column.problem) return undefined;
   const { levels } = column;
   if (levels.length > 0 && !ISO.test(levels[0])) return undefined;
-  const days = known.get(levels) ?? Float64Array.from(levels, daysOf);
-  known.set(levels, days);
+  const days = daysCache.get(levels) ?? Float64Array.from(levels, daysOf);
+  daysCache.set(levels, days);
   return days.includes(NaN) ? undefined : days;
 }
 
-/** With the part of it that has passed: noon on 2 July 2023 is 2023.5. */
+/** The year plus the fraction of it that has passed: noon on 2 July 2023 is 2023.5. */
 export function decimalYear(days: number): number {
   const year = new Date(days * DAY).getUTCFullYear();
-  const [start, end] = [Date.UTC(year, 0), Date.UTC(year + 1, 0)];
+  const start = Date.UTC(year, 0);
+  const end = Date.UTC(year + 1, 0);
   return year + (days * DAY - start) / (end - start);
 }
 

@@ -1,23 +1,23 @@
 // A table, and its columns of numbers or text.
 import type { ReadOptions } from "./source.js";
 
-/** Why something cannot be used, and what to do. It is an error only for a model that uses it. */
-export interface Problem {
+/** Why a column or a row cannot be used, and what to do. It is thrown only if a model uses that column or row. */
+export interface DeferredError {
   readonly cause: string;
   readonly fix: string;
 }
 
-/** A row that may be no subject. */
-export interface StrayRow extends Problem {
+/** A row that may not be a subject, such as a row of totals. */
+export interface StrayRow extends DeferredError {
   readonly line: number;
 }
 
-/** How a table's file was read. */
-export interface Origin {
+/** The path and options with which a table's file was read, so that messages can advise others. */
+export interface FileOrigin {
   /** The path as the user wrote it. */
   readonly file: string;
   readonly options: ReadOptions;
-  /** Whether the command's flags apply to it. */
+  /** Whether the command's flags apply to this file. */
   readonly hasFlags: boolean;
 }
 
@@ -31,8 +31,8 @@ export type Column =
       readonly levels: readonly string[];
       /** Words in the file, such as NA, that were read as missing though they could be levels. */
       readonly missingMarks?: readonly string[];
-      /** What stopped it from being read as numbers or as dates. */
-      readonly problem?: Problem;
+      /** What stopped the column from being read as numbers or as dates. */
+      readonly problem?: DeferredError;
     };
 
 export type TextColumn = Extract<Column, { kind: "text" }>;
@@ -46,16 +46,16 @@ export interface Table {
   readonly lines: Int32Array;
   /** What messages call those numbers. */
   readonly lineNoun: "line" | "row";
-  readonly origin?: Origin;
-  /** In words, such as `UTF-8 text with commas`. */
+  readonly origin?: FileOrigin;
+  /** The file's format in words, such as `UTF-8 text with commas`. */
   readonly format?: string;
   /** Columns that the file has, but that could not be read. */
-  readonly unread?: ReadonlyMap<string, Problem>;
+  readonly unread?: ReadonlyMap<string, DeferredError>;
   readonly strayRows?: readonly StrayRow[];
   /** What the reader decided, such as to skip a title. */
   readonly notes?: readonly string[];
   readonly warnings?: readonly string[];
-  /** These are the rows of a sample, so a value that its model mentions may have been filtered away. */
+  /** Set for the rows of a model frame, from which a value that the model mentions may have been filtered away. */
   readonly prepared?: boolean;
   /** Columns that may identify patients. Results name the groups that they define by number. */
   readonly numbered?: readonly string[];

@@ -32,7 +32,7 @@ export function describeValues(column: Column): string {
   return `the ${levels.length === 1 ? "value" : "values"} ${list(shown)}`;
 }
 
-/** What a table's file was taken to be, and each of its columns. A table in memory has nothing to say. */
+/** Describes the format that a table's file was read as, and its columns' types. It is empty for a table in memory. */
 export function describeReading({ source, format, columns }: Table): string[] {
   if (format === undefined) return [];
   const kindOf = (column: Column) => (column.kind === "number" ? "Numbers" : datesIn(column) ? "Dates" : "Text");

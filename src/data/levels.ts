@@ -20,7 +20,8 @@ const compare = (a: string, b: string) => (a < b ? -1 : Number(a > b));
 
 /** Among words with the same letters, unaccented ones come first, and then small letters before capitals. */
 function breakTie(a: string, b: string): number {
-  const [left, right] = [a.normalize("NFD"), b.normalize("NFD")];
+  const left = a.normalize("NFD");
+  const right = b.normalize("NFD");
   return compare(left.toLowerCase(), right.toLowerCase()) || compare(right, left) || compare(a, b);
 }
 
@@ -33,7 +34,7 @@ export function textColumn(codes: Int32Array, words: readonly string[]): TextCol
   return recode(codes, words, order);
 }
 
-/** The codes that occur, rising. */
+/** The codes that occur, in increasing order. */
 export function usedCodes(codes: Int32Array, levelCount: number): number[] {
   const used = new Uint8Array(levelCount);
   for (let i = 0; i < codes.length; i++) if (codes[i] >= 0) used[codes[i]] = 1;
@@ -50,7 +51,7 @@ export function recode(codes: Int32Array, words: readonly string[], order: reado
   return { kind: "text", codes, levels: order.map((code) => words[code]) };
 }
 
-/** The distinct numbers as levels, rising. */
+/** The distinct numbers as levels, in increasing order. */
 export function numbersAsLevels(values: Float64Array): TextColumn {
   const distinct = Float64Array.from(new Set(values)).filter((value) => !Number.isNaN(value));
   const positions = new Map<number, number>();

@@ -1,4 +1,4 @@
-// Means, SDs and quantiles under frequency weights. Missing values are passed over.
+// Means, SDs and quantiles under frequency weights. Missing values are ignored.
 
 type Weights = Float64Array | undefined;
 
@@ -21,7 +21,7 @@ function squaredDeviations(values: Float64Array, weights: Weights, mean: number)
 }
 
 /** Weights that were scaled to add up to about 1 cannot be counts, so the rows are counted instead. */
-const sizeOf = (total: number, rows: number) => (total < 2 ? rows : Number(total.toPrecision(12)));
+const sampleSize = (total: number, rows: number) => (total < 2 ? rows : Number(total.toPrecision(12)));
 
 export function momentsOf(values: Float64Array, weights: Weights): Moments {
   let rows = 0;
@@ -39,11 +39,11 @@ export function momentsOf(values: Float64Array, weights: Weights): Moments {
     sum += weight * value;
     if (value < least) least = value;
     if (value > most) most = value;
-    // It stays 0 only for 0s and 1s, and unlike a comparison it gives the processor no branch to mispredict.
+    // This sum stays 0 only for 0s and 1s, and unlike a comparison it gives the processor no branch to mispredict.
     others += Math.abs(value * (value - 1));
   }
   const mean = sum / total;
-  const size = sizeOf(total, rows);
+  const size = sampleSize(total, rows);
   const variance = (squaredDeviations(values, weights, mean) / total) * (size / (size - 1));
   return { mean, sd: Math.sqrt(variance), least, most, binary: others === 0 };
 }
@@ -59,7 +59,7 @@ export function quantilesOf(values: Float64Array, weights: Weights, probabilitie
   const cumulative = new Float64Array(order.length);
   let total = 0;
   order.forEach((row, k) => (cumulative[k] = total += weights ? weights[row] : 1));
-  const size = sizeOf(total, order.length);
+  const size = sampleSize(total, order.length);
   const ranked = (rank: number) => values[order.at(cumulative.findIndex((sum) => sum * (size / total) > rank)) ?? 0];
   return probabilities.map((probability) => {
     const position = (size - 1) * probability;

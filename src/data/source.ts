@@ -5,7 +5,7 @@ export type TableInMemory =
   | readonly Readonly<Record<string, number | string | boolean | null | undefined>>[]
   | Readonly<Record<string, ArrayLike<number | string | boolean | null | undefined>>>;
 
-/** What a file cannot always say of itself. Each is needed only when a message asks for it. */
+/** Options for what cannot always be inferred from a file. Each is needed only when a message asks for it. */
 export interface ReadOptions {
   /** The sheet of a workbook, or the table of a SAS, zip or JSON file that holds several: a name, or a position from 1. */
   readonly sheet?: string | number;

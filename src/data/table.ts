@@ -13,7 +13,7 @@ const SHAPES =
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
 
-/** A number, which is NaN for a missing value, or a word. Anything else is `undefined`. */
+/** A cell as a number, which is NaN for a missing value, or a word. Anything else is `undefined`. */
 function cellOf(value: unknown): number | string | undefined {
   if (value === null || value === undefined || value === "") return NaN;
   if (typeof value === "number" || typeof value === "string") return value;
@@ -111,7 +111,7 @@ export function selectColumns(table: Table, names: Iterable<string>): Table {
   return { ...table, columns: new Map([...table.columns].filter(([name]) => wanted.has(name))) };
 }
 
-/** A column of the same name is replaced, and keeps its place. */
+/** Adds columns. One with an existing name replaces that column, in the same position. */
 export const withColumns = (table: Table, columns: readonly (readonly [string, Column])[]): Table => ({
   ...table,
   columns: new Map([...table.columns, ...columns]),
@@ -156,7 +156,7 @@ export function columnOf(table: Table, name: string, place: Place | string): Col
   throw new InputError(place, `${table.source} has no column ${printName(name)}.`, fix);
 }
 
-/** One number for each row, the same wherever the column's value is. */
+/** A column's numbers or level codes, which are equal exactly where its values are. */
 export const cellsOf = (column: Column): Float64Array | Int32Array =>
   column.kind === "number" ? column.values : column.codes;
 

@@ -4,20 +4,21 @@ import { printName, printText } from "../language/print.js";
 import { datesIn, daysOf } from "./calendar.js";
 import type { Table, TextColumn } from "./columns.js";
 import { describeRow, describeValues, describeWord } from "./describe.js";
-import { advice } from "./formats/text/advice.js";
+import { adviseOption } from "./formats/text/advice.js";
 import { areMostlyDates } from "./formats/text/dates.js";
 import { spellingOf } from "./formats/text/numbers.js";
 import { YES_OR_NO } from "./formats/text/words.js";
 
 const PLAIN_NUMBER = /^\s*[-+−]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
-/** Also with grouped digits, a decimal comma, a per cent sign or a currency. */
-const DRESSED_NUMBER = /^\s*['(]?[-+−]?[$€£]?\s?[-+−]?[.,]?\d[\d.,'’\s]*(?:e[-+]?\d+)?[-%$€£)]?\s*$/i;
+/** A number that may also have grouped digits, a decimal comma, a per cent sign or a currency. */
+const FORMATTED_NUMBER = /^\s*['(]?[-+−]?[$€£]?\s?[-+−]?[.,]?\d[\d.,'’\s]*(?:e[-+]?\d+)?[-%$€£)]?\s*$/i;
 
-/** The share of the column's values that match. */
-function share({ codes, levels }: TextColumn, pattern: RegExp): number {
+/** The proportion of the column's values that match. */
+function proportionMatching({ codes, levels }: TextColumn, pattern: RegExp): number {
   const matches = levels.map((level) => level.length < 60 && pattern.test(level));
   if (!matches.includes(true)) return 0;
-  let [matching, present] = [0, 0];
+  let matching = 0;
+  let present = 0;
   for (const code of codes) {
     if (code >= 0) present++;
     if (code >= 0 && matches[code]) matching++;
@@ -46,20 +47,22 @@ export function refuseDisguised(table: Table, name: string, column: TextColumn, 
       `holds dates, but ${date.shown} is not written as 2024-01-31 is.`,
       "Write the year first and the day last, with the month between them, or give a Date.",
     );
-  if (share(column, DRESSED_NUMBER) < 0.5) return;
-  const stray = wordWhere((level) => level.length >= 60 || !DRESSED_NUMBER.test(level));
+  if (proportionMatching(column, FORMATTED_NUMBER) < 0.5) return;
+  const stray = wordWhere((level) => level.length >= 60 || !FORMATTED_NUMBER.test(level));
   if (stray) {
     const { origin } = table;
-    const unknown = origin ? advice(origin, { missing: [...(origin.options.missing ?? []), stray.word] }) : "give null";
+    const unknown = origin
+      ? adviseOption(origin, { missing: [...(origin.options.missing ?? []), stray.word] })
+      : "give null";
     throw refuse(
       `holds numbers, but also ${stray.shown}.`,
       `Correct it. If it means missing, ${unknown}\n${ifText}`.trim(),
     );
   }
-  const dressed = wordWhere((level) => (table.origin ? spellingOf(level) === 0 : !PLAIN_NUMBER.test(level)));
-  if (dressed) {
+  const formatted = wordWhere((level) => (table.origin ? spellingOf(level) === 0 : !PLAIN_NUMBER.test(level)));
+  if (formatted) {
     const fix = `Save them as plain numbers of up to 15 digits, with no unit, currency or per cent sign. ${ifText}`;
-    throw refuse(`holds numbers that cannot be read without a guess, such as ${dressed.shown}.`, fix);
+    throw refuse(`holds numbers that cannot be read without a guess, such as ${formatted.shown}.`, fix);
   }
   throw refuse("holds numbers given as text.", `Give them without quotes. ${ifText}`);
 }
@@ -76,7 +79,7 @@ export function textAsNumber(table: Table, name: string, column: TextColumn, pla
 }
 
 /** What is left of a level without its letter case, its spaces, a closing full stop and pasted markup. */
-export const looseForm = (level: string): string =>
+export const normalisedLevel = (level: string): string =>
   level
     .normalize("NFKC")
     .toLowerCase()
@@ -87,17 +90,17 @@ export const looseForm = (level: string): string =>
 export function refuseTwinLevels(table: Table, name: string, { codes, levels }: TextColumn, place: Place): void {
   const seen = new Map<string, number>();
   levels.forEach((level, code) => {
-    const twin = seen.get(looseForm(level));
+    const twin = seen.get(normalisedLevel(level));
     if (twin !== undefined) {
       const shown = [twin, code].map((k) => `${describeWord(levels[k])} (${describeRow(table, codes.indexOf(k))})`);
       const cause = `the column ${printName(name)} has the levels ${list(shown)}, which differ only by case, spaces or stray marks.`;
       throw new InputError(place, cause, "Spell them alike in the data, or rename one if they are really different.");
     }
-    seen.set(looseForm(level), code);
+    seen.set(normalisedLevel(level), code);
   });
 }
 
-/** Yes and no are the same level in any letter case. Any other word is only itself. */
+/** A word as `levels` spell it. Only yes and no match in any letter case. */
 export function speltAsIn(levels: readonly string[], word: string): string {
   if (!YES_OR_NO.test(word) || levels.includes(word)) return word;
   return levels.find((level) => level.toLowerCase() === word.toLowerCase()) ?? word;

@@ -2,12 +2,16 @@
 import type { FollowUp } from "../outcome/response.js";
 import { kaplanMeier } from "./kaplan-meier.js";
 
-/** From (0, 0) to the last follow-up of `rows`. Each fall of the Kaplan-Meier curve is shared among the events then. */
+/**
+ * The curve runs from (0, 0) to the last follow-up of `rows`. Each Kaplan-Meier step is divided among the causes at
+ * that time.
+ */
 export function aalenJohansen(followUp: FollowUp, rows: Int32Array, label: string) {
   const { time, event, weights, causes } = followUp;
   const events = new Map<number, { own: number; all: number }>();
   for (const row of rows.filter((one) => event[one] === 1)) {
-    const [{ own, all }, weight] = [events.get(time[row]) ?? { own: 0, all: 0 }, weights?.[row] ?? 1];
+    const { own, all } = events.get(time[row]) ?? { own: 0, all: 0 };
+    const weight = weights?.[row] ?? 1;
     events.set(time[row], { own: own + (causes?.labels[causes.codes[row]] === label ? weight : 0), all: all + weight });
   }
   const { times, survival } = kaplanMeier(followUp, rows);

@@ -1,4 +1,4 @@
-// Inverse-censoring weights, which let those whose outcome at a horizon is known stand for the rest.
+// Inverse probability of censoring weights, by which subjects whose status at a horizon is known represent the rest.
 import { InputError } from "../../base/errors.js";
 import { sequence } from "../../graph/columns.js";
 import { orderByTime } from "../../math/order.js";
@@ -7,7 +7,7 @@ import type { Clusters, FollowUp } from "../outcome/response.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
 import { forEachDistinctTime, productLimit, type SortedRows } from "./kaplan-meier.js";
 
-/** Right-censored subjects, and a time. */
+/** Right-censored subjects, and the horizon at which their status is wanted. */
 export interface Watched extends SortedRows {
   readonly counts: Float64Array;
   readonly horizon: number;
@@ -17,7 +17,7 @@ export interface Watched extends SortedRows {
 export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 export const countsOf = (weights: Float64Array | undefined, rows: number) => weights ?? new Float64Array(rows).fill(1);
 
-/** Why this follow-up has no such weights, if it has none. */
+/** Why censoring weights cannot be computed for this follow-up, or `undefined` if they can. */
 export function obstacleToWeights({ window, entry, spells }: FollowUp): string | undefined {
   const found = window ? "intervals or a time of Inf" : spells ? "start-stop rows" : entry && "late entry";
   return (
@@ -25,7 +25,7 @@ export function obstacleToWeights({ window, entry, spells }: FollowUp): string |
   );
 }
 
-/** A horizon that is one of these times but for rounding, as after a change of unit, is that time. */
+/** Moves a horizon onto a follow-up time that differs from it only by rounding error, as after a change of unit. */
 export const snapHorizon = ({ time }: Pick<FollowUp, "time">, horizon: number): number =>
   time.find((at) => Math.abs(at - horizon) <= TIE_TOLERANCE * horizon) ?? horizon;
 
@@ -64,40 +64,45 @@ export function watch({ time, event, weights, clusters }: FollowUp, horizon: num
   };
 }
 
-/** Up to this share of those who outlive the horizon, standing in for the censored costs little precision. */
+/** While those censored at the horizon are at most this fraction of those who outlive it, reweighting costs little precision. */
 const FEW_AT_HORIZON = 0.1;
 
 /**
- * Li, Tian and Wei (2009) let those followed past the horizon stand for those censored exactly at it. That is as valid as
+ * Li, Tian and Wei (2009) reweight those followed past the horizon to represent those censored exactly at it. That is as valid as
  * counting them free of the event, but only while they are few, which they are not where follow-up was planned to end there.
  */
-export function withPlaceholders(watched: Watched): Watched {
-  const { time, event, counts, horizon } = watched;
+export function withPlaceholders(subjects: Watched): Watched {
+  const { time, event, counts, horizon } = subjects;
   const censored = total(counts.filter((_, row) => time[row] === horizon && event[row] === 0));
   const isFew = censored <= FEW_AT_HORIZON * total(counts.filter((_, row) => time[row] > horizon));
-  return isFew ? { ...watched, horizon: horizon * (1 + 2 * Number.EPSILON) } : watched;
+  return isFew ? { ...subjects, horizon: horizon * (1 + 2 * Number.EPSILON) } : subjects;
 }
 
-/** Each row's count over its Kaplan-Meier chance of being uncensored, or 0. At a tie, events leave the risk set first. */
-export function censoringWeights(watched: Watched): Float64Array {
-  const { time, event, counts, order, horizon } = watched;
+/** Each row's count over its reverse Kaplan-Meier probability of being uncensored, or 0. At a tie, events come first. */
+export function censoringWeights(subjects: Watched): Float64Array {
+  const { time, event, counts, order, horizon } = subjects;
   const weights = new Float64Array(time.length);
   let uncensored = 1;
-  forEachDistinctTime(watched, (start, end, _, censored, later) => {
+  forEachDistinctTime(subjects, (start, end, _, censored, later) => {
     // Someone who is censored at the horizon is known to be free of the event by it.
-    const isThrough = time[order[start]] >= horizon;
+    const reachesHorizon = time[order[start]] >= horizon;
     for (let k = start; k < end; k++)
-      if (isThrough || event[order[k]] === 1) weights[order[k]] = counts[order[k]] / uncensored;
-    if (!isThrough && censored > 0) uncensored *= later / (later + censored);
+      if (reachesHorizon || event[order[k]] === 1) weights[order[k]] = counts[order[k]] / uncensored;
+    if (!reachesHorizon && censored > 0) uncensored *= later / (later + censored);
   });
   return weights;
 }
 
-/** The Kaplan-Meier curve of the rows in `order` at the horizon, and the area under it. Past their follow-up it is level. */
-export function curveTo(watched: Watched): { survival: number; area: number } {
-  const { horizon } = watched;
-  let [survival, area, reached] = [1, 0, 0];
-  productLimit(watched, (at, estimate) => {
+/**
+ * Kaplan-Meier survival at the horizon, and the restricted mean, for the rows in `order`. The curve is flat past their
+ * follow-up.
+ */
+export function curveTo(subjects: Watched): { survival: number; area: number } {
+  const { horizon } = subjects;
+  let survival = 1;
+  let area = 0;
+  let reached = 0;
+  productLimit(subjects, (at, estimate) => {
     if (at > horizon) return;
     area += survival * (at - reached);
     survival = estimate;
@@ -122,13 +127,13 @@ export function shuffled(rows: Int32Array, random: Random): Int32Array {
   return order;
 }
 
-/** Above this, one subject stands for so many that the result leans on a few. */
+/** Above this weight, a few subjects dominate the result. */
 const LARGE_WEIGHT = 10;
 
 export function weightWarnings(weights: Float64Array, counts: Float64Array): string[] {
   const largest = weights.reduce((most, weight, i) => Math.max(most, weight / counts[i]), 0);
   if (largest <= LARGE_WEIGHT) return [];
   return [
-    `So many are censored before the horizon that one subject stands for up to ${Math.round(largest)}. The results lean on the few who were followed longest, so try an earlier horizon.`,
+    `So many are censored before the horizon that one subject stands for up to ${Math.round(largest)}. The results depend heavily on the few who were followed longest, so try an earlier horizon.`,
   ];
 }

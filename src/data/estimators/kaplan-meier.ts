@@ -17,7 +17,10 @@ export interface SortedRows {
   readonly order: Int32Array;
 }
 
-/** Entry k is the weight of the rows from `order[k]` on. Summing from the end keeps fractional weights from leaving a remainder. */
+/**
+ * Entry k is the weight of the rows from `order[k]` on. Summing from the end keeps fractional weights from leaving a
+ * remainder.
+ */
 function tailWeights(order: Int32Array, weights: Float64Array | undefined): Float64Array {
   const tail = new Float64Array(order.length + 1);
   for (let k = order.length - 1; k >= 0; k--) tail[k] = tail[k + 1] + (weights?.[order[k]] ?? 1);
@@ -100,7 +103,7 @@ export function thinSteps({ times, survival }: Steps, resolution: number): Steps
   return { times: kept.map((k) => times[k]), survival: kept.map((k) => survival[k]) };
 }
 
-/** Under interval censoring, these are the numbers known to be free of the event. */
+/** The numbers at risk at `times`. Under interval censoring, they are the numbers known to be free of the event. */
 export function numbersAtRisk(followUp: FollowUp, rows: Int32Array, times: readonly number[]): number[] {
   const followed = weightFrom(followUp.window?.lower ?? followUp.time, rows, followUp.weights);
   const notEntered = weightNotEntered(followUp, rows);

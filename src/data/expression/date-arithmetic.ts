@@ -3,27 +3,27 @@ import { InputError } from "../../base/errors.js";
 import { childrenOf, namesIn, printExpression, printName } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { areCompactDates, datesIn, daysOf } from "../calendar.js";
-import { advice } from "../formats/text/advice.js";
+import { adviseOption } from "../formats/text/advice.js";
 import { columnOf } from "../table.js";
 import { refuseDisguised } from "../text-checks.js";
 import type { Rows } from "./text-comparison.js";
 
-/** `compact` is a number such as 20240131, and `open` a column with no values, which could have held either. */
-type Kind = "number" | "date" | "compact" | "open";
+/** `compact` is a number such as 20240131, and `empty` a column with no values, which could be of any kind. */
+type Kind = "number" | "date" | "compact" | "empty";
 
-export const OF_A_DATE = ["year", "decimalYear", "as.Date"];
+export const DATE_FUNCTIONS = ["year", "decimalYear", "as.Date"];
 export const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
 
 function kindOfColumn(name: string, { table }: Rows): Kind {
   const column = table.columns.get(name);
   if (column?.kind === "number")
-    return column.values.every(Number.isNaN) ? "open" : areCompactDates(column.values) ? "compact" : "number";
-  return column?.levels.length === 0 ? "open" : datesIn(column) ? "date" : "number";
+    return column.values.every(Number.isNaN) ? "empty" : areCompactDates(column.values) ? "compact" : "number";
+  return column?.levels.length === 0 ? "empty" : datesIn(column) ? "date" : "number";
 }
 
-function misuse(expression: Expression, cause: string, rows: Rows, fix?: string): InputError {
+function dateError(expression: Expression, cause: string, rows: Rows, fix?: string): InputError {
   const { table, place } = rows;
-  // A column that failed to be read as dates is the likelier fault.
+  // A column that failed to be read as dates is the likelier cause.
   for (const name of namesIn(expression)) {
     const column = columnOf(table, name, place);
     if (column.kind === "text" && !datesIn(column)) refuseDisguised(table, name, column, place, "");
@@ -34,7 +34,7 @@ function misuse(expression: Expression, cause: string, rows: Rows, fix?: string)
   return new InputError(place, `${printExpression(expression)} ${cause}.`, fix ?? usual);
 }
 
-export function kindOf(expression: Expression, rows: Rows): Kind {
+export function valueKind(expression: Expression, rows: Rows): Kind {
   if (expression.kind === "name") return kindOfColumn(expression.name, rows);
   if (expression.kind === "text") return Number.isNaN(daysOf(expression.value)) ? "number" : "date";
   const name = expression.kind === "call" ? expression.name : expression.kind === "number" ? "" : expression.operator;
@@ -44,26 +44,27 @@ export function kindOf(expression: Expression, rows: Rows): Kind {
   // Text is matched as text, whatever it looks like.
   if (["==", "!="].includes(name) && children.every(isTextual)) return "number";
   if (name === "%in%" && isTextual(children[0])) return "number";
-  const kinds = children.map((child) => kindOf(child, rows));
+  const kinds = children.map((child) => valueKind(child, rows));
   if (name === "is.na") return "number";
   const values = name === "ifelse" ? kinds.slice(1) : kinds;
-  const [hasDate, hasNumber] = [values.includes("date"), values.includes("number") || values.includes("compact")];
+  const hasDate = values.includes("date");
+  const hasNumber = values.includes("number") || values.includes("compact");
   const [left, right] = kinds;
   if (name === "-" && left === "compact" && right === "compact") {
     const { origin } = rows.table;
     const fix = origin
-      ? `To read them as dates, ${advice(origin, { dates: "ymd" })}`
+      ? `To read them as dates, ${adviseOption(origin, { dates: "ymd" })}`
       : "Give them as text, such as 2024-01-31.";
-    throw misuse(
+    throw dateError(
       expression,
       "subtracts dates that are written as numbers, such as 20240131, which does not give days",
       rows,
       fix,
     );
   }
-  if (OF_A_DATE.includes(name)) {
+  if (DATE_FUNCTIONS.includes(name)) {
     if (kinds.length !== 1 || hasNumber)
-      throw misuse(
+      throw dateError(
         expression,
         "needs one date",
         rows,
@@ -73,21 +74,21 @@ export function kindOf(expression: Expression, rows: Rows): Kind {
   }
   if (["I", "pmin", "pmax", "ifelse", ...COMPARISONS].includes(name)) {
     if (hasDate && hasNumber)
-      throw misuse(
+      throw dateError(
         expression,
         "mixes a date with something else",
         rows,
         "Write a date in quotes, with the year first:  '2024-01-31'",
       );
     if (COMPARISONS.includes(name)) return "number";
-    return hasDate ? "date" : values.includes("number") ? "number" : hasNumber ? "compact" : "open";
+    return hasDate ? "date" : values.includes("number") ? "number" : hasNumber ? "compact" : "empty";
   }
   const isSum = expression.kind === "binary" && (name === "+" || name === "-");
-  if (!hasDate) return isSum && kinds.includes("open") ? "open" : "number";
+  if (!hasDate) return isSum && kinds.includes("empty") ? "empty" : "number";
   if (isSum && name === "-" && right === "date" && !hasNumber) return "number";
-  if (isSum && left === "date" && right !== "date") return right === "open" ? "open" : "date";
+  if (isSum && left === "date" && right !== "date") return right === "empty" ? "empty" : "date";
   if (isSum && name === "+" && left !== "date") return "date";
-  throw misuse(
+  throw dateError(
     expression,
     isSum && name === "-" ? "takes a date from a number" : "does arithmetic that dates do not have",
     rows,
@@ -95,5 +96,5 @@ export function kindOf(expression: Expression, rows: Rows): Kind {
 }
 
 export function requireNumber(expression: Expression, rows: Rows): void {
-  if (kindOf(expression, rows) === "date") throw misuse(expression, "is a date, and a number is needed", rows);
+  if (valueKind(expression, rows) === "date") throw dateError(expression, "is a date, and a number is needed", rows);
 }

@@ -14,7 +14,7 @@ import type { Column } from "../columns.js";
 import { describeCell, describeNumber, describeRow } from "../describe.js";
 import { columnOf, isMissing } from "../table.js";
 import { textAsNumber } from "../text-checks.js";
-import { kindOf, OF_A_DATE, requireNumber } from "./date-arithmetic.js";
+import { valueKind, DATE_FUNCTIONS, requireNumber } from "./date-arithmetic.js";
 import { lookUp, matchText, type Rows } from "./text-comparison.js";
 
 type Binary = Extract<Expression, { kind: "binary" }>;
@@ -26,15 +26,15 @@ const RESERVED = new Map([
   ["F", "Write FALSE in full."],
 ]);
 
-/** Whether the expression is true or false by its very form. */
+/** Whether the expression is a condition, judging by its operator alone. */
 export function isCondition(expression: Expression): boolean {
   if (expression.kind === "unary") return expression.operator === "!";
   if (expression.kind === "call") return expression.name === "is.na";
   return expression.kind === "binary" && (expression.operator === "%in%" || BINARY[expression.operator] <= COMPARISON);
 }
 
-/** `result`, but NaN wherever an operand is. What the model imputes is never missing. */
-function ifKnown(operands: readonly Node[], result: Node): Node {
+/** `result`, but NaN wherever an operand is. An imputed value is never missing. */
+function propagateMissing(operands: readonly Node[], result: Node): Node {
   return operands.reduce((inner, x) => (x.constant ? select(apply("equal", x, x), inner, NaN) : inner), result);
 }
 
@@ -80,15 +80,16 @@ function condition(expression: Binary, rows: Rows, build: Build): Node {
     const text = subject.kind === "name" ? matchText(subject.name, [other], rows) : undefined;
     if (text) return operator === "==" ? text : sub(1, text);
   }
-  const [a, b] = [build(left), build(right)];
-  const result = ifKnown([a, b], operators[operator](a, b));
-  // One false side settles "and", and one true side settles "or", even when the other is missing.
+  const a = build(left);
+  const b = build(right);
+  const result = propagateMissing([a, b], operators[operator](a, b));
+  // One false side decides "and", and one true side decides "or", even when the other is missing.
   if (operator === "&") return select(operators["&"](a, b), result, 0);
   const isTrue = (x: Node) => apply("less", 0, apply("abs", x));
   return operator === "|" ? select(operators["|"](isTrue(a), isTrue(b)), 1, result) : result;
 }
 
-/** It asks what was recorded, so it does not see imputed values. */
+/** `is.na` asks what was recorded, so it ignores imputed values. */
 function isNotAvailable(expression: Extract<Expression, { kind: "call" }>, { table, place }: Rows): Node {
   const [inner] = expression.args;
   if (expression.args.length !== 1 || Object.keys(expression.named).length > 0) {
@@ -104,36 +105,36 @@ function isNotAvailable(expression: Extract<Expression, { kind: "call" }>, { tab
 
 function uncheckedNode(root: Expression, rows: Rows): Node {
   function resolve(expression: Expression, build: Build): Node | undefined {
-    if (expression.kind === "text" && kindOf(expression, rows) === "date") return toNode(daysOf(expression.value));
+    if (expression.kind === "text" && valueKind(expression, rows) === "date") return toNode(daysOf(expression.value));
     if (expression.kind === "name") return numberColumn(expression.name, rows);
     if (expression.kind === "binary") return isCondition(expression) ? condition(expression, rows, build) : undefined;
     if (expression.kind === "unary" && expression.operator === "!") {
       const operand = build(expression.operand);
-      return ifKnown([operand], apply("equal", operand, 0));
+      return propagateMissing([operand], apply("equal", operand, 0));
     }
     if (expression.kind !== "call") return undefined;
     const { name, args, named } = expression;
     if (name === "is.na") return isNotAvailable(expression, rows);
     if (Object.keys(named).length > 0) return undefined;
     if ((name === "I" || name === "as.Date") && args.length === 1) return build(args[0]);
-    if (OF_A_DATE.includes(name)) {
+    if (DATE_FUNCTIONS.includes(name)) {
       const years = evaluate(uncheckedNode(args[0], { ...rows, imputed: undefined })).map(decimalYear);
       return data(name === "year" ? years.map(Math.floor) : years);
     }
     if (name !== "ifelse" || args.length !== 3) return undefined;
     const [test, yes, no] = args.map(build);
-    return ifKnown([test], select(test, yes, no));
+    return propagateMissing([test], select(test, yes, no));
   }
   return broadcast(toGraph(root, { place: rows.place, resolve }), rows.table.rowCount);
 }
 
-/** A column with one entry for each row. */
+/** An expression as a node with one entry for each row. */
 export function nodeOf(root: Expression, rows: Rows): Node {
   requireNumber(root, rows);
   return uncheckedNode(root, rows);
 }
 
-/** The result must not be written to. */
+/** An expression's value in each row. The array may be the table's own, so it must not be written to. */
 export const valuesOf = (expression: Expression, rows: Rows): Float64Array => evaluate(nodeOf(expression, rows));
 
 function firstNotFinite(values: Float64Array, from: number): number {
@@ -141,26 +142,27 @@ function firstNotFinite(values: Float64Array, from: number): number {
   return -1;
 }
 
-/** Throws at the first value that is infinite or NaN. With `gaps: "allowed"`, a NaN that comes from a gap passes. */
+/** Throws at the first value that is infinite or NaN. If `missing` is allowed, a NaN that comes from a missing value passes. */
 export function requireFinite(
   values: Float64Array,
   expression: Expression,
   { table, place }: Rows,
-  gaps: "allowed" | "refused",
+  missing: "allowed" | "refused",
 ): void {
   if (firstNotFinite(values, 0) < 0) return;
   const inputs = namesIn(expression).map((name) => ({ name, column: columnOf(table, name, place) }));
   for (let row = firstNotFinite(values, 0); row >= 0; row = firstNotFinite(values, row + 1)) {
-    const gap = Number.isNaN(values[row]) ? inputs.find(({ column }) => isMissing(column, row)) : undefined;
-    if (gap && gaps === "allowed") continue;
+    const missingInput = Number.isNaN(values[row]) ? inputs.find(({ column }) => isMissing(column, row)) : undefined;
+    if (missingInput && missing === "allowed") continue;
     const where = describeRow(table, row);
-    if (gap) throw new InputError(place, `${printName(gap.name)} is missing on ${where}.`, "Give it a value.");
+    if (missingInput)
+      throw new InputError(place, `${printName(missingInput.name)} is missing on ${where}.`, "Give it a value.");
     const cells = inputs.map(({ name, column }) => `${printName(name)} is ${describeCell(column, row)}`);
     const given = expression.kind === "name" || cells.length === 0 ? "" : `, where ${cells.join(" and ")}`;
     const value = Number.isNaN(values[row]) ? "not a number" : describeNumber(values[row]);
     const cause = `${printExpression(expression)} is ${value} on ${where}${given}.`;
-    const culprit = inputs.find(({ column }) => column.kind === "number");
-    const filter = culprit && `${printName(culprit.name)} != ${describeCell(culprit.column, row)}`;
+    const numericInput = inputs.find(({ column }) => column.kind === "number");
+    const filter = numericInput && `${printName(numericInput.name)} != ${describeCell(numericInput.column, row)}`;
     const leaveOut = filter ? `, or leave such rows out, as in  where: ${quoted(filter)}` : ".";
     throw new InputError(place, cause, `Correct the data or the expression${leaveOut}`);
   }

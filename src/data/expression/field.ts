@@ -11,7 +11,7 @@ export interface Field {
   readonly place: Place;
 }
 
-export interface Computed {
+export interface ComputedField {
   readonly expression: Expression;
   readonly place: Place;
   /** One for each row of a table; NaN where it is missing or undefined. */
@@ -23,13 +23,13 @@ export function parseField({ text, place }: Field, table: Table): Expression {
   return table.columns.has(text) ? { kind: "name", name: text, quoted: false } : parseExpression(text, place);
 }
 
-export function computeField(field: Field, table: Table): Computed {
+export function computeField(field: Field, table: Table): ComputedField {
   const expression = parseField(field, table);
   return { expression, place: field.place, values: valuesOf(expression, { table, place: field.place }) };
 }
 
-/** Its values at `rows`, which make up the table `kept`. They must be finite, except where a gap explains it. */
-export function restrict({ expression, place, values }: Computed, rows: Int32Array, kept: Table): Computed {
+/** A field's values at `rows`, which make up the table `kept`. They must be finite, except where an input is missing. */
+export function restrict({ expression, place, values }: ComputedField, rows: Int32Array, kept: Table): ComputedField {
   const picked = rows.length === values.length ? values : pickRows(values, rows);
   requireFinite(picked, expression, { table: kept, place }, "allowed");
   return { expression, place, values: picked };

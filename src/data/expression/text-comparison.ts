@@ -8,9 +8,9 @@ import { datesIn } from "../calendar.js";
 import type { Table, TextColumn } from "../columns.js";
 import { describeValues, describeWord } from "../describe.js";
 import { columnOf } from "../table.js";
-import { looseForm, missingMarkAdvice, speltAsIn, textAsNumber } from "../text-checks.js";
+import { normalisedLevel, missingMarkAdvice, speltAsIn, textAsNumber } from "../text-checks.js";
 
-/** What an expression over a table's rows is read against. */
+/** The table in which an expression's names are looked up, and the place for its errors. */
 export interface Rows {
   readonly table: Table;
   readonly place: Place;
@@ -28,22 +28,22 @@ export function lookUp(codes: Int32Array, byLevel: ArrayLike<number>): Node {
 /** A value that never occurs, or that also occurs in another spelling, would silently pick the wrong rows. */
 function checkWords(name: string, column: TextColumn, words: readonly string[], place: Place): void {
   const { levels } = column;
-  const forms = levels.map(looseForm);
+  const forms = levels.map(normalisedLevel);
   for (const word of words) {
-    const form = looseForm(word);
-    const twins = levels.filter((level, code) => forms[code] === form && !words.includes(level));
+    const form = normalisedLevel(word);
+    const variants = levels.filter((level, code) => forms[code] === form && !words.includes(level));
     if (!levels.includes(word)) {
-      const guess = twins.at(0) ?? closest(word, levels);
+      const guess = variants.at(0) ?? closest(word, levels);
       const seen = `It has ${describeValues(column)}.${missingMarkAdvice(name, column)}`;
       const cause = `the column ${printName(name)} never has the value ${describeWord(word)}.`;
       if (word === "") throw new InputError(place, cause, `An empty cell is missing: write  is.na(${printName(name)})`);
       throw new InputError(place, cause, guess === undefined ? seen : `Did you mean ${printText(guess)}? ${seen}`);
     }
-    if (twins.length > 0) {
+    if (variants.length > 0) {
       throw new InputError(
         place,
-        `the column ${printName(name)} has ${list([word, ...twins].map(describeWord))}, which differ only by case, spaces or stray marks.`,
-        `Spell them alike in the data, or write  ${printName(name)} %in% c(${[...words, ...twins].map(printText).join(", ")})`,
+        `the column ${printName(name)} has ${list([word, ...variants].map(describeWord))}, which differ only by case, spaces or stray marks.`,
+        `Spell them alike in the data, or write  ${printName(name)} %in% c(${[...words, ...variants].map(printText).join(", ")})`,
       );
     }
   }

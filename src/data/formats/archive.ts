@@ -1,15 +1,15 @@
 // Opens a zip file, which is a workbook or else holds a table's file.
 import { unzipSync } from "fflate";
 import { InputError } from "../../base/errors.js";
-import { type Contents, type Context, unlessDamaged } from "./context.js";
+import { type TableContents, type Context, unlessDamaged } from "./context.js";
 import { hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
-import { MOST_BYTES, MOST_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
+import { MAX_BYTES, MAX_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
 
 const WORKBOOK_PART = /^xl\/(?:[^/]+\.xml|_rels\/[^/]+|worksheets\/[^/]+\.xml)$/i;
 const TABLE_FILE = /\.(?:csv|tsv|tab|txt|dat|psv|jsonl?|ndjson|parquet|xpt|xls[xm])$/i;
-/** A workbook's parts are held as bytes, packed again, and as text, beside its cells. */
-const SWELLING = 7;
+/** Memory for each unpacked byte of a workbook, whose parts are held as bytes, zipped again, as text and as cells. */
+const MEMORY_PER_BYTE = 7;
 
 /** The unpacked size that the zip file declares for each name. Nothing is unpacked. */
 function declaredSizes(bytes: Uint8Array): Map<string, number> {
@@ -23,24 +23,24 @@ function declaredSizes(bytes: Uint8Array): Map<string, number> {
 export function readArchive(
   bytes: Uint8Array,
   context: Context,
-  readContents: (inner: Uint8Array, context: Context) => Promise<Contents>,
-): Promise<Contents> {
+  readContents: (inner: Uint8Array, context: Context) => Promise<TableContents>,
+): Promise<TableContents> {
   const { source, origin, memory } = context;
   return unlessDamaged(source, "workbook or zip file", async () => {
     const sizes = declaredSizes(bytes);
     /** No part is unpacked past the size that it declares. */
-    function unpack(names: readonly string[], most: number, swelling: number) {
+    function unpack(names: readonly string[], most: number, memoryPerByte: number) {
       const size = names.reduce((total, name) => total + (sizes.get(name) ?? 0), 0);
       if (size > most) throw tooLarge(source, "unpacked, it", most);
-      requireMemory(source, swelling * size, memory);
+      requireMemory(source, memoryPerByte * size, memory);
       return unzipSync(bytes, { filter: ({ name }) => names.includes(name) });
     }
     const names = [...sizes.keys()];
     if (sizes.has("xl/workbook.xml")) {
       const parts = unpack(
         names.filter((name) => WORKBOOK_PART.test(name)),
-        MOST_MARKUP_BYTES,
-        SWELLING,
+        MAX_MARKUP_BYTES,
+        MEMORY_PER_BYTE,
       );
       return (await import("./workbook.js")).readWorkbook(parts, context);
     }
@@ -49,9 +49,9 @@ export function readArchive(
       const cause = "this is a spreadsheet other than .xlsx, or a zip file with no table in it.";
       throw new InputError(source, cause, 'Save the table as .xlsx or as "CSV UTF-8".');
     }
-    // With one file, a sheet can only be one of its own.
+    // With only one file, the option `sheet` refers to a sheet of that file.
     const name = files.length === 1 ? files[0] : files[chooseSheet(files, files, "file", context)];
-    const inner = unpack([name], MOST_BYTES, 2)[name];
+    const inner = unpack([name], MAX_BYTES, 2)[name];
     if (hasAsciiAt(inner, 0, "PK\x03\x04") && !declaredSizes(inner).has("xl/workbook.xml"))
       throw new InputError(source, "this zip file holds another.", "Unpack it.");
     const options = files.length === 1 ? origin.options : { ...origin.options, sheet: undefined };

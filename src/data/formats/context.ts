@@ -1,21 +1,21 @@
 // What the reader of any format is given, and what it gives back.
 import { InputError } from "../../base/errors.js";
-import type { Origin, Table } from "../columns.js";
+import type { FileOrigin, Table } from "../columns.js";
 
 export interface Context {
   /** What messages call the file. */
   readonly source: string;
-  readonly origin: Origin;
+  readonly origin: FileOrigin;
   /** The bytes that the process may use. */
   readonly memory: number;
 }
 
-export type Contents = Omit<Table, "source" | "origin"> & { readonly format: string };
+export type TableContents = Omit<Table, "source" | "origin"> & { readonly format: string };
 
 export const noRows = (source: string): InputError =>
   new InputError(source, "there is a header but no rows.", "Check that it was saved in full.");
 
-/** A library's failure on a file says that the file is damaged, whatever kind of error it throws. */
+/** Runs a library's reader, and reports any error that it throws as a damaged file. */
 export async function unlessDamaged<Result>(
   source: string,
   format: string,

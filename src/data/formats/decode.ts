@@ -74,9 +74,9 @@ export function decode(bytes: Uint8Array, source: string, stated?: string): { te
     );
   // Old DOS programs end a file with Ctrl-Z.
   const whole = text.endsWith("\x1a") ? text.slice(0, -1) : text;
-  return { text: composed(whole), encoding };
+  return { text: composeAccents(whole), encoding };
 }
 
-/** An accent may be stored apart from its letter, and would then not match the same word typed in a script. */
-export const composed = (text: string): string =>
+/** Normalises to NFC. An accent that is stored apart from its letter would not match the same word typed in a script. */
+export const composeAccents = (text: string): string =>
   /[\u0300-\u036f]|[\u1160-\u11ff]|\u3099|\u309a/.test(text) ? text.normalize("NFC") : text;

@@ -1,12 +1,12 @@
 // Reads delimited text.
-import { type Contents, type Context, noRows } from "./context.js";
-import { Cells, type Collecting, type Layout } from "./text/cells.js";
-import { interpret } from "./text/column-kinds.js";
+import { type TableContents, type Context, noRows } from "./context.js";
+import { Cells, type CellOptions, type TextLayout } from "./text/cells.js";
+import { inferColumns } from "./text/column-kinds.js";
 import { findLayout } from "./text/layout.js";
 import { scan } from "./text/scan.js";
-import { doubtsAbout, strayRowsIn } from "./text/warnings.js";
+import { layoutWarnings, strayRowsIn } from "./text/warnings.js";
 
-async function collect(text: string, layout: Layout, collecting: Collecting): Promise<Cells> {
+async function collect(text: string, layout: TextLayout, collecting: CellOptions): Promise<Cells> {
   const scanned = new Cells(text, layout, collecting);
   if (scan(text, layout, scanned)) return scanned;
   const { splitWithCsvParse } = await import("./irregular-quotes.js");
@@ -15,22 +15,27 @@ async function collect(text: string, layout: Layout, collecting: Collecting): Pr
   return cells;
 }
 
-/** Columns that were copied from a web page may be parted by no-break spaces alone. */
-const plainSpaces = (text: string) =>
+/** Columns that were copied from a web page may be separated by no-break spaces alone. */
+const replaceNoBreakSpaces = (text: string) =>
   /^[^,;|\t\r\n\u00a0]*\u00a0[^,;|\t\r\n]*[\r\n][^;|\t\r\n]*[\r\n]/.test(text.slice(0, 5000))
     ? text.replaceAll("\u00a0", " ")
     : text;
 
 /** `sheet` is for text that was made from a workbook. */
-export async function readDelimited(whole: string, context: Context, sheet?: { delimiter: string }): Promise<Contents> {
+export async function readDelimited(
+  whole: string,
+  context: Context,
+  sheet?: { delimiter: string },
+): Promise<TableContents> {
   const { source, origin, memory } = context;
-  const { text, layout, between, notes, warnings } = findLayout(plainSpaces(whole), source, origin, sheet);
+  const { text, layout, between, notes, warnings } = findLayout(replaceNoBreakSpaces(whole), source, origin, sheet);
   const cells = await collect(text, layout, { memory });
   const { rowCount } = cells;
   if (rowCount === 0) throw noRows(source);
-  const [doubts, strayRows] = [doubtsAbout(cells, layout), strayRowsIn(cells)];
+  const cellWarnings = layoutWarnings(cells, layout);
+  const strayRows = strayRowsIn(cells);
   const rows = { lines: cells.lines.subarray(0, rowCount), lineNoun: sheet ? "row" : "line" } as const;
-  const read = await interpret({
+  const read = await inferColumns({
     ...context,
     ...rows,
     names: layout.names,
@@ -45,6 +50,6 @@ export async function readDelimited(whole: string, context: Context, sheet?: { d
     format: between === undefined ? "text in one column" : `text with ${between} between its columns`,
     strayRows,
     notes: [...notes, ...read.notes],
-    warnings: [...warnings, ...doubts, ...read.warnings],
+    warnings: [...warnings, ...cellWarnings, ...read.warnings],
   };
 }

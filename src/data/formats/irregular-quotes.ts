@@ -1,10 +1,10 @@
 // Splits text whose quotes the scanner gave up on, such as 5" or a space before a quoted cell, with csv-parse.
 import { CsvError, parse } from "csv-parse/browser/esm/sync";
 import { InputError } from "../../base/errors.js";
-import type { Cells, Layout } from "./text/cells.js";
+import type { Cells, TextLayout } from "./text/cells.js";
 import { countLineEnds } from "./text/scan.js";
 
-export function splitWithCsvParse(text: string, layout: Layout, cells: Cells): void {
+export function splitWithCsvParse(text: string, layout: TextLayout, cells: Cells): void {
   let { line } = layout;
   try {
     // Given a string, csv-parse's build for web pages takes three times the memory to encode it.

@@ -2,23 +2,23 @@
 import { InputError } from "../../base/errors.js";
 import { isRecord } from "../../base/values.js";
 import { DAY } from "../calendar.js";
-import type { Contents, Context } from "./context.js";
+import type { TableContents, Context } from "./context.js";
 import { chooseSheet } from "./text/advice.js";
-import { checkShape, MOST_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
+import { checkShape, MAX_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
 import { countLineEnds } from "./text/scan.js";
 import { collectValues, typedTable } from "./typed.js";
 
-/** Parsed JSON takes about this many times the room of its text. */
-const SWELLING = 5;
+/** Parsed JSON takes about this many times the memory of its text. */
+const MEMORY_PER_BYTE = 5;
 const DEEPEST = 3;
-/** Text, which is kept as it is, and then what is not JSON but is often in it. Python writes NaN and Infinity. */
+/** Matches strings, which are kept, and common departures from JSON: comments, fences, trailing commas, NaN and Infinity. */
 const LENIENT = /"[^"\\\n]*(?:\\.[^"\\\n]*){0,1000}"|\/\/.*|^```\w*$|,(?=\s*[\]}])|\bNaN\b|\bInfinity\b/gm;
 const PLACEHOLDERS = new Map([
   ["NaN", "null"],
   ["Infinity", "1e999"],
 ]);
 
-function attempt(text: string): { value: unknown } | { error: string } {
+function tryParse(text: string): { value: unknown } | { error: string } {
   try {
     return { value: JSON.parse(text) };
   } catch (error) {
@@ -27,14 +27,14 @@ function attempt(text: string): { value: unknown } | { error: string } {
 }
 
 export function parseJson(text: string, { source, memory }: Omit<Context, "origin">): unknown {
-  if (text.length > MOST_MARKUP_BYTES) throw tooLarge(source, "this JSON", MOST_MARKUP_BYTES);
-  requireMemory(source, SWELLING * text.length, memory);
-  const strict = attempt(text);
+  if (text.length > MAX_MARKUP_BYTES) throw tooLarge(source, "this JSON", MAX_MARKUP_BYTES);
+  requireMemory(source, MEMORY_PER_BYTE * text.length, memory);
+  const strict = tryParse(text);
   if ("value" in strict) return strict.value;
-  const mended = text.replace(LENIENT, (found) =>
+  const repaired = text.replace(LENIENT, (found) =>
     found.startsWith('"') ? found : (PLACEHOLDERS.get(found) ?? " ".repeat(found.length)),
   );
-  const whole = attempt(mended);
+  const whole = tryParse(repaired);
   if ("value" in whole) return whole.value;
   const invalid = (line: number | undefined, error: string) =>
     new InputError(
@@ -42,16 +42,16 @@ export function parseJson(text: string, { source, memory }: Omit<Context, "origi
       `this is not valid JSON (${error.replace(/(?: in JSON)? at position.*|, [.]*".*/s, "")}).`,
       "Check that it was saved in full.",
     );
-  const lines = mended.split(/\r\n?|\n/);
-  if ("error" in attempt(lines.find((line) => line.trim() !== "") ?? "")) {
+  const lines = repaired.split(/\r\n?|\n/);
+  if ("error" in tryParse(lines.find((line) => line.trim() !== "") ?? "")) {
     const position = /position (\d+)/.exec(whole.error)?.[1];
     throw invalid(
-      position === undefined ? undefined : 1 + countLineEnds(mended.slice(0, Number(position))),
+      position === undefined ? undefined : 1 + countLineEnds(repaired.slice(0, Number(position))),
       whole.error,
     );
   }
   return lines.flatMap((line, k) => {
-    const found = line.trim() === "" ? undefined : attempt(line);
+    const found = line.trim() === "" ? undefined : tryParse(line);
     if (found && "error" in found) throw invalid(k + 1, found.error);
     return found ? [found.value] : [];
   });
@@ -69,7 +69,7 @@ const areAll = <Kind>(value: unknown, is: (item: unknown) => item is Kind): valu
 const isPlain = (value: unknown) => typeof value !== "object" || value === null;
 const isIndex = (key: string) => /^\d+$/.test(key);
 
-function ofRecords(rows: readonly Record<string, unknown>[]): Shape {
+function fromRecords(rows: readonly Record<string, unknown>[]): Shape {
   const keys = new Set<string>();
   for (const row of rows) for (const key in row) keys.add(key);
   const names = [...keys];
@@ -80,7 +80,7 @@ function ofRecords(rows: readonly Record<string, unknown>[]): Shape {
   };
 }
 
-function ofLists(header: readonly unknown[], rows: readonly unknown[][]): Shape | undefined {
+function fromLists(header: readonly unknown[], rows: readonly unknown[][]): Shape | undefined {
   const names = header.map((column) => (isRecord(column) ? column.name : column));
   if (!names.every((name) => typeof name === "string") || rows.some((row) => row.length !== names.length))
     return undefined;
@@ -88,24 +88,25 @@ function ofLists(header: readonly unknown[], rows: readonly unknown[][]): Shape 
 }
 
 function shapeOf(value: unknown): Shape | undefined {
-  if (areAll(value, isRecord)) return ofRecords(value);
-  if (areAll(value, isList)) return ofLists(value[0], value.slice(1));
+  if (areAll(value, isRecord)) return fromRecords(value);
+  if (areAll(value, isList)) return fromLists(value[0], value.slice(1));
   if (!isRecord(value)) return undefined;
   const rows = value.rows ?? value.data;
-  if (isList(value.columns) && areAll(rows, isList)) return ofLists(value.columns, rows);
-  if (isRecord(value.schema) && areAll(rows, isRecord)) return ofRecords(rows);
-  const [names, parts] = [Object.keys(value), Object.values(value)];
+  if (isList(value.columns) && areAll(rows, isList)) return fromLists(value.columns, rows);
+  if (isRecord(value.schema) && areAll(rows, isRecord)) return fromRecords(rows);
+  const names = Object.keys(value);
+  const parts = Object.values(value);
   if (areAll(parts, isList) && parts.every((part) => part.length === parts[0].length && part.every(isPlain)))
     return { names, rowCount: parts[0].length, cells: (k) => parts[k] };
-  if (areAll(parts, isRecord) && names.every(isIndex)) return ofRecords(parts);
+  if (areAll(parts, isRecord) && names.every(isIndex)) return fromRecords(parts);
   if (areAll(parts, isRecord) && parts.every((part) => Object.keys(part).every(isIndex))) {
     const index = [...new Set(parts.flatMap((part) => Object.keys(part)))];
     return { names, rowCount: index.length, cells: (k) => index.map((key) => parts[k][key]) };
   }
-  return parts.length > 0 && parts.every(isPlain) ? ofRecords([value]) : undefined;
+  return parts.length > 0 && parts.every(isPlain) ? fromRecords([value]) : undefined;
 }
 
-/** The tables in a value, each with the path to it. A record of plain values is one only if it stands alone. */
+/** The tables in a value, each with the path to it. A record of plain values counts only at the top level. */
 function tablesIn(value: unknown, path: readonly string[]): [string, Shape][] {
   const shape = path.length > 0 && isRecord(value) && Object.values(value).every(isPlain) ? undefined : shapeOf(value);
   if (shape) return [[path.join("."), shape]];
@@ -118,7 +119,7 @@ const areMidnights = (cells: readonly unknown[]) =>
   cells.every((cell) => cell === null || (typeof cell === "number" && cell % DAY === 0)) &&
   cells.some((cell) => Math.abs(Number(cell)) > 1000 * DAY);
 
-export async function readJson(text: string, context: Context): Promise<Contents> {
+export async function readJson(text: string, context: Context): Promise<TableContents> {
   const { source, memory } = context;
   const tables = tablesIn(parseJson(text, context), []);
   if (tables.length === 0) {

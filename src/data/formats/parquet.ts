@@ -2,33 +2,34 @@
 import { type Compressors, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
 import { compressors, decompressLz4Raw } from "hyparquet-compressors";
 import { DAY, isoText } from "../calendar.js";
-import { type Contents, type Context, unlessDamaged } from "./context.js";
-import { checkShape, MOST_CELLS, requireMemory, tooLarge } from "./text/limits.js";
+import { type TableContents, type Context, unlessDamaged } from "./context.js";
+import { checkShape, MAX_CELLS, requireMemory, tooLarge } from "./text/limits.js";
 import { collectValues, typedTable } from "./typed.js";
 
-const MOST_UNPACKED = 8 * MOST_CELLS;
+const MAX_UNPACKED = 8 * MAX_CELLS;
 /** The library's LZ4 fails on an empty page, which is what a group of missing values has for its dictionary. */
 const CODECS: Compressors = {
   ...compressors,
   LZ4_RAW: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(input, length)),
 };
 
-export function readParquet(bytes: Uint8Array, context: Context): Promise<Contents> {
+export function readParquet(bytes: Uint8Array, context: Context): Promise<TableContents> {
   const { source, memory } = context;
   const slice = (start: number, end?: number) => new Uint8Array(bytes.subarray(start, end)).buffer;
   const file = { byteLength: bytes.length, slice };
-  // Dates repeat, and spelling one is slow.
-  const spelt = new Map<number, string>();
-  const dateFromDays = (days: number) => spelt.get(days) ?? spelt.set(days, isoText(days * DAY)).get(days);
+  // Dates repeat, and formatting one is slow.
+  const formatted = new Map<number, string>();
+  const dateFromDays = (days: number) => formatted.get(days) ?? formatted.set(days, isoText(days * DAY)).get(days);
 
   return unlessDamaged(source, "Parquet file", async () => {
     const footerLength = new DataView(slice(-8)).getUint32(0, true);
     const metadata = parquetMetadata(slice(Math.max(0, bytes.length - 8 - footerLength)));
-    const [rowCount, { children }] = [Number(metadata.num_rows), parquetSchema(metadata)];
+    const rowCount = Number(metadata.num_rows);
+    const { children } = parquetSchema(metadata);
     checkShape(source, rowCount, children.length, memory, bytes.length);
     const chunks = metadata.row_groups.flatMap((group) => group.columns);
     const unpacked = chunks.reduce((total, chunk) => total + Number(chunk.meta_data?.total_uncompressed_size ?? 0), 0);
-    if (unpacked > MOST_UNPACKED) throw tooLarge(source, "unpacked, it", MOST_UNPACKED);
+    if (unpacked > MAX_UNPACKED) throw tooLarge(source, "unpacked, it", MAX_UNPACKED);
     requireMemory(source, unpacked, memory);
 
     const columns = [];

@@ -2,7 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../columns.js";
 import type { ReadOptions } from "../source.js";
-import type { Contents, Context } from "./context.js";
+import type { TableContents, Context } from "./context.js";
 import { decode, hasAsciiAt } from "./decode.js";
 import { readDelimited } from "./delimited.js";
 
@@ -42,7 +42,7 @@ function refuseSheet({ source, origin }: Context): void {
 }
 
 /** The readers of other formats than text are large, and are loaded only when they are needed. */
-export async function readContents(bytes: Uint8Array, context: Context): Promise<Contents> {
+export async function readContents(bytes: Uint8Array, context: Context): Promise<TableContents> {
   const { source, origin } = context;
   const signature = Array.from(bytes.subarray(0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
   if (/^504b0[35]0[46]/.test(signature))
@@ -63,8 +63,8 @@ export async function readContents(bytes: Uint8Array, context: Context): Promise
   return readText(text, encoding, context);
 }
 
-async function readText(text: string, encoding: string, context: Context): Promise<Contents> {
-  // Its callers return first, so that the file's bytes can be freed while the columns fill.
+async function readText(text: string, encoding: string, context: Context): Promise<TableContents> {
+  // Yielding lets the callers return, so that the file's bytes can be freed while the columns fill.
   await new Promise((resolve) => setTimeout(resolve));
   const contents = await readDelimited(text, context);
   return { ...contents, format: `${encoding} ${contents.format}` };
@@ -79,7 +79,7 @@ export function tableFromBytes(
   source: string,
   options: ReadOptions = {},
   { file = source, hasFlags = false, memory = Infinity } = {},
-): Promise<Table & Contents> {
+): Promise<Table & TableContents> {
   const origin = { file, options, hasFlags };
   // An async function would keep the bytes alive until the columns are full.
   return readContents(bytes, { source, origin, memory }).then((contents) => ({ ...contents, source, origin }));

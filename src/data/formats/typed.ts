@@ -1,15 +1,15 @@
 // Makes a table of columns whose cells already have types, by the same rules as for text.
 import { sequence } from "../../graph/columns.js";
 import { isoText } from "../calendar.js";
-import type { Problem } from "../columns.js";
+import type { DeferredError } from "../columns.js";
 import { describeWord } from "../describe.js";
-import { type Contents, type Context, noRows } from "./context.js";
-import { composed } from "./decode.js";
+import { type TableContents, type Context, noRows } from "./context.js";
+import { composeAccents } from "./decode.js";
 import type { CollectedColumn } from "./text/cells.js";
-import { interpret } from "./text/column-kinds.js";
+import { inferColumns } from "./text/column-kinds.js";
 import { losesDigits } from "./text/numbers.js";
 
-/** A number, which is NaN for a missing value, or a word. Anything else is `undefined`. */
+/** A cell as a number, which is NaN for a missing value, or a word. Anything else is `undefined`. */
 function cellOf(value: unknown): number | string | undefined {
   if (typeof value === "number" || typeof value === "string") return value;
   if (value === null || value === undefined) return NaN;
@@ -18,7 +18,7 @@ function cellOf(value: unknown): number | string | undefined {
   return value instanceof Date ? isoText(value.getTime()) : undefined;
 }
 
-/** `undefined` if any cell holds a list or a record. */
+/** Collects typed cells into a column. Returns `undefined` if any cell holds a list or a record. */
 export function collectValues(cells: ArrayLike<unknown>): CollectedColumn | undefined {
   const values = new Float64Array(cells.length);
   let row = 0;
@@ -34,7 +34,7 @@ export function collectValues(cells: ArrayLike<unknown>): CollectedColumn | unde
     const cell = cellOf(cells[row]);
     if (cell === undefined) return undefined;
     const word = typeof cell === "string" ? cell : Number.isNaN(cell) ? "" : String(cells[row]);
-    const plain = words.has(word) ? word : composed(word.trim());
+    const plain = words.has(word) ? word : composeAccents(word.trim());
     if (plain !== "" && !words.has(plain)) words.set(plain, words.size + 1);
     codes[row] = words.get(plain) ?? 0;
   }
@@ -46,12 +46,12 @@ export async function typedTable(
   rowCount: number,
   format: string,
   context: Context,
-): Promise<Contents> {
+): Promise<TableContents> {
   if (rowCount === 0) throw noRows(context.source);
-  const names = found.flatMap(([name, column]) => (column ? composed(name.trim()) : []));
+  const names = found.flatMap(([name, column]) => (column ? composeAccents(name.trim()) : []));
   const columns = found.flatMap(([, column]) => column ?? []);
   const rows = { lines: sequence(rowCount).map((row) => row + 1), lineNoun: "row" } as const;
-  const read = await interpret({
+  const read = await inferColumns({
     ...context,
     ...rows,
     names,
@@ -59,7 +59,7 @@ export async function typedTable(
     delimiter: ",",
     asWords: () => Promise.resolve(columns),
   });
-  const nested = found.flatMap(([name, column]): [string, Problem][] => {
+  const nested = found.flatMap(([name, column]): [string, DeferredError][] => {
     const cause = `the column ${describeWord(name)} holds lists or records.`;
     return column ? [] : [[name, { cause, fix: "Give each of its parts a column of its own." }]];
   });

@@ -1,19 +1,19 @@
-// Reads a sheet of an xlsx workbook. Its cells are written out as text, so that titles and notes are found as they are there.
+// Reads a sheet of an xlsx workbook. Its cells are written out as text, so that titles and notes are found as in CSV.
 import { strFromU8, strToU8, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
 import { isoText } from "../calendar.js";
-import type { Contents, Context } from "./context.js";
-import { composed } from "./decode.js";
+import type { TableContents, Context } from "./context.js";
+import { composeAccents } from "./decode.js";
 import { readDelimited } from "./delimited.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape } from "./text/limits.js";
 import { isValue } from "./text/lines.js";
 
-type Rows = readonly (readonly unknown[])[];
+type SheetRows = readonly (readonly unknown[])[];
 
 const BOOK = "xl/workbook.xml";
 
-function field(cell: unknown): string {
+function cellText(cell: unknown): string {
   if (typeof cell === "string") return `"${cell.replaceAll('"', '""').replace(/\r\n?|\n/g, " ")}"`;
   // The time of day is stored as a fraction, which is not exact.
   if (cell instanceof Date) return isoText(1000 * Math.round(cell.getTime() / 1000));
@@ -24,7 +24,8 @@ function field(cell: unknown): string {
 
 /** The library fills the whole rectangle, so one value in a far corner would take all the memory there is. */
 function checkExtent(xml: string, { source, memory }: Context): void {
-  let [rows, letters] = [0, "A"];
+  let rows = 0;
+  let letters = "A";
   for (const [, column, row] of xml.matchAll(/<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Z]+)(\d+)["'][^<>/]*>/g)) {
     rows = Math.max(rows, Number(row));
     if (column.length > letters.length || (column.length === letters.length && column > letters)) letters = column;
@@ -36,14 +37,14 @@ function checkExtent(xml: string, { source, memory }: Context): void {
 }
 
 /** A sheet of notes or of definitions has no two rows that each hold several cells, one of them a number or a date. */
-function holdsData(rows: Rows): boolean {
+function holdsData(rows: SheetRows): boolean {
   const isRow = (row: readonly unknown[]) =>
     row.filter((cell) => cell !== null).length > 1 &&
     row.some((cell) => cell !== null && (typeof cell !== "string" || isValue(cell)));
   return rows.slice(0, 1000).filter(isRow).length > 1;
 }
 
-export async function readWorkbook(parts: Record<string, Uint8Array>, context: Context): Promise<Contents> {
+export async function readWorkbook(parts: Record<string, Uint8Array>, context: Context): Promise<TableContents> {
   for (const [name, part] of Object.entries(parts))
     if (/worksheets\//i.test(name)) checkExtent(strFromU8(part), context);
   // LibreOffice writes "true" where the library expects "1", which would move every date by four years.
@@ -67,10 +68,12 @@ export async function readWorkbook(parts: Record<string, Uint8Array>, context: C
     shown.filter(({ data }) => data.length > 1),
     sheets.filter(({ data }) => data.length > 0),
   ];
-  const namesOf = (some: typeof sheets) => some.map(({ sheet }) => sheet);
+  const sheetNames = (some: typeof sheets) => some.map(({ sheet }) => sheet);
   const { sheet, data } =
-    sheets[chooseSheet(namesOf(sheets), namesOf(likely.find(({ length }) => length > 0) ?? []), "sheet", context)];
-  const text = composed(data.map((row) => row.map(field).join(",")).join("\n"));
+    sheets[
+      chooseSheet(sheetNames(sheets), sheetNames(likely.find(({ length }) => length > 0) ?? []), "sheet", context)
+    ];
+  const text = composeAccents(data.map((row) => row.map(cellText).join(",")).join("\n"));
   const contents = await readDelimited(text, context, { delimiter: "," });
   const name = JSON.stringify(sheet);
   const isChoice = sheets.length > 1 && context.origin.options.sheet === undefined;

@@ -4,7 +4,7 @@ import type { Column, Table } from "../columns.js";
 import { textColumn } from "../levels.js";
 import { Cells } from "./text/cells.js";
 import { COMMA, LINE_FEED, MINUS, POINT, ZERO } from "./text/characters.js";
-import { MOST_BYTES, tooLarge } from "./text/limits.js";
+import { MAX_BYTES, tooLarge } from "./text/limits.js";
 import { firstLines } from "./text/lines.js";
 import { scan } from "./text/scan.js";
 import { codesOf } from "./text/words.js";
@@ -24,11 +24,11 @@ export function numberField(value: number): string {
 }
 
 const MILLION = 1e6;
-/** No number's field is longer. */
+/** The most bytes that a number's field can take. */
 const NUMBER_BYTES = 26;
 const CHUNK_BYTES = 2 ** 20;
 /** A UTF-16 code unit takes at most this many bytes in UTF-8. */
-const MOST_BYTES_PER_UNIT = 3;
+const MAX_BYTES_PER_UNIT = 3;
 const ENCODER = new TextEncoder();
 
 /** Puts a row's field into the bytes, and returns where it ends. */
@@ -60,7 +60,7 @@ function fieldWriter(column: Column): { write: FieldWriter; longest: number } {
     return { write: (row, bytes, at) => writeNumber(column.values[row], bytes, at), longest: NUMBER_BYTES };
   const fields = column.levels.map(csvField);
   // Each level is encoded once, into one array: a column of identifiers has as many levels as rows.
-  const encoded = new Uint8Array(fields.reduce((total, field) => total + MOST_BYTES_PER_UNIT * field.length, 0));
+  const encoded = new Uint8Array(fields.reduce((total, field) => total + MAX_BYTES_PER_UNIT * field.length, 0));
   const starts = new Int32Array(fields.length + 1);
   let longest = 0;
   fields.forEach((field, code) => {
@@ -95,12 +95,12 @@ export function tableToChunks(table: Table): Uint8Array[] {
     }
     chunks.push(bytes.subarray(0, at));
     size += at;
-    if (size > MOST_BYTES) throw tooLarge(table.source, "written as CSV, what the model uses of it", MOST_BYTES);
+    if (size > MAX_BYTES) throw tooLarge(table.source, "written as CSV, what the model uses of it", MAX_BYTES);
   }
   return chunks;
 }
 
-/** Numbers are at full precision. A missing number is NA, and missing text is empty, since NA may be a level. */
+/** Writes numbers at full precision. A missing number is NA, and missing text is empty, since NA may be a level. */
 export function tableToCsv(table: Table): string {
   const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   // A chunk ends with a row, so no character is split between two.
@@ -109,7 +109,7 @@ export function tableToCsv(table: Table): string {
     .join("");
 }
 
-/** The sample that `tableToCsv` wrote. Nothing is inferred: every column but `textColumns` must hold numbers. */
+/** Reads the table that `tableToCsv` wrote. Nothing is inferred: every column but `textColumns` must hold numbers. */
 export function tableFromCsv(text: string, source: string, options: { textColumns: Iterable<string> }): Table {
   const damaged = (cause: string) =>
     new InputError(source, `this is not as riskset saved it: ${cause}.`, "Restore the file, or fit the model again.");

@@ -1,7 +1,7 @@
 // Reads a SAS transport file, version 5 or 8, by the record layouts that SAS publishes.
 // The xport-js package is not used: it takes the padding of a narrow table, and any later table, for rows.
 import { DAY, isoText } from "../calendar.js";
-import { type Contents, type Context, unlessDamaged } from "./context.js";
+import { type TableContents, type Context, unlessDamaged } from "./context.js";
 import { decodeNarrow, hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape } from "./text/limits.js";
@@ -23,7 +23,8 @@ interface Variable {
 
 /** An IBM double, cut to its first bytes: a sign, a power of 16 and a fraction. SAS's 28 missing values have no fraction. */
 function ibmNumber(bytes: Uint8Array, at: number, width: number): number {
-  let [high, low] = [0, 0];
+  let high = 0;
+  let low = 0;
   for (let k = 1; k < 8; k++) {
     const byte = k < width ? bytes[at + k] : 0;
     if (k < 4) high = 256 * high + byte;
@@ -46,7 +47,8 @@ const hasLongNames = (member: Uint8Array) => hasAsciiAt(member, HEADER.length, "
 
 function readMember(member: Uint8Array, text: (from: number, to: number) => string) {
   const view = new DataView(member.buffer, member.byteOffset, member.length);
-  const [size, total] = [Number(text(74, 78)), Number(text(4 * RECORD + 48, 4 * RECORD + 58))];
+  const size = Number(text(74, 78));
+  const total = Number(text(4 * RECORD + 48, 4 * RECORD + 58));
   const observations = findHeader(member, "OBS", 5 * RECORD);
   if (!(size >= 120 && Number.isInteger(total) && total > 0 && observations >= 5 * RECORD + size * total))
     throw new Error("its list of variables is incomplete");
@@ -73,7 +75,7 @@ function readMember(member: Uint8Array, text: (from: number, to: number) => stri
   return { variables, start, length, rowCount };
 }
 
-export function readXport(bytes: Uint8Array, context: Context): Promise<Contents> {
+export function readXport(bytes: Uint8Array, context: Context): Promise<TableContents> {
   const { source, memory, origin } = context;
   const decoder = origin.options.encoding === undefined ? undefined : new TextDecoder(origin.options.encoding);
   const decode = (part: Uint8Array) =>

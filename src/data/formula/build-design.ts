@@ -22,8 +22,8 @@ export interface Design {
   readonly strata?: { readonly codes: Int32Array; readonly labels: string[] };
 }
 
-/** What depends on data alone is computed here, so that the steps towards it need not be kept. */
-const folded = (node: Node) => (node.constant && node.op !== "data" ? data(evaluate(node)) : node);
+/** What depends on data alone is computed here, so that its intermediate nodes need not be kept. */
+const foldConstant = (node: Node) => (node.constant && node.op !== "data" ? data(evaluate(node)) : node);
 
 function cached<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {
   const value = cache.get(key) ?? make();
@@ -31,7 +31,7 @@ function cached<Value>(cache: Map<string, Value>, key: string, make: () => Value
   return value;
 }
 
-function named<Item extends { name: string }>(items: readonly Item[], name: string): Item {
+function findByName<Item extends { name: string }>(items: readonly Item[], name: string): Item {
   const found = items.find((item) => item.name === name);
   if (!found) throw new Error(`the frozen formula does not define ${name}`);
   return found;
@@ -45,14 +45,14 @@ export class ColumnBuilder {
   constructor(
     private readonly definitions: { factors: readonly FrozenGrouping[]; splines: FrozenFormula["splines"] },
     private readonly rows: Rows,
-    private readonly gaps: "allowed" | "refused",
+    private readonly missing: "allowed" | "refused",
   ) {}
 
   number(text: string): Node {
     return cached(this.numbers, text, () => {
       const expression = parseExpression(text, this.rows.place);
-      const node = folded(nodeOf(expression, this.rows));
-      if (node.op === "data") requireFinite(node.values, expression, this.rows, this.gaps);
+      const node = foldConstant(nodeOf(expression, this.rows));
+      if (node.op === "data") requireFinite(node.values, expression, this.rows, this.missing);
       return node;
     });
   }
@@ -65,7 +65,7 @@ export class ColumnBuilder {
       const found = text ?? numbersAsLevels(evaluate(this.number(expression)));
       const known = new Set(levels);
       const isKnown = found.levels.map((level) => known.has(level));
-      const row = found.codes.findIndex((code) => (code < 0 ? this.gaps === "refused" : !isKnown[code]));
+      const row = found.codes.findIndex((code) => (code < 0 ? this.missing === "refused" : !isKnown[code]));
       if (row < 0) return found;
       const code = found.codes[row];
       const cause =
@@ -95,18 +95,18 @@ export class ColumnBuilder {
   private part(part: FrozenPart): Node {
     if (part.kind === "number") return this.number(part.expression);
     return cached(this.parts, JSON.stringify(part), () => {
-      if (part.kind === "level") return this.indicator(named(this.definitions.factors, part.factor), part.level);
-      const { expression, knots } = named(this.definitions.splines, part.spline);
-      return folded(naturalSpline(this.number(expression), knots, part.basis));
+      if (part.kind === "level") return this.indicator(findByName(this.definitions.factors, part.factor), part.level);
+      const { expression, knots } = findByName(this.definitions.splines, part.spline);
+      return foldConstant(naturalSpline(this.number(expression), knots, part.basis));
     });
   }
 
   product(parts: readonly FrozenPart[]): Node {
     const nodes = parts.map((part) => this.part(part));
-    return folded(broadcast(nodes.length === 1 ? nodes[0] : mul(...nodes), this.rows.table.rowCount));
+    return foldConstant(broadcast(nodes.length === 1 ? nodes[0] : mul(...nodes), this.rows.table.rowCount));
   }
 
-  /** The combinations of levels that occur, sorted by the first grouping and then the next, and each row's. */
+  /** The combinations of levels that occur, sorted by the first grouping and then the next, and each row's code among them. */
   combinations(by: readonly FrozenGrouping[]): { codes: Int32Array; combinations: string[][] } {
     let codes: Int32Array = new Int32Array(this.rows.table.rowCount);
     let combinations: string[][] = [[]];
@@ -115,7 +115,8 @@ export class ColumnBuilder {
       const size = next.levels.length;
       const pair = (code: number, row: number) =>
         code < 0 || next.codes[row] < 0 ? NaN : code * size + next.codes[row];
-      const [pairs, before] = [numbersAsLevels(new Float64Array(codes).map(pair)), combinations];
+      const pairs = numbersAsLevels(new Float64Array(codes).map(pair));
+      const before = combinations;
       codes = pairs.codes;
       combinations = pairs.levels
         .map(Number)

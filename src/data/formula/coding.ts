@@ -2,23 +2,23 @@
 import { count, InputError, type Place } from "../../base/errors.js";
 import type { FrozenVariable } from "./freeze-variables.js";
 import type { FrozenPart } from "./frozen.js";
-import { MOST_COLUMNS } from "./terms.js";
+import { MAX_COLUMNS } from "./terms.js";
 
 type Term = readonly FrozenVariable[];
 
-/** One variable's share of a column. */
-export interface Piece {
+/** One variable's multiplicand in a column of the design matrix. */
+export interface CodedPart {
   readonly name: string;
   readonly variable: FrozenVariable;
   readonly part: FrozenPart;
-  /** It is one of a full set of indicators, so it picks out rows and compares nothing. */
+  /** Set for one of a full set of indicators, which selects rows and is no contrast. */
   readonly selects: boolean;
 }
 
 /** R codes a condition as a factor with the levels FALSE and TRUE. */
 const isCategorical = ({ kind }: FrozenVariable) => kind === "factor" || kind === "condition";
 
-function piecesOf(variable: FrozenVariable, full: boolean): Piece[] {
+function piecesOf(variable: FrozenVariable, full: boolean): CodedPart[] {
   const { name, expression } = variable;
   const piece = (label: string, part: FrozenPart) => ({ name: label, variable, part, selects: full });
   if (variable.kind === "factor") {
@@ -38,11 +38,11 @@ function piecesOf(variable: FrozenVariable, full: boolean): Piece[] {
   ];
 }
 
-/** As doubles, more would not fit in the 4 GB that WebAssembly can address. */
-const MOST_ENTRIES = 2 ** 29;
+/** A design matrix of more doubles would not fit in the 4 GB that WebAssembly can address. */
+const MAX_ENTRIES = 2 ** 29;
 
 export function refuseOversize(rows: number, columns: number, place: Place): void {
-  if (rows * columns <= MOST_ENTRIES) return;
+  if (rows * columns <= MAX_ENTRIES) return;
   const cause = `the formula's ${count(columns, "column")}, over ${count(rows, "row")}, would need more than the limit of 4 GB.`;
   throw new InputError(place, cause, "Use fewer levels or interactions, or put a factor with many levels in strata().");
 }
@@ -51,11 +51,11 @@ export function refuseOversize(rows: number, columns: number, place: Place): voi
  * Each column as the pieces whose product it is. Within a term, the first variable changes fastest.
  * @param strata A term that has no columns, since the baselines hold it.
  */
-export function codeTerms(terms: readonly Term[], strata: Term, hasIntercept: boolean, place: Place): Piece[][] {
-  const columns: Piece[][] = [];
+export function codeTerms(terms: readonly Term[], strata: Term, hasIntercept: boolean, place: Place): CodedPart[][] {
+  const columns: CodedPart[][] = [];
   let interceptSpanned = hasIntercept;
   terms.forEach((term, position) => {
-    let products: Piece[][] = [[]];
+    let products: CodedPart[][] = [[]];
     for (const variable of term) {
       // A factor drops its reference when the rest of its term lies within an earlier term.
       const rest = term.filter((other) => other !== variable);
@@ -63,8 +63,8 @@ export function codeTerms(terms: readonly Term[], strata: Term, hasIntercept: bo
       const hasMargin = () => covers(strata) || terms.slice(0, position).some(covers);
       const pieces = piecesOf(variable, isCategorical(variable) && !(interceptSpanned && hasMargin()));
       if (isCategorical(variable)) interceptSpanned = true;
-      if (columns.length + products.length * pieces.length > MOST_COLUMNS) {
-        const cause = `with ${variable.name}, the formula has more than ${MOST_COLUMNS} columns.`;
+      if (columns.length + products.length * pieces.length > MAX_COLUMNS) {
+        const cause = `with ${variable.name}, the formula has more than ${MAX_COLUMNS} columns.`;
         throw new InputError(place, cause, "Use fewer levels or fewer interactions.");
       }
       const before = products;
@@ -76,7 +76,10 @@ export function codeTerms(terms: readonly Term[], strata: Term, hasIntercept: bo
 }
 
 /** What a column's coefficient compares. `binary` says that the column holds only 0 and 1. */
-export function interpret(pieces: readonly Piece[], binary: boolean): { comparison: string; isRatio: boolean } {
+export function describeContrast(
+  pieces: readonly CodedPart[],
+  binary: boolean,
+): { comparison: string; isRatio: boolean } {
   if (pieces.some(({ part }) => part.kind === "spline")) return { comparison: "spline basis", isRatio: false };
   const effects = pieces.filter((piece) => !piece.selects);
   if (effects.length === 0) return { comparison: "no reference", isRatio: false };

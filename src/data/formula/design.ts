@@ -6,7 +6,7 @@ import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { isConstant, momentsOf } from "../moments.js";
 import { ColumnBuilder, stratumLabel } from "./build-design.js";
-import { codeTerms, interpret, type Piece, refuseOversize } from "./coding.js";
+import { codeTerms, describeContrast, type CodedPart, refuseOversize } from "./coding.js";
 import { freezeTimed, withStepsAtEvents } from "./freeze-time.js";
 import {
   constantError,
@@ -16,7 +16,7 @@ import {
   type FrozenVariable,
   totalWeight,
   type WeightedRows,
-  withCentres,
+  expandCentring,
 } from "./freeze-variables.js";
 import type { FrozenColumn, FrozenFormula, FrozenOffset, FrozenStrata } from "./frozen.js";
 import type { FittedRows, FormulaOptions } from "./options.js";
@@ -51,7 +51,7 @@ function refuseRepeats(names: readonly string[], place: Place): void {
   }
 }
 
-function freezeColumn(pieces: readonly Piece[], builder: ColumnBuilder, rows: WeightedRows): FrozenColumn {
+function freezeColumn(pieces: readonly CodedPart[], builder: ColumnBuilder, rows: WeightedRows): FrozenColumn {
   const name = pieces.map((piece) => piece.name).join(":");
   const variables = pieces.map((piece) => piece.variable);
   const parts = pieces.map((piece) => piece.part);
@@ -68,12 +68,12 @@ function freezeColumn(pieces: readonly Piece[], builder: ColumnBuilder, rows: We
   }
   const term = variables.map((variable) => variable.name).join(":");
   const read = columnsRead(variables, rows.place);
-  return { name, term, mean, sd, ...interpret(pieces, moments.binary), variables: read, parts };
+  return { name, term, mean, sd, ...describeContrast(pieces, moments.binary), variables: read, parts };
 }
 
 function freezeOffset(offsets: readonly Expression[], rows: WeightedRows): FrozenOffset {
   const total = offsets.reduce((left, right) => ({ kind: "binary", operator: "+", left, right }));
-  const frozen = withCentres(total, rows);
+  const frozen = expandCentring(total, rows);
   const { mean } = momentsOf(finiteValues(frozen, rows, total), rows.weights);
   return { expression: printExpression(frozen), mean, variables: namesIn(total) };
 }

@@ -7,21 +7,22 @@ import { COMPARISONS } from "../expression/date-arithmetic.js";
 import { valuesOf } from "../expression/evaluate.js";
 import { quantilesOf } from "../moments.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
-import { totalWeight, type WeightedRows, withCentres } from "./freeze-variables.js";
+import { totalWeight, type WeightedRows, expandCentring } from "./freeze-variables.js";
 import type { FrozenFormula, FrozenTimed } from "./frozen.js";
 import type { FittedRows, FormulaOptions } from "./options.js";
 import type { Formula } from "./terms.js";
 import { mapChildren } from "./variables.js";
 
-const [MOST_PIECES, LEAST_EVENTS] = [10, 5];
+const MAX_PIECES = 10;
+const MIN_EVENTS = 5;
 
-/** At event times, so that each piece holds about as many events as the next. */
+/** The cut points of `varying`: event times, chosen so that each piece holds about as many events as the next. */
 function varyingCuts({ table, weights }: FittedRows): number[] {
   const column = table.columns.get("t");
   const times = column?.kind === "number" ? column.values : new Float64Array(0);
   const distinct = [...new Set(times)].sort((a, b) => a - b);
   const events = totalWeight({ table, weights });
-  const pieces = Math.min(MOST_PIECES, distinct.length, Math.floor(events / LEAST_EVENTS));
+  const pieces = Math.min(MAX_PIECES, distinct.length, Math.floor(events / MIN_EVENTS));
   const shares = Array.from({ length: Math.max(0, pieces - 1) }, (_, k) => (k + 1) / pieces);
   const cuts = quantilesOf(times, weights, shares).flatMap(
     (cut) => distinct.findLast((time) => time <= cut * (1 + 1e-12)) ?? [],
@@ -36,7 +37,7 @@ export function withStepsAtEvents(expression: Expression, events: WeightedRows):
   const [step, time] = namesIn(inner.left).length === 0 ? (["left", "right"] as const) : (["right", "left"] as const);
   if (namesIn(inner[step]).length > 0) return inner;
   const [written] = valuesOf(inner[step], events);
-  const value = valuesOf(withCentres(inner[time], events), events).find(
+  const value = valuesOf(expandCentring(inner[time], events), events).find(
     (seen) => Math.abs(seen - written) <= TIE_TOLERANCE * Math.abs(seen),
   );
   return value === undefined ? inner : { ...inner, [step]: { kind: "number", value } };
@@ -72,7 +73,7 @@ export function freezeTimed(
   if (term.time === undefined) {
     const cuts = varyingCuts(events.rows());
     if (cuts.length > 0) return { covariates, cuts };
-    const cause = `${written} needs ${2 * LEAST_EVENTS} or more events, spread over several times.`;
+    const cause = `${written} needs ${2 * MIN_EVENTS} or more events, spread over several times.`;
     throw new InputError(place, cause, `For one change, write  ${x} + ${x}:I(t > 2)  with your own time.`);
   }
   const time = freeze(term.time, events.rows(), { ...plain, isOfTime: true });

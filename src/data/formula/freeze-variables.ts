@@ -25,7 +25,7 @@ export type FrozenVariable = { readonly name: string; readonly expression: strin
 );
 
 /** With fewer levels than this, a small data set may have one row for each without their being identifiers. */
-const FEWEST_IDENTIFIERS = 10;
+const MIN_IDENTIFIERS = 10;
 
 export function finiteValues(expression: Expression, rows: Rows, shown = expression): Float64Array {
   const values = valuesOf(expression, rows);
@@ -39,11 +39,11 @@ export function constantError(name: string, value: number, { place }: Rows, fix 
 }
 
 /** The expression with each `center` and `standardize` turned into arithmetic. */
-export function withCentres(expression: Expression, rows: WeightedRows): Expression {
+export function expandCentring(expression: Expression, rows: WeightedRows): Expression {
   if (!isCallOf(expression, "center", "standardize"))
-    return mapChildren(expression, (inner) => withCentres(inner, rows));
+    return mapChildren(expression, (inner) => expandCentring(inner, rows));
   const [argument] = expression.args;
-  const inner = withCentres(argument, rows);
+  const inner = expandCentring(argument, rows);
   const moments = momentsOf(finiteValues(inner, rows, argument), rows.weights);
   if (isConstant(moments)) throw constantError(printExpression(argument), moments.least, rows);
   const centred = {
@@ -74,7 +74,7 @@ export function totalWeight({ table, weights }: Omit<WeightedRows, "place">): nu
 }
 
 export function freezeGrouping({ name, expression }: Variable, rows: WeightedRows): FrozenGrouping {
-  const frozen = withCentres(expression, rows);
+  const frozen = expandCentring(expression, rows);
   const text = textColumnOf(expression, rows);
   if (text) refuseTwinLevels(rows.table, name, text, rows.place);
   const { codes, levels } = text ?? numbersAsLevels(finiteValues(frozen, rows, expression));
@@ -95,7 +95,7 @@ function freezeFactor(variable: Variable, wanted: string | undefined, rows: Weig
     const cause = `${name} has ${found} in the rows used, so there is nothing to compare.`;
     throw new InputError(rows.place, cause, "Remove it from the formula, or check the model's  where");
   }
-  if (levels.length >= FEWEST_IDENTIFIERS && levels.length > totalWeight(rows) / 2) {
+  if (levels.length >= MIN_IDENTIFIERS && levels.length > totalWeight(rows) / 2) {
     throw new InputError(
       rows.place,
       `${name} has ${count(levels.length, "level")} in ${count(rows.table.rowCount, "row")}, so it looks like an identifier or a measurement, not a factor.`,
@@ -133,7 +133,7 @@ export function freezeVariable(variable: Variable, rows: WeightedRows): FrozenVa
   checkImpliedFactor(variable, rows);
   if (variable.kind === "plain" && textColumnOf(variable.expression, rows))
     return freezeFactor(variable, undefined, rows);
-  const frozen = withCentres(variable.expression, rows);
+  const frozen = expandCentring(variable.expression, rows);
   const values = finiteValues(frozen, rows, variable.expression);
   const common = { name: variable.name, expression: printExpression(frozen) };
   if (variable.kind === "spline") {

@@ -14,7 +14,7 @@ export interface FrozenGrouping {
   readonly isNumbered?: true;
 }
 
-/** Its levels have the reference first, and the rest in sorted order. */
+/** A factor's levels have the reference first, and the rest in sorted order. */
 export interface FrozenFactor extends FrozenGrouping {
   readonly reference: string;
   /** False when every level has a column of its own, as after `0 +`, so that nothing is compared with the reference. */
@@ -25,7 +25,7 @@ export interface FrozenFactor extends FrozenGrouping {
 export interface FrozenSpline {
   readonly name: string;
   readonly expression: string;
-  /** Rising. The first and last are the boundary knots. */
+  /** In increasing order. The first and last are the boundary knots. */
   readonly knots: readonly number[];
 }
 
@@ -41,7 +41,7 @@ export interface FrozenColumn {
   readonly name: string;
   /** Shared by the columns of one term: `age`, `trt:celltype`, `spline(age)`. */
   readonly term: string;
-  /** Weighted, over the rows fitted where it is known. The SD is never 0. */
+  /** The mean and SD are weighted, over the fitted rows where the column is not missing. The SD is never 0. */
   readonly mean: number;
   readonly sd: number;
   /** What its coefficient compares: `per unit`, `per SD`, `against adeno`, `1 against 0`. */

@@ -11,8 +11,11 @@ export interface FormulaOptions {
   readonly intercept: "own" | "absorbed";
   /** Whether `strata(...)` means anything in this model. */
   readonly strata: boolean;
-  /** Whether it is a function of time, frozen on the event times. */
+  /** Whether the formula is a function of time, frozen on the event times. */
   readonly isOfTime?: boolean;
-  /** Present if effects may change with time: the times of the events, in a column `t`, and whether only steps will do. */
+  /**
+   * Present if effects may change with time: the times of the events, in a column `t`, and whether effects must be
+   * step functions.
+   */
   readonly events?: { readonly rows: () => FittedRows; readonly inSteps: boolean };
 }

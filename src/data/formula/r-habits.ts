@@ -5,7 +5,7 @@ import type { Expression } from "../../language/syntax.js";
 
 export type Call = Extract<Expression, { kind: "call" }>;
 
-/** A formula here is only the right-hand side of R's. */
+/** A riskset formula is only the right-hand side of R's. */
 export function refuseTilde(text: string, place: Place): void {
   const tilde = text.replace(/"[^"]*"|'[^']*'|`[^`]*`/g, (quoted) => " ".repeat(quoted.length)).indexOf("~");
   if (tilde < 0) return;
@@ -64,7 +64,7 @@ function replacement({ name, args, named }: Call): string | undefined {
   }
 }
 
-export function refuseForeignCall(call: Call, place: Place): void {
+export function refuseRFunction(call: Call, place: Place): void {
   const { name } = call;
   const x = call.args.length > 0 ? printExpression(call.args[0]) : "x";
   const instead = replacement(call);

@@ -6,7 +6,8 @@ const ORDER = 4;
 
 /** A derivative at `x` of each B-spline, as the polynomial that it is between knots `piece` and `piece + 1`. */
 function bSplines(knots: readonly number[], piece: number, x: number, derivative: number): number[] {
-  const [first, last] = [knots[0], knots[knots.length - 1]];
+  const first = knots[0];
+  const last = knots[knots.length - 1];
   const padded = [first, first, first, ...knots, last, last, last];
   // The Cox-de Boor recurrence, and for derivatives the difference of two B-splines of one order less.
   function value(i: number, order: number, times: number): number {
@@ -17,7 +18,7 @@ function bSplines(knots: readonly number[], piece: number, x: number, derivative
     });
     return times > 0 ? (order - 1) * (left - right) : (x - padded[i]) * left + (padded[i + order] - x) * right;
   }
-  // The first is left out, since the intercept stands for it.
+  // The first is left out, since the intercept spans it.
   return Array.from({ length: knots.length + 1 }, (_, i) => value(i + 1, ORDER, derivative));
 }
 
@@ -40,7 +41,7 @@ export function naturalSpline(x: Node, knots: readonly number[], basis: number):
   const derivative = (piece: number, at: number, times: number) =>
     second(first(bSplines(knots, piece, at, times)))[basis + 1];
 
-  // Each piece adds its rise up to x. Unlike truncated powers, these never cancel, however uneven the knots are.
+  // Each piece adds its increment up to x. Unlike truncated powers, these never cancel, however uneven the knots are.
   const rises = knots.slice(0, last).map((knot, piece) => {
     const run = sub(apply("min", apply("max", x, knot), knots[piece + 1]), knot);
     const [linear, square, cube] = [1, 2, 6].map((factorial, k) => derivative(piece, knot, k + 1) / factorial);

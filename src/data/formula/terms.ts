@@ -6,16 +6,16 @@ import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { groupingsIn } from "./groups.js";
 import { refuseTilde } from "./r-habits.js";
-import { partByTime, type TermIndices } from "./time-terms.js";
+import { separateTimeTerms, type TermIndices } from "./time-terms.js";
 import { checkInner, isCallOf, onlyArgument, readVariable, unquoted, type Variable } from "./variables.js";
 
-export const MOST_COLUMNS = 2000;
+export const MAX_COLUMNS = 2000;
 
 export interface Formula {
   readonly intercept: boolean;
   /** Main effects first. Within a term, variables are in order of first mention; equal ones are the same object. */
   readonly terms: readonly (readonly Variable[])[];
-  /** Those of them that have a constant effect. The others are only in `timed`. */
+  /** The terms that have a constant effect. The others are only in `timed`. */
   readonly constant: readonly (readonly Variable[])[];
   /** For each function of time, and for `varying`: the formula of the covariates that it multiplies. */
   readonly timed: readonly { readonly covariates: string; readonly time?: string }[];
@@ -90,7 +90,8 @@ class Expansion {
     if (operator === "+") return distinct([...this.expand(left, alone), ...this.expand(right, alone)]);
     if (operator === "-") return this.remove(this.expand(left, alone), right, alone);
     if (operator === "*" && left.kind !== "number" && right.kind !== "number") {
-      const [a, b] = [this.expand(left, false), this.expand(right, false)];
+      const a = this.expand(left, false);
+      const b = this.expand(right, false);
       return distinct([...a, ...b, ...this.cross(a, b)]);
     }
     if (operator === "^" && right.kind === "number" && Number.isInteger(right.value) && right.value >= 1) {
@@ -101,7 +102,8 @@ class Expansion {
       for (let power = 2; power <= Math.min(right.value, base.length); power++) terms = this.cross(base, terms);
       return terms;
     }
-    const [a, b] = [printExpression(left), printExpression(right)];
+    const a = printExpression(left);
+    const b = printExpression(right);
     const groupings = operator === "|" ? groupingsIn(right) : undefined;
     if (groupings) {
       if (!alone) throw new InputError(this.place, `(${a} | ${b}) can only be added to the other terms.`);
@@ -120,10 +122,10 @@ class Expansion {
 
   private cross(left: readonly TermIndices[], right: readonly TermIndices[]): TermIndices[] {
     const union = (a: TermIndices, b: TermIndices) => [...new Set([...a, ...b])].sort((i, j) => i - j);
-    const feasible = left.length * right.length <= 50 * MOST_COLUMNS;
+    const feasible = left.length * right.length <= 50 * MAX_COLUMNS;
     const terms = feasible ? distinct(left.flatMap((a) => right.map((b) => union(a, b)))) : undefined;
-    if (terms && terms.length <= MOST_COLUMNS) return terms;
-    throw new InputError(this.place, `the formula has more than ${MOST_COLUMNS} terms.`, "Use fewer interactions.");
+    if (terms && terms.length <= MAX_COLUMNS) return terms;
+    throw new InputError(this.place, `the formula has more than ${MAX_COLUMNS} terms.`, "Use fewer interactions.");
   }
 
   private setIntercept(value: number, added: boolean, alone: boolean): TermIndices[] {
@@ -179,13 +181,14 @@ export function readFormula(text: string, table: Table, place: Place): Formula {
     .expand(tree, true)
     .filter((term) => !term.every((k) => expansion.stratified.has(k)))
     .sort((a, b) => a.length - b.length);
-  const [offsets, strata] = [[...expansion.offsets.values()], [...expansion.strata.values()]];
+  const offsets = [...expansion.offsets.values()];
+  const strata = [...expansion.strata.values()];
   const names = [...offsets, ...[...variables, ...strata].map(({ expression }) => expression)].flatMap(namesIn);
   if (names.includes(".") && !table.columns.has(".")) {
     const fix = `Name the covariates you want among  ${[...table.columns.keys()].slice(0, 30).map(printName).join(" + ")}`;
     throw new InputError(place, "a dot does not stand for all the other columns.", fix);
   }
-  const { constant, multiplied, timed } = partByTime(
+  const { constant, multiplied, timed } = separateTimeTerms(
     { terms, variables, offsets, strata, texts: expansion.texts, varying: expansion.varying },
     !table.columns.has("t"),
     place,

@@ -1,4 +1,4 @@
-// Sets apart the terms of a formula whose effects change with time: `x:log(t)` and `varying(x)`.
+// Separates the terms of a formula whose effects change with time: `x:log(t)` and `varying(x)`.
 import { InputError, type Place } from "../../base/errors.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
@@ -18,7 +18,7 @@ interface Expanded {
 }
 
 /** `isTime` is false where the table has a column called t. */
-export function partByTime(
+export function separateTimeTerms(
   { variables, texts, terms, varying, offsets, strata }: Expanded,
   isTime: boolean,
   place: Place,
@@ -38,10 +38,11 @@ export function partByTime(
   const byTime = new Map<string | undefined, TermIndices[]>();
   const put = (time: string | undefined, term: TermIndices) => byTime.set(time, [...(byTime.get(time) ?? []), term]);
   for (const term of terms) {
-    const [times, rest] = [term.filter(isOfTime), term.filter((k) => !isOfTime(k))];
+    const times = term.filter(isOfTime);
+    const rest = term.filter((k) => !isOfTime(k));
     if (times.length > 0 && rest.length > 0) put(textOf(times), rest);
   }
-  // The baseline takes up the term in time alone that x * log(t) gives. With no x, it is a mistake.
+  // The baseline absorbs the term in time alone that x * log(t) gives. With no x, it is a mistake.
   const alone = [
     ...terms.filter((term) => term.every(isOfTime) && !byTime.has(textOf(term))),
     ...varying.filter((term) => term.some(isOfTime)),

@@ -2,7 +2,7 @@
 import { InputError, type Place } from "../../base/errors.js";
 import { childrenOf, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
-import { type Call, refuseForeignCall } from "./r-habits.js";
+import { type Call, refuseRFunction } from "./r-habits.js";
 
 interface Common {
   /** What its columns are named after. */
@@ -18,7 +18,7 @@ export type Variable =
   | (Common & { readonly kind: "spline"; readonly df: number; readonly knots: readonly number[] | undefined });
 
 const DEFAULT_DF = 3;
-const MOST_DF = 50;
+const MAX_DF = 50;
 const WHOLE_TERMS = ["factor", "spline", "offset", "strata"];
 
 export const isCallOf = <Name extends string>(
@@ -36,7 +36,8 @@ export function mapChildren(expression: Expression, map: (child: Expression) => 
 export const unquoted = (expression: Expression): Expression =>
   expression.kind === "name" ? { ...expression, quoted: false } : mapChildren(expression, unquoted);
 
-const nameOf = (expression: Expression) => (expression.kind === "name" ? expression.name : printExpression(expression));
+const variableLabel = (expression: Expression) =>
+  expression.kind === "name" ? expression.name : printExpression(expression);
 
 /** The one unnamed argument of a call that takes only these `options` besides. */
 export function onlyArgument(call: Call, place: Place, usage: string, options: readonly string[] = []): Expression {
@@ -58,7 +59,7 @@ export function onlyArgument(call: Call, place: Place, usage: string, options: r
 export function checkInner(expression: Expression, place: Place): Expression {
   if (expression.kind === "call") {
     const { name } = expression;
-    refuseForeignCall(expression, place);
+    refuseRFunction(expression, place);
     if (WHOLE_TERMS.includes(name)) {
       const fix = `Make it a term of its own:  ... + ${printExpression(expression)}`;
       throw new InputError(place, `${name}(...) cannot stand inside another function.`, fix);
@@ -77,12 +78,12 @@ function numberIn(expression: Expression): number {
 function readFactor(call: Call, place: Place): Variable {
   const usage = `factor(${call.args.length > 0 ? printExpression(call.args[0]) : "x"}, ref = 'level')`;
   const expression = checkInner(onlyArgument(call, place, usage, ["ref"]), place);
-  const common = { kind: "factor", name: nameOf(expression), expression } as const;
+  const common = { kind: "factor", name: variableLabel(expression), expression } as const;
   if (!("ref" in call.named)) return { ...common, reference: undefined };
   const { ref } = call.named;
   if (ref.kind === "text") return { ...common, reference: ref.value };
   if (!Number.isNaN(numberIn(ref))) return { ...common, reference: String(numberIn(ref)) };
-  const fix = `Write  ${usage.replace("'level'", () => `'${nameOf(ref)}'`)}`;
+  const fix = `Write  ${usage.replace("'level'", () => `'${variableLabel(ref)}'`)}`;
   throw new InputError(place, "the reference must be a number, or text in quotes.", fix);
 }
 
@@ -91,17 +92,17 @@ function readSpline(call: Call, place: Place): Variable {
   const usage = `spline(${x}, df = 3)  or  spline(${x}, knots = c(40, 60))`;
   const refuse = (cause: string) => new InputError(place, cause, `Write  ${usage}`);
   const expression = checkInner(onlyArgument(call, place, usage, ["df", "knots"]), place);
-  const common = { kind: "spline", name: `spline(${nameOf(expression)})`, expression } as const;
+  const common = { kind: "spline", name: `spline(${variableLabel(expression)})`, expression } as const;
   const { named } = call;
   if (!("knots" in named)) {
     const df = "df" in named ? numberIn(named.df) : DEFAULT_DF;
-    if (Number.isInteger(df) && df >= 1 && df <= MOST_DF) return { ...common, df, knots: undefined };
-    throw refuse(`a spline's df must be a whole number from 1 to ${MOST_DF}.`);
+    if (Number.isInteger(df) && df >= 1 && df <= MAX_DF) return { ...common, df, knots: undefined };
+    throw refuse(`a spline's df must be a whole number from 1 to ${MAX_DF}.`);
   }
   if ("df" in named) throw refuse("a spline takes df or knots, not both.");
   const knots = (isCallOf(named.knots, "c") ? named.knots.args : [named.knots]).map(numberIn).sort((a, b) => a - b);
-  if (!knots.every(Number.isFinite) || new Set(knots).size < knots.length || knots.length >= MOST_DF) {
-    throw refuse(`a spline's knots must be different numbers, written out, and fewer than ${MOST_DF}.`);
+  if (!knots.every(Number.isFinite) || new Set(knots).size < knots.length || knots.length >= MAX_DF) {
+    throw refuse(`a spline's knots must be different numbers, written out, and fewer than ${MAX_DF}.`);
   }
   return { ...common, df: knots.length + 1, knots };
 }
@@ -111,5 +112,5 @@ export function readVariable(expression: Expression, place: Place): Variable {
   if (isCallOf(expression, "spline")) return readSpline(expression, place);
   checkInner(expression, place);
   const inner = isCallOf(expression, "I") ? expression.args[0] : expression;
-  return { kind: "plain", name: nameOf(expression), expression: inner };
+  return { kind: "plain", name: variableLabel(expression), expression: inner };
 }

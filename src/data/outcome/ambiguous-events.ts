@@ -7,7 +7,7 @@ import type { Column, Table } from "../columns.js";
 import type { Field } from "../expression/field.js";
 import { asLevels } from "../levels.js";
 import { computeEvent, NO, SUGGESTS_CENSORING, YES } from "./checks.js";
-import { unguardedMembers } from "./row-choice.js";
+import { unguardedInColumns } from "./row-choice.js";
 
 const UNKNOWN_WORD =
   /^(?:\d+ )?(?:(?:vital )?status )?(?:unknown|unk|ukn|u|nk|n k|n a|na|nd|missing|unavailable|undetermined|unspecified|unreported|unrecorded|unclear|uncertain|pending|tbd|no (?:data|information)|(?:do not|don t) know|not (?:available|known|reported|recorded|stated|specified|documented|collected|determined)|)(?: status)?$/;
@@ -33,7 +33,7 @@ function literalsIn(expression: Expression): string[] {
   return childrenOf(expression).flatMap(literalsIn);
 }
 
-/** `table` holds the rows used. A level that the event names is meant as it is written. */
+/** `table` holds the rows used. A level that the event's expression names explicitly is not refused. */
 export function refuseUnknownStatus(field: Field, table: Table): void {
   const { expression, place } = computeEvent(field, table);
   const named = literalsIn(expression);
@@ -49,7 +49,7 @@ export function refuseUnknownStatus(field: Field, table: Table): void {
           : { ...column, values: column.values.map((value, row) => (codes[row] === code ? NaN : value)) };
       // The level matters only where the event would be unknown without it.
       const { values } = computeEvent(field, { ...table, columns: new Map(table.columns).set(name, blanked) });
-      const isListed = unguardedMembers(expression).includes(name);
+      const isListed = unguardedInColumns(expression).includes(name);
       const rows = codes.filter((own, row) => own === code && (isListed || Number.isNaN(values[row]))).length;
       if (rows === 0) continue;
       const shown = column.kind === "text" ? printText(level) : level;
@@ -67,7 +67,8 @@ export function refuseUnknownStatus(field: Field, table: Table): void {
 export function refuseCensoringName(field: Field, table: Table): void {
   const { expression, place } = computeEvent(field, table);
   if (expression.kind !== "name" || !SUGGESTS_CENSORING.test(expression.name)) return;
-  const [name, column] = [printName(expression.name), table.columns.get(expression.name)];
+  const name = printName(expression.name);
+  const column = table.columns.get(expression.name);
   const level = (pattern: RegExp, code: string) =>
     column?.kind === "text" ? printText(column.levels.find((word) => pattern.test(word)) ?? code) : code;
   throw new InputError(

@@ -4,7 +4,7 @@ import { printExpression } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { describeValues } from "../describe.js";
 import { valuesOf } from "../expression/evaluate.js";
-import { type Computed, type Field, parseField } from "../expression/field.js";
+import { type ComputedField, type Field, parseField } from "../expression/field.js";
 import { textColumnOf } from "../formula/freeze-variables.js";
 import { numbersAsLevels } from "../levels.js";
 import type { Causes, SurvivalResponse } from "./response.js";
@@ -16,7 +16,7 @@ export interface CauseField extends Field {
 
 export interface CauseReader {
   /** 1 for any cause, and 0 for censoring. */
-  readonly event: Computed;
+  readonly event: ComputedField;
   read(rows: Int32Array): Causes;
 }
 

@@ -6,7 +6,7 @@ import { namesIn, printExpression, printName, printText } from "../../language/p
 import type { Column, Table } from "../columns.js";
 import { describeRow, describeValues } from "../describe.js";
 import { valuesOf } from "../expression/evaluate.js";
-import { type Computed, type Field, parseField } from "../expression/field.js";
+import { type ComputedField, type Field, parseField } from "../expression/field.js";
 import { lookUp } from "../expression/text-comparison.js";
 import { textColumnOf } from "../formula/freeze-variables.js";
 import { columnOf } from "../table.js";
@@ -16,10 +16,10 @@ export const YES = /^(?:yes|y|true|t|1)$/i;
 export const NO = /^(?:no|n|false|f|0)$/i;
 export const LIKELY_EVENT = /^\W*(?:\d\W*)?(?:dead|died|death|deceased|event|fail|relapse|recur|progress)/i;
 export const SUGGESTS_CENSORING = /(?:^|[^a-z])(?:is)?(?:cens|cnsr|cen$|alive|survived)|censor/i;
-/** Stands for a word that is neither yes nor no, which matters only if its row is used. */
+/** The placeholder for a word that is neither yes nor no, which matters only if its row is used. */
 const UNKNOWN_CODE = 2;
 
-export function computeEvent(field: Field, table: Table): Computed {
+export function computeEvent(field: Field, table: Table): ComputedField {
   const { place } = field;
   const expression = parseField(field, table);
   const text = textColumnOf(expression, { table, place });
@@ -28,7 +28,7 @@ export function computeEvent(field: Field, table: Table): Computed {
   return { expression, place, values: evaluate(lookUp(text.codes, codes)) };
 }
 
-function ambiguousEvent({ expression, place, values }: Computed, table: Table): InputError {
+function ambiguousEvent({ expression, place, values }: ComputedField, table: Table): InputError {
   const text = textColumnOf(expression, { table, place });
   const column: Column = text ?? { kind: "number", values };
   const largest = values.reduce((most, value) => (value > most ? value : most), -Infinity);
@@ -45,7 +45,7 @@ function ambiguousEvent({ expression, place, values }: Computed, table: Table): 
   );
 }
 
-function noEvents({ expression, place }: Computed, table: Table): InputError {
+function noEvents({ expression, place }: ComputedField, table: Table): InputError {
   const seen = namesIn(expression).map(
     (name) => `${printName(name)} has ${describeValues(columnOf(table, name, place))}`,
   );
@@ -57,7 +57,11 @@ function noEvents({ expression, place }: Computed, table: Table): InputError {
 }
 
 /** The event of each row in `kept`. `whole` is the same event before any row was left out. */
-export function readEvents(used: Computed, kept: Table, whole: { event: Computed; table: Table }): Uint8Array {
+export function readEvents(
+  used: ComputedField,
+  kept: Table,
+  whole: { event: ComputedField; table: Table },
+): Uint8Array {
   const { expression, place, values } = used;
   const name = expression.kind === "name" ? expression.name : "";
   if (name.toUpperCase() === "CNSR") {
@@ -76,7 +80,11 @@ export function readEvents(used: Computed, kept: Table, whole: { event: Computed
   return event;
 }
 
-export function refuseNegative({ expression, place, values }: Computed, table: Table, noun: "time" | "weight"): void {
+export function refuseNegative(
+  { expression, place, values }: ComputedField,
+  table: Table,
+  noun: "time" | "weight",
+): void {
   for (let row = 0; row < values.length; row++) {
     if (!(values[row] < 0)) continue;
     const text = printExpression(expression);
@@ -90,8 +98,8 @@ export function refuseNegative({ expression, place, values }: Computed, table: T
 
 /** A column that is the whole source of the time or the event cannot also explain it. */
 export function refuseOutcomeAsCovariate(
-  outcome: readonly Computed[],
-  covariate: Pick<Computed, "expression" | "place">,
+  outcome: readonly ComputedField[],
+  covariate: Pick<ComputedField, "expression" | "place">,
 ) {
   for (const { expression, place } of outcome) {
     const sources = namesIn(expression);

@@ -31,7 +31,8 @@ export function repeatedSubjectWarnings(
   read: readonly string[],
   hasEntry: boolean,
 ): string[] {
-  const [subject, endpoint] = [cdiscName(table, "USUBJID"), cdiscName(table, "PARAMCD")];
+  const subject = cdiscName(table, "USUBJID");
+  const endpoint = cdiscName(table, "PARAMCD");
   if (subject === undefined || read.includes(subject)) return [];
   const { levels: subjects, known } = levelsAmong(table, subject, rows);
   if (subjects.length === known) return [];

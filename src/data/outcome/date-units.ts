@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors.js";
 import { childrenOf } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
-import { kindOf } from "../expression/date-arithmetic.js";
+import { valueKind } from "../expression/date-arithmetic.js";
 import { parseField } from "../expression/field.js";
 import type { Rows } from "../expression/text-comparison.js";
 import { daysIn } from "../time-units.js";
@@ -16,7 +16,7 @@ const onlyAdds = (expression: Expression): boolean =>
 const subtractsDate = (expression: Expression, rows: Rows): boolean =>
   expression.kind === "binary" &&
   ["+", "-"].includes(expression.operator) &&
-  (kindOf(expression.right, rows) === "date" || subtractsDate(expression.left, rows));
+  (valueKind(expression.right, rows) === "date" || subtractsDate(expression.left, rows));
 
 /** A unit converts nothing, so days that are labelled as years would reach the report and the life table as years. */
 export function refuseMislabelledDays(outcome: Outcome, table: Table): void {

@@ -4,11 +4,11 @@ import { pickRows } from "../../graph/columns.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { describeNumber, describeRow } from "../describe.js";
-import { type Computed, computeField, type Field, restrict } from "../expression/field.js";
+import { type ComputedField, computeField, type Field, restrict } from "../expression/field.js";
 import { type CauseField, causeReader } from "./causes.js";
 import { computeEvent, readEvents, refuseNegative } from "./checks.js";
 import type { SurvivalResponse } from "./response.js";
-import type { Requirement } from "./row-choice.js";
+import type { RowRequirement } from "./row-choice.js";
 import { mergeNearTies, nearWhole, tiedEventNotes } from "./ties.js";
 
 export type OutcomeFields = Partial<
@@ -20,17 +20,20 @@ export type OutcomeFields = Partial<
 };
 
 export interface OutcomeReader {
-  /** All that it computes, and of that, what no covariate may be. */
-  readonly fields: readonly Computed[];
-  readonly response: readonly Computed[];
-  readonly requirements: readonly Requirement[];
-  read(rows: Int32Array, kept: Table): { followed: SurvivalResponse; notes: string[] };
+  /** Every field that is computed. `response` has those of the time and the event, which no covariate may repeat. */
+  readonly fields: readonly ComputedField[];
+  readonly response: readonly ComputedField[];
+  readonly requirements: readonly RowRequirement[];
+  read(rows: Int32Array, kept: Table): { survivalResponse: SurvivalResponse; notes: string[] };
 }
 
-const needed = ({ expression, values }: Computed): Requirement => ({ columns: namesIn(expression), values });
+const requirementOf = ({ expression, values }: ComputedField): RowRequirement => ({
+  columns: namesIn(expression),
+  values,
+});
 
-/** Its values at `rows`, which may be infinite. */
-function times(field: Computed, rows: Int32Array, kept: Table): Float64Array {
+/** A time field's values at `rows`, which may be infinite. */
+function readTimes(field: ComputedField, rows: Int32Array, kept: Table): Float64Array {
   const values = pickRows(field.values, rows);
   const { expression } = field;
   // Only a time that is written as Inf means "never". One that an expression made so is a mistake.
@@ -47,7 +50,7 @@ function times(field: Computed, rows: Int32Array, kept: Table): Float64Array {
 
 function refuseRow(
   kept: Table,
-  { place }: Computed,
+  { place }: ComputedField,
   isBad: (row: number) => boolean,
   words: (row: number, where: string) => [string, string],
 ): void {
@@ -64,8 +67,12 @@ function mergeAll(columns: readonly Float64Array[]): { columns: Float64Array[]; 
   return { columns: columns.map((_, k) => time.subarray(k * size, (k + 1) * size)), notes };
 }
 
-/** `time` stands for each row where one finite time is needed: an interval's middle, or for the cured the last time seen. */
-function followedOf(lower: Float64Array, upper: Float64Array, entry: Float64Array | undefined): SurvivalResponse {
+/** Where a row has no exact time, `time` is a finite placeholder: an interval's midpoint, or for the cured the last time seen. */
+function responseFromIntervals(
+  lower: Float64Array,
+  upper: Float64Array,
+  entry: Float64Array | undefined,
+): SurvivalResponse {
   const event = Uint8Array.from(upper, (end) => Number(end < Infinity));
   const isPlain = lower.every((start, i) => start < Infinity && (upper[i] === start || upper[i] === Infinity));
   if (isPlain) return { time: lower, event, ...(entry && { entry }) };
@@ -93,14 +100,14 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
   const requirements = [
     ...(ends
       ? [{ ...ends, columns: response.flatMap(({ expression }) => namesIn(expression)) }]
-      : response.map(needed)),
-    ...(entry ? [needed(entry)] : []),
+      : response.map(requirementOf)),
+    ...(entry ? [requirementOf(entry)] : []),
   ];
 
-  function ranges(start: Computed, rows: Int32Array, kept: Table, entered: Float64Array | undefined) {
-    const values = times(start, rows, kept);
+  function readIntervals(start: ComputedField, rows: Int32Array, kept: Table, entered: Float64Array | undefined) {
+    const values = readTimes(start, rows, kept);
     if (last) {
-      const upper = times(last, rows, kept).map((end) => (Number.isNaN(end) ? Infinity : end));
+      const upper = readTimes(last, rows, kept).map((end) => (Number.isNaN(end) ? Infinity : end));
       if (!upper.some(Number.isFinite))
         throw new InputError(
           last.place,
@@ -147,7 +154,7 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
     read(rows, kept) {
       const entered = entry && restrict(entry, rows, kept);
       if (entered) refuseNegative(entered, kept, "time");
-      const found = ranges(first, rows, kept, entered?.values);
+      const found = readIntervals(first, rows, kept, entered?.values);
       const isExact = found.upper.map((end, i) => Number(end === found.lower[i]));
       const merged = mergeAll([
         found.lower,
@@ -189,12 +196,18 @@ export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReade
           ],
         );
       }
-      const followed = followedOf(lower, upper, start?.some((value) => value > 0) ? start : undefined);
+      const survivalResponse = responseFromIntervals(
+        lower,
+        upper,
+        start?.some((value) => value > 0) ? start : undefined,
+      );
       return {
-        followed: cause ? { ...followed, causes: cause.read(rows) } : followed,
+        survivalResponse: cause ? { ...survivalResponse, causes: cause.read(rows) } : survivalResponse,
         notes: [
           ...merged.notes,
-          ...(followed.window ? [censoringNote(followed.window)] : tiedEventNotes(followed.time, followed.event)),
+          ...(survivalResponse.window
+            ? [censoringNote(survivalResponse.window)]
+            : tiedEventNotes(survivalResponse.time, survivalResponse.event)),
         ],
       };
     },

@@ -3,14 +3,14 @@ import { sequence } from "../../graph/columns.js";
 import { orderByCode, orderByTime } from "../../math/order.js";
 import type { SurvivalResponse, FollowUp } from "./response.js";
 
-/** An upper end this many times the last lower end is a code for "no end", or as good as one. */
-const OUT_OF_REACH = 3;
+/** An upper end above this many times the last lower end is taken as a code for right censoring. */
+const OPEN_END_RATIO = 3;
 
 /** Takes an interval that ends far beyond all other follow-up as censoring at its start. */
 export function withinReach(followUp: FollowUp): FollowUp {
   const { time, event, window } = followUp;
   if (!window) return followUp;
-  const reach = OUT_OF_REACH * window.lower.reduce((last, at) => (at < Infinity ? Math.max(last, at) : last), 0);
+  const reach = OPEN_END_RATIO * window.lower.reduce((last, at) => (at < Infinity ? Math.max(last, at) : last), 0);
   const isOpen = (row: number) => event[row] === 1 && window.upper[row] > reach;
   const seen = event.map((happened, row) => (isOpen(row) ? 0 : happened));
   if (!seen.includes(1)) return followUp;
@@ -22,7 +22,7 @@ export function withinReach(followUp: FollowUp): FollowUp {
   };
 }
 
-/** 0 for a row that is censored as it enters, and otherwise its weight. */
+/** Each row's weight, or 0 if it is censored as it enters and so adds nothing to the likelihood. */
 export function weightsFollowed(
   { time, event, entry }: SurvivalResponse,
   weights: Float64Array | undefined,

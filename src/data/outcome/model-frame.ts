@@ -5,7 +5,7 @@ import { childrenOf, namesIn } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { valuesOf } from "../expression/evaluate.js";
-import { type Computed, computeField, type Field, restrict } from "../expression/field.js";
+import { type ComputedField, computeField, type Field, restrict } from "../expression/field.js";
 import { checkImpliedFactor, textColumnOf } from "../formula/freeze-variables.js";
 import { readFormula } from "../formula/terms.js";
 import { isCallOf, mapChildren } from "../formula/variables.js";
@@ -14,7 +14,13 @@ import { refuseNegative, refuseOutcomeAsCovariate } from "./checks.js";
 import { repeatedSubjectWarnings } from "./clinical.js";
 import { type OutcomeFields, outcomeReader } from "./follow-up.js";
 import type { SurvivalResponse, ModelFrame, Weighting } from "./response.js";
-import { applyFilter, dropIncomplete, membershipWarnings, type Requirement, unguardedMembers } from "./row-choice.js";
+import {
+  applyFilter,
+  dropIncomplete,
+  membershipWarnings,
+  type RowRequirement,
+  unguardedInColumns,
+} from "./row-choice.js";
 import { spellsOf, subjectShares } from "./spells.js";
 import {
   hasRecurrences,
@@ -31,25 +37,29 @@ export interface ModelFrameRequest {
   readonly where?: Field | undefined;
   readonly outcome?: OutcomeFields | undefined;
   readonly formulas: readonly Field[];
-  /** Left out, it follows from the weights. */
+  /** By default, the weighting is inferred from the weights. */
   readonly weighting?: Weighting | undefined;
   readonly cluster?: Field | undefined;
   /** Whether the model has no shared effect that could tie together a subject's several events. */
   readonly isMarginal?: boolean;
-  /** Further columns to carry along. Their gaps cost no row. */
+  /** Further columns to carry along. Their missing values exclude no row. */
   readonly keep?: readonly string[] | undefined;
-  /** Columns whose gaps cost no row when a formula reads them, since the model imputes them. */
+  /** Columns whose missing values exclude no row when a formula reads them, since the model imputes them. */
   readonly mayBeMissing?: readonly string[] | undefined;
 }
 
 /** What a formula computes for each row. A text column has no values. */
-type Covariate = Computed | { readonly expression: Expression; readonly place: Place; readonly values?: undefined };
+type Covariate =
+  ComputedField | { readonly expression: Expression; readonly place: Place; readonly values?: undefined };
 
 const isCentring = (expression: Expression) => isCallOf(expression, "center", "standardize");
 const hasCentring = (expression: Expression): boolean =>
   isCentring(expression) || childrenOf(expression).some(hasCentring);
 
-/** Centres depend on the rows chosen, but centring moves no gap, so it can be left out while choosing them. */
+/**
+ * Centres depend on the rows chosen, but centring does not change which values are missing, so it can be left out
+ * while choosing them.
+ */
 function uncentred(expression: Expression): Expression {
   return isCentring(expression) ? uncentred(expression.args[0]) : mapChildren(expression, uncentred);
 }
@@ -58,7 +68,7 @@ function covariatesOf({ text, place }: Field, table: Table): Covariate[] {
   const rows = { table, place };
   const { terms, strata, offsets } = readFormula(text, table, place);
   const variables = [...new Set(terms.flat())];
-  // On the whole table, since the stray word that made a column text may be in a row that is left out.
+  // The whole table is checked, since the stray word that made a column text may be in a row that is left out.
   for (const variable of variables) checkImpliedFactor(variable, rows);
   const compute = (expression: Expression) => ({ expression, place, values: valuesOf(uncentred(expression), rows) });
   const read = [...variables, ...strata].map(({ kind, expression }) =>
@@ -72,8 +82,8 @@ function namedColumn({ text, place }: Field, table: Table): NamedColumn {
   return { name: text, place };
 }
 
-function requirement({ expression, values }: Covariate, excused: readonly string[] = []): Requirement {
-  return { columns: namesIn(expression).filter((name) => !excused.includes(name)), values };
+function requirement({ expression, values }: Covariate, mayBeMissing: readonly string[] = []): RowRequirement {
+  return { columns: namesIn(expression).filter((name) => !mayBeMissing.includes(name)), values };
 }
 
 export function prepareModelFrame(source: Table, request: ModelFrameRequest): ModelFrame {
@@ -99,11 +109,11 @@ export function prepareModelFrame(source: Table, request: ModelFrameRequest): Mo
 
   const all = sequence(source.rowCount);
   const filtered = where ? applyFilter(source, all, where) : { rows: all, warnings: [] };
-  // Runs that recorded no weighting also took a missing value for one outside any list.
+  // A saved run with case weights keeps the rows in which `%in%` meets a missing value.
   const members =
     request.weighting === "case"
       ? []
-      : [...response, ...covariates].flatMap(({ expression }) => unguardedMembers(expression));
+      : [...response, ...covariates].flatMap(({ expression }) => unguardedInColumns(expression));
   const complete = dropIncomplete(source, filtered.rows, [
     { columns: members.filter((name) => !mayBeMissing.includes(name)) },
     ...(reader?.requirements ?? []),
@@ -126,13 +136,13 @@ export function prepareModelFrame(source: Table, request: ModelFrameRequest): Mo
 
   const modelled = [...covariates.flatMap(({ expression }) => namesIn(expression)), ...keep, ...keys];
   warnings.push(...repeatedSubjectWarnings(source, rows, modelled, outcome.entry !== undefined));
-  const { followed, ...said } = reader.read(rows, table);
+  const { survivalResponse, notes: outcomeNotes } = reader.read(rows, table);
   const counts = weight && restrict(weight, rows, table);
   if (counts) refuseNegative(counts, table, "weight");
-  notes.push(...said.notes);
-  const spells = subject && spellsOf(table, subject.name, followed, subject.place);
+  notes.push(...outcomeNotes);
+  const spells = subject && spellsOf(table, subject.name, survivalResponse, subject.place);
   if (spells) notes.push(`The rows are those of ${count(spells.bounds.length - 1, "subject")}.`);
-  const joined: SurvivalResponse = spells ? { ...followed, spells } : followed;
+  const joined: SurvivalResponse = spells ? { ...survivalResponse, spells } : survivalResponse;
   const { weighting, weights, ...weighed } = readWeights(counts, request.weighting, joined);
   const counted = weighting === "frequency" ? weights : undefined;
 
@@ -151,7 +161,7 @@ export function prepareModelFrame(source: Table, request: ModelFrameRequest): Mo
     weights,
     weighting,
     ...(spells && {
-      subjectWeights: subjectShares(followed, spells).map((share, row) => share * (weights?.[row] ?? 1)),
+      subjectWeights: subjectShares(survivalResponse, spells).map((share, row) => share * (weights?.[row] ?? 1)),
     }),
   };
 }

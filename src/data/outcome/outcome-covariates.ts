@@ -23,7 +23,7 @@ export function endsOf(time: Expression, known: readonly string[]): string[] {
   return isKnown(left) ? endsOf(right, known) : [];
 }
 
-/** The columns that can settle the event by themselves, such as both in `relapse | death`. */
+/** The columns that can determine the event by themselves, such as both in `relapse | death`. */
 export function decidersOf(event: Expression, joiner?: string): string[] {
   if (event.kind === "binary" && ["&", "|"].includes(event.operator) && (joiner ?? event.operator) === event.operator)
     return [event.left, event.right].flatMap((side) => decidersOf(side, event.operator));
@@ -31,11 +31,11 @@ export function decidersOf(event: Expression, joiner?: string): string[] {
   return names.length === 1 ? names : [];
 }
 
-/** Fewer could be in step with the outcome by chance. */
-const FEWEST_VALUES = 25;
+/** With fewer values than this, a column could match the outcome by coincidence. */
+const MIN_VALUES = 25;
 
-/** Rounding may tie values of either, so only a step backwards counts against it. */
-function followsTime(values: Float64Array, time: Float64Array, order: () => Int32Array): boolean {
+/** Whether values are monotone in time. Rounding may tie either, so only a reversal counts against that. */
+function isMonotoneInTime(values: Float64Array, time: Float64Array, order: () => Int32Array): boolean {
   function stepsAlong(rows: Int32Array): number[] {
     const steps = [0, 0];
     for (let k = 1; k < rows.length && steps[0] * steps[1] === 0; k++) {
@@ -44,14 +44,14 @@ function followsTime(values: Float64Array, time: Float64Array, order: () => Int3
     }
     return steps;
   }
-  // Nearly every honest column fails within its first few rows, before any sorting.
+  // Nearly every true covariate fails within its first few rows, before any sorting.
   if (Math.min(...stepsAlong(sequence(Math.min(time.length, 200)))) > 0) return false;
   const steps = stepsAlong(order());
-  return Math.min(...steps) === 0 && Math.max(...steps) >= FEWEST_VALUES;
+  return Math.min(...steps) === 0 && Math.max(...steps) >= MIN_VALUES;
 }
 
 /** Whether no value is shared by a row with an event and a row without, among few values. */
-function givesStatus(column: Column, event: Uint8Array): boolean {
+function determinesStatus(column: Column, event: Uint8Array): boolean {
   const values = cellsOf(column);
   const statusOf = new Map<number, number>();
   for (let row = 0; row < event.length; row++) {
@@ -59,7 +59,7 @@ function givesStatus(column: Column, event: Uint8Array): boolean {
     statusOf.set(values[row], event[row]);
   }
   const events = event.reduce((total, own) => total + own, 0);
-  return Math.min(events, event.length - events) >= FEWEST_VALUES;
+  return Math.min(events, event.length - events) >= MIN_VALUES;
 }
 
 /** Finds a copy of the time, in any unit, or of the status. */
@@ -75,12 +75,12 @@ export function refuseCopiesOfOutcome(
     const column = table.columns.get(name);
     if (!column) continue;
     // The rows of split follow-up may well carry the time since its start.
-    const isTime = !entry && column.kind === "number" && followsTime(column.values, time, order);
-    if (!isTime && !givesStatus(column, event)) continue;
+    const isTime = !entry && column.kind === "number" && isMonotoneInTime(column.values, time, order);
+    if (!isTime && !determinesStatus(column, event)) continue;
     throw new InputError(
       place,
       `${printName(name)} ${isTime ? "is in step with the time" : "tells the status"} in every row, so it seems to be the outcome itself.`,
-      `${IF_IN_TIME}.  If it is known at entry, the data cannot bound its effect, so give its coefficient a prior by name, as in  "beta[x]": normal(0, 1)`,
+      `${IF_IN_TIME}.  If it is known at entry, its effect is not identified by the data, so give its coefficient a prior by name, as in  "beta[x]": normal(0, 1)`,
     );
   }
 }

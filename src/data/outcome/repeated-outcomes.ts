@@ -10,17 +10,19 @@ const KEY_NAME =
   /^(?:pid|ptid|pat(?:id|no|num)|mrn|eid|seqn|patient|person|participant|subj.*|usubjid)$|(?:^|[\W_])id$|^id[\W_]/i;
 const isKeyName = (name: string) => KEY_NAME.test(name.replace(/(?<=[a-z])(?=I[Dd]$)/, "_"));
 
-/** Minus the log probability of a coincidence that is put down to chance: under a key's name, and under any other. */
-const [NAMED_EVIDENCE, UNNAMED_EVIDENCE] = [3, 12];
+/** Thresholds on minus the log probability of a coincidence: for a column that is named as a key, and for any other. */
+const NAMED_EVIDENCE = 3;
+const UNNAMED_EVIDENCE = 12;
 /** With fewer values than this, a column may be a label for the time. */
-const FEWEST_KEYS = 6;
+const MIN_KEYS = 6;
 
 const valuesOf = (column: Column) =>
   column.kind === "number" ? column.values : new Float64Array(column.codes).map((code) => (code < 0 ? NaN : code));
 
 /** Each row's first row with the same key, or nothing as soon as two such rows do not agree. */
 function firstRows(keys: Float64Array, agree: (row: number, first: number) => boolean): Int32Array | undefined {
-  const [seen, firsts] = [new Map<number, number>(), sequence(keys.length)];
+  const seen = new Map<number, number>();
+  const firsts = sequence(keys.length);
   for (let row = 0; row < keys.length; row++) {
     const first = seen.get(keys[row]);
     if (first === undefined && !Number.isNaN(keys[row])) seen.set(keys[row], row);
@@ -30,7 +32,7 @@ function firstRows(keys: Float64Array, agree: (row: number, first: number) => bo
   return firsts;
 }
 
-/** Minus the log probability that these rows would each have the value of their key's first row by chance. */
+/** Minus the log probability that these rows would each have the value of their key's first row by coincidence. */
 function evidenceOf(repeats: Int32Array, values: Float64Array): number {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
@@ -49,8 +51,8 @@ interface Candidate {
   readonly values: Float64Array;
 }
 
-/** Such as the time in another unit, or `Month 12`. `events` are in order of time. */
-function followsTime({ column, values }: Candidate, time: Float64Array, events: Int32Array): boolean {
+/** Whether a column is monotone in time, as the time in another unit or `Month 12` is. `events` are in order of time. */
+function isMonotoneInTime({ column, values }: Candidate, time: Float64Array, events: Int32Array): boolean {
   const follows = (own: Float64Array) =>
     isMonotone(own, events) ||
     isMonotone(
@@ -63,20 +65,20 @@ function followsTime({ column, values }: Candidate, time: Float64Array, events: 
   return follows(values.map((code) => numbers[code]));
 }
 
-/** Counts that were written out as rows may still stand beside them. */
+/** Whether a column is the count by which rows were replicated. */
 function isCount({ values }: Candidate, firsts: Int32Array): boolean {
   const sizes = new Int32Array(firsts.length);
   for (const first of firsts) sizes[first]++;
   return firsts.every((first) => sizes[first] % values[first] === 0);
 }
 
-/** Labels, serial numbers and long codes, as against measurements. */
-function looksIssued({ column, values }: Candidate, keys: number): boolean {
+/** Whether a column holds labels, serial numbers or long codes, and not measurements. */
+function looksLikeIdentifier({ column, values }: Candidate, keys: number): boolean {
   const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => (Number.isNaN(b) ? a : pick(a, b))));
   return column.kind === "text" || most - least < 10 * keys || (least >= 1000 && most < 10 * least);
 }
 
-/** Where the rows of each key have one time and one status. */
+/** Each row's first row with the same key, if the rows of each key have one time and one status. */
 function copiedOutcome(key: Candidate, others: () => Candidate[], outcome: SurvivalResponse, byTime: Int32Array) {
   const { time, event, window, causes } = outcome;
   const firsts = firstRows(key.values, (row, first) =>
@@ -84,40 +86,44 @@ function copiedOutcome(key: Candidate, others: () => Candidate[], outcome: Survi
   );
   const repeats = firsts && sequence(time.length).filter((row) => firsts[row] !== row);
   // Those who entered together are often censored together, so only events count as evidence.
-  const deaths = repeats?.filter((row) => event[row] === 1);
-  if (!firsts || !repeats || !deaths?.length) return undefined;
+  const repeatedEvents = repeats?.filter((row) => event[row] === 1);
+  if (!firsts || !repeats || !repeatedEvents?.length) return undefined;
   const evidence = evidenceOf(
-    deaths,
+    repeatedEvents,
     time.map((at, row) => (event[row] === 1 ? at : -1)),
   );
   if (isKeyName(key.name)) return evidence > NAMED_EVIDENCE || 2 * repeats.length >= time.length ? firsts : undefined;
   if (evidence < UNNAMED_EVIDENCE) return undefined;
   const agrees = ({ values }: Candidate) => repeats.every((row) => Object.is(values[row], values[firsts[row]]));
-  if (isCount(key, firsts) || (!looksIssued(key, time.length - repeats.length) && others().every(agrees)))
+  if (isCount(key, firsts) || (!looksLikeIdentifier(key, time.length - repeats.length) && others().every(agrees)))
     return undefined;
   const events = byTime.filter((row) => event[row] === 1 && firsts[row] === row);
-  if (events.length >= FEWEST_KEYS && !followsTime(key, time, events)) return firsts;
+  if (events.length >= MIN_KEYS && !isMonotoneInTime(key, time, events)) return firsts;
   // Ties explain a column that follows the time, but not that the tied rows agree in something else.
-  const isWitness = (other: Candidate) =>
+  const corroborates = (other: Candidate) =>
     agrees(other) &&
-    !followsTime(other, time, events) &&
-    events.length >= FEWEST_KEYS &&
-    evidenceOf(deaths, other.values) > UNNAMED_EVIDENCE / 2;
-  return others().some(isWitness) ? firsts : undefined;
+    !isMonotoneInTime(other, time, events) &&
+    events.length >= MIN_KEYS &&
+    evidenceOf(repeatedEvents, other.values) > UNNAMED_EVIDENCE / 2;
+  return others().some(corroborates) ? firsts : undefined;
 }
 
-/** Where the rows of each key follow on from each other, and all have the event or none has. */
+/**
+ * Each row's first row with the same key, if the rows of each key are consecutive intervals, and all have the event or
+ * none has.
+ */
 function copiedStatus({ name, values }: Candidate, { time, event, entry }: SurvivalResponse, byTime: Int32Array) {
   const firsts = firstRows(values, (row, first) => event[row] === event[first]);
   if (!firsts || !entry) return undefined;
-  const [ends, repeated] = [new Map<number, number>(), [new Set<number>(), new Set<number>()]];
+  const ends = new Map<number, number>();
+  const repeated = [new Set<number>(), new Set<number>()];
   for (const row of byTime) {
     const end = ends.get(firsts[row]);
     if (end !== undefined && end !== entry[row]) return undefined;
     if (end !== undefined) repeated[event[row]].add(firsts[row]);
     ends.set(firsts[row], time[row]);
   }
-  const fewest = isKeyName(name) ? 1 : FEWEST_KEYS / 2;
+  const fewest = isKeyName(name) ? 1 : MIN_KEYS / 2;
   return repeated.every(({ size }) => size >= fewest) ? firsts : undefined;
 }
 
@@ -129,7 +135,7 @@ function hasNoRepeats(column: Column): boolean {
   return true;
 }
 
-/** The sample's rows in the table that it was taken from. */
+/** The model frame's rows in the table that it was taken from. */
 export function sourceRows({ table }: ModelFrame, source: Table): Int32Array {
   if (table.rowCount === source.rowCount) return sequence(table.rowCount);
   let next = 0;
@@ -137,7 +143,7 @@ export function sourceRows({ table }: ModelFrame, source: Table): Int32Array {
 }
 
 /**
- * @param outcomeColumns They are no key, and nor are `covariates`.
+ * @param outcomeColumns Columns that cannot be a key. Nor can `covariates`, unless they are named as one.
  * @param isModelled Whether the model ties together the rows that have the same first row.
  */
 export function refuseRepeatedOutcomes(
@@ -156,7 +162,7 @@ export function refuseRepeatedOutcomes(
     column,
     values: pickRows(valuesOf(column), rows),
   });
-  // The rows of a table of counts are no patients.
+  // The rows of a table of counts are not single patients.
   const mayBeKey = ([name, column]: [string, Column]) =>
     isKeyName(name) ||
     (!unitWeights &&

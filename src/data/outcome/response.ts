@@ -28,13 +28,13 @@ export interface Clusters {
   readonly labels: readonly string[];
   /** Each row's position in `labels`. */
   readonly codes: Int32Array;
-  /** How many independent clusters each stands for: 1, a subject's count, or a power prior's power. */
+  /** How many independent clusters each represents: 1, a subject's count, or a power prior's power. */
   readonly copies: Float64Array;
 }
 
 /** How each row's follow-up ended. */
 export interface SurvivalResponse {
-  /** When it ended. Where there is a `window`, this is only a finite time that stands for it. */
+  /** When follow-up ended. Where there is a `window`, this is only a finite placeholder. */
   readonly time: Float64Array;
   /** Whether an event is known to have happened, at a time or in an interval. */
   readonly event: Uint8Array;

@@ -1,4 +1,4 @@
-// Chooses the rows to use: those that pass the filter and are complete. Every row lost to a gap is counted.
+// Chooses the rows to use: those that pass the filter and are complete. Every row lost to a missing value is counted.
 import { count, InputError, list } from "../../base/errors.js";
 import { quoted } from "../../base/quoting.js";
 import { childrenOf, namesIn, printExpression, printName } from "../../language/print.js";
@@ -6,46 +6,46 @@ import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { describeValues } from "../describe.js";
 import { requireFinite } from "../expression/evaluate.js";
-import type { Computed } from "../expression/field.js";
+import type { ComputedField } from "../expression/field.js";
 import { columnOf, hasGaps, isMissing } from "../table.js";
 import { missingMarkAdvice } from "../text-checks.js";
 
-export interface Choice {
+export interface RowSelection {
   readonly rows: Int32Array;
   readonly warnings: string[];
 }
 
 /** Something that each row used must have. */
-export interface Requirement {
-  /** The columns whose gaps can cost a row. */
+export interface RowRequirement {
+  /** The columns whose missing values can exclude a row. */
   readonly columns: readonly string[];
-  /** If given, a gap costs the row only where this is NaN: `is.na(x)` is known even where x is not. */
+  /** If given, a missing value excludes the row only where this is NaN: `is.na(x)` is known even where x is not. */
   readonly values?: Float64Array;
 }
 
 /** `age in 3 rows and sex in 1 row`, with advice where a word was read as missing. */
-function describeGaps(table: Table, gaps: ReadonlyMap<string, number>): string {
-  const counted = [...table.columns].filter(([name]) => gaps.get(name));
+function describeMissing(table: Table, missingCounts: ReadonlyMap<string, number>): string {
+  const counted = [...table.columns].filter(([name]) => missingCounts.get(name));
   const advice = counted.map(([name, column]) => (column.kind === "text" ? missingMarkAdvice(name, column) : ""));
-  const counts = counted.map(([name]) => `${printName(name)} in ${count(gaps.get(name) ?? 0, "row")}`);
+  const counts = counted.map(([name]) => `${printName(name)} in ${count(missingCounts.get(name) ?? 0, "row")}`);
   return `${list(counts, { most: 30 })}.${advice.join("")}`;
 }
 
-function splitByGaps(table: Table, rows: Int32Array, requirements: readonly Requirement[]) {
+function splitByCompleteness(table: Table, rows: Int32Array, requirements: readonly RowRequirement[]) {
   const lost = new Uint8Array(table.rowCount);
-  const gaps = new Map<string, number>();
+  const missingCounts = new Map<string, number>();
   for (const [name, column] of table.columns) {
     const needs = requirements.filter(({ columns }) => columns.includes(name));
     if (needs.length === 0 || !hasGaps(column)) continue;
-    const costs = (row: number) => needs.some(({ values }) => !values || Number.isNaN(values[row]));
-    const lacking = rows.filter((row) => isMissing(column, row) && costs(row));
+    const excludes = (row: number) => needs.some(({ values }) => !values || Number.isNaN(values[row]));
+    const lacking = rows.filter((row) => isMissing(column, row) && excludes(row));
     for (const row of lacking) lost[row] = 1;
-    gaps.set(name, lacking.length);
+    missingCounts.set(name, lacking.length);
   }
-  return { complete: gaps.size === 0 ? rows : rows.filter((row) => !lost[row]), gaps };
+  return { complete: missingCounts.size === 0 ? rows : rows.filter((row) => !lost[row]), missingCounts };
 }
 
-export function applyFilter(table: Table, all: Int32Array, { expression, place, values }: Computed): Choice {
+export function applyFilter(table: Table, all: Int32Array, { expression, place, values }: ComputedField): RowSelection {
   requireFinite(values, expression, { table, place }, "allowed");
   const text = printExpression(expression);
   if (values.some((value) => value !== 0 && value !== 1 && !Number.isNaN(value))) {
@@ -62,40 +62,46 @@ export function applyFilter(table: Table, all: Int32Array, { expression, place, 
       ["Change the condition.", ...seen].join(" "),
     );
   }
-  const { complete, gaps } = splitByGaps(table, all, [{ columns, values }]);
+  const { complete, missingCounts } = splitByCompleteness(table, all, [{ columns, values }]);
   const unknown = all.length - complete.length;
   if (unknown === 0) return { rows, warnings: [] };
-  const warning = `Left out ${count(unknown, "row")} for which ${text} is unknown, because of missing values: ${describeGaps(table, gaps)}`;
+  const warning = `Left out ${count(unknown, "row")} for which ${text} is unknown, because of missing values: ${describeMissing(table, missingCounts)}`;
   return { rows, warnings: [warning] };
 }
 
-export function dropIncomplete(table: Table, rows: Int32Array, requirements: readonly Requirement[]): Choice {
-  const { complete, gaps } = splitByGaps(table, rows, requirements);
+export function dropIncomplete(table: Table, rows: Int32Array, requirements: readonly RowRequirement[]): RowSelection {
+  const { complete, missingCounts } = splitByCompleteness(table, rows, requirements);
   if (complete.length === rows.length) return { rows, warnings: [] };
   if (complete.length === 0) {
-    const cause = `no row is complete. The values missing are ${describeGaps(table, gaps)}`;
-    throw new InputError(table.source, cause, "Take the emptiest column out of the model, or fill it in.");
+    const cause = `no row is complete. The values missing are ${describeMissing(table, missingCounts)}`;
+    throw new InputError(
+      table.source,
+      cause,
+      "Take the column with the most missing values out of the model, or fill it in.",
+    );
   }
   const lost = `${count(rows.length - complete.length, "incomplete row")} of ${count(rows.length, "row")}`;
-  return { rows: complete, warnings: [`Left out ${lost}. Missing: ${describeGaps(table, gaps)}`] };
+  return { rows: complete, warnings: [`Left out ${lost}. Missing: ${describeMissing(table, missingCounts)}`] };
 }
 
-function listed(expression: Expression): string[] {
+function columnsTestedByIn(expression: Expression): string[] {
   const isList = expression.kind === "binary" && expression.operator === "%in%";
-  return isList ? namesIn(expression.left) : childrenOf(expression).flatMap(listed);
+  return isList ? namesIn(expression.left) : childrenOf(expression).flatMap(columnsTestedByIn);
 }
 
-/** The columns whose missing values `%in%` turns into false, as it does in R, and that no `is.na` looks after. */
-export const unguardedMembers = (expression: Expression): string[] =>
-  [...new Set(listed(expression))].filter((name) => !printExpression(expression).includes(`is.na(${printName(name)})`));
+/** The columns whose missing values `%in%` turns into false, as it does in R, and that no `is.na` tests. */
+export const unguardedInColumns = (expression: Expression): string[] =>
+  [...new Set(columnsTestedByIn(expression))].filter(
+    (name) => !printExpression(expression).includes(`is.na(${printName(name)})`),
+  );
 
 /** A filter keeps a row for `!(x %in% …)` where x is missing, which is easy to miss. */
-export function membershipWarnings(table: Table, rows: Int32Array, { expression, place }: Computed): string[] {
-  return unguardedMembers(expression).flatMap((name) => {
+export function membershipWarnings(table: Table, rows: Int32Array, { expression, place }: ComputedField): string[] {
+  return unguardedInColumns(expression).flatMap((name) => {
     const column = columnOf(table, name, place);
-    const gaps = rows.filter((row) => isMissing(column, row)).length;
+    const missing = rows.filter((row) => isMissing(column, row)).length;
     const shown = printName(name);
-    const warning = `${place.label}: ${shown} is missing in ${count(gaps, "row")}, where %in% gives false, as it does in R. To leave such rows out, add  !is.na(${shown})  to the model's where.`;
-    return gaps > 0 ? [warning] : [];
+    const warning = `${place.label}: ${shown} is missing in ${count(missing, "row")}, where %in% gives false, as it does in R. To leave such rows out, add  !is.na(${shown})  to the model's where.`;
+    return missing > 0 ? [warning] : [];
   });
 }

@@ -8,7 +8,7 @@ import { asLevels } from "../levels.js";
 import { columnOf, differsIn } from "../table.js";
 import type { SurvivalResponse, Spells } from "./response.js";
 
-/** There are none to join if every subject has one row. */
+/** Orders the rows by subject, and refuses overlaps. Returns `undefined` if every subject has one row. */
 export function spellsOf(
   table: Table,
   name: string,

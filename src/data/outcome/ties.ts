@@ -10,7 +10,7 @@ export function nearWhole(value: number): number {
   return Math.abs(value - whole) <= TIE_TOLERANCE * whole ? whole : value;
 }
 
-/** Each time moves to the first of its group. A group is measured from that first time, so it cannot creep. */
+/** Each time moves to the first of its group. A group is measured from that first time, so small differences cannot chain. */
 export function mergeNearTies(times: Float64Array): { time: Float64Array; notes: string[] } {
   const sorted = times.toSorted();
   const moves = new Map<number, number>();

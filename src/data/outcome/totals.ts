@@ -2,7 +2,9 @@
 import type { FollowUp } from "./response.js";
 
 export function totalsOf({ time, event, weights, entry, spells }: FollowUp) {
-  let [subjects, events, exposure] = [0, 0, 0];
+  let subjects = 0;
+  let events = 0;
+  let exposure = 0;
   for (let i = 0; i < time.length; i++) {
     const weight = weights?.[i] ?? 1;
     subjects += weight;

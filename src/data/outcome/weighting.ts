@@ -4,7 +4,7 @@ import { pickRows, sequence } from "../../graph/columns.js";
 import { printExpression, printName } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { describeRow } from "../describe.js";
-import type { Computed } from "../expression/field.js";
+import type { ComputedField } from "../expression/field.js";
 import { asLevels } from "../levels.js";
 import { columnOf } from "../table.js";
 import { refuseTwinLevels } from "../text-checks.js";
@@ -21,13 +21,17 @@ const total = (values: Float64Array) => values.reduce((sum, value) => sum + valu
 const subjectCount = ({ time, spells }: SurvivalResponse) => (spells ? spells.bounds.length - 1 : time.length);
 
 /** Probability weights are given a mean of 1 over the subjects, so that their scale cannot matter. */
-export function readWeights(given: Computed | undefined, asked: Weighting | undefined, followed: SurvivalResponse) {
+export function readWeights(
+  given: ComputedField | undefined,
+  asked: Weighting | undefined,
+  survivalResponse: SurvivalResponse,
+) {
   if (!given) return { weighting: asked ?? "frequency", weights: undefined, notes: [] };
   const rounded = given.values.map(nearWhole);
   const weighting = asked ?? (rounded.every(Number.isInteger) ? "frequency" : "probability");
-  const shares = followed.spells && subjectShares(followed, followed.spells);
+  const shares = survivalResponse.spells && subjectShares(survivalResponse, survivalResponse.spells);
   const sum = total(shares ? shares.map((share, row) => share * given.values[row]) : given.values);
-  const subjects = subjectCount(followed);
+  const subjects = subjectCount(survivalResponse);
   const values = {
     frequency: () => rounded,
     probability: () => given.values.map((weight) => (weight / sum) * subjects),
@@ -38,7 +42,7 @@ export function readWeights(given: Computed | undefined, asked: Weighting | unde
   const squares = total(values.map((weight, row) => weight * weight * (shares?.[row] ?? 1)));
   const note =
     weighting === "probability"
-      ? `Probability weights (${name}), whose scale does not matter: ${rows} ${count(subjects, "subject")}, worth about ${Math.round(subjects ** 2 / squares)} of equal weight.`
+      ? `Probability weights (${name}), whose scale does not matter: ${rows} ${count(subjects, "subject")}, with an effective sample size of about ${Math.round(subjects ** 2 / squares)}.`
       : `Frequency weights (${name}): ${rows} ${count(Number(sum.toPrecision(12)), "subject")}.${asked ? "" : ' For sampling or inverse-probability weights, write  weighting: "probability"'}`;
   return { weighting, weights: values.some((weight) => weight !== 1) ? values : undefined, notes: [note] };
 }
@@ -55,7 +59,7 @@ export function namedClusters(table: Table, { name, place }: NamedColumn, { spel
   return { name, codes, labels: levels, copies: new Float64Array(levels.length).fill(1) };
 }
 
-/** Each subject as a cluster. With `counts`, it stands for that many independent ones. */
+/** Each subject as a cluster. With `counts`, a subject represents that many independent ones. */
 export function subjectClusters({ time, spells }: SurvivalResponse, counts: Float64Array | undefined): Clusters {
   const { order, bounds } = spells ?? { order: sequence(time.length), bounds: sequence(time.length + 1) };
   const codes = new Int32Array(order.length);

@@ -4,7 +4,7 @@ import { readFile, stat } from "node:fs/promises";
 import { totalmem } from "node:os";
 import { InputError } from "../../base/errors.js";
 import { unlessDamaged } from "../../data/formats/context.js";
-import { MOST_BYTES, requireMemory, tooLarge } from "../../data/formats/text/limits.js";
+import { MAX_BYTES, requireMemory, tooLarge } from "../../data/formats/text/limits.js";
 
 export const STANDARD_INPUT = "-";
 
@@ -28,7 +28,7 @@ async function gather(stream: AsyncIterable<Buffer>, source: string, what: strin
   let size = 0;
   for await (const piece of stream) {
     size += piece.length;
-    if (size > MOST_BYTES) throw tooLarge(source, what, MOST_BYTES);
+    if (size > MAX_BYTES) throw tooLarge(source, what, MAX_BYTES);
     requireMemory(source, 2 * size, memory);
     pieces.push(piece);
   }
@@ -49,7 +49,7 @@ async function readWhole(path: string, source: string): Promise<Buffer> {
   }
   const found = await stat(path);
   if (!found.isFile()) return gather(createReadStream(path), source, "it");
-  if (found.size > MOST_BYTES) throw tooLarge(source, "the file", MOST_BYTES);
+  if (found.size > MAX_BYTES) throw tooLarge(source, "the file", MAX_BYTES);
   requireMemory(source, 2 * found.size, memoryLimit());
   return readFile(path);
 }

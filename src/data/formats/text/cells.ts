@@ -4,10 +4,10 @@ import { checkShape } from "./limits.js";
 import { INFINITE, losesDigits, Spelling } from "./numbers.js";
 
 const NUMBER = /^[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?$/i;
-const DOUBTFUL = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
+const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Where the rows of a text are, and what its columns are called. */
-export interface Layout {
+export interface TextLayout {
   readonly source: string;
   readonly delimiter: string;
   /** One for each cell of a row; empty where the header has none. */
@@ -15,23 +15,23 @@ export interface Layout {
   /** The position and the line number at which the rows start. */
   readonly start: number;
   readonly line: number;
-  /** What to try if the layout is not the file's own. */
+  /** Advice for an error message, in case the layout was inferred wrongly. */
   readonly otherwise?: string;
 }
 
 export interface CollectedColumn {
-  /** NaN for an empty cell. A word's is never written, so that a column of words takes no memory here. */
+  /** NaN for an empty cell. A word's entry is never written, so that a column of words takes no memory here. */
   readonly values: Float64Array;
   /** The union of its numbers' spellings. */
   spellings: number;
-  /** Even its numbers are kept as words. */
+  /** Whether even the column's numbers are kept as words. */
   readonly asText: boolean;
   readonly words: Map<string, number>;
   /** Each cell's entry in `words`, which count from 1, or else 0. */
   codes: Int32Array | undefined;
 }
 
-export interface Collecting {
+export interface CellOptions {
   readonly textColumns?: ReadonlySet<string>;
   /** Only `textColumns` are wanted. */
   readonly textOnly?: boolean;
@@ -41,7 +41,7 @@ export interface Collecting {
   readonly memory?: number | undefined;
 }
 
-function mostRows(text: string, { start, names }: Layout): number {
+function mostRows(text: string, { start, names }: TextLayout): number {
   let rows = /[\r\n]/.test(text.slice(-1)) ? 0 : 1;
   for (let at = text.indexOf("\n", start); at >= 0; at = text.indexOf("\n", at + 1)) rows++;
   for (let at = text.indexOf("\r", start); at >= 0; at = text.indexOf("\r", at + 1)) if (text[at + 1] !== "\n") rows++;
@@ -58,8 +58,8 @@ export class Cells {
 
   constructor(
     text: string,
-    private readonly layout: Layout,
-    { textColumns, textOnly = false, verbatim = false, memory }: Collecting = {},
+    private readonly layout: TextLayout,
+    { textColumns, textOnly = false, verbatim = false, memory }: CellOptions = {},
   ) {
     const capacity = mostRows(text, layout);
     checkShape(layout.source, capacity, layout.names.length, memory, 2 * text.length);
@@ -79,13 +79,13 @@ export class Cells {
     this.filled = true;
   }
 
-  /** A word that the column has had before. */
-  addAgain(column: CollectedColumn, code: number): void {
+  /** Adds a word that the column already has, by its code. */
+  addCode(column: CollectedColumn, code: number): void {
     (column.codes ??= new Int32Array(this.lines.length))[this.rowCount] = code;
     this.filled = true;
   }
 
-  /** Any cell, without its quotes. Returns its code if it is a word, and otherwise 0. */
+  /** Adds any cell, given without its quotes. Returns its code if it is a word, and otherwise 0. */
   add(position: number, raw: string): number {
     const cell = this.verbatim ? raw : raw.trim();
     if (cell !== "") this.filled = true;
@@ -99,7 +99,7 @@ export class Cells {
     if (cell === "") return 0;
     let code = column.words.get(cell);
     if (code === undefined) column.words.set(cell, (code = column.words.size + 1));
-    this.addAgain(column, code);
+    this.addCode(column, code);
     return code;
   }
 
@@ -109,10 +109,10 @@ export class Cells {
       if (!INFINITE.test(text)) return false;
       this.addNumber(column, text.startsWith("-") ? -Infinity : Infinity, Spelling.whole);
     } else if (text.includes(",")) {
-      const spelling = DOUBTFUL.test(text) ? Spelling.doubtfulComma : Spelling.comma;
+      const spelling = AMBIGUOUS.test(text) ? Spelling.ambiguousComma : Spelling.comma;
       this.addNumber(column, Number(text.replace(",", ".")), spelling);
     } else if (text.includes(".")) {
-      this.addNumber(column, Number(text), DOUBTFUL.test(text) ? Spelling.doubtfulPoint : Spelling.point);
+      this.addNumber(column, Number(text), AMBIGUOUS.test(text) ? Spelling.ambiguousPoint : Spelling.point);
     } else if (losesDigits(text)) return false;
     else this.addNumber(column, Number(text), Spelling.whole);
     return true;

@@ -7,5 +7,5 @@ export const MINUS = 45;
 export const POINT = 46;
 export const ZERO = 48;
 export const NINE = 57;
-/** Stands in for any character outside ASCII, so bytes that hold it do not tell words apart. */
-export const FOREIGN = 127;
+/** The placeholder for every character outside ASCII. Words that hold it cannot be compared by their bytes. */
+export const NON_ASCII = 127;

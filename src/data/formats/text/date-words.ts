@@ -1,19 +1,22 @@
-// Takes one written date apart. What its numbers mean may depend on the rest of its column.
+// Parses one written date. What its numbers mean may depend on the rest of its column.
 import { startOfDay } from "../../calendar.js";
 import type { ReadOptions } from "../../source.js";
 
-export type Order = NonNullable<ReadOptions["dates"]>;
+export type DateOrder = NonNullable<ReadOptions["dates"]>;
 
 export interface WrittenDate {
   readonly numbers: readonly number[];
-  /** Missing where the spelling does not say. */
-  readonly order: Order | undefined;
+  /** `undefined` where the spelling does not show the order. */
+  readonly order: DateOrder | undefined;
   readonly hasShortYear: boolean;
   /** Milliseconds since the start of that day in UTC. */
   readonly clock: number;
 }
 
-/** English, German, French, Spanish, Italian, Portuguese and Dutch. Any start of three letters or more will do. */
+/**
+ * Month names in English, German, French, Spanish, Italian, Portuguese and Dutch. Any prefix of three or more letters
+ * matches.
+ */
 const MONTHS = [
   "january januar jänner janvier enero gennaio janeiro januari",
   "february februar février fevrier febrero febbraio fevereiro februari",
@@ -37,7 +40,7 @@ function monthOf(word: string): number {
 
 const CLOCK = /(?:t|,? +|:)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?$/;
 const WEEKDAY = /^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?,? /;
-const FORMS: readonly (readonly [RegExp, Order | undefined])[] = [
+const FORMS: readonly (readonly [RegExp, DateOrder | undefined])[] = [
   [/^(\d{4})[-/.年] ?(\d\d?|\p{L}{3,})[-/.月] ?(\d\d?)[.日]?$/u, "ymd"],
   [/^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)$/, undefined],
   [/^(\d\d?)(?:st|nd|rd|th)?[-/. ]*(\p{L}{3,})[-/., ]*(\d{4}|\d\d)$/u, "dmy"],
@@ -47,7 +50,9 @@ const LONGEST = 60;
 
 function clockOf(found: readonly (string | undefined)[]): number {
   const [, hours, minutes, seconds = "0", half, sign, zoneHours = "0", zoneMinutes = "0"] = found;
-  const [hour, minute, second] = [Number(hours), Number(minutes), Number(seconds.replace(",", "."))];
+  const hour = Number(hours);
+  const minute = Number(minutes);
+  const second = Number(seconds.replace(",", "."));
   if (hour > (half ? 12 : 24) || minute > 59 || second >= 61) return NaN;
   const zone = (sign === "-" ? -1 : 1) * (60 * Number(zoneHours) + Number(zoneMinutes));
   return 1000 * (60 * (60 * (half ? (hour % 12) + (half === "pm" ? 12 : 0) : hour) + minute - zone) + second);
@@ -71,8 +76,8 @@ export function writtenDate(word: string): WrittenDate | undefined {
   return undefined;
 }
 
-/** Milliseconds since 1970, or NaN if there is no such date. `order` is for a date that does not say. */
-export function timeOf(date: WrittenDate, order: Order, lastYear: number): number {
+/** Milliseconds since 1970, or NaN if there is no such date. `order` applies if the date shows none. */
+export function timeOf(date: WrittenDate, order: DateOrder, lastYear: number): number {
   const [year, month, day] = ["y", "m", "d"].map((part) => date.numbers[(date.order ?? order).indexOf(part)]);
   return startOfDay(date.hasShortYear ? lastYear - ((lastYear - year) % 100) : year, month, day) + date.clock;
 }

@@ -1,19 +1,20 @@
-// Reads a column of written dates. Which number is the day is proved by the column or said by the user, never guessed.
+// Reads a column of written dates. Which number is the day follows from the column or from an option, never guessed.
 import { daysOf, isoText } from "../../calendar.js";
-import type { Origin, Problem } from "../../columns.js";
+import type { FileOrigin, DeferredError } from "../../columns.js";
 import { describeWord } from "../../describe.js";
-import { advice } from "./advice.js";
-import { type Order, timeOf, type WrittenDate, writtenDate } from "./date-words.js";
+import { adviseOption } from "./advice.js";
+import { type DateOrder, timeOf, type WrittenDate, writtenDate } from "./date-words.js";
 
-const ORDERS: Record<Order, string> = { dmy: "day first", mdy: "month first", ymd: "year first" };
+const ORDERS: Record<DateOrder, string> = { dmy: "day first", mdy: "month first", ymd: "year first" };
 /** Databases write 9999-12-31 for "not yet". */
 const LATEST = Date.UTC(2200, 0);
-/** Stands in for the user's last year while it is checked that each date exists. */
-const SOME_LAST_YEAR = 2050;
+/** A placeholder for the option `lastYear`, used only to check that each date exists. */
+const PLACEHOLDER_LAST_YEAR = 2050;
 const WORDS_TRIED = 20;
 
 /** Each word in ISO 8601, with how it was read, or else why it cannot be. */
-export type ReadDates = { readonly words: readonly string[]; readonly how?: string } | { readonly problem: Problem };
+export type ReadDates =
+  { readonly words: readonly string[]; readonly how?: string } | { readonly problem: DeferredError };
 
 export function areMostlyDates(words: readonly string[]): boolean {
   const tried = words.slice(0, WORDS_TRIED);
@@ -22,7 +23,8 @@ export function areMostlyDates(words: readonly string[]): boolean {
 
 /** A spreadsheet that expects the other order turns 01/02/2024 into the wrong date, and leaves 13/02/2024 as text. */
 function seemSwapped(dates: readonly WrittenDate[]): boolean {
-  const [typed, left] = [dates.filter(({ order }) => order === "ymd"), dates.filter(({ order }) => !order)];
+  const typed = dates.filter(({ order }) => order === "ymd");
+  const left = dates.filter(({ order }) => !order);
   return (
     left.length > 0 &&
     left.every(({ numbers }) => Math.max(numbers[0], numbers[1]) > 12) &&
@@ -32,7 +34,11 @@ function seemSwapped(dates: readonly WrittenDate[]): boolean {
 }
 
 /** `where` names the first row that holds a word, given its position. */
-export function readDates(words: readonly string[], origin: Origin, where: (position: number) => string): ReadDates {
+export function readDates(
+  words: readonly string[],
+  origin: FileOrigin,
+  where: (position: number) => string,
+): ReadDates {
   const latest = isoText(LATEST);
   if (words.every((word) => word.length === 10 && word < latest && !Number.isNaN(daysOf(word)))) return { words };
   const { dates: stated, lastYear, missing = [] } = origin.options;
@@ -41,21 +47,21 @@ export function readDates(words: readonly string[], origin: Origin, where: (posi
   const stray = (k: number, why: string) =>
     refuse(
       `holds dates, but also ${shown(k)}, which ${why}.`,
-      `Correct it. If it means missing, ${advice(origin, { missing: [...missing, words[k]] })}`,
+      `Correct it. If it means missing, ${adviseOption(origin, { missing: [...missing, words[k]] })}`,
     );
   const parsed = words.map(writtenDate);
   const dates = parsed.filter((date) => date !== undefined);
   if (dates.length < words.length) return stray(parsed.indexOf(undefined), "is not a whole date");
 
-  const readings = (stated ? [stated] : (Object.keys(ORDERS) as Order[])).map((order) => {
-    const times = dates.map((date) => timeOf(date, order, lastYear ?? SOME_LAST_YEAR));
+  const readings = (stated ? [stated] : (Object.keys(ORDERS) as DateOrder[])).map((order) => {
+    const times = dates.map((date) => timeOf(date, order, lastYear ?? PLACEHOLDER_LAST_YEAR));
     return { order, times, failure: times.findIndex(Number.isNaN) };
   });
   const possible = readings.filter(({ failure }) => failure < 0);
   if (possible.length === 0) {
-    const never = dates.findIndex((_, k) => readings.every(({ times }) => Number.isNaN(times[k])));
-    if (never >= 0)
-      return stray(never, `is not a date${stated && !dates[never].order ? ` with the ${ORDERS[stated]}` : ""}`);
+    const invalid = dates.findIndex((_, k) => readings.every(({ times }) => Number.isNaN(times[k])));
+    if (invalid >= 0)
+      return stray(invalid, `is not a date${stated && !dates[invalid].order ? ` with the ${ORDERS[stated]}` : ""}`);
     const [dayFirst, monthFirst] = readings;
     return refuse(
       `has dates with the day first, such as ${shown(monthFirst.failure)}, and with the month first, such as ${shown(dayFirst.failure)}.`,
@@ -65,26 +71,26 @@ export function readDates(words: readonly string[], origin: Origin, where: (posi
   const [{ order, times }] = possible;
   const short = lastYear === undefined ? dates.findIndex(({ hasShortYear }) => hasShortYear) : -1;
   const century = short < 0 ? {} : { lastYear: new Date().getUTCFullYear() };
-  const open = times.findIndex((time, k) => possible.some((other) => other.times[k] !== time));
-  if (open >= 0) {
+  const ambiguous = times.findIndex((time, k) => possible.some((other) => other.times[k] !== time));
+  if (ambiguous >= 0) {
     const others = possible.slice(1).map((other) => `With the ${ORDERS[other.order]}, use ${other.order}.`);
     return refuse(
-      `holds dates such as ${shown(open)}, and nothing in it says which number is the day and which the month.`,
-      `With the ${ORDERS[order]}, ${advice(origin, { dates: order, ...century })}\n${others.join(" ")}`,
+      `holds dates such as ${shown(ambiguous)}, and nothing in it says which number is the day and which the month.`,
+      `With the ${ORDERS[order]}, ${adviseOption(origin, { dates: order, ...century })}\n${others.join(" ")}`,
     );
   }
   if (short >= 0) {
-    const fix = `Give the latest year that two digits can stand for: ${advice(origin, century)}`;
+    const fix = `Give the latest year that two digits can stand for: ${adviseOption(origin, century)}`;
     return refuse(`holds dates such as ${shown(short)}, whose century is not written.`, fix);
   }
   const far = times.findIndex((time) => time >= LATEST);
   if (far >= 0) return stray(far, "lies centuries ahead");
-  const unsaid = dates.findIndex((date) => !date.order);
+  const unordered = dates.findIndex((date) => !date.order);
   if (!stated && seemSwapped(dates)) {
     return refuse(
-      `has dates that a spreadsheet converted, and others such as ${shown(unsaid)} that it could not. It has probably swapped day and month in the first kind.`,
-      `Export the dates again from their source. If they are right, ${advice(origin, { dates: order })}`,
+      `has dates that a spreadsheet converted, and others such as ${shown(unordered)} that it could not. It has probably swapped day and month in the first kind.`,
+      `Export the dates again from their source. If they are right, ${adviseOption(origin, { dates: order })}`,
     );
   }
-  return { words: times.map(isoText), ...(unsaid >= 0 && { how: `with the ${ORDERS[order]}` }) };
+  return { words: times.map(isoText), ...(unordered >= 0 && { how: `with the ${ORDERS[order]}` }) };
 }

@@ -1,10 +1,10 @@
 // Finds the delimiter, the header and the last row of a text table.
 import { count, InputError } from "../../../base/errors.js";
-import type { Origin } from "../../columns.js";
-import { advice } from "./advice.js";
-import type { Layout } from "./cells.js";
-import { MOST_TABLE_COLUMNS, tooWide } from "./limits.js";
-import { firstLines, isFilled, isNumber, type Line, nextLine, type Position, withTabs } from "./lines.js";
+import type { FileOrigin } from "../../columns.js";
+import { adviseOption } from "./advice.js";
+import type { TextLayout } from "./cells.js";
+import { MAX_TABLE_COLUMNS, tooWide } from "./limits.js";
+import { firstLines, isFilled, isNumber, type TextLine, nextLine, type TextPosition, withTabs } from "./lines.js";
 import { findEnd, headerPosition, isUnitsRow } from "./margins.js";
 
 /** In order of preference: a comma is the likeliest to occur for some other reason. */
@@ -21,13 +21,19 @@ const PREAMBLE = /^(?:"?sep=(.)"?[,;\t]*[\r\n]|```\w*[\r\n]|#[ #\r\n](?=[^]*[\r\
 
 interface Candidate {
   readonly delimiter: string;
-  readonly lines: readonly Line[];
+  readonly lines: readonly TextLine[];
   /** From 0 to 1, how well the delimiter splits the lines. It is 0 only if it leaves the header whole. */
   readonly split: number;
   readonly header: number;
 }
 
-function tryDelimiter(text: string, delimiter: string, source: string, from: Position, isStated: boolean): Candidate {
+function tryDelimiter(
+  text: string,
+  delimiter: string,
+  source: string,
+  from: TextPosition,
+  isStated: boolean,
+): Candidate {
   const lines = firstLines(text, delimiter, LINES_SEEN, source, from);
   const widths = lines.map((line) => line.cells.length).filter((width) => width > 1);
   const frequency = (width: number) => widths.filter((other) => other === width).length;
@@ -36,14 +42,14 @@ function tryDelimiter(text: string, delimiter: string, source: string, from: Pos
   if ((lines.at(header)?.cells.length ?? 0) < 2) return { delimiter, lines, header, split: 0 };
   // Decimal commas split rows too, but not the header among them, and seldom all into the same number of cells.
   const table = lines.slice(header);
-  const fit = ({ cells, isMisquoted }: Line) =>
+  const fit = ({ cells, isMisquoted }: TextLine) =>
     isMisquoted || cells.length < 2 ? 0 : Math.abs(cells.length - width) > 1 ? 0.5 : 1;
-  const doubts = 2 * Number(table.at(1)?.cells.length === 1) + Number(table[0].cells.some(isNumber));
-  const score = table.reduce((total, line) => total + fit(line), -doubts) / lines.length;
+  const penalty = 2 * Number(table.at(1)?.cells.length === 1) + Number(table[0].cells.some(isNumber));
+  const score = table.reduce((total, line) => total + fit(line), -penalty) / lines.length;
   return { delimiter, lines, header, split: Math.max(0.01, score) };
 }
 
-/** Whether spaces part the columns, though a title or decimal commas may hold the `other` delimiter. */
+/** Whether spaces separate the columns, though a title or decimal commas may hold the `other` delimiter. */
 function isSpaced({ lines, header, split }: Candidate, other: Candidate): boolean {
   const [names, ...rows] = lines.slice(header);
   if (split === 0 || !rows.some(({ cells }) => cells.some(isNumber))) return false;
@@ -55,7 +61,7 @@ function isSpaced({ lines, header, split }: Candidate, other: Candidate): boolea
 }
 
 /** R's `write.table` gives row names no header, and some programs end each row, but not the header, with a delimiter. */
-function namesOf(header: Line, rows: readonly Line[], delimiter: string): string[] {
+function columnNames(header: TextLine, rows: readonly TextLine[], delimiter: string): string[] {
   const names = header.cells.map((name) => name.trim());
   if (rows.length === 0) return names;
   if (rows.every((row) => row.cells.length === names.length - 1)) {
@@ -75,7 +81,7 @@ function namesOf(header: Line, rows: readonly Line[], delimiter: string): string
   return trailing ? [...names, ""] : ["", ...names];
 }
 
-function pastPreamble(text: string, skip: number | undefined): { from: Position; hint: string | undefined } {
+function pastPreamble(text: string, skip: number | undefined): { from: TextPosition; hint: string | undefined } {
   let from = { start: 0, line: 1 };
   let hint: string | undefined;
   while (from.start < text.length && (skip === undefined || from.line <= skip)) {
@@ -89,7 +95,7 @@ function pastPreamble(text: string, skip: number | undefined): { from: Position;
 }
 
 /** `sheet` is for text that was made from a workbook, whose delimiter is known. */
-export function findLayout(whole: string, source: string, origin: Origin, sheet?: { delimiter: string }) {
+export function findLayout(whole: string, source: string, origin: FileOrigin, sheet?: { delimiter: string }) {
   const { skip, delimiter: option } = origin.options;
   const { from, hint } = pastPreamble(whole, skip);
   const stated = sheet?.delimiter ?? (option === "tab" ? "\t" : option) ?? hint;
@@ -104,10 +110,8 @@ export function findLayout(whole: string, source: string, origin: Origin, sheet?
     const cause = skip ? `nothing follows the ${count(skip, "line")} that were to be skipped.` : "the file is empty.";
     throw new InputError(source, cause, "Check that it was saved in full.");
   }
-  let [text, between] = [
-    whole,
-    chosen.split > 0 ? (DELIMITERS.get(chosen.delimiter) ?? `"${chosen.delimiter}"`) : undefined,
-  ];
+  let text = whole;
+  let between = chosen.split > 0 ? (DELIMITERS.get(chosen.delimiter) ?? `"${chosen.delimiter}"`) : undefined;
   if (stated === "spaces" || stated === undefined) {
     const top = { ...from, start: 0 };
     const seen = whole.slice(
@@ -125,7 +129,8 @@ export function findLayout(whole: string, source: string, origin: Origin, sheet?
         cells.slice(1).every(isFilled) &&
         rows.every((row) => row.cells.length === cells.length);
       if (!isSingle) text = withTabs(whole.slice(from.start));
-      [chosen, between] = [isSingle ? single : attempt(text, "\t", top), "spaces"];
+      chosen = isSingle ? single : attempt(text, "\t", top);
+      between = "spaces";
     }
   }
 
@@ -133,7 +138,7 @@ export function findLayout(whole: string, source: string, origin: Origin, sheet?
   const [header, ...below] = lines.slice(chosen.header);
   const noun = sheet ? "row" : "line";
   const named = header.cells.filter(isFilled);
-  const headerAt = (line: number) => advice(origin, { skip: line - 1 });
+  const headerAt = (line: number) => adviseOption(origin, { skip: line - 1 });
   if (named.every(isNumber)) {
     const fix = "Add a first line that names them, such as  time,event,age";
     throw new InputError(
@@ -145,27 +150,27 @@ export function findLayout(whole: string, source: string, origin: Origin, sheet?
   const hasUnits = isUnitsRow(below);
   const rows = below.slice(Number(hasUnits));
   const { next } = hasUnits ? below[0] : header;
-  const foot = findEnd(text, next.start, delimiter, rows.at(0)?.cells.length ?? 1, rows);
-  const names = namesOf(
+  const footer = findEnd(text, next.start, delimiter, rows.at(0)?.cells.length ?? 1, rows);
+  const names = columnNames(
     header,
-    rows.filter((row) => row.next.start <= foot.end),
+    rows.filter((row) => row.next.start <= footer.end),
     delimiter,
   );
-  if (names.length > MOST_TABLE_COLUMNS) throw tooWide(source);
+  if (names.length > MAX_TABLE_COLUMNS) throw tooWide(source);
   const otherwise = `If the header is not on line ${header.number} but on line ${header.number + 1}, say, ${headerAt(header.number + 1)}`;
   const notes = [
     (chosen.header > 0 || (skip === undefined && from.line > 1)) &&
       `skipped the text above the header on ${noun} ${header.number}.`,
     names[0] === "" && !sheet && "the first column has no name, and was taken for row names.",
-    foot.notes > 0 && `skipped ${count(foot.notes, noun)} of notes below the table.`,
+    footer.notes > 0 && `skipped ${count(footer.notes, noun)} of notes below the table.`,
   ];
   const warnings = [
     hasUnits &&
       `${noun} ${below[0].number} has words where the other rows have numbers, and was skipped as units or labels.`,
-    foot.totals > 0 && `left out ${count(foot.totals, "row")} of totals below the table.`,
+    footer.totals > 0 && `left out ${count(footer.totals, "row")} of totals below the table.`,
   ];
-  const said = (remarks: (string | false)[]) =>
+  const withSource = (remarks: (string | false)[]) =>
     remarks.flatMap((remark) => (remark === false ? [] : `${source}: ${remark}`));
-  const layout: Layout = { source, delimiter, names, ...next, otherwise };
-  return { text: text.slice(0, foot.end), layout, between, notes: said(notes), warnings: said(warnings) };
+  const layout: TextLayout = { source, delimiter, names, ...next, otherwise };
+  return { text: text.slice(0, footer.end), layout, between, notes: withSource(notes), warnings: withSource(warnings) };
 }

@@ -1,46 +1,47 @@
 // A first look at a few lines of a text, while its delimiter and its header are still unknown.
 import { writtenDate } from "./date-words.js";
-import { MOST_TABLE_COLUMNS, tooWide } from "./limits.js";
+import { MAX_TABLE_COLUMNS, tooWide } from "./limits.js";
 import { spellingOf } from "./numbers.js";
 import { closingQuote, countLineEnds } from "./scan.js";
 
-export interface Position {
+export interface TextPosition {
   readonly start: number;
   readonly line: number;
 }
 
-export interface Line {
+export interface TextLine {
   readonly cells: readonly string[];
   readonly startsQuoted: boolean;
   /** A cell opens a quote and does not end with it, as happens under the wrong delimiter. */
   readonly isMisquoted: boolean;
   readonly number: number;
   /** Where the line that follows begins. */
-  readonly next: Position;
+  readonly next: TextPosition;
 }
 
 export const isFilled = (cell: string): boolean => cell.trim() !== "";
 export const isNumber = (cell: string): boolean => cell.length < 60 && /\d/.test(cell) && spellingOf(cell.trim()) !== 0;
-/** What no column is likely to be called. */
+/** Whether a cell is a number or a date, and so is unlikely to be a column's name. */
 export const isValue = (cell: string): boolean => isNumber(cell) || writtenDate(cell.trim()) !== undefined;
-export const filledIn = (line: Line): number => line.cells.filter(isFilled).length;
+export const filledIn = (line: TextLine): number => line.cells.filter(isFilled).length;
 
-/** The first `most` rows that hold anything. It is lenient, since the delimiter may be the wrong one. */
+/** The first `most` rows that hold anything. Splitting is lenient, since the delimiter may be the wrong one. */
 export function firstLines(
   text: string,
   delimiter: string,
   most: number,
   source: string,
-  from: Position = { start: 0, line: 1 },
-): Line[] {
+  from: TextPosition = { start: 0, line: 1 },
+): TextLine[] {
   const sign = `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  const [bare, padding] = [new RegExp(`[^${sign}\\r\\n]*`, "y"), delimiter === " " ? /(?:)/y : / */y];
+  const bare = new RegExp(`[^${sign}\\r\\n]*`, "y");
+  const padding = delimiter === " " ? /(?:)/y : / */y;
   const blank = new RegExp(`[${sign} \\r\\n]*[\\r\\n]`, "y");
   function past(pattern: RegExp, at: number): number {
     pattern.lastIndex = at;
     return pattern.test(text) ? pattern.lastIndex : at;
   }
-  const lines: Line[] = [];
+  const lines: TextLine[] = [];
   let { start: at, line } = from;
   while (lines.length < most && at < text.length) {
     const start = past(blank, at);
@@ -56,7 +57,7 @@ export function firstLines(
       cells.push(isQuoted ? text.slice(open + 1, close).replaceAll('""', '"') : text.slice(at, past(bare, at)));
       isMisquoted ||= close >= 0 && !isQuoted;
       at = isQuoted ? end : past(bare, at);
-      if (cells.length > MOST_TABLE_COLUMNS + 1) throw tooWide(source);
+      if (cells.length > MAX_TABLE_COLUMNS + 1) throw tooWide(source);
     } while (text[at++] === delimiter);
     if (text[at - 1] === "\r" && text[at] === "\n") at++;
     const next = { start: Math.min(at, text.length), line: line + countLineEnds(text.slice(start, at)) };
@@ -67,7 +68,7 @@ export function firstLines(
 }
 
 /** Where the line after this one begins, whatever quotes it holds. */
-export function nextLine(text: string, { start, line }: Position): Position {
+export function nextLine(text: string, { start, line }: TextPosition): TextPosition {
   const end = /\r\n?|\n/g;
   end.lastIndex = start;
   return { start: end.test(text) ? end.lastIndex : text.length, line: line + 1 };

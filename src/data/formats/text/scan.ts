@@ -1,6 +1,6 @@
 // Splits well-formed delimited text into cells, reading plain decimals without making a string for each.
-import type { Cells, Layout } from "./cells.js";
-import { COMMA, FOREIGN, LINE_FEED, MINUS, NINE, POINT, QUOTE, RETURN, ZERO } from "./characters.js";
+import type { Cells, TextLayout } from "./cells.js";
+import { COMMA, NON_ASCII, LINE_FEED, MINUS, NINE, POINT, QUOTE, RETURN, ZERO } from "./characters.js";
 import { Spelling } from "./numbers.js";
 import { RecentWords } from "./recent-words.js";
 
@@ -24,7 +24,10 @@ export function closingQuote(text: string, open: number): number {
   return close;
 }
 
-/** It reads a window of the text as bytes, one for each character, which is several times faster than reading a string. */
+/**
+ * The scanner reads a window of the text as bytes, one for each character, which is several times faster than reading
+ * a string.
+ */
 class Scanner {
   /** The window always ends in a line end, so no loop over a cell needs to look for the end. */
   private bytes = new Uint8Array(0);
@@ -39,7 +42,7 @@ class Scanner {
 
   constructor(
     private readonly text: string,
-    layout: Layout,
+    layout: TextLayout,
     private readonly cells: Cells,
   ) {
     this.base = layout.start;
@@ -47,8 +50,8 @@ class Scanner {
     this.delimiter = layout.delimiter.charCodeAt(0);
   }
 
-  /** Returns the window's size. */
-  private load(): number {
+  /** Encodes the next window, and returns its size. */
+  private loadWindow(): number {
     const { text, base } = this;
     const lineEnd = /\r\n?|\n/g;
     lineEnd.lastIndex = base + WINDOW;
@@ -56,14 +59,14 @@ class Scanner {
     if (this.bytes.length <= part.length) this.bytes = new Uint8Array(part.length + WINDOW);
     const { read, written } = new TextEncoder().encodeInto(part, this.bytes);
     if (read !== part.length || written !== read)
-      for (let k = 0; k < part.length; k++) this.bytes[k] = Math.min(part.charCodeAt(k), FOREIGN);
+      for (let k = 0; k < part.length; k++) this.bytes[k] = Math.min(part.charCodeAt(k), NON_ASCII);
     this.bytes[part.length] = 0;
     // The line end that was added is no row of its own.
     return /[\r\n]/.test(text.slice(-1)) ? Math.min(part.length, text.length - base) : part.length;
   }
 
   /** Reads the cell if it is a plain decimal with nothing around it. Returns its end, or else -1. */
-  private decimal(bytes: Uint8Array, start: number): number {
+  private readDecimal(bytes: Uint8Array, start: number): number {
     const { cells, delimiter, index } = this;
     if (index >= cells.columns.length || cells.columns[index].asText) return -1;
     const first = bytes[start] === MINUS ? start + 1 : start;
@@ -83,33 +86,33 @@ class Scanner {
     else return -1;
     let spelling: number = Spelling.whole;
     if (at > mark) {
-      const doubtful = decimals === 3 && mark - first <= 3 && bytes[first] !== ZERO;
-      if (bytes[mark] === POINT) spelling = doubtful ? Spelling.doubtfulPoint : Spelling.point;
-      else spelling = doubtful ? Spelling.doubtfulComma : Spelling.comma;
+      const ambiguous = decimals === 3 && mark - first <= 3 && bytes[first] !== ZERO;
+      if (bytes[mark] === POINT) spelling = ambiguous ? Spelling.ambiguousPoint : Spelling.point;
+      else spelling = ambiguous ? Spelling.ambiguousComma : Spelling.comma;
     }
     cells.addNumber(cells.columns[index], first > start ? -mantissa : mantissa, spelling);
     return at;
   }
 
-  private word(bytes: Uint8Array, start: number, end: number): void {
+  private addWord(bytes: Uint8Array, start: number, end: number): void {
     const { cells, recent, index, base } = this;
     const code = recent.find(index, bytes, start, end);
-    if (code > 0) cells.addAgain(cells.columns[index], code);
+    if (code > 0) cells.addCode(cells.columns[index], code);
     else recent.keep(index, bytes, start, end, cells.add(index, this.text.slice(base + start, base + end)));
   }
 
   /** Returns the cell's end, which may lie past the window, or -1 at a quote that is out of place. */
-  private other(bytes: Uint8Array, start: number): number {
+  private readOtherCell(bytes: Uint8Array, start: number): number {
     const { text, base, delimiter } = this;
     const isQuoted = bytes[start] === QUOTE;
     const stop = isQuoted ? QUOTE : delimiter;
     let end = isQuoted ? start + 1 : start;
     let code = bytes[end];
     while (code !== stop && code !== QUOTE && code !== LINE_FEED && code !== RETURN) code = bytes[++end];
-    if (!isQuoted) return code === QUOTE ? -1 : (this.word(bytes, start, end), end);
+    if (!isQuoted) return code === QUOTE ? -1 : (this.addWord(bytes, start, end), end);
     const next = bytes[end + 1];
     if (code === QUOTE && (next === delimiter || next === LINE_FEED || next === RETURN))
-      return (this.word(bytes, start + 1, end), end + 1);
+      return (this.addWord(bytes, start + 1, end), end + 1);
     const close = closingQuote(text, base + start);
     if (close < 0 || (close + 1 < text.length && ![delimiter, LINE_FEED, RETURN].includes(text.charCodeAt(close + 1))))
       return -1;
@@ -119,12 +122,12 @@ class Scanner {
     return close + 1 - base;
   }
 
-  private window(size: number): boolean {
+  private readWindow(size: number): boolean {
     const { bytes, text, base, delimiter } = this;
     let at = 0;
     while (at < size) {
-      let end = this.decimal(bytes, at);
-      if (end < 0) end = this.other(bytes, at);
+      let end = this.readDecimal(bytes, at);
+      if (end < 0) end = this.readOtherCell(bytes, at);
       if (end < 0) return false;
       const ending = end < size ? bytes[end] : text.charCodeAt(base + end);
       at = end + 1;
@@ -139,12 +142,12 @@ class Scanner {
     return true;
   }
 
-  rows(): boolean {
-    while (this.base < this.text.length || this.index > 0) if (!this.window(this.load())) return false;
+  readRows(): boolean {
+    while (this.base < this.text.length || this.index > 0) if (!this.readWindow(this.loadWindow())) return false;
     return true;
   }
 }
 
 /** Fills `cells`. It gives up, and returns false, at a quote that RFC 4180 does not allow, or a delimiter outside ASCII. */
-export const scan = (text: string, layout: Layout, cells: Cells): boolean =>
-  layout.delimiter.charCodeAt(0) < FOREIGN && new Scanner(text, layout, cells).rows();
+export const scan = (text: string, layout: TextLayout, cells: Cells): boolean =>
+  layout.delimiter.charCodeAt(0) < NON_ASCII && new Scanner(text, layout, cells).readRows();

@@ -1,11 +1,11 @@
 // Finds what is suspect in a file that is well formed, but may not mean what it seems to.
 import type { StrayRow } from "../../columns.js";
-import type { Cells, Layout } from "./cells.js";
+import type { Cells, TextLayout } from "./cells.js";
 import { TOTAL } from "./margins.js";
 import { isMissingWord } from "./missing.js";
 
 /** Two stray quotes make one valid cell of all the rows between them. */
-function swallowedRows({ columns, lines }: Cells, { source, delimiter, names }: Layout): string[] {
+function multilineCellWarnings({ columns, lines }: Cells, { source, delimiter, names }: TextLayout): string[] {
   for (const { words, codes } of columns) {
     for (const word of words.keys()) {
       if (word.length < names.length || !/[\r\n]/.test(word) || word.split(delimiter).length < names.length) continue;
@@ -25,7 +25,8 @@ function lastOf(words: ReadonlyMap<string, number>, most: number): [string, numb
 /** Whether two or more columns of positive numbers end in the sum of all above. */
 function endsInSums({ columns, rowCount }: Cells): boolean {
   const isSum = ({ values }: Cells["columns"][number]) => {
-    let [total, terms] = [0, 0];
+    let total = 0;
+    let terms = 0;
     for (let row = 0; row < rowCount - 1; row++) {
       if (!values[row]) continue;
       total += values[row];
@@ -71,7 +72,7 @@ function commentedRows({ columns: [{ words, codes }], lines, rowCount }: Cells):
 }
 
 /** Only the first column may lack a name for a good reason: it holds R's row names. */
-function unnamedColumns({ columns }: Cells, { source, names }: Layout): string[] {
+function unnamedColumns({ columns }: Cells, { source, names }: TextLayout): string[] {
   const first = columns.findIndex((column, k) => names[k] !== "" || column.spellings || column.codes);
   const position = columns.findIndex((column, k) => k > first && names[k] === "" && (column.spellings || column.codes));
   if (position < 0) return [];
@@ -80,8 +81,8 @@ function unnamedColumns({ columns }: Cells, { source, names }: Layout): string[]
   ];
 }
 
-export const doubtsAbout = (cells: Cells, layout: Layout): string[] => [
-  ...swallowedRows(cells, layout),
+export const layoutWarnings = (cells: Cells, layout: TextLayout): string[] => [
+  ...multilineCellWarnings(cells, layout),
   ...unnamedColumns(cells, layout),
 ];
 

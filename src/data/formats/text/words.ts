@@ -1,16 +1,16 @@
 // Makes a column of what was collected as words: dates, true and false, yes and no, or other text.
-import type { Column, Origin, Problem, TextColumn } from "../../columns.js";
+import type { Column, FileOrigin, DeferredError, TextColumn } from "../../columns.js";
 import { recode, textColumn } from "../../levels.js";
 import type { CollectedColumn } from "./cells.js";
 import { areMostlyDates, readDates } from "./dates.js";
-import { isMissingWord, type Missing } from "./missing.js";
+import { isMissingWord, type MissingCodes } from "./missing.js";
 
 /** What reading one column needs to know of its file. */
-export interface Reading {
+export interface ColumnReadContext {
   readonly name: string;
-  readonly origin: Origin;
+  readonly origin: FileOrigin;
   readonly rowCount: number;
-  readonly missing: Missing;
+  readonly missing: MissingCodes;
   readonly where: (row: number) => string;
   /** Says how the column was read, such as `with the day first`. */
   readonly remark: (how: string) => unknown;
@@ -18,7 +18,8 @@ export interface Reading {
 
 export const YES_OR_NO = /^(?:yes|no|y|n)$/i;
 /** TRUE and FALSE, also as German, French and Spanish spreadsheets save them. */
-const [TRUE, FALSE] = [/^(?:true|wahr|vrai|verdadero)$/i, /^(?:false|falsch|faux|falso)$/i];
+const TRUE = /^(?:true|wahr|vrai|verdadero)$/i;
+const FALSE = /^(?:false|falsch|faux|falso)$/i;
 const MANY_LEVELS = 1000;
 
 /** Each row's position among the column's words, or -1. */
@@ -28,8 +29,8 @@ export function codesOf({ codes }: CollectedColumn, rowCount: number): Int32Arra
   return positions;
 }
 
-/** The column with each level spelt anew. Levels that become the same are merged. It overwrites `codes`. */
-function respelt(codes: Int32Array, words: readonly string[]): TextColumn {
+/** The column with its levels renamed to `words`. Levels that become the same are merged. It overwrites `codes`. */
+function renameLevels(codes: Int32Array, words: readonly string[]): TextColumn {
   const positions = new Map<string, number>();
   const merged = words.map((word, code) => positions.get(word) ?? (positions.set(word, code), code));
   for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = merged[codes[row]];
@@ -44,11 +45,11 @@ export function datesColumn(values: Float64Array, spell: (value: number) => stri
     if (!positions.has(value)) positions.set(value, positions.size);
     return positions.get(value) ?? -1;
   });
-  return respelt(codes, [...positions.keys()].map(spell));
+  return renameLevels(codes, [...positions.keys()].map(spell));
 }
 
 /** Yes, YES and yes take the commonest of their spellings. */
-function oneSpelling(codes: Int32Array, levels: readonly string[]): string[] {
+function commonestSpellings(codes: Int32Array, levels: readonly string[]): string[] {
   const counts = new Int32Array(levels.length);
   for (const code of codes) if (code >= 0) counts[code]++;
   const ranked = [...levels.keys()].sort((a, b) => counts[b] - counts[a] || (levels[a] < levels[b] ? 1 : -1));
@@ -71,12 +72,12 @@ function sortedOnUse(codes: Int32Array, words: readonly string[], rest: Partial<
   };
 }
 
-/** `problem` is why it could not be read as numbers, if that is what it holds. */
-export function columnOfWords(collected: CollectedColumn, reading: Reading, problem?: Problem): Column {
+/** `problem` is why the column could not be read as numbers, if that is what it holds. */
+export function columnOfWords(collected: CollectedColumn, reading: ColumnReadContext, problem?: DeferredError): Column {
   const { rowCount, missing, origin, where, remark } = reading;
   const words = [...collected.words.keys()];
   function without(isMissing: (word: string) => boolean): TextColumn {
-    const isPresent = (word: string) => !missing.isOwn(word) && !isMissing(word);
+    const isPresent = (word: string) => !missing.isUserCode(word) && !isMissing(word);
     const codes = codesOf(collected, rowCount);
     if (words.every(isPresent)) return { kind: "text", codes, levels: words };
     return recode(
@@ -87,13 +88,13 @@ export function columnOfWords(collected: CollectedColumn, reading: Reading, prob
   }
   const { codes, levels } = without(isMissingWord);
 
-  if (!problem && areMostlyDates(levels.slice(0, 100).filter((level) => !missing.amongNumbers(level)))) {
-    const present = without(missing.amongNumbers);
+  if (!problem && areMostlyDates(levels.slice(0, 100).filter((level) => !missing.isMissingAmongNumbers(level)))) {
+    const present = without(missing.isMissingAmongNumbers);
     const dates = readDates(present.levels, origin, (code) => where(present.codes.indexOf(code)));
     if ("problem" in dates) problem = dates.problem;
     else {
       if (dates.how) remark(`as dates ${dates.how}`);
-      return respelt(present.codes, dates.words);
+      return renameLevels(present.codes, dates.words);
     }
   }
   if (levels.every((level) => TRUE.test(level) || FALSE.test(level))) {
@@ -104,7 +105,7 @@ export function columnOfWords(collected: CollectedColumn, reading: Reading, prob
   const rest = { ...(missingMarks.length > 0 && { missingMarks }), ...(problem && { problem }) };
   if (levels.length > MANY_LEVELS) return sortedOnUse(codes, levels, rest);
   if (!levels.every((level) => YES_OR_NO.test(level))) return { ...textColumn(codes, levels), ...rest };
-  const alike = respelt(codes, oneSpelling(codes, levels));
+  const alike = renameLevels(codes, commonestSpellings(codes, levels));
   if (alike.levels.length < levels.length) remark("with yes and no in any letter case");
   return { ...alike, ...rest };
 }
