@@ -3,10 +3,10 @@
 /** Only `"auto"` chooses `"pcn"`, the Crank-Nicolson kernel. */
 export type SamplerName = "nuts" | "hmc" | "metropolis" | "gibbs" | "pcn";
 
-/** The others report 0 divergences whatever happens, so nothing should show that count as a check passed. */
+/** Whether a kernel can diverge. The others always report 0 divergences, which must not be shown as a check passed. */
 export const canDiverge = (sampler: SamplerName) => sampler === "nuts" || sampler === "hmc";
 
-/** Every column holds chain 1's draws, then chain 2's, and so on. */
+/** Posterior draws. Every column holds chain 1's draws, then chain 2's, and so on. */
 export interface Draws {
   readonly chains: number;
   /** Draws in each chain. */

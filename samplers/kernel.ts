@@ -3,15 +3,15 @@ import type { Random } from "../src/math/random.js";
 import type { Metric } from "./adapt/metric.js";
 import type { BlockUpdate, Target } from "./target.js";
 
-/** Where a chain is. With its tuning, its random state and the target's discrete state, this is all of a chain. */
-export interface State {
+/** A chain's position, with the log density and gradient that its kernel has cached there. */
+export interface KernelState {
   readonly position: Float64Array;
   /** Kept up to date only by kernels that use it. */
   readonly gradient: Float64Array;
   logDensity: number;
 }
 
-/** What warm-up learns. It is fixed before the first saved draw. */
+/** The kernel's parameters. Warm-up adapts them, and they are fixed before the first saved draw. */
 export interface Tuning {
   metric: Metric;
   /** In whitened units: the leapfrog step, the spread of a proposal, or the first width of a slice. */
@@ -21,7 +21,7 @@ export interface Tuning {
 }
 
 /** What happened in one transition. Kernels overwrite the fields that apply to them. */
-export interface Outcome {
+export interface TransitionInfo {
   energy: number;
   /** The largest rise in energy along the trajectory. Infinite if it left the density's support. */
   energyError: number;
@@ -30,25 +30,25 @@ export interface Outcome {
   acceptance: number;
 }
 
-/** Holds scratch space and nothing that outlives a step. */
+/** A Markov transition kernel. It holds scratch space, and no state that outlives a step. */
 export interface Kernel {
   readonly usesGradient: boolean;
   readonly initialStepSize: number;
   /** The mean acceptance probability that suits a normal posterior. Undefined if the step size is not adapted. */
   readonly targetAcceptance: number | undefined;
-  /** A fixed step that does better than that target where the posterior is normal enough to bear it. */
-  readonly stride?: number;
-  /** The length of warm-up, for a kernel that learns nothing from it. */
+  /** A fixed step size that beats an adapted one on a nearly normal posterior. Warm-up tries it. */
+  readonly fixedStepSize?: number;
+  /** The length of warm-up, for a kernel that has nothing to adapt. */
   readonly burnIn?: number;
   /** Computes what the state caches about its position. */
-  init(state: State): void;
-  step(state: State, tuning: Tuning, outcome: Outcome): void;
+  init(state: KernelState): void;
+  step(state: KernelState, tuning: Tuning, info: TransitionInfo): void;
 }
 
 /** An energy error past this is a divergence. It is Stan's limit, so that counts can be compared. */
 export const DIVERGENT_ERROR = 1000;
 
-export const emptyOutcome = (): Outcome => ({
+export const emptyInfo = (): TransitionInfo => ({
   energy: NaN,
   energyError: 0,
   treeDepth: 0,
@@ -60,39 +60,39 @@ export const emptyOutcome = (): Outcome => ({
 export function runBlocks(
   blocks: readonly BlockUpdate[],
   kernel: Kernel,
-  state: State,
+  state: KernelState,
   random: Random,
-  outcome: Outcome,
+  info: TransitionInfo,
 ) {
   if (blocks.length === 0) return;
   for (const block of blocks) block.step(state.position, random);
   kernel.init(state);
-  outcome.evaluations++;
+  info.evaluations++;
   if (!Number.isFinite(state.logDensity)) {
     const names = blocks.flatMap((block) => block.updates).join(", ");
     throw new Error(`The log density is ${state.logDensity} after drawing ${names}.`);
   }
 }
 
-/** One chain in motion. */
+/** Everything that a transition reads or changes. */
 export interface Chain {
   readonly target: Target;
   readonly kernel: Kernel;
   readonly random: Random;
-  readonly state: State;
+  readonly state: KernelState;
   readonly tuning: Tuning;
 }
 
-export function transition({ target, kernel, random, state, tuning }: Chain, outcome: Outcome): void {
-  outcome.evaluations = 0;
-  runBlocks(target.blocks, kernel, state, random, outcome);
-  kernel.step(state, tuning, outcome);
+export function transition({ target, kernel, random, state, tuning }: Chain, info: TransitionInfo): void {
+  info.evaluations = 0;
+  runBlocks(target.blocks, kernel, state, random, info);
+  kernel.step(state, tuning, info);
 }
 
 /** A chain whose warm-up is over. */
-export interface Walker {
+export interface AdaptedChain {
   readonly position: Float64Array;
-  advance(outcome: Outcome): void;
-  /** What to record with a draw. `mode` is a place in the approximation's list, or 0 where that is empty. */
-  read(): { mode: number; logDensity: number; stepSize: number };
+  step(info: TransitionInfo): void;
+  /** What to record with a draw. `mode` is an index into the approximation's modes, or 0 if there is only one. */
+  describe(): { mode: number; logDensity: number; stepSize: number };
 }

@@ -1,4 +1,4 @@
-// What a chain is asked for, and what follows from its choice of kernel.
+// A chain's settings, and the default thinning of each kernel.
 import type { Random } from "../src/math/random.js";
 import type { SamplerName } from "./draws.js";
 import type { Kernel } from "./kernel.js";
@@ -16,10 +16,10 @@ export interface ChainSettings {
   /** Picks the seed's random stream. */
   readonly chain: number;
   readonly draws: number;
-  /** Transitions, not multiplied by `thin`. Left out, the chain decides. */
+  /** Warm-up transitions, not multiplied by `thin`. By default the warm-up schedule decides. */
   readonly warmup?: number;
   readonly thin?: number;
-  /** Strictly between 0 and 1. Left out, the chain decides. Gibbs has no use for it. */
+  /** Strictly between 0 and 1. By default the warm-up schedule decides. Gibbs ignores it. */
   readonly targetAcceptance?: number;
 }
 
@@ -34,17 +34,17 @@ export const KERNELS: Record<
   pcn,
 };
 
-/** Ridges and long tails slow every kernel by about this much, or more. */
+/** Ridges and long tails slow every kernel by at least about this factor. */
 const IRREGULAR_SLOWDOWN = 3;
 
 /** The transitions that a kernel needs for a nearly independent draw from an ordinary posterior. */
-export function paceOf(sampler: SamplerName, target: Target): number {
+export function baseThinning(sampler: SamplerName, target: Target): number {
   switch (sampler) {
     case "nuts":
     case "pcn":
       return 1;
     case "hmc":
-      // Unlike NUTS, it cannot lengthen a trajectory that starts in a tail.
+      // Unlike NUTS, HMC cannot lengthen a trajectory that starts in a tail.
       return 3;
     case "metropolis":
       // A tuned random walk on a normal needs about 3 transitions per dimension, and skew doubles that.
@@ -57,12 +57,12 @@ export function paceOf(sampler: SamplerName, target: Target): number {
 
 /** Transitions for each saved draw, alike in all chains. With no approximation, a posterior counts as regular. */
 export function defaultThin(sampler: SamplerName, target: Target, approximation?: Approximation): number {
-  // Taking turns with discrete unknowns slows a kernel as much. The pace of exact draws allows for that already.
-  const takesTurns =
+  // Alternating with discrete unknowns slows a kernel as much as an irregular shape. Gibbs's base thinning allows for it.
+  const alternatesWithBlocks =
     (sampler !== "gibbs" || target.conditionals.length === 0) && target.blocks.length > 0 && target.discrete.length > 0;
   return (
-    paceOf(sampler, target) *
-    Math.max(target.slowdown ?? 1, approximation?.regular === false || takesTurns ? IRREGULAR_SLOWDOWN : 1)
+    baseThinning(sampler, target) *
+    Math.max(target.slowdown ?? 1, approximation?.regular === false || alternatesWithBlocks ? IRREGULAR_SLOWDOWN : 1)
   );
 }
 

@@ -12,13 +12,13 @@ export interface BlockUpdate {
   /** May change `position` and the target's discrete state, so cached densities and gradients are stale afterwards. */
   step(position: Float64Array, random: Random): void;
   /**
-   * Its part in a jump between modes, whose states are given. It shifts the continuous values that it keeps in the state,
-   * as the jump back would undo, and returns the rise in any of their log prior that the density leaves out.
+   * The block's part in a jump between two modes, given their discrete states. It shifts its continuous values in the
+   * state, reversibly, and returns the change in any of their log prior that the density leaves out.
    */
   readonly jump?: (from: Float64Array, to: Float64Array) => number;
 }
 
-/** Coordinate i takes the value of coordinate `from[i]`, times `signs[i]`. */
+/** A relabelling: coordinate i takes the value of coordinate `from[i]`, times `signs[i]`. */
 export interface Symmetry {
   readonly from: Int32Array;
   readonly signs: Float64Array;
@@ -26,7 +26,7 @@ export interface Symmetry {
 
 /** Priors that may have a spike, as a robust mixture does. */
 export interface PeakedPriors {
-  /** Their share of the log density, which reads no data. */
+  /** These priors' terms of the log density, which read no data. */
   readonly logDensity: (position: Float64Array) => number;
   /** The gradient of each quantity that has such a prior. */
   readonly gradients: (position: Float64Array) => Float64Array[];
@@ -41,9 +41,9 @@ export interface Density {
   readonly start: Float64Array;
   /** Changes of label that leave the density as it is. A mode and its images count as one. */
   readonly symmetries?: readonly Symmetry[];
-  /** True if that is proved. There is then no second mode, no funnel, and no tail that is heavier than exponential. */
+  /** True if the log density is proved concave. It then has one mode, no funnel, and no tail heavier than exponential. */
   readonly isConcave?: boolean;
-  /** True if its maxima say nothing of where its mass lies, so that a search for others could only mislead. */
+  /** True if the density's maxima say nothing of where its mass lies, so that no other mode is searched for. */
   readonly hasFalseModes?: boolean;
   readonly peakedPriors?: PeakedPriors;
   /** Given the highest maximum so far, starts that may lead to others. */
@@ -58,7 +58,7 @@ export interface Density {
 export interface Target extends Density {
   /** Discrete unknowns that are not summed out. Only blocks change them. Empty for most models. */
   readonly discrete: Float64Array;
-  /** How many times slower it is known to mix than the shape at its mode would suggest. */
+  /** The factor by which chains are known to mix more slowly than the curvature at the mode suggests. */
   readonly slowdown?: number;
   /** Run in order before every transition, whatever the kernel. */
   readonly blocks: readonly BlockUpdate[];

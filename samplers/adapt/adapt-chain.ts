@@ -1,106 +1,108 @@
 // Brings a chain from a dispersed start to the end of its warm-up, in one mode or in each of several.
 import type { Random } from "../../src/math/random.js";
-import { emptyOutcome, type State, transition, type Walker } from "../kernel.js";
-import { jumpingWalker, restrictTo, type Settled } from "../kernels/mode-jumps.js";
+import { emptyInfo, type KernelState, transition, type AdaptedChain } from "../kernel.js";
+import { modeJumpingChain, restrictTo, type ModeTuning } from "../kernels/mode-jumps.js";
 import { type Approximation, disperse } from "../optimize/approximation.js";
-import { type ChainSettings, KERNELS, paceOf } from "../settings.js";
+import { type ChainSettings, KERNELS, baseThinning } from "../settings.js";
 import type { Target } from "../target.js";
 import { beginWarmup, warmUp, type Warmup } from "./warmup.js";
 
-/** Draws' worth of transitions in which a chain may leave the mode that it began in, before any is saved. */
-const ROAMING = 50;
+/** The burn-in with mode jumps, in thinned draws. It lets a chain leave its last mode before any draw is saved. */
+const JUMP_BURN_IN = 50;
 
-/** A chain within one mode. */
-interface Stay extends Settled {
-  readonly state: State;
+/** A chain's warm-up within one mode. */
+interface ModeWarmup extends ModeTuning {
+  readonly state: KernelState;
   readonly warmup: Warmup;
 }
 
-/** Plain data, from which a chain can go on. */
-export interface Settling {
-  /** In the order that they were begun. */
-  readonly stays: Stay[];
-  /** Transitions among the modes, after the last stay. */
-  roamed: number;
+/** The progress of a chain's adaptation, as plain data from which it can resume. */
+export interface AdaptationState {
+  /** One for each mode, in the order that they were begun. */
+  readonly modeWarmups: ModeWarmup[];
+  /** Transitions of the burn-in with mode jumps, which follows the last mode's warm-up. */
+  jumpsDone: number;
 }
 
-export const warmupDone = ({ stays, roamed }: Settling) => stays.reduce((sum, { warmup }) => sum + warmup.done, roamed);
+export const warmupDone = ({ modeWarmups, jumpsDone }: AdaptationState) =>
+  modeWarmups.reduce((sum, { warmup }) => sum + warmup.done, jumpsDone);
 
-interface Journey {
+interface AdaptationContext {
   readonly settings: ChainSettings;
   readonly random: Random;
-  readonly settling: Settling;
+  readonly adaptation: AdaptationState;
   /** Called after each transition, with the total now expected. */
-  readonly moved: (total: number) => void;
+  readonly onTransition: (total: number) => void;
 }
 
-/** Starts near the approximation's centre and warms up, or does what is left of that. */
-function stayIn(target: Target, approximation: Approximation, turn: number, journey: Journey) {
-  const { settings, random, settling } = journey;
+/** Starts near the approximation's centre and warms up, or resumes that warm-up. */
+function warmUpInMode(target: Target, approximation: Approximation, turn: number, context: AdaptationContext) {
+  const { settings, random, adaptation } = context;
   const kernel = KERNELS[settings.sampler](target, random, approximation);
-  const circumstances = {
+  const conditions = {
     hasMode: approximation.hasMode,
     usesGradient: kernel.usesGradient,
-    pace: paceOf(settings.sampler, target),
-    hasStride: kernel.stride !== undefined,
+    thinning: baseThinning(settings.sampler, target),
+    hasFixedStep: kernel.fixedStepSize !== undefined,
     burnIn: kernel.burnIn,
     kernelAcceptance: kernel.targetAcceptance,
     warmup: settings.warmup,
     targetAcceptance: settings.targetAcceptance,
   };
-  function begin(): Stay {
+  function begin(): ModeWarmup {
     target.discrete.set(approximation.discrete);
     const position = disperse(target, approximation, kernel.usesGradient, random);
     const state = { position, gradient: new Float64Array(target.dimension), logDensity: NaN };
     kernel.init(state);
     const tuning = { metric: approximation.metric, stepSize: kernel.initialStepSize, widest: 1 };
-    return { state, tuning, mean: approximation.center.slice(), warmup: beginWarmup(circumstances) };
+    return { state, tuning, mean: approximation.center.slice(), warmup: beginWarmup(conditions) };
   }
-  const { state, tuning, mean, warmup } = (settling.stays[turn] ??= begin());
+  const { state, tuning, mean, warmup } = (adaptation.modeWarmups[turn] ??= begin());
   const chain = { target, kernel, random, state, tuning };
-  warmUp(chain, circumstances, warmup, (total) => {
+  warmUp(chain, conditions, warmup, (total) => {
     // Later draws weigh more, so that the start is soon forgotten.
     for (let i = 0; i < mean.length; i++) mean[i] += (2 * (state.position[i] - mean[i])) / (warmup.done + 2);
-    journey.moved(total);
+    context.onTransition(total);
   });
   return chain;
 }
 
-function inOneMode(target: Target, approximation: Approximation, journey: Journey): Walker {
-  const chain = stayIn(target, approximation, 0, journey);
+function adaptInOneMode(target: Target, approximation: Approximation, context: AdaptationContext): AdaptedChain {
+  const chain = warmUpInMode(target, approximation, 0, context);
   const { state, tuning } = chain;
   return {
     position: state.position,
-    advance: (outcome) => transition(chain, outcome),
-    read: () => ({ mode: 0, logDensity: state.logDensity, stepSize: tuning.stepSize }),
+    step: (info) => transition(chain, info),
+    describe: () => ({ mode: 0, logDensity: state.logDensity, stepSize: tuning.stepSize }),
   };
 }
 
 /** Warms up in each mode. Chains end in different ones, so that R-hat can see it if no jump is ever accepted. */
-function inSeveralModes(target: Target, approximation: Approximation, journey: Journey): Walker {
+function adaptInSeveralModes(target: Target, approximation: Approximation, context: AdaptationContext): AdaptedChain {
   const { modes } = approximation;
-  const { settings, random, settling } = journey;
+  const { settings, random, adaptation } = context;
   const { sampler } = settings;
-  const roaming = ROAMING * paceOf(sampler, target);
-  const settled: Settled[] = [];
+  const jumpBurnIn = JUMP_BURN_IN * baseThinning(sampler, target);
+  const modeTunings: ModeTuning[] = [];
   let before = 0;
   for (let turn = 0; turn < modes.length; turn++) {
     const k = (settings.chain + turn) % modes.length;
-    const moved = (total: number) => journey.moved(before + total * (modes.length - turn) + roaming);
-    stayIn(restrictTo(target, modes, k), { ...approximation, ...modes[k] }, turn, { ...journey, moved });
-    settled[k] = settling.stays[turn];
-    before += settling.stays[turn].warmup.done;
+    const onTransition = (total: number) => context.onTransition(before + total * (modes.length - turn) + jumpBurnIn);
+    warmUpInMode(restrictTo(target, modes, k), { ...approximation, ...modes[k] }, turn, { ...context, onTransition });
+    modeTunings[k] = adaptation.modeWarmups[turn];
+    before += adaptation.modeWarmups[turn].warmup.done;
   }
-  const { state } = settling.stays[modes.length - 1];
-  const travel = { target, random, state, kernelOf: KERNELS[sampler], runsConditionals: sampler === "gibbs" };
-  const walker = jumpingWalker(travel, modes, settled);
-  while (settling.roamed < roaming) {
-    walker.advance(emptyOutcome());
-    settling.roamed++;
-    journey.moved(before + roaming);
+  const { state } = adaptation.modeWarmups[modes.length - 1];
+  const setup = { target, random, state, createKernel: KERNELS[sampler], runsConditionals: sampler === "gibbs" };
+  const adapted = modeJumpingChain(setup, modes, modeTunings);
+  while (adaptation.jumpsDone < jumpBurnIn) {
+    adapted.step(emptyInfo());
+    adaptation.jumpsDone++;
+    context.onTransition(before + jumpBurnIn);
   }
-  return walker;
+  return adapted;
 }
 
-export const settle = (target: Target, approximation: Approximation, journey: Journey): Walker =>
-  (approximation.modes.length > 0 ? inSeveralModes : inOneMode)(target, approximation, journey);
+/** Runs what is left of a chain's warm-up. */
+export const adaptChain = (target: Target, approximation: Approximation, context: AdaptationContext): AdaptedChain =>
+  (approximation.modes.length > 0 ? adaptInSeveralModes : adaptInOneMode)(target, approximation, context);

@@ -1,6 +1,6 @@
 // Refines a metric from a window of draws and, where the kernel has them, their gradients.
 import { cholesky, multiply, symmetricEigen, transpose, triangularRoot } from "../../src/math/linear-algebra.js";
-import type { State } from "../kernel.js";
+import type { KernelState } from "../kernel.js";
 import { type Metric, whitenGradient, whitenPosition } from "./metric.js";
 
 /** A running mean, with sums of products about it: all pairs for the dense block, and squares for the rest. */
@@ -10,23 +10,27 @@ interface Moments {
   readonly squares: Float64Array;
 }
 
-/** Everything is whitened by the metric in use, which keeps the sums well conditioned and the prior the identity. */
-export interface Window {
+/**
+ * The moments of one adaptation window. All are whitened by the metric in use, which keeps the sums well conditioned
+ * and makes the prior covariance the identity.
+ */
+export interface MetricWindow {
   readonly metric: Metric;
   count: number;
   readonly draws: Moments;
   readonly gradients: Moments | undefined;
-  /** Of draw plus gradient, which is constant if the posterior is the normal that the metric describes. */
+  /** The moments of draw plus gradient, which is constant if the posterior is the normal that the metric describes. */
   readonly residuals: Moments | undefined;
 }
 
-export function openWindow(metric: Metric, usesGradient: boolean): Window {
+export function openWindow(metric: Metric, usesGradient: boolean): MetricWindow {
   const moments = (): Moments => ({
     mean: new Float64Array(metric.denseDimension + metric.scales.length),
     products: new Float64Array(metric.factor.length),
     squares: new Float64Array(metric.scales.length),
   });
-  const [gradients, residuals] = usesGradient ? [moments(), moments()] : [];
+  const gradients = usesGradient ? moments() : undefined;
+  const residuals = usesGradient ? moments() : undefined;
   return { metric, count: 0, draws: moments(), gradients, residuals };
 }
 
@@ -41,7 +45,7 @@ function accumulate({ mean, products, squares }: Moments, vector: Float64Array, 
   for (let i = 0; i < mean.length; i++) mean[i] += (vector[i] - mean[i]) / count;
 }
 
-export function observe(window: Window, state: State): void {
+export function observe(window: MetricWindow, state: KernelState): void {
   const draw = new Float64Array(state.position.length);
   whitenPosition(window.metric, state.position, draw);
   accumulate(window.draws, draw, ++window.count);
@@ -54,7 +58,7 @@ export function observe(window: Window, state: State): void {
 }
 
 /** The residuals' variance in the worst direction: 0 for a normal, about 1 / (2 k) for a log hazard with k events. */
-export function departureFromNormal({ metric, residuals, count }: Window): number {
+export function departureFromNormal({ metric, residuals, count }: MetricWindow): number {
   if (!residuals) return 0;
   if (!residuals.products.every(Number.isFinite)) return Infinity;
   const { values } = symmetricEigen(residuals.products, metric.denseDimension);
@@ -88,7 +92,7 @@ function fisherRoot(drawRoot: Float64Array, gradientCovariance: Float64Array, si
 }
 
 /** The new metric and the draws' largest standard deviation under it. Undefined if the window overflowed. */
-export function refineMetric(window: Window, priorCount: number): { metric: Metric; widest: number } | undefined {
+export function refineMetric(window: MetricWindow, priorCount: number): { metric: Metric; widest: number } | undefined {
   const size = window.metric.denseDimension;
   const draws = shrunk(window.draws, window.count, priorCount);
   const gradients = window.gradients && shrunk(window.gradients, window.count, priorCount);

@@ -1,7 +1,7 @@
 // The linear change of variables under which the posterior is roughly a standard normal.
 import { diagonalMatrix, solveLower } from "../../src/math/linear-algebra.js";
 
-/** A square root L of a covariance: a move of z in whitened coordinates is a move of L z in the position. */
+/** The Cholesky factor L of the inverse mass matrix: a move of z in whitened coordinates moves the position by L z. */
 export interface Metric {
   readonly denseDimension: number;
   /** The lower triangular block for the leading coordinates, row-major. */

@@ -10,9 +10,9 @@ export interface StepSizeSearch {
   count: number;
 }
 
-/** The refusal rate grows about as the step squared, so a gain of 0.5 would correct a noiseless error at once. */
+/** The rejection rate grows about as the step size squared, so a gain of 0.5 would correct a noiseless error at once. */
 const FIRST_GAIN = 0.3;
-/** Between 1/2 and 1, as averaging the iterates requires. */
+/** The exponent of the gain's decay. Averaging the iterates requires it to lie between 1/2 and 1. */
 const GAIN_DECAY = 0.75;
 /** One bad trajectory shrinks the step by at most a factor of e. */
 const LARGEST_CUT = 1;
@@ -25,7 +25,7 @@ export function startSearch(stepSize: number, crossings = 0): StepSizeSearch {
 
 /** Returns the step size to try next. */
 export function updateSearch(search: StepSizeSearch, acceptance: number, targetAcceptance: number): number {
-  // Relative to the refusal rate wanted, so that one gain suits targets of 0.8 and 0.99.
+  // The error is relative to the target rejection rate, so that one gain suits targets of 0.8 and 0.99.
   const error = (acceptance - targetAcceptance) / (1 - targetAcceptance);
   if (error * search.lastError < 0) search.crossings++;
   search.lastError = error;
@@ -36,6 +36,6 @@ export function updateSearch(search: StepSizeSearch, acceptance: number, targetA
 }
 
 /** The average of the steps tried, which is much less noisy than the last of them. */
-export function settledStepSize({ logStep, weightedSum, count }: StepSizeSearch): number {
+export function averageStepSize({ logStep, weightedSum, count }: StepSizeSearch): number {
   return Math.exp(count === 0 ? logStep : weightedSum / ((count * (count + 1)) / 2));
 }

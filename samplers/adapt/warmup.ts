@@ -1,81 +1,91 @@
 // Runs a chain through its warm-up schedule, adapting the metric and the step size.
-import { type Chain, DIVERGENT_ERROR, emptyOutcome, transition } from "../kernel.js";
-import { departureFromNormal, observe, openWindow, refineMetric, type Window } from "./metric-estimator.js";
-import { advance, type Circumstances, planWarmup, type Schedule } from "./schedule.js";
-import { settledStepSize, startSearch, type StepSizeSearch, updateSearch } from "./step-size.js";
+import { type Chain, DIVERGENT_ERROR, emptyInfo, transition } from "../kernel.js";
+import { departureFromNormal, observe, openWindow, refineMetric, type MetricWindow } from "./metric-estimator.js";
+import { reviseSchedule, type WarmupConditions, planWarmup, type WarmupSchedule } from "./schedule.js";
+import { averageStepSize, startSearch, type StepSizeSearch, updateSearch } from "./step-size.js";
 
 /** An energy error that stable trajectories do not reach: such a point has under 1e-4 of the start's weight. */
-const ROUGH_ERROR = 10;
-/** After a stage, the step size search goes on as if this far along: free to move, but no longer wild. */
+const NEAR_DIVERGENT_ERROR = 10;
+/** Each later stage restarts the step size search at this many crossings, which gives a moderate gain. */
 const RESUMED_CROSSINGS = 8;
 
 /** How many draws the metric in use is worth, against those of a new window. */
-function priorCount({ usesGradient, hasMode, pace }: Circumstances, denseDimension: number): number {
+function priorCount({ usesGradient, hasMode, thinning }: WarmupConditions, denseDimension: number): number {
   // With gradients, each draw is an exact reading of the curvature, and the prior only fills unvisited directions.
   if (usesGradient) return 1 + denseDimension / 4;
-  // Without them, a covariance needs several independent draws per coordinate to be better than the curvature.
-  return (1 + denseDimension) * (hasMode ? 3 * pace : 1);
+  // Without gradients, a covariance needs several independent draws per coordinate to be better than the curvature.
+  return (1 + denseDimension) * (hasMode ? 3 * thinning : 1);
 }
 
-/** What the stage under way has seen so far. */
-interface Tally {
-  readonly window: Window;
+/** The running totals of the current stage. */
+interface StageState {
+  readonly window: MetricWindow;
   readonly search: StepSizeSearch;
   taken: number;
   divergences: number;
-  rough: number;
+  nearDivergences: number;
   acceptance: number;
 }
 
-/** How far a warm-up has come. Plain data, from which it can go on. */
+/** The progress of a warm-up, as plain data from which it can resume. */
 export interface Warmup {
-  schedule: Schedule;
+  schedule: WarmupSchedule;
   done: number;
-  tally?: Tally;
+  stageState?: StageState;
 }
 
-export const beginWarmup = (circumstances: Circumstances): Warmup => ({ schedule: planWarmup(circumstances), done: 0 });
+export const beginWarmup = (conditions: WarmupConditions): Warmup => ({ schedule: planWarmup(conditions), done: 0 });
 
-function beginStage({ tuning, kernel }: Chain, { schedule, done }: Warmup): Tally {
-  if (schedule.stages[0].kind === "stride") tuning.stepSize = kernel.stride ?? tuning.stepSize;
+function beginStage({ tuning, kernel }: Chain, { schedule, done }: Warmup): StageState {
+  if (schedule.stages[0].kind === "fixedStepTrial") tuning.stepSize = kernel.fixedStepSize ?? tuning.stepSize;
   return {
     window: openWindow(tuning.metric, kernel.usesGradient),
     search: startSearch(tuning.stepSize, done === 0 ? 0 : RESUMED_CROSSINGS),
     taken: 0,
     divergences: 0,
-    rough: 0,
+    nearDivergences: 0,
     acceptance: 0,
   };
 }
 
-/** Runs what is left of the warm-up. `moved` is called after each transition, with the total now expected. */
-export function warmUp(chain: Chain, circumstances: Circumstances, warmup: Warmup, moved: (total: number) => void) {
+/** Runs what is left of the warm-up. `onTransition` is called after each transition, with the total now expected. */
+export function warmUp(
+  chain: Chain,
+  conditions: WarmupConditions,
+  warmup: Warmup,
+  onTransition: (total: number) => void,
+) {
   const { state, tuning } = chain;
-  const outcome = emptyOutcome();
+  const info = emptyInfo();
   while (warmup.schedule.stages.length > 0) {
     const { schedule } = warmup;
     const { kind, length } = schedule.stages[0];
-    const targetAcceptance = kind === "stride" ? undefined : schedule.targetAcceptance;
-    const tally = (warmup.tally ??= beginStage(chain, warmup));
-    const { window, search } = tally;
-    const total = schedule.stages.reduce((sum, stage) => sum + stage.length, warmup.done - tally.taken);
-    while (tally.taken < length) {
-      transition(chain, outcome);
-      if (targetAcceptance !== undefined) tuning.stepSize = updateSearch(search, outcome.acceptance, targetAcceptance);
-      if (outcome.energyError > DIVERGENT_ERROR) tally.divergences++;
-      if (outcome.energyError > ROUGH_ERROR) tally.rough++;
-      tally.acceptance += outcome.acceptance / length;
+    const targetAcceptance = kind === "fixedStepTrial" ? undefined : schedule.targetAcceptance;
+    const stageState = (warmup.stageState ??= beginStage(chain, warmup));
+    const { window, search } = stageState;
+    const total = schedule.stages.reduce((sum, stage) => sum + stage.length, warmup.done - stageState.taken);
+    while (stageState.taken < length) {
+      transition(chain, info);
+      if (targetAcceptance !== undefined) tuning.stepSize = updateSearch(search, info.acceptance, targetAcceptance);
+      if (info.energyError > DIVERGENT_ERROR) stageState.divergences++;
+      if (info.energyError > NEAR_DIVERGENT_ERROR) stageState.nearDivergences++;
+      stageState.acceptance += info.acceptance / length;
       observe(window, state);
-      tally.taken++;
+      stageState.taken++;
       warmup.done++;
-      moved(total);
+      onTransition(total);
     }
-    if (targetAcceptance !== undefined) tuning.stepSize = settledStepSize(search);
-    if (kind === "learn")
-      Object.assign(tuning, refineMetric(window, priorCount(circumstances, tuning.metric.denseDimension)));
+    if (targetAcceptance !== undefined) tuning.stepSize = averageStepSize(search);
+    if (kind === "metricWindow")
+      Object.assign(tuning, refineMetric(window, priorCount(conditions, tuning.metric.denseDimension)));
     const departure = schedule.nearNormal ? departureFromNormal(window) : Infinity;
-    const { divergences, acceptance, rough } = tally;
-    warmup.schedule = advance(schedule, { departure, divergences, acceptance, roughShare: rough / length });
-    warmup.tally = undefined;
+    const { divergences, acceptance, nearDivergences } = stageState;
+    warmup.schedule = reviseSchedule(schedule, {
+      departure,
+      divergences,
+      acceptance,
+      nearDivergentShare: nearDivergences / length,
+    });
+    warmup.stageState = undefined;
   }
 }

@@ -13,7 +13,8 @@ const SIDES = [NODE, -NODE];
  */
 function moments(density: Density): Float64Array[] {
   const { dimension } = density;
-  const [z, misfit] = [0, 1].map(() => new Float64Array(dimension));
+  const z = new Float64Array(dimension);
+  const misfit = new Float64Array(dimension);
   const rows = Array.from({ length: termsBefore(dimension) }, () => new Float64Array(dimension));
   function measure(): void {
     density.gradient(z, misfit);
@@ -56,7 +57,8 @@ function moments(density: Density): Float64Array[] {
  */
 function refine(density: Density, warp: Warp): Warp {
   const rows = moments(warped(density, warp));
-  const [shifts, stretches] = [warp.shifts, warp.stretches].map((all) => all.map((each) => each.slice()));
+  const shifts = warp.shifts.map((terms) => terms.slice());
+  const stretches = warp.stretches.map((terms) => terms.slice());
   shifts.forEach((shift, i) => {
     const stretch = stretches[i];
     const moment = (term: number) => rows[term][i];
@@ -79,6 +81,9 @@ function refine(density: Density, warp: Warp): Warp {
   return { ...warp, shifts, stretches };
 }
 
-/** The first round starts from the mode, and so misjudges the spread. A third would gain under 1% of acceptance. */
+/**
+ * Refines twice, since the first round starts from the mode and misjudges the spread. A third gains under 1% of
+ * acceptance.
+ */
 export const fitWarp = (density: Density, { center, metric }: Pick<Approximation, "center" | "metric">): Warp =>
   refine(density, refine(density, linearWarp(center, metric)));

@@ -1,4 +1,4 @@
-// A triangular change of variables that takes the skew out of a posterior, after Parno and Marzouk (2018).
+// The warp: a triangular transport map that removes a posterior's skew, after Parno and Marzouk (2018).
 import { dot } from "../../src/math/linear-algebra.js";
 import type { Density } from "../target.js";
 import { type Metric, move, whitenGradient } from "./metric.js";
@@ -37,12 +37,20 @@ export interface WarpedDensity extends Density {
   moveTo(z: Float64Array): number;
 }
 
-/** The density of z. */
+/** The density of z, the position in the warp's coordinates. */
 export function warped(density: Density, { center, metric, shifts, stretches }: Warp): WarpedDensity {
   const { dimension } = density;
   const vector = () => new Float64Array(dimension);
-  const [latest, damping, soft, scales, y, position, slope, pull] = Array.from({ length: 8 }, vector);
-  const [terms, termPull] = [0, 1].map(() => new Float64Array(termsBefore(dimension)));
+  const latest = vector();
+  const damping = vector();
+  const soft = vector();
+  const scales = vector();
+  const y = vector();
+  const position = vector();
+  const slope = vector();
+  const pull = vector();
+  const terms = new Float64Array(termsBefore(dimension));
+  const termPull = new Float64Array(terms.length);
   terms[0] = 1;
   latest.fill(NaN);
   let logVolume = NaN;

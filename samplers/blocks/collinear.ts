@@ -2,8 +2,9 @@
 import { cholesky, solveCholesky } from "../../src/math/linear-algebra.js";
 import type { Density } from "../target.js";
 
-/** A coefficient's neighbours are the few that are most correlated with it, if as much as this. */
-const [MOST_NEIGHBOURS, LEAST_CORRELATION] = [8, 0.3];
+/** A coefficient's neighbours are the few that are most correlated with it. */
+const MOST_NEIGHBOURS = 8;
+const LEAST_CORRELATION = 0.3;
 const STEP = 1e-4;
 
 /** The change in each of some coefficients for a unit rise in another. */
@@ -13,8 +14,9 @@ export interface Compensation {
 }
 
 /** Minus the Hessian in the given coordinates, at the start. */
-function precisionOf({ start, gradient }: Pick<Density, "start" | "gradient">, coordinates: Int32Array) {
-  const [here, there] = [start.slice(), start.slice()];
+function precisionAtStart({ start, gradient }: Pick<Density, "start" | "gradient">, coordinates: Int32Array) {
+  const here = start.slice();
+  const there = start.slice();
   gradient(start, here);
   return Array.from(coordinates, (moved) => {
     gradient(start.with(moved, start[moved] + STEP), there);
@@ -22,9 +24,9 @@ function precisionOf({ start, gradient }: Pick<Density, "start" | "gradient">, c
   });
 }
 
-/** Call it while every coefficient is on. The result regresses those of k's neighbours that are on upon k. */
+/** Returns a function that regresses k's included neighbours on k. Call this while every coefficient is included. */
 export function compensations(density: Pick<Density, "start" | "gradient">, coordinates: Int32Array) {
-  const precision = precisionOf(density, coordinates);
+  const precision = precisionAtStart(density, coordinates);
   const neighbours = precision.map((row, k) => {
     const correlation = (j: number) => Math.abs(row[j]) / Math.sqrt(row[k] * precision[j][j]);
     return [...row.keys()]

@@ -5,7 +5,7 @@ import { logAddExp, logGamma } from "../../src/math/special.js";
 export interface GammaPrior {
   readonly shape: number;
   readonly rate: number;
-  /** Missing where the hazards are independent. */
+  /** The dynamic prior's discount factor. Absent where the hazards are independent. */
   readonly discount?: number;
 }
 
@@ -26,7 +26,7 @@ export function merge(events: readonly number[], exposure: ArrayLike<number>, is
   return merged;
 }
 
-/** Each hazard's gamma law given the pieces up to its own, and the log likelihood with all of them integrated out. */
+/** Each hazard's filtering distribution, a gamma, and the log marginal likelihood with all the hazards integrated out. */
 export function filter({ events, exposure }: Pieces, { shape, rate, discount }: GammaPrior) {
   const shapes: number[] = [];
   const rates: number[] = [];
@@ -57,7 +57,7 @@ export function logPriorOfSteps(steps: readonly number[], events: readonly numbe
   }, 0);
 }
 
-/** A joint draw of the log hazards given all the pieces. The filter's own laws ignore the later pieces, and will not do. */
+/** A joint draw of the log hazards by backward sampling, since the filtering distributions ignore the later pieces. */
 export function drawLogHazards(pieces: Pieces, prior: GammaPrior, random: Random): number[] {
   const { shapes, rates } = filter(pieces, prior);
   const { discount } = prior;

@@ -9,12 +9,13 @@ import type { CausesSpec, Evaluator, HazardsSpec } from "./specs.js";
 /** The discount's coordinate is a log odds, whose posterior is seldom wider than this. */
 const DISCOUNT_WIDTH = 2;
 
-/** Added to each count, so that a piece with no event still has a level. */
-const SPARE_EVENTS = 0.5;
+/** Added to each count, so that a piece with no event still has a finite log hazard. */
+const PSEUDO_EVENTS = 0.5;
 
 function causesDraw({ distribution, entry, input, weights, event }: CausesSpec, evaluator: Evaluator) {
   const { run, outputs } = evaluator.entry(entry);
-  const [counts, [means]] = [evaluator.input(input), outputs];
+  const counts = evaluator.input(input);
+  const [means] = outputs;
   return (random: Random) => {
     run();
     for (let i = 0; i < counts.length; i++) {
@@ -56,7 +57,8 @@ export function hazardsBlock(
   }
 
   function drawDiscount({ index, outputs }: NonNullable<typeof free>, random: Random): void {
-    const [merged, from] = [pieces(), state[index]];
+    const merged = pieces();
+    const from = state[index];
     function logDensity(offset: number): number {
       state[index] = from + offset;
       return filter(merged, prior()).logMarginal + outputs[1][0];
@@ -64,10 +66,13 @@ export function hazardsBlock(
     state[index] = from + slice(logDensity, logDensity(0), DISCOUNT_WIDTH, random).offset;
   }
 
-  /** Each present piece's log hazard in a mode that has every cut on: what would give the same events, over the first's. */
-  function levelsIn(mode: Float64Array): number[] {
+  /**
+   * For each current piece, the log hazard that gives the same events as a mode with every cut on, relative to its
+   * first.
+   */
+  function logHazardsIn(mode: Float64Array): number[] {
     let log = 0;
-    const counts = events.map((count) => count + SPARE_EVENTS);
+    const counts = events.map((count) => count + PSEUDO_EVENTS);
     const exposure = counts.map((count, j) => count / Math.exp((log += j > 0 ? mode[steps[j - 1]] : 0)));
     const merged = merge(counts, exposure, isOn);
     return merged.events.map((count, piece) => Math.log(count / merged.exposure[piece]));
@@ -75,14 +80,17 @@ export function hazardsBlock(
 
   function jump(from: Float64Array, to: Float64Array): number {
     const on = Array.from(steps).filter((_, cut) => isOn(cut));
-    const [counts, given] = [merge(events, events, isOn).events, prior()];
+    const counts = merge(events, events, isOn).events;
+    const given = prior();
     const logPrior = () =>
       logPriorOfSteps(
         on.map((index) => state[index]),
         counts,
         given,
       );
-    const [before, left, reached] = [logPrior(), levelsIn(from), levelsIn(to)];
+    const before = logPrior();
+    const left = logHazardsIn(from);
+    const reached = logHazardsIn(to);
     on.forEach((index, k) => (state[index] += reached[k + 1] - reached[k] - (left[k + 1] - left[k])));
     return logPrior() - before;
   }

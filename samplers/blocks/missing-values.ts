@@ -1,11 +1,12 @@
 // Blocks for missing discrete covariates. Given any latent baseline, the rows are independent, so all are drawn at once.
 import { fillWithGammas, type Random } from "../../src/math/random.js";
 import type { BlockUpdate } from "../target.js";
-import type { CompletionsSpec, CountsSpec, Evaluator, Noise } from "./specs.js";
+import type { CompletionsSpec, CountsSpec, Evaluator, GammaNoise } from "./specs.js";
 
-function noiseDraw(noise: Noise | undefined, evaluator: Evaluator): (random: Random) => void {
+function noiseDraw(noise: GammaNoise | undefined, evaluator: Evaluator): (random: Random) => void {
   if (!noise) return () => undefined;
-  const [input, { run, outputs }] = [evaluator.input(noise.name), evaluator.entry(noise.entry)];
+  const input = evaluator.input(noise.name);
+  const { run, outputs } = evaluator.entry(noise.entry);
   return (random) => {
     run();
     fillWithGammas(input, outputs[0], random);
@@ -25,11 +26,13 @@ export function completionsBlock(
     drawNoise(random);
     run();
     for (let row = 0; row < gaps.length; row++) {
-      const [first, end] = [bounds[row], bounds[row + 1]];
-      let [largest, total] = [-Infinity, 0];
+      const first = bounds[row];
+      const end = bounds[row + 1];
+      let largest = -Infinity;
+      let total = 0;
       for (let k = first; k < end; k++) if (logWeights[k] > largest) largest = logWeights[k];
       for (let k = first; k < end; k++) running[k] = total += Math.exp(logWeights[k] - largest) || 0;
-      if (total === 0) throw new Error("no way to fill a row's gaps has a positive weight");
+      if (total === 0) throw new Error("no completion of a row's missing values has a positive weight");
       const mark = random.uniform() * total;
       let chosen = 0;
       while (running[first + chosen] <= mark) chosen++;
@@ -52,7 +55,7 @@ export function countsBlock(
   return (_, random) => {
     drawNoise(random);
     for (let k = 0; k < indexes.length; k++) {
-      // Never a step of 0, and as likely down as up. One that would go below 0 is a refusal.
+      // The step is symmetric and never 0. A proposal below 0 is rejected.
       const step = random.normal() * stepSd;
       const value = state[indexes[k]] + Math.sign(step) * Math.ceil(Math.abs(step));
       proposed[k] = value < 0 ? state[indexes[k]] : value;

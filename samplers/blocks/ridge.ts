@@ -1,4 +1,4 @@
-// A Metropolis move along a ridge, which kernels tuned to the mode would cross too seldom to weigh.
+// A Metropolis move along a ridge, which kernels tuned to the mode would explore too seldom.
 import type { BlockUpdate, Density } from "../target.js";
 import type { RidgeSpec } from "./specs.js";
 

@@ -9,40 +9,40 @@ export interface Evaluator {
 }
 
 /** An input to fill with Gamma(shape, 1) variates before an entry is run. */
-export interface Noise {
+export interface GammaNoise {
   readonly name: string;
   /** The entry that gives the shapes. */
   readonly entry: string;
 }
 
-interface Shared {
+interface BaseSpec {
   readonly updates: readonly string[];
   readonly integratesOut: readonly string[];
 }
 
-/** Draws all the categorical gaps of each incomplete row at once. Its entry gives each completion's log weight. */
-export interface CompletionsSpec extends Shared {
+/** Draws all the missing categorical values of each incomplete row at once. Its entry gives each completion's log weight. */
+export interface CompletionsSpec extends BaseSpec {
   readonly kind: "completions";
   readonly entry: string;
-  readonly noise?: Noise;
+  readonly noise?: GammaNoise;
   /** Where each row's completions start, then their number. */
   readonly bounds: Int32Array;
-  /** For each row, the places in the state that it fills, and how many values each can take. The first varies fastest. */
+  /** For each row, the indexes in the state that it fills, and how many values each can take. The first varies fastest. */
   readonly gaps: readonly (readonly { readonly index: number; readonly values: readonly number[] }[])[];
 }
 
 /** A Metropolis step for each missing count. Its entry gives each log ratio of the proposal to the present value. */
-export interface CountsSpec extends Shared {
+export interface CountsSpec extends BaseSpec {
   readonly kind: "counts";
   readonly entry: string;
-  readonly noise?: Noise;
+  readonly noise?: GammaNoise;
   readonly proposal: string;
-  /** Places in the state. */
+  /** Indexes in the state. */
   readonly indexes: Int32Array;
   readonly stepSd: number;
 }
 
-/** How many latent causes each subject has. Its entry gives the Poisson mean of further ones, or the chance of one. */
+/** How many latent causes each subject has. Its entry gives the Poisson mean of further ones, or the probability of one. */
 export interface CausesSpec {
   readonly distribution: "poisson" | "binomial";
   readonly entry: string;
@@ -52,44 +52,44 @@ export interface CausesSpec {
 }
 
 /** Draws step hazards that have a gamma prior, and with them any random cuts and discount factor. */
-export interface HazardsSpec extends Shared {
+export interface HazardsSpec extends BaseSpec {
   readonly kind: "hazards";
   /** Gives each piece's exposure, and what to add to the first log hazard to get its coordinate. */
   readonly entry: string;
   readonly events: readonly number[];
   readonly shape: number;
   readonly rate: number;
-  /** Missing where the hazards are independent. A free one has a place in the state, and an entry for it and its prior. */
+  /** Absent where the hazards are independent. A free one has an index in the state, and an entry for it and its prior. */
   readonly discount?: number | { readonly entry: string; readonly index: number };
   /** The coordinate of the first hazard. */
   readonly level: number;
-  /** Places in the state of the log ratio of each later hazard to the one before. */
+  /** Indexes in the state of the log ratio of each later hazard to the one before. */
   readonly steps: Int32Array;
   readonly cuts?: { readonly indexes: Int32Array; readonly logOdds: number };
   readonly causes?: CausesSpec;
 }
 
 /** A Metropolis step along one fixed direction, at lengths from small to very large. */
-export interface RidgeSpec extends Shared {
+export interface RidgeSpec extends BaseSpec {
   readonly kind: "ridge";
   readonly direction: Float64Array;
 }
 
 /** Draws where each group's latent lies among the nodes that integrate it out. Its entry gives their log weights, group by group. */
-export interface NodesSpec extends Shared {
+export interface NodesSpec extends BaseSpec {
   readonly kind: "nodes";
   readonly entry: string;
   /** Evenly spaced. */
   readonly nodes: Float64Array;
-  /** Places in the state. */
+  /** Indexes in the state. */
   readonly indexes: Int32Array;
 }
 
-/** Turns coefficients on and off. Its entry gives the slab's SD for their coordinates, and the chance within a group. */
-export interface SwitchesSpec extends Shared {
+/** Turns coefficients on and off. Its entry gives the slab's SD for their coordinates, and the inclusion probability within a group. */
+export interface SwitchesSpec extends BaseSpec {
   readonly kind: "switches";
   readonly entry: string;
-  /** Each coefficient's place in the position, and that of its switch in the state. */
+  /** Each coefficient's index in the position, and that of its switch in the state. */
   readonly coordinates: Int32Array;
   readonly indexes: Int32Array;
   /** The members of each group that has several. */

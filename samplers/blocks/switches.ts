@@ -1,38 +1,42 @@
-// Metropolis moves that turn coefficients on and off. The coordinate of one that is off is a standard normal that nothing
-// reads (Carlin and Chib 1995), so each move proposes a new value along with the switch.
+// Metropolis moves that turn coefficients on and off. The coordinate of one that is off has a standard normal
+// pseudo-prior (Carlin and Chib 1995), so each move proposes a new value along with the indicator.
 import type { Random } from "../../src/math/random.js";
 import type { BlockUpdate, Density } from "../target.js";
 import { compensations } from "./collinear.js";
 import type { Evaluator, SwitchesSpec } from "./specs.js";
 
-/** Up to a constant, which cancels in every ratio. */
+/** The normal log density, up to a constant that cancels in every ratio. */
 const logNormal = (x: number, mean = 0, sd = 1) => -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd);
 const accepts = (logRatio: number, random: Random) => Math.log1p(-random.uniform()) < logRatio && logRatio < Infinity;
 
 export function switchesBlock(
   { entry, coordinates, indexes, groups }: SwitchesSpec,
-  machine: Evaluator,
+  evaluator: Evaluator,
   state: Float64Array,
   density: Pick<Density, "start" | "value" | "gradient">,
 ): BlockUpdate["step"] {
-  const { run, outputs } = machine.entry(entry);
+  const { run, outputs } = evaluator.entry(entry);
   const compensationFor = compensations(density, coordinates);
   const size = indexes.length;
   const isOn = (k: number) => state[indexes[k]] === 1;
 
   return (position, random) => {
     run();
-    const [slab, within] = [outputs[0][0], outputs[1][0]];
+    const slab = outputs[0][0];
+    const within = outputs[1][0];
     let current = density.value(position);
     const valueAt = (k: number) => position[coordinates[k]];
     function set(k: number, on: boolean, value: number): void {
       state[indexes[k]] = Number(on);
       position[coordinates[k]] = value;
     }
-    /** Keeps what has been set, or says that it must be undone. `logBack` is the reverse proposal's density over its own. */
-    function isKept(logBack: number): boolean {
+    /**
+     * The Metropolis-Hastings test of what has been set. The ratio is of the reverse proposal's density to the forward
+     * one's.
+     */
+    function isKept(logProposalRatio: number): boolean {
       const proposed = density.value(position);
-      if (!accepts(proposed - current + logBack, random)) return false;
+      if (!accepts(proposed - current + logProposalRatio, random)) return false;
       current = proposed;
       return true;
     }
@@ -42,7 +46,8 @@ export function switchesBlock(
      * is proposed from the parabola through three points of that line, which its own value does not affect.
      */
     function flip(k: number): void {
-      const [wasOn, old] = [isOn(k), valueAt(k)];
+      const wasOn = isOn(k);
+      const old = valueAt(k);
       const { members, slopes } = compensationFor(k, isOn);
       const others = members.map(valueAt);
       function moveTo(on: boolean, value: number): void {
@@ -51,20 +56,30 @@ export function switchesBlock(
         set(k, on, value);
       }
       const at = (value: number) => (moveTo(true, value), density.value(position));
-      const [below, middle, above] = [at(-1), at(0), at(1)];
-      const bend = 2 * middle - below - above;
-      const [mean, sd] = bend > 0 && bend < Infinity ? [(above - below) / (2 * bend), bend ** -0.5] : [0, slab];
+      const below = at(-1);
+      const middle = at(0);
+      const above = at(1);
+      const curvature = 2 * middle - below - above;
+      const isPeaked = curvature > 0 && curvature < Infinity;
+      const mean = isPeaked ? (above - below) / (2 * curvature) : 0;
+      const sd = isPeaked ? curvature ** -0.5 : slab;
       const value = wasOn ? random.normal() : mean + sd * random.normal();
       moveTo(!wasOn, value);
-      const logBack = wasOn ? logNormal(old, mean, sd) - logNormal(value) : logNormal(old) - logNormal(value, mean, sd);
-      if (!isKept(logBack)) moveTo(wasOn, old);
+      const logProposalRatio = wasOn
+        ? logNormal(old, mean, sd) - logNormal(value)
+        : logNormal(old) - logNormal(value, mean, sd);
+      if (!isKept(logProposalRatio)) moveTo(wasOn, old);
     }
 
     /** Hands an effect to another covariate, which one switch at a time seldom does if the two are nearly collinear. */
     function swap(): void {
-      const [i, j] = [Math.floor(size * random.uniform()), Math.floor(size * random.uniform())];
+      const i = Math.floor(size * random.uniform());
+      const j = Math.floor(size * random.uniform());
       if (isOn(i) === isOn(j)) return;
-      const [wasOn, first, second, sign] = [isOn(i), valueAt(i), valueAt(j), random.uniform() < 0.5 ? 1 : -1];
+      const wasOn = isOn(i);
+      const first = valueAt(i);
+      const second = valueAt(j);
+      const sign = random.uniform() < 0.5 ? 1 : -1;
       set(i, !wasOn, sign * second);
       set(j, wasOn, sign * first);
       if (isKept(0)) return;
@@ -76,17 +91,18 @@ export function switchesBlock(
     function flipGroup(members: Int32Array): void {
       const old = Array.from(members, (k) => ({ k, on: isOn(k), value: valueAt(k) }));
       const fills = old.every(({ on }) => !on);
-      let logBack = 0;
+      let logProposalRatio = 0;
       for (const { k, on, value } of old) {
         const isMoved = fills ? random.uniform() < within : on;
         if (isMoved) set(k, fills, (fills ? slab : 1) * random.normal());
-        const [inside, outside] = fills ? [valueAt(k), value] : [value, valueAt(k)];
+        const inside = fills ? valueAt(k) : value;
+        const outside = fills ? value : valueAt(k);
         const logFilling = isMoved
           ? Math.log(within) + logNormal(inside, 0, slab) - logNormal(outside)
           : Math.log1p(-within);
-        logBack += fills ? -logFilling : logFilling;
+        logProposalRatio += fills ? -logFilling : logFilling;
       }
-      if (!isKept(logBack)) for (const { k, on, value } of old) set(k, on, value);
+      if (!isKept(logProposalRatio)) for (const { k, on, value } of old) set(k, on, value);
     }
 
     for (const members of groups) flipGroup(members);

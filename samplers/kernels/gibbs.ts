@@ -2,7 +2,7 @@
 import { triangularRoot } from "../../src/math/linear-algebra.js";
 import type { Random } from "../../src/math/random.js";
 import type { Metric } from "../adapt/metric.js";
-import { type Kernel, type Outcome, runBlocks, type State } from "../kernel.js";
+import { type Kernel, type TransitionInfo, runBlocks, type KernelState } from "../kernel.js";
 import type { Target } from "../target.js";
 import { slice } from "./slice.js";
 
@@ -33,15 +33,20 @@ export function gibbs(target: Target, random: Random): Kernel {
   const trial = new Float64Array(target.dimension);
   let cached: { metric: Metric; directions: Direction[] } | undefined;
 
-  function valueAt(state: State, { coordinates, entries }: Direction, offset: number, outcome: Outcome): number {
+  function valueAt(
+    state: KernelState,
+    { coordinates, entries }: Direction,
+    offset: number,
+    info: TransitionInfo,
+  ): number {
     for (let k = 0; k < entries.length; k++)
       trial[coordinates[k]] = state.position[coordinates[k]] + offset * entries[k];
-    outcome.evaluations++;
+    info.evaluations++;
     return target.value(trial);
   }
 
-  function sliceAlong(state: State, direction: Direction, width: number, outcome: Outcome): void {
-    const { offset, value } = slice((at) => valueAt(state, direction, at, outcome), state.logDensity, width, random);
+  function sliceAlong(state: KernelState, direction: Direction, width: number, info: TransitionInfo): void {
+    const { offset, value } = slice((at) => valueAt(state, direction, at, info), state.logDensity, width, random);
     direction.coordinates.forEach((i, k) => (trial[i] = state.position[i] += offset * direction.entries[k]));
     state.logDensity = value;
   }
@@ -53,11 +58,11 @@ export function gibbs(target: Target, random: Random): Kernel {
     init(state) {
       state.logDensity = target.value(state.position);
     },
-    step(state, { metric, stepSize }, outcome) {
-      runBlocks(target.conditionals, kernel, state, random, outcome);
+    step(state, { metric, stepSize }, info) {
+      runBlocks(target.conditionals, kernel, state, random, info);
       if (cached?.metric !== metric) cached = { metric, directions: sliceDirections(metric, exact) };
       trial.set(state.position);
-      for (const direction of cached.directions) sliceAlong(state, direction, stepSize, outcome);
+      for (const direction of cached.directions) sliceAlong(state, direction, stepSize, info);
     },
   };
   return kernel;

@@ -1,57 +1,56 @@
 // Hamiltonian dynamics, shared by NUTS and HMC. Momentum is kept whitened, so its distribution is standard normal.
 import type { Random } from "../../src/math/random.js";
 import { type Metric, move, whitenGradient } from "../adapt/metric.js";
-import type { Kernel, State } from "../kernel.js";
+import type { Kernel, KernelState } from "../kernel.js";
 import type { Density } from "../target.js";
 
-export interface Particle extends State {
+export interface PhasePoint extends KernelState {
   readonly momentum: Float64Array;
-  /** The whitened gradient. */
-  readonly force: Float64Array;
+  readonly whitenedGradient: Float64Array;
 }
 
-export function createParticle(dimension: number): Particle {
+export function createPhasePoint(dimension: number): PhasePoint {
   const vector = () => new Float64Array(dimension);
-  return { position: vector(), gradient: vector(), logDensity: NaN, momentum: vector(), force: vector() };
+  return { position: vector(), gradient: vector(), logDensity: NaN, momentum: vector(), whitenedGradient: vector() };
 }
 
-export function copyState(from: State, to: State): void {
+export function copyState(from: KernelState, to: KernelState): void {
   to.position.set(from.position);
   to.gradient.set(from.gradient);
   to.logDensity = from.logDensity;
 }
 
-/** Puts the particle at the state with a fresh momentum, and returns its energy. */
-export function launch(particle: Particle, state: State, metric: Metric, random: Random): number {
-  const { momentum } = particle;
-  copyState(state, particle);
-  whitenGradient(metric, particle.gradient, particle.force);
+/** Puts the point at the chain's state with a fresh momentum, and returns its energy. */
+export function refreshMomentum(point: PhasePoint, state: KernelState, metric: Metric, random: Random): number {
+  const { momentum } = point;
+  copyState(state, point);
+  whitenGradient(metric, point.gradient, point.whitenedGradient);
   let squares = 0;
   for (let i = 0; i < momentum.length; i++) {
     momentum[i] = random.normal();
     squares += momentum[i] * momentum[i];
   }
-  return squares / 2 - particle.logDensity;
+  return squares / 2 - point.logDensity;
 }
 
 /** One leapfrog step, backwards in time if `step` is negative. Returns the energy: infinite at an impossible point. */
-export function leapfrog(density: Density, particle: Particle, metric: Metric, step: number): number {
-  const { position, gradient, momentum, force } = particle;
+export function leapfrog(density: Density, point: PhasePoint, metric: Metric, step: number): number {
+  const { position, gradient, momentum, whitenedGradient } = point;
   const half = step / 2;
-  for (let i = 0; i < momentum.length; i++) momentum[i] += half * force[i];
+  for (let i = 0; i < momentum.length; i++) momentum[i] += half * whitenedGradient[i];
   move(metric, position, step, momentum);
-  particle.logDensity = density.gradient(position, gradient);
-  whitenGradient(metric, gradient, force);
+  point.logDensity = density.gradient(position, gradient);
+  whitenGradient(metric, gradient, whitenedGradient);
   let squares = 0;
   for (let i = 0; i < momentum.length; i++) {
-    momentum[i] += half * force[i];
+    momentum[i] += half * whitenedGradient[i];
     squares += momentum[i] * momentum[i];
   }
-  const energy = squares / 2 - particle.logDensity;
+  const energy = squares / 2 - point.logDensity;
   return Number.isFinite(energy) ? energy : Infinity;
 }
 
-/** All of a Hamiltonian kernel but its rule for stopping and choosing a point. */
+/** A Hamiltonian kernel, given its rule for ending a trajectory and selecting a point. */
 export function hamiltonianKernel(density: Density, step: Kernel["step"]): Kernel {
   return {
     usesGradient: true,

@@ -1,4 +1,4 @@
-// Random-walk Metropolis, whose normal proposal has the covariance and size that warm-up learnt.
+// Random-walk Metropolis, with a normal proposal whose covariance and scale are adapted in warm-up.
 import type { Random } from "../../src/math/random.js";
 import { move } from "../adapt/metric.js";
 import type { Kernel } from "../kernel.js";
@@ -16,14 +16,14 @@ export function metropolis(target: Target, random: Random): Kernel {
     init(state) {
       state.logDensity = target.value(state.position);
     },
-    step(state, { metric, stepSize }, outcome) {
+    step(state, { metric, stepSize }, info) {
       for (let i = 0; i < direction.length; i++) direction[i] = random.normal();
       proposal.set(state.position);
       move(metric, proposal, stepSize, direction);
       const logDensity = target.value(proposal);
-      outcome.evaluations++;
-      outcome.acceptance = Number.isFinite(logDensity) ? Math.min(1, Math.exp(logDensity - state.logDensity)) : 0;
-      if (random.uniform() < outcome.acceptance) {
+      info.evaluations++;
+      info.acceptance = Number.isFinite(logDensity) ? Math.min(1, Math.exp(logDensity - state.logDensity)) : 0;
+      if (random.uniform() < info.acceptance) {
         state.position.set(proposal);
         state.logDensity = logDensity;
       }

@@ -1,9 +1,17 @@
 // The No-U-Turn sampler, with multinomial selection and the generalised U-turn rule.
 import type { Random } from "../../src/math/random.js";
+import { logAddExp } from "../../src/math/special.js";
 import type { Metric } from "../adapt/metric.js";
-import { DIVERGENT_ERROR, type Kernel, type Outcome } from "../kernel.js";
+import { DIVERGENT_ERROR, type Kernel, type TransitionInfo } from "../kernel.js";
 import type { Target } from "../target.js";
-import { copyState, createParticle, hamiltonianKernel, launch, leapfrog, type Particle } from "./hamiltonian.js";
+import {
+  copyState,
+  createPhasePoint,
+  hamiltonianKernel,
+  refreshMomentum,
+  leapfrog,
+  type PhasePoint,
+} from "./hamiltonian.js";
 
 /** A trajectory doubles at most this many times, as in Stan. */
 export const MAX_TREE_DEPTH = 10;
@@ -12,9 +20,9 @@ export const MAX_TREE_DEPTH = 10;
  * On a standard normal, three leapfrog steps of 1 make exactly half an orbit. Just above that, every tree ends after
  * three gradients and not seven, which gains more than the lower acceptance loses.
  */
-const STRIDE = 1.06;
-/** Past this, the stride's energy error costs as much as its shorter trees save. */
-const MOST_STRIDE_DIMENSIONS = 30;
+const FIXED_STEP_SIZE = 1.06;
+/** In more dimensions, the fixed step size's energy error costs as much as its shorter trees save. */
+const MOST_FIXED_STEP_DIMENSIONS = 30;
 
 /** The momenta at the two ends of a stretch of trajectory, in the order it was built, and their sum along it. */
 interface Span {
@@ -56,14 +64,12 @@ function join(span: Span, next: Span): boolean {
   return wholeStart > 0 && wholeEnd > 0 && earlyStart > 0 && earlyEnd > 0 && lateStart > 0 && lateEnd > 0;
 }
 
-const logAddExp = (a: number, b: number) => Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
-
 export function nuts(target: Target, random: Random): Kernel {
   const vector = () => new Float64Array(target.dimension);
   const createSpan = (): Span => ({ first: vector(), last: vector(), sum: vector() });
-  const forward = createParticle(target.dimension);
-  const backward = createParticle(target.dimension);
-  const candidate = createParticle(target.dimension);
+  const forward = createPhasePoint(target.dimension);
+  const backward = createPhasePoint(target.dimension);
+  const candidate = createPhasePoint(target.dimension);
   const whole = createSpan();
   const extension = createSpan();
   const secondHalves = Array.from({ length: MAX_TREE_DEPTH }, createSpan);
@@ -71,20 +77,18 @@ export function nuts(target: Target, random: Random): Kernel {
   const tree = { step: NaN, startEnergy: NaN, candidateEnergy: NaN, logWeight: NaN, acceptance: NaN, steps: 0 };
 
   /** Takes 2^depth steps, and says whether they neither diverged nor turned back. */
-  function extend(end: Particle, depth: number, span: Span, metric: Metric, outcome: Outcome): boolean {
+  function extend(end: PhasePoint, depth: number, span: Span, metric: Metric, info: TransitionInfo): boolean {
     if (depth > 0) {
       const second = secondHalves[depth];
       return (
-        extend(end, depth - 1, span, metric, outcome) &&
-        extend(end, depth - 1, second, metric, outcome) &&
-        join(span, second)
+        extend(end, depth - 1, span, metric, info) && extend(end, depth - 1, second, metric, info) && join(span, second)
       );
     }
     const energy = leapfrog(target, end, metric, tree.step);
     const error = energy - tree.startEnergy;
     tree.steps++;
     tree.acceptance += error > 0 ? Math.exp(-error) : 1;
-    if (error > outcome.energyError) outcome.energyError = error;
+    if (error > info.energyError) info.energyError = error;
     if (error > DIVERGENT_ERROR) return false;
     // Keeping each point with its share of the weight so far is a multinomial draw that stores one point.
     tree.logWeight = logAddExp(tree.logWeight, -error);
@@ -96,16 +100,16 @@ export function nuts(target: Target, random: Random): Kernel {
     return true;
   }
 
-  const kernel = hamiltonianKernel(target, (state, { metric, stepSize }, outcome) => {
-    outcome.energy = tree.startEnergy = launch(forward, state, metric, random);
-    outcome.energyError = outcome.treeDepth = tree.acceptance = tree.steps = 0;
+  const kernel = hamiltonianKernel(target, (state, { metric, stepSize }, info) => {
+    info.energy = tree.startEnergy = refreshMomentum(forward, state, metric, random);
+    info.energyError = info.treeDepth = tree.acceptance = tree.steps = 0;
     copyState(state, backward);
     backward.momentum.set(forward.momentum);
-    backward.force.set(forward.force);
+    backward.whitenedGradient.set(forward.whitenedGradient);
     startSpan(whole, forward.momentum);
     let logWeight = 0;
     let growing = forward;
-    while (outcome.treeDepth < MAX_TREE_DEPTH) {
+    while (info.treeDepth < MAX_TREE_DEPTH) {
       const end = random.uniform() < 0.5 ? forward : backward;
       if (end !== growing) {
         const { first } = whole;
@@ -115,18 +119,18 @@ export function nuts(target: Target, random: Random): Kernel {
       }
       tree.step = end === forward ? stepSize : -stepSize;
       tree.logWeight = -Infinity;
-      if (!extend(end, outcome.treeDepth, extension, metric, outcome)) break;
-      outcome.treeDepth++;
+      if (!extend(end, info.treeDepth, extension, metric, info)) break;
+      info.treeDepth++;
       // Favouring the new half over the old keeps the posterior invariant, and moves further.
       if (random.uniform() < Math.exp(tree.logWeight - logWeight)) {
         copyState(candidate, state);
-        outcome.energy = tree.candidateEnergy;
+        info.energy = tree.candidateEnergy;
       }
       logWeight = logAddExp(logWeight, tree.logWeight);
       if (!join(whole, extension)) break;
     }
-    outcome.evaluations += tree.steps;
-    outcome.acceptance = tree.acceptance / tree.steps;
+    info.evaluations += tree.steps;
+    info.acceptance = tree.acceptance / tree.steps;
   });
-  return { ...kernel, stride: target.dimension <= MOST_STRIDE_DIMENSIONS ? STRIDE : undefined };
+  return { ...kernel, fixedStepSize: target.dimension <= MOST_FIXED_STEP_DIMENSIONS ? FIXED_STEP_SIZE : undefined };
 }

@@ -6,7 +6,7 @@ const MOST_WIDTHS = 100;
 /** Shrinking this often leaves an interval below the precision of a double, and the point stays where it is. */
 const MOST_SHRINKS = 200;
 
-/** The move from offset 0, where the log density is `present`, and the log density after it. */
+/** Returns the move from offset 0, where the log density is `present`, and the log density after it. */
 export function slice(
   logDensity: (offset: number) => number,
   present: number,

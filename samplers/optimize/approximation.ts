@@ -1,5 +1,5 @@
 // What all chains share: the posterior's modes and their curvature, and starting points dispersed around them.
-import { norm } from "../../src/math/linear-algebra.js";
+import { maxNorm, norm } from "../../src/math/linear-algebra.js";
 import type { Random } from "../../src/math/random.js";
 import { diagonalMetric, logVolume, type Metric, move, whitenOffset } from "../adapt/metric.js";
 import type { Warp } from "../adapt/warp.js";
@@ -8,19 +8,19 @@ import { evaluate } from "./ascent.js";
 import { coordinateScales, metricOf } from "./curvature.js";
 import type { ModeResult } from "./find-mode.js";
 import { fallsLikeNormal } from "./modes.js";
-import { NoStartingPointError, ROUGH_ACCURACY, survey } from "./optimizer.js";
-import { type Component, shouldersOf } from "./peaked-priors.js";
+import { NoStartingPointError, ROUGH_ACCURACY, searchModes } from "./optimizer.js";
+import { type NormalComponent, shouldersOf } from "./peaked-priors.js";
 
-export interface Mode extends Component {
-  /** Whether it is no maximum, but the wide part of a posterior beneath a spike. */
+export interface Mode extends NormalComponent {
+  /** True if this is not a maximum, but the wide part of the posterior beneath a spike. */
   readonly isShoulder?: boolean;
-  /** Its share of the posterior, were every mode normal. */
+  /** The mode's posterior probability, by Laplace's approximation. */
   readonly share: number;
-  /** Where the modes differ in what only blocks change: its values in this one. */
+  /** The discrete state in this mode, where the modes differ in it. */
   readonly discrete?: Float64Array;
 }
 
-/** Plain data, which can be sent to a worker thread. */
+/** The Laplace approximation from which chains start, as plain data that can be sent to a worker thread. */
 export interface Approximation {
   /** False if the density has no strict interior maximum that the optimiser could find. */
   readonly hasMode: boolean;
@@ -34,7 +34,7 @@ export interface Approximation {
   readonly modes: readonly Mode[];
   /** The discrete state that the rest is conditional on, from which every chain starts. */
   readonly discrete: Float64Array;
-  /** If there is one, chains move in its coordinates, where the posterior is close to a standard normal. */
+  /** If present, chains move in the warp's coordinates, where the posterior is close to a standard normal. */
   readonly warp?: Warp;
 }
 
@@ -44,32 +44,32 @@ const LEAST_SHARE = 1e-4;
 const COVERED = 2;
 /** Enough for three spikes, in all their combinations. */
 const MOST_SHOULDERS = 7;
-/** Starts have this many times the posterior's spread, so that chains which agree have had the chance not to. */
+/** Starts are overdispersed by this factor, so that agreement between chains is evidence of convergence. */
 const DISPERSION = 3;
 /** Without a mode the scales are conditional ones, taken far from the bulk, and so much too narrow to start from. */
-const BLIND_DISPERSION = 30;
+const DISPERSION_WITHOUT_MODE = 30;
 /** No coordinate starts further out than this. In log units it is already a factor of 150. */
 const FURTHEST_START = 5;
-/** A start may lie this many times lower than a normal density would put it. Any lower, and it is up a cliff. */
+/** A start is rejected if its log density has fallen this many times further than a normal's would. */
 const STEEPEST_FALL = 5;
-/** Each refused start shrinks the next by this factor, and the last of the tries is as good as the centre itself. */
+/** Each rejected start shrinks the next by this factor, so the last try is in effect the centre. */
 const SHRINKAGE = 0.8;
 const START_TRIES = 200;
 
-interface Weighed extends Component {
+interface WeightedComponent extends NormalComponent {
   readonly logMass: number;
-  /** Missing for a shoulder. */
-  readonly summit?: ModeResult;
+  /** The optimiser's result. A shoulder has none. */
+  readonly result?: ModeResult;
 }
 
-function covers({ center, metric }: Component, other: Component): boolean {
+function covers({ center, metric }: NormalComponent, other: NormalComponent): boolean {
   const offset = center.slice();
   whitenOffset(metric, center, other.center, offset);
   return norm(offset) < COVERED && logVolume(metric) > logVolume(other.metric) - 1;
 }
 
 /** Adds the shoulders that no mode covers, and their own shoulders. More than a few would cost more than they gain. */
-function withShoulders(target: Target, modes: readonly Weighed[]): readonly Weighed[] {
+function withShoulders(target: Target, modes: readonly WeightedComponent[]): readonly WeightedComponent[] {
   const all = [...modes];
   for (const mode of all) {
     for (const { mass, ...shoulder } of shouldersOf(target, mode)) {
@@ -82,8 +82,8 @@ function withShoulders(target: Target, modes: readonly Weighed[]): readonly Weig
   return all;
 }
 
-/** Those that matter, the heaviest first. */
-function withShares(components: readonly Weighed[], least: number) {
+/** The components with at least the `least` share of the mass, the heaviest first. */
+function withShares(components: readonly WeightedComponent[], least: number) {
   const sorted = components.toSorted((a, b) => b.logMass - a.logMass);
   const total = sorted.reduce((sum, { logMass }) => sum + Math.exp(logMass - sorted[0].logMass), 0);
   return sorted
@@ -91,43 +91,44 @@ function withShares(components: readonly Weighed[], least: number) {
     .filter(({ share }) => share >= least);
 }
 
-function weigh(summit: ModeResult): Weighed {
-  const metric = metricOf(summit.shape);
-  return { summit, center: summit.point.position, metric, logMass: summit.point.value + logVolume(metric) };
+function laplaceComponent(result: ModeResult): WeightedComponent {
+  const metric = metricOf(result.shape);
+  return { result, center: result.point.position, metric, logMass: result.point.value + logVolume(metric) };
 }
 
-/** Throws `NoStartingPointError`. */
+/** Finds the posterior's modes and approximates each by a normal. Throws `NoStartingPointError`. */
 export function approximate(target: Target, leastShare = LEAST_SHARE): Approximation {
-  const { first, regular, best, summits } = survey(target, target.start, target.denseDimension, ROUGH_ACCURACY);
+  const { first, regular, best, results } = searchModes(target, target.start, target.denseDimension, ROUGH_ACCURACY);
   const discrete = target.discrete.slice();
   if (!best.converged) {
     const metric = diagonalMetric(coordinateScales(target, first.from), target.denseDimension);
     return { hasMode: false, center: first.from.position, metric, regular: false, modes: [], discrete };
   }
-  const peaks = withShares(summits.filter(({ converged }) => converged).map(weigh), leastShare);
-  const weighed = withShares(withShoulders(target, peaks), leastShare);
-  const modes = weighed.map(({ summit, center, metric, share }) => ({ center, metric, share, isShoulder: !summit }));
-  const { summit = first, center, metric } = weighed[0];
-  const isAlone = modes.length === 1;
+  const peaks = withShares(results.filter(({ converged }) => converged).map(laplaceComponent), leastShare);
+  const weighted = withShares(withShoulders(target, peaks), leastShare);
+  const modes = weighted.map(({ result, center, metric, share }) => ({ center, metric, share, isShoulder: !result }));
+  const { result = first, center, metric } = weighted[0];
+  const isUnimodal = modes.length === 1;
   return {
     hasMode: true,
     center,
     metric,
-    regular: isAlone && (summit === first ? regular : fallsLikeNormal(target, summit)),
-    modes: isAlone ? [] : modes,
+    regular: isUnimodal && (result === first ? regular : fallsLikeNormal(target, result)),
+    modes: isUnimodal ? [] : modes,
     discrete,
   };
 }
 
+/** A random, overdispersed starting position at which the density is finite. */
 export function disperse(target: Target, approximation: Approximation, usesGradient: boolean, random: Random) {
   const { hasMode, center, metric } = approximation;
-  const dispersion = hasMode ? DISPERSION : BLIND_DISPERSION;
+  const dispersion = hasMode ? DISPERSION : DISPERSION_WITHOUT_MODE;
   const furthest = hasMode ? FURTHEST_START : 1;
   const lowest = target.value(center) - (STEEPEST_FALL * dispersion ** 2 * (target.dimension + 1)) / 2;
   for (let tries = 0; tries < START_TRIES; tries++) {
     const offset = new Float64Array(target.dimension);
     move(metric, offset, dispersion, offset.map(random.normal));
-    const reach = offset.reduce((largest, entry) => Math.max(largest, Math.abs(entry)), 0);
+    const reach = maxNorm(offset);
     // The whole offset shrinks together, since cutting single coordinates would leave a narrow ridge.
     const shrinkage = SHRINKAGE ** tries * Math.min(1, furthest / reach);
     const position = center.map((entry, i) => entry + shrinkage * offset[i]);

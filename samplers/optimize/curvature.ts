@@ -12,7 +12,7 @@ import {
 import { createRandom } from "../../src/math/random.js";
 import type { Metric } from "../adapt/metric.js";
 import type { Density } from "../target.js";
-import { evaluateAlong, type Point } from "./ascent.js";
+import { evaluateAlong, type EvaluatedPoint } from "./ascent.js";
 
 /** A normal approximation's shape. */
 export interface Shape {
@@ -25,9 +25,9 @@ export interface Shape {
 
 export interface Curvature extends Shape {
   /** The largest factor, as a log, by which the curvature differs from the guess, flat directions aside. */
-  readonly surprise: number;
+  readonly mismatch: number;
   /** A direction along which the density curves upwards, if there is one. */
-  readonly upward: Float64Array | undefined;
+  readonly convexDirection: Float64Array | undefined;
 }
 
 /** A direction with a larger standard deviation than this is flat. A normal(0, 1000) prior still counts as curved. */
@@ -38,24 +38,27 @@ const LONGEST_AXIS = 10 * FLAT_SCALE;
 const STEP = 1e-3;
 /** Axes longer than this may be tangent to a curved ridge, where a central difference invents curvature. */
 const LONG_AXIS = 0.25;
-/** Random probes for the diagonal. One is exact for independent effects; more average out their couplings. */
+/**
+ * The number of random probes of the Hessian's diagonal. One is exact for independent effects; more average out
+ * couplings.
+ */
 const PROBES = 8;
 
+// Finite-difference stencils.
+const FORWARD = { offsets: [1], weights: [1] };
+const CENTRAL = { offsets: [1, -1], weights: [1 / 2, -1 / 2] };
+const FIVE_POINT = { offsets: [1, -1, 2, -2], weights: [2 / 3, -2 / 3, -1 / 12, 1 / 12] };
+
 /** Minus the Hessian times `direction`. Undefined if the density ends within a step of the point. */
-function bend(density: Density, point: Point, direction: Float64Array, length: number, precise: boolean) {
+function negativeHessianTimes(
+  density: Density,
+  point: EvaluatedPoint,
+  direction: Float64Array,
+  length: number,
+  precise: boolean,
+) {
   const step = STEP / Math.max(1, length);
-  // Offsets and weights of the forward difference, the central one, and the five-point one.
-  const [offsets, weights] = !precise
-    ? [[1], [1]]
-    : length < LONG_AXIS
-      ? [
-          [1, -1],
-          [1 / 2, -1 / 2],
-        ]
-      : [
-          [1, -1, 2, -2],
-          [2 / 3, -2 / 3, -1 / 12, 1 / 12],
-        ];
+  const { offsets, weights } = !precise ? FORWARD : length < LONG_AXIS ? CENTRAL : FIVE_POINT;
   const result = new Float64Array(density.dimension);
   for (const [k, offset] of offsets.entries()) {
     const there = evaluateAlong(density, point, offset * step, direction);
@@ -66,7 +69,7 @@ function bend(density: Density, point: Point, direction: Float64Array, length: n
 }
 
 /** Conditional standard deviations of the trailing coordinates, given guesses at them, for a fixed cost. */
-function probeScales(density: Density, point: Point, guesses: Float64Array): Float64Array {
+function probeScales(density: Density, point: EvaluatedPoint, guesses: Float64Array): Float64Array {
   const first = density.dimension - guesses.length;
   const random = createRandom(0);
   const sums = new Float64Array(guesses.length);
@@ -74,20 +77,20 @@ function probeScales(density: Density, point: Point, guesses: Float64Array): Flo
   for (let probe = 0; probe < PROBES && guesses.length > 0; probe++) {
     const direction = new Float64Array(density.dimension);
     guesses.forEach((guess, i) => (direction[first + i] = random.uniform() < 0.5 ? guess : -guess));
-    const bent = bend(density, point, direction, longest, false);
-    if (!bent) return guesses;
-    for (let i = 0; i < sums.length; i++) sums[i] += bent[first + i] / direction[first + i] / PROBES;
+    const product = negativeHessianTimes(density, point, direction, longest, false);
+    if (!product) return guesses;
+    for (let i = 0; i < sums.length; i++) sums[i] += product[first + i] / direction[first + i] / PROBES;
   }
   return sums.map((sum) => Math.min(LONGEST_AXIS, Math.abs(sum) ** -0.5));
 }
 
 /** A scale for each coordinate by itself. None exceeds 1, since curvature far from the mode promises little. */
-export function coordinateScales(density: Density, point: Point): Float64Array {
+export function coordinateScales(density: Density, point: EvaluatedPoint): Float64Array {
   const scales = new Float64Array(density.dimension).fill(1);
   for (let i = 0; i < density.denseDimension; i++) {
     const direction = new Float64Array(density.dimension);
     direction[i] = 1;
-    scales[i] = Math.abs(bend(density, point, direction, 1, false)?.[i] ?? 1) ** -0.5;
+    scales[i] = Math.abs(negativeHessianTimes(density, point, direction, 1, false)?.[i] ?? 1) ** -0.5;
   }
   scales.set(probeScales(density, point, scales.slice(density.denseDimension)), density.denseDimension);
   return scales.map((scale) => Math.min(1, scale));
@@ -99,7 +102,7 @@ export function coordinateScales(density: Density, point: Point): Float64Array {
  */
 export function measureCurvature(
   density: Density,
-  point: Point,
+  point: EvaluatedPoint,
   guess: Shape,
   precise: boolean,
 ): Curvature | undefined {
@@ -109,10 +112,10 @@ export function measureCurvature(
   for (const [i, axis] of guessed.entries()) {
     const direction = new Float64Array(density.dimension);
     direction.set(axis);
-    const bent = bend(density, point, direction, norm(axis), precise);
-    if (!bent) return undefined;
+    const product = negativeHessianTimes(density, point, direction, norm(axis), precise);
+    if (!product) return undefined;
     for (const [j, other] of guessed.entries()) {
-      const half = dot(other, bent) / 2;
+      const half = dot(other, product) / 2;
       matrix[i * size + j] += half;
       matrix[j * size + i] += half;
     }
@@ -121,24 +124,24 @@ export function measureCurvature(
 
   const { values, vectors } = symmetricEigen(matrix, size);
   const axes = multiply(vectors, guess.axes, size);
-  let surprise = 0;
-  let upward: Float64Array | undefined;
+  let mismatch = 0;
+  let convexDirection: Float64Array | undefined;
   for (const [i, value] of values.entries()) {
     const axis = rowOf(axes, i, size);
     const wasFlat = norm(axis) > FLAT_SCALE;
     const stretch = Math.min(Math.abs(value) ** -0.5, LONGEST_AXIS / norm(axis));
     for (let j = 0; j < size; j++) axis[j] *= stretch;
     const flat = norm(axis) > FLAT_SCALE;
-    if (!(flat && wasFlat)) surprise = Math.max(surprise, 2 * Math.abs(Math.log(stretch)));
+    if (!(flat && wasFlat)) mismatch = Math.max(mismatch, 2 * Math.abs(Math.log(stretch)));
     if (value < 0 && !flat) {
-      upward = new Float64Array(density.dimension);
-      addScaled(upward.subarray(0, size), Math.min(1, 1 / norm(axis)), axis);
+      convexDirection = new Float64Array(density.dimension);
+      addScaled(convexDirection.subarray(0, size), Math.min(1, 1 / norm(axis)), axis);
     }
   }
   // Any rotation of the rows has the same covariance. This one makes them orthogonal, which isolates the flat ones.
   const rotation = symmetricEigen(multiply(axes, transpose(axes, size), size), size).vectors;
   const scales = probeScales(density, point, guess.scales);
-  return { denseDimension: size, axes: multiply(rotation, axes, size), scales, surprise, upward };
+  return { denseDimension: size, axes: multiply(rotation, axes, size), scales, mismatch, convexDirection };
 }
 
 export function metricOf({ denseDimension, axes, scales }: Shape): Metric {

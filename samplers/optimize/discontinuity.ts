@@ -3,17 +3,17 @@ import { dot } from "../../src/math/linear-algebra.js";
 import { createRandom } from "../../src/math/random.js";
 import { type Metric, move } from "../adapt/metric.js";
 import type { Density } from "../target.js";
-import { evaluate, evaluateAlong, type Point } from "./ascent.js";
+import { evaluate, evaluateAlong, type EvaluatedPoint } from "./ascent.js";
 
-/** A rise that the slopes leave unexplained is a jump if it outlasts this many halvings of its interval. */
+/** A change that the slopes leave unexplained is a jump if it survives this many bisections of its interval. */
 const HALVINGS = 20;
 const LEAST_JUMP = 1e-3;
-/** For each coordinate. Up a cliff, rounding error alone would pass for a jump. */
+/** Points are ignored below this fall in log density per coordinate, where rounding error alone would pass for a jump. */
 const DEEPEST_FALL = 20;
 /** The ends of the first intervals, in standard deviations of each coordinate. */
 const ENDS = [-1.5, -0.4, 0.6, 1.5];
 
-/** Looks along one arbitrary line through `center`. */
+/** Whether the density jumps anywhere on one arbitrary line through `center`. */
 export function isDiscontinuous(density: Density, center: Float64Array, metric: Metric): boolean {
   const origin = density.isConcave ? undefined : evaluate(density, center);
   if (!origin) return false;
@@ -25,7 +25,7 @@ export function isDiscontinuous(density: Density, center: Float64Array, metric: 
     return { distance, point: point && point.value > lowest ? point : undefined };
   }
   type End = ReturnType<typeof at>;
-  const slopeAt = ({ gradient }: Point) => dot(gradient, direction);
+  const slopeAt = ({ gradient }: EvaluatedPoint) => dot(gradient, direction);
   const unexplained = ({ distance: from, point: left }: End, { distance: to, point: right }: End) =>
     left && right ? Math.abs(right.value - left.value - ((to - from) * (slopeAt(left) + slopeAt(right))) / 2) : 0;
 

@@ -1,35 +1,35 @@
-// Climbs to one maximum of a log density and measures the curvature there, or finds where there is none.
+// Finds one local maximum of a log density and the curvature there, or the directions in which there is none.
 import { diagonalMatrix, dot, norm, rowOf } from "../../src/math/linear-algebra.js";
 import { diagonalMetric, move, whitenGradient } from "../adapt/metric.js";
 import type { Density } from "../target.js";
-import { ascend, evaluate, evaluateAlong, type Point } from "./ascent.js";
+import { ascend, evaluate, evaluateAlong, type EvaluatedPoint } from "./ascent.js";
 import { coordinateScales, FLAT_SCALE, measureCurvature, metricOf, type Shape } from "./curvature.js";
 
-/** Where a climb ended. */
+/** The result of one local optimisation. */
 export interface ModeResult {
-  readonly from: Point;
-  readonly point: Point;
+  readonly from: EvaluatedPoint;
+  readonly point: EvaluatedPoint;
   readonly shape: Shape;
   /** Whether the point is a strict local maximum. */
   readonly converged: boolean;
   readonly unbounded: number[];
 }
 
-/** How closely a maximum is pinned down. Distances are in standard deviations. */
+/** The optimiser's tolerances. Distances are in standard deviations. */
 export interface Accuracy {
   /** The distance from the maximum to aim for. */
   readonly aim: number;
   /** The distance to accept when rounding error prevents that. */
   readonly accept: number;
-  /** How well two measurements of the curvature must agree, as a log ratio. Along a drift they never do. */
+  /** How well two measurements of the curvature must agree, as a log ratio. On the way to infinity they never do. */
   readonly agreement: number;
-  /** Each round climbs and then measures the curvature. A regular maximum takes two or three. */
+  /** The most rounds, each of which runs L-BFGS and then measures the curvature. A regular maximum takes two or three. */
   readonly rounds: number;
 }
 
-/** The first climb has only a diagonal metric, so it stops early and leaves the rest to Newton's steps. */
-const FIRST_AIM = 1e-3;
-/** Climbing steps in a round, beyond one for each dense coordinate. More would gain less than a fresh Hessian. */
+/** The first round has only a diagonal metric, so it stops early and leaves the rest to Newton's steps. */
+const FIRST_TOLERANCE = 1e-3;
+/** L-BFGS steps in a round, beyond one for each dense coordinate. More would gain less than a fresh Hessian. */
 const STEPS = 100;
 /** A coordinate belongs to a flat direction if it has this share of its length; smaller shares are rounding error. */
 const INVOLVED = 1e-3;
@@ -46,7 +46,7 @@ function flatCoordinates({ denseDimension, axes, scales }: Shape): number[] {
 }
 
 /** How far Newton's method would still go: in standard deviations, or in coordinate units if that is more. */
-function remainingDistance(point: Point, shape: Shape): number {
+function remainingDistance(point: EvaluatedPoint, shape: Shape): number {
   const metric = metricOf(shape);
   const whitened = new Float64Array(point.position.length);
   const step = new Float64Array(point.position.length);
@@ -56,16 +56,16 @@ function remainingDistance(point: Point, shape: Shape): number {
 }
 
 /** The gradient vanishes at a saddle, so only a step along the upward curve can leave it. */
-function leaveSaddle(density: Density, point: Point, upward: Float64Array): Point {
-  const side = dot(point.gradient, upward) < 0 ? -1 : 1;
+function leaveSaddle(density: Density, point: EvaluatedPoint, convexDirection: Float64Array): EvaluatedPoint {
+  const side = dot(point.gradient, convexDirection) < 0 ? -1 : 1;
   for (const length of [1, 0.1, 0.01]) {
-    const there = evaluateAlong(density, point, side * length, upward);
+    const there = evaluateAlong(density, point, side * length, convexDirection);
     if (there && there.value > point.value) return there;
   }
   return point;
 }
 
-/** A rough climb in the chosen coordinates alone. */
+/** Maximises roughly over the coordinates marked in `moves`, with the others held fixed. */
 export function climbIn(density: Density, from: Float64Array, moves: readonly boolean[]): Float64Array {
   const masked: Density = {
     ...density,
@@ -77,13 +77,13 @@ export function climbIn(density: Density, from: Float64Array, moves: readonly bo
   };
   const point = evaluate(masked, from);
   if (!point) return from;
-  return ascend(masked, point, diagonalMetric(coordinateScales(masked, point), 0), FIRST_AIM, STEPS).position;
+  return ascend(masked, point, diagonalMetric(coordinateScales(masked, point), 0), FIRST_TOLERANCE, STEPS).position;
 }
 
 /** Searches from a point with the given coordinate scales. Only the leading `denseDimension` get a full Hessian. */
 export function findMode(
   density: Density,
-  from: Point,
+  from: EvaluatedPoint,
   scales: Float64Array,
   denseDimension: number,
   accuracy: Accuracy,
@@ -94,17 +94,17 @@ export function findMode(
   let unbounded: number[] = [];
   for (let round = 0; round < accuracy.rounds; round++) {
     const before = point.value;
-    const aim = round === 0 ? FIRST_AIM : accuracy.aim;
+    const aim = round === 0 ? FIRST_TOLERANCE : accuracy.aim;
     point = ascend(density, point, metricOf(shape), aim, STEPS + denseDimension);
     const curvature = measureCurvature(density, point, shape, round > 0);
     if (!curvature) break;
     shape = curvature;
     unbounded = flatCoordinates(shape);
-    if (curvature.upward) {
-      point = leaveSaddle(density, point, curvature.upward);
-    } else if (round > 0 && curvature.surprise < accuracy.agreement) {
+    if (curvature.convexDirection) {
+      point = leaveSaddle(density, point, curvature.convexDirection);
+    } else if (round > 0 && curvature.mismatch < accuracy.agreement) {
       if (unbounded.length > 0) {
-        // Going on until the value settles makes it the supremum, where there is one.
+        // Continuing until the value converges makes it the supremum, where there is one.
         if (point.value - before < accuracy.accept ** 2) break;
       } else if (remainingDistance(point, shape) < accuracy.accept) {
         return { from, point, shape, converged: true, unbounded };

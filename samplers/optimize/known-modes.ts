@@ -9,18 +9,21 @@ import { findFinitePoint, ROUGH_ACCURACY } from "./optimizer.js";
 
 export type Place = Omit<Mode, "metric">;
 
-/** The curvature at each place, given its own discrete state. Only the coordinates in `moves` may first leave it. */
-export function approximateAt(target: Target, places: readonly Place[], moves?: readonly boolean[]): Approximation {
+/**
+ * Measures the curvature at each location, given its discrete state. `moves` limits which coordinates are optimised
+ * first.
+ */
+export function approximateAt(target: Target, locations: readonly Place[], moves?: readonly boolean[]): Approximation {
   const size = target.denseDimension;
   const start = target.discrete.slice();
-  const modes = places.map((place) => {
-    target.discrete.set(place.discrete ?? start);
-    const from = findFinitePoint(target, moves ? climbIn(target, place.center, moves) : place.center);
+  const modes = locations.map((location) => {
+    target.discrete.set(location.discrete ?? start);
+    const from = findFinitePoint(target, moves ? climbIn(target, location.center, moves) : location.center);
     const scales = coordinateScales(target, from);
-    const summit = moves || place.isShoulder ? undefined : findMode(target, from, scales, size, ROUGH_ACCURACY);
-    if (summit?.converged) {
-      const regular = places.length === 1 && fallsLikeNormal(target, summit);
-      return { ...place, center: summit.point.position, metric: metricOf(summit.shape), regular };
+    const result = moves || location.isShoulder ? undefined : findMode(target, from, scales, size, ROUGH_ACCURACY);
+    if (result?.converged) {
+      const regular = locations.length === 1 && fallsLikeNormal(target, result);
+      return { ...location, center: result.point.position, metric: metricOf(result.shape), regular };
     }
     const guess: Shape = {
       denseDimension: size,
@@ -28,7 +31,7 @@ export function approximateAt(target: Target, places: readonly Place[], moves?: 
       scales: scales.slice(size),
     };
     const metric = metricOf(measureCurvature(target, from, guess, false) ?? guess);
-    return { ...place, center: from.position, metric, regular: false };
+    return { ...location, center: from.position, metric, regular: false };
   });
   const { center, metric, regular, discrete = start } = modes[0];
   target.discrete.set(discrete);

@@ -1,27 +1,27 @@
-// Looks for other modes than the first, by climbing from a fixed list of distant starts and from those that the model suggests.
+// Searches for further modes by multistart optimisation, from fixed distant starts and from those that the model suggests.
 import { addScaled, norm, rowOf } from "../../src/math/linear-algebra.js";
 import { createRandom } from "../../src/math/random.js";
 import { diagonalMetric, type Metric, whitenGradient, whitenOffset } from "../adapt/metric.js";
 import { imageOf } from "../symmetry.js";
 import type { Density } from "../target.js";
-import { ascend, evaluate, evaluateAlong, type Point } from "./ascent.js";
+import { ascend, evaluate, evaluateAlong, type EvaluatedPoint } from "./ascent.js";
 import { coordinateScales, metricOf, type Shape } from "./curvature.js";
 import { type Accuracy, findMode, type ModeResult } from "./find-mode.js";
-import { type Component, startsFromPriors } from "./peaked-priors.js";
+import { type NormalComponent, startsFromPriors } from "./peaked-priors.js";
 
-/** How hard to look. It is counted in gradients and never timed, so that every machine finds the same modes. */
-interface Effort {
+/** A budget is counted in gradients and never timed, so that every machine finds the same modes. */
+interface SearchBudget {
   readonly starts: number;
-  /** No climb begins after this many. */
+  /** No optimisation begins after this many gradients. */
   readonly gradients: number;
 }
 
-/** Each is 1% to 3% of the gradients that sampling such a posterior takes. */
-const EFFORT = {
+/** Each budget is 1% to 3% of the gradients that sampling such a posterior takes. */
+const BUDGETS = {
   sharp: { starts: 4, gradients: 80 },
   regular: { starts: 16, gradients: 400 },
   irregular: { starts: 48, gradients: 3000 },
-} satisfies Record<string, Effort>;
+} satisfies Record<string, SearchBudget>;
 /** A regular mode is sharp if no standard deviation exceeds this, which takes thousands of rows. */
 const SHARP_SCALE = 0.15;
 
@@ -30,23 +30,26 @@ const TAIL = 3;
 /** The factor by which the fall there may differ from a normal's. A log hazard with seven events is at the limit. */
 const TAIL_FACTOR = 1.5;
 
-/** This far out, a density that has fallen by less than a log hazard's with four events may have a shoulder. */
-const [FAR_TAIL, FAR_FALL] = [6, 8];
+/** Shoulders are looked for this many standard deviations out. */
+const FAR_TAIL = 6;
+/** A smaller fall there than this, that of a log hazard with four events, may mean a shoulder. */
+const FAR_FALL = 8;
 
-/** Further climbs for an irregular posterior, from around where the first began. */
+/** Further starts for an irregular posterior, around the first one. */
 const RESTARTS = 4;
-/** No start is taken from the priors around a later mode than this. */
+/** Peaked priors suggest starts around at most this many modes. */
 const MOST_EXPLORED = 8;
 
 /** How far starts lie from the first mode, in turn. A move of 1 is large. */
 const DISTANCES = [4, 8, 2];
-/** Climbing steps from a start, beyond one for each dense coordinate. */
+/** L-BFGS steps from each start, beyond one for each dense coordinate. */
 const STEPS = 60;
-/** A climb that ends this much lower than the best, on the log scale, is not worth finishing. */
-const HOPELESS = 25;
-/** A climb is bound for a known mode if Newton's step, by that mode's curvature, leaves this share of the way. */
-const HOMING = 0.2;
+/** An optimisation that ends this far below the best log density is not refined. */
+const NEGLIGIBLE_LOG_RATIO = 25;
+/** A point is in a known mode's basin if a Newton step, by that mode's curvature, leaves this share of the distance. */
+const BASIN_RATIO = 0.2;
 
+/** Whether the density falls roughly as its Laplace approximation does, both ways along every principal axis. */
 export function fallsLikeNormal(density: Density, { point, shape: { denseDimension, axes } }: ModeResult): boolean {
   for (let i = 0; i < denseDimension; i++) {
     function fallAt(distance: number): number {
@@ -66,7 +69,7 @@ export function fallsLikeNormal(density: Density, { point, shape: { denseDimensi
 const widestFirst = ({ denseDimension, axes }: Shape) =>
   Array.from({ length: denseDimension }, (_, i) => rowOf(axes, i, denseDimension)).sort((a, b) => norm(b) - norm(a));
 
-/** Opposite pairs: by turns along the widest axes, where the data say least, and in arbitrary directions. */
+/** Offsets of the starts, in opposite pairs: alternately along the widest axes, where the data say least, and at random. */
 function* offsets(axes: readonly Float64Array[], dimension: number): Generator<Float64Array> {
   const random = createRandom(0);
   for (let pair = 0; axes.length > 0; pair++) {
@@ -85,15 +88,16 @@ function* offsets(axes: readonly Float64Array[], dimension: number): Generator<F
   }
 }
 
-function isBoundFor({ center, metric }: Component, { position, gradient }: Point): boolean {
-  const [offset, left] = [position.slice(), position.slice()];
+function isInBasin({ center, metric }: NormalComponent, { position, gradient }: EvaluatedPoint): boolean {
+  const offset = position.slice();
+  const left = position.slice();
   whitenOffset(metric, center, position, offset);
   whitenGradient(metric, gradient, left);
   addScaled(left, 1, offset);
-  return norm(offset) < 1 || norm(left) < HOMING * norm(offset);
+  return norm(offset) < 1 || norm(left) < BASIN_RATIO * norm(offset);
 }
 
-const imagesOf = (point: Point, { symmetries = [] }: Density): Point[] => [
+const imagesOf = (point: EvaluatedPoint, { symmetries = [] }: Density): EvaluatedPoint[] => [
   point,
   ...symmetries.map((one) => ({
     ...point,
@@ -102,45 +106,45 @@ const imagesOf = (point: Point, { symmetries = [] }: Density): Point[] => [
   })),
 ];
 
-/** Where the climbs ended, `first` among them, with no mode twice. `regular` says whether the first is. */
+/** The distinct results of all the starts, including `first`. `regular` says whether that one falls like a normal. */
 export function findModes(density: Density, first: ModeResult, regular: boolean, accuracy: Accuracy): ModeResult[] {
   const axes = widestFirst(first.shape);
-  const effort = EFFORT[!regular ? "irregular" : axes.every((axis) => norm(axis) < SHARP_SCALE) ? "sharp" : "regular"];
+  const budget = BUDGETS[!regular ? "irregular" : axes.every((axis) => norm(axis) < SHARP_SCALE) ? "sharp" : "regular"];
   const spent = { starts: 0, gradients: 0 };
   const counted: Density = {
     ...density,
     gradient: (position, gradient) => (spent.gradients++, density.gradient(position, gradient)),
   };
-  const summits: ModeResult[] = [];
-  const known: Component[] = [];
-  const keep = (summit: ModeResult) => {
-    summits.push(summit);
-    if (summit.converged) known.push({ center: summit.point.position, metric: metricOf(summit.shape) });
+  const results: ModeResult[] = [];
+  const known: NormalComponent[] = [];
+  const keep = (result: ModeResult) => {
+    results.push(result);
+    if (result.converged) known.push({ center: result.point.position, metric: metricOf(result.shape) });
   };
-  const isKnown = (point: Point) =>
-    imagesOf(point, density).some((image) => known.some((mode) => isBoundFor(mode, image)));
+  const isKnown = (point: EvaluatedPoint) =>
+    imagesOf(point, density).some((image) => known.some((mode) => isInBasin(mode, image)));
   keep(first);
 
   const { denseDimension } = first.shape;
-  // A climb that found no mode has drifted to a place from which nothing else can be reached.
+  // An optimisation that found no mode has drifted to where nothing else can be reached, so the search uses its start.
   const origin = first.converged ? first.point : first.from;
   const metric = known.at(0)?.metric ?? diagonalMetric(coordinateScales(density, origin), denseDimension);
-  function climbFrom(start: Point, guide: Metric): void {
-    const end = ascend(counted, start, guide, accuracy.accept, STEPS + denseDimension, isKnown);
-    // A climb that found no maximum may have gone up a singularity, as a class does that shrinks to one event.
-    const isHopeless = summits.some(
-      (one) => (one.converged || one === first) && one.point.value > end.value + HOPELESS,
+  function ascendFrom(start: EvaluatedPoint, startMetric: Metric): void {
+    const end = ascend(counted, start, startMetric, accuracy.accept, STEPS + denseDimension, isKnown);
+    // An unconverged result may be on a singularity, as when a class shrinks to one event, so it sets no standard.
+    const isNegligible = results.some(
+      (one) => (one.converged || one === first) && one.point.value > end.value + NEGLIGIBLE_LOG_RATIO,
     );
-    if (isHopeless || isKnown(end)) return;
-    const summit = findMode(counted, end, coordinateScales(counted, end), denseDimension, accuracy);
-    if (!isKnown(summit.point)) keep(summit);
+    if (isNegligible || isKnown(end)) return;
+    const result = findMode(counted, end, coordinateScales(counted, end), denseDimension, accuracy);
+    if (!isKnown(result.point)) keep(result);
   }
   for (const offset of offsets(axes, density.dimension)) {
-    if (spent.starts++ >= effort.starts || spent.gradients >= effort.gradients) break;
+    if (spent.starts++ >= budget.starts || spent.gradients >= budget.gradients) break;
     const start = evaluateAlong(counted, origin, 1, offset) ?? evaluateAlong(counted, origin, 1 / 4, offset);
-    if (start) climbFrom(start, metric);
+    if (start) ascendFrom(start, metric);
   }
-  // The first climb may have overshot a nearer mode, and gone so far that none of those starts lies beyond it.
+  // The first optimisation may have overshot a nearer mode, by so much that none of those starts lies beyond it.
   const random = createRandom(1);
   for (let k = 0; k < (regular ? 0 : RESTARTS); k++) {
     const start = evaluateAlong(
@@ -149,21 +153,21 @@ export function findModes(density: Density, first: ModeResult, regular: boolean,
       k / RESTARTS,
       first.from.position.map(random.normal).fill(0, denseDimension),
     );
-    if (start) climbFrom(start, metric);
+    if (start) ascendFrom(start, metric);
   }
 
-  /** Such a start may lie on a peak so narrow that steps of a known mode's size would leave it. */
-  function climbFromSuggested(position: Float64Array): void {
+  /** A suggested start gets its own metric, since its peak may be too narrow for steps of a known mode's size. */
+  function ascendFromSuggested(position: Float64Array): void {
     const start = evaluate(density, position);
-    if (start && !isKnown(start)) climbFrom(start, diagonalMetric(coordinateScales(density, start), denseDimension));
+    if (start && !isKnown(start)) ascendFrom(start, diagonalMetric(coordinateScales(density, start), denseDimension));
   }
   const highest = () =>
-    summits.reduce((a, b) => (b.converged && (!a.converged || b.point.value > a.point.value) ? b : a));
+    results.reduce((a, b) => (b.converged && (!a.converged || b.point.value > a.point.value) ? b : a));
   for (let best: ModeResult | undefined; best !== highest();) {
     best = highest();
-    density.startsNear?.((best.converged ? best.point : origin).position).forEach(climbFromSuggested);
+    density.startsNear?.((best.converged ? best.point : origin).position).forEach(ascendFromSuggested);
   }
   for (let k = 0; k < Math.min(known.length, MOST_EXPLORED); k++)
-    startsFromPriors(density, known[k]).forEach(climbFromSuggested);
-  return summits;
+    startsFromPriors(density, known[k]).forEach(ascendFromSuggested);
+  return results;
 }

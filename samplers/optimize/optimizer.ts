@@ -1,15 +1,15 @@
-// Finds the highest maximum of a log density that it can, with the curvature there and any rivals.
+// Finds the global maximum of a log density as best it can, with the curvature there and any other local maxima.
 import { multiply, transpose } from "../../src/math/linear-algebra.js";
 import { createRandom } from "../../src/math/random.js";
 import type { Density } from "../target.js";
-import { evaluate, type Point } from "./ascent.js";
+import { evaluate, type EvaluatedPoint } from "./ascent.js";
 import { coordinateScales, metricOf } from "./curvature.js";
 import { isDiscontinuous } from "./discontinuity.js";
 import { type Accuracy, findMode, type ModeResult } from "./find-mode.js";
 import { fallsLikeNormal, findModes } from "./modes.js";
 
 export interface Optimum {
-  /** The highest maximum found, or else where the first climb stopped. */
+  /** The highest maximum found, or else where the first optimisation stopped. */
   readonly position: Float64Array;
   readonly value: number;
   /** Whether the point is a strict local maximum. */
@@ -35,12 +35,12 @@ export class NoStartingPointError extends Error {
 const FULL_ACCURACY: Accuracy = { aim: 1e-12, accept: 1e-5, agreement: 0.05, rounds: 25 };
 /** Warm-up corrects small errors, and a search that needs many rounds has found nothing worth starting from. */
 export const ROUGH_ACCURACY: Accuracy = { aim: 1e-4, accept: 1e-2, agreement: 0.5, rounds: 6 };
-/** Log densities closer than this are level, so that rounding error never chooses between mirror images. */
-const LEVEL = 1e-3;
+/** Log densities closer than this are tied, so that rounding error never chooses between mirror images. */
+const TIE_TOLERANCE = 1e-3;
 /** Random points tried when the start is impossible. Their spread grows from 0.1 to 10, a very large move. */
 const START_TRIES = 100;
 
-export function findFinitePoint(density: Density, start: Float64Array): Point {
+export function findFinitePoint(density: Density, start: Float64Array): EvaluatedPoint {
   let point = evaluate(density, start.slice());
   if (point) return point;
   const random = createRandom(0);
@@ -55,32 +55,34 @@ export function findFinitePoint(density: Density, start: Float64Array): Point {
   return point;
 }
 
-/** The first climb starts from `start`. `best` is its end, unless another climb found a higher maximum. */
-export function survey(density: Density, start: Float64Array, denseDimension: number, accuracy: Accuracy) {
+/** Optimises from `start`, then searches for other modes. `best` is the first result unless a higher maximum is found. */
+export function searchModes(density: Density, start: Float64Array, denseDimension: number, accuracy: Accuracy) {
   const from = findFinitePoint(density, start);
   const first = findMode(density, from, coordinateScales(density, from), denseDimension, accuracy);
   const regular = first.converged && fallsLikeNormal(density, first);
-  const isAlone = density.hasFalseModes === true || (first.converged && density.isConcave);
-  const summits = isAlone ? [first] : findModes(density, first, regular, ROUGH_ACCURACY);
-  const best = summits.reduce((leader, summit) =>
-    summit.converged && summit.point.value > leader.point.value + LEVEL ? summit : leader,
+  const isUnimodal = density.hasFalseModes === true || (first.converged && density.isConcave);
+  const results = isUnimodal ? [first] : findModes(density, first, regular, ROUGH_ACCURACY);
+  const best = results.reduce((leader, result) =>
+    result.converged && result.point.value > leader.point.value + TIE_TOLERANCE ? result : leader,
   );
-  return { first, regular, best, summits };
+  return { first, regular, best, results };
 }
 
 /** Forms the full Hessian, whatever the density's `denseDimension`. Throws `NoStartingPointError`. */
 export function maximize(density: Density, options: { readonly start?: Float64Array } = {}): Optimum {
   const size = density.dimension;
-  const { first, best, summits } = survey(density, options.start ?? density.start, size, FULL_ACCURACY);
+  const { first, best, results } = searchModes(density, options.start ?? density.start, size, FULL_ACCURACY);
   const polish = ({ point }: ModeResult) =>
     findMode(density, point, coordinateScales(density, point), size, FULL_ACCURACY);
-  const summit = best === first ? first : polish(best);
-  const { point, shape, unbounded } = summit;
-  const hasJumps = summit.converged && isDiscontinuous(density, point.position, metricOf(shape));
-  const converged = summit.converged && !hasJumps;
+  const result = best === first ? first : polish(best);
+  const { point, shape, unbounded } = result;
+  const hasJumps = result.converged && isDiscontinuous(density, point.position, metricOf(shape));
+  const converged = result.converged && !hasJumps;
   const covariance = converged ? multiply(transpose(shape.axes, size), shape.axes, size) : undefined;
-  const rivals = summits
-    .filter((other) => converged && other !== best && (other.converged || other.point.value > point.value + LEVEL))
+  const rivals = results
+    .filter(
+      (other) => converged && other !== best && (other.converged || other.point.value > point.value + TIE_TOLERANCE),
+    )
     .map(({ point: { position, value }, converged }) => ({ position, value, converged }))
     .sort((a, b) => b.value - a.value);
   return { position: point.position, value: point.value, converged, hasJumps, covariance, unbounded, rivals };

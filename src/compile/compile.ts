@@ -3,7 +3,7 @@ import assemble from "watr/compile";
 import { add } from "../graph/arithmetic.js";
 import { derivative } from "../graph/derivative.js";
 import type { Node } from "../graph/node.js";
-import { Layout } from "./layout.js";
+import { MemoryLayout } from "./layout.js";
 import { withLinearScans, withLinearTotals } from "./linear-space.js";
 import { expandComposites } from "./lowering.js";
 import { canShareMemory } from "./memory.js";
@@ -53,7 +53,7 @@ export function densityEntries(logDensity: Node, position: Node): EntryGraphs {
 export function link(graphs: EntryGraphs): { text: string; linker: Linker; entries: Map<string, CompiledEntry> } {
   const rootsOf = ({ outputs, guard = outputs[0] }: EntryGraph) => [guard, ...outputs];
   const roots = shareCommon(expandComposites(Object.values(graphs).flatMap(rootsOf)));
-  const linker: Linker = { layout: new Layout(), inputs: new Map(), kernels: [], routines: new Map() };
+  const linker: Linker = { layout: new MemoryLayout(), inputs: new Map(), kernels: [], routines: new Map() };
   const entries = new Map<string, CompiledEntry>();
   const fallbacks = new Set(Object.values(graphs).map(({ fallback }) => fallback));
   for (const [name, graph] of Object.entries(graphs)) {

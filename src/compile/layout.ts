@@ -20,7 +20,7 @@ function writeMatrix({ columns, rows, centres }: Matrix, target: Float64Array): 
   columns.forEach((column, j) => writeColumn(column, rows, centres[j], target.subarray(j * TILE_ROWS), gap));
 }
 
-export class Layout {
+export class MemoryLayout {
   private sharedBytes = 0;
   private ownBytes = 0;
   private readonly constants = new Map<Node, Region>();

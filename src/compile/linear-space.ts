@@ -14,6 +14,7 @@ import {
   topologicalOrder,
   withArguments,
 } from "../graph/node.js";
+import { maxNorm } from "../math/linear-algebra.js";
 
 /** A larger factor could lift an underflowed term back into range, and a smaller one would itself underflow. */
 const isSafeLogFactor = (value: number) => (value <= 0 && value > -700) || value === -Infinity;
@@ -38,7 +39,8 @@ function withoutLog(node: Node): Node | undefined {
       return inner && gather(inner, node.index);
     }
     case "add": {
-      const [offset, rest] = a.constant ? [a, b] : [b, a];
+      const offset = a.constant ? a : b;
+      const rest = a.constant ? b : a;
       const inner = offset.constant ? withoutLog(rest) : undefined;
       return inner && evaluate(offset).every(isSafeLogFactor) ? product(exp(offset), inner) : undefined;
     }
@@ -55,7 +57,6 @@ function expOf(node: Node): Node {
 
 /** log(1 + tiny) errs by a rounding of 1, so it must not be multiplied by much, nor by an unknown. */
 const LARGEST_MULTIPLIER = 2 ** 20;
-const largest = (node: Node) => evaluate(node).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 /** Rewrites the columns of logs that are added into a total. A term out of range makes that total NaN. */
 export function withLinearTotals(total: Node): Node {
@@ -63,7 +64,7 @@ export function withLinearTotals(total: Node): Node {
     if (node.constant) return node;
     const column = node.op === "sum" ? node.args[0] : node;
     const terms = column.length > 1 && column.op !== "add" ? withoutLog(column) : undefined;
-    if (terms && multipliers.reduce((all, factor) => all * largest(factor), 1) <= LARGEST_MULTIPLIER) {
+    if (terms && multipliers.reduce((all, factor) => all * maxNorm(evaluate(factor)), 1) <= LARGEST_MULTIPLIER) {
       return node === column ? apply("boundedLog", terms) : createNode({ op: "sumLog", index: NO_INDEX }, [terms], 1);
     }
     const factors = node.op === "mul" || node.op === "chain" ? node.args.filter((arg) => arg.constant) : [];
@@ -101,7 +102,8 @@ export function withLinearScans(outputs: readonly Node[]): { roots: Node[]; guar
       return guardedLog(gather(a.args[0], node.index));
     if (node.op === "cumulativeLogSumExp") return guardedLog(cumulativeSum(expOf(a), node.index));
     if (node.op !== "segmentLogSumExp") return node;
-    const [terms, empty] = [segmentSum(expOf(a), node.index, node.length), emptySegments(node.index, node.length)];
+    const terms = segmentSum(expOf(a), node.index, node.length);
+    const empty = emptySegments(node.index, node.length);
     if (!empty.includes(1)) return guardedLog(terms);
     return add(guardedLog(add(terms, data(empty))), log(sub(1, data(empty))));
   });

@@ -54,8 +54,8 @@ function patternsAt(rows: Int32Array, sources: readonly Node[], most: number): P
 
 function patternsOf(sources: readonly Node[], rows: number): Patterns | undefined {
   // The birthday problem: if merging pays, about 50 or more of 6√n rows repeat another. With under 10, look no further.
-  const modelFrame = scatteredRows(rows, 6 * Math.sqrt(rows));
-  if (modelFrame.length < rows / ROWS_PER_PATTERN && !patternsAt(modelFrame, sources, modelFrame.length - 10))
+  const subsample = scatteredRows(rows, 6 * Math.sqrt(rows));
+  if (subsample.length < rows / ROWS_PER_PATTERN && !patternsAt(subsample, sources, subsample.length - 10))
     return undefined;
   return patternsAt(sequence(rows), sources, rows / ROWS_PER_PATTERN);
 }

@@ -3,14 +3,16 @@ import { apply, type Node, toNode } from "../graph/node.js";
 import { erfcx } from "../math/special.js";
 
 /** (1 + 2z) erfcx(z) is nearly level in u = (z - 4) / (z + 4) (Shepherd and Laframboise 1981). This many terms err by 1e-15. */
-const [CENTRE, TERMS] = [4, 24];
+const CENTRE = 4;
+const TERMS = 24;
 
-/** The coefficients, from the constant up, of its interpolant at the Chebyshev points. */
+/** The coefficients, from the constant up, of that function's interpolant at the Chebyshev points. */
 function interpolant(): number[] {
   const angles = Array.from({ length: TERMS }, (_, j) => (Math.PI * (j + 0.5)) / TERMS);
   const values = angles.map((angle) => CENTRE / Math.tan(angle / 2) ** 2).map((z) => (1 + 2 * z) * erfcx(z));
   const coefficients = angles.map(() => 0);
-  let [before, chebyshev] = [angles.map((_, k) => Number(k === 1)), angles.map((_, k) => Number(k === 0))];
+  let before = angles.map((_, k) => Number(k === 1));
+  let chebyshev = angles.map((_, k) => Number(k === 0));
   for (let order = 0; order < TERMS; order++) {
     // Whole turns are taken off first, or the rounding of a large angle would reach the result.
     const weight = values.reduce(

@@ -11,7 +11,7 @@ export interface Pass {
   readonly steps: readonly Step[];
 }
 
-export interface Schedule {
+export interface PassSchedule {
   readonly passes: readonly Pass[];
   readonly consumers: (node: Node) => readonly Node[];
 }
@@ -21,7 +21,7 @@ const isWhole = (node: Node) => "whole" in loweringOf(node);
 const isInline = (node: Node) => "inline" in loweringOf(node);
 
 /** Works back from the results, so that each cheap operation lands just before its first use and fuses there. */
-function intoSteps(nodes: readonly Node[], consumers: Schedule["consumers"]): Step[] {
+function intoSteps(nodes: readonly Node[], consumers: PassSchedule["consumers"]): Step[] {
   const waiting = new Set(nodes.toReversed());
   function take(wanted: (node: Node) => boolean): Node[] {
     const taken: Node[] = [];
@@ -40,7 +40,7 @@ function intoSteps(nodes: readonly Node[], consumers: Schedule["consumers"]): St
   return steps.filter((step) => step.length > 0).reverse();
 }
 
-export function schedule(roots: readonly Node[]): Schedule {
+export function schedule(roots: readonly Node[]): PassSchedule {
   const pending = new Set(topologicalOrder(roots, isStored).filter((node) => !isStored(node)));
   const readers = new Map<Node, Node[]>();
   for (const node of pending) for (const arg of node.args) readers.set(arg, [...(readers.get(arg) ?? []), node]);

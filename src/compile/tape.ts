@@ -2,7 +2,7 @@
 import { NO_INDEX, type Node } from "../graph/node.js";
 import * as expLog from "./exp-log.js";
 import { fuse } from "./fuse.js";
-import type { Layout } from "./layout.js";
+import type { MemoryLayout } from "./layout.js";
 import { isReduction, isStored, loweringOf, streams } from "./lowering.js";
 import type { CompiledEntry, KernelCall, Region, Word } from "./program.js";
 import * as rowRoutines from "./routines.js";
@@ -11,7 +11,7 @@ import { BLOCK_ROWS, STEP_HEADER_WORDS } from "./wat.js";
 
 /** What the entries of one program have in common. */
 export interface Linker {
-  readonly layout: Layout;
+  readonly layout: MemoryLayout;
   readonly inputs: Map<string, Region>;
   readonly kernels: KernelCall[];
   /** Each routine's text, and its place in the module's table. */
@@ -30,7 +30,8 @@ const ROUTINES: Readonly<Record<string, string>> = { ...expLog, ...rowRoutines }
 const LONG_RUN = 32;
 
 function hasLongRuns(index: Int32Array): boolean {
-  let [rises, falls] = [0, 0];
+  let rises = 0;
+  let falls = 0;
   for (let i = 1; i < index.length; i++) {
     if (index[i] > index[i - 1]) rises++;
     else if (index[i] < index[i - 1]) falls++;

@@ -9,9 +9,9 @@ import type { BlockUpdate, Target } from "../../samplers/target.js";
 import type { Random } from "../math/random.js";
 import { instantiate, type Program } from "./program.js";
 
-/** Plain data and shared memory, which can be sent to a worker thread. */
+/** A compiled posterior: plain data and shared memory, which can be sent to a worker thread. */
 export interface CompiledTarget {
-  /** It has the inputs `position` and `state`, and the entries `value`, `gradient` and `reported`. */
+  /** The program has the inputs `position` and `state`, and the entries `value`, `gradient` and `reported`. */
   readonly program: Program;
   readonly start: Float64Array;
   readonly stateStart: Float64Array;
@@ -40,10 +40,13 @@ export function startTarget({
   blocks,
 }: CompiledTarget): RunningTarget {
   const machine = instantiate(program);
-  const [input, state] = ["position", "state"].map((name) => machine.input(name));
-  // No entry reads the state when a likelihood is maximised with its gaps summed out.
+  const input = machine.input("position");
+  const state = machine.input("state");
+  // No entry reads the state when a likelihood is maximised with its missing values summed out.
   if (state.length > 0) state.set(stateStart);
-  const [valueEntry, gradientEntry, reported] = ["value", "gradient", "reported"].map((name) => machine.entry(name));
+  const valueEntry = machine.entry("value");
+  const gradientEntry = machine.entry("gradient");
+  const reported = machine.entry("reported");
   const slope = gradientEntry.outputs[1];
   // For so few numbers, a loop is faster than `set` on shared memory.
   function moveTo(position: Float64Array): void {
@@ -89,9 +92,11 @@ export function startTarget({
       },
     };
   }
-  const [always, gibbs, saving] = ["always", "gibbs", "saving"].map((wanted) =>
-    blocks.filter(({ when }) => when === wanted).map(({ spec }) => blockOf(spec)),
-  );
+  const blocksRun = (wanted: CompiledTarget["blocks"][number]["when"]) =>
+    blocks.filter(({ when }) => when === wanted).map(({ spec }) => blockOf(spec));
+  const always = blocksRun("always");
+  const gibbs = blocksRun("gibbs");
+  const saving = blocksRun("saving");
 
   return {
     dimension: start.length,

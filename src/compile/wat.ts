@@ -65,7 +65,7 @@ const DRIVER = `(func (export "run") (param $pass i32) (local $rows i32) (local 
 export const MOST_PAGES = 65536;
 export const PAGE_BYTES = 65536;
 
-/** A whole module. It holds no address, length or data, so one module serves a model on any table. */
+/** The text of a whole module. It holds no address, length or data, so one module serves a model on any table. */
 export function moduleText(routines: readonly string[], sharesMemory: boolean): string {
   return `(module
 (type $routine (func (param i32 i32 i32)))

@@ -10,11 +10,11 @@ import {
   missingFindings,
   nonFiniteFindings,
 } from "./figures.js";
-import { caution, failure, type Finding, type Run } from "./finding.js";
+import { caution, failure, type DiagnosticFinding, type RunInfo } from "./finding.js";
 import { healthFindings, samplerHealth } from "./health.js";
 import { essFindings, rhatFindings, rhatLimits, stuckFindings } from "./mixing.js";
 import { modeFindings } from "./modes.js";
-import { examine, type Examined, SHORTEST_CHAIN } from "./summarize.js";
+import { examine, type ExaminedQuantity, SHORTEST_CHAIN } from "./summarize.js";
 import type { Diagnosis, ModeSummary, SamplerHealth } from "./types.js";
 
 export interface DiagnoseOptions {
@@ -26,7 +26,7 @@ export interface DiagnoseOptions {
   readonly probabilities?: readonly string[];
   /** Discrete unknowns, which are exempt too. */
   readonly discrete?: readonly string[];
-  /** Coefficients that can be exactly 0, with the chance that they are not. */
+  /** Coefficients that can be exactly 0, with their inclusion probabilities. */
   readonly sparse?: readonly { readonly name: string; readonly probability: number }[];
   /** Functions of the parameters. One that is constant everywhere is harmless, where a parameter would be stuck. */
   readonly derived?: readonly string[];
@@ -38,22 +38,31 @@ export interface DiagnoseOptions {
 /** The limit in Stan and PyMC, for draws that come without their settings. */
 const USUAL_TREE_DEPTH = 10;
 
-/** A coefficient that is in fewer of the draws than this has an interval of 0 to 0, and may never leave 0 in a healthy chain. */
-const SELDOM_IN = 0.025;
+/** A coefficient with a lower inclusion probability has an interval of 0 to 0, and may never leave 0 in a healthy chain. */
+const LEAST_INCLUSION = 0.025;
 
-function quantityFindings(quantities: readonly Examined[], options: DiagnoseOptions, run: Run): Finding[] {
+function quantityFindings(
+  quantities: readonly ExaminedQuantity[],
+  options: DiagnoseOptions,
+  run: RunInfo,
+): DiagnosticFinding[] {
   const among = (chosen: readonly string[] = []) => {
     const set = new Set(chosen);
-    return ({ summary }: Examined) => set.has(summary.name);
+    return ({ summary }: ExaminedQuantity) => set.has(summary.name);
   };
   const isProbability = among(options.probabilities);
   const isDiscrete = among(options.discrete);
   const isDerived = among(options.derived);
-  const isSeldomIn = among(options.sparse?.flatMap(({ name, probability }) => (probability < SELDOM_IN ? name : [])));
+  const isSeldomIncluded = among(
+    options.sparse?.flatMap(({ name, probability }) => (probability < LEAST_INCLUSION ? name : [])),
+  );
 
-  const [judged, exempt, alwaysOrNever, fixed]: Examined[][] = [[], [], [], []];
+  const judged: ExaminedQuantity[] = [];
+  const exempt: ExaminedQuantity[] = [];
+  const alwaysOrNever: ExaminedQuantity[] = [];
+  const fixed: ExaminedQuantity[] = [];
   for (const quantity of quantities) {
-    if (quantity.nonFinite > 0 || isSeldomIn(quantity)) continue;
+    if (quantity.nonFinite > 0 || isSeldomIncluded(quantity)) continue;
     if (isProbability(quantity)) (quantity.constant ? alwaysOrNever : exempt).push(quantity);
     else if (isDiscrete(quantity)) (quantity.constant ? fixed : exempt).push(quantity);
     else (quantity.constant && isDerived(quantity) ? fixed : judged).push(quantity);
@@ -77,7 +86,7 @@ function quantityFindings(quantities: readonly Examined[], options: DiagnoseOpti
   ];
 }
 
-function tooLittle(quantities: readonly Examined[], run: Run): Finding | undefined {
+function tooLittle(quantities: readonly ExaminedQuantity[], run: RunInfo): DiagnosticFinding | undefined {
   // A Cox model with no coefficient has nothing that could fail to converge.
   if (quantities.length === 0)
     return run.ownRun ? undefined : failure("There are no quantities in these draws, so nothing can be diagnosed.");

@@ -1,4 +1,5 @@
 // Effective sample sizes and the Monte Carlo error of a mean (Vehtari, Gelman, Simpson, Carpenter and Bürkner, 2021).
+import { finiteOrNull } from "../math/numbers.js";
 import { autocovariance } from "./autocorrelation.js";
 import { type Chains, cut, pool, split } from "./chains.js";
 import { mean, rescale, variance } from "./moments.js";
@@ -76,5 +77,5 @@ export function mcseMean(chains: Chains): number | null {
   const { scaled, unit } = rescale(pool(chains));
   const size = effectiveSize(split(cut(scaled, chains.length)));
   const error = size === null ? NaN : unit * Math.sqrt(variance(scaled) / size);
-  return Number.isFinite(error) ? error : null;
+  return finiteOrNull(error);
 }

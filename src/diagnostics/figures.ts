@@ -1,7 +1,7 @@
 // Warnings about figures in the summary that are missing, or that would mislead if taken at face value.
-import { caution, failure, type Finding, names, outOf, percent, roundUp, type Run } from "./finding.js";
+import { caution, failure, type DiagnosticFinding, names, outOf, percent, roundUp, type RunInfo } from "./finding.js";
 import { FAR_APART, LOOSE_RHAT_LIMIT } from "./mixing.js";
-import type { Examined } from "./summarize.js";
+import type { ExaminedQuantity } from "./summarize.js";
 
 /**
  * The most extreme 1% of draws supply 8% of a normal's variance, about half of a standard log-normal's, and about
@@ -11,7 +11,7 @@ const HEAVY_SHARE = 2 / 3;
 /** The rule of three: no occurrence in n independent trials puts a probability under 3 / n, with 95% confidence. */
 const RULE_OF_THREE = 3;
 
-export function nonFiniteFindings(quantities: readonly Examined[], run: Run): Finding[] {
+export function nonFiniteFindings(quantities: readonly ExaminedQuantity[], run: RunInfo): DiagnosticFinding[] {
   const broken = quantities.filter(({ nonFinite }) => nonFinite > 0).sort((a, b) => b.nonFinite - a.nonFinite);
   if (broken.length === 0) return [];
   const [worst, ...others] = broken;
@@ -26,7 +26,7 @@ export function nonFiniteFindings(quantities: readonly Examined[], run: Run): Fi
   ];
 }
 
-export function heavyTailFindings(quantities: readonly Examined[]): Finding[] {
+export function heavyTailFindings(quantities: readonly ExaminedQuantity[]): DiagnosticFinding[] {
   const heavy = quantities.filter(({ extremeShare }) => extremeShare > HEAVY_SHARE);
   if (heavy.length === 0) return [];
   const [worst, ...others] = heavy.sort((a, b) => b.extremeShare - a.extremeShare);
@@ -39,8 +39,8 @@ export function heavyTailFindings(quantities: readonly Examined[]): Finding[] {
   ];
 }
 
-/** `effectiveDraws` stands in for the ESS of the indicators themselves, which is undefined when they never change. */
-export function certaintyFindings(constant: readonly Examined[], effectiveDraws: number): Finding[] {
+/** `effectiveDraws` replaces the ESS of the indicators themselves, which is undefined when they never change. */
+export function certaintyFindings(constant: readonly ExaminedQuantity[], effectiveDraws: number): DiagnosticFinding[] {
   const bound = roundUp(RULE_OF_THREE / effectiveDraws);
   return [0, 1].flatMap((value) => {
     const found = constant.filter(({ summary }) => summary.mean === value);
@@ -56,7 +56,7 @@ export function certaintyFindings(constant: readonly Examined[], effectiveDraws:
   });
 }
 
-export function constantFindings(constant: readonly Examined[]): Finding[] {
+export function constantFindings(constant: readonly ExaminedQuantity[]): DiagnosticFinding[] {
   if (constant.length === 0) return [];
   return [
     caution(
@@ -67,13 +67,15 @@ export function constantFindings(constant: readonly Examined[]): Finding[] {
 }
 
 /** An indicator of something rare has a poor R-hat by chance, so these fail a run only where the chains are far apart. */
-export function exemptFindings(exempt: readonly Examined[]): Finding[] {
+export function exemptFindings(exempt: readonly ExaminedQuantity[]): DiagnosticFinding[] {
   const apart = exempt.filter(({ summary }) => (summary.rhat ?? Infinity) > LOOSE_RHAT_LIMIT);
   if (apart.length === 0) return [];
   const far = apart.filter(({ summary, stuckChains }) =>
     summary.rhat === null ? stuckChains.length > 0 : summary.rhat > FAR_APART,
   );
-  const [named, limit, finding] = far.length > 0 ? [far, FAR_APART, failure] : [apart, LOOSE_RHAT_LIMIT, caution];
+  const named = far.length > 0 ? far : apart;
+  const limit = far.length > 0 ? FAR_APART : LOOSE_RHAT_LIMIT;
+  const finding = far.length > 0 ? failure : caution;
   return [
     finding(
       `The draws of ${names(named)} differ between or along the chains (R-hat is over ${limit}, or undefined).`,
@@ -83,7 +85,7 @@ export function exemptFindings(exempt: readonly Examined[]): Finding[] {
 }
 
 /** For figures that are missing for none of the usual reasons. `fails` says whether the verdict needs them. */
-export function missingFindings(quantities: readonly Examined[], fails: boolean): Finding[] {
+export function missingFindings(quantities: readonly ExaminedQuantity[], fails: boolean): DiagnosticFinding[] {
   const incomplete = quantities.filter(({ summary }) => Object.values(summary).includes(null));
   if (incomplete.length === 0) return [];
   return [

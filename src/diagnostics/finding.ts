@@ -1,7 +1,7 @@
 // What a check returns, and the helpers that word it.
 import { count, list } from "../base/errors.js";
 
-export interface Finding {
+export interface DiagnosticFinding {
   /** What was seen, what it means and what to do. */
   readonly warning: string;
   /** Whether it makes the run count as not converged. */
@@ -9,7 +9,7 @@ export interface Finding {
 }
 
 /** What the checks know of the run as a whole. */
-export interface Run {
+export interface RunInfo {
   readonly chains: number;
   readonly iterations: number;
   readonly thin: number;
@@ -17,8 +17,8 @@ export interface Run {
   readonly ownRun: boolean;
 }
 
-export const failure = (...sentences: string[]): Finding => ({ warning: sentences.join(" "), fails: true });
-export const caution = (...sentences: string[]): Finding => ({ warning: sentences.join(" "), fails: false });
+export const failure = (...sentences: string[]): DiagnosticFinding => ({ warning: sentences.join(" "), fails: true });
+export const caution = (...sentences: string[]): DiagnosticFinding => ({ warning: sentences.join(" "), fails: false });
 
 /** Enough names to show a pattern, and few enough to read in a sentence. */
 const MOST_NAMES = 4;

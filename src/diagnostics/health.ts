@@ -1,7 +1,8 @@
 // What the sampler's own record says: divergences, trees cut short, and poor movement between energy levels.
 import type { Transitions } from "../../samplers/draws.js";
+import { finiteOrNull } from "../math/numbers.js";
 import { cut } from "./chains.js";
-import { caution, chainList, failure, type Finding, outOf, percent, type Run } from "./finding.js";
+import { caution, chainList, failure, type DiagnosticFinding, outOf, percent, type RunInfo } from "./finding.js";
 import { rescale, variance } from "./moments.js";
 import type { SamplerHealth } from "./types.js";
 
@@ -16,7 +17,7 @@ export function ebfmi(energy: Float64Array): number | null {
   let steps = 0;
   for (let i = 1; i < scaled.length; i++) steps += (scaled[i] - scaled[i - 1]) ** 2;
   const value = steps / (variance(scaled) * (scaled.length - 1));
-  return Number.isFinite(value) ? value : null;
+  return finiteOrNull(value);
 }
 
 export function samplerHealth(transitions: Transitions, chains: number, maxTreeDepth: number): SamplerHealth {
@@ -28,7 +29,7 @@ export function samplerHealth(transitions: Transitions, chains: number, maxTreeD
   };
 }
 
-function divergenceFinding(divergences: number, run: Run): Finding {
+function divergenceFinding(divergences: number, run: RunInfo): DiagnosticFinding {
   const transitions = run.chains * run.iterations * run.thin;
   const seen = `${outOf(divergences, transitions, "transition")} (${percent(divergences / transitions)}) diverged:`;
   const meaning = "the sampler met a part of the posterior too sharply curved to follow, and may have missed it.";
@@ -41,7 +42,7 @@ function divergenceFinding(divergences: number, run: Run): Finding {
     : caution(seen, meaning, "So few seldom change the estimates, but check before relying on the far tails.", remedy);
 }
 
-export function healthFindings(health: SamplerHealth, maxTreeDepth: number, run: Run): Finding[] {
+export function healthFindings(health: SamplerHealth, maxTreeDepth: number, run: RunInfo): DiagnosticFinding[] {
   const findings = health.divergences > 0 ? [divergenceFinding(health.divergences, run)] : [];
   if (health.treeDepthHits > 0) {
     findings.push(

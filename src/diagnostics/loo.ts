@@ -2,13 +2,17 @@
 import { variance } from "./moments.js";
 import { paretoSmooth } from "./psis.js";
 
-export interface Prediction {
+export interface LooTerms {
   /** The log predictive density with the subject in the fit. */
   readonly within: number;
-  /** The same with it left out, by Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry, 2017). */
+  /**
+   * The log predictive density with it left out, by Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry,
+   * 2017).
+   */
   readonly leftOut: number;
+  /** The Pareto shape of the importance ratios. */
   readonly k: number;
-  /** The same without smoothing: the log of the conditional predictive ordinate. */
+  /** The log conditional predictive ordinate, which is `leftOut` without smoothing. */
   readonly ordinate: number;
   /** WAIC's penalty. */
   readonly variance: number;
@@ -26,8 +30,9 @@ function logSumExp(values: Float64Array): number {
  * @param share How much of one person is left out: less than 1 only where a weight is.
  * @param scratch As long as `terms`.
  */
-export function predictionOf(terms: Float64Array, share = 1, scratch: Float64Array = terms.slice()): Prediction {
-  let [least, most] = [Infinity, -Infinity];
+export function predictionOf(terms: Float64Array, share = 1, scratch: Float64Array = terms.slice()): LooTerms {
+  let least = Infinity;
+  let most = -Infinity;
   for (let s = 0; s < terms.length; s++) {
     least = Math.min(least, terms[s]);
     most = Math.max(most, terms[s]);
@@ -44,7 +49,9 @@ export function predictionOf(terms: Float64Array, share = 1, scratch: Float64Arr
       ordinate: logSumExp(terms.map((term) => (1 - share) * term)) - logSumExp(terms.map((term) => -share * term)),
     };
   }
-  let [within, leftOut, inverse] = [0, 0, 0];
+  let within = 0;
+  let leftOut = 0;
+  let inverse = 0;
   for (let s = 0; s < terms.length; s++) {
     const density = Math.exp(terms[s] - most);
     within += density;

@@ -1,14 +1,14 @@
 // The convergence rule for continuous quantities: chains that move, agree, and hold enough information.
 import { count } from "../base/errors.js";
-import { chainList, failure, type Finding, names, roundUp, type Run } from "./finding.js";
-import type { Examined } from "./summarize.js";
+import { chainList, failure, type DiagnosticFinding, names, roundUp, type RunInfo } from "./finding.js";
+import type { ExaminedQuantity } from "./summarize.js";
 
 /** The limits that Vehtari et al. (2021) recommend. */
 export const RHAT_LIMIT = 1.01;
 export const LEAST_ESS = 400;
-/** Among many effects some pass 1.01 by chance, so large families get a looser limit. */
+/** Among many effects some pass 1.01 by chance, so large parameter blocks get a looser limit. */
 export const LOOSE_RHAT_LIMIT = 1.05;
-const LARGE_FAMILY = 50;
+const LARGE_BLOCK = 50;
 /** Beyond this R-hat the chains are in different places, and merely running them for longer seldom helps. */
 export const FAR_APART = 1.1;
 /** An ESS is itself a noisy estimate, so advice aims half as high again as the limit. */
@@ -27,14 +27,14 @@ const parameterBlockOf = (name: string) => name.replace(/\[.*$|(\.\d+)+$/s, "[")
 export function rhatLimits(allNames: readonly string[]): (name: string) => number {
   const sizes = new Map<string, number>();
   for (const block of allNames.map(parameterBlockOf)) sizes.set(block, (sizes.get(block) ?? 0) + 1);
-  return (name) => ((sizes.get(parameterBlockOf(name)) ?? 0) > LARGE_FAMILY ? LOOSE_RHAT_LIMIT : RHAT_LIMIT);
+  return (name) => ((sizes.get(parameterBlockOf(name)) ?? 0) > LARGE_BLOCK ? LOOSE_RHAT_LIMIT : RHAT_LIMIT);
 }
 
-const farApart = ({ summary }: Examined) => (summary.rhat ?? 0) > FAR_APART;
-const leastEss = ({ summary }: Examined) => Math.min(summary.essBulk ?? Infinity, summary.essTail ?? Infinity);
+const farApart = ({ summary }: ExaminedQuantity) => (summary.rhat ?? 0) > FAR_APART;
+const leastEss = ({ summary }: ExaminedQuantity) => Math.min(summary.essBulk ?? Infinity, summary.essTail ?? Infinity);
 
 /** One length of run that should bring every quantity within both limits, so that two warnings never differ. */
-function runLonger(quantities: readonly Examined[], { iterations, thin, ownRun }: Run): string {
+function runLonger(quantities: readonly ExaminedQuantity[], { iterations, thin, ownRun }: RunInfo): string {
   let factor = LEAST_LENGTHENING;
   for (const quantity of quantities) {
     if (!farApart(quantity)) factor = Math.max(factor, (MARGIN * LEAST_ESS) / leastEss(quantity));
@@ -45,7 +45,7 @@ function runLonger(quantities: readonly Examined[], { iterations, thin, ownRun }
   return `Rerun with --thin ${Math.ceil(roundUp(thin * factor))}`;
 }
 
-export function stuckFindings(quantities: readonly Examined[], run: Run): Finding[] {
+export function stuckFindings(quantities: readonly ExaminedQuantity[], run: RunInfo): DiagnosticFinding[] {
   const stuck = quantities.filter(({ stuckChains }) => stuckChains.length > 0);
   if (stuck.length === 0) return [];
   const chains = [...new Set(stuck.flatMap(({ stuckChains }) => stuckChains))].sort((a, b) => a - b);
@@ -61,8 +61,12 @@ export function stuckFindings(quantities: readonly Examined[], run: Run): Findin
   ];
 }
 
-export function rhatFindings(quantities: readonly Examined[], limitOf: (name: string) => number, run: Run): Finding[] {
-  const rhatOf = ({ summary }: Examined) => summary.rhat ?? 0;
+export function rhatFindings(
+  quantities: readonly ExaminedQuantity[],
+  limitOf: (name: string) => number,
+  run: RunInfo,
+): DiagnosticFinding[] {
+  const rhatOf = ({ summary }: ExaminedQuantity) => summary.rhat ?? 0;
   const high = quantities.filter((quantity) => rhatOf(quantity) > limitOf(quantity.summary.name));
   if (high.length === 0) return [];
   const [worst, ...others] = high.sort((a, b) => rhatOf(b) - rhatOf(a));
@@ -82,13 +86,13 @@ export function rhatFindings(quantities: readonly Examined[], limitOf: (name: st
   ];
 }
 
-export function essFindings(quantities: readonly Examined[], run: Run): Finding[] {
+export function essFindings(quantities: readonly ExaminedQuantity[], run: RunInfo): DiagnosticFinding[] {
   const low = quantities.filter((quantity) => leastEss(quantity) < LEAST_ESS);
   if (low.length === 0) return [];
   const [worst, ...others] = low.sort((a, b) => leastEss(a) - leastEss(b));
   const size = leastEss(worst);
-  const [kind, affected] =
-    size === worst.summary.essBulk ? ["bulk", "estimate and interval are"] : ["tail", "interval limits are"];
+  const kind = size === worst.summary.essBulk ? "bulk" : "tail";
+  const affected = kind === "bulk" ? "estimate and interval are" : "interval limits are";
   return [
     failure(
       `Too few effective draws: the ${kind} effective sample size (ESS) is ${Math.floor(size)} for ${worst.summary.name},`,

@@ -1,6 +1,6 @@
 // Whether the chains shared their time between a posterior's modes, and how to tell the user that there are several.
 import { list } from "../base/errors.js";
-import { caution, failure, type Finding, percent } from "./finding.js";
+import { caution, failure, type DiagnosticFinding, percent } from "./finding.js";
 import { LEAST_ESS, RHAT_LIMIT } from "./mixing.js";
 import { examine } from "./summarize.js";
 import type { ModeSummary } from "./types.js";
@@ -28,12 +28,12 @@ export const placeOf = (at: ModeSummary["at"]): string =>
     .map(([name, value]) => `${name} = ${Number(value.toPrecision(3))}`)
     .join(", ");
 
-const isNeglected = ({ share, expectedShare }: ModeSummary) =>
+const isUndersampled = ({ share, expectedShare }: ModeSummary) =>
   expectedShare >= REAL_SHARE && share < expectedShare / SHORTFALL;
-const isUnsettled = ({ rhat, ess }: ModeSummary) => (rhat ?? Infinity) > RHAT_LIMIT || (ess ?? 0) < LEAST_ESS;
+const isPoorlyMixed = ({ rhat, ess }: ModeSummary) => (rhat ?? Infinity) > RHAT_LIMIT || (ess ?? 0) < LEAST_ESS;
 
-export function modeFindings(modes: readonly ModeSummary[]): Finding[] {
-  const real = modes.filter((mode) => mode.share >= REAL_SHARE || isNeglected(mode));
+export function modeFindings(modes: readonly ModeSummary[]): DiagnosticFinding[] {
+  const real = modes.filter((mode) => mode.share >= REAL_SHARE || isUndersampled(mode));
   if (real.length < 2) return [];
   const peaks = real.filter(({ isShoulder }) => !isShoulder).length;
   const shares = real.map(
@@ -41,12 +41,12 @@ export function modeFindings(modes: readonly ModeSummary[]): Finding[] {
   );
   const seen = `The posterior has ${peaks > 1 ? `${peaks} modes` : "a spike upon a wide shoulder"}. Of the draws, ${list(shares).replace("% ", "% lie ")}.`;
   const remedy = "If one of them is implausible, say so with a more informative prior.";
-  const neglected = real.find(isNeglected);
-  if (neglected) {
-    const expected = `By its height and width, the mode at (${placeOf(neglected.at)}) should hold about ${percent(neglected.expectedShare)},`;
+  const undersampled = real.find(isUndersampled);
+  if (undersampled) {
+    const expected = `By its height and width, the mode at (${placeOf(undersampled.at)}) should hold about ${percent(undersampled.expectedShare)},`;
     return [failure(seen, expected, "so these draws may leave out part of the posterior.", remedy)];
   }
-  if (real.some(isUnsettled)) {
+  if (real.some(isPoorlyMixed)) {
     const cause = "The chains moved between them too seldom to settle those shares, so do not use these results.";
     return [failure(seen, cause, "Rerun with more --draws, or a higher --thin.", remedy)];
   }

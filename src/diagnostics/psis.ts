@@ -1,6 +1,6 @@
 // Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry, 2024).
 
-export interface Smoothed {
+export interface SmoothedWeights {
   /** The weights, which add up to 1. */
   readonly weights: Float64Array;
   /** The shape of the ratios' tail. It is Infinity where none can be fitted, and -Infinity where all ratios are equal. */
@@ -14,14 +14,16 @@ const SHORTEST_TAIL = 5;
 /** The shape is pulled towards 1/2, as by this many more ratios. */
 const PRIOR_RATIOS = 10;
 /** A product is turned into a log before it leaves this range, which no single factor can cross. */
-const [TINY, HUGE] = [1e-100, 1e100];
+const TINY = 1e-100;
+const HUGE = 1e100;
 
-/** Above this, so many draws give no reliable estimate. */
+/** The Pareto shape above which this many draws give no reliable estimate. */
 export const paretoLimit = (draws: number): number => Math.min(1 - 1 / Math.log10(draws), 0.7);
 
 /** The mean of log(1 - rate × x), with one log for many terms. */
 function meanLog(x: Float64Array, rate: number): number {
-  let [total, product] = [0, 1];
+  let total = 0;
+  let product = 1;
   for (let i = 0; i < x.length; i++) {
     product *= 1 - rate * x[i];
     if (product > TINY && product < HUGE) continue;
@@ -76,7 +78,8 @@ function smoothTail(ratios: Float64Array): number {
   const size = Math.ceil(Math.min(ratios.length / 5, 3 * Math.sqrt(ratios.length)));
   if (size < SHORTEST_TAIL) return Infinity;
   const top = largest(ratios, size + 1);
-  const [cutoff, tail] = [ratios[top[0]], top.subarray(1)];
+  const cutoff = ratios[top[0]];
+  const tail = top.subarray(1);
   if (cutoff === 1) return -Infinity;
   const { k, scale } = fitPareto(new Float64Array(size).map((_, j) => ratios[tail[j]] - cutoff));
   if (!Number.isFinite(k)) return Infinity;
@@ -91,8 +94,9 @@ function smoothTail(ratios: Float64Array): number {
  * draws, as in R's loo package by default.
  * @param weights Filled and returned. It may be `logRatios` itself.
  */
-export function paretoSmooth(logRatios: Float64Array, weights: Float64Array = logRatios.slice()): Smoothed {
-  let [highest, total] = [-Infinity, 0];
+export function paretoSmooth(logRatios: Float64Array, weights: Float64Array = logRatios.slice()): SmoothedWeights {
+  let highest = -Infinity;
+  let total = 0;
   for (let s = 0; s < logRatios.length; s++) highest = Math.max(highest, logRatios[s]);
   for (let s = 0; s < logRatios.length; s++) weights[s] = Math.exp(logRatios[s] - highest);
   if (!Number.isFinite(highest)) return { weights: weights.fill(NaN), k: Infinity, logTotal: NaN };

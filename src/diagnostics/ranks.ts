@@ -39,18 +39,19 @@ export function normalScores(draws: Ordered, chains: number): Float64Array[] {
 }
 
 /** The ordering work that the diagnostics of one quantity share. */
-export interface Ranked {
+export interface RankedDraws {
   readonly sorted: Float64Array;
   /** The draws of the split chains, and their scores. Undefined unless the draws are finite and not all equal. */
   readonly halves?: Ordered & { readonly scores: Chains };
 }
 
-export function rankDraws(chains: Chains): Ranked {
+export function rankDraws(chains: Chains): RankedDraws {
   const pooled = pool(chains);
   if (pooled.includes(NaN)) return { sorted: pooled.sort() };
   const all = ordered(pooled);
   const { sorted } = all;
-  const [least, greatest] = [sorted[0], sorted[sorted.length - 1]];
+  const least = sorted[0];
+  const greatest = sorted[sorted.length - 1];
   if (!(Number.isFinite(least) && Number.isFinite(greatest) && least < greatest)) return { sorted };
   // Odd chains lose a draw when split, and the rest must be sorted afresh.
   const kept = chains[0].length % 2 === 0 ? all : ordered(pool(split(chains)));

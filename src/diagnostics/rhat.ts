@@ -1,4 +1,5 @@
 // Rank-normalised split R-hat (Vehtari, Gelman, Simpson, Carpenter and Bürkner, 2021).
+import { finiteOrNull } from "../math/numbers.js";
 import type { Ordered } from "../math/order.js";
 import { type Chains, isConstant } from "./chains.js";
 import { mean, variance } from "./moments.js";
@@ -34,5 +35,5 @@ export function rhat(chains: Chains, { sorted, halves } = rankDraws(chains)): nu
   // Draws shared evenly between two values are all equally far from the median, and have no spreads to compare.
   const spread = isConstant(folded.sorted) ? 0 : scaleReduction(normalScores(folded, halves.scores.length));
   const value = Math.max(scaleReduction(halves.scores), spread);
-  return Number.isFinite(value) ? value : null;
+  return finiteOrNull(value);
 }

@@ -1,22 +1,12 @@
 // Stacking: the mixture of models that best predicts each subject left out (Yao, Vehtari, Simpson and Gelman, 2018).
-import { cholesky, dot, solveLower, transpose } from "../math/linear-algebra.js";
+import { cholesky, dot, solveCholesky } from "../math/linear-algebra.js";
 
 /** The barrier that keeps weights positive falls by a factor of 10 at a time, from the first to the last. */
-const [FIRST_BARRIER, LAST_BARRIER] = [1e-2, 1e-12];
+const FIRST_BARRIER = 1e-2;
+const LAST_BARRIER = 1e-12;
 const MOST_STEPS = 50;
 /** The barrier alone leaves about this much on a model that deserves none. */
 const NONE = 1e-6;
-
-/** Solves A x = right, for a positive definite A. */
-function solve(matrix: Float64Array, right: Float64Array): Float64Array | undefined {
-  const lower = cholesky(matrix, right.length);
-  if (!lower) return undefined;
-  const x = right.slice();
-  solveLower(lower, x.length, x, x);
-  // Reversing the rows and columns of the transpose makes it lower triangular again.
-  solveLower(transpose(lower, x.length).reverse(), x.length, x.reverse(), x);
-  return x.reverse();
-}
 
 /**
  * The mean log score less the total of the weights is concave, and is highest where they add up to 1. So Newton's
@@ -24,10 +14,12 @@ function solve(matrix: Float64Array, right: Float64Array): Float64Array | undefi
  * @param scores For each model, each subject's log predictive density.
  */
 export function stackingWeights(scores: readonly Float64Array[], frequencies: Float64Array): number[] {
-  const [size, total] = [scores.length, frequencies.reduce((a, b) => a + b)];
+  const size = scores.length;
+  const total = frequencies.reduce((a, b) => a + b);
   const best = frequencies.map((_, i) => scores.reduce((most, own) => Math.max(most, own[i]), -Infinity));
   const densities = scores.map((own) => own.map((score, i) => Math.exp(score - best[i])));
-  const [weights, shares] = [new Float64Array(size).fill(1 / size), new Float64Array(size)];
+  const weights = new Float64Array(size).fill(1 / size);
+  const shares = new Float64Array(size);
 
   /** In relative changes of the weights. Returns the square of Newton's decrement. */
   function step(barrier: number): number {
@@ -43,8 +35,9 @@ export function stackingWeights(scores: readonly Float64Array[], frequencies: Fl
       }
     }
     for (let a = 0; a < size; a++) curvature[a * size + a] += barrier;
-    const change = solve(curvature, slope);
-    if (!change) return 0;
+    const lower = cholesky(curvature, size);
+    if (!lower) return 0;
+    const change = solveCholesky(lower, slope);
     const length = Math.min(1, 0.9 / Math.max(...change.map(Math.abs)));
     weights.forEach((weight, a) => (weights[a] = weight * (1 + length * change[a])));
     return dot(change, slope);

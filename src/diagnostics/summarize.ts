@@ -1,4 +1,5 @@
 // One quantity's row of the summary table, and the features of its draws that the verdict needs.
+import { finiteOrNull } from "../math/numbers.js";
 import { type Chains, isConstant } from "./chains.js";
 import { essBulk, essTail, mcseMean } from "./ess.js";
 import { mean, rescale, variance } from "./moments.js";
@@ -7,7 +8,7 @@ import { rankDraws } from "./ranks.js";
 import { rhat } from "./rhat.js";
 import type { ParameterSummary } from "./types.js";
 
-export interface Examined {
+export interface ExaminedQuantity {
   readonly summary: ParameterSummary;
   /** How many draws are NaN or infinite. */
   readonly nonFinite: number;
@@ -21,8 +22,6 @@ export interface Examined {
 
 /** Under this many draws a chain, repeated values can be chance, and no diagnostic but R-hat exists. */
 export const SHORTEST_CHAIN = 6;
-
-const finite = (value: number) => (Number.isFinite(value) ? value : null);
 
 function countWhere(values: Float64Array, test: (value: number) => boolean): number {
   return values.reduce((total, value) => total + Number(test(value)), 0);
@@ -38,7 +37,8 @@ function stuckChains(chains: Chains): number[] {
 }
 
 function extremeShare(sorted: Float64Array, centre: number, spread: number): number {
-  let [low, high] = [0, sorted.length - 1];
+  let low = 0;
+  let high = sorted.length - 1;
   // Where the middle half is one value, as for a rare indicator, any other draw looks extreme.
   if (sortedQuantile(sorted, 0.25) === sortedQuantile(sorted, 0.75)) return 0;
   let total = 0;
@@ -49,20 +49,22 @@ function extremeShare(sorted: Float64Array, centre: number, spread: number): num
   return total / (spread * (sorted.length - 1));
 }
 
-export function examine(name: string, chains: Chains): Examined {
+export function examine(name: string, chains: Chains): ExaminedQuantity {
   const ranked = rankDraws(chains);
-  const [sorted, usable] = [ranked.sorted, ranked.halves !== undefined];
+  const sorted = ranked.sorted;
+  const usable = ranked.halves !== undefined;
   const nonFinite = usable ? 0 : countWhere(sorted, (draw) => !Number.isFinite(draw));
   const { scaled, unit } = rescale(sorted);
-  const [centre, spread] = [mean(scaled), variance(scaled)];
+  const centre = mean(scaled);
+  const spread = variance(scaled);
   return {
     summary: {
       name,
-      mean: finite(unit * centre),
-      sd: nonFinite === 0 && sorted.length > 1 ? finite(unit * Math.sqrt(spread)) : null,
-      median: finite(sortedQuantile(sorted, 0.5)),
-      lower: finite(sortedQuantile(sorted, 0.025)),
-      upper: finite(sortedQuantile(sorted, 0.975)),
+      mean: finiteOrNull(unit * centre),
+      sd: nonFinite === 0 && sorted.length > 1 ? finiteOrNull(unit * Math.sqrt(spread)) : null,
+      median: finiteOrNull(sortedQuantile(sorted, 0.5)),
+      lower: finiteOrNull(sortedQuantile(sorted, 0.025)),
+      upper: finiteOrNull(sortedQuantile(sorted, 0.975)),
       rhat: rhat(chains, ranked),
       essBulk: essBulk(chains, ranked),
       essTail: essTail(chains, ranked),

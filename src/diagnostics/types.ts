@@ -40,13 +40,13 @@ export interface Diagnosis {
 export interface ModeSummary {
   /** The parameters that most set the modes apart, with their values at this one's peak. */
   readonly at: Readonly<Record<string, number>>;
-  /** Its share of the draws. */
+  /** The mode's share of the draws. */
   readonly share: number;
-  /** Its share of the posterior, were every mode normal. */
+  /** The mode's posterior probability, by Laplace's approximation. */
   readonly expectedShare: number;
-  /** The R-hat and effective sample size of being in it. `null` if every draw or none is. */
+  /** The R-hat and ESS of the indicator of this mode. `null` if every draw is in it, or none is. */
   readonly rhat: number | null;
   readonly ess: number | null;
-  /** Present if it is no maximum, but the wide part of the posterior beneath a spike of the prior. */
+  /** Present if this is not a maximum, but the wide part of the posterior beneath a spike of the prior. */
   readonly isShoulder?: boolean;
 }

@@ -44,7 +44,8 @@ export function splitExponential(node: Node): { factor: Node; exponent?: Node } 
 }
 
 function mulTwo(a: Node, b: Node): Node {
-  const [left, right] = [splitExponential(a), splitExponential(b)];
+  const left = splitExponential(a);
+  const right = splitExponential(b);
   // A huge factor and a tiny one, such as a baseline and a hazard ratio, cancel in the exponent before either overflows.
   const merged = left.exponent && right.exponent && exp(add(left.exponent, right.exponent));
   const lone = left.exponent ?? right.exponent;
@@ -126,7 +127,8 @@ export function select(condition: Operand, a: Operand, b: Operand): Node {
 
 /** `weight × x`, and 0 wherever the weight is 0, even if `x` is infinite there. */
 export function weighted(weight: Operand, x: Operand): Node {
-  const [a, b] = [toNode(weight), toNode(x)];
+  const a = toNode(weight);
+  const b = toNode(x);
   if (literal(a) === 0) return ZERO;
   if (a.op === "neg") return neg(weighted(a.args[0], b));
   const harmless = (a.op === "data" && !a.values.includes(0)) || Number.isFinite(literal(b));

@@ -68,7 +68,7 @@ export function concatenate(columns: readonly Node[]): Node {
 }
 
 function scan(op: "cumulativeSum" | "reverseCumulativeSum" | "cumulativeLogSumExp") {
-  /** It starts afresh at each of `bounds`, which run from 0 to the length. */
+  /** The scan starts afresh at each of `bounds`, which run from 0 to the length. */
   return (x: Node, bounds: Int32Array = Int32Array.of(0, x.length)): Node => {
     if (bounds[0] !== 0 || bounds.some((bound, k) => bound < bounds[k - 1])) {
       throw new Error(`the bounds of ${op} must start at 0 and never fall`);
@@ -82,7 +82,7 @@ export const cumulativeSum = scan("cumulativeSum");
 export const reverseCumulativeSum = scan("reverseCumulativeSum");
 export const cumulativeLogSumExp = scan("cumulativeLogSumExp");
 
-/** These columns as they are. `length` is needed only where there may be none. */
+/** A matrix of these columns, uncentred. `length` is needed only where there may be no column. */
 export const matrixOf = (columns: readonly Float64Array[], length = columns[0].length): Matrix => ({
   columns,
   rows: sequence(length),

@@ -2,9 +2,12 @@
 import { evaluate } from "./interpreter.js";
 import { type Node, topologicalOrder } from "./node.js";
 
-/** What is proved of every row of a node, as a set of these. */
+/** What is proved of every row of a node, as a bit set of the flags below. */
 type Facts = number;
-const [CONVEX, CONCAVE, LOG_CONVEX, LOG_CONCAVE] = [1, 2, 4, 8];
+const CONVEX = 1;
+const CONCAVE = 2;
+const LOG_CONVEX = 4;
+const LOG_CONCAVE = 8;
 const AFFINE = CONVEX | CONCAVE;
 /** Either of these also says that a row is never negative. */
 const LOG_AFFINE = LOG_CONVEX | LOG_CONCAVE;
@@ -17,7 +20,8 @@ const SUMS = AFFINE | LOG_CONVEX;
 /** 1 if no row is negative, -1 if none is positive, and otherwise 0. */
 function signOf(constant: Node): number {
   const values = evaluate(constant);
-  let [least, most] = [0, 0];
+  let least = 0;
+  let most = 0;
   for (let i = 0; i < values.length; i++) {
     least = Math.min(least, values[i]);
     most = Math.max(most, values[i]);
@@ -25,7 +29,10 @@ function signOf(constant: Node): number {
   return least === 0 ? 1 : most === 0 ? -1 : 0;
 }
 
-/** Whether that is proved. Any other input, and any operation with no rule here, leaves it unproved. */
+/**
+ * Whether `root` is proved concave in `position`. Any other input, or an operation with no rule here, leaves it
+ * unproved.
+ */
 export function isConcave(root: Node, position: Node): boolean {
   const known = new Map<Node, Facts>();
   const of = (node: Node): Facts => (node.constant ? AFFINE : (known.get(node) ?? 0));

@@ -13,7 +13,10 @@ type Rule<N> = (adjoint: Node, node: N, ...args: Node[]) => (Node | undefined)[]
 const none = () => [];
 const over = (a: Node | number, b: Node) => apply("div", a, b);
 
-/** One over a subnormal number overflows. That would put a wall of infinite slopes where a cumulative hazard is about to underflow. */
+/**
+ * Raises a subnormal number, whose reciprocal would overflow and give infinite slopes as a cumulative hazard
+ * underflows.
+ */
 const normal = (x: Node) => apply("max", x, 2 ** -1022);
 
 function unavailable(_: Node, node: Node): never {

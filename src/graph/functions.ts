@@ -26,7 +26,7 @@ export const operators: Record<Exclude<BinaryOperator, "%in%">, (a: Node, b: Nod
   "|": (a, b) => isZero(apply("min", isZero(a), isZero(b))),
 };
 
-/** Each takes as many arguments as it declares. */
+/** The functions by name. Each takes as many arguments as it declares. */
 export const functions: Readonly<Record<string, Build>> = {
   exp: math.exp,
   expm1: math.expm1,

@@ -10,7 +10,7 @@ export function log1mExp(x: Operand): Node {
 /** Below this, e^x is lost beside 1. */
 export const NEGLIGIBLE = -37;
 
-/** The log of the chance of an event, from the log of the cumulative hazard: log(1 - exp(-e^x)). */
+/** The log probability of an event, from the log of the cumulative hazard: log(1 - exp(-e^x)). */
 export const logProbabilityOf = (logHazard: Node): Node =>
   select(apply("less", logHazard, NEGLIGIBLE), logHazard, log1mExp(neg(exp(logHazard))));
 
@@ -23,7 +23,8 @@ const SERIES_RANGE = 0.03;
 /** log((e^x - 1) / x), which is 0 at x = 0. */
 export function logExprel(operand: Operand): Node {
   const x = toNode(operand);
-  const [size, square] = [apply("abs", x), product(x, x)];
+  const size = apply("abs", x);
+  const square = product(x, x);
   const series = add(
     mul(0.5, x),
     product(square, add(1 / 24, product(square, add(-1 / 2880, product(square, toNode(1 / 181440)))))),
@@ -39,7 +40,7 @@ export function logExprel(operand: Operand): Node {
 export const log1pOver = (a: Node, logX: Node): Node =>
   literal(a) === 0 ? exp(logX) : div(softplus(add(log(a), logX)), a);
 
-/** The log of that. */
+/** log(log(1 + a x) / a) from log x, for a ≥ 0. */
 export const logLog1pOver = (a: Node, logX: Node): Node =>
   literal(a) === 0 ? logX : sub(logSoftplus(add(log(a), logX)), log(a));
 

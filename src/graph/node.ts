@@ -18,7 +18,7 @@ type Operation =
 export type Node = Operation & {
   readonly args: readonly Node[];
   readonly length: number;
-  /** It depends on no input, so it is computed once. */
+  /** True if the node depends on no input, so that it is computed once. */
   readonly constant: boolean;
 };
 

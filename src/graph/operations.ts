@@ -15,7 +15,8 @@ import {
 
 /** `boundedLog` and `sumLog` give NaN outside [2^-LOG_RANGE, 2^LOG_RANGE). */
 export const LOG_RANGE = 512;
-const [SMALLEST, LARGEST] = [2 ** -LOG_RANGE, 2 ** LOG_RANGE];
+const SMALLEST = 2 ** -LOG_RANGE;
+const LARGEST = 2 ** LOG_RANGE;
 const boundedLog = (x: number) => (x >= SMALLEST && x < LARGEST ? Math.log(x) : NaN);
 
 /** Operations applied row by row. An argument of length 1 stands for every row. */
@@ -58,7 +59,7 @@ export const elementwise = {
   normalLogQuantile,
   besselK0,
   besselK1,
-  // The log density and log survival of the log-gamma law, and the slope of each in q.
+  // The log density and log survival of the log-gamma distribution, and the slope of each in q.
   logGammaDensity: (q, w) => logGammaDensity(q, w).value,
   logGammaDensitySlope: (q, w) => logGammaDensity(q, w).slope,
   logGammaSurvival: (q, w) => logGammaSurvival(q, w).value,

@@ -36,7 +36,8 @@ export function replicator(name: string, values: Float64Array): Replicator {
   /** Running totals need each value's rows to be consecutive. */
   function scan(node: Extract<Node, { index: Int32Array }>, args: readonly Node[]): Node {
     const rows = node.length;
-    const [there, back] = [sequence(rows * size), sequence(rows * size)];
+    const there = sequence(rows * size);
+    const back = sequence(rows * size);
     there.forEach((cell) => (back[cell] = (cell % size) * rows + Math.floor(cell / size)));
     back.forEach((place, cell) => (there[place] = cell));
     const starts = Array.from(values, (_, k) => Array.from(node.index.subarray(0, -1), (bound) => k * rows + bound));

@@ -3,7 +3,7 @@ import { InputError, type Place } from "../base/errors.js";
 import { BINARY, COMPARISON, CONSTANTS, UNARY } from "./precedence.js";
 import { printExpression } from "./print.js";
 import type { Expression } from "./syntax.js";
-import { type Source, syntaxError, type Token, tokenize } from "./tokens.js";
+import { type ExpressionSource, syntaxError, type Token, tokenize } from "./tokens.js";
 
 /** Everything that reads a tree recurses, so both limits sit well inside the call stack. */
 export const MOST_NESTING = 100;
@@ -28,7 +28,7 @@ class Parser {
   private nesting = 0;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: ExpressionSource,
     private interactions: boolean,
   ) {
     this.tokens = tokenize(source);
@@ -57,7 +57,8 @@ class Parser {
 
   /** The error for a token that follows a complete expression. */
   private unexpected(): InputError {
-    const [last, token] = [this.peek(-1), this.peek()];
+    const last = this.peek(-1);
+    const token = this.peek();
     const { text } = this.source;
     const replaced = (by: string) => `Write  ${text.slice(0, token.start)}${by}${text.slice(token.end)}`;
     if (isSymbol(token, "=")) return this.error(token, "a single = does not compare.", replaced("=="));
@@ -111,7 +112,9 @@ class Parser {
   private refuseChain(left: Expression, operator: string, middle: Expression): void {
     const next = this.peek();
     if (next.kind !== "symbol" || !isOperator(next.text) || BINARY[next.text] !== COMPARISON) return;
-    const [first, shared, rest] = [printExpression(left), printExpression(middle), this.source.text.slice(next.start)];
+    const first = printExpression(left);
+    const shared = printExpression(middle);
+    const rest = this.source.text.slice(next.start);
     throw this.error(
       next,
       "comparisons cannot be chained.",

@@ -9,7 +9,7 @@ export interface Token {
   readonly end: number;
 }
 
-export interface Source {
+export interface ExpressionSource {
   readonly text: string;
   readonly place: Place | string;
 }
@@ -39,7 +39,12 @@ const ADVICE: readonly (readonly [characters: string, fix: string])[] = [
 const CONTEXT = 60;
 
 /** An error that shows the text with a caret under `position`. */
-export function syntaxError({ text, place }: Source, position: number, cause: string, fix?: string): InputError {
+export function syntaxError(
+  { text, place }: ExpressionSource,
+  position: number,
+  cause: string,
+  fix?: string,
+): InputError {
   const from = Math.max(0, position - CONTEXT);
   const before = (from > 0 ? "…" : "") + text.slice(from, position);
   const after = text.slice(position, position + CONTEXT) + (position + CONTEXT < text.length ? "…" : "");
@@ -71,7 +76,7 @@ export function labelEnd(text: string, open: number): number {
   return -1;
 }
 
-function quoted(source: Source, start: number): Token {
+function quoted(source: ExpressionSource, start: number): Token {
   const { text } = source;
   const quote = text[start];
   let value = "";
@@ -86,7 +91,7 @@ function quoted(source: Source, start: number): Token {
   throw syntaxError(source, start, "this quote is never closed.", `Add the closing ${quote}`);
 }
 
-function tokenAt(source: Source, start: number): Token {
+function tokenAt(source: ExpressionSource, start: number): Token {
   const { text } = source;
   if ("'\"`".includes(text[start])) return quoted(source, start);
   const number = match(NUMBER, text, start);
@@ -107,7 +112,7 @@ function tokenAt(source: Source, start: number): Token {
 }
 
 /** The last token is always `end`. */
-export function tokenize(source: Source): Token[] {
+export function tokenize(source: ExpressionSource): Token[] {
   const { text } = source;
   const tokens: Token[] = [];
   for (let position = match(SPACE, text, 0).length; position < text.length;) {

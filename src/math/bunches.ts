@@ -1,9 +1,9 @@
 // A scan statistic: the stretches of a line on which points lie much closer together than they do on either side.
 
 export interface Bunch {
-  /** The points' places in the input, in order along the line. */
+  /** The points' indexes in the input, in order along the line. */
   readonly members: Int32Array;
-  /** How many more they count for than their neighbours would suggest. */
+  /** The bunch's count beyond what its neighbours' rate would give. */
   readonly excess: number;
   /** The log likelihood ratio against the neighbours on the less different side. */
   readonly score: number;
@@ -22,7 +22,9 @@ function tally(points: Float64Array, counts: Float64Array) {
   const order = Int32Array.from(points.keys())
     .filter((i) => Number.isFinite(points[i]))
     .sort((a, b) => points[a] - points[b]);
-  const [starts, before, edges]: number[][] = [[], [], []];
+  const starts: number[] = [];
+  const before: number[] = [];
+  const edges: number[] = [];
   let total = 0;
   order.forEach((i, k) => {
     const previous = points[order[Math.max(0, k - 1)]];
@@ -49,7 +51,8 @@ function scan(points: Float64Array, counts: Float64Array): Bunch[] {
   for (let width = FEWEST_VALUES; width <= WIDEST * size; width = Math.round(GROWTH * width)) {
     for (let from = 0; from + width <= size; from += Math.ceil(width / 8)) {
       const to = from + width;
-      const [left, right] = [Math.max(0, from - width), Math.min(size, to + width)];
+      const left = Math.max(0, from - width);
+      const right = Math.min(size, to + width);
       const around = Math.max(left < from ? rateOf(left, from) : 0, to < right ? rateOf(to, right) : 0);
       if (!(rateOf(from, to) > LEAST_CONTRAST * around)) continue;
       const againstLeft = left < from ? fitOf(left, from) + fitOf(from, to) - fitOf(left, to) : Infinity;

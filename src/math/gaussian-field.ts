@@ -2,7 +2,7 @@
 //
 // It is a sum over blocks, each of which gives some scores conditional on others. One block with no condition is exact, and
 // a block for each score, given a few neighbours, is the approximation of Vecchia (1988). A block is laid out as its size,
-// how many of its members are conditions, the members, and the place of each pair's correlation, row by row.
+// how many of its members are conditions, the members, and the index of each pair's correlation, row by row.
 
 let scratch = new Float64Array(0);
 
@@ -11,7 +11,9 @@ export function fieldTerms(out: Float64Array, x: Float64Array, correlations: Flo
   out.fill(0);
   const pairSlopes = 1 + x.length;
   for (let at = 0; at < blocks.length;) {
-    const [size, given, members] = [blocks[at], blocks[at + 1], at + 2];
+    const size = blocks[at];
+    const given = blocks[at + 1];
+    const members = at + 2;
     const pairs = members + size;
     at = pairs + (size * (size - 1)) / 2;
     if (scratch.length < 2 * size * (size + 2)) scratch = new Float64Array(2 * size * (size + 2));
@@ -19,11 +21,13 @@ export function fieldTerms(out: Float64Array, x: Float64Array, correlations: Flo
     // The Cholesky factor, with one over each diagonal entry, comes first.
     const inverse = size * size;
     const z = 2 * inverse;
-    const [all, part] = [z + size, z + 2 * size];
+    const all = z + size;
+    const part = z + 2 * size;
 
     for (let i = 0, pair = pairs; i < size; i++) {
       const row = i * size;
-      let [left, rest] = [1, x[blocks[members + i]]];
+      let left = 1;
+      let rest = x[blocks[members + i]];
       for (let j = 0; j < i; j++) {
         const other = j * size;
         let entry = correlations[blocks[pair++]];
@@ -41,7 +45,10 @@ export function fieldTerms(out: Float64Array, x: Float64Array, correlations: Flo
     }
 
     // The inverse matrix times the scores, for the whole block and for its conditions alone.
-    for (let i = 0; i < size; i++) [s[all + i], s[part + i]] = [s[z + i], i < given ? s[z + i] : 0];
+    for (let i = 0; i < size; i++) {
+      s[all + i] = s[z + i];
+      s[part + i] = i < given ? s[z + i] : 0;
+    }
     for (let i = size - 1; i >= 0; i--) {
       const row = i * size;
       const whole = (s[all + i] *= s[row + i]);
@@ -59,15 +66,21 @@ export function fieldTerms(out: Float64Array, x: Float64Array, correlations: Flo
       for (let r = 0; r < width; r++) s[inverse + j * width + r] = j === given + r ? 1 : 0;
     }
     for (let i = size - 1; i >= 0; i--) {
-      const [row, own, first] = [i * size, inverse + i * width, Math.max(0, i - given)];
+      const row = i * size;
+      const own = inverse + i * width;
+      const first = Math.max(0, i - given);
       for (let r = first; r < width; r++) s[own + r] *= s[row + i];
       for (let j = 0; j < i; j++) {
-        const [other, entry] = [inverse + j * width, s[row + j]];
+        const other = inverse + j * width;
+        const entry = s[row + j];
         for (let r = first; r < width; r++) s[other + r] -= entry * s[own + r];
       }
     }
     for (let i = 1, pair = pairs; i < size; i++) {
-      const [own, first, whole, partial] = [inverse + i * width, Math.max(0, i - given), s[all + i], s[part + i]];
+      const own = inverse + i * width;
+      const first = Math.max(0, i - given);
+      const whole = s[all + i];
+      const partial = s[part + i];
       for (let j = 0; j < i; j++) {
         const other = inverse + j * width;
         let slope = whole * s[all + j] - partial * s[part + j];

@@ -1,6 +1,9 @@
 // Dense linear algebra on Float64Array. Matrices are square and row-major, and arguments are left unchanged.
 
-/** Over the length of `left`. It keeps four totals, since each addition must otherwise wait for the last. */
+/**
+ * The dot product over the length of `left`. It keeps four totals, since each addition must otherwise wait for the
+ * last.
+ */
 export function dot(left: Float64Array, right: Float64Array): number {
   const { length } = left;
   let a = 0;
@@ -19,6 +22,8 @@ export function dot(left: Float64Array, right: Float64Array): number {
 }
 
 export const norm = (vector: Float64Array) => Math.sqrt(dot(vector, vector));
+
+export const maxNorm = (vector: Float64Array) => vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
 
 /** Adds `multiple` times `source` to `target`, in place. */
 export function addScaled(target: Float64Array, multiple: number, source: Float64Array): void {
@@ -139,7 +144,7 @@ export function symmetricEigen(matrix: Float64Array, size: number): { values: Fl
   };
   const at = (i: number, j: number) => work[i * size + j];
   // Rounding leaves errors of this size everywhere, so smaller couplings cannot be driven to zero.
-  const negligible = 4 * Number.EPSILON * matrix.reduce((largest, entry) => Math.max(largest, Math.abs(entry)), 0);
+  const negligible = 4 * Number.EPSILON * maxNorm(matrix);
   const coupled = (i: number) => Math.abs(at(i, i - 1)) > negligible;
 
   // First to tridiagonal form, then QR steps with Wilkinson's shift, which need two or three for each eigenvalue.

@@ -1,4 +1,4 @@
-// Prentice's (1974) log-gamma law: W = log(q² G) / q, where G is Gamma(1 / q²). It is standard normal at q = 0.
+// Prentice's (1974) log-gamma distribution: W = log(q² G) / q, where G is Gamma(1 / q²). It is standard normal at q = 0.
 // Its tails are the incomplete gamma functions, written so that they and their slopes in q are smooth through 0.
 import { digamma, LOG_SQRT_TWO_PI, logGamma, normalLogCdf } from "./special.js";
 
@@ -68,7 +68,8 @@ export function logGammaDensity(q: number, w: number): Sloped {
 
 /** The power series of eta / mu, where eta² / 2 = mu - log(1 + mu). It follows from mu mu' = eta (1 + mu). */
 const TEMME = ((terms: number) => {
-  const [mu, inverse] = [[0, 1], [1]];
+  const mu = [0, 1];
+  const inverse = [1];
   for (let n = 2; n <= terms; n++) {
     mu[n] = mu[n - 1] / (n + 1);
     for (let k = 2; k < n; k++) mu[n] -= (k * mu[k] * mu[n + 1 - k]) / (n + 1);
@@ -106,7 +107,7 @@ function nearNormalRatio(q: number, w: number, density: Sloped): Sloped {
   return { value: Math.log(ratio), slope: change / ratio - density.slope };
 }
 
-/** The same from the series of the lower incomplete gamma function, for q < 0. */
+/** The log of survival over density, from the series of the lower incomplete gamma function, for q < 0. */
 function seriesRatio(q: number, w: number): Sloped {
   const growth = Math.exp(q * w);
   let term = 1;
@@ -123,7 +124,7 @@ function seriesRatio(q: number, w: number): Sloped {
   return { value: Math.log(-q * total), slope: 1 / q + slope / total };
 }
 
-/** The same from Legendre's continued fraction for the upper one, summed by Steed's method, for q > 0. */
+/** The log of survival over density, from Legendre's continued fraction summed by Steed's method, for q > 0. */
 function fractionRatio(q: number, w: number): Sloped {
   const square = q * q;
   const rise = Math.expm1(q * w);
@@ -148,7 +149,7 @@ function fractionRatio(q: number, w: number): Sloped {
   return { value: Math.log(q * total), slope: 1 / q + slope / total };
 }
 
-/** The log chance of exceeding w. The smaller tail is the one computed, using P(W < w | q) = P(W > -w | -q). */
+/** The log probability of exceeding w. The smaller tail is the one computed, using P(W < w | q) = P(W > -w | -q). */
 export function logGammaSurvival(q: number, w: number): Sloped {
   const isNearNormal = Math.abs(q) <= NEAR_NORMAL && Math.abs(q * w) <= 1;
   const isSeries = Math.expm1(q * w) < 2 * q * q;

@@ -20,15 +20,18 @@ export interface LogitFit {
   readonly converged: boolean;
 }
 
-const [MOST_STEPS, MOST_HALVINGS] = [50, 30];
+const MOST_STEPS = 50;
+const MOST_HALVINGS = 30;
 /** Convergence is quadratic, so a step this short leaves an error of about its square. */
-const SETTLED = 1e-5;
+const STEP_TOLERANCE = 1e-5;
 
 /** The value, with the gradient and the lower half of minus the Hessian. */
-function measure(rows: LogitRows, at: Float64Array, precisions: ArrayLike<number>) {
+function evaluateLogit(rows: LogitRows, at: Float64Array, precisions: ArrayLike<number>) {
   const { design, columns, shares, outcomes, weights } = rows;
   const size = at.length;
-  const [gradient, information, chances] = [size, size * size, outcomes].map((length) => new Float64Array(length));
+  const gradient = new Float64Array(size);
+  const information = new Float64Array(size * size);
+  const probabilities = new Float64Array(outcomes);
   let value = 0;
   for (let i = 0; i < weights.length; i++) {
     const weight = weights[i];
@@ -38,19 +41,19 @@ function measure(rows: LogitRows, at: Float64Array, precisions: ArrayLike<number
     for (let k = 0; k < outcomes; k++) {
       let predictor = 0;
       for (let j = 0; j < columns; j++) predictor += design[first + j] * at[k * columns + j];
-      chances[k] = predictor;
+      probabilities[k] = predictor;
       value += weight * shares[i * outcomes + k] * predictor;
       if (predictor > top) top = predictor;
     }
     let total = top === 0 ? 1 : Math.exp(-top);
-    for (let k = 0; k < outcomes; k++) total += chances[k] = Math.exp(chances[k] - top);
+    for (let k = 0; k < outcomes; k++) total += probabilities[k] = Math.exp(probabilities[k] - top);
     value -= weight * (top + Math.log(total));
     for (let k = 0; k < outcomes; k++) {
-      chances[k] /= total;
-      const residual = weight * (shares[i * outcomes + k] - chances[k]);
+      probabilities[k] /= total;
+      const residual = weight * (shares[i * outcomes + k] - probabilities[k]);
       for (let j = 0; j < columns; j++) gradient[k * columns + j] += residual * design[first + j];
       for (let l = 0; l <= k; l++) {
-        const covariance = weight * chances[k] * ((l === k ? 1 : 0) - chances[l]);
+        const covariance = weight * probabilities[k] * ((l === k ? 1 : 0) - probabilities[l]);
         for (let j = 0; j < columns; j++) {
           const scaled = covariance * design[first + j];
           const cell = (k * columns + j) * size + l * columns;
@@ -69,7 +72,7 @@ function measure(rows: LogitRows, at: Float64Array, precisions: ArrayLike<number
   return { value, gradient, information };
 }
 
-function newtonStep({ gradient, information }: ReturnType<typeof measure>): Float64Array | undefined {
+function newtonStep({ gradient, information }: ReturnType<typeof evaluateLogit>): Float64Array | undefined {
   const size = gradient.length;
   const lower = cholesky(information, size);
   // A pivot that is only rounding error means that some columns are collinear.
@@ -80,12 +83,13 @@ function newtonStep({ gradient, information }: ReturnType<typeof measure>): Floa
 /** `precisions` are those of a normal penalty on each column's coefficients. Columns should be of about unit size. */
 export function fitLogit(rows: LogitRows, precisions: ArrayLike<number>, start?: Float64Array): LogitFit {
   let coefficients = start ?? new Float64Array(rows.columns * rows.outcomes);
-  let here = measure(rows, coefficients, precisions);
+  let here = evaluateLogit(rows, coefficients, precisions);
   for (let steps = 0; steps < MOST_STEPS; steps++) {
-    const [step, from] = [newtonStep(here), coefficients];
+    const step = newtonStep(here);
+    const from = coefficients;
     if (!step) break;
     const moved = (share: number) => from.map((value, c) => value + share * step[c]);
-    if (step.every((move) => Math.abs(move) < SETTLED)) {
+    if (step.every((move) => Math.abs(move) < STEP_TOLERANCE)) {
       // Far along a separating direction the gradient is lost to rounding, which is no maximum.
       const converged = from.every((_, c) => here.information[c * from.length + c] > 1e-9);
       return { coefficients: moved(1), value: here.value, converged };
@@ -93,7 +97,7 @@ export function fitLogit(rows: LogitRows, precisions: ArrayLike<number>, start?:
     const before = here.value - 1e-12 * Math.abs(here.value);
     for (let halvings = 0; halvings < MOST_HALVINGS; halvings++) {
       coefficients = moved(0.5 ** halvings);
-      here = measure(rows, coefficients, precisions);
+      here = evaluateLogit(rows, coefficients, precisions);
       if (here.value >= before) break;
     }
   }

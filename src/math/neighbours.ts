@@ -1,8 +1,8 @@
-// Chooses whom each point of a Gaussian field is conditioned on, and lays that out as `fieldTerms` reads it.
+// Chooses the neighbours on which each point of a Gaussian field is conditioned, laid out as `fieldTerms` reads them.
 
 export interface FieldLayout {
   readonly blocks: Int32Array;
-  /** Of each pair that is used. */
+  /** The distance between each pair of points that some block uses. */
   readonly distances: Float64Array;
 }
 
@@ -25,11 +25,12 @@ function coarseToFine(points: readonly number[], squared: (a: number, b: number)
   return order;
 }
 
-/** @param points Every point, in an order that settles ties. */
+/** @param points Every point, in an order that breaks ties. */
 export function fieldLayout(x: Float64Array, y: Float64Array, points: readonly number[], most: number): FieldLayout {
   const squared = (a: number, b: number) => (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2;
   const order = most + 1 < points.length ? coarseToFine(points, squared) : points;
-  const [blocks, distances]: number[][] = [[], []];
+  const blocks: number[] = [];
+  const distances: number[] = [];
   const places = new Map<number, number>();
   function addBlock(members: readonly number[], given: number): void {
     blocks.push(members.length, given, ...members);

@@ -2,5 +2,5 @@
 
 export const finiteOrNull = (value: number) => (Number.isFinite(value) ? value : null);
 
-/** How many of something a budget allows, within limits. */
+/** Rounds down to a whole number, then keeps it within the limits. */
 export const clamp = (value: number, least: number, most: number) => Math.max(least, Math.min(most, Math.floor(value)));

@@ -36,7 +36,7 @@ export function orderByTime(rows: Int32Array, time: Float64Array): Int32Array {
   return sorted;
 }
 
-/** Numbers in increasing order, and the place that each came from. */
+/** Numbers in increasing order, and the index that each came from. */
 export interface Ordered {
   readonly sorted: Float64Array;
   readonly order: Int32Array;
@@ -50,18 +50,23 @@ const DEEPEST = 4;
 /** Leaves each number within `FULL_BUCKET` places of its own. */
 function spread({ sorted, order }: Ordered, depth: number): void {
   const size = sorted.length;
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < size; i++) {
     if (sorted[i] < least) least = sorted[i];
     if (sorted[i] > most) most = sorted[i];
   }
   if (least === most) return;
-  const [values, places] = [sorted.slice(), order.slice()];
+  const values = sorted.slice();
+  const places = order.slice();
   const scale = (size - 1) / (most - least);
   if (depth === DEEPEST || !(scale > 0 && scale < Infinity)) {
     [...places.keys()]
       .sort((a, b) => values[a] - values[b] || 0)
-      .forEach((from, to) => ([sorted[to], order[to]] = [values[from], places[from]]));
+      .forEach((from, to) => {
+        sorted[to] = values[from];
+        order[to] = places[from];
+      });
     return;
   }
   const ends = new Int32Array(size + 1);
@@ -81,7 +86,8 @@ function spread({ sorted, order }: Ordered, depth: number): void {
 
 /** A bucket sort. On a posterior's draws it is several times as fast as comparing them. No value may be NaN. */
 export function ordered(values: Float64Array): Ordered {
-  const [sorted, order] = [values.slice(), new Int32Array(values.length)];
+  const sorted = values.slice();
+  const order = new Int32Array(values.length);
   for (let i = 0; i < order.length; i++) order[i] = i;
   spread({ sorted, order }, 0);
   for (let i = 1; i < sorted.length; i++) {
@@ -100,7 +106,8 @@ export function ordered(values: Float64Array): Ordered {
 
 /** How many of the sorted `values` lie below `x`. Pieces are closed on the right, so this is the piece that holds x. */
 export function countBelow(values: ArrayLike<number>, x: number): number {
-  let [low, high] = [0, values.length];
+  let low = 0;
+  let high = values.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (values[middle] < x) low = middle + 1;

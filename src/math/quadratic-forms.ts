@@ -31,7 +31,7 @@ export interface Whitener {
   readonly solve: (vector: Float64Array) => Float64Array;
 }
 
-/** `sizes` are the variances beside which a direction's own counts as 0. */
+/** A direction is dropped if its variance is negligible beside `sizes`, the natural variance of each coordinate. */
 export function whitener(covariance: Float64Array, size: number, sizes = diagonalOf(covariance, size)): Whitener {
   const scales = sizes.map((variance) => (variance > 0 ? 1 / Math.sqrt(variance) : 0));
   const scaled = covariance.map((entry, k) => entry * scales[Math.floor(k / size)] * scales[k % size]);

@@ -7,7 +7,8 @@ export interface Rule {
 
 /** The Legendre polynomial of a degree at x, and the one of the degree below. */
 function legendre(degree: number, x: number): [number, number] {
-  let [value, below] = [x, 1];
+  let value = x;
+  let below = 1;
   for (let k = 2; k <= degree; k++) [value, below] = [((2 * k - 1) * x * value - (k - 1) * below) / k, value];
   return [value, below];
 }
@@ -60,7 +61,8 @@ export function createMoments({ nodes }: Rule) {
   return (out: Float64Array, from: number, to: number, density: (x: number) => number = () => 1): Float64Array => {
     fine.nodes.forEach((share, k) => {
       const x = from + share * (to - from);
-      let [rising, falling] = [1, fine.weights[k] * (to - from) * density(x)];
+      let rising = 1;
+      let falling = fine.weights[k] * (to - from) * density(x);
       for (let j = 0; j < nodes.length; rising *= x - nodes[j++]) before[j] = rising;
       for (let j = nodes.length - 1; j >= 0; falling *= x - nodes[j--]) out[j] += scales[j] * before[j] * falling;
     });

@@ -5,7 +5,7 @@ import mt19937 from "@stdlib/random/base/mt19937/lib/index.js";
 import poisson from "@stdlib/random/base/poisson/lib/index.js";
 
 export interface Random {
-  /** Live: copy it to keep it. */
+  /** The generator's state, which every draw changes. Copy it to keep it. */
   readonly state: Uint32Array;
   /** On [0, 1). */
   readonly uniform: () => number;
@@ -23,8 +23,10 @@ export function restoreRandom(state: Uint32Array): Random {
   // Given a generator in place of its state, normal and gamma would each keep a hidden second one.
   const shared = { state, copy: false };
   const { normalized } = mt19937.factory(shared) as unknown as { normalized: () => number };
-  // Each takes a tenth of a millisecond to make, and most streams need few of them.
-  let [normal, gammas, counts]: [Random["normal"]?, Random["gamma"]?, Random["poisson"]?] = [];
+  // Each generator takes a tenth of a millisecond to make, and most streams need few of them.
+  let normal: Random["normal"] | undefined;
+  let gammas: Random["gamma"] | undefined;
+  let counts: Random["poisson"] | undefined;
   const random: Random = {
     state,
     uniform: normalized,
@@ -40,7 +42,7 @@ export function restoreRandom(state: Uint32Array): Random {
 const MOST_COUNTED_TRIALS = 16;
 
 /**
- * Counts the uniforms below `probability`. The middle one of many is a beta draw, which settles half of them (Devroye
+ * Counts the uniforms below `probability`. The middle one of many is a beta draw, which decides half of them (Devroye
  * 1986, section X.4). stdlib's binomial generator is biased once the mean reaches 10.
  */
 function binomialDraw(random: Random, trials: number, probability: number): number {

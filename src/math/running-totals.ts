@@ -1,4 +1,4 @@
-// Totals of the first so many cells while cells change, each in logarithmic time (Fenwick 1994).
+// A Fenwick (1994) tree: prefix sums of cells that change, each in logarithmic time.
 
 export class RunningTotals {
   private readonly tree: Float64Array;
@@ -11,7 +11,7 @@ export class RunningTotals {
     for (let k = cell + 1; k < this.tree.length; k += k & -k) this.tree[k] += value;
   }
 
-  /** Of the cells before `end`. */
+  /** The total of the cells before `end`. */
   before(end: number): number {
     let total = 0;
     for (let k = end; k > 0; k -= k & -k) total += this.tree[k];

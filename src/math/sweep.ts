@@ -38,7 +38,8 @@ export function invert(matrix: readonly (readonly number[])[]): number[][] | und
 
 /**
  * The rows of an upper triangular U with U'U = `precision`, each from its diagonal on. Where a direction has no
- * precision, the column that completes it keeps its own diagonal entry, so U is never singular.
+ * precision, the column that completes it keeps its own diagonal entry, so U is never singular. `cholesky` gives up
+ * there, and rounds its diagonal differently.
  */
 export function upperRoot(precision: readonly Float64Array[]): Float64Array[] {
   const rows = precision.map((row, j) => row.slice(j));

@@ -1,4 +1,4 @@
-// Tail areas of the laws that test statistics follow.
+// Tail areas of the distributions that test statistics follow.
 import gammainc from "@stdlib/math/base/special/gammainc/lib/index.js";
 import { normalLogCdf } from "./special.js";
 
@@ -8,7 +8,7 @@ export const chiSquareTail = (statistic: number, df: number): number =>
 
 export const twoSidedNormalTail = (z: number): number => 2 * Math.exp(normalLogCdf(-Math.abs(z)));
 
-/** The chance that `size` draws stray this far from their own distribution function, by Stephens's (1970) formula. */
+/** The probability that the Kolmogorov-Smirnov distance of `size` draws is at least this, by Stephens's (1970) formula. */
 export function kolmogorovTail(distance: number, size: number): number {
   const x = distance * (Math.sqrt(size) + 0.12 + 0.11 / Math.sqrt(size));
   // Below this the series converges slowly, and to 1.

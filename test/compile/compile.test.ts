@@ -53,7 +53,8 @@ describe("compiled code equals the interpreter", () => {
     const special = [0, -0, 1, -1, 0.5, 1000, -1000, Infinity, -Infinity, NaN];
     const a = Float64Array.from(special.flatMap((value) => special.map(() => value)));
     const b = Float64Array.from(special.flatMap(() => special));
-    const [x, y] = [input("a", a.length), input("b", b.length)];
+    const x = input("a", a.length);
+    const y = input("b", b.length);
     const outputs = Object.entries(elementwise).map(([op, { length }]) =>
       apply(op as ElementwiseName, ...[x, y, x].slice(0, length)),
     );

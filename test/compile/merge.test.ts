@@ -13,7 +13,8 @@ import { expectDensity, longestPass } from "./run.js";
 const ROWS = 3000;
 const { numbers, index, below, oneOf } = createMaker(1);
 const position = input("position", 4);
-const [a, b] = [element(position, 0), element(position, 1)];
+const a = element(position, 0);
+const b = element(position, 1);
 const levels = (count: number) => new Float64Array(ROWS).map(() => below(count));
 const eta = matVec(
   { columns: [levels(2), levels(2)], rows: sequence(ROWS).reverse(), centres: [0.5, 0.4] },
@@ -78,7 +79,8 @@ it("a running total takes one exponential for each pattern, and gives the same d
   const objective = objectiveOf(bound, "posterior");
   const nodes = topologicalOrder(densityEntries(objective.logDensity, objective.position).value.outputs);
   expect(nodes.filter(({ op, constant }) => op === "exp" && !constant).map(({ length }) => length)).toEqual([6]);
-  const [position, slopes] = [Float64Array.of(0.3, -0.2, 0.5), new Float64Array(3)];
+  const position = Float64Array.of(0.3, -0.2, 0.5);
+  const slopes = new Float64Array(3);
   expect(start().gradient(position, slopes)).toBeCloseTo(logDensity(position), 9);
   gradient(position).forEach((slope, k) => expect(slopes[k]).toBeCloseTo(slope, 9));
 });

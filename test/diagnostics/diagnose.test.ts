@@ -28,7 +28,7 @@ test("chains that disagree fail, in one warning that leads with the worst", () =
   expect(warnings.join()).not.toMatch(/--|should be enough/);
 });
 
-test("an R-hat between 1.01 and 1.05 fails in a family of 50 and passes in one of 51", () => {
+test("an R-hat between 1.01 and 1.05 fails in a parameter block of 50 and passes in one of 51", () => {
   // A wider chain raises the folded R-hat and leaves the bulk ESS alone.
   const wide = simulate({ stretch: 1.4 });
   const block = (size: number, name: (index: number) => string) =>

@@ -32,8 +32,11 @@ it("the algebra keeps the values of random formulas", () => {
   ];
   const leaves = [...pool];
   for (let k = 0; k < 5000; k++) {
-    const [[build, value], a, b] = [oneOf(RULES), oneOf(pool), oneOf(oneOf([pool, leaves]))];
-    const [node, values] = [build(a.node, b.node), a.values.map((left, i) => value(left, b.values[i]))];
+    const [build, value] = oneOf(RULES);
+    const a = oneOf(pool);
+    const b = oneOf(oneOf([pool, leaves]));
+    const node = build(a.node, b.node);
+    const values = a.values.map((left, i) => value(left, b.values[i]));
     // Near a pole or the edge of a domain, a rounding decides the result.
     if (!values.every((result) => Math.abs(result) > 0.01 && Math.abs(result) < 20)) continue;
     const actual = evaluate(columns.broadcast(node, 3), inputs);
@@ -53,7 +56,8 @@ it("a huge exponential and a tiny one cancel before either overflows", () => {
 it("operations on columns give the values worked by hand", () => {
   const x = input("x", 4);
   const valuesOf = (node: Node) => evaluate(node, { x: Float64Array.of(1, 2, 3, 4) });
-  const [bounds, index] = [Int32Array.of(0, 1, 1, 4), Int32Array.of(2, 0, 2, 0)];
+  const bounds = Int32Array.of(0, 1, 1, 4);
+  const index = Int32Array.of(2, 0, 2, 0);
   const matrix = { columns: [Float64Array.of(5, 6, 7)], rows: index, centres: [1] };
   expectClose(valuesOf(columns.gather(math.exp(x), index)), [3, 1, 3, 1].map(Math.exp));
   expectClose(valuesOf(columns.segmentSum(x, index, 3)), [6, 0, 4]);

@@ -22,7 +22,8 @@ const matrix = {
 
 function randomGraph(depth: number): Node {
   if (depth === 0) return position;
-  const [a, b] = [randomGraph(depth - 1), () => (random.uniform() < 0.5 ? constant() : randomGraph(depth - 1))];
+  const a = randomGraph(depth - 1);
+  const b = () => (random.uniform() < 0.5 ? constant() : randomGraph(depth - 1));
   return pick([
     () => apply(pick(["neg", "exp", "exp", "log", "log", "abs", "expm1", "softplus", "normalLogCdf"]), a),
     () => apply(pick(["neg", "exp", "log"]), a),
@@ -42,7 +43,8 @@ function randomGraph(depth: number): Node {
 }
 
 test("no chord of a random graph that is proved concave lies above it", () => {
-  let [proved, bent] = [0, 0];
+  let proved = 0;
+  let bent = 0;
   for (let turn = 0; turn < 6000; turn++) {
     const root = sum(randomGraph(1 + (turn % 4)));
     if (!isConcave(root, position)) continue;
@@ -53,7 +55,8 @@ test("no chord of a random graph that is proved concave lies above it", () => {
         (at) => evaluate(root, { position: at })[0],
       );
       if (!Number.isFinite(left + right)) continue;
-      const [gap, rounding] = [middle - (left + right) / 2, 1e-9 * (1 + Math.abs(left) + Math.abs(right))];
+      const gap = middle - (left + right) / 2;
+      const rounding = 1e-9 * (1 + Math.abs(left) + Math.abs(right));
       expect(gap, `graph ${turn}`).toBeGreaterThan(-rounding);
       if (gap > rounding) bent++;
     }

@@ -7,7 +7,8 @@ import { apply, data, input, type Node } from "../../src/graph/node.js";
 import { DIFFERENTIABLE, expectClose, randomGraph, slopeAlong, someOf } from "./random-graph.js";
 
 function expectDifferences({ total, position, draw }: ReturnType<typeof randomGraph>): void {
-  const [point, direction] = [draw(), draw().position];
+  const point = draw();
+  const direction = draw().position;
   const slope = evaluate(derivative(total, position), point).reduce((all, value, i) => all + value * direction[i], 0);
   expectClose([slope], [slopeAlong(total, point, direction)], 1e-5);
 }
@@ -24,7 +25,8 @@ describe("a derivative equals the finite difference", () => {
 
   it("with respect to a column of data", () => {
     const build = (time: Node) => sum(softplus(cumulativeSum(mul(input("rate", 1), log(time), time))));
-    const [times, inputs] = [[0.5, 1, 2.5], { rate: Float64Array.of(0.7) }];
+    const times = [0.5, 1, 2.5];
+    const inputs = { rate: Float64Array.of(0.7) };
     const moved = (i: number, by: number) => evaluate(build(data(times.with(i, times[i] + by))), inputs)[0];
     const time = data(times);
     expectClose(

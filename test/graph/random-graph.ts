@@ -127,7 +127,8 @@ export const RECIPES: Record<OperationName, Recipe> = {
   reverseCumulativeSum: scan(columns.reverseCumulativeSum),
   cumulativeLogSumExp: scan(columns.cumulativeLogSumExp),
   cumulativeLogSumExpAdjoint(c) {
-    const [x, index] = [c.column(), c.bounds(c.length)];
+    const x = c.column();
+    const index = c.bounds(c.length);
     return createNode(
       { op: "cumulativeLogSumExpAdjoint", index },
       [c.column(), x, columns.cumulativeLogSumExp(x, index)],

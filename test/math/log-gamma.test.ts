@@ -1,4 +1,4 @@
-// The log-gamma law, against R's pgamma (test/oracle/lifetimes.R) and its limit at q = 0.
+// The log-gamma distribution, against R's pgamma (test/oracle/lifetimes.R) and its limit at q = 0.
 import { expect, test } from "vitest";
 import { logGammaDensity, logGammaSurvival } from "../../src/math/log-gamma.js";
 import { LOG_SQRT_TWO_PI, normalLogCdf } from "../../src/math/special.js";
@@ -17,7 +17,8 @@ test("both tails have pgamma's digits and its slope in q, in every expansion", (
 
 test.each([0, 1e-300, -1e-12, 1e-9])("at q = %d it is the normal, with the slopes of Edgeworth's expansion", (q) => {
   for (const w of [-6, -1, 0, 0.5, 3, 30]) {
-    const [logDensity, logSurvival] = [-(w ** 2) / 2 - LOG_SQRT_TWO_PI, normalLogCdf(-w)];
+    const logDensity = -(w ** 2) / 2 - LOG_SQRT_TWO_PI;
+    const logSurvival = normalLogCdf(-w);
     const slopes = [-(w ** 3) / 6, (-(w ** 2 + 2) / 6) * Math.exp(logDensity - logSurvival)];
     [logGammaDensity(q, w), logGammaSurvival(q, w)].forEach(({ value, slope }, k) => {
       const expected = [logDensity, logSurvival][k] + q * slopes[k];

@@ -19,7 +19,8 @@ it.each([0, 1, 300, 20_000])("orderByTime is a stable sort of %i rows", (length)
 });
 
 it("orderByCode is a stable sort of some of the rows", () => {
-  const [codes, rows] = [index(200, 7), index(90, 200)];
+  const codes = index(200, 7);
+  const rows = index(90, 200);
   expect([...orderByCode(rows, codes, 9)]).toEqual(bySorting(rows, codes));
 });
 

@@ -17,7 +17,8 @@ function expectDistribution(draw: (random: Random) => number, cdf: (x: number) =
   const sorted = Float64Array.from({ length: size }, () => draw(random)).sort();
   for (const level of LEVELS) {
     const x = sorted[Math.floor(level * size)];
-    const [count, p] = [sorted.lastIndexOf(x) + 1, cdf(x)];
+    const count = sorted.lastIndexOf(x) + 1;
+    const p = cdf(x);
     expect(Math.abs(count - size * p), `up to ${x}`).toBeLessThan(4.5 * Math.sqrt(size * p * (1 - p)) + 1);
   }
 }
@@ -59,7 +60,8 @@ test.each([1e-6, 0.001, 0.3, 1, 40])("log gamma draws of shape %d are right wher
 );
 
 test.each([0.2, 1, 7])("a buffer is filled with gamma draws of shape %d", (shape) => {
-  const [out, shapes] = [new Float64Array(2), Float64Array.of(5, shape)];
+  const out = new Float64Array(2);
+  const shapes = Float64Array.of(5, shape);
   expectDistribution(
     (random) => (fillWithGammas(out, shapes, random), out[1]),
     (x) => gammaCdf(x, shape, 1),

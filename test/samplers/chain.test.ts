@@ -45,7 +45,8 @@ describe.each(["nuts", "hmc", "metropolis", "gibbs"] as const)("%s", (sampler) =
       const approximation = approximate(make());
       expect(approximation.modes.length > 0).toBe(name === "twoModes");
       const settings = { sampler, seed: 5, chain: 1, draws: 12, warmup: 60, thin: 3 };
-      const [memory, copies] = [beginChain(approximation, settings), []];
+      const memory = beginChain(approximation, settings);
+      const copies = [];
       const whole = runChain(
         make(),
         approximation,
@@ -169,7 +170,8 @@ describe("warm-up", () => {
 describe("the approximation", () => {
   test("spreads starts at least twice as widely as the posterior", () => {
     const target = targets.correlatedNormal([0.1, 0.2], 0.5);
-    const [approximation, random] = [approximate(target), createRandom(1)];
+    const approximation = approximate(target);
+    const random = createRandom(1);
     const squares = Array.from({ length: 200 }, () => (disperse(target, approximation, true, random)[0] - 1) ** 2);
     expect(batchMeans(squares).mean).toBeGreaterThan(0.2 ** 2);
   });

@@ -1,4 +1,4 @@
-// Parts of a posterior that no climb or local move would reach are drawn as quadrature has them.
+// Parts of a posterior that no optimiser or local move would reach are drawn as quadrature has them.
 import { describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
 import { approximate } from "../../samplers/chain.js";
@@ -148,7 +148,8 @@ test.each([
     { weight: 0.08, mean: 1.4, sd: 0.02, slope: narrowSlope },
   ];
   const data = range(500).map(() => {
-    const [{ mean, sd, slope }, x] = [classes[Number(random.uniform() < classes[1].weight)], random.normal()];
+    const { mean, sd, slope } = classes[Number(random.uniform() < classes[1].weight)];
+    const x = random.normal();
     return { time: Math.exp(mean + slope * x + sd * random.normal()), event: 1, x };
   });
   const densityAt = ({ time, x }) =>
@@ -169,7 +170,8 @@ test.each([
 test("two collinear covariates that matter only together have the inclusion probability that quadrature gives", async () => {
   const random = createRandom(2);
   const data = range(80).map(() => {
-    const [shared, difference] = [random.normal(), 0.06 * random.normal()];
+    const shared = random.normal();
+    const difference = 0.06 * random.normal();
     return { time: random.gamma(1, Math.exp(6 * difference)), event: 1, a: shared + difference, b: shared };
   });
   const sds = (["a", "b"] as const).map((name) => {
@@ -179,7 +181,8 @@ test("two collinear covariates that matter only together have the inclusion prob
   const likelihood = (a: number, b: number) =>
     Math.exp(total(data.map((row) => a * row.a + b * row.b - row.time * Math.exp(a * row.a + b * row.b) + 1)));
   const slab = (beta: number, sd: number) => Math.exp(-((beta / sd) ** 2) / 2) / (sd * Math.sqrt(2 * Math.PI));
-  const [sums, alone] = [midpoints(-0.8, 0.8, 32), (sum: number) => likelihood(sum, 0) * slab(sum, sds[0])];
+  const sums = midpoints(-0.8, 0.8, 32);
+  const alone = (sum: number) => likelihood(sum, 0) * slab(sum, sds[0]);
   const one = total(sums.map((sum) => 0.05 * (alone(sum) + likelihood(0, sum) * slab(sum, sds[1]))));
   const both = total(
     midpoints(-8, 16, 48).flatMap((a) =>

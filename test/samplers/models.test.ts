@@ -76,8 +76,8 @@ const CASES = [
       level ** 2 / 2,
   },
   {
-    // Gibbs draws these gaps, and the other samplers sum them out.
-    name: "a piecewise model with binary gaps",
+    // Gibbs draws these missing values, and the other samplers sum them out.
+    name: "a piecewise model with missing binary values",
     model: { data: withGaps, likelihood: proportionalHazards(steps, "x"), observe: { x: bernoulli(0.3) }, priors },
     axes: { "x[2]": [0, 1], "x[12]": [0, 1], "beta[x]": SLOPES, "hazard[1]": LOG_HAZARDS, "hazard[2]": LOG_HAZARDS },
     logDensity: ([first, second, beta, ...logs]) =>

@@ -50,7 +50,8 @@ describe("the search", () => {
 
   test("tells the optimiser of a plateau above its maximum", () => {
     const bumpAndStep = targetOf(1, ([x], gradient) => {
-      const [bump, step] = [Math.exp(-2 * x * x), 1 / (1 + Math.exp(12 - 4 * x))];
+      const bump = Math.exp(-2 * x * x);
+      const step = 1 / (1 + Math.exp(12 - 4 * x));
       gradient[0] = -4 * x * bump + 8 * step * (1 - step);
       return bump + 2 * step;
     });
@@ -64,7 +65,8 @@ describe("jumps", () => {
   test("the densities given each label add up to the posterior, and have the gradients of their values", () => {
     const target = twoModes(0.3);
     const within = [0, 1].map((label) => restrictTo(target, approximate(target).modes, label));
-    const [point, gradient] = [Float64Array.of(-2.8, -0.7), new Float64Array(2)];
+    const point = Float64Array.of(-2.8, -0.7);
+    const gradient = new Float64Array(2);
     expectNear(
       Math.log(Math.exp(within[0].value(point)) + Math.exp(within[1].value(point))),
       target.value(point),

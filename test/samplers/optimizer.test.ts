@@ -21,7 +21,8 @@ describe("a maximum that exists", () => {
   test("is found when the stiff direction is not a coordinate", () => {
     const { position, converged, covariance } = maximize(
       targetOf(2, (x, gradient) => {
-        const [stiff, soft] = [x[0] + x[1] - 1, x[0] - x[1] - 3];
+        const stiff = x[0] + x[1] - 1;
+        const soft = x[0] - x[1] - 3;
         gradient.set([-1e12 * stiff - soft, -1e12 * stiff + soft]);
         return -(1e12 * stiff ** 2 + soft ** 2) / 2;
       }),
@@ -121,7 +122,8 @@ describe("a density with no maximum", () => {
   test.each([0.05, 1, 30])("names a monotone likelihood along a combination, at scale %s", (scale) => {
     const density = targetOf(3, (x, gradient) => {
       const odds = Math.exp(-scale * (x[0] + x[2]));
-      const [rise, gap] = [(3 * scale * odds) / (1 + odds), x[0] - x[2] - 1];
+      const rise = (3 * scale * odds) / (1 + odds);
+      const gap = x[0] - x[2] - 1;
       gradient.set([rise - 50 * gap, 1 - x[1], rise + 50 * gap]);
       return -1e5 - 3 * Math.log1p(odds) - 25 * gap ** 2 - (x[1] - 1) ** 2 / 2;
     });

@@ -158,11 +158,14 @@ export function randomEffects(effects: number): Target {
  */
 export function twoModes(share: number): Target {
   return targetOf(2, ([x, y], gradient) => {
-    const [residual, u, v] = [(y - 0.8 * x) / 0.6, 3 * (x + 5), 3 * (y - 1)];
+    const residual = (y - 0.8 * x) / 0.6;
+    const u = 3 * (x + 5);
+    const v = 3 * (y - 1);
     const wide = Math.log((1 - share) / (2 * Math.PI * 0.3)) - (x * x) / 0.5 - residual ** 2 / 2;
     const narrow = Math.log((4.5 * share) / Math.sqrt(2 * Math.PI)) + 3 * u - Math.exp(u) - (v * v) / 2;
     const value = Math.max(wide, narrow) + Math.log1p(Math.exp(-Math.abs(wide - narrow)));
-    const [first, second] = [Math.exp(wide - value), Math.exp(narrow - value)];
+    const first = Math.exp(wide - value);
+    const second = Math.exp(narrow - value);
     gradient[0] = first * (-4 * x + (0.8 * residual) / 0.6) + (second && second * 3 * (3 - Math.exp(u)));
     gradient[1] = (-first * residual) / 0.6 - second * 3 * v;
     return value;
