@@ -19,7 +19,7 @@ import {
   expandCentring,
 } from "./freeze-variables.js";
 import type { FrozenColumn, FrozenFormula, FrozenOffset, FrozenStrata } from "./frozen.js";
-import type { FittedRows, FormulaOptions } from "./options.js";
+import type { FormulaRows, FormulaOptions } from "./options.js";
 import { type Formula, readFormula } from "./terms.js";
 import type { Variable } from "./variables.js";
 
@@ -90,7 +90,7 @@ function freezeStrata(variables: readonly Variable[], builder: ColumnBuilder, ro
   return { by, combinations, labels, variables: columnsRead(by, rows.place) };
 }
 
-export function freezeFormula(text: string, { table, weights }: FittedRows, options: FormulaOptions): FrozenFormula {
+export function freezeFormula(text: string, { table, weights }: FormulaRows, options: FormulaOptions): FrozenFormula {
   const { place } = options;
   const rows = { table, weights, place };
   const formula = readFormula(text, table, place);

@@ -9,7 +9,7 @@ import { quantilesOf } from "../moments.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
 import { totalWeight, type WeightedRows, expandCentring } from "./freeze-variables.js";
 import type { FrozenFormula, FrozenTimed } from "./frozen.js";
-import type { FittedRows, FormulaOptions } from "./options.js";
+import type { FormulaRows, FormulaOptions } from "./options.js";
 import type { Formula } from "./terms.js";
 import { mapChildren } from "./variables.js";
 
@@ -17,7 +17,7 @@ const MAX_PIECES = 10;
 const MIN_EVENTS = 5;
 
 /** The cut points of `varying`: event times, chosen so that each piece holds about as many events as the next. */
-function varyingCuts({ table, weights }: FittedRows): number[] {
+function varyingCuts({ table, weights }: FormulaRows): number[] {
   const column = table.columns.get("t");
   const times = column?.kind === "number" ? column.values : new Float64Array(0);
   const distinct = [...new Set(times)].sort((a, b) => a - b);
@@ -54,9 +54,9 @@ function stepOf({ columns }: FrozenFormula, { place }: FormulaOptions): number[]
 
 export function freezeTimed(
   term: Formula["timed"][number],
-  rows: FittedRows,
+  rows: FormulaRows,
   options: FormulaOptions,
-  freeze: (text: string, rows: FittedRows, options: FormulaOptions) => FrozenFormula,
+  freeze: (text: string, rows: FormulaRows, options: FormulaOptions) => FrozenFormula,
 ): FrozenTimed {
   const { place, events } = options;
   const [x] = term.covariates.split(" + ");

@@ -3,7 +3,7 @@ import type { Place } from "../../base/errors.js";
 import type { ModelFrame } from "../outcome/response.js";
 
 /** The rows on which a formula is frozen. */
-export type FittedRows = Pick<ModelFrame, "table" | "weights">;
+export type FormulaRows = Pick<ModelFrame, "table" | "weights">;
 
 export interface FormulaOptions {
   readonly place: Place;
@@ -17,5 +17,5 @@ export interface FormulaOptions {
    * Present if effects may change with time: the times of the events, in a column `t`, and whether effects must be
    * step functions.
    */
-  readonly events?: { readonly rows: () => FittedRows; readonly inSteps: boolean };
+  readonly events?: { readonly rows: () => FormulaRows; readonly inSteps: boolean };
 }
