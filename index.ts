@@ -1,15 +1,16 @@
-// riskset's public API. Whatever is exported here keeps working in every later release.
+// riskset's public API under Node. core.ts has the part of it that also runs in a web page.
 export * from "./models/index.js";
 export { model } from "./src/dsl/model.js";
 export { expr, param } from "./src/dsl/param.js";
 export { study } from "./src/analyses/study/description.js";
 export { InputError } from "./src/base/errors.js";
 export { assess } from "./src/node/commands/assess.js";
-export { check } from "./src/inference/check.js";
+export { check } from "./src/node/commands/check.js";
 export { compare } from "./src/node/commands/compare.js";
-export { fit, ImproperPosteriorError } from "./src/node/commands/fit.js";
+export { fit } from "./src/node/commands/fit.js";
+export { ImproperPosteriorError } from "./src/inference/fit.js";
 export { init } from "./src/node/commands/init.js";
-export { optimize } from "./src/inference/optimize.js";
+export { optimize } from "./src/node/commands/optimize.js";
 export { predict } from "./src/node/commands/predict.js";
 export { riskGroups } from "./src/node/commands/risk-groups.js";
 export { riskProfile } from "./src/node/commands/risk-profile.js";
@@ -52,7 +53,13 @@ export type { AssessResult } from "./src/analyses/assess/types.js";
 export type { AssessOptions } from "./src/node/commands/assess.js";
 export type { Progress } from "./src/inference/sampling/chain.js";
 export type { CompareOptions } from "./src/node/commands/compare.js";
-export type { FitOptions } from "./src/inference/options.js";
+export type { FitOptions } from "./src/node/commands/fit-options.js";
 export type { ExampleList, InitOptions, InitResult } from "./src/node/commands/init.js";
-export type { OptimizeOptions } from "./src/inference/optimize.js";
-export type { ReportOptions, ReportResult, SummaryOptions } from "./src/node/commands/summary.js";
+export type { OptimizeOptions } from "./src/node/commands/optimize.js";
+export type { ReportOptions, ReportResult } from "./src/node/commands/summary.js";
+export { compile, open, readTable, sample, save } from "./src/node/library.js";
+export type { CompileOptions, SaveOptions } from "./src/node/library.js";
+export type { Posterior } from "./src/inference/posterior.js";
+export type { FitResult } from "./src/inference/result.js";
+export type { SampleOptions } from "./src/inference/sample.js";
+export type { SummaryOptions } from "./src/analyses/summary/summary.js";

@@ -1,9 +1,10 @@
 // What a gradient costs in each example, in values of the same density.
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { load } from "../src/inference/load.js";
 import { reparameterisationOf } from "../src/inference/sampling/reparameterise.js";
 import { objectiveOf } from "../src/model/objective.js";
-import { load, withPlan } from "../src/node/scripts/load.js";
+import { withPlan } from "../src/node/scripts/load.js";
 import { type Benchmark, callsOf, nanoseconds } from "./measure.js";
 
 const FOLDER = fileURLToPath(new URL("../examples/", import.meta.url));

@@ -7,7 +7,7 @@ import type { Benchmark } from "./measure.js";
 /** The smallest effective sizes for each second of processor time, from binding the data to the last draw. */
 async function rates(name: ModelName, trial: Trial, sampler: SampleSettings["sampler"]) {
   const before = process.cpuUsage();
-  const { draws } = await drawPosterior(bind(name, trial), { sampler, chains: 4, draws: 1000, seed: 1, threads: 1 });
+  const { draws } = await drawPosterior(bind(name, trial), { sampler, chains: 4, draws: 1000, seed: 1 });
   const { user, system } = process.cpuUsage(before);
   const parameters = Object.values(diagnose(draws, {}).parameters);
   const least = (field: "essBulk" | "essTail") => Math.min(...parameters.map((one) => one[field] ?? 0));

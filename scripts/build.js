@@ -24,9 +24,16 @@ const filesIn = (path) =>
         .sort()
         .flatMap((name) => filesIn(join(path, name)))
     : [path];
-const sources = ["index.ts", "src", "models", "samplers", "package.json", "tsconfig.json", "scripts/build.js"].flatMap(
-  filesIn,
-);
+const sources = [
+  "index.ts",
+  "core.ts",
+  "src",
+  "models",
+  "samplers",
+  "package.json",
+  "tsconfig.json",
+  "scripts/build.js",
+].flatMap(filesIn);
 const stamp = sources
   .reduce((hash, path) => hash.update(path).update(readFileSync(path)), createHash("sha256"))
   .digest("hex");
@@ -52,38 +59,72 @@ function notices(inputs) {
   return texts.map((text) => `==== ${titles(text)} ====\n\n${text}`).join("\n\n");
 }
 
+/** Puts the solver's WebAssembly inside the bundle, since a page that is opened from a file can fetch nothing. */
+const inlineSolver = {
+  name: "inline-solver",
+  setup(build) {
+    const contents = `
+      import load from "./build/highs.mjs";
+      import bytes from "./build/highs.wasm";
+      const instantiateWasm = (imports, done) => WebAssembly.instantiate(bytes, imports).then(({ instance }) => done(instance));
+      export default () => load({ instantiateWasm });`;
+    build.onResolve({ filter: /^highs$/ }, ({ path }) => ({ path, namespace: "solver" }));
+    build.onResolve({ filter: /^node:/ }, ({ path, importer }) =>
+      importer.endsWith("highs.mjs") ? { path, namespace: "solver" } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "solver" }, ({ path }) =>
+      path === "highs" ? { contents, resolveDir: "node_modules/highs" } : { contents: "" },
+    );
+  },
+};
+
+const BUNDLE = {
+  bundle: true,
+  // Scripts and the command line must share one copy of the library, and rarely used code is loaded on demand.
+  splitting: true,
+  format: "esm",
+  // Every command and worker parses this. Names are kept, so that a stack trace can still be read.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  legalComments: "none",
+  metafile: true,
+};
+
 if (!existsSync("dist/cli.js") || !existsSync(STAMP) || readFileSync(STAMP, "utf8") !== stamp) {
   const { build } = await import("esbuild");
   rmSync("dist", { recursive: true, force: true });
-  const { metafile } = await build({
+  const forNode = build({
+    ...BUNDLE,
     entryPoints: {
       index: "index.ts",
       cli: "src/cli/main.ts",
-      worker: "src/node/threads/chain-worker.ts",
+      chains: "src/node/threads/chain-worker.ts",
       member: "src/node/threads/member-worker.ts",
       study: "src/node/study/worker.ts",
       hooks: "src/node/scripts/hooks.ts",
     },
     outdir: "dist",
-    bundle: true,
-    // Scripts and the command line must share one copy of the library, and rarely used code is loaded on demand.
-    splitting: true,
-    format: "esm",
     platform: "node",
     target: "node20",
     external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
-    // Every command and worker parses this. Names are kept, so that a stack trace can still be read.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 200,
-    legalComments: "none",
-    metafile: true,
   });
+  const forBrowser = build({
+    ...BUNDLE,
+    entryPoints: { index: "core.ts" },
+    outdir: "dist/core",
+    platform: "browser",
+    target: "es2023",
+    define: { "globalThis.process": "undefined" },
+    loader: { ".wasm": "binary" },
+    plugins: [inlineSolver],
+  });
+  const outputs = (await Promise.all([forNode, forBrowser])).flatMap(({ metafile }) => Object.values(metafile.outputs));
   chmodSync("dist/cli.js", 0o755);
-  const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
+  const bundled = outputs.flatMap(({ inputs }) => Object.keys(inputs));
   writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(bundled));
   writeFileSync(STAMP, stamp);
 }

@@ -54,7 +54,7 @@ export const layers = importRule((file, specifier, fromRoot) => {
   const own = folderOf(fromRoot(file));
   if (!own) return `${fromRoot(file)} is in no known folder; add its folder in scripts/lint-layers.js.`;
   if (isBuiltin(specifier) && CORE.includes(own)) return `${own} must run in a browser too: no ${specifier}.`;
-  if (!specifier.startsWith(".")) return undefined;
+  if (!specifier.startsWith(".") || specifier.endsWith(".json")) return undefined;
   const path = fromRoot(resolve(dirname(file), specifier));
   const allowed = ONLY[own] ?? ORDER.slice(0, ORDER.indexOf(own) + 1);
   return allowed.includes(folderOf(path)) ? undefined : `${own} may not import ${path}.`;

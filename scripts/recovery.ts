@@ -1,10 +1,11 @@
 // Fits many simulated data sets, and prints how their posteriors compare with the truth.
 import type { FitOptions, Model, ParameterSummary } from "../index.js";
 import { momentsOf } from "../src/data/moments.js";
+import { sampleLoaded } from "../src/inference/fit.js";
 import { summarise } from "../src/inference/record.js";
 import { createRandom, type Random } from "../src/math/random.js";
-import { sampleLoaded } from "../src/node/commands/fit.js";
 import { withModel } from "../src/node/scripts/load.js";
+import { nodeRunner } from "../src/node/threads/chains.js";
 
 const REPLICATES = Number(process.argv[2] ?? 12);
 
@@ -17,9 +18,9 @@ export async function recover(
   const fits = [];
   for (let seed = 1; seed <= REPLICATES; seed++) {
     const { record, draws, transitions } = await withModel(simulate(createRandom(seed)), {}, (loaded) =>
-      sampleLoaded(loaded, { seed, ...shortened }),
+      sampleLoaded(loaded, { seed, ...shortened, runner: nodeRunner() }),
     );
-    fits.push({ ...summarise(record, "", draws, transitions), complete: record.completeCases });
+    fits.push({ ...summarise({ record, draws, transitions }), complete: record.completeCases });
   }
   const rows = Object.entries(truth).map(([name, value]) => {
     const pick = (parameters: readonly ParameterSummary[] = []) => parameters.filter((each) => each.name === name);

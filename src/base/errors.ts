@@ -66,3 +66,6 @@ export function suggest(word: string, candidates: readonly string[], plural: str
   const choices = candidates.length > 0 ? `The ${plural} are ${list(candidates)}.` : `There are no ${plural}.`;
   return guess === undefined ? choices : `Did you mean ${guess}? ${choices}`;
 }
+
+/** Disk or memory ran short, so the same fit may yet succeed. */
+export class ResourceError extends InputError {}

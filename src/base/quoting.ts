@@ -7,3 +7,6 @@ export const shellWord = (word: string): string =>
 export const oneLine = (text: string) =>
   text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (mark) => `\\u{${(mark.codePointAt(0) ?? 0).toString(16)}}`);
 export const quoted = (text: string) => `"${oneLine(text.replace(/["\\]/g, "\\$&"))}"`;
+
+/** A path that starts with a dash would be read as a flag. */
+export const shellPath = (path: string): string => shellWord(path.startsWith("-") ? `./${path}` : path);

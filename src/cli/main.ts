@@ -17,10 +17,10 @@ import {
   type RunSummary,
   summary,
 } from "../../index.js";
+import { VERSION } from "../base/version.js";
 import { isFileRequest } from "../dsl/table-file.js";
 import { isStudyExample } from "../node/commands/init.js";
 import { cannotWrite } from "../node/files/folder.js";
-import { VERSION } from "../node/files/package.js";
 import { addAssess } from "./assess.js";
 import { addCompare } from "./compare.js";
 import { addFit, cutsOf } from "./fit.js";

@@ -2,7 +2,7 @@
 import { fstatSync, writeFileSync } from "node:fs";
 import { Command, InvalidArgumentError } from "commander";
 import type { CheckResult } from "../../index.js";
-import { VERSION } from "../node/files/package.js";
+import { VERSION } from "../base/version.js";
 import { wrap } from "./layout.js";
 import { checkText, warningsText } from "./text.js";
 

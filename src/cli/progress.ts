@@ -1,7 +1,7 @@
 // Live progress of the chains, of many fits or of a study, as one line on a terminal.
 import type { StudyProgress } from "../analyses/study/types.js";
-import type { FitOptions } from "../inference/options.js";
 import type { Progress } from "../inference/sampling/chain.js";
+import type { FitOptions } from "../node/commands/fit-options.js";
 import { printable } from "./layout.js";
 
 const BAR_WIDTH = 20;

@@ -2,11 +2,11 @@
 import { join } from "node:path";
 import { canDiverge } from "../../samplers/draws.js";
 import { count, list } from "../base/errors.js";
+import { shellPath } from "../base/quoting.js";
 import type { Diagnosis, ParameterSummary } from "../diagnostics/types.js";
 import type { EffectGroup } from "../dsl/display.js";
 import type { CheckResult, CompleteCases, DataSummary, OptimizeResult, RunSummary } from "../inference/results.js";
 import type { ExampleList, InitResult } from "../node/commands/init.js";
-import { shellPath } from "../node/files/shell.js";
 import type { Propriety } from "../propriety/propriety.js";
 import {
   digitsFor,

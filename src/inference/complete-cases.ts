@@ -1,15 +1,13 @@
 // The same model without imputation, to show what leaving out the incomplete rows would have given.
-import { InputError } from "../base/errors.js";
-import { diagnose } from "../diagnostics/diagnose.js";
+import { InputError, ResourceError } from "../base/errors.js";
 import type { Model } from "../dsl/description.js";
 import { bindModel, type BoundModel } from "../model/bound-model.js";
-import { discreteAmong } from "../model/objective.js";
-import { ResourceError } from "../node/files/folder.js";
-import { dataSummary } from "../node/scripts/load.js";
 import { judgeWithHistory } from "../propriety/borrowing.js";
+import { dataSummary } from "./load.js";
+import { diagnoseRun } from "./record.js";
 import type { CompleteCases } from "./results.js";
 import type { SampleSettings } from "./sampling/draw-posterior.js";
-import { drawRefined } from "./sampling/refine.js";
+import { sampleModel } from "./sampling/sample-model.js";
 
 export function withoutObserve({ description, observed }: BoundModel): Model {
   const isOfColumn = (key: string) =>
@@ -28,17 +26,12 @@ export async function fitCompleteCases(
   if (!model.observed.some(({ name, gaps }) => gaps.length > 0 && model.reads.includes(name))) return undefined;
   try {
     const complete = bindModel(withoutObserve(model), model.modelFrame.table, undefined, model.historical?.table);
-    const { propriety } = await judgeWithHistory(complete);
+    const { propriety, warnings } = await judgeWithHistory(complete);
     if (propriety.verdict === "improper") return { failure: propriety.reason };
-    const { draws, transitions, thin, modes } = await drawRefined(complete, { ...settings, onProgress: undefined });
+    const run = await sampleModel(complete, settings, warnings);
     const { rowsUsed, events } = dataSummary(complete);
-    const { parameters, converged } = diagnose(draws, {
-      transitions,
-      thin,
-      modes,
-      discrete: discreteAmong(draws.names, complete),
-    });
-    return { rowsUsed, events, parameters, converged };
+    const { parameters, converged } = diagnoseRun(run, []);
+    return { rowsUsed, events, parameters, converged, warnings: run.record.warnings };
   } catch (error) {
     if (error instanceof InputError && !(error instanceof ResourceError)) return { failure: error.message };
     throw error;

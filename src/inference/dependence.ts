@@ -9,7 +9,7 @@ import { treatmentsOf } from "../model/latents/checks.js";
 import { independentModel, withoutLatents } from "../model/latents/independent.js";
 import { objectiveOf } from "../model/objective.js";
 import { columnsRead } from "../model/requirements.js";
-import { dataSummary } from "../node/scripts/load.js";
+import { dataSummary } from "./load.js";
 import { optimizeLoaded } from "./optimize.js";
 import type { Independent, RunSummary } from "./results.js";
 import { compileTarget } from "./sampling/compile-target.js";

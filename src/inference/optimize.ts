@@ -1,34 +1,24 @@
 // The `optimize` command: the posterior mode or the maximum likelihood, with standard errors.
 import { maximize, type Optimum } from "../../samplers/optimize/optimizer.js";
-import type { SetOption } from "../analyses/many-fits/members.js";
-import type { Many } from "../analyses/many-fits/types.js";
 import { list } from "../base/errors.js";
 import { type RunningTarget, startTarget } from "../compile/target.js";
 import { totalsOf } from "../data/outcome/totals.js";
 import { placeOf } from "../diagnostics/modes.js";
-import type { Model } from "../dsl/description.js";
-import { refuseUnknownKeys } from "../dsl/shapes.js";
 import { evaluate } from "../graph/interpreter.js";
 import { followUpOf } from "../model/bind-part.js";
 import { integrated } from "../model/latents/integration.js";
 import { type Objective, objectiveOf } from "../model/objective.js";
-import { ratioSums } from "../model/regression/ratios.js";
-import { type DataOption, derivedOf, type Loaded, withEach } from "../node/scripts/load.js";
 import { probabilitiesAmong, withDerived } from "../predict/derived.js";
 import { refinedAtOptimum } from "../predict/pointwise/quadrature.js";
 import { refuseFarPriors } from "./checks/baseline-pull.js";
 import { cautionWarnings } from "./checks/cautions.js";
 import { originWarnings, validityWarnings } from "./checks/fit-warnings.js";
+import { derivedOf, type Loaded } from "./load.js";
 import type { OptimizeResult } from "./results.js";
 import { compileTarget, explainNoStart } from "./sampling/compile-target.js";
 import { landmarks } from "./sampling/landmarks.js";
 import { withHints } from "./sampling/search-hints.js";
 import { withSandwich } from "./sandwich.js";
-
-export interface OptimizeOptions extends DataOption, SetOption {
-  /** Leave the priors out, for the maximum likelihood estimate. */
-  readonly mle?: boolean;
-}
 
 /** The step for the delta method, in standard errors: its own error is then about 1e-8. */
 const STEP = 1e-4;
@@ -139,23 +129,4 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
       ...warnings,
     ],
   };
-}
-
-/**
- * Finds the posterior mode, or with `mle` the maximum likelihood estimate.
- * @param model A model, or the path of a script that exports one.
- */
-export function optimize(model: Model | string, options?: OptimizeOptions): Promise<OptimizeResult>;
-/** For a script that may stand for many fits, name what you expect: `optimize<Many<OptimizeResult>>(…)`. */
-export function optimize<Result extends OptimizeResult | Many<OptimizeResult>>(
-  model: Model | string,
-  options?: OptimizeOptions,
-): Promise<Result>;
-export async function optimize(model: Model | string, options: OptimizeOptions = {}) {
-  refuseUnknownKeys(options, ["data", "mle", "set"], "optimize(...)");
-  return withEach(model, options, (loaded): OptimizeResult => {
-    const result = optimizeLoaded(loaded, options.mle ?? false);
-    const sums = ratioSums(loaded.model.bench);
-    return { ...result, parameters: result.parameters.filter(({ name }) => !sums.includes(name)) };
-  });
 }

@@ -3,10 +3,10 @@ import type { Draws } from "../../samplers/draws.js";
 import { InputError, list } from "../base/errors.js";
 import type { BoundModel } from "../model/bound-model.js";
 import { lacksBaselinePrior, withoutOutcomes, withPriorBaseline } from "../model/prior-only.js";
-import type { Loaded } from "../node/scripts/load.js";
 import { priorSurvival } from "../predict/fitted/prior-curves.js";
 import type { Propriety } from "../propriety/propriety.js";
-import type { RunRecord } from "./record.js";
+import type { Loaded } from "./load.js";
+import type { FitRecord } from "./record.js";
 import type { CheckResult } from "./results.js";
 
 const PRIOR_ONLY = "These are draws from the priors, with the outcomes set aside. They are not estimates.";
@@ -63,7 +63,7 @@ export function priorOnly({ model, warnings }: Loaded, checked: CheckResult) {
       notes: [...checked.notes, ...notesOn(model)],
       warnings: [PRIOR_ONLY, ...doubts, ...warnings],
     },
-    record: (draws: Draws, seed: number): Pick<RunRecord, "priorOnly" | "priorSurvival"> => ({
+    record: (draws: Draws, seed: number): Pick<FitRecord, "priorOnly" | "priorSurvival"> => ({
       priorOnly: true,
       priorSurvival: priorSurvival(withPriorBaseline(model), draws, seed),
     }),

@@ -33,12 +33,13 @@ export interface SamplerSettings {
 }
 
 /** The contents of a run's `summary.json`. */
-export interface RunSummary extends Diagnosis {
+export interface FitSummary extends Diagnosis {
   /** Both are present if the outcomes were set aside, so that the draws are from the priors. */
   readonly priorOnly?: boolean;
   readonly priorSurvival?: readonly PriorSurvival[];
   readonly format: number;
-  readonly runDirectory: string;
+  /** The folder that holds the fit, if one does. */
+  readonly runDirectory?: string;
   readonly data: DataSummary;
   readonly propriety: Propriety;
   readonly sampler: SamplerSettings & SamplerHealth;
@@ -64,10 +65,17 @@ export interface RunSummary extends Diagnosis {
   readonly modes?: readonly ModeSummary[];
 }
 
+/** The summary of a fit that is saved. */
+export interface RunSummary extends FitSummary {
+  readonly runDirectory: string;
+}
+
 export type Independent = { readonly parameters: readonly Estimate[] } | { readonly failure: string };
 
 export type CompleteCases =
-  | (Pick<DataSummary, "rowsUsed" | "events"> & Pick<Diagnosis, "parameters" | "converged">)
+  | (Pick<DataSummary, "rowsUsed" | "events"> &
+      Pick<Diagnosis, "parameters" | "converged"> &
+      Partial<Pick<Diagnosis, "warnings">>)
   /** Why they could not be fitted alone. */
   | { readonly failure: string };
 

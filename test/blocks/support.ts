@@ -4,6 +4,7 @@ import { startTarget } from "../../src/compile/target.js";
 import { compileTarget } from "../../src/inference/sampling/compile-target.js";
 import { drawPosterior } from "../../src/inference/sampling/draw-posterior.js";
 import { objectiveOf } from "../../src/model/objective.js";
+import { nodeRunner } from "../../src/node/threads/chains.js";
 import { bind } from "../models/harness.js";
 import { batchMeans } from "../samplers/monte-carlo.js";
 import { expectNear } from "../support.js";
@@ -34,7 +35,14 @@ export function expectations(axes: readonly (readonly number[])[], logDensity: (
 /** One chain's draws of a quantity, by name. */
 export async function sample(description, settings = {}) {
   const bound = await bind(model(description));
-  const { draws } = await drawPosterior(bound, { sampler: "nuts", chains: 1, draws: 1000, seed: 1, ...settings });
+  const { draws } = await drawPosterior(bound, {
+    sampler: "nuts",
+    chains: 1,
+    draws: 1000,
+    seed: 1,
+    runner: nodeRunner(settings.threads),
+    ...settings,
+  });
   return (name: string) => {
     if (!draws.names.includes(name)) throw new Error(`${name} is not among ${draws.names.join(", ")}`);
     return Array.from(draws.columns[draws.names.indexOf(name)]);

@@ -6,13 +6,13 @@ import { startTarget } from "../../src/compile/target.js";
 import { broadcast, sequence } from "../../src/graph/columns.js";
 import { derivative } from "../../src/graph/derivative.js";
 import { evaluate } from "../../src/graph/interpreter.js";
+import { sampleLoaded } from "../../src/inference/fit.js";
 import { summarise } from "../../src/inference/record.js";
 import { compileTarget } from "../../src/inference/sampling/compile-target.js";
 import { createRandom } from "../../src/math/random.js";
 import { objectiveOf } from "../../src/model/objective.js";
 import { PARTS } from "../../src/model/registry.js";
 import { rowsOf as fittedRows } from "../../src/model/rows.js";
-import { sampleLoaded } from "../../src/node/commands/fit.js";
 import { withModel } from "../../src/node/scripts/load.js";
 import { DRAW, valuesFromDraw } from "../../src/predict/draws/values.js";
 
@@ -44,7 +44,7 @@ export function posterior(model, options = {}) {
   return withModel(model, {}, async (loaded) => {
     const { record, draws, transitions } = await sampleLoaded(loaded, { seed: 1, threads: 1, ...options });
     const column = (name: string) => Array.from(draws.columns[draws.names.indexOf(name)]);
-    return { bound: loaded.model, draws, column, summary: () => summarise(record, "", draws, transitions) };
+    return { bound: loaded.model, draws, column, summary: () => summarise({ record, draws, transitions }) };
   });
 }
 

@@ -8,7 +8,7 @@ import * as rs from "../../index.js";
 import { summaryText } from "../../src/cli/text.js";
 import { createRandom } from "../../src/math/random.js";
 import { modelOfRun, openRun } from "../../src/node/store/open.js";
-import { reportOfRun } from "../../src/report/content/gather.js";
+import { reportOfFit } from "../../src/report/content/gather.js";
 import { missingnessOf } from "../../src/report/content/missingness.js";
 import { hazardViews, ridgeView } from "../../src/report/content/step-hazards.js";
 import { withholdNames } from "../../src/report/withhold.js";
@@ -168,7 +168,7 @@ describe("a weighted Cox model with imputed covariates", () => {
 
   test("no imputed value is named, nor anything derived from one, but the least ESS among them shows", () => {
     const loud = { ...fit.summary, warnings: ["R-hat is 1.2 for dose[9]."] };
-    const page = reportOfRun(fit.run, fit.model, loud).replaceAll("<wbr>", "");
+    const page = reportOfFit({ ...fit.run, model: fit.model }, loud).replaceAll("<wbr>", "");
     expect(page + fit.html).not.toMatch(/(site|dose|rare)\[\d|secret/);
     expect(page).toContain("R-hat is 1.2 for an imputed value of dose.");
     expect(page).toContain("exp(beta[dose])");
@@ -192,7 +192,7 @@ describe("a weighted Cox model with imputed covariates", () => {
 
   test("a failed complete-case fit gives its reason, and hostile text stays text", () => {
     const failed = { ...fit.summary, completeCases: { failure: `No events at ${HOSTILE}.` } };
-    const page = reportOfRun(fit.run, fit.model, failed);
+    const page = reportOfFit({ ...fit.run, model: fit.model }, failed);
     expect(words(section(page, "missing"))).toMatch(/could not be fitted alone. No events at <img.*Patterns.*<img/);
     expect(page + fit.html).not.toContain("<img");
     expect(summaryText(failed, {})).toContain("could not be fitted alone");

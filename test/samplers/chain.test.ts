@@ -209,7 +209,7 @@ test.each(["auto", "nuts", "hmc", "metropolis", "gibbs"] as const)(
   async (sampler) => {
     const data = { time: [1, 2, 3], event: [1, 1, 0], x: [0, 1, 0] };
     const bound = await bind({ data, outcome: { time: "time", event: "event" }, likelihood: cox("1") });
-    const { draws, transitions } = await drawPosterior(bound, { sampler, chains: 2, draws: 10, seed: 1, threads: 1 });
+    const { draws, transitions } = await drawPosterior(bound, { sampler, chains: 2, draws: 10, seed: 1 });
     expect(draws.names).toEqual([]);
     for (const value of transitions.logDensity) expect(value).toBeCloseTo(-Math.log(3 * 2), 12);
   },

@@ -60,7 +60,7 @@ function twoGroups(sizes: number[], beta = rs.flat()) {
     priors,
   };
 }
-const SETTINGS = { sampler: "auto", chains: 2, draws: 4000, seed: 3, threads: 1 } as const;
+const SETTINGS = { sampler: "auto", chains: 2, draws: 4000, seed: 3 } as const;
 
 test.each([
   [1900, 100],

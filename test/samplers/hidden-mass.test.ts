@@ -239,7 +239,7 @@ test("a latent that is sampled for each subject adds no mode, and the chains beg
     likelihood: rs.mixtureCure(rs.proportionalHazards(rs.weibull(), "karno + offset(u)")),
     latent: { u: { distribution: rs.normal(), method } },
   });
-  const settings = { sampler: "metropolis", chains: 8, draws: 1, warmup: 0, thin: 1, seed: 1, threads: 1 } as const;
+  const settings = { sampler: "metropolis", chains: 8, draws: 1, warmup: 0, thin: 1, seed: 1 } as const;
   const { modes, draws } = await drawPosterior(await bind(modelWith("sample")), settings);
   expect(modes).toBeUndefined();
   // The posterior's shape is near 1.6. Where the latents fit every time, it is 9.
@@ -256,7 +256,7 @@ describe("a likelihood that jumps", () => {
   const description = { data, outcome, likelihood, priors: { beta: rs.normal(0, 1) } };
 
   test("is slice-sampled by auto", async () => {
-    const settings = { sampler: "auto", chains: 1, draws: 1000, seed: 1, threads: 1 } as const;
+    const settings = { sampler: "auto", chains: 1, draws: 1000, seed: 1 } as const;
     const { sampler, draws } = await drawPosterior(await bind(description), settings);
     const expectation = expectations([midpoints(-2, 2, 4000)], ([beta]) => {
       const clocks = data.time.map((time, i) => time * Math.exp(-beta * data.x[i]));

@@ -6,9 +6,9 @@ import { approximate } from "../../samplers/chain.js";
 import { restrictTo } from "../../samplers/kernels/mode-jumps.js";
 import { maximize } from "../../samplers/optimize/optimizer.js";
 import { modeFindings, summariseModes } from "../../src/diagnostics/modes.js";
+import { sampleLoaded } from "../../src/inference/fit.js";
 import { summarise } from "../../src/inference/record.js";
 import { createRandom } from "../../src/math/random.js";
-import { sampleLoaded } from "../../src/node/commands/fit.js";
 import { withModel } from "../../src/node/scripts/load.js";
 import { expectMean, sample } from "../blocks/support.js";
 import { exampleData, expectNear, fromRoot, noPrivateData, privateData } from "../support.js";
@@ -150,7 +150,7 @@ test.skipIf(noPrivateData())(
       {},
       (loaded) => sampleLoaded(loaded, { seed: 1, threads: 1 }),
     );
-    const { converged, warnings, modes } = summarise(record, "", draws, transitions);
+    const { converged, warnings, modes } = summarise({ record, draws, transitions });
     expect([converged, modes?.length]).toEqual([true, 2]);
     expect(warnings.join()).toMatch(/2 modes.*cure = 0\.608.*cure = 0\.000989/);
     const cure = Array.from(draws.columns[draws.names.indexOf("cure")]);

@@ -2,9 +2,11 @@
 import { extname, join } from "node:path";
 import { isRisingTimes } from "../../../models/baselines/cuts.js";
 import { InputError, list, suggest } from "../../base/errors.js";
+import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
+import { VERSION } from "../../base/version.js";
 import type { Column, Table } from "../../data/columns.js";
 import { tableToCsv } from "../../data/formats/write-csv.js";
-import { checkByRules, FLAG, type Rule, whole } from "../../inference/options.js";
+import { derivedOf } from "../../inference/load.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
@@ -14,8 +16,6 @@ import type { AssessOptions } from "../../node/commands/assess.js";
 import { HTML, POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
 import { isFolder } from "../../node/commands/summary.js";
 import { checkOutput, writeOutput } from "../../node/files/output.js";
-import { VERSION } from "../../node/files/package.js";
-import { derivedOf } from "../../node/scripts/load.js";
 import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
 import { patientLevel } from "../../report/content/gather.js";
 import { assessModel } from "./assessment.js";
@@ -90,9 +90,9 @@ export async function assessRun(source: string, options: AssessOptions): Promise
     );
   const run = openRun(source);
   refusePriorOnly(run);
-  const { record, draws, transitions } = run;
+  const { record, draws } = run;
   const model = await modelOfRun(run, options);
-  const { converged, probabilities } = summarise(record, source, draws, transitions);
+  const { converged, probabilities } = summarise(run);
   const withheld = patientLevel(model, derivedOf(record.model));
   const steps = stepBlocks(model).flatMap(({ members }) => members.map(({ name }) => name));
   const hidden = new Set([

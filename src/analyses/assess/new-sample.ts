@@ -5,11 +5,11 @@ import type { ModelFrame } from "../../data/outcome/response.js";
 import type { TableSource } from "../../data/source.js";
 import { hasGaps, isMissing, selectRows } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
-import type { RunRecord } from "../../inference/record.js";
+import { namedForModel } from "../../inference/tables.js";
 import type { BoundModel } from "../../model/bound-model.js";
 import { outcomeRequest } from "../../model/requirements.js";
 import { loadNewRows } from "../../node/commands/horizon.js";
-import { namedForModel } from "../../node/files/tables.js";
+import type { RunRecord } from "../../node/store/record.js";
 
 /** `filter` replaces the model's own `where`. */
 export async function loadValidationFrame(

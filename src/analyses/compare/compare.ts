@@ -2,9 +2,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { count, InputError, list } from "../../base/errors.js";
+import { VERSION } from "../../base/version.js";
 import { totalOf } from "../../diagnostics/loo.js";
 import { paretoLimit } from "../../diagnostics/psis.js";
 import { stackingWeights } from "../../diagnostics/stacking.js";
+import { dataSummary } from "../../inference/load.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
@@ -13,8 +15,6 @@ import { subjectsOf } from "../../model/subjects.js";
 import type { CompareOptions } from "../../node/commands/compare.js";
 import { FITS } from "../../node/files/folder.js";
 import { checkOutput, writeOutput } from "../../node/files/output.js";
-import { VERSION } from "../../node/files/package.js";
-import { dataSummary } from "../../node/scripts/load.js";
 import { readMany } from "../../node/store/many-folder.js";
 import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
 import { type Clusters, clustersOf } from "../../predict/pointwise/clusters.js";
@@ -33,8 +33,8 @@ const orNull = (value: number) => (Number.isFinite(value) ? value : null);
 async function open(run: string, options: CompareOptions) {
   const saved = openRun(run);
   refusePriorOnly(saved);
-  const { record, draws, transitions } = saved;
-  const { converged } = summarise(record, run, draws, transitions);
+  const { record, draws } = saved;
+  const { converged } = summarise(saved);
   return { run, record, draws, converged, seed: streamSeed(record), model: await modelOfRun(saved, options) };
 }
 

@@ -9,26 +9,16 @@ import type { Model } from "../../dsl/description.js";
 import { constantValues, overridden } from "../../dsl/many.js";
 import { refuseUnknownKeys } from "../../dsl/shapes.js";
 import { sequence } from "../../graph/columns.js";
+import { withLifeTable } from "../../inference/life-table.js";
+import { constantClash, type Prepared } from "../../inference/load.js";
+import { fileOf, readingOf } from "../../inference/tables.js";
 import { printName, printText } from "../../language/print.js";
 import { withConstants } from "../../model/constants.js";
-import type { Resolution } from "../../model/resolution.js";
-import { withLifeTable } from "../../node/files/life-table.js";
-import { fileOf, readingOf } from "../../node/files/tables.js";
 import type { Member } from "./types.js";
 
 export interface SetOption {
   /** Values for the model's constants: a number, a list, or text such as `"0:1:0.1"`. Several values make several fits. */
   readonly set?: Readonly<Record<string, number | readonly number[] | string>>;
-}
-
-/** An ordinary model, with no constants, variants or `by`, and its tables. Of the historical one it keeps only the name. */
-export interface Prepared {
-  readonly description: Model;
-  readonly table: Table;
-  readonly historicalTable?: Table;
-  readonly constants: Readonly<Record<string, number>>;
-  /** Cuts, levels and default priors to keep, in place of those that the table would give. */
-  readonly resolution?: Resolution;
 }
 
 /** `prepare` throws what is wrong with this fit alone. */
@@ -111,13 +101,6 @@ export async function prepare(model: Model, point: ReadonlyMap<string, number>, 
   };
 }
 
-export const constantClash = (name: string, what: string): InputError =>
-  new InputError(
-    { label: `constants.${name}`, quote: "constants:" },
-    `${name} is also ${what}.`,
-    "Rename the constant.",
-  );
-
 /** `isMany` is whether the script asks for a table of fits, even if that has one row. */
 export async function planFits(script: Model, { set = {} }: SetOption, read: Reader) {
   const variants = Object.entries(script.variants ?? { "": {} }).map(([name, fields]) => ({
@@ -160,4 +143,11 @@ export async function planFits(script: Model, { set = {} }: SetOption, read: Rea
     throw new InputError({ label: `constants.${name}`, quote: "constants:" }, "nothing in the model uses it.", fix);
   }
   return { fits, isMany: fits.length > 1 || fits[0].name !== "" };
+}
+
+/** The fit of a model that must stand for just one. `label` names the model's script. */
+export function onlyFit({ fits, isMany }: { fits: readonly Planned[]; isMany: boolean }, label = "the model") {
+  if (!isMany) return fits[0].prepare();
+  const fix = "Remove variants and by, and give each constant one value.";
+  throw new InputError(label, "this stands for many fits, and one is needed here.", fix);
 }

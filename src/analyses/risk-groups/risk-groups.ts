@@ -1,17 +1,18 @@
 // The `risk-groups` command: split the rows, choose a model, cut its score, and estimate each group on the rest.
 import { join, resolve } from "node:path";
 import { count, InputError } from "../../base/errors.js";
+import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
+import { VERSION } from "../../base/version.js";
 import { refuseHorizon, shuffled, weightWarnings } from "../../data/estimators/censoring.js";
 import { selectRows } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
-import { checkByRules, type FitOptions, FLAG, type Rule, whole } from "../../inference/options.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { createRandom, LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/bind-part.js";
+import type { FitOptions } from "../../node/commands/fit-options.js";
 import { POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
 import { writeOutput } from "../../node/files/output.js";
-import { VERSION } from "../../node/files/package.js";
 import { hasCopy } from "../../node/store/open.js";
 import { refuseTaken, RULE_REPORT, saveRule } from "../../node/store/rule-folder.js";
 import { someDraws } from "../../predict/predictive.js";
@@ -145,7 +146,7 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
   const chosen = candidates.find(({ directory }) => directory === best) ?? first;
 
   const { model, record, draws: all, transitions } = holdout > 0 ? await refitted(chosen, development, seed) : chosen;
-  const { converged } = summarise(record, "", all, transitions);
+  const { converged } = summarise({ record, draws: all, transitions });
   const draws = someDraws(all, RULE_DRAWS);
   const everyDraw = groupScore(model, draws, { seed: streamSeed(record, seed), horizon }).draws(
     chosen.model.modelFrame.table,

@@ -2,18 +2,18 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../base/errors.js";
+import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
+import { VERSION } from "../../base/version.js";
 import { obstacleToWeights, refuseHorizon } from "../../data/estimators/censoring.js";
 import type { Model } from "../../dsl/description.js";
-import { checkByRules, FLAG, type Rule, whole } from "../../inference/options.js";
+import { sampleLoaded } from "../../inference/fit.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/bind-part.js";
 import type { BoundModel } from "../../model/bound-model.js";
-import { sampleLoaded } from "../../node/commands/fit.js";
 import { HTML, loadNewRows, POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
 import { writeOutput } from "../../node/files/output.js";
-import { VERSION } from "../../node/files/package.js";
 import { withModel } from "../../node/scripts/load.js";
 import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
 import { causesOf } from "../../predict/curves/incidence.js";
@@ -80,7 +80,7 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
   const { score = "logistic", draws = 1000, seed = record.seed, bandwidth, newData } = options;
   const predictive = predictiveOf(model, someDraws(posterior, MODEL_DRAWS), { seed: streamSeed(record, seed) });
   const cause = options.cause === undefined ? causesOf(predictive)[0] : causeNamed(causesOf(predictive), options.cause);
-  const { converged } = summarise(record, "", posterior, transitions);
+  const { converged } = summarise({ record, draws: posterior, transitions });
   const warnings = [
     !converged && "The model's chains have not converged, so do not rely on its curves, or on a score from it.",
     record.propriety.verdict !== "proper" && "It is not established that the model's posterior exists.",

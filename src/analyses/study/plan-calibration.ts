@@ -2,14 +2,15 @@
 import type { Sampling } from "../../../samplers/draws.js";
 import { count, InputError, list } from "../../base/errors.js";
 import type { Model } from "../../dsl/description.js";
+import { load } from "../../inference/load.js";
+import { withDefaults } from "../../inference/options.js";
 import { priorPropriety } from "../../inference/prior-only.js";
 import type { BoundModel } from "../../model/bound-model.js";
 import { Constants } from "../../model/constants.js";
 import { quantitiesOf } from "../../model/objective.js";
 import { printArgument } from "../../model/print.js";
 import { keysOf } from "../../model/priors/assign.js";
-import { load, withPlan } from "../../node/scripts/load.js";
-import { withDefaults } from "../../node/store/manifest.js";
+import { withPlan } from "../../node/scripts/load.js";
 import { designOf } from "../../simulation/design.js";
 import { createSimulator, optionPlace } from "../../simulation/simulator.js";
 import { modelLines } from "./describe.js";

@@ -1,8 +1,8 @@
 // All that a thread or a cluster's task needs to make any replicate, and what is kept of it in a study's folder.
 import type { Draws, Sampling } from "../../../samplers/draws.js";
+import type { Prepared } from "../../inference/load.js";
 import type { Blueprint } from "../../simulation/simulator.js";
 import type { Truth } from "../../simulation/truth.js";
-import type { Prepared } from "../many-fits/members.js";
 import type { Look } from "./types.js";
 
 /** The version of a study's folder. */

@@ -2,18 +2,12 @@
 import type { Draws, Sampling } from "../../../samplers/draws.js";
 import { mean } from "../../diagnostics/moments.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
-import { validityWarnings } from "../../inference/checks/fit-warnings.js";
-import { diagnoseOwn } from "../../inference/record.js";
-import { relabelled } from "../../inference/relabel.js";
-import { drawRefined } from "../../inference/sampling/refine.js";
-import { selectionOf } from "../../inference/selection.js";
+import { derivedOf, load, type Prepared } from "../../inference/load.js";
+import { withDefaults } from "../../inference/options.js";
+import { diagnoseRun } from "../../inference/record.js";
+import { sampleModel } from "../../inference/sampling/sample-model.js";
 import type { BoundModel } from "../../model/bound-model.js";
-import { discreteAmong } from "../../model/objective.js";
-import { derivedOf, load } from "../../node/scripts/load.js";
-import { withDefaults } from "../../node/store/manifest.js";
-import { withDerived } from "../../predict/derived.js";
 import { judgeWithHistory } from "../../propriety/borrowing.js";
-import type { Prepared } from "../many-fits/members.js";
 import { failureOf } from "../many-fits/outcomes.js";
 
 export interface Refitted {
@@ -54,39 +48,27 @@ async function fitted(
   const { model, warnings } = load(prepared, "analysis");
   const judged = await judgeWithHistory(model);
   if (judged.propriety.verdict === "improper") return { status: "improper", note: judged.propriety.reason };
-  const { sampler, chains, draws: iterations } = withDefaults(sampling);
-  let settings = { ...sampling, sampler, chains, draws: iterations, seed, threads: 1, isOneOfMany: true };
+  let settings = { ...withDefaults(sampling), seed, isOneOfMany: true };
   for (let turn = 0; ; turn++) {
-    const { transitions, modes, thin, ...raw } = await drawRefined(model, settings);
+    const run = await sampleModel(model, settings, [...judged.warnings, ...warnings]);
+    const { draws, transitions, record } = run;
     const derived = derivedOf(model.description);
-    const own = relabelled(model, raw.draws, transitions.logDensity);
-    const draws = withDerived(own, derived);
-    const run = {
-      discrete: discreteAmong(own.names, model),
-      selection: selectionOf(model, own),
-      modes,
-      sampler: { thin },
-    };
-    const diagnosis = diagnoseOwn(run, draws, transitions, derived);
+    const diagnosis = diagnoseRun(run, derived);
     const hasConverged = isEnough(diagnosis, model);
     if (!hasConverged && turn < retries && MORE_THINNING * mean(transitions.evaluations) <= MOST_EVALUATIONS) {
       const hasDiverged = transitions.divergent.some((count) => count > 0);
       const targetAcceptance = settings.targetAcceptance ?? (hasDiverged ? CAREFUL_ACCEPTANCE : undefined);
-      settings = { ...settings, thin: MORE_THINNING * thin, targetAcceptance };
+      settings = { ...settings, thin: MORE_THINNING * record.sampler.thin, targetAcceptance };
       continue;
     }
-    const notes = [
-      ...(hasConverged ? [] : diagnosis.warnings),
-      ...validityWarnings(model, own),
-      ...judged.warnings,
-      ...warnings,
-    ];
+    const notes = [...(hasConverged ? [] : diagnosis.warnings), ...record.warnings];
+    const own = diagnosis.parameters.slice(0, draws.names.length - derived.length);
     return {
       status: hasConverged ? "converged" : "not converged",
       model,
       draws,
       diagnosis,
-      ess: Math.min(...diagnosis.parameters.slice(0, own.names.length).map(({ essBulk }) => essBulk ?? Infinity)),
+      ess: Math.min(...own.map(({ essBulk }) => essBulk ?? Infinity)),
       note: notes.at(0) ?? "",
     };
   }

@@ -1,7 +1,7 @@
 // Simulates one trial, and analyses it at every look, so that any rule can be applied afterwards.
 import type { Table } from "../../data/columns.js";
+import { derivedOf } from "../../inference/load.js";
 import { createRandom, LARGEST_SEED, type Random } from "../../math/random.js";
-import { derivedOf } from "../../node/scripts/load.js";
 import { lineOf } from "../../node/study/lines.js";
 import { probabilitiesAmong } from "../../predict/derived.js";
 import type { Parameters } from "../../simulation/known.js";

@@ -2,13 +2,15 @@
 import {
   type Approximation,
   beginChain,
+  type ChainHooks,
+  type ChainMemory,
   type ChainSettings,
   type DrawRecord,
   runChain,
 } from "../../../samplers/chain.js";
-import type { RunningTarget } from "../../compile/target.js";
+import type { CompiledTarget, RunningTarget } from "../../compile/target.js";
 import { restoreRandom, startOfStream } from "../../math/random.js";
-import { chainFiles } from "../../node/store/chain-files.js";
+import { explainNoStart } from "./compile-target.js";
 
 export interface Progress {
   /** From 1. */
@@ -19,9 +21,30 @@ export interface Progress {
   readonly total: number;
 }
 
-export interface ChainJob extends ChainSettings {
-  /** The folder in which the chain saves its progress, and looks for any saved before. */
-  readonly checkpoint?: string;
+export type ChainJob = ChainSettings;
+
+/** What the chains of one fit share. It can be sent to a worker thread. */
+export interface ChainSetup {
+  readonly compiled: CompiledTarget;
+  readonly approximation: Approximation;
+}
+
+/** All that a chain's future depends on. */
+export interface ChainCheckpoint {
+  readonly memory: ChainMemory;
+  /** The state of the stream from which the unknowns that were summed out are drawn. */
+  readonly forSaving: Uint32Array;
+}
+
+export interface ChainStore {
+  /** Fills `rows` with the draws so far. */
+  restore(rows: Float64Array): ChainCheckpoint | undefined;
+  save(checkpoint: ChainCheckpoint, rows: Float64Array): void;
+}
+
+export interface ChainWatcher {
+  readonly onProgress?: (progress: Progress) => void;
+  readonly signal?: AbortSignal;
 }
 
 export const RECORDED: readonly (keyof DrawRecord)[] = [
@@ -59,49 +82,59 @@ const CHECKPOINT_MILLISECONDS = 1000;
 /** What was summed out is drawn from streams of its own, which no chain's number reaches. */
 const SAVING_STREAMS = 2 ** 16;
 
-export function drawChain(
+/** Thrown out of a chain to give the event loop a turn. The chain then goes on from its memory. */
+const PAUSE = new Error("paused");
+
+export async function drawChain(
   target: RunningTarget,
-  width: number,
-  approximation: Approximation,
+  { compiled: { width }, approximation }: ChainSetup,
   job: ChainJob,
-  onProgress?: (progress: Progress) => void,
-): ChainDraws {
-  const { chain, checkpoint } = job;
+  { onProgress, signal }: ChainWatcher,
+  store?: ChainStore,
+): Promise<ChainDraws> {
+  const { chain } = job;
   const stride = width + RECORDED.length;
   const rows = new Float64Array(stride * job.draws);
-  const files = checkpoint === undefined ? undefined : chainFiles(checkpoint, chain);
-  const kept = files?.restore(rows) ?? {
+  const kept = store?.restore(rows) ?? {
     memory: beginChain(approximation, job),
     forSaving: startOfStream(job.seed, SAVING_STREAMS + chain),
   };
   const forSaving = restoreRandom(kept.forSaving);
-  const save = () => files?.save(kept, rows.subarray(0, stride * kept.memory.draws));
-  let [told, savedAt] = [0, performance.now()];
-  const { warmup, thin } = runChain(
-    target,
-    approximation,
-    job,
-    {
-      saved(position, draw, record) {
-        const reported = target.report(position, forSaving);
-        let at = draw * stride;
-        for (let k = 0; k < width; k++) rows[at++] = reported[k];
-        writeRecord(record, rows, at);
-      },
-      progress(phase, done, total) {
-        if (!files && !onProgress) return;
-        const now = performance.now();
-        if (now > savedAt + CHECKPOINT_MILLISECONDS) {
-          save();
-          savedAt = performance.now();
-        }
-        if (!onProgress || (done < total && now < told + PROGRESS_MILLISECONDS)) return;
-        told = now;
-        onProgress({ chain, phase, done, total });
-      },
+  const save = () => store?.save(kept, rows.subarray(0, stride * kept.memory.draws));
+  let toldAt = 0;
+  let savedAt = performance.now();
+  let resumedAt = savedAt;
+  const hooks: ChainHooks = {
+    saved(position, draw, record) {
+      const reported = target.report(position, forSaving);
+      let at = draw * stride;
+      for (let k = 0; k < width; k++) rows[at++] = reported[k];
+      writeRecord(record, rows, at);
     },
-    kept.memory,
-  );
-  save();
-  return { rows, warmup, thin };
+    progress(phase, done, total) {
+      if (!store && !onProgress && !signal) return;
+      const now = performance.now();
+      if (now > savedAt + CHECKPOINT_MILLISECONDS) {
+        save();
+        savedAt = performance.now();
+      }
+      if (onProgress && (done >= total || now >= toldAt + PROGRESS_MILLISECONDS)) {
+        toldAt = now;
+        onProgress({ chain, phase, done, total });
+      }
+      if (signal && (signal.aborted || now > resumedAt + PROGRESS_MILLISECONDS)) throw PAUSE;
+    },
+  };
+  for (;;) {
+    signal?.throwIfAborted();
+    try {
+      const { warmup, thin } = explainNoStart(() => runChain(target, approximation, job, hooks, kept.memory));
+      save();
+      return { rows, warmup, thin };
+    } catch (error) {
+      if (error !== PAUSE) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve));
+    resumedAt = performance.now();
+  }
 }

@@ -1,6 +1,4 @@
 // Samples a model: compiles it, finds its modes, chooses the kernel and gathers the chains' draws.
-import { mkdirSync } from "node:fs";
-import { join } from "node:path";
 import { movedFreely, referenceFor } from "../../../samplers/adapt/kernel-choice.js";
 import type { Approximation } from "../../../samplers/chain.js";
 import type { Draws, SamplerName, Transitions } from "../../../samplers/draws.js";
@@ -12,16 +10,19 @@ import { mean } from "../../diagnostics/moments.js";
 import type { ModeSummary } from "../../diagnostics/types.js";
 import type { BoundModel } from "../../model/bound-model.js";
 import { objectiveOf } from "../../model/objective.js";
-import { runChains, type Sharing } from "../../node/threads/chains.js";
 import { checkSize } from "../options.js";
 import { withSandwich } from "../sandwich.js";
-import { type ChainDraws, type ChainJob, RECORDED } from "./chain.js";
+import { type ChainDraws, type ChainJob, type ChainSetup, type ChainWatcher, RECORDED } from "./chain.js";
 import { prepare, type PreparedPosterior } from "./find-modes.js";
 import { landmarks } from "./landmarks.js";
 import { remedyFor } from "./near-miss.js";
 import { reparameterisationOf } from "./reparameterise.js";
+import { type ChainRunner, inThisThread } from "./runner.js";
 
-export interface SampleSettings extends Omit<ChainJob, "chain" | "sampler">, Sharing {
+export interface SampleSettings extends Omit<ChainJob, "chain" | "sampler">, ChainWatcher {
+  readonly chains: number;
+  /** By default the chains run in this thread, with no checkpoint. */
+  readonly runner?: ChainRunner;
   readonly sampler: "auto" | SamplerName;
   /** Whether it is one of so many fits that even a moment counts. */
   readonly isOneOfMany?: boolean;
@@ -54,6 +55,13 @@ function columnOf(chains: readonly ChainDraws[], stride: number, k: number): Flo
   return column;
 }
 
+function runChains(target: RunningTarget, setup: ChainSetup, sampler: SamplerName, settings: SampleSettings) {
+  const { chains, seed, draws, warmup, thin, targetAcceptance, runner = inThisThread } = settings;
+  const job = { sampler, seed, draws, warmup, thin, targetAcceptance };
+  const jobs = Array.from({ length: chains }, (_, k) => ({ ...job, chain: k + 1 }));
+  return runner.run(target, setup, jobs, settings);
+}
+
 /** Nothing unless the Crank-Nicolson kernel passes its trial, and then every chain bears that trial out. */
 async function tryPcn(
   target: RunningTarget,
@@ -63,9 +71,8 @@ async function tryPcn(
 ) {
   const approximation = referenceFor(target, around);
   if (!approximation) return undefined;
-  const checkpoint = settings.checkpoint && join(settings.checkpoint, "pcn");
-  if (checkpoint) mkdirSync(checkpoint, { recursive: true });
-  const results = await runChains(target, { compiled, approximation }, { ...settings, sampler: "pcn", checkpoint });
+  const runner = settings.runner?.within("pcn");
+  const results = await runChains(target, { compiled, approximation }, "pcn", { ...settings, runner });
   const stride = compiled.width + RECORDED.length;
   function moved(chain: ChainDraws): boolean {
     const [acceptance, logDensity] = (["acceptance", "logDensity"] as const).map((field) =>
@@ -86,7 +93,7 @@ async function sample(posterior: PreparedPosterior, settings: SampleSettings, ro
   const isOpen = asked === "auto" && targetAcceptance === undefined && isWorthTrying;
   const quick = isOpen ? await tryPcn(target, compiled, approximation, settings) : undefined;
   const sampler = asked !== "auto" ? asked : quick ? "pcn" : "nuts";
-  const results = quick ?? (await runChains(target, { compiled, approximation }, { ...settings, sampler }));
+  const results = quick ?? (await runChains(target, { compiled, approximation }, sampler, settings));
 
   const { width } = compiled;
   const stride = width + RECORDED.length;
@@ -134,9 +141,9 @@ export async function drawPosterior(model: BoundModel, settings: SampleSettings)
       "Add a covariate, or leave a slot free.",
     );
   }
-  const { chains, draws, checkpoint, thin, warmup, targetAcceptance } = settings;
+  const { chains, draws, runner = inThisThread, thin, warmup, targetAcceptance } = settings;
   checkSize(chains * draws, names.length);
-  const posterior = prepare(adjusted, objective, reparameterisation, checkpoint);
+  const posterior = prepare(adjusted, objective, reparameterisation, runner);
   const { rowCount } = model.modelFrame.table;
   const first = await sample(posterior, settings, rowCount);
 
@@ -145,8 +152,6 @@ export async function drawPosterior(model: BoundModel, settings: SampleSettings)
   const isSure = first.sampler === "pcn" && mean(first.transitions.acceptance) > SURE_ACCEPTANCE;
   const remedy = isLeftToUs && !settings.isOneOfMany && !isSure ? remedyFor(model, first) : undefined;
   if (!remedy) return first;
-  const again = checkpoint && join(checkpoint, "again");
-  if (again) mkdirSync(again, { recursive: true });
   const sampler = first.sampler === "pcn" ? "nuts" : first.sampler;
-  return sample(posterior, { ...settings, ...remedy, sampler, checkpoint: again }, rowCount);
+  return sample(posterior, { ...settings, ...remedy, sampler, runner: runner.within("again") }, rowCount);
 }

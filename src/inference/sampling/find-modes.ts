@@ -1,6 +1,4 @@
 // Lays a posterior out for a kernel and finds its modes, which are the same whichever kernel is asked for.
-import { mkdirSync } from "node:fs";
-import { join } from "node:path";
 import { approximate, type Approximation } from "../../../samplers/optimize/approximation.js";
 import { approximateAt, type Place } from "../../../samplers/optimize/known-modes.js";
 import { type CompiledTarget, type RunningTarget, startTarget } from "../../compile/target.js";
@@ -10,8 +8,8 @@ import type { Reparameterisation } from "../../model/coordinates/transform.js";
 import { integrated } from "../../model/latents/integration.js";
 import { type Objective, objectiveOf } from "../../model/objective.js";
 import { heldState } from "../../model/step-hazards.js";
-import { keep, recall } from "../../node/store/chain-files.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
+import type { ChainRunner } from "./runner.js";
 import { withHints } from "./search-hints.js";
 
 /** All that chains need. */
@@ -23,8 +21,9 @@ export interface PreparedPosterior {
 }
 
 interface SearchOptions {
-  /** The file that keeps the result, since the search is work too. */
-  readonly path?: string;
+  readonly runner: ChainRunner;
+  /** The name under which the runner keeps the result, since the search is work too. */
+  readonly name: string;
   readonly leastShare?: number;
   readonly hasFalseModes?: boolean;
 }
@@ -38,13 +37,10 @@ function started(objective: Objective) {
 }
 
 function searched(model: BoundModel, objective: Objective, options: SearchOptions): PreparedPosterior {
-  const { path, leastShare, hasFalseModes } = options;
+  const { runner, name, leastShare, hasFalseModes } = options;
   const posterior = started(objective);
   const search = () => approximate({ ...withHints(posterior.target, model, objective), hasFalseModes }, leastShare);
-  const kept = path === undefined ? undefined : (recall(path) as Approximation | undefined);
-  const approximation = kept ?? explainNoStart(search);
-  if (path !== undefined) keep(path, approximation);
-  return { ...posterior, approximation };
+  return { ...posterior, approximation: runner.remember(name, () => explainNoStart(search)) };
 }
 
 /** The modes of another layout of the same posterior, in the objective's coordinates. Any that it lacks are at their start. */
@@ -71,16 +67,15 @@ export function prepare(
   model: BoundModel,
   objective: Objective,
   reparameterisation: Reparameterisation | undefined,
-  checkpoint: string | undefined,
+  runner: ChainRunner,
 ): PreparedPosterior {
-  if (checkpoint !== undefined) mkdirSync(checkpoint, { recursive: true });
-  const [path, otherPath] = ["modes", "marginal-modes"].map((name) => checkpoint && join(checkpoint, name));
+  const marginalSearch = { runner, name: "marginal-modes" };
 
   /** Exact draws keep the hazards' ratios in the state, where a search would find only the modes that suit their start. */
   function withHazardsFree(isOnGrid: boolean): PreparedPosterior | undefined {
     const free = objectiveOf(model, "search", reparameterisation);
     if (isConcave(free.logDensity, free.position)) return undefined;
-    const other = searched(model, free, { path: otherPath, leastShare: isOnGrid ? LEAST_SHARE_ON_GRID : undefined });
+    const other = searched(model, free, { ...marginalSearch, leastShare: isOnGrid ? LEAST_SHARE_ON_GRID : undefined });
     if (!other.approximation.hasMode) return undefined;
     // On a fixed grid the hazards can be slice-sampled, and then take part in the jumps as any parameter does.
     if (other.approximation.modes.length > 0 && !isOnGrid) return other;
@@ -95,7 +90,7 @@ export function prepare(
   function withLatentIntegrated(): PreparedPosterior | undefined {
     const marginal = integrated(model);
     if (typeof marginal === "string") return undefined;
-    const other = searched(marginal, objectiveOf(marginal, "search", reparameterisation), { path: otherPath });
+    const other = searched(marginal, objectiveOf(marginal, "search", reparameterisation), marginalSearch);
     if (!other.approximation.hasMode) return undefined;
     const parameters = new Set(other.objective.coordinateNames);
     const places = placesOf(other, objective).map(({ place }) => place);
@@ -117,5 +112,5 @@ export function prepare(
     : hasFalseModes
       ? withLatentIntegrated()
       : undefined;
-  return prepared ?? searched(model, objective, { path, hasFalseModes });
+  return prepared ?? searched(model, objective, { runner, name: "modes", hasFalseModes });
 }

@@ -1,40 +1,20 @@
 // Makes a script's many fits side by side. Each gets the same seed, so its draws are those that it would have alone.
-import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { Worker } from "node:worker_threads";
-import type { Prepared } from "../../analyses/many-fits/members.js";
-import { type Failed, failureOf, gathered } from "../../analyses/many-fits/outcomes.js";
+import { failureOf, gathered } from "../../analyses/many-fits/outcomes.js";
 import type { ManyFits } from "../../analyses/many-fits/types.js";
-import type { FitOptions } from "../../inference/options.js";
-import type { RunSummary } from "../../inference/results.js";
-import { type Destination, isUnfinished, ResourceError } from "../files/folder.js";
+import { ResourceError } from "../../base/errors.js";
+import { load, type Prepared } from "../../inference/load.js";
+import { type Destination, isUnfinished } from "../files/folder.js";
 import { inputsSoFar } from "../files/inputs.js";
-import { packageFile } from "../files/package.js";
-import { load, type Plan } from "../scripts/load.js";
+import type { Plan } from "../scripts/load.js";
 import { discard, inFolder } from "../store/checkpoint.js";
 import { identify } from "../store/manifest.js";
 import { claim, folderNames, readMany, release, removeStaleRuns, saveMany, tabulated } from "../store/many-folder.js";
-import { fitMember, type Job } from "../threads/member.js";
-import { reopen } from "./fit.js";
-
-/** A thread that is started when it is first needed, and again if a fit has ended it by running out of memory. */
-function thread() {
-  let worker: Worker | undefined;
-  const stop = () => void worker?.terminate();
-  async function run(job: Job): Promise<RunSummary | Failed> {
-    worker ??= new Worker(packageFile("dist", "member.js"), { execArgv: [] });
-    worker.postMessage(job);
-    try {
-      return ((await once(worker, "message")) as [RunSummary | Failed])[0];
-    } catch (error) {
-      stop();
-      worker = undefined;
-      throw error;
-    }
-  }
-  return { run, stop };
-}
+import { fitMember } from "../threads/member.js";
+import { mapOnThreads } from "../threads/pool.js";
+import { reopen } from "./fit-one.js";
+import type { FitOptions } from "./fit-options.js";
 
 async function fitAll(
   { fits, name, script }: Plan,
@@ -49,27 +29,18 @@ async function fitAll(
   const lanes = Math.min(cores, fits.length);
   // With fewer fits than threads, each fit's chains share out the rest.
   const threads = lanes === 1 ? options.threads : Math.floor(cores / lanes);
-  const outcomes: (RunSummary | Failed)[] = [];
-  let [next, done] = [0, 0];
-
-  async function work(): Promise<void> {
-    const { run, stop } = lanes === 1 ? { run: fitMember, stop: undefined } : thread();
-    try {
-      for (let k = next++; k < fits.length; k = next++) {
-        const own = { ...options, data: undefined, onProgress: undefined, onResume: undefined, threads, out: paths[k] };
-        outcomes[k] = await fits[k]
-          .prepare()
-          .then((prepared) =>
-            run({ prepared, name: `${name}-${folders[k]}`, script, options: own, inputs: inputsSoFar() }),
-          )
-          .catch((error: unknown) => failureOf(error, script));
-        onFit?.({ name: fits[k].name, done: ++done, total: fits.length });
-      }
-    } finally {
-      stop?.();
-    }
-  }
-  await Promise.all(Array.from({ length: lanes }, work));
+  let done = 0;
+  const pool = { entry: "member.js", threads: lanes };
+  const outcomes = await mapOnThreads([...fits.keys()], pool, async (k, onThread: typeof fitMember) => {
+    const own = { ...options, data: undefined, onProgress: undefined, onResume: undefined, threads, out: paths[k] };
+    const run = lanes === 1 ? fitMember : onThread;
+    const outcome = await fits[k]
+      .prepare()
+      .then((prepared) => run({ prepared, name: `${name}-${folders[k]}`, script, options: own, inputs: inputsSoFar() }))
+      .catch((error: unknown) => failureOf(error, script));
+    onFit?.({ name: fits[k].name, done: ++done, total: fits.length });
+    return outcome;
+  });
   // Bad input leaves no checkpoint, so such a fit failed to write.
   const unwritten = outcomes.find(
     (one, k) => "failure" in one && one.failure.kind === "input" && isUnfinished(paths[k]),

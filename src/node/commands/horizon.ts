@@ -1,10 +1,10 @@
 // What the commands that work at a horizon share: reading it, and reading new patients.
 import { extname } from "node:path";
 import { InputError } from "../../base/errors.js";
+import type { Rule } from "../../base/options.js";
 import type { Table } from "../../data/columns.js";
 import type { TableFile, TableSource } from "../../data/source.js";
 import { namedAs } from "../../data/table.js";
-import type { Rule } from "../../inference/options.js";
 import { readTimes } from "../../predict/times.js";
 import { loadMainTable } from "../files/tables.js";
 

@@ -3,47 +3,41 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { byText } from "../../analyses/many-fits/outcomes.js";
 import { InputError } from "../../base/errors.js";
-import { namedAs } from "../../data/table.js";
+import { shellPath } from "../../base/quoting.js";
 import { isFileRequest } from "../../dsl/table-file.js";
-import { summarise } from "../../inference/record.js";
-import { streamSeed } from "../../inference/sampling/stream.js";
+import { FitResult } from "../../inference/result.js";
 import { checkPredictOptions } from "../../predict/options.js";
 import type { PredictedDraw, Prediction, PredictOptions, PredictResult } from "../../predict/types.js";
 import { FITS } from "../files/folder.js";
 import { trackingInputs } from "../files/inputs.js";
 import { writeOutput } from "../files/output.js";
-import { shellPath } from "../files/shell.js";
 import { loadMainTable } from "../files/tables.js";
-import { hasCopy, modelOfRun, openRun } from "../store/open.js";
+import { type FitSource, runFrom, withModelOf } from "../store/fits.js";
+import { hasCopy } from "../store/open.js";
+import type { SavedRun } from "../store/record.js";
 import { isFolder } from "./summary.js";
 
 type Result = PredictResult<Prediction | PredictedDraw>;
 
-async function predictRun(run: string, options: PredictOptions): Promise<Result> {
-  const saved = openRun(run);
-  const { record, draws, transitions } = saved;
-  if (options.fitData === undefined && !hasCopy(saved)) {
+async function predictRun(source: FitSource, options: PredictOptions): Promise<Result> {
+  const run = runFrom(source);
+  const { record } = run;
+  if (!run.model && options.fitData === undefined && !hasCopy(run as SavedRun)) {
     const cause = "this run was saved without its data, and the fitted rows are needed here.";
-    throw new InputError(run, cause, `Pass the original file:  --fit-data ${shellPath(record.data.source)}`);
+    const fix = `Pass the original file:  --fit-data ${shellPath(record.data.source)}`;
+    throw new InputError((run as SavedRun).directory, cause, fix);
   }
-  const model = await modelOfRun(saved, { data: options.fitData });
+  const fit = await withModelOf(run, { data: options.fitData });
   // New rows are spelt and coded as the fitted ones were, unless the options say otherwise.
   const fitted = { file: record.data.source, ...record.data.reading };
-  const rows = options.data === undefined ? undefined : namedAs(await loadMainTable(fitted, options.data), model.reads);
-  const { predictionsOf } = await import("../../predict/predictions.js");
-  const found = predictionsOf(model, draws, streamSeed(record), options, rows);
+  const rows = options.data === undefined ? undefined : await loadMainTable(fitted, options.data);
+  const { predictFit } = await import("../../analyses/predict/predict.js");
+  const { result, predicted } = predictFit(fit, options, rows);
   if (options.plot !== undefined) {
     const { predictionPlot } = await import("../../report/prediction-plot.js");
-    writeOutput(options.plot, "plot", predictionPlot(found, options, record.model.outcome?.unit), options);
+    writeOutput(options.plot, "plot", predictionPlot(predicted, options, record.model.outcome?.unit), options);
   }
-  const { converged } = summarise(record, run, draws, transitions);
-  const warnings = [
-    !converged &&
-      `The run did not converge, so do not rely on these predictions. For the cause:  riskset summary ${shellPath(run)}`,
-    record.propriety.verdict !== "proper" && "It is not established that this run's posterior exists.",
-    ...found.warnings,
-  ].filter((warning) => warning !== false);
-  return Object.assign(options.perDraw ? found.draws : found.summaries, { converged, warnings });
+  return result;
 }
 
 async function predictEach(folder: string, options: PredictOptions): Promise<Result> {
@@ -75,16 +69,16 @@ async function predictEach(folder: string, options: PredictOptions): Promise<Res
   );
 }
 
-/** Predictions from a run, or from each of a script's many fits: one record for each target and time, or for each draw of those. */
+/** Predictions from a result, a run, or from each of a script's many fits: one record for each target and time, or for each draw of those. */
 export function predict(
-  run: string,
+  run: FitSource,
   options: PredictOptions & { perDraw: true },
 ): Promise<PredictResult<PredictedDraw>>;
-export function predict(run: string, options?: PredictOptions & { perDraw?: false }): Promise<PredictResult>;
-export function predict(run: string, options?: PredictOptions): Promise<Result>;
-export async function predict(run: string, options: PredictOptions = {}): Promise<Result> {
+export function predict(run: FitSource, options?: PredictOptions & { perDraw?: false }): Promise<PredictResult>;
+export function predict(run: FitSource, options?: PredictOptions): Promise<Result>;
+export async function predict(run: FitSource, options: PredictOptions = {}): Promise<Result> {
   checkPredictOptions(options);
-  if (!isFolder(run))
+  if (!(run instanceof FitResult) && !isFolder(run))
     throw new InputError(run, "a file of draws has no model to predict from.", "Give the folder that fit printed.");
   if (isFileRequest(options.data) && !options.data.file)
     throw new InputError(
@@ -92,5 +86,7 @@ export async function predict(run: string, options: PredictOptions = {}): Promis
       "it is told how to read a file, but is given none.",
       "Add  --data  with the rows to predict for.",
     );
-  return trackingInputs(() => (existsSync(join(run, FITS)) ? predictEach : predictRun)(run, options));
+  return trackingInputs(() =>
+    typeof run === "string" && existsSync(join(run, FITS)) ? predictEach(run, options) : predictRun(run, options),
+  );
 }

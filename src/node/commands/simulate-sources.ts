@@ -15,6 +15,7 @@ import { withColumns } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
 import { pickRows } from "../../graph/columns.js";
 import { summarise } from "../../inference/record.js";
+import { namedForModel } from "../../inference/tables.js";
 import type { Random } from "../../math/random.js";
 import type { BoundModel } from "../../model/bound-model.js";
 import { Constants } from "../../model/constants.js";
@@ -25,7 +26,7 @@ import { seenBy } from "../../simulation/seen.js";
 import { type Blueprint, createSimulator, optionPlace, type Simulator } from "../../simulation/simulator.js";
 import { parameterDrawer, truthOf } from "../../simulation/truth.js";
 import type { SimulateOptions } from "../../simulation/types.js";
-import { loadTable, namedForModel } from "../files/tables.js";
+import { loadTable } from "../files/tables.js";
 import type { Script } from "../scripts/errors.js";
 import { readerFor } from "../scripts/load.js";
 import { modelOfRun, openRun } from "../store/open.js";
@@ -155,7 +156,7 @@ export async function fromModel(script: Script | undefined, written: Model, opti
 export async function fromRun(path: string, options: Settled): Promise<Source> {
   refuseOptions(options, ["replicate", "look", "set", "parameters"], "a run gives its own parameters.");
   const run = openRun(path);
-  const { record, draws, transitions } = run;
+  const { record, draws } = run;
   const hasCopy = existsSync(`${path}/data.csv`);
   const model = await modelOfRun(run, hasCopy ? {} : options);
   const table =
@@ -166,7 +167,7 @@ export async function fromRun(path: string, options: Settled): Promise<Source> {
     parametersAt(draws, Math.floor(random.uniform() * draws.chains * draws.iterations));
   const origin = `The parameters are drawn from the run's ${record.priorOnly ? "priors" : "posterior"}.`;
   const source = sourceOf(createSimulator(blueprint, model), blueprint, pick, origin);
-  const { converged } = summarise(record, path, draws, transitions);
+  const { converged } = summarise(run);
   return {
     ...source,
     warnings: [

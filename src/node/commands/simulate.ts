@@ -5,18 +5,19 @@ import { isStudy, study as checkStudy, SUBJECT_FIELDS } from "../../analyses/stu
 import { streamOf } from "../../analyses/study/trial.js";
 import type { Study } from "../../analyses/study/types.js";
 import { count, InputError } from "../../base/errors.js";
+import { checkByRules, type Rule, whole } from "../../base/options.js";
 import { tableToCsv } from "../../data/formats/write-csv.js";
 import { tableFrom } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
 import { model as checkModel } from "../../dsl/model.js";
-import { checkByRules, FIT_RULES, type Rule, whole } from "../../inference/options.js";
+import { pickSeed } from "../../inference/options.js";
 import { freeName, numbers, valuesIn } from "../../simulation/columns.js";
 import type { SimulateOptions, SimulateResult } from "../../simulation/types.js";
 import { cannotWrite } from "../files/folder.js";
 import { checkOutput, writeOutput } from "../files/output.js";
 import { locate } from "../scripts/errors.js";
 import { exportOf, readScript } from "../scripts/run.js";
-import { pickSeed } from "../store/checkpoint.js";
+import { FIT_RULES } from "./fit-options.js";
 import { fromModel, fromRun, fromStudy, type Settled, type Source } from "./simulate-sources.js";
 
 /** They are all held in memory. */

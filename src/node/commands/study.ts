@@ -6,16 +6,17 @@ import { planCalibration } from "../../analyses/study/plan-calibration.js";
 import { planTrials } from "../../analyses/study/plan-trials.js";
 import type { CalibrateOptions, Study, StudyOptions } from "../../analyses/study/types.js";
 import { InputError } from "../../base/errors.js";
+import { checkByRules, FUNCTION, isProbability, type Rule, whole } from "../../base/options.js";
+import { shellPath } from "../../base/quoting.js";
 import { isRecord } from "../../base/values.js";
 import type { Model } from "../../dsl/description.js";
 import { wrongValue } from "../../dsl/shapes.js";
-import { checkByRules, FIT_RULES, FUNCTION, isProbability, type Rule, whole } from "../../inference/options.js";
-import { shellPath } from "../files/shell.js";
 import { locate } from "../scripts/errors.js";
 import { nameOf } from "../scripts/load.js";
 import { exportOf, readScript } from "../scripts/run.js";
 import { conduct } from "../study/execute.js";
 import { openStudy, type Result } from "../study/saved.js";
+import { FIT_RULES } from "./fit-options.js";
 
 const DEFAULT_REPLICATES = 1000;
 /** Enough for the ranks, which need far fewer independent draws than an estimate does. */

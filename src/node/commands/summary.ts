@@ -1,33 +1,34 @@
 // The `summary` and `report` commands, for a run folder or for the draws of another program.
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
-import type { Draws } from "../../../samplers/draws.js";
 import type { ManyFits } from "../../analyses/many-fits/types.js";
+import {
+  derivedAsked,
+  SUMMARY_RULES,
+  summaryOfRun,
+  type SummaryOptions,
+  withIntervals,
+} from "../../analyses/summary/summary.js";
 import { count, InputError } from "../../base/errors.js";
+import { checkByRules } from "../../base/options.js";
+import { shellPath } from "../../base/quoting.js";
 import { diagnose } from "../../diagnostics/diagnose.js";
-import { hdiOf } from "../../diagnostics/hdi.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
-import { isPlainName, refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
+import { refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
 import { summarise } from "../../inference/record.js";
+import { FitResult } from "../../inference/result.js";
 import type { RunSummary } from "../../inference/results.js";
 import { type Derived, probabilitiesAmong, withDerived } from "../../predict/derived.js";
 import { STANDARD_INPUT } from "../files/bytes.js";
 import { FITS, RECORD } from "../files/folder.js";
 import { trackingInputs } from "../files/inputs.js";
 import { type OverwriteOption, writeOutput } from "../files/output.js";
-import { shellPath } from "../files/shell.js";
-import { type DataOption, derivedOf } from "../scripts/load.js";
-import { modelOfRun, openRun } from "../store/open.js";
-
-export interface SummaryOptions {
-  /** More quantities to compute from the draws: `"exp(beta[trt])"`, or with a name, `"hr = exp(beta[trt])"`. */
-  readonly derive?: string | readonly string[];
-  /** Adds each quantity's 95% highest-density interval. */
-  readonly hdi?: boolean;
-}
+import type { DataOption } from "../scripts/load.js";
+import { type FitSource, runFrom, withModelOf } from "../store/fits.js";
+import { openRun } from "../store/open.js";
 
 export interface ReportOptions extends DataOption, OverwriteOption {
-  /** The HTML file to write. By default it goes in the run folder, or beside the draws. */
+  /** The HTML file to write. By default it goes in the run folder, beside the draws, or for a result in the working directory. */
   readonly out?: string;
 }
 
@@ -38,21 +39,12 @@ export interface ReportResult {
   readonly warnings: readonly string[];
 }
 
-export function entriesOf({ derive = [] }: SummaryOptions): Derived[] {
-  return [derive].flat().map((text: unknown) => {
-    if (typeof text !== "string" || text.trim() === "")
-      throw wrongValue("the option derive", text, "an expression", 'For example: "hr = exp(beta[trt])"');
-    const [, name = "", expression = ""] = /^\s*([^\s=]+)\s*=(?!=)(.*)$/s.exec(text) ?? [];
-    return isPlainName(name) ? { name, expression: expression.trim() } : { name: text.trim(), expression: text.trim() };
-  });
-}
-
 export function isFolder(path: unknown): boolean {
   if (typeof path !== "string")
     throw wrongValue(
       "the run",
       path,
-      "the path of a run folder or a CSV file",
+      "the path of a run folder or a CSV file, or what sample gave",
       "After fit, pass its result's runDirectory.",
     );
   const found = statSync(path, { throwIfNoEntry: false });
@@ -114,22 +106,12 @@ async function diagnoseFiles(paths: readonly string[], extra: readonly Derived[]
   };
 }
 
-function withIntervals<Result extends Diagnosis>(result: Result, draws: Draws, hdi = false): Result {
-  if (!hdi) return result;
-  const columns = new Map(draws.names.map((name, k) => [name, draws.columns[k]]));
-  const interval = (name: string) => hdiOf(columns.get(name)?.toSorted() ?? new Float64Array(0));
-  return { ...result, parameters: result.parameters.map((one) => ({ ...one, ...interval(one.name) })) };
-}
+const summaryOfFolder = (folder: string, options?: SummaryOptions) =>
+  summaryOfRun(openRun(folder), options) as RunSummary;
 
-function summaryOfRun(source: string, extra: readonly Derived[] = [], hdi = false): RunSummary {
-  const { record, draws: saved, transitions } = openRun(source);
-  const draws = withDerived(saved, extra, probabilitiesAmong(derivedOf(record.model)));
-  return withIntervals(summarise(record, source, draws, transitions, extra), draws, hdi);
-}
-
-/** Summarises and diagnoses a run folder, or the draws of CmdStan, JAGS, PyMC or any CSV file. It changes no file. */
+/** Summarises and diagnoses a result, a run folder, or the draws of CmdStan, JAGS, PyMC or any CSV file. It changes no file. */
 export function summary(
-  source: string | readonly string[],
+  source: FitResult | string | readonly string[],
   options?: SummaryOptions,
 ): Promise<Diagnosis & Partial<RunSummary>>;
 /** For a folder that may hold many fits, name what you expect: `summary<ManyFits>(…)`. */
@@ -138,37 +120,49 @@ export function summary<Result extends Diagnosis | ManyFits>(
   options?: SummaryOptions,
 ): Promise<Result>;
 export async function summary(
-  given: string | readonly string[],
+  given: FitResult | string | readonly string[],
   options: SummaryOptions = {},
 ): Promise<Diagnosis | ManyFits> {
-  refuseUnknownKeys(options, ["derive", "hdi"], "summary(...)");
-  const { hdi = false } = options;
-  if (typeof hdi !== "boolean") throw wrongValue("the option hdi", hdi, "true or false");
-  const extra = entriesOf(options);
+  checkByRules(options, SUMMARY_RULES, "summary(...)");
+  const extra = derivedAsked(options);
+  if (given instanceof FitResult) return summaryOfRun(FitResult.runOf(given), options);
   const source = await identify(given);
   if (typeof source !== "string") {
     const { diagnosis, probabilities, draws } = await diagnoseFiles(source, extra);
     const result: Diagnosis & Partial<RunSummary> = { ...diagnosis, probabilities };
-    return withIntervals(result, draws, hdi);
+    return withIntervals(result, draws, options);
   }
-  if (!existsSync(join(source, FITS))) return summaryOfRun(source, extra, hdi);
-  return (await import("../store/many-folder.js")).reopenMany(source, (run) => summaryOfRun(run, extra, hdi));
+  if (!existsSync(join(source, FITS))) return summaryOfFolder(source, options);
+  return (await import("../store/many-folder.js")).reopenMany(source, (run) => summaryOfFolder(run, options));
 }
 
-/** Writes the HTML report of a run folder, or of another program's draws. */
-export const report = (given: string | readonly string[], options: ReportOptions = {}): Promise<ReportResult> =>
-  trackingInputs(() => writeReport(given, options));
+/** Writes the HTML report of a result, a run folder, or of another program's draws. */
+export const report = (
+  given: FitResult | string | readonly string[],
+  options: ReportOptions = {},
+): Promise<ReportResult> => trackingInputs(() => writeReport(given, options));
 
-async function writeReport(given: string | readonly string[], options: ReportOptions): Promise<ReportResult> {
+async function writeReport(
+  given: FitResult | string | readonly string[],
+  options: ReportOptions,
+): Promise<ReportResult> {
   refuseUnknownKeys(options, ["data", "out", "overwrite"], "report(...)");
   if (options.out !== undefined && !/\.html?$/i.test(options.out))
     throw new InputError(options.out, "a report's name must end in .html.", "For example:  --out report.html");
-  const { reportOfDraws, reportOfRun } = await import("../../report/content/gather.js");
+  const { reportOfDraws, reportOfFit } = await import("../../report/content/gather.js");
   function save(fallback: string, html: string, { converged, warnings }: Omit<Diagnosis, "parameters">): ReportResult {
     const path = options.out ?? fallback;
     writeOutput(path, "page", html, options);
     return { path, converged, warnings };
   }
+  async function saveOfFit(found: FitSource): Promise<ReportResult> {
+    const run = runFrom(found);
+    const { directory, record } = run;
+    const diagnosis = summarise(run);
+    const fallback = directory === undefined ? `${record.name}.report.html` : join(directory, "report.html");
+    return save(fallback, reportOfFit(await withModelOf(run, options), diagnosis), diagnosis);
+  }
+  if (given instanceof FitResult) return saveOfFit(given);
   const source = await identify(given);
   if (typeof source !== "string") {
     if (options.data !== undefined)
@@ -181,17 +175,18 @@ async function writeReport(given: string | readonly string[], options: ReportOpt
     const first = source[0] === STANDARD_INPUT ? "draws" : source[0];
     return save(
       `${first.slice(0, first.length - extname(first).length)}.report.html`,
-      reportOfDraws(source.length > 1 ? `${first} and ${count(source.length - 1, "other file")}` : first, found),
+      reportOfDraws(
+        basename(first) + (source.length > 1 ? ` and ${count(source.length - 1, "other file")}` : ""),
+        found,
+      ),
       found.diagnosis,
     );
   }
   if (existsSync(join(source, FITS))) {
     const { reopenMany, reportOfMany } = await import("../store/many-folder.js");
-    const many = reopenMany(source, summaryOfRun);
+    const many = reopenMany(source, summaryOfFolder);
     const html = await reportOfMany(many, basename(resolve(source)), options.out === undefined);
     return save(join(source, "report.html"), html, many);
   }
-  const run = openRun(source);
-  const diagnosis = summarise(run.record, source, run.draws, run.transitions);
-  return save(join(source, "report.html"), reportOfRun(run, await modelOfRun(run, options), diagnosis), diagnosis);
+  return saveOfFit(source);
 }

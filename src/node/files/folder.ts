@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError } from "../../base/errors.js";
+import { InputError, ResourceError } from "../../base/errors.js";
 import { keepAllOutOfGit } from "./git-ignore.js";
 import { allowedMode } from "./inputs.js";
 import { isOwnFile, SIGNATURES } from "./own-files.js";
@@ -58,9 +58,6 @@ const FAILURES = new Map(
     ENAMETOOLONG: "its name is too long",
   }),
 );
-
-/** Disk or memory ran short, so the same fit may yet succeed. */
-export class ResourceError extends InputError {}
 
 /** Any error but one from the file system is returned as it is. */
 export function cannotWrite(path: string, error: unknown, fix = "Choose another place with --out."): unknown {

@@ -27,6 +27,18 @@ export const trackingInputs = <Result>(command: () => Result, known: readonly In
 
 export const inputsSoFar = (): readonly Input[] => commands.getStore() ?? [];
 
+const inputsBehind = new WeakMap<object, readonly Input[]>();
+
+/** Marks a value in memory as made from the inputs so far, so that what is later written from it is guarded as they are. */
+export function keepInputs<Value extends object>(value: Value): Value {
+  inputsBehind.set(value, inputsSoFar());
+  return value;
+}
+
+export function restoreInputs(value: object): void {
+  commands.getStore()?.push(...(inputsBehind.get(value) ?? []));
+}
+
 function unlessFailing<Result>(ask: () => Result): Result | undefined {
   try {
     return ask();

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { VERSION } from "../../base/version.js";
 
 function rootAbove(folder: string): string {
   return existsSync(join(folder, "package.json")) || dirname(folder) === folder ? folder : rootAbove(dirname(folder));
@@ -10,8 +11,6 @@ function rootAbove(folder: string): string {
 const ROOT = rootAbove(dirname(fileURLToPath(import.meta.url)));
 
 export const packageFile = (...path: string[]): string => join(ROOT, ...path);
-
-export const VERSION = (JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as { version: string }).version;
 
 /** Tells apart two builds of one version. */
 export function buildStamp(): string {

@@ -1,9 +1,9 @@
 // Replaces the files of a run, a study or a rule, and spares the command's inputs and whatever riskset did not write.
 import { chmodSync, existsSync, lstatSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../base/errors.js";
-import { sha256 } from "../../inference/record.js";
-import { modeFor, ResourceError } from "./folder.js";
+import { InputError, ResourceError } from "../../base/errors.js";
+import { sha256 } from "../store/record.js";
+import { modeFor } from "./folder.js";
 import { isInput } from "./inputs.js";
 import { isOwnFile } from "./own-files.js";
 

@@ -4,15 +4,13 @@ import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
 import { entriesOf } from "../../data/formats/text/advice.js";
 import type { ReadOptions, TableFile, TableSource } from "../../data/source.js";
-import { namedAs, tableFrom } from "../../data/table.js";
+import { tableFrom } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
-import { overridden } from "../../dsl/many.js";
 import { checkFileRequest, type FileRequest, isFileRequest } from "../../dsl/table-file.js";
-import { parseFormula } from "../../language/parse.js";
-import { namesIn } from "../../language/print.js";
-import { modelFormulas, outcomeFields } from "../../model/requirements.js";
+import { namedForModel } from "../../inference/tables.js";
 import { STANDARD_INPUT } from "./bytes.js";
 import { noteInput, notePrivateInput } from "./inputs.js";
+import { packageFile } from "./package.js";
 import { readTable } from "./read-table.js";
 
 export type Source = TableSource | FileRequest | undefined;
@@ -38,6 +36,15 @@ export async function loadTable(data: Source, where: Where = {}): Promise<Table>
     );
   checkFileRequest(data);
   return readNoted({ ...data, file: data.file }, where);
+}
+
+const SHIPPED = new Map([["survexp.us", "survexp_us.csv"]]);
+
+/** A table that the command's flags do not apply to: historical rows, or a life table, which may be one that is shipped. */
+export async function loadSideTable(data: Source, folder: string | undefined): Promise<Table> {
+  const shipped = typeof data === "string" ? SHIPPED.get(data) : undefined;
+  const table = await loadTable(shipped ? packageFile("examples", "data", shipped) : data, { folder, hasFlags: false });
+  return shipped ? { ...table, source: data as string } : table;
 }
 
 /** `data` with these options, wherever it has none of its own. A table in memory takes none. */
@@ -68,14 +75,6 @@ export function loadMainTable(own: Model["data"], option: Source, folder?: strin
   return loadTable(withOptions({ ...option, file: written?.file }, written), { folder });
 }
 
-/** The options that a table was read with, if any. */
-export const readingOf = ({ origin }: Table): ReadOptions | undefined =>
-  origin && entriesOf(origin.options).length > 0 ? origin.options : undefined;
-
-/** A file as a script beside it would name it. */
-export const fileOf = (source: string, reading: ReadOptions | undefined): string | TableFile =>
-  reading ? { file: source, ...reading } : source;
-
 /** The file of a saved run that has no copy of it, read as it was then if it has the same ending. */
 export async function reloadTable(
   data: Source,
@@ -87,47 +86,5 @@ export async function reloadTable(
   return namedForModel(
     await loadTable(withOptions(data, isAlike ? facts.reading : lastingOptions(facts.reading))),
     model,
-  );
-}
-
-function unlessInvalid<Item>(find: () => Item[]): Item[] {
-  try {
-    return find();
-  } catch (error) {
-    // It is reported when the model is bound.
-    if (error instanceof InputError) return [];
-    throw error;
-  }
-}
-
-/** The names that can only be columns. One in `expr` may be a parameter, so it must be spelt exactly. */
-function columnsNamed(model: Model, table: Table): string[] {
-  const observed = Object.keys(model.observe ?? {});
-  const { outcome, where, historical, by } = model;
-  const formulas = unlessInvalid(() => modelFormulas(model, table));
-  const inside = (text: string) => unlessInvalid(() => namesIn(parseFormula(text, "")));
-  const fields = [
-    ...(outcome ? outcomeFields(outcome).map(([, text]) => text) : []),
-    where,
-    historical?.where,
-    by,
-  ].filter((text) => text !== undefined);
-  const names = [
-    ...observed,
-    ...Object.values(model.latent ?? {}).flatMap((latent) => latent.by ?? []),
-    ...fields.flatMap((text) => (table.columns.has(text) ? [text] : [text, ...inside(text)])),
-    ...formulas.flatMap(({ text }) => inside(text).filter((name) => name !== "t")),
-  ];
-  return names.filter((name) => !Object.hasOwn({ ...model.constants, ...model.latent }, name));
-}
-
-/** Headers may differ from the script by letter case and spaces. Results use the script's spelling. */
-export function namedForModel(table: Table, script: Model): Table {
-  const models = script.variants
-    ? Object.values(script.variants).map((fields) => overridden(script, fields))
-    : [script];
-  return namedAs(
-    table,
-    models.flatMap((model) => columnsNamed(model, table)),
   );
 }

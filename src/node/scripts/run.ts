@@ -6,18 +6,19 @@ import { extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { isStudy } from "../../analyses/study/description.js";
 import { InputError } from "../../base/errors.js";
+import { shellPath } from "../../base/quoting.js";
 import { isRecord } from "../../base/values.js";
 import type { Model } from "../../dsl/description.js";
 import { model } from "../../dsl/model.js";
 import { isPart } from "../../dsl/shapes.js";
 import { noteInput } from "../files/inputs.js";
 import { packageFile } from "../files/package.js";
-import { shellPath } from "../files/shell.js";
 import { explainFailure, type Script } from "./errors.js";
+import { readDescription } from "./json.js";
 import { type Exports, runPlain } from "./plain.js";
 import { refuseTraps } from "./traps.js";
 
-const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+const EXTENSIONS = [".ts", ".mts", ".js", ".mjs", ".json"];
 let loader: Promise<void> | undefined;
 let loads = 0;
 
@@ -40,7 +41,7 @@ export async function readScript(path: string): Promise<Script> {
   if (!EXTENSIONS.includes(extname(path))) {
     throw new InputError(
       path,
-      "a model script's name must end in .ts.",
+      "a model script's name must end in .ts, or for a description in .json.",
       `If this is the data, write a script for it with  riskset init ${shellPath(path)}`,
     );
   }
@@ -59,9 +60,17 @@ async function runWithTsx(script: Script): Promise<Exports> {
   })) as Exports;
 }
 
+function describedIn(script: Script): Record<string, unknown> {
+  const described = readDescription(script);
+  if (isRecord(described) && !isPart(described) && Object.keys(described).length > 0) return described;
+  const fix = `A model is an object with "data", "outcome" and "likelihood". If this is the data, run  riskset init ${shellPath(script.path)}`;
+  throw new InputError(script.path, "this JSON is not a model.", fix);
+}
+
 /** What the script exports, which is still to be checked. */
 export async function exportOf(script: Script): Promise<Record<string, unknown>> {
   refuseTraps(script);
+  if (extname(script.path) === ".json") return describedIn(script);
   const exports = (await runPlain(script.text)) ?? (await runWithTsx(script));
   const exported = exports.default;
   if (!isRecord(exported) || isPart(exported) || Object.keys(exported).length === 0) {

@@ -4,7 +4,8 @@ import { appendFileSync, existsSync, readFileSync, renameSync, truncateSync, wri
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import { crc32 } from "node:zlib";
-import { type ChainMemory, iterationsDone } from "../../../samplers/chain.js";
+import { iterationsDone } from "../../../samplers/chain.js";
+import type { ChainCheckpoint } from "../../inference/sampling/chain.js";
 
 const CHECKSUM_BYTES = 4;
 
@@ -36,11 +37,6 @@ export function recall(path: string): unknown {
   }
 }
 
-interface Kept {
-  readonly memory: ChainMemory;
-  readonly forSaving: Uint32Array;
-}
-
 const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array) => new Uint8Array(buffer, byteOffset, byteLength);
 
 export function chainFiles(folder: string, chain: number) {
@@ -48,7 +44,7 @@ export function chainFiles(folder: string, chain: number) {
   let written = { length: 0, checksum: 0 };
 
   function read() {
-    const state = recall(statePath) as (Kept & typeof written) | undefined;
+    const state = recall(statePath) as (ChainCheckpoint & typeof written) | undefined;
     if (!state || !existsSync(drawsPath)) return undefined;
     const draws = readFileSync(drawsPath).subarray(0, state.length);
     return draws.length === state.length && crc32(draws) === state.checksum ? { ...state, draws } : undefined;
@@ -59,8 +55,7 @@ export function chainFiles(folder: string, chain: number) {
       const found = read();
       return found ? iterationsDone(found.memory) : 0;
     },
-    /** Fills `rows` with the draws so far. */
-    restore(rows: Float64Array): Kept | undefined {
+    restore(rows: Float64Array): ChainCheckpoint | undefined {
       const found = read();
       // Draws beyond the memory will be made again.
       if (existsSync(drawsPath)) truncateSync(drawsPath, found?.length ?? 0);
@@ -70,7 +65,7 @@ export function chainFiles(folder: string, chain: number) {
       written = { length, checksum };
       return { memory, forSaving };
     },
-    save(kept: Kept, rows: Float64Array): void {
+    save(kept: ChainCheckpoint, rows: Float64Array): void {
       const fresh = bytesOf(rows).subarray(written.length);
       appendFileSync(drawsPath, fresh);
       const checksum = fresh.length > 0 ? crc32(fresh, written.checksum) : written.checksum;

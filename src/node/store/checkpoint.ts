@@ -1,9 +1,9 @@
 // A fit's hold on its folder, from before the first draw until the run is saved, so that it can be resumed.
-import { randomInt } from "node:crypto";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../base/errors.js";
-import type { FitOptions } from "../../inference/options.js";
+import { InputError, ResourceError } from "../../base/errors.js";
+import { pickSeed } from "../../inference/options.js";
+import type { FitOptions } from "../commands/fit-options.js";
 import {
   cannotWrite,
   checkDestination,
@@ -17,7 +17,6 @@ import {
   makeFolder,
   makeWorkFolder,
   numberedFolders,
-  ResourceError,
   taken,
 } from "../files/folder.js";
 import { GIT_IGNORE } from "../files/git-ignore.js";
@@ -25,9 +24,6 @@ import { trackingInputs } from "../files/inputs.js";
 import { chainFiles, keep, recall } from "./chain-files.js";
 import { isLocked, takeLock } from "./lock.js";
 import { cannotResume, changeBetween, type Manifest, rememberedOf } from "./manifest.js";
-
-/** Short enough to type. */
-export const pickSeed = () => randomInt(1, 1_000_000);
 
 const manifestPath = (path: string) => join(path, CHECKPOINT, "intent");
 const readManifest = (path: string) => recall(manifestPath(path)) as Manifest | undefined;

@@ -2,15 +2,14 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
-import type { FitOptions } from "../../inference/options.js";
-import { sha256 } from "../../inference/record.js";
+import { DEFAULT_SAMPLING } from "../../inference/options.js";
+import type { FitOptions } from "../commands/fit-options.js";
 import { buildStamp } from "../files/package.js";
+import { sha256 } from "./record.js";
 
 /** The options that decide the draws, with their defaults. */
 const DECISIVE = {
-  sampler: "auto",
-  chains: 4,
-  draws: 1000,
+  ...DEFAULT_SAMPLING,
   warmup: undefined,
   thin: undefined,
   targetAcceptance: undefined,
@@ -56,11 +55,6 @@ export function rememberedOf(options: FitOptions): Manifest["options"] {
   return Object.fromEntries(
     Object.entries(options).filter(([key, value]) => keys.includes(key) && value !== undefined),
   );
-}
-
-export function withDefaults(options: Decisive) {
-  const { sampler = DECISIVE.sampler, chains = DECISIVE.chains, draws = DECISIVE.draws } = options;
-  return { ...options, sampler, chains, draws };
 }
 
 const flagOf = (key: string) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

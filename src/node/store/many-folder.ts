@@ -6,16 +6,17 @@ import { sweepsOf, THRESHOLDS, tippingPoints } from "../../analyses/many-fits/ti
 import type { Many, ManyFits, Member } from "../../analyses/many-fits/types.js";
 import { InputError } from "../../base/errors.js";
 import { isRecord } from "../../base/values.js";
+import { VERSION } from "../../base/version.js";
 import { csvField } from "../../data/formats/write-csv.js";
-import type { FitOptions } from "../../inference/options.js";
-import { FORMAT, type RunRecord } from "../../inference/record.js";
+import { FORMAT } from "../../inference/record.js";
 import type { RunSummary } from "../../inference/results.js";
+import type { FitOptions } from "../commands/fit-options.js";
 import { CHECKPOINT, FITS, isUnfinished, json, RECORD, unfinished } from "../files/folder.js";
 import { GIT_IGNORE, isKeptOutOfGit, keepOutOfGit } from "../files/git-ignore.js";
 import { writeOutput } from "../files/output.js";
 import { SIGNATURES } from "../files/own-files.js";
-import { VERSION } from "../files/package.js";
 import { refuseObstacles, replaceFiles } from "../files/saved-files.js";
+import type { RunRecord } from "./record.js";
 import { removeRun } from "./run-files.js";
 
 const LONGEST_NAME = 80;

@@ -1,31 +1,25 @@
 // Opens a saved run.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { Draws, Transitions } from "../../../samplers/draws.js";
+import type { Draws } from "../../../samplers/draws.js";
 import { InputError, list } from "../../base/errors.js";
+import { shellPath } from "../../base/quoting.js";
 import { isRecord } from "../../base/values.js";
 import type { Table } from "../../data/columns.js";
 import { tableFromCsv, tableToChunks } from "../../data/formats/write-csv.js";
 import type { Model } from "../../dsl/description.js";
 import { model as checkModel } from "../../dsl/model.js";
-import { FORMAT, type RunRecord, sha256 } from "../../inference/record.js";
+import { FORMAT } from "../../inference/record.js";
 import type { DataSummary } from "../../inference/results.js";
 import { bindModel, type BoundModel } from "../../model/bound-model.js";
 import { restoreLevels } from "../../model/identifiers.js";
 import { isUnfinished, RECORD, STUDY, unfinished } from "../files/folder.js";
 import { noteInput } from "../files/inputs.js";
-import { shellPath } from "../files/shell.js";
 import { reloadTable } from "../files/tables.js";
 import type { DataOption } from "../scripts/load.js";
 import { drawsFromTable } from "./draws-csv.js";
+import { type RunRecord, type SavedRun, sha256 } from "./record.js";
 import { upgraded } from "./upgrade.js";
-
-export interface SavedRun {
-  readonly directory: string;
-  readonly record: RunRecord;
-  readonly draws: Draws;
-  readonly transitions: Transitions;
-}
 
 const damaged = (path: string, cause: string) =>
   new InputError(path, cause, "Restore the run from a copy, or fit the model again.");

@@ -1,11 +1,11 @@
 // Which files a run folder holds, and which of them are patient-level.
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { RunRecord } from "../../inference/record.js";
 import { CHECKPOINT, holds, RECORD } from "../files/folder.js";
 import { GIT_IGNORE, guardsAgainstGit, keepOutOfGit } from "../files/git-ignore.js";
 import { SIGNATURES } from "../files/own-files.js";
 import { ANY_TEXT, type Inventory, peekRecord, removeOwnFiles, replaceFiles, type Text } from "../files/saved-files.js";
+import type { RunRecord } from "./record.js";
 
 const MADE: Inventory = {
   [RECORD]: SIGNATURES.record,
@@ -17,7 +17,7 @@ const MADE: Inventory = {
   "assess.html": SIGNATURES.page,
   "risk-profile.html": SIGNATURES.page,
 };
-const COPIED = /^(?:data\.csv|historical\.csv|model\.m?[jt]s)$/;
+const COPIED = /^(?:data\.csv|historical\.csv|model\.(?:m?[jt]s|json))$/;
 
 export function inventoryOfRun(folder: string): Inventory {
   const { copies, data, historical, script = "" } = peekRecord<RunRecord>(join(folder, RECORD));

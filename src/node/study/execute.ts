@@ -15,7 +15,8 @@ import {
 import { REPLICATES, replicatesIn } from "../../analyses/study/replicates.js";
 import type { CalibrateOptions, StudyOptions } from "../../analyses/study/types.js";
 import { count, InputError } from "../../base/errors.js";
-import { sha256 } from "../../inference/record.js";
+import { VERSION } from "../../base/version.js";
+import { pickSeed } from "../../inference/options.js";
 import {
   cannotWrite,
   freshFolder,
@@ -29,11 +30,11 @@ import {
 } from "../files/folder.js";
 import { GIT_IGNORE } from "../files/git-ignore.js";
 import { isOwnFile, SIGNATURES } from "../files/own-files.js";
-import { buildStamp, VERSION } from "../files/package.js";
+import { buildStamp } from "../files/package.js";
 import { ANY_TEXT, type Inventory, peekRecord, refuseObstacles, replaceFiles } from "../files/saved-files.js";
 import type { Script } from "../scripts/errors.js";
-import { pickSeed } from "../store/checkpoint.js";
 import { takeLock } from "../store/lock.js";
+import { sha256 } from "../store/record.js";
 import { identityOf } from "./identity.js";
 import { runLocally } from "./local.js";
 import { type Piece, pieceSize, piecesOf, sizeOf, WorkDirectory } from "./pieces.js";
@@ -48,7 +49,7 @@ const MADE: Inventory = {
   [REPLICATES]: SIGNATURES.replicates,
   "report.html": SIGNATURES.page,
 };
-const SCRIPTS = ["study.ts", "study.mts", "study.js", "study.mjs"];
+const SCRIPTS = ["study.ts", "study.mts", "study.js", "study.mjs", "design.json"];
 const REMEMBERED = ["seed", "set", "sampler", "chains", "draws", "level"] as const;
 
 export interface Job {
@@ -81,7 +82,8 @@ function inventoryOfStudy(path: string): Inventory {
   return { ...MADE, ...Object.fromEntries(SCRIPTS.map((name) => [name, proofOf(name)])) };
 }
 
-const copyName = (script: Script) => `study${extname(script.path)}`;
+/** study.json is the record, so a design in JSON takes another name. */
+const copyName = ({ path }: Script) => (extname(path) === ".json" ? "design.json" : `study${extname(path)}`);
 
 function folderFor(name: string, { out, overwrite, resume }: StudyOptions): string | undefined {
   const usual = join("runs", name);

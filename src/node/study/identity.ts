@@ -1,6 +1,6 @@
 // What a study's replicates depend on, so that those of two different plans are never mixed.
 import type { Plan } from "../../analyses/study/plan.js";
-import { sha256 } from "../../inference/record.js";
+import { sha256 } from "../store/record.js";
 
 /** Where a table came from makes no difference. */
 const hashOf = (part: unknown) =>

@@ -5,10 +5,9 @@ import { basename, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import type { StudyOptions } from "../../analyses/study/types.js";
-import { count } from "../../base/errors.js";
-import { ResourceError } from "../files/folder.js";
+import { count, ResourceError } from "../../base/errors.js";
+import { shellWord } from "../../base/quoting.js";
 import { packageFile } from "../files/package.js";
-import { shellWord } from "../files/shell.js";
 import { type Piece, sizeOf, type WorkDirectory } from "./pieces.js";
 
 const DEFAULT_TASKS = 100;

@@ -3,13 +3,9 @@ import { readFileSync } from "node:fs";
 import { parentPort, workerData } from "node:worker_threads";
 import { rankReplicator } from "../../analyses/study/ranks.js";
 import { trialReplicator } from "../../analyses/study/trial.js";
-import { InputError } from "../../base/errors.js";
 import { recycleMemories } from "../../compile/memory.js";
-import { ResourceError } from "../files/folder.js";
+import { serve } from "../threads/pool.js";
 import { type Piece, WorkDirectory } from "./pieces.js";
-
-/** Nothing, when a piece is done. */
-export type Complaint = { readonly label: string; readonly text: string; readonly isOfResource: boolean } | undefined;
 
 const workDirectory = new WorkDirectory(parentPort ? (workerData as string) : process.argv[2]);
 const plan = workDirectory.plan();
@@ -27,21 +23,8 @@ async function makePiece(piece: Piece): Promise<void> {
   workDirectory.save(piece, text);
 }
 
-function complaintOf(error: unknown): Complaint {
-  if (!(error instanceof InputError)) throw error;
-  const { label } = error.place;
-  return { label, text: error.message.slice(label.length + 2), isOfResource: error instanceof ResourceError };
-}
-
 if (parentPort) {
-  const port = parentPort;
-  port.on(
-    "message",
-    (piece: Piece) =>
-      void makePiece(piece)
-        .catch(complaintOf)
-        .then((reply) => port.postMessage(reply)),
-  );
+  serve(makePiece);
 } else {
   const lists = JSON.parse(readFileSync(process.argv[3], "utf8")) as Piece[][];
   for (const piece of lists[Number(process.env.SLURM_ARRAY_TASK_ID)])

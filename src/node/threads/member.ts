@@ -1,9 +1,9 @@
 // Makes one of a script's many fits, on whichever thread it is given to.
-import type { Prepared } from "../../analyses/many-fits/members.js";
 import { type Failed, failureOf } from "../../analyses/many-fits/outcomes.js";
-import type { FitOptions } from "../../inference/options.js";
+import type { Prepared } from "../../inference/load.js";
 import type { RunSummary } from "../../inference/results.js";
-import { fitPrepared } from "../commands/fit.js";
+import { fitPrepared } from "../commands/fit-one.js";
+import type { FitOptions } from "../commands/fit-options.js";
 import { type Input, trackingInputs } from "../files/inputs.js";
 import type { Script } from "../scripts/errors.js";
 

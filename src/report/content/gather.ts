@@ -1,23 +1,20 @@
 // Gathers what a report shows. It is loaded only when one is wanted, since the plotting code is large.
-import { basename } from "node:path";
 import type { Draws } from "../../../samplers/draws.js";
+import { shellWord } from "../../base/quoting.js";
+import { VERSION } from "../../base/version.js";
 import type { TableFile } from "../../data/source.js";
 import type { Equation } from "../../dsl/display.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
-import type { RunRecord } from "../../inference/record.js";
-import type { RunSummary } from "../../inference/results.js";
+import { derivedOf } from "../../inference/load.js";
+import type { Fit, FitRecord } from "../../inference/record.js";
+import type { FitSummary, RunSummary } from "../../inference/results.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
+import { fileOf } from "../../inference/tables.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
 import type { BoundModel } from "../../model/bound-model.js";
 import { printModel } from "../../model/print.js";
-import { withPriorBaseline } from "../../model/prior-only.js";
 import { keysOf } from "../../model/priors/assign.js";
-import { VERSION } from "../../node/files/package.js";
-import { shellWord } from "../../node/files/shell.js";
-import { fileOf } from "../../node/files/tables.js";
-import { derivedOf } from "../../node/scripts/load.js";
-import type { SavedRun } from "../../node/store/open.js";
 import type { Derived } from "../../predict/derived.js";
 import { curvePanels } from "../../predict/fitted/curves.js";
 import { priorCharts } from "../../predict/fitted/prior-curves.js";
@@ -37,7 +34,7 @@ const NO_CURVES =
   "No curves are drawn, because a baseline parameter is too large or too small to store. That happens when a covariate lies far from 0: write center(x) for it.";
 
 /** Flags that are at their defaults are left out. */
-function rerunCommand({ name, seed, settings, priorOnly }: RunRecord): string {
+function rerunCommand({ name, seed, settings, priorOnly }: FitRecord): string {
   const { sampler, chains, draws, warmup, thin, targetAcceptance } = settings;
   const flags = {
     seed,
@@ -117,7 +114,7 @@ const equationsOf = ({ likelihood, observed, historical, bench }: BoundModel): E
     : []),
 ];
 
-export function reportOfRun({ record, draws, transitions }: SavedRun, model: BoundModel, summary: RunSummary): string {
+export function reportOfFit({ record, draws, transitions, model }: Fit, summary: FitSummary): string {
   const withheld = patientLevel(model, derivedOf(record.model));
   const derived = derivedOf(record.model).filter(({ name }) => !withheld.has(name));
   const shown = without(draws, withheld);
@@ -128,7 +125,7 @@ export function reportOfRun({ record, draws, transitions }: SavedRun, model: Bou
   };
   const common = { title: record.name, version: VERSION, draws: shown, probabilities: summary.probabilities, withheld };
   const stated = {
-    run: summary,
+    run: summary as RunSummary,
     timeUnit: record.model.outcome?.unit,
     notes: record.notes,
     effects: summary.effects,
@@ -141,10 +138,7 @@ export function reportOfRun({ record, draws, transitions }: SavedRun, model: Bou
     },
   };
   if (record.priorOnly) {
-    const [charts, survival] = [
-      priorCharts(withPriorBaseline(model), draws, streamSeed(record)),
-      record.priorSurvival ?? [],
-    ];
+    const [charts, survival] = [priorCharts(model, draws, streamSeed(record)), record.priorSurvival ?? []];
     return renderPriorReport({ ...common, diagnosis: summary, model: { ...stated, curves: [] }, charts, survival });
   }
   const curves = curvePanels(model, draws, streamSeed(record));
@@ -172,6 +166,6 @@ export function reportOfRun({ record, draws, transitions }: SavedRun, model: Bou
   });
 }
 
-export function reportOfDraws(path: string, content: Omit<Report, "title" | "version" | "model">): string {
-  return renderReport({ ...content, title: basename(path), version: VERSION });
+export function reportOfDraws(title: string, content: Omit<Report, "title" | "version" | "model">): string {
+  return renderReport({ ...content, title, version: VERSION });
 }

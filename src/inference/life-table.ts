@@ -1,23 +1,17 @@
 // Reads the life table that a model names and puts it in the description, so that a saved run needs no other file.
-import { lifeTableOf } from "../../../models/background/life-table.js";
-import { type ExcessOptions, matchesOf } from "../../../models/background/options.js";
-import type { Table } from "../../data/columns.js";
-import type { TableFile } from "../../data/source.js";
-import { namedAs, tableFrom } from "../../data/table.js";
-import type { Argument, Model } from "../../dsl/description.js";
-import { isFileRequest } from "../../dsl/table-file.js";
-import { packageFile } from "./package.js";
-
-const SHIPPED = new Map([["survexp.us", "survexp_us.csv"]]);
+import { lifeTableOf } from "../../models/background/life-table.js";
+import { type ExcessOptions, matchesOf } from "../../models/background/options.js";
+import type { Table } from "../data/columns.js";
+import type { TableFile } from "../data/source.js";
+import { namedAs, tableFrom } from "../data/table.js";
+import type { Argument, Model } from "../dsl/description.js";
+import { isFileRequest } from "../dsl/table-file.js";
 
 type Read = (file: string | TableFile) => Promise<Table>;
 
 async function tableNamed(table: NonNullable<ExcessOptions["table"]>, read: Read): Promise<Table> {
-  if (isFileRequest(table)) return read(table);
-  if (typeof table !== "string")
-    return { ...tableFrom(table, { label: "table", quote: "table:" }), source: "the life table" };
-  const shipped = SHIPPED.get(table);
-  return shipped ? { ...(await read(packageFile("examples", "data", shipped))), source: table } : read(table);
+  if (typeof table === "string" || isFileRequest(table)) return read(table);
+  return { ...tableFrom(table, { label: "table", quote: "table:" }), source: "the life table" };
 }
 
 export async function withLifeTable(model: Model, read: Read): Promise<Model> {

@@ -1,0 +1,12 @@
+// "riskset/core": the part of the public API that needs no files or threads, and so also runs in a web page.
+export * from "./models/index.js";
+export { InputError } from "./src/base/errors.js";
+export { model } from "./src/dsl/model.js";
+export { expr, param } from "./src/dsl/param.js";
+export { ImproperPosteriorError } from "./src/inference/fit.js";
+export { compile, predict, readTable, report, sample, summary } from "./src/analyses/in-memory.js";
+
+export type { Model } from "./src/dsl/description.js";
+export type { Posterior } from "./src/inference/posterior.js";
+export type { FitResult } from "./src/inference/result.js";
+export type { SampleOptions } from "./src/inference/sample.js";

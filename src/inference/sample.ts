@@ -1,0 +1,29 @@
+// The library's `sample`: from a compiled model to a result in memory.
+import { checkByRules, type Rule } from "../base/options.js";
+import { sampleLoaded } from "./fit.js";
+import { DRAW_RULES, type DrawOptions } from "./options.js";
+import { Posterior } from "./posterior.js";
+import { FitResult } from "./result.js";
+import type { ChainRunner } from "./sampling/runner.js";
+
+export interface SampleOptions extends DrawOptions {
+  /** Stops the chains. `sample` then throws the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+const RULES: Record<keyof SampleOptions, Rule> = {
+  ...DRAW_RULES,
+  signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
+};
+
+/** @param runnerFor Gives what runs the chains, from the option `threads`. Without it they run in this thread. */
+export async function samplePosterior(
+  posterior: Posterior,
+  options: SampleOptions,
+  runnerFor?: (threads: number | undefined) => ChainRunner,
+): Promise<FitResult> {
+  const loaded = Posterior.loadedOf(posterior);
+  checkByRules(options, RULES, "sample(...)");
+  options.signal?.throwIfAborted();
+  return new FitResult(await sampleLoaded(loaded, { ...options, runner: runnerFor?.(options.threads) }));
+}
