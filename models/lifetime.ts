@@ -1,6 +1,6 @@
 // What can be asked of any lifetime, in terms of the little that each one states.
-import type { BoundLifetime, Curve, Level } from "../src/dsl/lifetime.js";
-import type { ParameterBlock, Frame } from "../src/dsl/parameters.js";
+import type { Curve, Level, StatedLifetime } from "../src/dsl/lifetime.js";
+import type { Frame, ParameterBlock } from "../src/dsl/parameters.js";
 import { add, exp, mul, select, splitExponential, sub } from "../src/graph/arithmetic.js";
 import { broadcast, cumulativeSum, gather } from "../src/graph/columns.js";
 import { evaluate } from "../src/graph/interpreter.js";
@@ -19,11 +19,11 @@ function fromZero(time: Node, total: (time: Node) => Node): Node {
   return select(hasBegun, total(mul(begun, exp(exponent))), 0);
 }
 
-export const logSurvivalAt = (lifetime: BoundLifetime, time: Node, frame: Frame): Node =>
+export const logSurvivalAt = (lifetime: StatedLifetime, time: Node, frame: Frame): Node =>
   fromZero(time, (at) => lifetime.at(at, frame).logSurvival);
 
 /** The log of the chance that the event lies in (lower, upper]. */
-export function logProbabilityBetween(lifetime: BoundLifetime, lower: Node, upper: Node, frame: Frame): Node {
+export function logProbabilityBetween(lifetime: StatedLifetime, lower: Node, upper: Node, frame: Frame): Node {
   if (lifetime.between) return lifetime.between(lower, upper, frame);
   const before = logSurvivalAt(lifetime, lower, frame);
   return add(before, log1mExp(sub(lifetime.at(upper, frame).logSurvival, before)));
@@ -81,7 +81,7 @@ export const fromDensity = (logDensity: Node, logSurvival: Node): Curve => ({
 });
 
 /** The lifetime whose hazard, at each moment, is the one that the present values of `columns` give. */
-export function withChanging(columns: readonly string[], lifetime: BoundLifetime): BoundLifetime {
+export function withChanging(columns: readonly string[], lifetime: StatedLifetime): StatedLifetime {
   const earlier = (frame: Frame) => carried(frame, columns, (time, all) => lifetime.at(time, all).logSurvival);
   const { limit } = lifetime;
   return {

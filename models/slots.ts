@@ -19,8 +19,18 @@ export const probability = (extras: Extras = {}): SlotSpec => slot("probability"
 /** Data that a positive distribution does not suit are refused later, with a better message than a bad default would give. */
 const logSize = (typical: number) => Math.log(Math.abs(typical) || 1);
 
-export const TIME_RATIOS = { title: "Time ratios", below: "earlier events", above: "later events" };
-export const HAZARD_RATIOS = { title: "Hazard ratios", below: "lower hazard", above: "higher hazard" };
+export const TIME_RATIOS = {
+  title: "Time ratios",
+  below: "earlier events",
+  above: "later events",
+  measure: "time",
+} as const;
+export const HAZARD_RATIOS = {
+  title: "Hazard ratios",
+  below: "lower hazard",
+  above: "higher hazard",
+  measure: "hazard",
+} as const;
 
 /** A spread that the data set goes up in halves, so that most data sets have the same one. */
 const atLeast = (least: number, wanted = 0) => Math.max(least, Math.round(2 * wanted) / 2);
@@ -74,3 +84,7 @@ export const shape = positive(
 /** A centre and a width, in the units of what they describe. */
 export const location = real(({ typical, sd }) => ({ centre: typical, spread: 2.5 * sd, unit: sd }));
 export const width = positive(({ sd }) => ({ centre: Math.log(sd), spread: 1.5 }));
+
+/** Whose lifetime stands inside a cure model, for the title of its ratios. */
+export const OF_UNCURED = "among the uncured";
+export const OF_ONE_CAUSE = "for one latent cause";

@@ -3,7 +3,7 @@ import type { Conditions } from "../src/dsl/conditions.js";
 import { define, NAME } from "../src/dsl/define.js";
 import type { BoundDistribution, StepPrior, Tails } from "../src/dsl/distribution.js";
 import type { Frame, Parameter } from "../src/dsl/parameters.js";
-import type { Binder, Part } from "../src/dsl/part.js";
+import type { Binder, PartDefinition } from "../src/dsl/part.js";
 import type { BoundSlot, SlotSpec } from "../src/dsl/slot.js";
 import { toGraph } from "../src/graph/functions.js";
 import { type Node, toNode } from "../src/graph/node.js";
@@ -100,7 +100,7 @@ export const columnEquations = (part: string, slots: Slots<string>) => (column: 
 ];
 
 interface DistributionStatement<Name extends string>
-  extends Traits<Name>, Pick<Part, "name" | "conflict" | "discrete" | "mixing"> {
+  extends Traits<Name>, Pick<PartDefinition, "name" | "conflict" | "traits" | "mixing"> {
   readonly slots: Specs<Name>;
   /** In `x` and the slots. */
   readonly logDensity: string;
@@ -111,11 +111,11 @@ interface DistributionStatement<Name extends string>
 }
 
 export function defineDistribution<Name extends string>(statement: DistributionStatement<Name>): never {
-  const { name, conflict, discrete, logSurvival } = statement;
+  const { name, conflict, traits, logSurvival } = statement;
   return define({
     ...withSlots(name, statement.slots),
     conflict,
-    discrete,
+    traits,
     mixing: statement.mixing,
     distribution(binder) {
       const slots = bindSlots(statement.slots, binder);

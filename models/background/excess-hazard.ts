@@ -3,7 +3,7 @@ import { InputError } from "../../src/base/errors.js";
 import { daysIn, TIME_UNITS } from "../../src/data/time-units.js";
 import { define, option } from "../../src/dsl/define.js";
 import type { Lifetime, PartDescription } from "../../src/dsl/description.js";
-import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { add, log, logAddExp, mul, neg, sub } from "../../src/graph/arithmetic.js";
@@ -33,7 +33,7 @@ function constantRates({ args, place, timeUnit }: Binder): Hazards {
   };
 }
 
-function bindExcess(binder: Binder): BoundLifetime {
+function bindExcess(binder: Binder): StatedLifetime {
   const { rate, frozen, lifetime } = binder.args as unknown as ExcessOptions & {
     frozen?: string;
     lifetime: PartDescription;
@@ -100,7 +100,16 @@ export const excessHazard: (lifetime: Lifetime, options: ExcessOptions) => Lifet
   },
   positional: ["lifetime"],
   conflict: conflictIn,
-  reads: formulasIn,
-  outermost: "background mortality too, which is known and applies to everyone, the cured included",
+  traits: {
+    reads: formulasIn,
+    outermost: "background mortality too, which is known and applies to everyone, the cured included",
+    keepsClasses: true,
+    ratios: {
+      retitle: ({ title, measure }) =>
+        measure === "hazard"
+          ? title.replace(/^Hazard/, "Excess hazard").replace("of hazard", "of excess hazard")
+          : `${title}, for net survival`,
+    },
+  },
   lifetime: bindExcess,
 });

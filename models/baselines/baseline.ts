@@ -1,9 +1,9 @@
 // Turns the few formulas of a parametric baseline into a part.
 import type { Conditions } from "../../src/dsl/conditions.js";
 import { define } from "../../src/dsl/define.js";
-import type { BoundLifetime, Curve, Level } from "../../src/dsl/lifetime.js";
+import type { Curve, Level, StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame, Values } from "../../src/dsl/parameters.js";
-import type { Binder, Part } from "../../src/dsl/part.js";
+import type { Binder, PartDefinition } from "../../src/dsl/part.js";
 import type { BoundSlot } from "../../src/dsl/slot.js";
 import { exp, neg, sub } from "../../src/graph/arithmetic.js";
 import { log1mExp } from "../../src/graph/log-space.js";
@@ -35,7 +35,7 @@ interface Absorber<Name> {
 
 /** Every formula is in `t`, the slots, and the names that `where` defines. */
 type Statement<Name extends string> = Omit<Traits<Name>, "support"> &
-  Pick<Part, "mixing"> &
+  Pick<PartDefinition, "mixing"> &
   ({ readonly logHazard: string } | { readonly logDensity: string }) & {
     readonly name: string;
     readonly slots: Specs<Name>;
@@ -82,7 +82,7 @@ function formulasOf<Name extends string>(statement: Statement<Name>, slots: Slot
   };
 }
 
-function bindBaseline<Name extends string>(statement: Statement<Name>, binder: Binder): BoundLifetime {
+function bindBaseline<Name extends string>(statement: Statement<Name>, binder: Binder): StatedLifetime {
   const { name, absorbs, hazardAtZero, inUnitOfTime, where = {}, using } = statement;
   const slots = bindSlots(statement.slots, binder);
   const bound = Object.values<BoundSlot>(slots);
@@ -143,10 +143,12 @@ function bindBaseline<Name extends string>(statement: Statement<Name>, binder: B
 export function defineBaseline<Name extends string>(statement: Statement<Name>): never {
   return define({
     ...withSlots(statement.name, statement.slots),
-    dependsOn: (args) =>
-      statement.inUnitOfTime && Object.values(args).some((given) => typeof given === "string")
-        ? { timeUnit: "a slot's unit is a power of time, which a formula can make differ between subjects" }
-        : {},
+    traits: {
+      dependsOn: (args) =>
+        statement.inUnitOfTime && Object.values(args).some((given) => typeof given === "string")
+          ? { timeUnit: "a slot's unit is a power of time, which a formula can make differ between subjects" }
+          : {},
+    },
     mixing: statement.mixing,
     lifetime: (binder) => bindBaseline(statement, binder),
     distribution(binder) {

@@ -3,7 +3,7 @@ import { InputError, list } from "../../src/base/errors.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { dot } from "../../src/math/linear-algebra.js";
 import { solveRoot, solveTransposed, upperRoot } from "../../src/math/sweep.js";
-import type { Additive } from "./corners.js";
+import type { Additive } from "./additive.js";
 
 /** The distinct rows of these columns in order, unless there are more than `most`, or any value is missing. */
 export function distinctRows(columns: readonly Float64Array[], most: number): number[][] | undefined {

@@ -14,17 +14,9 @@ import { apply, type Node } from "../../src/graph/node.js";
 import { invert } from "../../src/math/sweep.js";
 import { cone, hazardConditions, levelTerms, riskRows } from "../conditions.js";
 import { levelOfLogs } from "../lifetime.js";
+import type { Additive } from "./additive.js";
 import { distinctRows, refuseBindingCorners } from "./corner-checks.js";
 import { rounded } from "./cuts.js";
-
-export interface Additive {
-  readonly columns: readonly number[];
-  /** The values of those columns at each corner. There is one more corner than there are columns. */
-  readonly corners: readonly (readonly number[])[];
-  readonly labels: readonly (string | undefined)[];
-  /** Whether every row is at a corner. */
-  readonly isCategorical: boolean;
-}
 
 type Bound = ReturnType<Binder["formula"]>;
 

@@ -14,7 +14,7 @@ export const discrete: (lifetime: Lifetime) => Lifetime = define({
   name: "discrete",
   arguments: { lifetime: { kind: "part", example: "discrete(weibull())" } },
   positional: ["lifetime"],
-  dependsOn: () => ({ timeUnit: "it is the length of a period" }),
+  traits: { dependsOn: () => ({ timeUnit: "it is the length of a period" }), keepsClasses: true },
   lifetime(binder) {
     const inner = binder.lifetime("lifetime");
     return {

@@ -2,7 +2,7 @@
 import type { FollowUp } from "../../src/data/outcome/response.js";
 import { define, NAME, option } from "../../src/dsl/define.js";
 import type { Distribution, Lifetime } from "../../src/dsl/description.js";
-import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
@@ -30,7 +30,7 @@ const ARGUMENTS = { boundary: boundaryOption(true), hazard: { ...rate, vector: t
 
 const followed = (followUp: FollowUp) => [followUp.entry?.reduce((a, b) => Math.min(a, b)) ?? 0, lastSeen(followUp)];
 
-function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: FollowUp) => number): BoundLifetime {
+function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: FollowUp) => number): StatedLifetime {
   const spline = bSpline(bindKnots(binder, { knots: innerKnots, boundary: followed }), degree);
   const midpoints = spline.centres.slice(1).map((centre, j) => (centre + spline.centres[j]) / 2);
   const { events } = tabulate(midpoints, binder.followUp());

@@ -7,6 +7,7 @@ import { totalsOf } from "../../src/data/outcome/totals.js";
 import { define } from "../../src/dsl/define.js";
 import type { Lifetime, Likelihood, PartDescription } from "../../src/dsl/description.js";
 import type { BoundLifetime, Cause } from "../../src/dsl/lifetime.js";
+import type { OutcomeModel } from "../../src/dsl/outcome.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder, Part } from "../../src/dsl/part.js";
 import { isPlainName } from "../../src/dsl/shapes.js";
@@ -52,7 +53,7 @@ function checkOutcome({ place }: Binder, followUp: FollowUp, keys: readonly stri
     throw new InputError(place, "a time of Inf cannot be used with causes.", "Give the time of last follow-up.");
 }
 
-function bindCauses(binder: Binder): BoundLifetime {
+function bindCauses(binder: Binder): OutcomeModel {
   const [branches, whole] = [binder.args.causes as Branches, binder.followUp()];
   checkOutcome(binder, whole, Object.keys(branches));
   const bound = Object.entries(branches).map(([label, description]) => {
@@ -75,8 +76,9 @@ function bindCauses(binder: Binder): BoundLifetime {
       add(...curvesAt(time, frame).map((curve, j) => (j === k ? curve.logDensity : curve.logSurvival))),
   }));
   const limits = lifetimes.flatMap(({ limit }) => limit ?? []);
-  return {
-    causes,
+  const firstEvent: BoundLifetime = {
+    discrete: false,
+    changesWithTime: lifetimes.some(({ changesWithTime }) => changesWithTime),
     at(time, frame) {
       const curves = curvesAt(time, frame);
       return fromHazard(
@@ -99,6 +101,7 @@ function bindCauses(binder: Binder): BoundLifetime {
       ...lifetimes.flatMap((lifetime, k) => lifetime.equations(String(k + 1))),
     ],
   };
+  return { kind: "transitions", transitions: causes, firstEvent };
 }
 
 const NO_BRANCH: Readonly<Partial<Record<string, string>>> = {
@@ -125,6 +128,6 @@ export const competingRisks: (causes: Readonly<Record<string, Lifetime>>) => Lik
   positional: ["causes"],
   keyed: "causes",
   conflict,
-  outermost: "the time to the first event, and leave its cause unexplained",
-  lifetime: bindCauses,
+  traits: { outermost: "the time to the first event, and leave its cause unexplained" },
+  outcome: bindCauses,
 });

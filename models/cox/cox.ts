@@ -48,7 +48,8 @@ export const cox: (terms: string, options?: Options) => Likelihood = define({
     baseline && ties
       ? ["ties is a rule of the partial likelihood, and a gamma process has its own.", "Remove ties."]
       : undefined,
-  likelihood(binder) {
+  traits: { needsGroupEffects: true },
+  outcome(binder) {
     const regression = binder.regression("terms", {
       effect: HAZARD_RATIOS,
       strata: true,
@@ -63,9 +64,8 @@ export const cox: (terms: string, options?: Options) => Likelihood = define({
         "a gamma process baseline cannot be integrated out when effects change with time.",
         "Remove the baseline.",
       );
-    const likelihood = baseline
-      ? processLikelihood(regression, binder.process("baseline"))
-      : partialLikelihood(regression, ties);
+    const process = baseline && binder.process("baseline");
+    const likelihood = process ? processLikelihood(regression, process) : partialLikelihood(regression, ties);
     const equations = [
       {
         left: "h(t)",
@@ -75,6 +75,7 @@ export const cox: (terms: string, options?: Options) => Likelihood = define({
       { left: "eta", right: regression.display },
       ...likelihood.equations,
     ];
-    return { ...likelihood, equations };
+    const method = process ? { baseline: process } : { ties };
+    return { kind: "single", hazard: { kind: "cox", regression, ...method, likelihood: { ...likelihood, equations } } };
   },
 });

@@ -3,7 +3,7 @@ import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
 import type { Lifetime, Slot } from "../../src/dsl/description.js";
 import type { Equation } from "../../src/dsl/display.js";
-import type { BoundLifetime, Curve } from "../../src/dsl/lifetime.js";
+import type { BoundLifetime, Curve, StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { BoundSlot, Guess, Reference, SlotSpec } from "../../src/dsl/slot.js";
@@ -11,7 +11,7 @@ import { exp, log, mul, neg } from "../../src/graph/arithmetic.js";
 import { log1pOver, logExprel } from "../../src/graph/log-space.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import { fromHazard, levelOfLogs, logProbabilityBetween, logSurvivalAt } from "../lifetime.js";
-import { positive, probability } from "../slots.js";
+import { OF_ONE_CAUSE, OF_UNCURED, positive, probability } from "../slots.js";
 import { symbol } from "../statement.js";
 import type { CureSlots } from "./conditions.js";
 import { lacksCureThreshold, shortFollowUp } from "./follow-up.js";
@@ -34,6 +34,8 @@ export interface Chance {
 
 interface Mechanism {
   readonly name: string;
+  /** Whether the inner lifetime is that of the uncured, and not that of one latent cause. */
+  readonly isMixture?: boolean;
   /** Whether `cure: 0` is a model: the inner lifetime itself. */
   readonly mayBeZero?: boolean;
   /** A number, or the slot that gives it. It is 0 if left out. */
@@ -85,7 +87,7 @@ function cureOf({ index }: Mechanism): string {
   return typeof index === "number" ? "1 / (1 + theta)" : `(1 + ${index.name} * theta) ^ (-1 / ${index.name})`;
 }
 
-function bindCure(mechanism: Mechanism, binder: Binder): BoundLifetime {
+function bindCure(mechanism: Mechanism, binder: Binder): StatedLifetime {
   const inner = binder.lifetime("uncured", { reference: latentReference(binder, mechanism) });
   const byTheta = binder.args.theta !== undefined;
   const slot = byTheta
@@ -161,7 +163,7 @@ function bindCure(mechanism: Mechanism, binder: Binder): BoundLifetime {
 }
 
 export function defineCure(mechanism: Mechanism): never {
-  const { name, index, mayBeZero } = mechanism;
+  const { name, index, mayBeZero, isMixture = false } = mechanism;
   return define({
     name,
     arguments: {
@@ -181,6 +183,11 @@ export function defineCure(mechanism: Mechanism): never {
       cure !== undefined && theta !== undefined
         ? ["both cure and theta are given, but each fixes the other.", "Remove one."]
         : undefined,
+    traits: {
+      endsOnce: true,
+      keepsClasses: isMixture,
+      ratios: { keepsInner: true, subjects: isMixture ? OF_UNCURED : OF_ONE_CAUSE },
+    },
     lifetime: (binder) => bindCure(mechanism, binder),
   });
 }

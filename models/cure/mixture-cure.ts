@@ -10,6 +10,7 @@ import { type CureMaker, defineCure } from "./cure.js";
  */
 export const mixtureCure: CureMaker = defineCure({
   name: "mixtureCure",
+  isMixture: true,
   mayBeZero: true,
   curve({ logDensity, logSurvival }, { cure }) {
     // In odds of cure, S = (odds + Su) / (1 + odds).

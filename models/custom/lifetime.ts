@@ -2,7 +2,7 @@
 import { InputError } from "../../src/base/errors.js";
 import { define, NAME, type Named, option } from "../../src/dsl/define.js";
 import type { Lifetime, Slot } from "../../src/dsl/description.js";
-import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { exp, isNonNegative, log, neg, select } from "../../src/graph/arithmetic.js";
@@ -28,7 +28,7 @@ const EXAMPLE = 'lifetime({ parameters: { a: gamma(2, 1), b: gamma(2, 1) }, cumu
 /** The multiple of the last time that stands for infinity, where a formula is undefined. */
 const NEARLY_INFINITE = 1e100;
 
-function bindLifetime(binder: Binder): BoundLifetime {
+function bindLifetime(binder: Binder): StatedLifetime {
   const { cumulativeHazard: text, from } = binder.args as unknown as Options;
   const inner = from && binder.lifetime("from");
   if (inner?.discrete)

@@ -71,8 +71,11 @@ export const frailty: (lifetime: Lifetime, options?: Options) => Lifetime = defi
     name: NAME,
   },
   positional: ["lifetime"],
-  keeps: ({ by }) => (typeof by === "string" ? [by] : []),
-  independent: "lifetime",
+  traits: {
+    keeps: ({ by }) => (typeof by === "string" ? [by] : []),
+    independent: "lifetime",
+    ratios: { keepsInner: true, givenSame: "frailty" },
+  },
   lifetime(binder) {
     const inner = binder.lifetime("lifetime");
     const mixing = binder.mixing("distribution", { part: "gamma", args: {} });

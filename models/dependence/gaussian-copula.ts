@@ -3,7 +3,8 @@ import { count, InputError } from "../../src/base/errors.js";
 import type { Need } from "../../src/dsl/conditions.js";
 import { COLUMN, define, METHOD, NAME, type Named, NODES, TRUNCATION } from "../../src/dsl/define.js";
 import type { LatentOptions, Lifetime, Likelihood, Slot, SpatialCorrelation } from "../../src/dsl/description.js";
-import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { BoundLifetime, Correlation } from "../../src/dsl/lifetime.js";
+import { type OutcomeModel, singleLifetime } from "../../src/dsl/outcome.js";
 import type { Frame, Groups } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { SlotSpec } from "../../src/dsl/slot.js";
@@ -121,9 +122,39 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
   };
 }
 
-function spatial(binder: Binder, margin: BoundLifetime) {
+type Dependence = Pick<Correlation, "needs" | "plateaus" | "equations"> & { readonly lifetime: BoundLifetime };
+
+function joined(margin: BoundLifetime, own: Dependence): BoundLifetime {
+  // With its correlations bounded away from 1, the joint density is at most a constant times the product of h / H.
+  const needs: Need[] = [...needsOfHazard(margin.conditions), ...own.needs];
+  return {
+    ...own.lifetime,
+    allowsEventAtZero: false,
+    stepHazards: undefined,
+    conditions: {
+      ...boundedBy(needs),
+      necessary: margin.conditions.necessary,
+      advisory: margin.conditions.advisory,
+      plateaus: [...(margin.conditions.plateaus ?? []), ...own.plateaus],
+    },
+    equations: (tag) => [
+      {
+        left: "x_i",
+        right: "qnorm(1 - S(T_i))",
+        note: "the normal score of each lifetime, whose copula joins the terms above",
+      },
+      ...own.equations,
+      ...margin.equations(tag),
+    ],
+  };
+}
+
+function bindCopula(binder: Binder): OutcomeModel {
+  const margin = binder.lifetime("margin");
+  if (binder.args.cluster !== undefined) return singleLifetime(joined(margin, exchangeable(binder, margin)));
   const correlation = binder.correlation("correlation");
-  return { ...correlation, lifetime: { ...margin, field: fieldOf(binder, margin, correlation) } };
+  const field = fieldOf(binder, margin, correlation);
+  return { kind: "spatialCopula", margin: joined(margin, { ...correlation, lifetime: margin }), field };
 }
 
 /**
@@ -153,33 +184,12 @@ export const gaussianCopula: (margin: Lifetime, options: Clustered | Spatial) =>
     const isMixed = correlation !== undefined && (rho ?? method ?? nodes ?? truncation) !== undefined;
     return isMixed ? ["rho, method, nodes and truncation are for clusters.", "Remove them."] : undefined;
   },
-  keeps: ({ cluster }) => (typeof cluster === "string" ? [cluster] : []),
-  independent: "margin",
-  outermost: "lifetimes that are already joined, and change their margins",
-  lifetime(binder) {
-    const margin = binder.lifetime("margin");
-    const own = (binder.args.cluster === undefined ? spatial : exchangeable)(binder, margin);
-    // With its correlations bounded away from 1, the joint density is at most a constant times the product of h / H.
-    const needs: Need[] = [...needsOfHazard(margin.conditions), ...own.needs];
-    return {
-      ...own.lifetime,
-      allowsEventAtZero: false,
-      stepHazards: undefined,
-      conditions: {
-        ...boundedBy(needs),
-        necessary: margin.conditions.necessary,
-        advisory: margin.conditions.advisory,
-        plateaus: [...(margin.conditions.plateaus ?? []), ...own.plateaus],
-      },
-      equations: (tag) => [
-        {
-          left: "x_i",
-          right: "qnorm(1 - S(T_i))",
-          note: "the normal score of each lifetime, whose copula joins the terms above",
-        },
-        ...own.equations,
-        ...margin.equations(tag),
-      ],
-    };
+  traits: {
+    keeps: ({ cluster }) => (typeof cluster === "string" ? [cluster] : []),
+    independent: "margin",
+    outermost: "lifetimes that are already joined, and change their margins",
+    endsOnce: true,
+    ratios: { keepsInner: true },
   },
+  outcome: bindCopula,
 });

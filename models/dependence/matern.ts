@@ -85,7 +85,7 @@ export const matern: (coordinates: readonly [string, string], options?: Options)
   },
   positional: ["coordinates"],
   conflict: ({ coordinates }) => (coordinates ? undefined : ["it has no coordinates.", 'Write  matern(["x", "y"])']),
-  keeps: ({ coordinates }) => coordinates as readonly string[],
+  traits: { keeps: ({ coordinates }) => coordinates as readonly string[] },
   correlation(binder) {
     const { nu = 0.5, neighbours: wanted } = binder.args as Options;
     const axes = (binder.args.coordinates as readonly string[]).map((name) => ({ name, values: binder.numbers(name) }));

@@ -36,7 +36,7 @@ export const bernoulli: Bernoulli = define({
   name: "bernoulli",
   arguments: { p: probability(), link: oneOf("logit", "probit"), name: NAME },
   positional: ["p"],
-  discrete: "levels",
+  traits: { valueKind: "levels" },
   conflict: ({ p, link }) =>
     link && typeof p !== "string"
       ? [

@@ -20,7 +20,7 @@ export const categorical: (p?: string, options?: Named) => Distribution = define
   name: "categorical",
   arguments: { p: { kind: "formula", example: 'categorical("age + sex")', optional: true }, name: NAME },
   positional: ["p"],
-  discrete: "levels",
+  traits: { valueKind: "levels" },
   distribution(binder) {
     const levels = columnLevels(binder, "categorical");
     if (levels.length < 2 || levels.length > MOST_LEVELS) {

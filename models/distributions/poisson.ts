@@ -15,7 +15,7 @@ export const poisson: Maker<[rate?: Slot], Slots, Distribution> = defineDistribu
   name: "poisson",
   slots: { rate: positive(logTime) },
   support: [0, Infinity],
-  discrete: "counts",
+  traits: { valueKind: "counts" },
   logDensity: "x * log(rate) - rate - lgamma(x + 1)",
   tails: () => LIGHT_TAILS,
   conditions: ({ rate }) =>

@@ -44,6 +44,7 @@ export const mixture: (lifetime: Lifetime, options?: Options) => Lifetime = defi
     weight: { ...positive(() => ({ centre: 0 })), vector: true },
   },
   positional: ["lifetime"],
+  traits: { keepsClasses: true, ratios: { keepsInner: true, givenSame: "class" } },
   conflict: ({ weight }) =>
     weight === undefined || isPart(weight)
       ? undefined

@@ -15,14 +15,13 @@ import {
   centre,
   columnsOf,
   inherited,
-  ratioTitle,
+  ratioHeading,
   regressionArguments,
   regressionConditions,
   slopeNeed,
 } from "./regression.js";
 
-export const AT_MEAN =
-  "The baseline's cuts or knots are times in the data, so it describes a subject at the mean covariates.";
+const AT_MEAN = "The baseline's cuts or knots are times in the data, so it describes a subject at the mean covariates.";
 
 function conditionsOf(
   { conditions, levels, pieces }: BoundLifetime,
@@ -52,9 +51,10 @@ function conditionsOf(
 export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options?: Named) => Lifetime = define({
   name: "acceleratedFailureTime",
   ...regressionArguments('acceleratedFailureTime(logNormal(), "age + sex")'),
+  traits: { keepsClasses: true },
   lifetime(binder) {
     const regression = binder.regression("terms", {
-      effect: { ...TIME_RATIOS, title: ratioTitle(binder, "Time ratios") },
+      effect: ratioHeading(binder, TIME_RATIOS),
       unit: logTime(binder.reference).unit,
     });
     const baseline = binder.lifetime("baseline");
@@ -71,8 +71,10 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
         "Put those covariates in this formula, or in a regression around it.",
       );
     }
-    if (baseline.pieces) binder.note(AT_MEAN);
-    else centre(binder, regression, baseline.levels.time);
+    if (baseline.pieces) {
+      binder.placeBaselineAtMean();
+      binder.note(AT_MEAN);
+    } else centre(binder, regression, baseline.levels.time);
     const atMean = (frame: Frame) => (baseline.pieces ? 0 : regression.atMean(frame));
     const logRatio = (frame: Frame) => add(atMean(frame), frame.centred(regression));
     const stretched = (time: Node, frame: Frame) => mul(time, exp(neg(frame.centred(regression))));

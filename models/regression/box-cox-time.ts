@@ -17,7 +17,7 @@ import { truncated } from "../distributions/truncated.js";
 import { fromDensity, withChanging } from "../lifetime.js";
 import { real, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
-import { columnsOf, predictorOf, ratioTitle } from "./regression.js";
+import { columnsOf, predictorOf, ratioHeading } from "./regression.js";
 
 interface Options extends Named {
   /** The power. 0 is the log, which gives an accelerated failure time model. Left out, it is learnt, within [-2, 2]. */
@@ -94,7 +94,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
   positional: ["error", "terms"],
   lifetime(binder) {
     const regression = binder.regression("terms", {
-      effect: binder.args.lambda === 0 ? { ...TIME_RATIOS, title: ratioTitle(binder, TIME_RATIOS.title) } : undefined,
+      effect: binder.args.lambda === 0 ? ratioHeading(binder, TIME_RATIOS) : undefined,
     });
     const error = binder.distribution("error", { reference: { typical: 0, seen: 0, sd: 1.5, latent: false } });
     const { logSurvival: errorSurvival } = error;

@@ -1,7 +1,7 @@
 // Covariates that multiply the hazard.
 import { define, type Named } from "../../src/dsl/define.js";
 import type { Lifetime } from "../../src/dsl/description.js";
-import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Regression } from "../../src/dsl/parameters.js";
 import { add, exp, mul } from "../../src/graph/arithmetic.js";
 import { needsOfHazard } from "../conditions.js";
@@ -13,7 +13,7 @@ import {
   columnsOf,
   inherited,
   predictorOf,
-  ratioTitle,
+  ratioHeading,
   regressionArguments,
   regressionConditions,
   slopeNeed,
@@ -21,7 +21,7 @@ import {
 import { withSteps } from "./stepped-ratio.js";
 
 /** The baseline's hazard times exp(eta), from which other regressions are built. */
-export function multiplyHazard(baseline: BoundLifetime, regression: Regression): BoundLifetime {
+export function multiplyHazard(baseline: StatedLifetime, regression: Regression): StatedLifetime {
   const logRatio = predictorOf(regression);
   const { limit, levels } = baseline;
   const steps = baseline.stepHazards?.causes ? undefined : baseline.stepHazards;
@@ -59,7 +59,7 @@ export const proportionalHazards: (baseline: Lifetime, terms: string, options?: 
   ...regressionArguments('proportionalHazards(weibull(), "age + sex")'),
   lifetime(binder) {
     const regression = binder.regression("terms", {
-      effect: { ...HAZARD_RATIOS, title: ratioTitle(binder, "Hazard ratios") },
+      effect: ratioHeading(binder, HAZARD_RATIOS),
       timed: "in steps",
       isOfHazard: true,
     });

@@ -12,13 +12,18 @@ import {
   columnsOf,
   inherited,
   predictorOf,
-  ratioTitle,
+  ratioHeading,
   regressionArguments,
   regressionConditions,
   slopeNeed,
 } from "./regression.js";
 
-export const ODDS_RATIOS = { title: "Odds ratios for failure", below: "lower odds", above: "higher odds" };
+export const ODDS_RATIOS = {
+  title: "Odds ratios for failure",
+  below: "lower odds",
+  above: "higher odds",
+  measure: "odds",
+} as const;
 
 /**
  * (1 - S) / S is the baseline's odds of failure times exp(x'beta). A positive coefficient means earlier events.
@@ -30,7 +35,7 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
   ...regressionArguments('proportionalOdds(logLogistic(), "age + sex")'),
   lifetime(binder) {
     const regression = binder.regression("terms", {
-      effect: { ...ODDS_RATIOS, title: ratioTitle(binder, ODDS_RATIOS.title) },
+      effect: ratioHeading(binder, ODDS_RATIOS),
     });
     const baseline = binder.lifetime("baseline");
     centre(binder, regression, baseline.levels.odds);

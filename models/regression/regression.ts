@@ -1,13 +1,15 @@
 // What the regressions share: their arguments, their linear predictor, and the baseline's level at the mean covariates.
 import type { Conditions, Need, RowConstraint } from "../../src/dsl/conditions.js";
 import { NAME } from "../../src/dsl/define.js";
-import type { BoundLifetime, Level } from "../../src/dsl/lifetime.js";
+import type { RatioHeading } from "../../src/dsl/display.js";
+import type { StatedLifetime, Level } from "../../src/dsl/lifetime.js";
 import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { ArgumentSpec } from "../../src/dsl/slot.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import { cone, exactly, levelTerms, LOG_CONCAVE, slopeTerm, TOO_FEW, withEventFree, wrapping } from "../conditions.js";
+import { OF_ONE_CAUSE, OF_UNCURED } from "../slots.js";
 
 /** What stands for the offset among a regression's origins. No column has this name. */
 export const OFFSET = "offset()";
@@ -50,13 +52,17 @@ export function centre(binder: Binder, regression: Regression, level: Level | un
   }
 }
 
-export function ratioTitle({ reference }: Binder, title: string): string {
-  if (reference.ofOneCause) return `${title} for one latent cause`;
-  return reference.latent ? `${title} among the uncured` : title;
+export function ratioHeading({ reference }: Binder, heading: RatioHeading): RatioHeading {
+  if (!reference.ofOneCause && !reference.latent) return heading;
+  return {
+    ...heading,
+    title: `${heading.title} ${reference.ofOneCause ? OF_ONE_CAUSE : OF_UNCURED}`,
+    namesSubjects: true,
+  };
 }
 
 /** What a regression leaves as its baseline had it. */
-export const inherited = ({ allowsEventAtZero, pieces }: BoundLifetime) => ({ allowsEventAtZero, pieces });
+export const inherited = ({ allowsEventAtZero, pieces }: StatedLifetime) => ({ allowsEventAtZero, pieces });
 
 export const slopeNeed = ({ slopes }: Regression, of: Need["of"], per: Need["per"] = "event"): Need => ({
   blocks: [slopes],
@@ -66,7 +72,7 @@ export const slopeNeed = ({ slopes }: Regression, of: Need["of"], per: Need["per
 
 /** A regression's conditions: its slopes join the baseline's predictor of that kind, where it has one. */
 export function regressionConditions(
-  { conditions, levels }: Pick<BoundLifetime, "conditions" | "levels">,
+  { conditions, levels }: Pick<StatedLifetime, "conditions" | "levels">,
   regression: Regression,
   kind: "hazard" | "time" | "odds",
   needs: readonly Need[],

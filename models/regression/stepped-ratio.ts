@@ -1,7 +1,7 @@
 // A hazard ratio that changes in steps. Over any baseline, its cumulative hazard is a sum over the pieces.
 import { InputError } from "../../src/base/errors.js";
 import { TIE_TOLERANCE } from "../../src/data/outcome/ties.js";
-import type { BoundLifetime } from "../../src/dsl/lifetime.js";
+import type { BoundLifetime, StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { add, exp, mul, select, sub } from "../../src/graph/arithmetic.js";
@@ -12,12 +12,12 @@ import { fromHazard, withChanging } from "../lifetime.js";
 import { columnsOf } from "./regression.js";
 
 /** The baseline times the exponential of a regression's terms in time. Unlike Cox's, it stands for covariates at their origins. */
-export function withSteps(binder: Binder, baseline: BoundLifetime, regression: Regression): BoundLifetime {
+export function withSteps(binder: Binder, baseline: BoundLifetime, regression: Regression): StatedLifetime {
   const { timed, origins } = regression;
   if (!timed) return baseline;
   const columns = timed.flatMap(({ column }) => column.variables);
   if (
-    baseline.changesWithTime === true ||
+    baseline.changesWithTime ||
     binder.changesOverTime(columns.filter((name) => !columnsOf(regression).includes(name)))
   ) {
     const cause =

@@ -14,7 +14,7 @@ import { HAZARD_RATIOS, positive } from "../slots.js";
 import { symbol } from "../statement.js";
 import { multiplyHazard } from "./proportional-hazards.js";
 import { ODDS_RATIOS } from "./proportional-odds.js";
-import { centre, inherited, ratioTitle, regressionArguments } from "./regression.js";
+import { centre, inherited, ratioHeading, regressionArguments } from "./regression.js";
 
 interface Options extends Named {
   /** G(u) = log(1 + r u) / r. 0 is proportional hazards, and 1 proportional odds. With neither given, `r` is learnt. */
@@ -61,7 +61,7 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
       : undefined,
   lifetime(binder) {
     const effect = effectOf(binder.args);
-    const regression = binder.regression("terms", { effect: { ...effect, title: ratioTitle(binder, effect.title) } });
+    const regression = binder.regression("terms", { effect: ratioHeading(binder, effect) });
     const baseline = binder.lifetime("baseline");
     centre(binder, regression, baseline.levels.hazard);
     const inner = multiplyHazard(baseline, regression);

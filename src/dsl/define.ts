@@ -1,7 +1,7 @@
 // Turns a part's definition into the function that scripts call.
 import { InputError, list } from "../base/errors.js";
 import type { Argument, PartDescription } from "./description.js";
-import type { Part } from "./part.js";
+import type { Part, PartDefinition, PartTraits } from "./part.js";
 import { isExpr, isParam, isPart, isPlainName, isSlots, refuseUnknownKeys, wrongValue } from "./shapes.js";
 import type { ArgumentSpec, SlotSpec } from "./slot.js";
 
@@ -123,13 +123,28 @@ function describe(part: Part, given: readonly unknown[]): PartDescription {
   return { part: part.name, args };
 }
 
+const DEFAULT_TRAITS: PartTraits = {
+  dependsOn: () => ({}),
+  reads: () => [],
+  keeps: () => [],
+  independent: undefined,
+  outermost: undefined,
+  valueKind: "continuous",
+  needsGroupEffects: false,
+  endsOnce: false,
+  keepsClasses: false,
+  ratios: {},
+};
+
 /** The function for scripts. Its type is whatever the part declares: the spec is what checks each call. */
-export function define(definition: Part): never {
-  const { keyed } = definition;
+export function define(written: PartDefinition): never {
+  const { name, arguments: specs, positional, keyed, conflict, traits, ...roles } = written;
+  const signature = { name, arguments: specs, positional, keyed, conflict };
+  const definition: Part = { ...signature, roles, traits: { ...DEFAULT_TRAITS, ...traits } };
   const make = (...given: unknown[]) =>
     describe(definition, keyed ? [{ [keyed]: given.length === 1 ? (given[0] ?? null) : given }] : given);
   return Object.defineProperties(make, {
-    name: { value: definition.name },
+    name: { value: name },
     definition: { value: definition },
   }) as never;
 }

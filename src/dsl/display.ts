@@ -81,3 +81,11 @@ export interface EffectGroup {
     readonly comparison: string;
   }[];
 }
+
+/** What a regression's ratios are ratios of. */
+export interface RatioHeading extends Omit<EffectGroup, "effects"> {
+  /** Set for ratios of the lifetime itself. Others are ratios of a parameter, which hold whatever else a covariate acts on. */
+  readonly measure?: "hazard" | "time" | "odds";
+  /** Set once the title says whose lifetime the ratios are of. */
+  readonly namesSubjects?: boolean;
+}

@@ -89,9 +89,8 @@ export interface Cause {
   logDensity(time: Node, frame: Frame): Node;
 }
 
-export interface BoundLifetime {
-  /** Present under competing risks, where the lifetime itself is the time to the first event. */
-  readonly causes?: readonly Cause[];
+/** The mathematics of one event time, as its part states it. */
+export interface StatedLifetime {
   /** Present if the hazard has a known term, which can be looked up only at known times. */
   readonly background?: Background;
   at(time: Node, frame: Frame): Curve;
@@ -103,12 +102,8 @@ export interface BoundLifetime {
   readonly levels: { readonly hazard?: Level; readonly time?: Level; readonly odds?: Level };
   /** Present if it is tied to times in the data: by cuts at which the hazard jumps, or by knots. */
   readonly pieces?: "steps" | "knots";
-  /** Present if subjects' lifetimes are tied together in a way that no groups describe. */
-  readonly field?: Field;
-  /** Whether time is counted in whole periods. It is set for whatever wraps such a lifetime. */
+  /** Set by the part that counts time in whole periods. */
   readonly discrete?: boolean;
-  /** Whether it reads a column that changes within a subject. It is set when the part is bound. */
-  readonly changesWithTime?: boolean;
   /** Whether the hazard at time 0 is always positive and finite. */
   readonly allowsEventAtZero: boolean;
   readonly conditions: Conditions;
@@ -118,6 +113,14 @@ export interface BoundLifetime {
   readonly ridge?: { readonly rising: ParameterBlock; readonly falling: ParameterBlock; readonly step: number };
   /** For display, with `tag` as the subscript of its own h and S. */
   equations(tag: string): Equation[];
+}
+
+/** A stated lifetime, with the facts that follow from its data and from the lifetimes inside it. */
+export interface BoundLifetime extends StatedLifetime {
+  /** Whether time is counted in whole periods, by this lifetime or by one inside it. */
+  readonly discrete: boolean;
+  /** Whether it reads a column that changes within a subject. */
+  readonly changesWithTime: boolean;
 }
 
 export interface ClassOptions {

@@ -4,11 +4,20 @@ import type { FrozenFormula } from "../data/formula/frozen.js";
 import type { FollowUp } from "../data/outcome/response.js";
 import type { Node } from "../graph/node.js";
 import type { Argument, PartDescription } from "./description.js";
-import type { Headline } from "./display.js";
+import type { Headline, RatioHeading } from "./display.js";
 import type { BoundDistribution, Mixing } from "./distribution.js";
-import type { BoundClasses, BoundLifetime, Cause, ClassOptions, Correlation, Level } from "./lifetime.js";
-import type { BoundLikelihood, BoundProcess } from "./likelihood.js";
-import type { ParameterBlock, Frame, Groups, Latent, LatentSpec, Regression, Values } from "./parameters.js";
+import type {
+  BoundClasses,
+  BoundLifetime,
+  Cause,
+  ClassOptions,
+  Correlation,
+  Level,
+  StatedLifetime,
+} from "./lifetime.js";
+import type { BoundProcess } from "./likelihood.js";
+import type { OutcomeModel } from "./outcome.js";
+import type { Frame, Groups, Latent, LatentSpec, ParameterBlock, Regression, Values } from "./parameters.js";
 import type { ArgumentSpec, BoundSlot, BoundVector, Piece, Reference, SlotSpec, VectorOptions } from "./slot.js";
 
 /** Says what is wrong, if anything. `evaluate` gives a column of some length, for one subject under one set of parameters. */
@@ -20,6 +29,8 @@ export type Verifier = (
 export interface Reported {
   readonly names: readonly string[];
   value(values: Values): Node;
+  /** Set if they are sums of coefficients that exist only to be rows of a table of ratios. */
+  readonly areRatios?: boolean;
   /** Present if they are what terms add to a step hazard: each term's pieces in turn, after those of the intercept. */
   readonly added?: { readonly terms: readonly string[]; readonly cuts: readonly number[] };
 }
@@ -72,6 +83,8 @@ export interface Binder {
   lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;
   /** Chooses which subject the lifetime `baseline` describes, given its `level` for this regression's kind of ratio. */
   placeBaseline(regression: Regression, level: Level | undefined): void;
+  /** Records that the baseline describes a subject at the mean covariates, whatever its priors say. */
+  placeBaselineAtMean(): void;
   /** The lifetime of one cause, which sees only that cause's events. */
   cause(
     description: PartDescription,
@@ -109,8 +122,54 @@ export interface Binder {
   verify(verifier: Verifier, fix: string): void;
 }
 
-/** A part has one role or several: `exponential` is both a lifetime and a prior. */
-export interface Part {
+/** What a part can be bound as. It has one role or several: `exponential` is both a lifetime and a prior. */
+export interface PartRoles {
+  readonly lifetime: (binder: Binder) => StatedLifetime;
+  /** A whole model of the outcome, which nothing can wrap. */
+  readonly outcome: (binder: Binder) => OutcomeModel;
+  readonly process: (binder: Binder) => BoundProcess;
+  readonly distribution: (binder: Binder) => BoundDistribution;
+  readonly mixing: (binder: Binder) => Mixing;
+  readonly correlation: (binder: Binder) => Correlation;
+}
+
+/** How a part changes the meaning of the ratios of the lifetime inside it. */
+export interface RatioRule {
+  /** Set if its own formulas are for a share or a spread of subjects, so that a covariate may be in them and inside too. */
+  readonly keepsInner?: boolean;
+  /** What two subjects must share for a hazard or odds ratio to hold between them: `frailty`, `class`. */
+  readonly givenSame?: string;
+  /** Whose lifetime the ratios are of, where that is not everyone's: `among the uncured`. The innermost part decides. */
+  readonly subjects?: string;
+  /** The title of a table of ratios, once the part is around them. */
+  readonly retitle?: (heading: RatioHeading) => string;
+}
+
+/** What is known of a part before it is bound. A definition states only those that differ from the defaults. */
+export interface PartTraits {
+  /** What the results of other parts do not depend on, but this one's do, and why. */
+  readonly dependsOn: (args: PartDescription["args"]) => { readonly timeUnit?: string };
+  /** Formulas in the columns that its options read. */
+  readonly reads: (args: PartDescription["args"]) => string[];
+  /** Columns that place each row in a group or in space. A missing value in one is an error, and never drops the row. */
+  readonly keeps: (args: PartDescription["args"]) => readonly string[];
+  /** The argument that is left when subjects are taken to be independent, for a part that makes them dependent. */
+  readonly independent: string | undefined;
+  /** Set for parts that must be outermost. Names what a wrapper would distort, for the error. */
+  readonly outermost: string | undefined;
+  /** For a distribution: what its values are. Levels are given as positions from 0. */
+  readonly valueKind: "levels" | "counts" | "continuous";
+  /** Whether its curves need the fitted groups' effects, so that the draws must hold them all. */
+  readonly needsGroupEffects: boolean;
+  /** Whether it describes one lifetime for each subject, so that it cannot be a rate of recurrence. */
+  readonly endsOnce: boolean;
+  /** Whether the classes of a mixture inside it are still classes of subjects. */
+  readonly keepsClasses: boolean;
+  readonly ratios: RatioRule;
+}
+
+/** How a part is called in a script. */
+interface Signature {
   readonly name: string;
   readonly arguments: Readonly<Record<string, ArgumentSpec>>;
   /** The arguments that may be given without their names, in order. */
@@ -119,22 +178,14 @@ export interface Part {
   readonly keyed?: string;
   /** Checks arguments against each other, and returns the cause and the fix if they conflict. */
   readonly conflict?: (args: Partial<Record<string, Argument>>) => readonly [string, string] | undefined;
-  /** What the results of other parts do not depend on, but this one's do, and why. */
-  readonly dependsOn?: (args: PartDescription["args"]) => { readonly timeUnit?: string };
-  /** Formulas in the columns that its options read. */
-  readonly reads?: (args: PartDescription["args"]) => string[];
-  /** Columns that place each row in a group or in space. A gap in one is an error, and never costs the row in silence. */
-  readonly keeps?: (args: PartDescription["args"]) => readonly string[];
-  /** The argument that is left when subjects are taken to be independent. */
-  readonly independent?: string;
-  /** Present if nothing may be wrapped around it: what a wrapper would wrongly act on. */
-  readonly outermost?: string;
-  /** For a distribution: whether its values are levels, given as positions from 0, or counts. */
-  readonly discrete?: "levels" | "counts";
-  readonly lifetime?: (binder: Binder) => BoundLifetime;
-  readonly likelihood?: (binder: Binder) => BoundLikelihood;
-  readonly process?: (binder: Binder) => BoundProcess;
-  readonly distribution?: (binder: Binder) => BoundDistribution;
-  readonly mixing?: (binder: Binder) => Mixing;
-  readonly correlation?: (binder: Binder) => Correlation;
+}
+
+/** A part as its file writes it. */
+export interface PartDefinition extends Signature, Partial<PartRoles> {
+  readonly traits?: Partial<PartTraits>;
+}
+
+export interface Part extends Signature {
+  readonly roles: Partial<PartRoles>;
+  readonly traits: PartTraits;
 }

@@ -1,9 +1,8 @@
 // The arguments of a part, and what a slot is once it is bound.
 import type { Node } from "../graph/node.js";
-import type { EffectGroup } from "../dsl/display.js";
 import type { PartDescription } from "./description.js";
-import type { Equation } from "./display.js";
-import type { Domain, ParameterBlock, Frame, Regression, Values } from "./parameters.js";
+import type { Equation, RatioHeading } from "./display.js";
+import type { Domain, Frame, ParameterBlock, Regression, Values } from "./parameters.js";
 
 /** The size of what a distribution describes, from which default priors take their scale. */
 export interface Reference {
@@ -46,7 +45,7 @@ export interface SlotSpec {
   /** Whether a prior may leave it out, for a hyperparameter with a default prior. */
   readonly optional?: boolean;
   /** How to read exp(coefficient) when the slot is a regression. */
-  readonly effect?: Omit<EffectGroup, "effects">;
+  readonly effect?: RatioHeading;
 }
 
 export type ArgumentSpec =

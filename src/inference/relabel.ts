@@ -1,10 +1,10 @@
 // Gives every draw the same labels, before anything is diagnosed or summarised.
 import type { Draws } from "../../samplers/draws.js";
 import { mean } from "../diagnostics/moments.js";
-import type { ParameterBlock, IndexTerm } from "../dsl/parameters.js";
+import type { IndexTerm, ParameterBlock } from "../dsl/parameters.js";
 import { pickRows, sequence } from "../graph/columns.js";
 import { addScaled, dot, rowOf } from "../math/linear-algebra.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import {
   byOrder,
   hasAlikeClasses,
@@ -85,7 +85,7 @@ function withSignAligned(term: IndexTerm, draws: Draws, pivot: number): Draws {
 
 export function relabelled(model: BoundModel, draws: Draws, logDensity: Float64Array): Draws {
   const pivot = logDensity.reduce((best, value, draw) => (value > logDensity[best] ? draw : best), 0);
-  const { classes } = model.bench;
+  const { classes } = model;
   if (classes && hasAlikeClasses(model)) return withClassesAligned(model, classes.weights, draws, pivot);
   return signlessIndexes(model).reduce((aligned, term) => withSignAligned(term, aligned, pivot), draws);
 }

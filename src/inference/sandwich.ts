@@ -26,11 +26,12 @@ import {
   symmetricEigen,
 } from "../math/linear-algebra.js";
 import { addSquare, times, whitener } from "../math/quadratic-forms.js";
-import type { BoundModel } from "../model/bound-model.js";
-import { inOrder } from "../model/classes.js";
+import { inOrder } from "../model/class-names.js";
 import { clustersIn, clusterTerms } from "../model/cluster-terms.js";
 import { likelihoodBlocks, type StandardScale, standardScale } from "../model/coordinates/standard-scale.js";
+import { withoutExternalEvidence } from "../model/evidence.js";
 import { LINKS } from "../model/links.js";
+import type { BoundModel } from "../model/model.js";
 import { type AdjustedModel, objectiveOf } from "../model/objective.js";
 import { ordersOf } from "../model/symmetries.js";
 import { overDraws } from "../predict/draws/evaluate.js";
@@ -161,7 +162,7 @@ function measure(
   const { logLikelihood, byCluster } = clusterTerms(model, scale.valuesAt(position, others), clusters);
   const density = add(logLikelihood, scale.logPins(position));
   const target = targetOf(density, position, byCluster, atStart(standard), new Float64Array(0));
-  const slopes = new Set(model.bench.regressions.flatMap(({ slopes: { members } }) => members.map(({ name }) => name)));
+  const slopes = new Set(model.regressions.flatMap(({ slopes: { members } }) => members.map(({ name }) => name)));
   const isCoefficient = scale.names.map((name) => slopes.has(name));
   const maximum = maximize(target);
   if (maximum.converged) return adjustmentAt(target, maximum.position, clusters, isCoefficient);
@@ -181,13 +182,13 @@ const SHARPNESS = 4;
  * 1, and nearly all goes to the one that is closest to the centre.
  */
 function logShareOfLabelling(
-  { bench }: BoundModel,
+  { classes }: BoundModel,
   { names }: StandardScale,
   adjustment: Adjustment,
   vector: Node,
 ): Node {
-  if (!bench.classes) return toNode(0);
-  const closeness = ordersOf(bench.classes.count).map((order) => {
+  if (!classes) return toNode(0);
+  const closeness = ordersOf(classes.count).map((order) => {
     const index = Int32Array.from(names, (name) => names.indexOf(inOrder(name, order)));
     const distances = distancesOf(adjustment, gather(vector, index));
     return mul(-SHARPNESS / 2, sum(product(distances, distances)));
@@ -213,7 +214,7 @@ function sandwichOf(model: BoundModel, isPosterior: boolean) {
 
 /** The model as it is fitted. Maximum likelihood leaves out historical rows, and is not adjusted where it does not exist. */
 export function withSandwich(model: BoundModel, { mle = false } = {}): AdjustedModel {
-  const adjust = sandwichOf(mle ? { ...model, historical: undefined } : model, !mle);
+  const adjust = sandwichOf(mle ? withoutExternalEvidence(model) : model, !mle);
   return adjust ? { ...model, adjustedLikelihood: (values) => adjust(values).logLikelihood() } : model;
 }
 

@@ -4,7 +4,7 @@ import { chainsOf } from "../diagnostics/chains.js";
 import { mcseMean } from "../diagnostics/ess.js";
 import { mean } from "../diagnostics/moments.js";
 import { quantiles } from "../diagnostics/quantile.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import { columnsOf } from "../predict/draws/block-draws.js";
 
 /** Where no draw is 0, an effect counts if it is larger than this per SD: a hazard ratio beyond 1.1. */

@@ -4,15 +4,16 @@ import { columnsOf } from "../../models/regression/regression.js";
 import { InputError, list, type Place } from "../base/errors.js";
 import { describeRow } from "../data/describe.js";
 import { withinReach } from "../data/outcome/informative.js";
-import type { FollowUp } from "../data/outcome/response.js";
 import { firstChange } from "../data/outcome/spells.js";
 import type { PartDescription } from "../dsl/description.js";
-import type { BoundLifetime } from "../dsl/lifetime.js";
+import type { BoundLifetime, StatedLifetime } from "../dsl/lifetime.js";
+import { mapLifetime, type OutcomeModel, singleLifetime } from "../dsl/outcome.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
-import type { Binder, Part } from "../dsl/part.js";
+import type { Binder, Part, PartRoles } from "../dsl/part.js";
 import type { BoundSlot, SlotSpec } from "../dsl/slot.js";
 import { bindClasses } from "./classes.js";
-import { frozen, type Site, type BindContext } from "./context.js";
+import { type BindContext, frozen, type Site } from "./context.js";
+import { followUpOf } from "./follow-up.js";
 import { declareLatent } from "./latents/declare.js";
 import { coordinatesOf, groupsOf } from "./latents/groups.js";
 import { partOf, PARTS } from "./registry.js";
@@ -21,12 +22,12 @@ import { placeBaseline } from "./regression/placement.js";
 import { qualifyRatios } from "./regression/ratio-headings.js";
 import { bindSlot, bindVectorSlot } from "./slot.js";
 
-type Role = "lifetime" | "likelihood" | "distribution" | "process" | "mixing" | "correlation";
-type Bound<R extends Role> = ReturnType<NonNullable<Part[R]>>;
+type Role = keyof PartRoles;
+type Bound<R extends Role> = R extends "lifetime" ? BoundLifetime : ReturnType<PartRoles[R]>;
 
 const NOUNS: Record<Role, string> = {
   lifetime: "a lifetime",
-  likelihood: "a likelihood",
+  outcome: "a likelihood",
   distribution: "a prior",
   process: "a Cox baseline",
   mixing: "the distribution of a latent or a frailty",
@@ -34,20 +35,16 @@ const NOUNS: Record<Role, string> = {
 };
 
 function wrongRole(part: Part, role: Role, { place }: Site): InputError {
-  const choices = [...PARTS.values()].filter((other) => other[role]).map(({ name }) => name);
-  const cause = part.likelihood
+  const choices = [...PARTS.values()].filter((other) => other.roles[role]).map(({ name }) => name);
+  const isWhole = part.roles.outcome !== undefined && !part.roles.lifetime;
+  const cause = isWhole
     ? `${part.name} is a whole likelihood, so it cannot stand inside another part.`
     : `${part.name}(...) cannot be used as ${NOUNS[role]}.`;
   const fix =
-    part.likelihood && role === "lifetime"
+    isWhole && role === "lifetime"
       ? 'For a flexible baseline that can be wrapped, write proportionalHazards(piecewiseExponential(), "…").'
       : `Use one of ${list(choices, { most: 30, last: "or" })}.`;
   return new InputError({ ...place, quote: `${part.name}(` }, cause, fix);
-}
-
-export function followUpOf({ modelFrame: { outcome, weights } }: Pick<BindContext, "modelFrame">): FollowUp {
-  if (!outcome) throw new InputError("outcome", "a likelihood for event times needs an outcome.");
-  return { ...outcome, weights };
 }
 
 const changeOf = (name: string, { modelFrame: { table, outcome } }: BindContext) =>
@@ -55,18 +52,18 @@ const changeOf = (name: string, { modelFrame: { table, outcome } }: BindContext)
 
 /** A baseline's hazard follows its slots as they change. A wrapper acts on a whole life, so its own slots may not. */
 function overTime(
-  lifetime: BoundLifetime,
+  lifetime: StatedLifetime,
   {
     slots,
     inners,
     columns,
   }: { slots: readonly BoundSlot[]; inners: readonly BoundLifetime[]; columns: readonly string[] },
   place: Place,
-  bench: BindContext,
+  context: BindContext,
 ): BoundLifetime {
-  const changing = slots.flatMap((slot) => slot.columns).filter((name) => changeOf(name, bench) !== undefined);
+  const changing = slots.flatMap((slot) => slot.columns).filter((name) => changeOf(name, context) !== undefined);
   if (changing.length > 0 && inners.length > 0) {
-    const cause = `${changing[0]} changes within a subject, on ${describeRow(bench.modelFrame.table, changeOf(changing[0], bench) ?? 0)}, but this part acts once on a subject's whole life.`;
+    const cause = `${changing[0]} changes within a subject, on ${describeRow(context.modelFrame.table, changeOf(changing[0], context) ?? 0)}, but this part acts once on a subject's whole life.`;
     throw new InputError(
       place,
       cause,
@@ -78,7 +75,7 @@ function overTime(
     discrete: lifetime.discrete === true || inners.some(({ discrete }) => discrete),
     changesWithTime:
       changing.length > 0 ||
-      columns.some((name) => changeOf(name, bench) !== undefined) ||
+      columns.some((name) => changeOf(name, context) !== undefined) ||
       inners.some((inner) => inner.changesWithTime),
   };
 }
@@ -87,10 +84,10 @@ export function bindPart<R extends Role>(
   role: R,
   description: PartDescription,
   outer: Site,
-  bench: BindContext,
+  context: BindContext,
 ): Bound<R> {
   const part = partOf(description);
-  const bind = part[role] as ((binder: Binder) => Bound<R>) | undefined;
+  const bind = part.roles[role] as ((binder: Binder) => ReturnType<PartRoles[Role]>) | undefined;
   if (!bind) throw wrongRole(part, role, outer);
   const { args } = description;
   const prefix = typeof args.name === "string" ? `${args.name}.` : "";
@@ -102,7 +99,7 @@ export function bindPart<R extends Role>(
   const spec = (name: string) => part.arguments[name] as SlotSpec;
   const within = { ...outer, isOutermost: false, ...(role !== "distribution" && { place: { label: place.label } }) };
   const said = (text: string) => (site.cause === undefined ? text : `Cause ${site.cause}: ${text}`);
-  const followUp = () => site.followUp ?? followUpOf(bench);
+  const followUp = () => site.followUp ?? followUpOf(context);
 
   const missing = part.positional.find(
     (name) => part.arguments[name].kind === "slot" && !spec(name).optional && args[name] === undefined,
@@ -121,29 +118,29 @@ export function bindPart<R extends Role>(
     innerBlocks.push(...blocks);
     outer.onBlocks?.(blocks);
   }
-  const qualify = qualifyRatios(description.part, bench);
+  const qualify = qualifyRatios(part.traits.ratios, context);
   const bound = bind({
     place,
     args,
     reference: site.reference,
-    timeUnit: bench.timeUnit,
+    timeUnit: context.given.timeUnit,
     levels: site.levels,
     isOutermost: outer.isOutermost ?? false,
-    isReopened: bench.isReopened,
+    isReopened: context.isReopened,
     slot(name, { spec: own = spec(name), given = args[name], label } = {}) {
-      const slot = once(name, label, () => bindSlot({ name, spec: own, label }, given, site, bench));
+      const slot = once(name, label, () => bindSlot({ name, spec: own, label }, given, site, context));
       site.onBlocks?.(slot.blocks ?? []);
       return kept(slots, slot);
     },
     vectorSlot(name, pieces, options) {
       const vector = once(name, options?.label, () =>
-        bindVectorSlot({ name, spec: spec(name) }, args[name], { pieces, ...options }, site, bench),
+        bindVectorSlot({ name, spec: spec(name) }, args[name], { pieces, ...options }, site, context),
       );
       site.onBlocks?.(vector.level ? [vector.level] : []);
       return vector;
     },
     formula(name) {
-      const found = bindFormula(args[name] as string, site.nameOf(name), site, bench);
+      const found = bindFormula(args[name] as string, site.nameOf(name), site, context);
       columns.push(...columnsOf(found));
       return found;
     },
@@ -157,61 +154,73 @@ export function bindPart<R extends Role>(
         guess: { centre: 0, unit },
         isOfWholeHazard: isOfHazard && outer.isOutermost,
       } as const;
-      const regression = once("beta", undefined, () => bindRegression(args[name] as string, options, site, bench));
+      const regression = once("beta", undefined, () => bindRegression(args[name] as string, options, site, context));
       columns.push(...columnsOf(regression));
       return regression;
     },
     lifetime: (name, { reference = site.reference, given = args[name] as PartDescription } = {}) =>
-      kept(inners, bindPart("lifetime", given, { ...within, reference, onBlocks }, bench)),
+      kept(inners, bindPart("lifetime", given, { ...within, reference, onBlocks }, context)),
     placeBaseline(regression, level) {
       const baseline = { description: args.baseline as PartDescription, blocks: innerBlocks, level };
-      placeBaseline(regression, { ...baseline, cuts: inners[0].stepHazards?.cuts }, site, bench);
+      placeBaseline(regression, { ...baseline, cuts: inners[0].stepHazards?.cuts }, site, context);
     },
+    placeBaselineAtMean: () => void (context.baselines.isAtMean = true),
     cause(own, { label, prefix: start, ...seen }) {
-      const [blocks, effects] = [bench.blocks.length, bench.effects.length];
+      const [blocks, effects] = [context.parameters.blocks.length, context.ratios.tables.length];
       const nameOf = (slot: string) => site.nameOf(`${start}.${slot}`);
-      const lifetime = kept(inners, bindPart("lifetime", own, { ...within, ...seen, nameOf, cause: label }, bench));
-      const ratios = bench.effects.splice(effects);
-      bench.effects.push(...ratios.map((group) => ({ ...group, title: `${group.title}: cause ${label}` })));
-      return { lifetime, blocks: bench.blocks.slice(blocks) };
+      const lifetime = kept(inners, bindPart("lifetime", own, { ...within, ...seen, nameOf, cause: label }, context));
+      const ratios = context.ratios.tables.splice(effects);
+      context.ratios.tables.push(...ratios.map((group) => ({ ...group, title: `${group.title}: cause ${label}` })));
+      return { lifetime, blocks: context.parameters.blocks.slice(blocks) };
     },
     classes: (name, options) =>
       bindClasses(
         options,
-        (own) => kept(inners, bindPart("lifetime", args[name] as PartDescription, own, bench)),
+        (own) => kept(inners, bindPart("lifetime", args[name] as PartDescription, own, context)),
         within,
-        bench,
+        context,
       ),
-    process: (name) => bindPart("process", args[name] as PartDescription, within, bench),
+    process: (name) => bindPart("process", args[name] as PartDescription, within, context),
     mixing: (name, fallback) =>
-      bindPart("mixing", (args[name] ?? fallback) as PartDescription, { ...within, nameOf: site.nameOf }, bench),
-    correlation: (name) => bindPart("correlation", args[name] as PartDescription, within, bench),
-    groups: (by) => groupsOf(bench.modelFrame, by, place),
-    latent: (own, groups) => declareLatent(own, groups, site, bench),
+      bindPart("mixing", (args[name] ?? fallback) as PartDescription, { ...within, nameOf: site.nameOf }, context),
+    correlation: (name) => bindPart("correlation", args[name] as PartDescription, within, context),
+    groups: (by) => groupsOf(context.modelFrame, by, place),
+    latent: (own, groups) => declareLatent(own, groups, site, context),
     unknowns(name, rows) {
       const members = Array.from(rows, (row) => ({ name: `${site.nameOf(name)}[${row + 1}]`, start: 0, unit: 1 }));
-      return bench.declare({ members, domain: "real", role: "auxiliary" }, site);
+      return context.declare({ members, domain: "real", role: "auxiliary" }, site);
     },
-    numbers: (column) => coordinatesOf(bench.modelFrame.table, column, place),
-    absorb: (level, regression, by) => absorb(level, regression, by, bench),
+    numbers: (column) => coordinatesOf(context.modelFrame.table, column, place),
+    absorb: (level, regression, by) => absorb(level, regression, by, context),
     distribution: (name, { reference = site.reference } = {}) =>
-      bindPart("distribution", args[name] as PartDescription, { ...within, reference }, bench),
-    freeze: (name, compute) => frozen(bench.numbers, site.nameOf(name), () => compute(withinReach(followUp()))),
-    changesOverTime: (names) => names.some((name) => changeOf(name, bench) !== undefined),
+      bindPart("distribution", args[name] as PartDescription, { ...within, reference }, context),
+    freeze: (name, compute) =>
+      frozen(context.resolved.numbers, site.nameOf(name), () => compute(withinReach(followUp()))),
+    changesOverTime: (names) => names.some((name) => changeOf(name, context) !== undefined),
     followUp,
-    report: (quantities) => void bench.reported.push({ ...quantities, names: quantities.names.map(site.nameOf) }),
-    headline: (table) => void bench.headlines.push(table),
-    caution: (caution) => void bench.cautions.push(caution),
-    note: (text) => void bench.notes.add(said(text)),
+    report: (quantities) =>
+      void context.parameters.reported.push({ ...quantities, names: quantities.names.map(site.nameOf) }),
+    headline: (table) => void context.display.headlines.push(table),
+    caution: (caution) => void context.checks.cautions.push(caution),
+    note: (text) => void context.display.notes.add(said(text)),
     warn(text) {
-      if (!bench.warnings.includes(said(text))) bench.warnings.push(said(text));
+      if (!context.display.warnings.includes(said(text))) context.display.warnings.push(said(text));
     },
-    verify: (verifier, fix) => void bench.verifiers.push({ verifier, place, fix }),
+    verify: (verifier, fix) => void context.checks.verifiers.push({ verifier, place, fix }),
   });
   qualify();
   if ("shrink" in bound && !site.inPrior)
     throw new InputError(place, `${part.name} is a prior for coefficients.`, `Write  priors: { beta: ${part.name}() }`);
-  return role === "lifetime"
-    ? (overTime(bound as BoundLifetime, { slots, inners, columns }, place, bench) as Bound<R>)
-    : bound;
+  const complete = (stated: StatedLifetime) => overTime(stated, { slots, inners, columns }, place, context);
+  if (role === "lifetime") return complete(bound as StatedLifetime) as Bound<R>;
+  return (role === "outcome" ? mapLifetime(bound as OutcomeModel, complete) : bound) as Bound<R>;
 }
+
+/** A lifetime that is no outcome of itself stands for one kind of event. */
+export const bindOutcomePart = (description: PartDescription, site: Site, context: BindContext): OutcomeModel =>
+  partOf(description).roles.outcome
+    ? bindPart("outcome", description, site, context)
+    : singleLifetime(bindPart("lifetime", description, site, context));
+
+// TEMPORARY
+export { followUpOf } from "./follow-up.js";

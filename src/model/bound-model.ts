@@ -1,98 +1,55 @@
 // From a description and a table to a model whose every parameter, prior and formula is settled.
 import { timeReference } from "../../models/time-reference.js";
-import { InputError, suggest } from "../base/errors.js";
+import { InputError } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
-import { parseField } from "../data/expression/field.js";
 import { prepareModelFrame } from "../data/outcome/model-frame.js";
 import type { ModelFrame } from "../data/outcome/response.js";
 import type { Historical, Model, PartDescription } from "../dsl/description.js";
-import type { BoundLikelihood } from "../dsl/likelihood.js";
+import { coxOf } from "../dsl/outcome.js";
 import type { ParameterBlock, Values } from "../dsl/parameters.js";
 import { element } from "../graph/columns.js";
 import type { Node } from "../graph/node.js";
-import { namesIn } from "../language/print.js";
-import { bindPart, followUpOf } from "./bind-part.js";
+import { bindOutcomePart, bindPart } from "./bind-part.js";
+import { checkExpressionNames, refuseOutcomeColumns } from "./checks.js";
 import { checkClasses } from "./classes.js";
-import { type Site, BindContext } from "./context.js";
+import { BindContext, lazy, type Site } from "./context.js";
+import { freezeModel } from "./evidence.js";
+import { followUpOf } from "./follow-up.js";
 import { HISTORICAL, historicalFrame, pooledFrame } from "./historical/pooling.js";
 import {
-  type Borrowing,
   declareCopies,
   priorsWithCopies,
   refuseToBorrow,
   sharedAmong,
   withPooledBaseline,
+  withPowerPrior,
 } from "./historical/power-prior.js";
 import { checkLatents, signWarnings } from "./latents/checks.js";
 import { declareNamed, withoutPlaceholders, withPlaceholders } from "./latents/declare.js";
 import { chooseIntegration } from "./latents/integration.js";
 import { withOneOrigin } from "./latents/random-origin.js";
-import type { Effects, Integration } from "./latents/types.js";
-import { likelihoodOf } from "./lifetime-likelihood.js";
+import { withLikelihood } from "./lifetime-likelihood.js";
 import { LINKS } from "./links.js";
-import { bindObserved, type Observed, withBothValues } from "./missing/observe.js";
+import { bindObserved, withBothValues } from "./missing/observe.js";
+import { type BoundModel, isDependent, type ModelParts, type ParameterTable } from "./model.js";
 import { printKey } from "./print.js";
-import { assignPriors, type PriorBlock } from "./priors/assign.js";
+import { assignPriors } from "./priors/assign.js";
 import { partOf } from "./registry.js";
-import { columnsRead, namesInOffsets, outcomeFields, paramPriors, modelFrameRequest } from "./requirements.js";
+import { effectGroupOf } from "./regression/ratio-table.js";
+import { columnsRead, modelFrameRequest, namesInOffsets, paramPriors } from "./requirements.js";
 import type { Resolution } from "./resolution.js";
 import { refuseUnjoinedRows } from "./spells.js";
 
-export interface BoundModel {
-  readonly description: Model;
-  readonly modelFrame: ModelFrame;
-  /** Missing in an ordinary regression. */
-  readonly likelihood?: BoundLikelihood;
-  /** The columns that the likelihood's formulas read. */
-  readonly reads: readonly string[];
-  readonly observed: readonly Observed[];
-  readonly priors: readonly PriorBlock[];
-  readonly bench: Readonly<BindContext>;
-  /** Present if a latent is integrated out. Any others are sampled. */
-  readonly integration?: Integration;
-  /** Present if every row takes these for the latents, in place of those of its own group. */
-  readonly effects?: Effects;
-  /** Present with a power prior. `modelFrame` above holds only the current rows. */
-  readonly historical?: Borrowing;
-  /** The parameters, from each family's value on its link scale. */
-  values(linkOf: (block: ParameterBlock) => Node): Values;
-}
-
-function checkExpressionNames({ expressionNames, columnNames, parameters }: BindContext): void {
-  for (const { name, quoted, site } of expressionNames) {
-    const [isColumn, isParameter] = [
-      columnNames.includes(name),
-      !quoted && parameters.has(name) && !parameters.get(name)?.block.role,
-    ];
-    if (isColumn && isParameter) {
-      throw new InputError(
-        site.place,
-        `${name} is both a column and a parameter.`,
-        `Write \`${name}\` in backticks for the column, or rename the parameter.`,
-      );
-    }
-    if (isColumn && site.inPrior)
-      throw new InputError(site.place, `${name} is a column, and a prior cannot depend on one.`);
-    if (isColumn || isParameter) continue;
-    const choices = suggest(name, [...parameters.keys(), ...columnNames], "parameters and columns");
-    const fix =
-      name === "t"
-        ? "A slot cannot change with time."
-        : `${choices} To declare it, write \${param("${name}")} in an expr\`…\` template.`;
-    throw new InputError(site.place, `${name} is neither a parameter nor a column.`, fix);
-  }
-}
-
-function bindLikelihood(description: PartDescription, bench: BindContext): BoundLikelihood {
+function bindOutcome(description: PartDescription, context: BindContext) {
   const site: Site = {
     place: { label: "likelihood" },
-    reference: timeReference(followUpOf(bench)),
+    reference: timeReference(followUpOf(context)),
     nameOf: (slot) => slot,
     inPrior: false,
     isOutermost: true,
     ofOutcome: true,
   };
-  const label = bench.modelFrame.outcome?.causes?.labels[0];
+  const label = context.modelFrame.outcome?.causes?.labels[0];
   if (label !== undefined && !partOf(description).keyed) {
     throw new InputError(
       { label: "outcome.cause", quote: "cause:" },
@@ -100,42 +57,40 @@ function bindLikelihood(description: PartDescription, bench: BindContext): Bound
       `Give each cause a lifetime, as in  competingRisks({ ${printKey(label)}: weibull(), … }).  For the hazard of one cause alone, replace cause with a condition, as in  event: "status == 1"`,
     );
   }
-  if (partOf(description).likelihood) return bindPart("likelihood", description, site, bench);
-  const lifetime = bindPart("lifetime", description, site, bench);
-  return likelihoodOf(lifetime, followUpOf(bench));
+  return withLikelihood(bindOutcomePart(description, site, context), followUpOf(context));
 }
 
-/** The likelihood already models the outcome, so a second model of it would count it twice. */
-function refuseOutcomeColumns({ outcome }: Model, observed: readonly Observed[], table: Table): void {
-  const place = { label: "outcome" };
-  const columns = outcome
-    ? outcomeFields(outcome).flatMap(([, text]) => namesIn(parseField({ text, place }, table)))
-    : [];
-  const twice = observed.find(({ name }) => columns.includes(name))?.name;
-  if (twice === undefined) return;
-  throw new InputError(
-    { label: `observe.${twice}`, quote: "observe:" },
-    `${twice} is part of the outcome, which the likelihood models already.`,
-    "Remove it from observe.",
-  );
+function valuesOf({ byName }: ParameterTable, linkOf: (block: ParameterBlock) => Node): Values {
+  const of = (block: ParameterBlock) => LINKS[block.domain].invert(linkOf(block));
+  function named(name: string): Node {
+    const found = byName.get(name);
+    if (!found) throw new Error(`there is no parameter ${name}`);
+    return element(of(found.block), found.position);
+  }
+  return { of, named };
 }
 
 /** Everything but the priors. */
 function bindParts(description: Model, modelFrame: ModelFrame, table: Table, saved?: Resolution) {
-  const formulaTable = withBothValues(modelFrame.table, description.observe);
-  const bench = new BindContext(modelFrame, formulaTable, [...table.columns.keys()], paramPriors(description), saved);
-  bench.timeUnit = description.outcome?.unit;
-  bench.writtenPriors = new Map(Object.entries(description.priors ?? {}));
-  bench.needsEffects = description.likelihood !== undefined && partOf(description.likelihood).likelihood !== undefined;
-  declareNamed(description, (distribution, site) => bindPart("mixing", distribution, site, bench), bench);
-  const signed = bench.named.size > 0 ? namesInOffsets(description, table) : [];
-  for (const [name, { distribution }] of bench.named)
-    if (distribution.isSymmetric && !signed.includes(name)) bench.signless.add(name);
-  const likelihood = description.likelihood && bindLikelihood(description.likelihood, bench);
+  const given = {
+    modelFrame,
+    formulaTable: withBothValues(modelFrame.table, description.observe),
+    columnNames: [...table.columns.keys()],
+    paramPriors: paramPriors(description),
+    writtenPriors: new Map(Object.entries(description.priors ?? {})),
+    timeUnit: description.outcome?.unit,
+    savesEffects: description.likelihood && partOf(description.likelihood).traits.needsGroupEffects,
+  };
+  const context = new BindContext(given, saved);
+  declareNamed(description, (distribution, site) => bindPart("mixing", distribution, site, context), context);
+  const signed = context.namedLatents.size > 0 ? namesInOffsets(description, table) : [];
+  for (const [name, { distribution }] of context.namedLatents)
+    if (distribution.isSymmetric && !signed.includes(name)) context.signlessLatents.add(name);
+  const bound = description.likelihood && bindOutcome(description.likelihood, context);
   const read = description.likelihood ? columnsRead(description.likelihood, table) : [];
-  const observed = bindObserved(description.observe, (part) => columnsRead(part, table), read, table, bench);
-  checkClasses(description, bench);
-  checkLatents(description, read, observed, bench);
+  const observed = bindObserved(description.observe, (part) => columnsRead(part, table), read, table, context);
+  checkClasses(description, context);
+  checkLatents(description, read, observed, context);
   refuseOutcomeColumns(description, observed, table);
   if (observed.length > 0 && modelFrame.outcome?.spells) {
     const cause =
@@ -147,72 +102,80 @@ function bindParts(description: Model, modelFrame: ModelFrame, table: Table, sav
     );
   }
 
-  function values(linkOf: (block: ParameterBlock) => Node): Values {
-    const of = (block: ParameterBlock) => LINKS[block.domain].invert(linkOf(block));
-    function named(name: string): Node {
-      const found = bench.parameters.get(name);
-      if (!found) throw new Error(`there is no parameter ${name}`);
-      return element(of(found.block), found.position);
-    }
-    return { of, named };
-  }
-
-  const reads = read.filter((name) => !bench.named.has(name));
-  refuseUnjoinedRows({ description, modelFrame, likelihood, reads, bench });
-  const integration = chooseIntegration({ modelFrame, likelihood, observed, bench });
-  return { description, modelFrame, likelihood, reads, observed, bench, values, integration };
+  const { parameters, regressions, baselines, classes, latents, namedLatents, checks, isReopened } = context;
+  const parts = {
+    description,
+    modelFrame,
+    parameters,
+    outcome: bound?.outcome,
+    likelihood: bound?.likelihood,
+    reads: read.filter((name) => !namedLatents.has(name)),
+    observed,
+    regressions,
+    formulas: context.resolved.formulas,
+    formulaTable: given.formulaTable,
+    baselines,
+    classes,
+    latents,
+    namedLatents,
+    checks,
+    isReopened,
+    numbers: context.resolved.numbers,
+    resolution: lazy(() => context.resolution()),
+    values: (linkOf: (block: ParameterBlock) => Node) => valuesOf(parameters, linkOf),
+  };
+  refuseUnjoinedRows(parts);
+  return { context, parts: { ...parts, integration: chooseIntegration(parts) } };
 }
 
-type Parts = ReturnType<typeof bindParts>;
+type Binding = ReturnType<typeof bindParts>;
 
-function withPriors(parts: Parts, written = parts.description.priors): BoundModel {
-  const priors = withOneOrigin(assignPriors(written, parts.bench), parts.bench);
-  checkExpressionNames(parts.bench);
-  parts.bench.warnings.push(...signWarnings(priors, parts.bench));
-  return { ...parts, priors };
+function withPriors({ context, parts }: Binding, written = parts.description.priors): ModelParts {
+  const priors = withOneOrigin(assignPriors(written, context), context);
+  checkExpressionNames(context);
+  context.display.warnings.push(...signWarnings(priors, context));
+  return { ...parts, priors, display: { ...context.display, ratios: context.ratios.tables.map(effectGroupOf) } };
 }
 
 /** Levels, cuts, knots and default priors come from the current rows alone, so that they do not move with the power. */
-function withHistory(parts: Parts, historical: Historical, table: Table): BoundModel {
-  const { description, bench, likelihood } = parts;
+function withHistory(binding: Binding, historical: Historical, table: Table): BoundModel {
+  const { context, parts } = binding;
+  const { description, parameters, likelihood } = parts;
   const { power, share } = historical;
   if (typeof power === "string") {
     const fix = `Give a number, or declare it:  constants: { ${power}: 0.5 }`;
     throw new InputError({ label: "historical.power", quote: "power:" }, `${power} is not a constant.`, fix);
   }
-  if (bench.latents.length > 0 || likelihood?.lifetime?.field)
+  if (isDependent(parts))
     throw new InputError(
       HISTORICAL,
       "a model with shared effects cannot take a power prior.",
       "Pool the rows, and add  (1 | study)",
     );
-  const sharesRiskSets = share === "all" && likelihood !== undefined && !likelihood.pointwise;
-  refuseToBorrow(description, bench, sharesRiskSets);
-  const modelFrame = historicalFrame(description, table, [...bench.formulas.values()], parts.modelFrame.weighting);
-  const shared = sharedAmong(historical, bench);
-  const copies = power > 0 ? declareCopies(shared, bench) : undefined;
-  const model = withPriors(parts, priorsWithCopies(description.priors, copies));
-  const borrowing = { table, modelFrame, power, shared, copies: copies ?? new Map(), sharesRiskSets };
-  if (!copies) return { ...model, historical: borrowing };
+  refuseToBorrow(description, parameters, coxOf(parts));
+  const modelFrame = historicalFrame(description, table, [...parts.formulas.values()], parts.modelFrame.weighting);
+  const shared = sharedAmong(historical, context);
+  const copies = power > 0 ? declareCopies(shared, context) : undefined;
+  const model = withPriors(binding, priorsWithCopies(description.priors, copies));
+  const includesOwnRows = share === "all" && coxOf(parts) !== undefined;
+  const borrowing = { kind: "historical", table, modelFrame, power, shared, includesOwnRows } as const;
+  if (!copies) return freezeModel(model, [{ ...borrowing, copies: new Map() }]);
 
   const both = pooledFrame(description, parts.modelFrame, modelFrame, power);
-  const priors = priorsWithCopies(description.priors);
-  const pooled = withPriors(
-    bindParts({ ...description, priors, historical: undefined }, both, both.table, bench.resolution),
-  );
-  const added = [...pooled.bench.parameters].find(
-    ([name, { block }]) => !block.onlyInPriors && !bench.parameters.has(name),
+  const together = { ...description, priors: priorsWithCopies(description.priors), historical: undefined };
+  const pooled = freezeModel(withPriors(bindParts(together, both, both.table, model.resolution())));
+  const added = [...pooled.parameters.byName].find(
+    ([name, { block }]) => !block.onlyInPriors && !parameters.byName.has(name),
   );
   const changed = pooled.observed.find(({ levels }, k) => levels?.length !== model.observed[k].levels?.length);
   if (added ?? changed) {
     const cause = `its rows have a level that the current ones lack, which would change ${changed?.name ?? added?.[0] ?? ""}.`;
     throw new InputError(HISTORICAL, cause, "Leave them out with historical.where.");
   }
-  return {
-    ...model,
-    likelihood: sharesRiskSets ? withPooledBaseline(likelihood, pooled) : likelihood,
-    historical: { ...borrowing, pooled },
-  };
+  return freezeModel(
+    { ...model, likelihood: likelihood && includesOwnRows ? withPooledBaseline(likelihood, pooled) : likelihood },
+    [withPowerPrior(model, { ...borrowing, copies, pooled })],
+  );
 }
 
 /**
@@ -225,8 +188,11 @@ export function bindModel(description: Model, given: Table, saved?: Resolution, 
     prepareModelFrame(table, modelFrameRequest(description, table, saved)),
     description,
   );
-  const parts = bindParts(description, modelFrame, table, saved);
-  if (!description.historical) return withPriors(parts);
+  const binding = bindParts(description, modelFrame, table, saved);
+  if (!description.historical) return freezeModel(withPriors(binding));
   if (!historicalTable) throw new Error("the model borrows from historical rows, and was given none");
-  return withHistory(parts, description.historical, historicalTable);
+  return withHistory(binding, description.historical, historicalTable);
 }
+
+// TEMPORARY
+export type { BoundModel } from "./model.js";

@@ -6,22 +6,9 @@ import type { ParameterBlock } from "../dsl/parameters.js";
 import { isPart } from "../dsl/shapes.js";
 import { div, log } from "../graph/arithmetic.js";
 import { element } from "../graph/columns.js";
-import type { Site, BindContext } from "./context.js";
-import { walk } from "./registry.js";
-
-const PREFIX = /^class(\d)\./;
-const inClass = (name: string, position: number) => `class${position + 1}.${name}`;
-
-/** From 0. It is missing for a name that all classes share. */
-export const classOf = (name: string): number | undefined => (PREFIX.test(name) ? Number(name[5]) - 1 : undefined);
-export const withoutClass = (name: string): string => name.replace(PREFIX, "");
-
-/** The same quantity in class `order[m]`, for one of class m. */
-export function inOrder(name: string, order: readonly number[]): string {
-  const position = classOf(name);
-  if (position !== undefined) return inClass(withoutClass(name), order[position]);
-  return name.replace(/^weight\[(\d)\]$/, (_, m: string) => `weight[${order[Number(m) - 1] + 1}]`);
-}
+import { classOf, inClass, withoutClass } from "./class-names.js";
+import type { BindContext, Site } from "./context.js";
+import { partOf, walk } from "./registry.js";
 
 /**
  * A shared baseline cannot take up the means of covariates whose effects differ, since the classes meet where those are 0.
@@ -43,17 +30,21 @@ export function bindClasses(
   { count, vary, weights }: ClassOptions,
   bind: (site: Site) => BoundLifetime,
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): BoundClasses {
   const place = { label: "mixture(...)", quote: "mixture(" };
-  if (bench.classes || site.followUp)
+  if (context.classes || site.followUp)
     throw new InputError(place, "a model can have one mixture, and only in its likelihood.", "Remove this one.");
-  bench.classes = { count, weights };
-  const [lent, before] = [new Map<string, unknown>(), bench.blocks.length];
+  context.classes = { count, weights };
+  const [lent, before] = [new Map<string, unknown>(), context.parameters.blocks.length];
   const isRatio = (name: string) =>
-    bench.effects.some(({ effects }) => effects.some(({ parameter }) => parameter === name));
+    context.ratios.tables.some(({ effects }) => effects.some(({ parameter }) => parameter === name));
   const lifetimes = Array.from({ length: count }, (_, m) => {
-    const [effects, reported, seen] = [bench.effects.length, bench.reported.length, new Set<string>()];
+    const [effects, reported, seen] = [
+      context.ratios.tables.length,
+      context.parameters.reported.length,
+      new Set<string>(),
+    ];
     const lifetime = bind({
       ...site,
       nameOf: (slot) => site.nameOf(!vary || vary.includes(slot) ? inClass(slot, m) : slot),
@@ -64,12 +55,12 @@ export function bindClasses(
         return lent.get(key) as Value;
       },
     });
-    for (const group of bench.effects.splice(effects)) {
+    for (const group of context.ratios.tables.splice(effects)) {
       const isUnmarked = classOf(group.effects[0].parameter) !== undefined && !group.title.includes(inClass("", m));
-      bench.effects.push(isUnmarked ? { ...group, title: `${group.title}, in class ${m + 1}` } : group);
+      context.ratios.tables.push(isUnmarked ? { ...group, title: `${group.title}, in class ${m + 1}` } : group);
     }
-    for (const each of bench.reported.splice(reported))
-      bench.reported.push({
+    for (const each of context.parameters.reported.splice(reported))
+      context.parameters.reported.push({
         ...each,
         // A ratio already has the name of its coefficients, which classes may share.
         names: each.names.map((name) => (isRatio(name) ? name : inClass(withoutClass(name), m))),
@@ -78,11 +69,11 @@ export function bindClasses(
     return lifetime;
   });
 
-  const blocks = bench.blocks.slice(before).filter(({ members }) => members.length > 0);
+  const blocks = context.parameters.blocks.slice(before).filter(({ members }) => members.length > 0);
   const keys = [
     ...new Set(
       blocks.flatMap(({ key, members }) =>
-        bench.shared.has(key ?? "") ? [] : withoutClass(members[0].name).replace(/\[.*/s, ""),
+        context.parameters.shared.has(key ?? "") ? [] : withoutClass(members[0].name).replace(/\[.*/s, ""),
       ),
     ),
   ];
@@ -105,18 +96,15 @@ export function bindClasses(
   return { lifetimes, logWeight: (values, m) => element(log(values.of(weights)), m) };
 }
 
-/** Around these a mixture is still a mixture of the same classes, so that membership keeps its meaning. */
-const KEEP_CLASSES = ["mixture", "acceleratedFailureTime", "discrete", "excessHazard", "mixtureCure"];
-
-export function checkClasses({ likelihood, historical }: Model, bench: BindContext): void {
-  if (!bench.classes || !likelihood) return;
+export function checkClasses({ likelihood, historical }: Model, context: BindContext): void {
+  if (!context.classes || !likelihood) return;
   function refuse(cause: string, fix: string): never {
     throw new InputError({ label: "mixture(...)", quote: "mixture(" }, cause, fix);
   }
   for (const { value } of walk(likelihood)) {
     if (
       isPart(value) &&
-      !KEEP_CLASSES.includes(value.part) &&
+      !partOf(value).traits.keepsClasses &&
       [...walk(value)].some((inner) => isPart(inner.value) && inner.value.part === "mixture")
     )
       refuse(
@@ -126,11 +114,11 @@ export function checkClasses({ likelihood, historical }: Model, bench: BindConte
           : `Put ${value.part} inside it, and name in vary what differs.`,
       );
   }
-  if (bench.latents.length > 0)
+  if (context.latents.length > 0)
     refuse("classes cannot be combined with random effects, latents or shared frailties.", "Remove one of the two.");
-  if (bench.regressions.some(({ indexes }) => indexes))
+  if (context.regressions.some(({ indexes }) => indexes))
     refuse("classes cannot be combined with an index.", "Remove one of the two.");
-  if (bench.blocks.some(({ grid }) => grid)) refuse("classes cannot have a random grid.", "Remove keep.");
+  if (context.parameters.blocks.some(({ grid }) => grid)) refuse("classes cannot have a random grid.", "Remove keep.");
   if (historical && historical.share !== "all")
     refuse("historical rows must share every parameter of a mixture.", 'Write  share: "all"');
 }

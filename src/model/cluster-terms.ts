@@ -3,33 +3,27 @@ import { count, InputError } from "../base/errors.js";
 import type { Clusters } from "../data/outcome/response.js";
 import type { Values } from "../dsl/parameters.js";
 import { add, mul } from "../graph/arithmetic.js";
-import { assemble, broadcast, gather, segmentLogSumExp, segmentSum, sequence, sum } from "../graph/columns.js";
+import { assemble, gather, segmentLogSumExp, segmentSum, sequence, sum } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data, type Node } from "../graph/node.js";
 import { printName } from "../language/print.js";
-import type { BoundModel } from "./bound-model.js";
 import { likelihoodBlocks } from "./coordinates/standard-scale.js";
+import { externalEvidence, externalTerms, historicalOf } from "./evidence.js";
 import { Source } from "./frame.js";
-import { historicalRows } from "./historical/power-prior.js";
 import { integratedLikelihood } from "./latents/objective.js";
 import { completionsOf } from "./missing/completions.js";
-import { columnTerms, logLikelihoodOf, type Rows, rowsOf } from "./rows.js";
+import { type BoundModel, couplesRows } from "./model.js";
+import { logLikelihoodOf, rowsOf, weightedRowTerms } from "./rows.js";
 import { hasAlikeClasses } from "./symmetries.js";
 
 /** The clusters of the current rows, and then of any historical ones. */
-export const clustersIn = ({ historical, modelFrame }: BoundModel): Clusters | undefined =>
-  (historical?.pooled?.modelFrame ?? modelFrame).outcome?.clusters;
+export const clustersIn = (model: BoundModel): Clusters | undefined =>
+  (historicalOf(model)?.pooled ?? model).modelFrame.outcome?.clusters;
 
 export interface ClusterTerms {
   readonly logLikelihood: Node;
   /** Its derivative in the log of each cluster's weight, whose gradient is that cluster's score. */
   readonly byCluster: Node;
-}
-
-function rowTerms(model: BoundModel, rows: Rows): Node {
-  const { likelihood } = model;
-  const outcome = likelihood?.pointwise?.(rows) ?? likelihood?.weightSlopes?.(rows);
-  return broadcast(add(outcome ?? 0, columnTerms(model, rows)), rows.index.length);
 }
 
 /** Missing levels are summed out, and a latent is integrated out. */
@@ -45,35 +39,32 @@ function currentTerms(model: BoundModel, values: Values, { codes, labels }: Clus
   const completions = completionsOf(model);
   if (!completions) {
     const rows = rowsOf(model, values);
-    const byCluster = segmentSum(rowTerms(model, rows), own, labels.length);
+    const byCluster = segmentSum(weightedRowTerms(model, rows), own, labels.length);
     return { logLikelihood: logLikelihoodOf(model, rows), byCluster };
   }
   const incomplete = new Set(completions.rows);
   const index = sequence(own.length).filter((row) => !incomplete.has(row));
-  const ways = rowTerms(model, rowsOf(model, values, { ...completions, unweighted: true }));
+  const ways = weightedRowTerms(model, rowsOf(model, values, { ...completions, unweighted: true }));
   const weights = modelFrame.weights ? gather(data(modelFrame.weights), completions.rows) : 1;
   const summed = mul(weights, segmentLogSumExp(ways, completions.owner, incomplete.size));
   const complete =
-    index.length > 0 ? [{ value: rowTerms(model, rowsOf(model, values, { index })), positions: index }] : [];
+    index.length > 0 ? [{ value: weightedRowTerms(model, rowsOf(model, values, { index })), positions: index }] : [];
   const terms = assemble([{ value: summed, positions: completions.rows }, ...complete], own.length);
   return { logLikelihood: sum(terms), byCluster: segmentSum(terms, own, labels.length) };
 }
 
-/** The power prior is included. */
+/** All the evidence is included. */
 export function clusterTerms(model: BoundModel, values: Values, clusters: Clusters): ClusterTerms {
   const current = currentTerms(model, values, clusters);
-  const [pooled, rows] = [model.historical?.pooled, historicalRows(model, values)];
-  if (!pooled || !rows) return current;
-  const owners = rows.index.map((row) => clusters.codes[row]);
-  const earlier = {
-    logLikelihood: logLikelihoodOf(pooled, rows),
-    byCluster: segmentSum(rowTerms(pooled, rows), owners, clusters.labels.length),
-  };
-  if (model.historical?.sharesRiskSets) return earlier;
-  return {
-    logLikelihood: add(current.logLikelihood, earlier.logLikelihood),
-    byCluster: add(current.byCluster, earlier.byCluster),
-  };
+  const { terms, includesOwnRows } = externalTerms(model, values);
+  const others = terms.map((each) => {
+    const owners = each.index.map((row) => clusters.codes[row]);
+    return { logLikelihood: each.total, byCluster: segmentSum(each.byRow(), owners, clusters.labels.length) };
+  });
+  return [...(includesOwnRows ? [] : [current]), ...others].reduce((a, b) => ({
+    logLikelihood: add(a.logLikelihood, b.logLikelihood),
+    byCluster: add(a.byCluster, b.byCluster),
+  }));
 }
 
 const FEWEST_CLUSTERS = 10;
@@ -81,12 +72,12 @@ const FEWEST_CLUSTERS = 10;
 const MANY_EVENTS = 5;
 
 /** A covariate that sets one large cluster apart: nothing measures how much such a cluster differs by chance. */
-function loneColumn({ bench, modelFrame }: BoundModel, { codes, labels }: Clusters) {
+function loneColumn({ modelFrame, regressions }: BoundModel, { codes, labels }: Clusters) {
   const events = new Float64Array(labels.length);
   modelFrame.outcome?.event.forEach((event, row) => (events[codes[row]] += event));
   const probes = [0, codes.findIndex((code) => code !== codes[0])];
   const source = new Source(modelFrame.table);
-  for (const { formula } of bench.regressions) {
+  for (const { formula } of regressions) {
     if (formula.columns.some(({ latents }) => latents) || formula.offset?.latents) continue;
     for (const [j, column] of source.design({ formula }).columns.entries()) {
       const values = evaluate(column);
@@ -102,9 +93,10 @@ function loneColumn({ bench, modelFrame }: BoundModel, { codes, labels }: Cluste
 
 /** What the model has that stands in the way, with what to write in its place. */
 function obstacleIn(model: BoundModel, { codes }: Clusters): [string, string] | undefined {
-  const { likelihood, bench, observed, integration, modelFrame } = model;
-  const { blocks, latents, classes } = bench;
-  if (likelihood && !likelihood.pointwise && !likelihood.weightSlopes)
+  const { likelihood, observed, integration, modelFrame } = model;
+  const { blocks } = model.parameters;
+  const { latents, classes } = model;
+  if (couplesRows(model) && !likelihood?.weightSlopes)
     return ["a gamma process baseline or a spatial field", "Remove it"];
   if (blocks.some(({ grid }) => grid)) return ["a random grid", "Remove keep"];
   if (blocks.some(({ role }) => role === "index")) return ["an index", "Write its covariates as terms of their own"];
@@ -150,7 +142,7 @@ export function refuseSandwich(model: BoundModel): void {
     throw new InputError(place, cause, isWeighted ? `Use fewer parameters, or ${ifCounts}` : frailty);
   }
   const isComplete = model.observed.every(({ gaps }) => gaps.length === 0);
-  const lone = name !== undefined && isComplete && !model.historical && loneColumn(model, clusters);
+  const lone = name !== undefined && isComplete && externalEvidence(model).length === 0 && loneColumn(model, clusters);
   if (lone)
     throw new InputError(
       place,

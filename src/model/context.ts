@@ -1,15 +1,15 @@
-// What is gathered while a description is bound to its data.
+// What is gathered while a description is bound to its data. Only the code that binds may see it.
 import { InputError, type Place } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
-import type { FrozenFormula } from "../data/formula/frozen.js";
 import type { ModelFrame } from "../data/outcome/model-frame.js";
 import type { FollowUp } from "../data/outcome/response.js";
 import type { PartDescription } from "../dsl/description.js";
 import type { Equation, Headline } from "../dsl/display.js";
-import type { ParameterBlock, Latent, Regression } from "../dsl/parameters.js";
-import type { Caution, Reported, Verifier } from "../dsl/part.js";
+import type { Latent, ParameterBlock, Regression } from "../dsl/parameters.js";
+import type { Caution, Reported } from "../dsl/part.js";
 import type { Reference } from "../dsl/slot.js";
-import type { EffectGroup } from "../dsl/display.js";
+import type { Classes, PlacedVerifier } from "./model.js";
+import type { RatioTable } from "./regression/ratio-table.js";
 import type { Resolution } from "./resolution.js";
 
 /** Where in a description a part stands. */
@@ -35,69 +35,83 @@ export interface Site {
   readonly onBlocks?: (blocks: readonly ParameterBlock[]) => void;
 }
 
-export class BindContext {
-  readonly blocks: ParameterBlock[] = [];
-  /** Each parameter's family, and its position there. */
-  readonly parameters = new Map<string, { block: ParameterBlock; position: number }>();
-  /** The families that `param` made. */
-  readonly shared = new Map<string, ParameterBlock>();
-  /** Those of them that stand in more than one place. */
-  readonly reused = new Set<string>();
-  /** Names that some `expr` reads, which can be checked only when all parameters are known. */
-  readonly expressionNames: { name: string; quoted: boolean; site: Site }[] = [];
-  readonly regressions: Regression[] = [];
-  /** The intercepts and baselines that take up the covariates' means, even where there are no covariates. */
-  readonly levels = new Set<ParameterBlock>();
-  /** The unknowns of baselines, each with the regressions around it. */
-  readonly baselines = new Map<ParameterBlock, Regression[]>();
-  readonly latents: Latent[] = [];
-  /** Those that formulas read by name. */
-  readonly named = new Map<string, Latent>();
-  /** Named latents that only ever have coefficients, so that turning all of those round would change nothing. */
-  readonly signless = new Set<string>();
-  /** The latents' distributions. */
-  readonly equations: Equation[] = [];
-  /** Whether curves need the fitted groups' effects, as a Cox baseline does. */
-  needsEffects = false;
-  readonly effects: EffectGroup[] = [];
-  readonly reported: Reported[] = [];
-  readonly headlines: Headline[] = [];
-  readonly cautions: Caution[] = [];
-  readonly notes = new Set<string>();
-  readonly warnings: string[] = [];
-  readonly verifiers: { verifier: Verifier; place: Place; fix: string }[] = [];
-  readonly formulas = new Map<string, FrozenFormula>();
-  readonly numbers = new Map<string, readonly number[]>();
-  readonly defaultPriors = new Map<string, PartDescription>();
-  /** Each is computed when it is first needed, which for maximum likelihood is never. */
-  readonly slopePriors = new Map<string, () => readonly (readonly number[])[]>();
-  readonly origins = new Map<string, Readonly<Record<string, number>>>();
+/** What the description and its table say, wherever a part stands. */
+export interface Given {
+  readonly modelFrame: ModelFrame;
+  /** The model frame's table as formulas should see it when they are frozen. */
+  readonly formulaTable: Table;
+  /** The columns of the whole table, used or not. */
+  readonly columnNames: readonly string[];
+  /** The priors written inside `param`, wherever they stand. */
+  readonly paramPriors?: ReadonlyMap<string, PartDescription>;
   /** The model's `priors`. */
-  writtenPriors: ReadonlyMap<string, PartDescription> = new Map();
-  /** Present with a mixture of several classes. */
-  classes?: { readonly count: number; readonly weights: ParameterBlock };
+  readonly writtenPriors?: ReadonlyMap<string, PartDescription>;
   /** The outcome's unit, as it was written. */
-  timeUnit?: string;
-  /** Whether the model was bound before, as for a saved run. What that binding accepted must not be refused now. */
+  readonly timeUnit?: string;
+  /** Whether the draws must hold every group's effect, as the baseline of a Cox model needs. */
+  readonly savesEffects?: boolean;
+}
+
+const mapOf = <Value>(record: Readonly<Record<string, Value>> = {}) => new Map(Object.entries(record));
+
+/** A `Resolution` while it is gathered, starting from any that a run saved. */
+const resolvedFrom = (saved?: Resolution) => ({
+  formulas: mapOf(saved?.formulas),
+  numbers: mapOf(saved?.numbers),
+  defaultPriors: mapOf(saved?.defaultPriors),
+  /** Each is computed when it is first needed, which for maximum likelihood is never. */
+  slopePriors: new Map([...mapOf(saved?.slopePriors)].map(([name, rows]) => [name, () => rows])),
+  origins: mapOf(saved?.origins),
+});
+
+/** A member that `BoundModel` has too is described there. */
+export class BindContext {
+  readonly modelFrame: ModelFrame;
+  readonly formulaTable: Table;
   readonly isReopened: boolean;
+  readonly resolved: ReturnType<typeof resolvedFrom>;
+  readonly parameters = {
+    blocks: [] as ParameterBlock[],
+    byName: new Map<string, { block: ParameterBlock; position: number }>(),
+    shared: new Map<string, ParameterBlock>(),
+    reused: new Set<string>(),
+    /** These can be checked only when all parameters are known. */
+    inExpressions: [] as { name: string; quoted: boolean; place: Place; inPrior: boolean }[],
+    reported: [] as Reported[],
+  };
+  readonly regressions: Regression[] = [];
+  readonly baselines = {
+    /** The intercepts and baselines that take up the covariates' means, even where there are no covariates. */
+    levels: new Set<ParameterBlock>(),
+    regressions: new Map<ParameterBlock, Regression[]>(),
+    isAtMean: false,
+  };
+  readonly latents: Latent[] = [];
+  readonly namedLatents = new Map<string, Latent>();
+  /** Named latents that only ever have coefficients, so that changing the sign of all of those would change nothing. */
+  readonly signlessLatents = new Set<string>();
+  classes?: Classes;
+  readonly ratios = {
+    tables: [] as RatioTable[],
+    /** The regressions that belong to parts whose binding has finished. */
+    qualified: new Set<Regression>(),
+  };
+  readonly display = {
+    equations: [] as Equation[],
+    headlines: [] as Headline[],
+    notes: new Set<string>(),
+    warnings: [] as string[],
+  };
+  readonly checks = { cautions: [] as Caution[], verifiers: [] as PlacedVerifier[] };
 
   constructor(
-    readonly modelFrame: ModelFrame,
-    /** The sample's table as formulas should see it when they are frozen. */
-    readonly formulaTable: Table,
-    /** The columns of the whole table, used or not. */
-    readonly columnNames: readonly string[],
-    /** The priors written inside `param`, wherever they stand. */
-    readonly paramPriors: ReadonlyMap<string, PartDescription>,
+    readonly given: Given,
     saved?: Resolution,
   ) {
+    this.modelFrame = given.modelFrame;
+    this.formulaTable = given.formulaTable;
     this.isReopened = saved !== undefined;
-    if (!saved) return;
-    this.formulas = new Map(Object.entries(saved.formulas));
-    this.numbers = new Map(Object.entries(saved.numbers));
-    this.defaultPriors = new Map(Object.entries(saved.defaultPriors));
-    this.slopePriors = new Map(Object.entries(saved.slopePriors ?? {}).map(([name, rows]) => [name, () => rows]));
-    this.origins = new Map(Object.entries(saved.origins ?? {}));
+    this.resolved = resolvedFrom(saved);
   }
 
   /** `sharesKey` is for families that one key in `priors` is meant to cover together. */
@@ -107,27 +121,29 @@ export class BindContext {
     sharesKey = false,
   ): ParameterBlock {
     const declared: ParameterBlock = { ...block, shifts: [], onlyInPriors: inPrior };
-    const keyIsTaken = !sharesKey && block.key !== undefined && this.blocks.some(({ key }) => key === block.key);
-    const clash = keyIsTaken ? block.key : block.members.find(({ name }) => this.parameters.has(name))?.name;
+    const { blocks, byName } = this.parameters;
+    const keyIsTaken = !sharesKey && block.key !== undefined && blocks.some(({ key }) => key === block.key);
+    const clash = keyIsTaken ? block.key : block.members.find(({ name }) => byName.has(name))?.name;
     if (clash !== undefined) {
       const fix = clash.endsWith("[intercept]")
         ? 'If a column is called "intercept", leave it out or write I(intercept).'
         : 'Give one of the parts a name, such as { name: "inner" }, or share one parameter with param(...) in both.';
       throw new InputError(place, `two parameters would be called ${clash}.`, fix);
     }
-    block.members.forEach(({ name }, position) => this.parameters.set(name, { block: declared, position }));
-    this.blocks.push(declared);
+    block.members.forEach(({ name }, position) => byName.set(name, { block: declared, position }));
+    blocks.push(declared);
     return declared;
   }
 
-  get resolution(): Resolution {
+  resolution(): Resolution {
+    const { formulas, numbers, defaultPriors, slopePriors, origins } = this.resolved;
     return {
-      formulas: Object.fromEntries(this.formulas),
-      numbers: Object.fromEntries(this.numbers),
-      defaultPriors: Object.fromEntries(this.defaultPriors),
+      formulas: Object.fromEntries(formulas),
+      numbers: Object.fromEntries(numbers),
+      defaultPriors: Object.fromEntries(defaultPriors),
       weighting: this.modelFrame.weighting,
-      slopePriors: Object.fromEntries([...this.slopePriors].map(([name, rows]) => [name, rows()])),
-      origins: Object.fromEntries(this.origins),
+      slopePriors: Object.fromEntries([...slopePriors].map(([name, rows]) => [name, rows()])),
+      origins: Object.fromEntries(origins),
     };
   }
 }

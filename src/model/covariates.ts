@@ -2,14 +2,14 @@
 import type { FrozenColumn, FrozenFormula } from "../data/formula/frozen.js";
 import type { Frame } from "../dsl/parameters.js";
 import type { Node } from "../graph/node.js";
-import type { BoundModel } from "./bound-model.js";
+import type { BoundModel } from "./model.js";
 
 export const timeLabel = ({ description }: BoundModel) =>
   description.outcome?.unit === undefined ? "Time" : `Time (${description.outcome.unit})`;
 
 /** The formulas of the outcome's model, as against those of observed columns. */
-export const outcomeFormulas = ({ bench, observed }: BoundModel): FrozenFormula[] =>
-  [...bench.formulas].flatMap(([key, formula]) =>
+export const outcomeFormulas = ({ observed, formulas }: BoundModel): FrozenFormula[] =>
+  [...formulas].flatMap(([key, formula]) =>
     observed.some(({ name }) => key.startsWith(`${name}.`))
       ? []
       : [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)],
@@ -24,7 +24,5 @@ export function covariatesOf(model: BoundModel, frame: Frame): (FrozenColumn & {
 }
 
 /** The standard normal steps of each `varying(x)` and `index(...)`, which mean nothing by themselves. */
-export const stepBlocks = ({ bench }: BoundModel) =>
-  bench.regressions.flatMap(({ timed = [], indexes = [] }) =>
-    [...timed, ...indexes].flatMap(({ steps }) => steps ?? []),
-  );
+export const stepBlocks = ({ regressions }: BoundModel) =>
+  regressions.flatMap(({ timed = [], indexes = [] }) => [...timed, ...indexes].flatMap(({ steps }) => steps ?? []));

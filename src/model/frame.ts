@@ -6,7 +6,7 @@ import { buildDesign, type Design } from "../data/formula/design.js";
 import type { FrozenFormula } from "../data/formula/frozen.js";
 import type { SurvivalResponse } from "../data/outcome/response.js";
 import { firstChange } from "../data/outcome/spells.js";
-import type { Frame, History, Regression, Values } from "../dsl/parameters.js";
+import type { FittedRows, Frame, History, Regression, Values } from "../dsl/parameters.js";
 import { add, mul, sub } from "../graph/arithmetic.js";
 import { element, gather, matVec, sequence } from "../graph/columns.js";
 import { data, type Matrix, type Node, toNode } from "../graph/node.js";
@@ -141,4 +141,11 @@ export function spread(frame: Frame, index: Int32Array): Frame {
       return index.map((row) => codes[row]);
     },
   };
+}
+
+export interface Rows extends FittedRows {
+  /** The sample's row for each. One may come several times. */
+  readonly index: Int32Array;
+  readonly source: Source;
+  readonly weights: Float64Array | undefined;
 }

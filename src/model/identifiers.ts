@@ -6,8 +6,8 @@ import type { FrozenGrouping } from "../data/formula/frozen.js";
 import { asLevels } from "../data/levels.js";
 import { prepareModelFrame } from "../data/outcome/model-frame.js";
 import type { Model } from "../dsl/description.js";
-import type { BoundModel } from "./bound-model.js";
 import { withPlaceholders } from "./latents/declare.js";
+import type { BoundModel } from "./model.js";
 import { modelFrameRequest } from "./requirements.js";
 import type { Resolution } from "./resolution.js";
 
@@ -35,7 +35,8 @@ const groupingsIn = (resolution: Resolution): FrozenGrouping[] =>
 
 /** The columns whose values would stand in a run's names: of shared effects, of many strata, and of factors that name patients. */
 export function identifyingColumns(model: BoundModel): string[] {
-  const { latents, resolution } = model.bench;
+  const resolution = model.resolution();
+  const { latents } = model;
   const factors = formulasIn(resolution).flatMap((formula) => formula.factors.flatMap(({ column }) => column ?? []));
   const strata = formulasIn(resolution).flatMap((formula) => formula.strata?.by ?? []);
   // A patient with many rows looks like a large group, so the size of these is not asked.

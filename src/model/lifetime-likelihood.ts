@@ -5,8 +5,9 @@ import { InputError } from "../base/errors.js";
 import { type FollowUp, windowsOf } from "../data/outcome/response.js";
 import type { Conditions } from "../dsl/conditions.js";
 import type { Equation } from "../dsl/display.js";
-import type { BoundLifetime } from "../dsl/lifetime.js";
+import type { BoundLifetime, Cause } from "../dsl/lifetime.js";
 import type { BoundLikelihood } from "../dsl/likelihood.js";
+import { lifetimeOf, mapLifetime, type OutcomeModel, spatialFieldOf } from "../dsl/outcome.js";
 import type { FittedRows, Frame } from "../dsl/parameters.js";
 import { add, mul, neg } from "../graph/arithmetic.js";
 import { assemble, broadcast, gather, sequence, sum } from "../graph/columns.js";
@@ -52,7 +53,7 @@ function checkRows(lifetime: BoundLifetime, { followUp, place }: FittedRows): vo
 type Kind = [(row: number) => boolean, (frame: Frame, at: (times: Float64Array) => Node) => Node];
 
 /** Rows of one kind are taken together and in order of time, so that their loops have no branches and look-ups run on. */
-function terms(lifetime: BoundLifetime, fitted: FittedRows) {
+function terms(lifetime: BoundLifetime, fitted: FittedRows, transitions?: readonly Cause[]) {
   checkRows(lifetime, fitted);
   const { time, weights, entry, causes } = fitted.followUp;
   const { lower, upper } = windowsOf(fitted.followUp, lifetime.discrete);
@@ -61,7 +62,7 @@ function terms(lifetime: BoundLifetime, fitted: FittedRows) {
   const isFollowed = (i: number) => upper[i] < Infinity || lower[i] > (entry?.[i] ?? 0);
   const isInterval = (i: number) => lower[i] < upper[i] && upper[i] < Infinity;
   const isExact = (i: number) => lower[i] === upper[i] && upper[i] < Infinity;
-  const exact = lifetime.causes?.map((cause): Kind => [
+  const exact = transitions?.map((cause): Kind => [
     (i) => isExact(i) && causes?.labels[causes.codes[i]] === cause.label,
     (frame, at) => cause.logDensity(at(lower), frame),
   ]) ?? [[isExact, (frame, at) => lifetime.at(at(lower), frame).logDensity]];
@@ -120,18 +121,41 @@ function conditionsUnder({ conditions, discrete }: BoundLifetime, { window, entr
   return entry ? { ...own, needs: needsOfHazard(own), sufficient: own.hazard ? own.sufficient : [] } : own;
 }
 
-export function likelihoodOf(lifetime: BoundLifetime, followUp: FollowUp): BoundLikelihood {
-  const isRightCensored = !followUp.window && !followUp.entry && !lifetime.discrete;
-  const { field } = lifetime;
+function ofLifetime(lifetime: BoundLifetime, followUp: FollowUp, transitions?: readonly Cause[]): BoundLikelihood {
   return {
-    logLikelihood: (fitted) =>
-      add(...terms(lifetime, fitted).map(({ value }) => sum(value)), field?.logDensity(fitted) ?? 0),
-    pointwise: field ? undefined : (fitted) => assemble(terms(lifetime, fitted), fitted.followUp.time.length),
+    logLikelihood: (fitted) => add(...terms(lifetime, fitted, transitions).map(({ value }) => sum(value))),
+    pointwise: (fitted) => assemble(terms(lifetime, fitted, transitions), fitted.followUp.time.length),
     predictor: () => ({ logSurvival: (time, frame) => logSurvivalAt(lifetime, data(time), frame) }),
     conditions: conditionsUnder(lifetime, followUp),
-    // The exact draws of step hazards need each event's own time, and exposure from time 0.
-    lifetime: isRightCensored ? lifetime : { ...lifetime, stepHazards: undefined },
     sampleSize: "subjects",
-    equations: [likelihoodEquation(followUp, lifetime.discrete ?? false), ...lifetime.equations("")],
+    equations: [likelihoodEquation(followUp, lifetime.discrete), ...lifetime.equations("")],
   };
+}
+
+function likelihoodOf(outcome: OutcomeModel, followUp: FollowUp): BoundLikelihood {
+  switch (outcome.kind) {
+    case "single":
+      return outcome.hazard.kind === "cox" ? outcome.hazard.likelihood : ofLifetime(outcome.hazard.lifetime, followUp);
+    case "transitions":
+      return ofLifetime(outcome.firstEvent, followUp, outcome.transitions);
+    case "spatialCopula": {
+      const { margin, field } = outcome;
+      const logLikelihood = (fitted: FittedRows) =>
+        add(...terms(margin, fitted).map(({ value }) => sum(value)), field.logDensity(fitted));
+      return { ...ofLifetime(margin, followUp), logLikelihood, pointwise: undefined };
+    }
+  }
+}
+
+/** The two members of a bound model that an outcome gives, under this follow-up. */
+export function withLikelihood(given: OutcomeModel, followUp: FollowUp) {
+  // The exact draws of step hazards need each event's own time, and exposure from time 0.
+  const outcome = mapLifetime(given, (lifetime) =>
+    followUp.window || followUp.entry || lifetime.discrete ? { ...lifetime, stepHazards: undefined } : lifetime,
+  );
+  const likelihood = likelihoodOf(outcome, followUp);
+  // TEMPORARY
+  const lifetime = lifetimeOf({ outcome });
+  if (lifetime) Object.assign(likelihood, { lifetime: { ...lifetime, field: spatialFieldOf({ outcome }) } });
+  return { outcome, likelihood };
 }

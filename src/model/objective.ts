@@ -1,18 +1,21 @@
 // The graphs that are sampled or maximised, and the updates that go with them.
 import type { Symmetry } from "../../samplers/target.js";
 import { InputError } from "../base/errors.js";
+import { lifetimeOf } from "../dsl/outcome.js";
 import type { ParameterBlock, Values } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { broadcast, concatenate, sequence, sum } from "../graph/columns.js";
 import { type Node, toNode } from "../graph/node.js";
-import type { BoundModel } from "./bound-model.js";
-import { type Coordinates, createCoordinates, type Reparameterisation } from "./coordinates/transform.js";
-import { withPowerPrior } from "./historical/power-prior.js";
+import type { Reparameterisation } from "./coordinates/reparameterisation.js";
+import { type Coordinates, createCoordinates } from "./coordinates/transform.js";
+import { externalEvidence, totalLogLikelihood } from "./evidence.js";
 import { dependenceOf } from "./latents/objective.js";
 import { imputationOf, type Update } from "./missing/imputation.js";
-import { latentBlocks, type PriorBlock } from "./priors/assign.js";
+import type { BoundModel } from "./model.js";
+import { latentBlocks } from "./priors/latent-blocks.js";
+import type { PriorBlock } from "./priors/prior-block.js";
 import { refuseShrunkMode, slowdownOf, switchUpdates } from "./priors/selection.js";
-import { refuseIndexMode } from "./regression/single-index.js";
+import { refuseIndexMode } from "./regression/indexes.js";
 import { parameterFrame } from "./rows.js";
 import { conjugacyOf, hazardsUpdate, holdSteps } from "./step-hazards.js";
 import { symmetriesOf } from "./symmetries.js";
@@ -41,12 +44,12 @@ export interface Objective extends Coordinates {
 export type Goal = "posterior" | "gibbs" | "search" | "mode" | "likelihood";
 
 /** A likelihood has no use for priors or their limits, except to keep a parameter of an `expr` within its range. */
-function withoutPriors({ priors, bench }: BoundModel): PriorBlock[] {
+function withoutPriors({ priors, parameters }: BoundModel): PriorBlock[] {
   const blocks = new Map<ParameterBlock, PriorBlock>(
     priors.filter(({ block }) => !block.onlyInPriors).map((priorBlock) => [priorBlock.block, priorBlock]),
   );
   return [...blocks].map(([block, priorBlock]) =>
-    bench.shared.has(block.key ?? "") && block.domain === "real" && priorBlock.distribution.known
+    parameters.shared.has(block.key ?? "") && block.domain === "real" && priorBlock.distribution.known
       ? priorBlock
       : {
           ...priorBlock,
@@ -61,24 +64,20 @@ function withoutPriors({ priors, bench }: BoundModel): PriorBlock[] {
 /** On a random grid, the number of pieces is reported beside the switches. */
 export const piecesName = ({ key = "" }: ParameterBlock): string => key.replace(/hazard$/, "pieces");
 
-const countsOfPieces = ({ bench }: BoundModel) => bench.blocks.filter(({ grid }) => grid).map(piecesName);
+const countsOfPieces = ({ parameters }: BoundModel) => parameters.blocks.filter(({ grid }) => grid).map(piecesName);
 
 /** The names of all that a draw holds, other than derived quantities. */
 export const quantitiesOf = (model: BoundModel): string[] => [
-  ...model.bench.parameters.keys(),
+  ...model.parameters.byName.keys(),
   ...countsOfPieces(model),
-  ...model.bench.reported.flatMap(({ names }) => names),
+  ...model.parameters.reported.flatMap(({ names }) => names),
 ];
 
 export const discreteAmong = (names: readonly string[], model: BoundModel): string[] =>
-  names.filter((name) => model.bench.parameters.get(name)?.block.discrete ?? countsOfPieces(model).includes(name));
+  names.filter((name) => model.parameters.byName.get(name)?.block.discrete ?? countsOfPieces(model).includes(name));
 
-function ridgeUpdates(
-  { likelihood }: BoundModel,
-  priorBlocks: readonly PriorBlock[],
-  coordinates: Coordinates,
-): Update[] {
-  const ridge = likelihood?.lifetime?.ridge;
+function ridgeUpdates(model: BoundModel, priorBlocks: readonly PriorBlock[], coordinates: Coordinates): Update[] {
+  const ridge = lifetimeOf(model)?.ridge;
   const moved = priorBlocks.filter(
     ({ block, chained }) => (block === ridge?.rising || block === ridge?.falling) && !chained,
   );
@@ -92,9 +91,12 @@ function ridgeUpdates(
   return [{ spec: { kind: "ridge", updates, integratesOut: [], direction }, entries: {}, when: "always" }];
 }
 
-function refuseToMaximise(updates: readonly Update[], { observed, bench, integration }: BoundModel): void {
-  const hasScores = bench.blocks.some(({ role, members }) => role === "auxiliary" && members.length > 0);
-  if (hasScores || bench.latents.some((latent) => latent !== integration?.latent)) {
+function refuseToMaximise(
+  updates: readonly Update[],
+  { observed, integration, parameters, latents }: BoundModel,
+): void {
+  const hasScores = parameters.blocks.some(({ role, members }) => role === "auxiliary" && members.length > 0);
+  if (hasScores || latents.some((latent) => latent !== integration?.latent)) {
     const cause = `${hasScores ? "the scores of the censored" : "these effects"} cannot be integrated out, and maximising over them would bias the estimates.`;
     throw new InputError(
       "optimize",
@@ -102,7 +104,7 @@ function refuseToMaximise(updates: readonly Update[], { observed, bench, integra
       "Use fit. A maximum can be found with one random effect in any lifetime, but not in cox.",
     );
   }
-  if (bench.blocks.some(({ grid }) => grid)) {
+  if (parameters.blocks.some(({ grid }) => grid)) {
     throw new InputError(
       { label: "optimize", quote: "keep:" },
       "a random grid has no maximum: it is averaged over.",
@@ -126,7 +128,8 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
   if (goal === "mode") refuseShrunkMode(model);
   const isSampled = goal !== "mode" && goal !== "likelihood";
   // The exact draws count only the current rows, and know of no adjustment.
-  const found = (model.historical?.pooled ?? model.adjustedLikelihood) ? undefined : conjugacyOf(model);
+  const hasOtherRows = externalEvidence(model).some(({ logLikelihood }) => logLikelihood);
+  const found = hasOtherRows || model.adjustedLikelihood ? undefined : conjugacyOf(model);
   const conjugacy = goal === "gibbs" || (goal === "posterior" && found?.hazards.block.grid) ? found : undefined;
   const priors =
     goal === "likelihood" ? withoutPriors(model) : conjugacy ? holdSteps(model.priors, conjugacy) : model.priors;
@@ -141,7 +144,7 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
 
   const imputation = imputationOf(model, coordinates, !conjugacy);
   const logLikelihood = dependence.logLikelihood ?? imputation.logLikelihood;
-  if (!isSampled) refuseIndexMode(model.bench);
+  if (!isSampled) refuseIndexMode(model);
   if (!isSampled) refuseToMaximise(imputation.updates, model);
   const updates = isSampled
     ? [
@@ -154,11 +157,11 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
     : [];
 
   const blocks = [...new Set((isSampled ? priorBlocks : priors).map(({ block }) => block))].filter(
-    (block) => block.members.length > 0 && model.bench.blocks.includes(block),
+    (block) => block.members.length > 0 && model.parameters.blocks.includes(block),
   );
   const quantities = blocks.flatMap((block) => {
     const own = { names: block.members.map(({ name }) => name), value: values.of(block) };
-    const hazards = model.bench.blocks.find(({ grid }) => grid?.switches === block);
+    const hazards = model.parameters.blocks.find(({ grid }) => grid?.switches === block);
     return hazards ? [own, { names: [piecesName(hazards)], value: add(1, sum(own.value)) }] : [own];
   });
   // Effects come after all that a reader looks for first. A model that has them has no random grid.
@@ -166,7 +169,7 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
   quantities.splice(
     firstEffects < 0 ? quantities.length : firstEffects,
     0,
-    ...model.bench.reported.map((each) => ({
+    ...model.parameters.reported.map((each) => ({
       names: [...each.names],
       value: broadcast(each.value(values), each.names.length),
     })),
@@ -176,7 +179,7 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
     logLikelihood,
     logDensity: add(
       model.adjustedLikelihood?.(values) ??
-        (goal === "likelihood" ? logLikelihood : withPowerPrior(model, values, logLikelihood)),
+        (goal === "likelihood" ? logLikelihood : totalLogLikelihood(model, values, logLikelihood)),
       dependence.logDensity,
       coordinates.logPins,
       goal === "likelihood" ? 0 : coordinates.logPrior(),

@@ -1,11 +1,13 @@
 // A model with its outcomes set aside, so that its draws and curves are those of the priors.
 import { partialLikelihood } from "../../models/cox/partial-likelihood.js";
 import type { BoundLikelihood } from "../dsl/likelihood.js";
+import { coxOf } from "../dsl/outcome.js";
 import type { FittedRows } from "../dsl/parameters.js";
 import { broadcast } from "../graph/columns.js";
 import { toNode } from "../graph/node.js";
-import type { BoundModel } from "./bound-model.js";
-import type { BindContext } from "./context.js";
+import { externalEvidence, freezeModel, revised } from "./evidence.js";
+import { withPowerPrior } from "./historical/power-prior.js";
+import type { BoundModel } from "./model.js";
 
 /** Everyone is censored at time 0, which says nothing. So the exact updates of step hazards draw from the prior too. */
 export function withoutOutcomes(model: BoundModel, likelihood: BoundLikelihood): BoundModel {
@@ -15,30 +17,29 @@ export function withoutOutcomes(model: BoundModel, likelihood: BoundLikelihood):
     outcome: { time: new Float64Array(rowCount), event: new Uint8Array(rowCount) },
   };
   // A smoothing prior's coordinates are scaled by the events in each piece.
-  for (const block of model.bench.blocks) block.members = block.members.map((member) => ({ ...member, events: 0 }));
+  for (const block of model.parameters.blocks)
+    block.members = block.members.map((member) => ({ ...member, events: 0 }));
   const pointwise: BoundLikelihood["pointwise"] = ({ followUp }) => broadcast(0, followUp.time.length);
-  return {
-    ...model,
-    modelFrame,
-    bench: Object.assign(Object.create(model.bench) as BindContext, { modelFrame }),
-    likelihood: { ...likelihood, logLikelihood: () => toNode(0), pointwise, augmented: undefined },
-    historical: model.historical && { ...model.historical, sharesRiskSets: false },
-  };
+  const silent = { ...likelihood, logLikelihood: () => toNode(0), pointwise, augmented: undefined };
+  const historical = externalEvidence(model).map((evidence) =>
+    withPowerPrior(model, { ...evidence, includesOwnRows: false }),
+  );
+  return freezeModel({ ...model, modelFrame, likelihood: silent }, historical);
 }
 
 /** A partial likelihood has no prior for its baseline. */
-export const lacksBaselinePrior = ({ description: { likelihood } }: BoundModel): boolean =>
-  likelihood?.part === "cox" && !likelihood.args.baseline;
+export const lacksBaselinePrior = (model: BoundModel): boolean => coxOf(model)?.ties !== undefined;
 
 /** So light that a risk set is as nothing beside any precision. */
 const WEIGHTLESS = 1e-250;
 
 /** A Cox model's curves draw a baseline given the outcomes. These draw it from its prior, or else from the pooled rows. */
 export function withPriorBaseline(model: BoundModel): BoundModel {
-  const { likelihood, bench } = model;
-  if (!likelihood || likelihood.lifetime) return model;
+  const { likelihood } = model;
+  const cox = coxOf(model);
+  if (!likelihood || !cox) return model;
   const pooled = (fitted: FittedRows) =>
-    partialLikelihood(bench.regressions[0], "efron").predictor({
+    partialLikelihood(cox.regression, "efron").predictor({
       ...fitted,
       frame: (rows) => ({
         ...fitted.frame(rows),
@@ -51,17 +52,17 @@ export function withPriorBaseline(model: BoundModel): BoundModel {
     return { ...fitted, followUp: { time, event: event.map(() => 0), weights: time.map(() => WEIGHTLESS) } };
   }
   const predictor = lacksBaselinePrior(model) ? pooled : (fitted: FittedRows) => likelihood.predictor(unseen(fitted));
-  return { ...model, likelihood: { ...likelihood, predictor } };
+  return revised(model, { likelihood: { ...likelihood, predictor } });
 }
 
 /** Only the parameters and their priors are left. The model itself is changed, as by `withoutOutcomes`. */
 export function priorsAlone(model: BoundModel): BoundModel {
-  const { bench, ...rest } = model.likelihood ? withoutOutcomes(model, model.likelihood) : model;
-  const blocks = bench.blocks.filter(({ role }) => !role || role === "switches" || role === "index");
-  return {
-    ...rest,
+  const rest = model.likelihood ? withoutOutcomes(model, model.likelihood) : model;
+  const blocks = model.parameters.blocks.filter(({ role }) => !role || role === "switches" || role === "index");
+  return revised(rest, {
+    parameters: { ...model.parameters, blocks },
     observed: [],
+    latents: [],
     integration: undefined,
-    bench: Object.assign(Object.create(bench) as BindContext, { blocks, latents: [] }),
-  };
+  });
 }

@@ -27,7 +27,10 @@ export function isOfColumns(tree: Expression, columns: readonly string[]): boole
 const field = (text: string, label: string): Field => ({ text, place: { label, quote: text } });
 
 function formulasIn({ value, owner }: Visit, table: Table): Field[] {
-  if (isPart(value)) return (partOf(value).reads?.(value.args) ?? []).map((text) => field(text, `${value.part}(...)`));
+  if (isPart(value))
+    return partOf(value)
+      .traits.reads(value.args)
+      .map((text) => field(text, `${value.part}(...)`));
   if (!owner) return [];
   const label = `${owner.part}(...)`;
   if (typeof value === "string" && owner.spec.kind !== "option") return [field(value, label)];
@@ -70,7 +73,11 @@ export const namesInOffsets = (model: Model, table: Table): string[] =>
 function placing(model: Model, table: Table): string[] {
   const ofParts = partsOf(model).flatMap((part) => [
     ...[...walk(part)].flatMap(({ value }) =>
-      isPart(value) ? (partOf(value).keeps?.(value.args) ?? []).map((name) => field(name, `${value.part}(...)`)) : [],
+      isPart(value)
+        ? partOf(value)
+            .traits.keeps(value.args)
+            .map((name) => field(name, `${value.part}(...)`))
+        : [],
     ),
     ...formulasOf(part, table).flatMap(({ text, place }) =>
       readFormula(text, table, place).random.flatMap(({ by }) => by.map((name) => ({ text: name, place }))),
@@ -97,16 +104,16 @@ export const outcomeRequest = (outcome: Outcome): ModelFrameRequest["outcome"] =
 
 function refuseWrapped(model: Model): void {
   for (const { value, owner } of partsOf(model).flatMap((part) => [...walk(part)])) {
-    const wronged = isPart(value) && owner && partOf(value).outermost;
+    const wronged = isPart(value) && owner && partOf(value).traits.outermost;
     if (!wronged) continue;
     throw new InputError(
       { label: `${owner.part}(...)`, quote: `${owner.part}(` },
       `with ${value.part} inside it, it would act on ${wronged}.`,
-      partOf({ part: owner.part, args: {} }).outermost
+      partOf({ part: owner.part, args: {} }).traits.outermost
         ? `The two cannot be combined. Use ${owner.part} or ${value.part} alone.`
         : partOf(value).keyed
           ? `Put it inside each cause:  ${value.part}({ 1: ${owner.part}(…), 2: … })`
-          : partOf({ part: owner.part, args: {} }).lifetime
+          : partOf({ part: owner.part, args: {} }).roles.lifetime
             ? `Turn it round:  ${value.part}(${owner.part}(…), { … })`
             : `Use ${value.part}(...) as the whole likelihood.`,
     );
@@ -117,10 +124,11 @@ export const modelFormulas = (model: Model, table: Table): Field[] =>
   partsOf(model).flatMap((part) => formulasOf(part, table));
 
 /** The one column that `outcome.cluster` and any `cluster(...)` name. */
-function clusterOf({ outcome }: Model, formulas: readonly Field[], table: Table): Field | undefined {
+export function writtenCluster(model: Model, table: Table): Field | undefined {
+  const { outcome } = model;
   const named = [
     ...(outcome?.cluster === undefined ? [] : [field(outcome.cluster, "outcome.cluster")]),
-    ...formulas.flatMap(({ text, place }) =>
+    ...modelFormulas(model, table).flatMap(({ text, place }) =>
       readFormula(text, table, place).clusters.map((name) => ({ text: name, place })),
     ),
   ];
@@ -153,7 +161,7 @@ export function modelFrameRequest(
     outcome: outcome && { ...outcomeRequest(outcome), inPeriods: hasPart(model, "discrete") },
     formulas,
     weighting: saved ? (saved.weighting ?? "case") : outcome?.weighting,
-    cluster: clusterOf(model, formulas, table),
+    cluster: writtenCluster(model, table),
     isMarginal: keep.length === 0 && !model.latent && !hasPart(model, "frailty"),
     keep,
     mayBeMissing: Object.keys(observe),

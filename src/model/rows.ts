@@ -1,26 +1,19 @@
 // Some rows of the sample with their gaps filled, and the log likelihood of those rows.
 import type { Column, Table } from "../data/columns.js";
 import { describeRow } from "../data/describe.js";
-import type { SurvivalResponse, Spells } from "../data/outcome/response.js";
+import type { Spells, SurvivalResponse } from "../data/outcome/response.js";
 import { pick } from "../data/table.js";
-import type { FittedRows, Frame, Values } from "../dsl/parameters.js";
+import type { Frame, Values } from "../dsl/parameters.js";
 import { add, mul, select } from "../graph/arithmetic.js";
 import { assemble, broadcast, gather, pickRows, sequence, sum } from "../graph/columns.js";
 import { apply, data, NO_INDEX, type Node } from "../graph/node.js";
-import type { BoundModel } from "./bound-model.js";
-import { createFrame, Source } from "./frame.js";
+import { createFrame, type Rows, Source } from "./frame.js";
 import { effectsOfRows } from "./latents/effects.js";
 import type { Effects } from "./latents/types.js";
-import type { Observed } from "./missing/observe.js";
+import type { Observed } from "./missing/observed.js";
+import type { BoundModel } from "./model.js";
 
-type Parts = Pick<BoundModel, "modelFrame" | "observed" | "bench" | "effects">;
-
-export interface Rows extends FittedRows {
-  /** The sample's row for each. One may come several times. */
-  readonly index: Int32Array;
-  readonly source: Source;
-  readonly weights: Float64Array | undefined;
-}
+type Parts = Pick<BoundModel, "modelFrame" | "observed" | "namedLatents" | "effects">;
 
 const take = (values: Float64Array, index: Int32Array) => pick(values, index, new Float64Array(index.length));
 
@@ -88,7 +81,8 @@ export interface Choice {
   readonly effects?: (own: Effects) => Effects;
 }
 
-export function rowsOf({ modelFrame, observed, bench, effects }: Parts, values: Values, choice: Choice = {}): Rows {
+export function rowsOf(model: Parts, values: Values, choice: Choice = {}): Rows {
+  const { modelFrame, observed, effects } = model;
   const index = choice.index ?? sequence(modelFrame.table.rowCount);
   const table = choice.index ? tableOf(modelFrame.table, index) : modelFrame.table;
   const imputed = new Map(
@@ -104,7 +98,7 @@ export function rowsOf({ modelFrame, observed, bench, effects }: Parts, values: 
     ...(choice.index && modelFrame.outcome ? followedAt(outcome, index, choice.spells) : outcome),
     weights,
   };
-  const own = effects ?? effectsOfRows(bench, values, index);
+  const own = effects ?? effectsOfRows(model, values, index);
   const source = new Source(table, imputed, followUp, choice.effects?.(own) ?? own);
   return {
     index,
@@ -135,13 +129,22 @@ export function columnTerm(column: Observed, rows: Rows, frame: Frame): Node {
 }
 
 /** Each row's log likelihood from the observed columns, with its weight. */
-export function columnTerms({ observed }: Parts, rows: Rows): Node {
+export function columnTerms({ evidence }: Pick<BoundModel, "evidence">, rows: Rows): Node {
   const frame = rows.frame(sequence(rows.index.length));
-  const terms = add(...observed.map((column) => columnTerm(column, rows, frame)));
+  const terms = add(...evidence.flatMap((each) => (each.kind === "column" ? each.logLikelihood(rows, frame) : [])));
   return broadcast(mul(rows.weights ? data(rows.weights) : 1, terms), rows.index.length);
 }
 
+/** The sum of the evidence that some of the model's own rows hold. */
 export function logLikelihoodOf(model: BoundModel, rows: Rows): Node {
   if (rows.index.length === 0) return data([0]);
-  return add(model.likelihood?.logLikelihood(rows) ?? 0, model.observed.length > 0 ? sum(columnTerms(model, rows)) : 0);
+  const outcome = model.evidence.find((each) => each.kind === "outcome");
+  return add(outcome?.logLikelihood(rows) ?? 0, model.observed.length > 0 ? sum(columnTerms(model, rows)) : 0);
+}
+
+/** The derivative of `logLikelihoodOf` in the log of each row's weight. Where rows are independent, that is each row's term. */
+export function weightedRowTerms(model: BoundModel, rows: Rows): Node {
+  const { likelihood } = model;
+  const outcome = likelihood?.pointwise?.(rows) ?? likelihood?.weightSlopes?.(rows);
+  return broadcast(add(outcome ?? 0, columnTerms(model, rows)), rows.index.length);
 }

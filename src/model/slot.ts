@@ -29,15 +29,20 @@ function member(name: string, domain: Domain, guess: Guess): Parameter {
 /** A parameter that stands in slots of several kinds must suit them all. */
 const NARROWNESS: readonly Domain[] = ["real", "positive", "correlation", "probability"];
 
-function sharedBlock({ param: name }: Param, site: Site, bench: BindContext, spec?: SlotSpec): ParameterBlock {
-  if (bench.shared.has(name) || site.inPrior) bench.reused.add(name);
+function sharedBlock({ param: name }: Param, site: Site, context: BindContext, spec?: SlotSpec): ParameterBlock {
+  if (context.parameters.shared.has(name) || site.inPrior) context.parameters.reused.add(name);
   const block =
-    bench.shared.get(name) ??
-    bench.declare(
-      { key: name, members: [{ name, start: 0, unit: 1 }], domain: "real", prior: bench.paramPriors.get(name) },
+    context.parameters.shared.get(name) ??
+    context.declare(
+      {
+        key: name,
+        members: [{ name, start: 0, unit: 1 }],
+        domain: "real",
+        prior: context.given.paramPriors?.get(name),
+      },
       site,
     );
-  bench.shared.set(name, block);
+  context.parameters.shared.set(name, block);
   block.onlyInPriors &&= site.inPrior;
   if (spec && (!block.members[0].defaultPrior || NARROWNESS.indexOf(spec.domain) > NARROWNESS.indexOf(block.domain))) {
     block.domain = spec.domain;
@@ -53,19 +58,19 @@ function within(domain: Domain, value: Node): Node {
   return select(mul(apply("lessOrEqual", lower, value), apply("lessOrEqual", value, upper)), value, NaN);
 }
 
-function computedSlot({ name, spec }: Slot, { expr, params }: Expr, outer: Site, bench: BindContext): BoundSlot {
+function computedSlot({ name, spec }: Slot, { expr, params }: Expr, outer: Site, context: BindContext): BoundSlot {
   const place = { label: `${outer.place.label}, ${name}`, quote: params.length > 0 ? outer.place.quote : expr };
   const site = { ...outer, place };
-  for (const param of params) sharedBlock(param, site, bench);
+  for (const param of params) sharedBlock(param, site, context);
   const tree = parseExpression(expr, place);
   const names = namesOfExpr(tree);
-  bench.expressionNames.push(...names.map((found) => ({ ...found, site })));
+  context.parameters.inExpressions.push(...names.map((found) => ({ ...found, place, inPrior: site.inPrior })));
 
   function value(frame: Values & Partial<Pick<Frame, "column">>): Node {
     const node = toGraph(tree, {
       place,
       resolve(part) {
-        if (isOfColumns(part, bench.columnNames)) return frame.column?.(part);
+        if (isOfColumns(part, context.given.columnNames)) return frame.column?.(part);
         return part.kind === "name" ? frame.named(part.name) : undefined;
       },
     });
@@ -77,11 +82,11 @@ function computedSlot({ name, spec }: Slot, { expr, params }: Expr, outer: Site,
       );
     return checked;
   }
-  const columns = names.filter((found) => isOfColumns(found, bench.columnNames)).map((found) => found.name);
+  const columns = names.filter((found) => isOfColumns(found, context.given.columnNames)).map((found) => found.name);
   return { value, columns, typical: columns.length > 0 ? undefined : value, equations: [{ left: name, right: expr }] };
 }
 
-function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, bench: BindContext): BoundSlot {
+function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, context: BindContext): BoundSlot {
   const key = site.nameOf(name);
   if (site.inPrior) {
     const fix = isPlainName(text)
@@ -97,7 +102,12 @@ function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, b
     above: `higher ${name}`,
   };
   const effect = spec.effect && key === name ? spec.effect : link.name ? plain : undefined;
-  const regression = bindRegression(text, { key, intercept: "own", strata: false, effect, guess, label }, site, bench);
+  const regression = bindRegression(
+    text,
+    { key, intercept: "own", strata: false, effect, guess, label },
+    site,
+    context,
+  );
   const { intercept: level, slopes, formula } = regression;
   if (!level && formula.columns.length === 0 && !formula.offset && !regression.random && !regression.indexes) {
     throw new InputError(
@@ -118,10 +128,10 @@ function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, b
   };
 }
 
-export function bindSlot(slot: Slot, given: Argument | undefined, site: Site, bench: BindContext): BoundSlot {
+export function bindSlot(slot: Slot, given: Argument | undefined, site: Site, context: BindContext): BoundSlot {
   const { name, spec } = slot;
-  if (typeof given === "string") return regressionSlot(slot, given, site, bench);
-  if (isExpr(given)) return computedSlot(slot, given, site, bench);
+  if (typeof given === "string") return regressionSlot(slot, given, site, context);
+  if (isExpr(given)) return computedSlot(slot, given, site, context);
   if (typeof given === "number") {
     const value = () => toNode(given);
     return {
@@ -136,8 +146,8 @@ export function bindSlot(slot: Slot, given: Argument | undefined, site: Site, be
   const key = isParam(given) ? given.param : site.nameOf(name);
   const members = [member(key, spec.domain, spec.guess(site.reference))];
   const block = isParam(given)
-    ? sharedBlock(given, site, bench, spec)
-    : bench.declare(
+    ? sharedBlock(given, site, context, spec)
+    : context.declare(
         { key, members, domain: spec.domain, isShape: spec.isShape, prior: isPart(given) ? given : undefined },
         site,
       );
@@ -158,7 +168,7 @@ export function bindVectorSlot(
   given: Argument | undefined,
   { pieces, cuts, keepProbability, label }: VectorOptions & { pieces: readonly Piece[] },
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): BoundVector {
   const place = { label: `${site.place.label}, ${name}`, quote: `${name}:` };
   if (given !== undefined && !isPart(given) && keepProbability !== undefined)
@@ -188,11 +198,11 @@ export function bindVectorSlot(
     members = members.map((each) => ({ ...each, defaultPrior: conjugate }));
     const switches = pieces.slice(1).map((_, j) => ({ name: `${site.nameOf("keep")}[${j + 1}]`, start: 1, unit: 1 }));
     grid = {
-      switches: bench.declare({ members: switches, domain: "real", role: "switches", discrete: true }, site),
+      switches: context.declare({ members: switches, domain: "real", role: "switches", discrete: true }, site),
       chance: keepProbability,
     };
   }
-  const level = bench.declare(
+  const level = context.declare(
     { key, members, domain: spec.domain, prior: given, cuts, grid },
     site,
     label !== undefined,

@@ -4,21 +4,23 @@ import { count, InputError } from "../base/errors.js";
 import { describeRow } from "../data/describe.js";
 import { differsIn } from "../data/table.js";
 import type { Model, PartDescription } from "../dsl/description.js";
+import { lifetimeOf, transitionsOf } from "../dsl/outcome.js";
 import { isPart } from "../dsl/shapes.js";
-import type { BoundModel } from "./bound-model.js";
+import type { BoundModel } from "./model.js";
 import { partOf, walk } from "./registry.js";
 
-type Parts = Pick<BoundModel, "description" | "modelFrame" | "likelihood" | "reads" | "bench">;
+type Parts = Pick<BoundModel, "description" | "modelFrame" | "outcome" | "reads" | "latents" | "isReopened">;
 
 const partsOf = ({ likelihood }: Model): PartDescription[] =>
   likelihood ? [...walk(likelihood)].flatMap(({ value }) => (isPart(value) ? [value] : [])) : [];
 
 /** Given a shared effect, or with a robust variance, a hazard is the rate of recurrence. A cure or a normal score is of one lifetime. */
-export function checkRecurrences({ description, modelFrame, likelihood, bench }: Parts): void {
-  const row = likelihood?.lifetime && modelFrame.outcome && firstRecurrence(modelFrame.outcome);
+export function checkRecurrences(model: Parts): void {
+  const { description, modelFrame, latents } = model;
+  const row = lifetimeOf(model) && modelFrame.outcome && firstRecurrence(modelFrame.outcome);
   if (row === undefined) return;
-  const single = partsOf(description).find((one) => "cure" in partOf(one).arguments || one.part === "gaussianCopula");
-  if (!single && (bench.latents.length > 0 || modelFrame.outcome?.clusters)) return;
+  const single = partsOf(description).find((one) => partOf(one).traits.endsOnce);
+  if (!single && (latents.length > 0 || modelFrame.outcome?.clusters)) return;
   const subject = JSON.stringify(description.outcome?.subject);
   throw new InputError(
     describeRow(modelFrame.table, row),
@@ -28,24 +30,20 @@ export function checkRecurrences({ description, modelFrame, likelihood, bench }:
 }
 
 /** Start-stop rows with no `subject` are each taken for a late entrant. That is another model where a row's factor depends on the past. */
-export function refuseUnjoinedRows({
-  description,
-  modelFrame: { outcome, table },
-  likelihood,
-  reads,
-  bench,
-}: Parts): void {
-  const lifetime = likelihood?.lifetime;
-  if (!lifetime || !outcome?.entry || description.outcome?.subject !== undefined || bench.isReopened) return;
+export function refuseUnjoinedRows(model: Parts): void {
+  const { description, reads, isReopened, latents } = model;
+  const { outcome, table } = model.modelFrame;
+  const lifetime = lifetimeOf(model);
+  if (!lifetime || !outcome?.entry || description.outcome?.subject !== undefined || isReopened) return;
   const continuing = continuingRows(outcome);
   if (!continuing) return;
-  const hazards = lifetime.causes?.map((cause) => cause.lifetime) ?? [lifetime];
+  const hazards = transitionsOf(model)?.map((cause) => cause.lifetime) ?? [lifetime];
   const isOfHazard =
-    hazards.every(({ conditions }) => conditions.hazard) || bench.latents.some((one) => one.scalesHazardModel);
+    hazards.every(({ conditions }) => conditions.hazard) || latents.some((one) => one.scalesHazardModel);
   const hasOwnFrailty = partsOf(description).some(({ part, args }) => part === "frailty" && args.by === undefined);
   const changes = reads.map((name) => differsIn(table, name));
   const differs =
-    bench.latents.some(({ groups, truncation }) => groups.by.length === 0 || truncation === "group") ||
+    latents.some(({ groups, truncation }) => groups.by.length === 0 || truncation === "group") ||
     continuing.some((row) =>
       outcome.event[row - 1] === 1
         ? hasOwnFrailty

@@ -3,17 +3,19 @@ import { tabulate } from "../../models/baselines/cuts.js";
 import type { HazardsSpec } from "../../samplers/blocks/specs.js";
 import { InputError } from "../base/errors.js";
 import type { StepHazards } from "../dsl/lifetime.js";
-import type { ParameterBlock, Frame } from "../dsl/parameters.js";
+import { lifetimeOf } from "../dsl/outcome.js";
+import type { Frame, ParameterBlock } from "../dsl/parameters.js";
 import { add, exp, mul, sub } from "../graph/arithmetic.js";
 import { broadcast, sequence, sum } from "../graph/columns.js";
 import { derivative } from "../graph/derivative.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data, input, type Node, toNode } from "../graph/node.js";
-import { followUpOf } from "./bind-part.js";
-import type { BoundModel } from "./bound-model.js";
-import { type Coordinates, shiftOf } from "./coordinates/transform.js";
+import { shiftOf } from "./coordinates/standard.js";
+import type { Coordinates } from "./coordinates/transform.js";
+import { followUpOf } from "./follow-up.js";
 import type { Update } from "./missing/imputation.js";
-import type { PriorBlock } from "./priors/assign.js";
+import type { BoundModel } from "./model.js";
+import type { PriorBlock } from "./priors/prior-block.js";
 import { rowsOf } from "./rows.js";
 
 export interface Conjugacy {
@@ -25,10 +27,11 @@ export interface Conjugacy {
   readonly discount?: number | PriorBlock;
 }
 
-function findConjugacy({ likelihood, priors, bench, modelFrame }: BoundModel): Conjugacy | undefined {
-  const hazards = likelihood?.lifetime?.stepHazards;
+function findConjugacy(model: BoundModel): Conjugacy | undefined {
+  const { priors, modelFrame, latents, parameters } = model;
+  const hazards = lifetimeOf(model)?.stepHazards;
   // The effects' coordinates move with the hazards', so an exact draw of the hazards would not hold the effects still.
-  if (!hazards || bench.latents.length > 0) return undefined;
+  if (!hazards || latents.length > 0) return undefined;
   const own = priors.filter(({ block }) => block === hazards.block);
   const [first, steps] = [own.find(({ chained }) => !chained), own.find(({ chained }) => chained)];
   const gamma = first?.distribution.gamma;
@@ -36,7 +39,7 @@ function findConjugacy({ likelihood, priors, bench, modelFrame }: BoundModel): C
   if (hazards.causes?.distribution === "binomial" && modelFrame.weights?.some((weight) => !Number.isInteger(weight)))
     return undefined;
   const isReadElsewhere = ({ members }: ParameterBlock) =>
-    bench.expressionNames.some(({ name }) => members.some((member) => member.name === name));
+    parameters.inExpressions.some(({ name }) => members.some((member) => member.name === name));
   if (isReadElsewhere(hazards.block)) return undefined;
   if (!steps) return { hazards, first, gamma };
   const slot = steps.distribution.steps?.discount;
@@ -49,7 +52,7 @@ function findConjugacy({ likelihood, priors, bench, modelFrame }: BoundModel): C
 /** A random grid can be sampled in no other way, so it is an error to ask for one that has no conjugate prior. */
 export function conjugacyOf(model: BoundModel): Conjugacy | undefined {
   const found = findConjugacy(model);
-  const random = model.bench.blocks.find(({ grid }) => grid);
+  const random = model.parameters.blocks.find(({ grid }) => grid);
   if (!random || found?.hazards.block === random) return found;
   throw new InputError(
     { label: "piecewiseExponential(...), keep", quote: "keep:" },
@@ -96,7 +99,7 @@ export function hazardsUpdate(
   { hazards, first, gamma, discount }: Conjugacy,
 ): Update {
   const { block, causes } = hazards;
-  const followUp = followUpOf(model.bench);
+  const followUp = followUpOf(model);
   const rows = sequence(followUp.time.length);
   const time = data(followUp.time);
   const weights = followUp.weights ?? new Float64Array(rows.length).fill(1);

@@ -1,10 +1,10 @@
 // The changes of label that leave a posterior as it is, so that each of its modes has exact copies.
 import type { Symmetry } from "../../samplers/target.js";
 import type { IndexTerm } from "../dsl/parameters.js";
-import type { BoundModel } from "./bound-model.js";
-import { classOf, inOrder, withoutClass } from "./classes.js";
+import { classOf, inOrder, withoutClass } from "./class-names.js";
+import type { BoundModel } from "./model.js";
 import { printArgument } from "./print.js";
-import { indexesOf } from "./regression/single-index.js";
+import { indexesOf } from "./regression/indexes.js";
 
 /** For each quantity's name: the quantity whose value it takes, and with which sign. */
 export type Relabelling = (name: string) => readonly [name: string, sign: number];
@@ -18,15 +18,15 @@ export function ordersOf(count: number): number[][] {
 }
 
 /** Priors that differ between classes give the labels a meaning, and they must then be left alone. */
-export function hasAlikeClasses({ bench, priors }: BoundModel): boolean {
-  if (!bench.classes || bench.expressionNames.some(({ name }) => classOf(name) !== undefined)) return false;
+export function hasAlikeClasses({ priors, classes, parameters }: BoundModel): boolean {
+  if (!classes || parameters.inExpressions.some(({ name }) => classOf(name) !== undefined)) return false;
   const written = new Map<string, string>();
   for (const { block, positions, description, key } of priors) {
-    if (block === bench.classes.weights && new Set([description.args.concentration].flat()).size > 1) return false;
+    if (block === classes.weights && new Set([description.args.concentration].flat()).size > 1) return false;
     for (const { name } of Array.from(positions, (position) => block.members[position])) {
       // A prior given to all classes at once has one set of hyperparameters, and one given to a class has its own.
       const own =
-        classOf(key ?? "") !== undefined && bench.blocks.some((other) => other.key?.startsWith(`${key ?? ""}.`));
+        classOf(key ?? "") !== undefined && parameters.blocks.some((other) => other.key?.startsWith(`${key ?? ""}.`));
       const [shared, text] = [withoutClass(name), `${own} ${printArgument(description)}`];
       if ((written.get(shared) ?? text) !== text) return false;
       written.set(shared, text);
@@ -42,9 +42,9 @@ export const byOrder =
 const EVEN = ["normal", "studentT", "cauchy", "laplace", "logistic", "flat"];
 
 /** Those whose sign means nothing. A prior that favours one sign of the slope gives it a meaning. */
-export const signlessIndexes = ({ bench, priors }: BoundModel): IndexTerm[] =>
-  indexesOf(bench).filter(({ direction, slope }) => {
-    const { part = "", args = {} } = priors.find(({ block }) => block === slope)?.description ?? {};
+export const signlessIndexes = (model: BoundModel): IndexTerm[] =>
+  indexesOf(model).filter(({ direction, slope }) => {
+    const { part = "", args = {} } = model.priors.find(({ block }) => block === slope)?.description ?? {};
     return direction && EVEN.includes(part) && (args.mean ?? args.location ?? 0) === 0;
   });
 
@@ -60,12 +60,12 @@ const composed =
   (name) => [first(second(name)[0])[0], first(second(name)[0])[1] * second(name)[1]];
 
 /** Whether its draws mean nothing until they have been relabelled. */
-export const hasLabels = ({ bench }: BoundModel): boolean =>
-  bench.classes !== undefined || indexesOf(bench).some(({ direction }) => direction);
+export const hasLabels = (model: BoundModel): boolean =>
+  model.classes !== undefined || indexesOf(model).some(({ direction }) => direction);
 
 /** The first changes nothing. */
 export function relabellingsOf(model: BoundModel): Relabelling[] {
-  const relabellings = ordersOf(hasAlikeClasses(model) ? (model.bench.classes?.count ?? 0) : 0).map(byOrder);
+  const relabellings = ordersOf(hasAlikeClasses(model) ? (model.classes?.count ?? 0) : 0).map(byOrder);
   for (const term of signlessIndexes(model))
     relabellings.push(...relabellings.map((one) => composed(one, mirrorOf(term))));
   return relabellings;

@@ -3,11 +3,11 @@ import { InputError } from "../base/errors.js";
 import type { Values } from "../dsl/parameters.js";
 import { broadcast, sequence } from "../graph/columns.js";
 import { evaluate, type Inputs } from "../graph/interpreter.js";
-import type { BoundModel } from "./bound-model.js";
 import { createCoordinates } from "./coordinates/transform.js";
 import { spread } from "./frame.js";
 import { atZero } from "./latents/effects.js";
-import { latentBlocks } from "./priors/assign.js";
+import type { BoundModel } from "./model.js";
+import { latentBlocks } from "./priors/latent-blocks.js";
 import { parameterFrame, rowsOf } from "./rows.js";
 
 /** The covariates of this many rows, spread through the table, are tried. */
@@ -15,9 +15,9 @@ const ROWS_TRIED = 5;
 
 /** The first check that fails under any of the inputs. */
 export function firstFailure(model: BoundModel, values: Values, inputs: readonly Inputs[]): InputError | undefined {
-  const { verifiers } = model.bench;
+  const { verifiers } = model.checks;
   if (verifiers.length === 0) return undefined;
-  const fitted = rowsOf(model, values, { effects: () => atZero(model.bench) });
+  const fitted = rowsOf(model, values, { effects: () => atZero(model) });
   const rows = sequence(ROWS_TRIED).map((k) => Math.floor((k * (fitted.index.length - 1)) / (ROWS_TRIED - 1)));
   for (const { verifier, place, fix } of verifiers) {
     for (const given of inputs) {
@@ -33,7 +33,7 @@ export function firstFailure(model: BoundModel, values: Values, inputs: readonly
 }
 
 export function verifyAtStart(model: BoundModel): void {
-  if (model.bench.verifiers.length === 0) return;
+  if (model.checks.verifiers.length === 0) return;
   const { values, start, stateStart } = createCoordinates([...model.priors, ...latentBlocks(model)], (linkOf) =>
     parameterFrame(model, model.values(linkOf)),
   );

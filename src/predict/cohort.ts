@@ -5,7 +5,6 @@ import type { KnownHazard } from "../dsl/lifetime.js";
 import type { Frame } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
 import { createFrame, type Source } from "../model/frame.js";
-import type { Makeup } from "./curves/periods.js";
 import type { Predictive } from "./predictive.js";
 
 export interface Subject {
@@ -100,4 +99,22 @@ export function cohortOf(predictive: Predictive, source: Source, groups: readonl
     shares: Float64Array.from(byGroup.flatMap(sharesOf)),
     backgrounds: backgrounds(),
   };
+}
+
+export interface Makeup {
+  /** Whether shares are of those at risk, so that hazards are averaged, or of those who began, so that survivals are. */
+  readonly averages: "hazards" | "survivals";
+  /** Each part is a group of this cohort. */
+  readonly parts: Cohort;
+  readonly periods: readonly Periods[];
+}
+
+/** One group's periods, each closed on the right. The first starts at 0, and the last has no end. */
+export interface Periods {
+  readonly ends: readonly number[];
+  /** The position of its first part, and how many it has. */
+  readonly first: number;
+  readonly size: number;
+  /** By period, then by part. */
+  readonly shares: Float64Array;
 }

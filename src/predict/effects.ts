@@ -4,17 +4,19 @@ import { looksRecurrent } from "../../models/dependence/recurrence.js";
 import type { Draws } from "../../samplers/draws.js";
 import { InputError } from "../base/errors.js";
 import type { BoundLikelihood, Predictor } from "../dsl/likelihood.js";
+import { coxOf, lifetimeOf } from "../dsl/outcome.js";
 import type { Frame } from "../dsl/parameters.js";
 import { exp, sub } from "../graph/arithmetic.js";
 import { broadcast, sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { toNode } from "../graph/node.js";
-import { followUpOf } from "../model/bind-part.js";
-import type { BoundModel } from "../model/bound-model.js";
+import { revised } from "../model/evidence.js";
+import { followUpOf } from "../model/follow-up.js";
 import { atZero } from "../model/latents/effects.js";
 import { firstEntries } from "../model/latents/integrate.js";
-import { averaged, averagingOf, logMeanChance } from "../model/latents/marginal.js";
-import { likelihoodOf } from "../model/lifetime-likelihood.js";
+import { averagingOf, logMeanChance, marginalOutcome } from "../model/latents/marginal.js";
+import { withLikelihood } from "../model/lifetime-likelihood.js";
+import { type BoundModel, isDependent } from "../model/model.js";
 import { rowsOf } from "../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "./draws/values.js";
 import type { EffectsOption } from "./types.js";
@@ -49,35 +51,33 @@ function withPredictor(
 }
 
 function marginalWith(model: BoundModel, likelihood: BoundLikelihood, draws: Draws, nodes: number, entry: Entry) {
-  const averaging = averagingOf(model.bench, valuesFromDraw(model, draws), nodes, entry !== 0);
+  const averaging = averagingOf(model, valuesFromDraw(model, draws), nodes, entry !== 0);
   const entryOf =
     entry === 0 ? undefined : (frame: Frame) => (entry === "own" ? (frame.entry() ?? toNode(0)) : toNode(entry));
-  const { lifetime } = likelihood;
-  const background = lifetime?.background && {
-    ...lifetime.background,
-    excess: averaged(lifetime.background.excess, averaging, entryOf),
-  };
-  const own = lifetime
-    ? likelihoodOf({ ...averaged(lifetime, averaging, entryOf), background, field: undefined }, followUpOf(model))
-    : withPredictor(model, likelihood, draws, (given) => ({
-        ...given,
-        logSurvival(time, frame) {
-          const before =
-            entry === 0 || entry === "own"
-              ? 0
-              : given.logSurvival(
-                  time.map(() => entry),
-                  frame,
-                );
-          return logMeanChance(averaging, sub(given.logSurvival(time, frame), before));
-        },
-      }));
-  return { averaging, model: { ...model, likelihood: own, effects: averaging.effects, integration: undefined } };
+  const sinceEntry = (given: Predictor): Predictor => ({
+    ...given,
+    logSurvival(time, frame) {
+      const before =
+        entry === 0 || entry === "own"
+          ? 0
+          : given.logSurvival(
+              time.map(() => entry),
+              frame,
+            );
+      return logMeanChance(averaging, sub(given.logSurvival(time, frame), before));
+    },
+  });
+  const own =
+    model.outcome && !coxOf(model)
+      ? withLikelihood(marginalOutcome(model.outcome, averaging, entryOf), followUpOf(model))
+      : { likelihood: withPredictor(model, likelihood, draws, sinceEntry) };
+  const marginal = revised(model, { ...own, effects: averaging.effects, integration: undefined });
+  return { averaging, model: marginal, likelihood: own.likelihood };
 }
 
 /** Evenly spaced draws, and those in which a latent's law or coefficient is at an extreme. */
-function hardestDraws({ bench }: BoundModel, { names, columns, chains, iterations }: Draws): number[] {
-  const scales = bench.latents.flatMap(({ distribution, loadings }) => [
+function hardestDraws({ latents }: BoundModel, { names, columns, chains, iterations }: Draws): number[] {
+  const scales = latents.flatMap(({ distribution, loadings }) => [
     ...loadings,
     ...(distribution.blocks ?? []).map(({ members }) => members[0].name),
   ]);
@@ -109,7 +109,7 @@ function marginal(
   function attempt(nodes: number) {
     const found = marginalWith(model, likelihood, draws, nodes, entry);
     const fitted = rowsOf(found.model, values);
-    const predictor = found.model.likelihood.predictor(fitted);
+    const predictor = found.likelihood.predictor(fitted);
     const survival = broadcast(exp(predictor.logSurvival(times, fitted.frame(rows))), times.length);
     const probes = chosen.flatMap((draw) => {
       const inputs = { [DRAW]: readDraw(draws, draw, new Float64Array(draws.names.length)) };
@@ -135,8 +135,8 @@ function marginal(
   return { ...present, error: 0 };
 }
 
-function refuseUnsaved({ bench }: BoundModel): void {
-  const latent = bench.latents.find(({ groups, isSaved }) => groups.by.length === 0 || !isSaved);
+function refuseUnsaved({ latents }: BoundModel): void {
+  const latent = latents.find(({ groups, isSaved }) => groups.by.length === 0 || !isSaved);
   if (!latent) return;
   const cause =
     latent.groups.by.length === 0 ? "belongs to single subjects, and not to groups" : "has too many groups to be saved";
@@ -150,15 +150,17 @@ export function settleEffects(
   accuracy: Accuracy,
   entry: Entry = 0,
 ): Settled {
-  const { likelihood, bench } = model;
+  const { likelihood } = model;
   const exact = { cost: 1, error: 0 };
-  if (!likelihood || model.effects || (bench.latents.length === 0 && !likelihood.lifetime?.field))
-    return { model, ...exact };
-  const isGiven = bench.latents.some(({ truncation }) => truncation === "member");
+  if (!likelihood || model.effects || !isDependent(model)) return { model, ...exact };
+  const isGiven = model.latents.some(({ truncation }) => truncation === "member");
   if (effects === "marginal") return marginal(model, likelihood, draws, accuracy, isGiven ? entry : 0);
   if (effects === "conditional") refuseUnsaved(model);
-  const own = likelihood.lifetime ? likelihood : withPredictor(model, likelihood, draws, (given) => given);
-  return { model: { ...model, likelihood: own, effects: effects === "zero" ? atZero(bench) : undefined }, ...exact };
+  const own = coxOf(model) ? withPredictor(model, likelihood, draws, (given) => given) : likelihood;
+  return {
+    model: revised(model, { likelihood: own, effects: effects === "zero" ? atZero(model) : undefined }),
+    ...exact,
+  };
 }
 
 /**
@@ -166,14 +168,10 @@ export function settleEffects(
  * follows a recurrence is not of a subject drawn at random, so those are judged given their groups' effects.
  */
 export function marginalForResiduals(model: BoundModel, draws: Draws): BoundModel | undefined {
-  const {
-    likelihood,
-    bench,
-    modelFrame: { outcome },
-  } = model;
-  if (!likelihood?.lifetime || !outcome) return undefined;
+  const { outcome } = model.modelFrame;
+  if (!lifetimeOf(model) || !outcome) return undefined;
   const mayBeGiven =
-    bench.latents.length > 0 && bench.latents.every((one) => one.isSaved && one.truncation === "member");
+    model.latents.length > 0 && model.latents.every((one) => one.isSaved && one.truncation === "member");
   const recurs = looksRecurrent(outcome);
   if (mayBeGiven && recurs) return undefined;
   return settleEffects(model, draws, "marginal", "plot", recurs || firstEntries(outcome) ? "own" : 0).model;

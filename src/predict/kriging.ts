@@ -4,7 +4,7 @@ import type { Field } from "../dsl/lifetime.js";
 import { broadcast } from "../graph/columns.js";
 import { data } from "../graph/node.js";
 import { cholesky, dot, rowOf, solveLower } from "../math/linear-algebra.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import { rowsOf } from "../model/rows.js";
 import { overDraws } from "./draws/evaluate.js";
 import { valuesFromDraw } from "./draws/values.js";

@@ -111,7 +111,7 @@ export function newRows(
     own,
     undefined,
     undefined,
-    model.effects ?? givenGroups(model.bench, predictive.values, (latent) => groupsIn(own, latent)),
+    model.effects ?? givenGroups(model, predictive.values, (latent) => groupsIn(own, latent)),
   );
 }
 

@@ -2,7 +2,8 @@
 import { knownHazard, pieceAt } from "../../models/background/known-hazard.js";
 import { logProbabilityBetween } from "../../models/lifetime.js";
 import type { FollowUp } from "../data/outcome/response.js";
-import type { BoundLifetime, KnownHazard } from "../dsl/lifetime.js";
+import type { BoundLifetime, Cause, KnownHazard } from "../dsl/lifetime.js";
+import type { OutcomeModel } from "../dsl/outcome.js";
 import type { Frame } from "../dsl/parameters.js";
 import { select, sub } from "../graph/arithmetic.js";
 import { apply, type Node, toNode } from "../graph/node.js";
@@ -15,14 +16,32 @@ function hazardSince(hazard: KnownHazard, origin: number): KnownHazard {
   return knownHazard([0, origin, ...later], [0, ...hazard.rates.slice(piece)]);
 }
 
+/** Conditions the log probabilities and log densities of a lifetime on survival to `origin`. */
+function conditioning(lifetime: BoundLifetime, origin: number) {
+  return {
+    clamped: (time: Node) => apply("max", time, origin),
+    given: (log: Node, frame: Frame) =>
+      sub(log, lifetime.at(toNode(origin), { ...frame, history: undefined }).logSurvival),
+    onceEntered: (time: Node, log: Node) => select(apply("less", time, origin), -Infinity, log),
+  };
+}
+
+/** The competing causes, if there are any, of a subject who is known to be free of them all at `origin`. */
+export function causesSinceEntry(outcome: OutcomeModel | undefined, origin: number): readonly Cause[] {
+  if (outcome?.kind !== "transitions") return [];
+  if (origin === 0) return outcome.transitions;
+  const { clamped, given, onceEntered } = conditioning(outcome.firstEvent, origin);
+  return outcome.transitions.map((cause) => ({
+    ...cause,
+    logDensity: (time, frame) => onceEntered(time, given(cause.logDensity(clamped(time), frame), frame)),
+  }));
+}
+
 /** The lifetime of a subject who is known to be free of the event at `origin`. */
 export function sinceEntry(lifetime: BoundLifetime, origin: number): BoundLifetime {
   if (origin === 0) return lifetime;
-  const { limit, causes, background } = lifetime;
-  const clamped = (time: Node) => apply("max", time, origin);
-  const given = (log: Node, frame: Frame) =>
-    sub(log, lifetime.at(toNode(origin), { ...frame, history: undefined }).logSurvival);
-  const onceEntered = (time: Node, log: Node) => select(apply("less", time, origin), -Infinity, log);
+  const { limit, background } = lifetime;
+  const { clamped, given, onceEntered } = conditioning(lifetime, origin);
   return {
     ...lifetime,
     at(time, frame) {
@@ -36,10 +55,6 @@ export function sinceEntry(lifetime: BoundLifetime, origin: number): BoundLifeti
     between: (lower, upper, frame) =>
       given(logProbabilityBetween(lifetime, clamped(lower), clamped(upper), frame), frame),
     limit: limit && ((frame) => given(limit(frame), frame)),
-    causes: causes?.map((cause) => ({
-      ...cause,
-      logDensity: (time, frame) => onceEntered(time, given(cause.logDensity(clamped(time), frame), frame)),
-    })),
     background: background && {
       ...background,
       excess: sinceEntry(background.excess, origin),

@@ -7,9 +7,8 @@ import { rowOf } from "../math/linear-algebra.js";
 import { clamp } from "../math/numbers.js";
 import { countBelow } from "../math/order.js";
 import { rowsOf } from "../model/rows.js";
-import { alike, type Cohort, cohortOf, type Subject } from "./cohort.js";
+import { alike, type Cohort, cohortOf, type Periods, type Subject } from "./cohort.js";
 import { rising } from "./curves/breaks.js";
-import type { Periods } from "./curves/periods.js";
 import { firstEntry } from "./origin.js";
 import type { Predictive } from "./predictive.js";
 

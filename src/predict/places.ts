@@ -3,16 +3,18 @@ import { withScore } from "../../models/dependence/scores.js";
 import type { Draws } from "../../samplers/draws.js";
 import { count, InputError } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
-import type { BoundLifetime, Field } from "../dsl/lifetime.js";
+import type { Field } from "../dsl/lifetime.js";
+import { singleLifetime, type SpatialCopula } from "../dsl/outcome.js";
 import type { Frame } from "../dsl/parameters.js";
 import { sub } from "../graph/arithmetic.js";
 import { broadcast, gather, sequence } from "../graph/columns.js";
 import { apply, input, type Node, toNode } from "../graph/node.js";
-import { followUpOf } from "../model/bind-part.js";
-import type { BoundModel } from "../model/bound-model.js";
+import { revised } from "../model/evidence.js";
+import { followUpOf } from "../model/follow-up.js";
 import { atZero } from "../model/latents/effects.js";
 import { coordinatesOf } from "../model/latents/groups.js";
-import { likelihoodOf } from "../model/lifetime-likelihood.js";
+import { withLikelihood } from "../model/lifetime-likelihood.js";
+import type { BoundModel } from "../model/model.js";
 import { DRAW, valuesFromDraw } from "./draws/values.js";
 import { krige } from "./kriging.js";
 
@@ -49,19 +51,27 @@ function kriged(model: BoundModel, field: Field, draws: Draws, rows: Table | und
   };
 }
 
-export function atPlaces(model: BoundModel, field: Field, given: Draws, effects: "conditional" | "zero", rows?: Table) {
+export function atPlaces(
+  model: BoundModel,
+  { margin, field }: SpatialCopula,
+  given: Draws,
+  effects: "conditional" | "zero",
+  rows?: Table,
+) {
   const nugget = () => apply("sqrt", sub(1, field.correlation.at(toNode(0), valuesFromDraw(model, given))));
   const { draws, mean, sd } =
     effects === "zero" ? { draws: given, mean: toNode(0), sd: nugget() } : kriged(model, field, given, rows);
-  const margin = model.likelihood?.lifetime as BoundLifetime;
   const read = (frame: Frame, name: string): Node => frame.column({ kind: "name", name, quoted: true });
-  const lifetime = withScore({ ...margin, field: undefined }, (frame) => ({
+  const lifetime = withScore(margin, (frame) => ({
     mean: read(frame, MEAN),
     sd: read(frame, SD),
   }));
-  const zero = atZero(model.bench);
+  const zero = atZero(model);
   const columns = () => new Map([...zero.columns(), [MEAN, mean], [SD, sd]]);
   const places = effects === "zero" ? [] : field.correlation.axes.map(({ name }) => name);
-  const likelihood = likelihoodOf(lifetime, followUpOf(model));
-  return { draws, model: { ...model, likelihood, effects: { ...zero, columns }, reads: [...model.reads, ...places] } };
+  const own = withLikelihood(singleLifetime(lifetime), followUpOf(model));
+  return {
+    draws,
+    model: revised(model, { ...own, effects: { ...zero, columns }, reads: [...model.reads, ...places] }),
+  };
 }

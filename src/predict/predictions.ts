@@ -4,7 +4,7 @@ import { count, InputError } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
 import { TIE_TOLERANCE } from "../data/outcome/ties.js";
 import { hdiOf } from "../diagnostics/hdi.js";
-import type { BoundModel } from "../model/bound-model.js";
+import { type BoundModel, isDependent } from "../model/model.js";
 import { DURATIONS, OVER_TIME } from "./options.js";
 import { firstEntry } from "./origin.js";
 import { atPlaces } from "./places.js";
@@ -75,12 +75,15 @@ export function predictionsOf(
     );
   const draws = someDraws(all, options.draws ?? Infinity);
   const { effects = "marginal" } = options;
-  const { field } = model.likelihood.lifetime ?? {};
-  if (effects !== "marginal" && !field && model.bench.latents.length === 0) {
+  const { outcome } = model;
+  if (effects !== "marginal" && !isDependent(model)) {
     const fix = "Leave it out. For a frailty held at 1, give frailty(...) a method.";
     throw new InputError("the option effects", "this model has no effects to hold still.", fix);
   }
-  const placed = field && effects !== "marginal" ? atPlaces(model, field, draws, effects, rows) : { model, draws };
+  const placed =
+    outcome?.kind === "spatialCopula" && effects !== "marginal"
+      ? atPlaces(model, outcome, draws, effects, rows)
+      : { model, draws };
   const warnings = new Set<string>();
   const { given = "censoring" } = options;
   const unit = model.description.outcome?.unit;

@@ -4,20 +4,22 @@ import type { Draws } from "../../samplers/draws.js";
 import { InputError } from "../base/errors.js";
 import { compile, type EntryGraphs, guardedEntries } from "../compile/compile.js";
 import { instantiate } from "../compile/program.js";
-import type { Background, BoundLifetime } from "../dsl/lifetime.js";
+import type { Background, BoundLifetime, Cause } from "../dsl/lifetime.js";
 import type { Noise, Predictor } from "../dsl/likelihood.js";
+import { coxOf, lifetimeOf } from "../dsl/outcome.js";
 import type { Values } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { toNode } from "../graph/node.js";
 import { createRandom, fillWithGammas } from "../math/random.js";
-import type { BoundModel } from "../model/bound-model.js";
-import { createFrame, Source } from "../model/frame.js";
+import { revised } from "../model/evidence.js";
+import { createFrame, type Rows, Source } from "../model/frame.js";
+import type { BoundModel } from "../model/model.js";
 import { columnsRead } from "../model/requirements.js";
-import { type Rows, rowsOf } from "../model/rows.js";
+import { rowsOf } from "../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "./draws/values.js";
 import { type Accuracy, type Settled, settleEffects } from "./effects.js";
-import { firstEntry, sinceEntry } from "./origin.js";
+import { causesSinceEntry, firstEntry, sinceEntry } from "./origin.js";
 import type { EffectsOption } from "./types.js";
 
 export interface Predictive extends Settled {
@@ -29,6 +31,8 @@ export interface Predictive extends Settled {
   readonly predictor: Predictor;
   /** Without any background mortality. A Cox model has none: its survival can be had only at times given in advance. */
   readonly lifetime?: BoundLifetime;
+  /** Empty unless there are competing risks, where `lifetime` is the time to the first event. */
+  readonly causes: readonly Cause[];
   readonly background?: Background;
   /** The columns that the curves read, background mortality aside. */
   readonly reads: readonly string[];
@@ -82,7 +86,7 @@ export interface PredictiveOptions {
 
 /** A rate that differs between rows is that of each subject's age at the end of follow-up, which says nothing of other times. */
 export function hasRatesAtExit(model: BoundModel): boolean {
-  const { background } = model.likelihood?.lifetime ?? {};
+  const { background } = lifetimeOf(model) ?? {};
   if (!background || background.ages) return false;
   const frame = createFrame(
     new Source(model.modelFrame.table),
@@ -111,9 +115,8 @@ export function predictiveOf(
   // Where everyone enters late, a subject who is known to be free of the event at `from` enters then.
   const entry = origin > 0 && from < Infinity ? from : origin;
   const { model: settled, cost, error } = settleEffects(given, draws, effects, accuracy, entry);
-  const groups =
-    effects === "conditional" ? [...new Set(given.bench.latents.flatMap((latent) => latent.groups.by))] : [];
-  const model = { ...settled, reads: [...new Set([...settled.reads, ...groups])] };
+  const groups = effects === "conditional" ? [...new Set(given.latents.flatMap((latent) => latent.groups.by))] : [];
+  const model = revised(settled, { reads: [...new Set([...settled.reads, ...groups])] });
   const { likelihood, modelFrame } = model;
   if (!likelihood) throw new Error("a regression has no survival curves");
   const values = valuesFromDraw(model, draws);
@@ -121,7 +124,8 @@ export function predictiveOf(
   const predictor = likelihood.predictor(fitted);
   const { noise, steps } = predictor;
   const variates = noise && variatesOf(noise, draws, seed);
-  const lifetime = likelihood.lifetime && sinceEntry(likelihood.lifetime, origin);
+  const whole = lifetimeOf(model);
+  const lifetime = whole && sinceEntry(whole, origin);
   const background = lifetime?.background;
   const [events, last] = [distinctEventTimes(fitted.followUp), lastSeen(fitted.followUp)];
 
@@ -147,9 +151,10 @@ export function predictiveOf(
     fitted,
     predictor,
     lifetime: background?.excess ?? lifetime,
+    causes: causesSinceEntry(model.outcome, origin),
     background: net ? undefined : background,
     reads: background ? [...columnsRead(background.description, modelFrame.table), ...groups] : model.reads,
-    jumps: likelihood.lifetime ? undefined : (steps?.times ?? Float64Array.from(new Set(fitted.followUp.time)).sort()),
+    jumps: coxOf(model) && (steps?.times ?? Float64Array.from(new Set(fitted.followUp.time)).sort()),
     origin,
     lastSeen: last,
     typical: events.at(events.length >> 1) ?? last,

@@ -5,9 +5,10 @@ import { data, toNode } from "../graph/node.js";
 import { areaTo, type Span, wholeArea } from "./curves/area.js";
 import { rising, snapper } from "./curves/breaks.js";
 import { hazardAt } from "./curves/hazard.js";
-import { causesOf, forCause, incidenceAt } from "./curves/incidence.js";
+import { forCause, incidenceAt } from "./curves/incidence.js";
 import { quantileTimes } from "./curves/quantile-times.js";
-import { type Population, surfaceOf } from "./curves/surface.js";
+import { surfaceOf } from "./curves/surface.js";
+import type { Population } from "./curves/surface-types.js";
 import { type Table, tableFor, tabulate, update } from "./curves/sweep.js";
 import { endsOf } from "./strata.js";
 import type { Quantity } from "./types.js";
@@ -26,7 +27,7 @@ function atPoints(population: Population, question: Question): Table {
   const { causes = [] } = question;
   if (quantity === "incidence") {
     const all = incidenceAt(population, points, start);
-    const asked = causes.map((cause) => all[causesOf(population.predictive).indexOf(cause)]);
+    const asked = causes.map((cause) => all[population.predictive.causes.indexOf(cause)]);
     return asked[0].map((_, g) => asked.flatMap((table) => table[g]));
   }
   if (quantity === "hazard")

@@ -4,7 +4,7 @@ import { InputError, list } from "../base/errors.js";
 import { TIE_TOLERANCE } from "../data/outcome/ties.js";
 import { DAYS_IN_YEAR, daysIn, TIME_UNITS } from "../data/time-units.js";
 import type { Cause } from "../dsl/lifetime.js";
-import { causesOf } from "./curves/incidence.js";
+import { lifetimeOf } from "../dsl/outcome.js";
 import { OVER_TIME } from "./options.js";
 import type { Predictive } from "./predictive.js";
 import type { Question } from "./quantities.js";
@@ -31,7 +31,7 @@ function checkModel({ lifetime, model, background }: Predictive, options: Predic
     const cause = "in discrete time, the far tail of the uncured is lost to rounding, so their mean cannot be trusted.";
     throw new InputError("the option uncured", cause, "Ask for rmst with a long horizon.");
   }
-  if (net && !model.likelihood?.lifetime?.background)
+  if (net && !lifetimeOf(model)?.background)
     throw new InputError("the option net", "this model has no background mortality to leave out.", "Remove it.");
   if (quantity === "hazard" && !lifetime)
     warn("A Cox baseline has only jumps, so each hazard is the average since the time before it, or since the start.");
@@ -50,7 +50,7 @@ export function causeNamed(causes: readonly Cause[], label: number | string): Ca
 
 export function causesAsked(predictive: Predictive, { quantity, cause }: PredictOptions): readonly Cause[] | undefined {
   if (quantity !== "incidence" && cause === undefined) return undefined;
-  if (causesOf(predictive).length === 0) {
+  if (predictive.causes.length === 0) {
     const fix = "With one kind of event, the incidence is 1 less survival. For several, fit competingRisks(...).";
     throw new InputError(
       `the option ${cause === undefined ? "quantity" : "cause"}`,
@@ -58,7 +58,7 @@ export function causesAsked(predictive: Predictive, { quantity, cause }: Predict
       fix,
     );
   }
-  return cause === undefined ? causesOf(predictive) : [causeNamed(causesOf(predictive), cause)];
+  return cause === undefined ? predictive.causes : [causeNamed(predictive.causes, cause)];
 }
 
 function probabilitiesOf({ probabilities = [0.25, 0.5, 0.75] }: PredictOptions): number[] {

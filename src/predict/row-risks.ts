@@ -2,7 +2,7 @@
 import type { Source } from "../model/frame.js";
 import { alike, cohortOf, type Subject } from "./cohort.js";
 import { incidenceAt } from "./curves/incidence.js";
-import type { Population } from "./curves/surface.js";
+import type { Population } from "./curves/surface-types.js";
 import type { Predictive } from "./predictive.js";
 
 /** Rows that are integrated together are all run wherever one of them needs a closer look. */

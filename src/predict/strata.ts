@@ -5,7 +5,7 @@ import { countBelow } from "../math/order.js";
 import { createFrame, type Source } from "../model/frame.js";
 import { type Cohort, cohortOf, type Subject, weightOf } from "./cohort.js";
 import { rising } from "./curves/breaks.js";
-import type { Population } from "./curves/surface.js";
+import type { Population } from "./curves/surface-types.js";
 import { tabulate } from "./curves/sweep.js";
 import type { Predictive } from "./predictive.js";
 
@@ -24,7 +24,7 @@ export function stratumEnds(predictive: Predictive, source: Source, rows: Int32A
 }
 
 export const isStratified = ({ lifetime, model }: Predictive): boolean =>
-  !lifetime && model.bench.regressions.some(({ formula }) => formula.strata);
+  !lifetime && model.regressions.some(({ formula }) => formula.strata);
 
 export function overStrata(predictive: Predictive, source: Source, groups: readonly (readonly Subject[])[]): Cohort {
   const whole = cohortOf(predictive, source, groups);

@@ -6,7 +6,7 @@ import { TIE_TOLERANCE } from "../data/outcome/ties.js";
 import { sequence } from "../graph/columns.js";
 import type { Source } from "../model/frame.js";
 import { alike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
-import type { Population } from "./curves/surface.js";
+import type { Population } from "./curves/surface-types.js";
 import { withWaning } from "./curves/waning.js";
 import { type Contrast, contrastOf, newRows } from "./new-rows.js";
 import { DURATIONS } from "./options.js";
@@ -107,7 +107,7 @@ function* byCause(answers: Iterable<Answered>, { causes, points: { length } }: Q
 }
 
 function refuseWaningStrata({ model }: Predictive, { name }: Contrast): void {
-  if (![...model.bench.formulas.values()].some(({ strata }) => strata?.variables.includes(name))) return;
+  if (![...model.formulas.values()].some(({ strata }) => strata?.variables.includes(name))) return;
   const cause = `the strata of ${name} jump at different times, so they have no hazard ratio that could wane.`;
   throw new InputError("the option wane", cause, `Make ${name} a covariate.`);
 }

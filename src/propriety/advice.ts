@@ -1,13 +1,14 @@
 // Warns where a posterior exists, but a prior rather than the data decides how far a parameter goes.
 import { list } from "../base/errors.js";
 import type { ConeSpec } from "../dsl/conditions.js";
+import { lifetimeOf } from "../dsl/outcome.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { broadcast } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data } from "../graph/node.js";
-import type { BoundModel } from "../model/bound-model.js";
-import { viewOf } from "../model/coordinates/transform.js";
+import { viewOf } from "../model/coordinates/prior-view.js";
+import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { parameterFrame } from "../model/rows.js";
 import { casesIn, type Factor, samplesOf } from "./cases.js";
@@ -85,7 +86,7 @@ function isVague(model: BoundModel, priors: Priors, { members: [first] }: Parame
 const FAR_ALONG = 10;
 
 function ridgeWarnings(model: BoundModel, priors: Priors): string[] {
-  const ridge = model.likelihood?.lifetime?.ridge;
+  const ridge = lifetimeOf(model)?.ridge;
   if (!ridge) return [];
   if (
     !isVague(model, priors, ridge.rising, FAR_ALONG) ||

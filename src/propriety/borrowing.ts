@@ -1,9 +1,10 @@
 // Decides whether a posterior exists when part of its prior is the likelihood of historical rows.
 import { boundedBy, NO_BOUND } from "../../models/conditions.js";
 import { list } from "../base/errors.js";
+import { coxOf } from "../dsl/outcome.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
-import type { BoundModel } from "../model/bound-model.js";
-import type { Borrowing } from "../model/historical/power-prior.js";
+import { historicalOf } from "../model/evidence.js";
+import type { BoundModel, HistoricalEvidence } from "../model/model.js";
 import { factorsOf, isEventAtZero } from "./cases.js";
 import { Priors } from "./priors.js";
 import { membersOf, plansFor } from "./proof.js";
@@ -11,12 +12,12 @@ import type { Propriety } from "./propriety.js";
 import { judgePropriety } from "./verdict.js";
 
 /** Each factor of the pooled likelihood with its bound alone, in the model's own parameters and their copies. */
-function boundsOf({ bench }: BoundModel, pooled: BoundModel, { copies }: Borrowing) {
+function boundsOf({ parameters }: BoundModel, pooled: BoundModel, { copies }: HistoricalEvidence) {
   const { weights = new Float64Array(0), outcome } = pooled.modelFrame;
   const total = (counts: (row: number) => boolean) => weights.reduce((sum, w, row) => sum + (counts(row) ? w : 0), 0);
   const withCopies = (blocks: readonly ParameterBlock[]) =>
     blocks.flatMap((block) => {
-      const own = bench.blocks[pooled.bench.blocks.indexOf(block)];
+      const own = parameters.blocks[pooled.parameters.blocks.indexOf(block)];
       return [own, copies.get(own)?.block ?? []].flat();
     });
   return factorsOf(pooled).map(({ conditions, blocks, response, incomplete }) => {
@@ -37,12 +38,11 @@ function boundsOf({ bench }: BoundModel, pooled: BoundModel, { copies }: Borrowi
 }
 
 export async function judgeWithHistory(model: BoundModel): Promise<{ propriety: Propriety; warnings: string[] }> {
-  const { historical, likelihood } = model;
+  const historical = historicalOf(model);
   const pooled = historical?.pooled;
   if (!historical || !pooled) return judgePropriety(model);
   // With every parameter shared, a power is a weight, and this is the posterior of one weighted sample.
-  const isCoupled = likelihood !== undefined && !likelihood.pointwise;
-  if (historical.copies.size === 0 && (!isCoupled || historical.sharesRiskSets)) return judgePropriety(pooled);
+  if (historical.copies.size === 0 && (!coxOf(model) || historical.includesOwnRows)) return judgePropriety(pooled);
 
   const proper = (reason: string) => ({
     propriety: { verdict: "proper", culprits: [], reason } as const,

@@ -1,12 +1,13 @@
 // The rows that a cone is built from: a likelihood factor's cases, with any gaps filled in one way.
 import { type SurvivalResponse, windowsOf } from "../data/outcome/response.js";
 import type { Conditions } from "../dsl/conditions.js";
+import { lifetimeOf } from "../dsl/outcome.js";
 import type { ParameterBlock, Regression } from "../dsl/parameters.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data } from "../graph/node.js";
-import type { BoundModel } from "../model/bound-model.js";
 import { LINKS } from "../model/links.js";
-import type { Observed } from "../model/missing/observe.js";
+import type { Observed } from "../model/missing/observed.js";
+import type { BoundModel } from "../model/model.js";
 import { type Choice, responseOf, rowsOf } from "../model/rows.js";
 
 /** The outcome's likelihood, or that of one observed column. Their parameters are separate, so each is judged alone. */
@@ -45,10 +46,11 @@ export interface Cases {
   strata(regression: Regression): Int32Array;
 }
 
-export function factorsOf({ likelihood, observed, reads, bench }: BoundModel): Factor[] {
+export function factorsOf(model: BoundModel): Factor[] {
+  const { likelihood, observed, reads } = model;
   const withGaps = (names: readonly string[]) =>
     observed.filter(({ name, gaps }) => gaps.length > 0 && names.includes(name));
-  const shared = [...bench.shared.values()].filter(({ onlyInPriors }) => !onlyInPriors);
+  const shared = [...model.parameters.shared.values()].filter(({ onlyInPriors }) => !onlyInPriors);
   const columns = observed.flatMap((response) => {
     const { conditions } = response.distribution;
     const blocks = [...new Set([...response.parameters, ...shared])];
@@ -60,7 +62,13 @@ export function factorsOf({ likelihood, observed, reads, bench }: BoundModel): F
     (shared.includes(block) || !observed.some(({ parameters }) => parameters.includes(block)));
   return [
     ...(likelihood
-      ? [{ conditions: likelihood.conditions, blocks: bench.blocks.filter(own), incomplete: withGaps(reads) }]
+      ? [
+          {
+            conditions: likelihood.conditions,
+            blocks: model.parameters.blocks.filter(own),
+            incomplete: withGaps(reads),
+          },
+        ]
       : []),
     ...columns,
   ];
@@ -93,7 +101,7 @@ export function casesOf(
   const { index, source, weights, followUp } = rows;
   const value = response ? evaluate(responseOf(response, rows)) : followUp.time;
   const events = value.map((x, i) => (weights?.[i] ?? 1) * (response ? Math.abs(x) : followUp.event[i]));
-  const lifetime = model.likelihood?.lifetime;
+  const lifetime = lifetimeOf(model);
   const { lower, upper } = response ? { lower: value, upper: value } : windowsOf(followUp, lifetime?.discrete);
   const total = (counts: (i: number) => boolean) =>
     value.reduce((sum, _, i) => sum + (upper[i] < Infinity && counts(i) ? (weights?.[i] ?? 1) : 0), 0);

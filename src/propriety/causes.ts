@@ -1,25 +1,31 @@
 // Under competing risks the likelihood is a product over the causes, each with the others as censoring.
 import { ofCause } from "../data/outcome/causes.js";
-import { followUpOf } from "../model/bind-part.js";
-import type { BoundModel } from "../model/bound-model.js";
-import { likelihoodOf } from "../model/lifetime-likelihood.js";
+import { singleLifetime, transitionsOf } from "../dsl/outcome.js";
+import { revised } from "../model/evidence.js";
+import { followUpOf } from "../model/follow-up.js";
+import { withLikelihood } from "../model/lifetime-likelihood.js";
+import type { BoundModel } from "../model/model.js";
 import type { Factor } from "./cases.js";
 import type { Finding } from "./finding.js";
 
 /** Causes that share a parameter or a latent stay one factor. */
 export function byCause(factor: Factor, model: BoundModel): Factor[] {
-  const { likelihood, bench, modelFrame } = model;
-  const causes = likelihood?.lifetime?.causes;
-  if (!causes || factor.response || bench.shared.size + bench.named.size + bench.expressionNames.length > 0)
+  const { modelFrame } = model;
+  const causes = transitionsOf(model);
+  if (
+    !causes ||
+    factor.response ||
+    model.parameters.shared.size + model.namedLatents.size + model.parameters.inExpressions.length > 0
+  )
     return [factor];
   return causes.map(({ label, lifetime, blocks }) => {
     const outcome = ofCause(followUpOf(model), label);
-    const own = likelihoodOf(lifetime, outcome);
+    const own = withLikelihood(singleLifetime(lifetime), outcome);
     return {
       ...factor,
-      conditions: own.conditions,
+      conditions: own.likelihood.conditions,
       blocks: factor.blocks.filter((block) => blocks.includes(block)),
-      cause: { label, model: { ...model, likelihood: own, modelFrame: { ...modelFrame, outcome } } },
+      cause: { label, model: revised(model, { ...own, modelFrame: { ...modelFrame, outcome } }) },
     };
   });
 }

@@ -1,7 +1,7 @@
 // Asks whether a tail has a direction, among chosen parameters, along which the posterior does not fall.
 import { type Cone, type ConeVerdict, decideCone } from "./cone.js";
 import type { Priors } from "./priors.js";
-import type { Tail } from "./tail.js";
+import type { Tail } from "./tail-types.js";
 
 /** A parameter that may move one way only. */
 export type Signs = ReadonlyMap<string, 1 | -1>;

@@ -2,11 +2,12 @@
 import { count, list } from "../base/errors.js";
 import type { ConeSpec, Term } from "../dsl/conditions.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import type { Cases, Factor } from "./cases.js";
 import type { Offender } from "./cone.js";
 import type { Priors } from "./priors.js";
-import { type Tail, termsIn } from "./tail.js";
+import { termsIn } from "./tail.js";
+import type { Tail } from "./tail-types.js";
 
 export interface Finding {
   readonly names: readonly string[];

@@ -1,16 +1,16 @@
 // What an index changes in a likelihood's conditions. Given its parameters it is an offset, whose size is at most a multiple
 // of |slope| + sd × Σ |step|. So a direction in which the likelihood never falls stays open, and no proof of a fall is kept.
 import type { Need } from "../dsl/conditions.js";
-import type { BoundModel } from "../model/bound-model.js";
-import { indexesOf } from "../model/regression/single-index.js";
+import type { BoundModel } from "../model/model.js";
+import { indexesOf } from "../model/regression/indexes.js";
 import type { Factor } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
 
-export function underIndexes(factor: Factor, { bench }: BoundModel): Factor {
-  if (indexesOf(bench).length === 0) return factor;
+export function underIndexes(factor: Factor, model: BoundModel): Factor {
+  if (indexesOf(model).length === 0) return factor;
   const widened = (need: Need): Need[] => {
-    const terms = indexesOf({ regressions: bench.regressions.filter(({ slopes }) => need.blocks?.includes(slopes)) });
+    const terms = indexesOf({ regressions: model.regressions.filter(({ slopes }) => need.blocks?.includes(slopes)) });
     return terms.flatMap(({ slope, sd }): Need[] =>
       need.of === "link"
         ? [
@@ -27,8 +27,8 @@ export function underIndexes(factor: Factor, { bench }: BoundModel): Factor {
   };
 }
 
-export const indexFindings = ({ bench }: BoundModel, priors: Priors): Finding[] =>
-  indexesOf(bench).flatMap(
+export const indexFindings = (model: BoundModel, priors: Priors): Finding[] =>
+  indexesOf(model).flatMap(
     ({
       sd: {
         members: [{ name }],

@@ -1,5 +1,6 @@
 // Judges one factor of the likelihood: a proof that it is integrable, a proof that it is not, or neither.
-import type { BoundModel } from "../model/bound-model.js";
+import { lifetimeOf } from "../dsl/outcome.js";
+import type { BoundModel } from "../model/model.js";
 import { type Cases, casesOf, type Factor, isEventAtZero, samplesOf } from "./cases.js";
 import type { Finding } from "./finding.js";
 import { extremesOf, fillsOf, rowsWithout } from "./missing-values.js";
@@ -17,7 +18,7 @@ export type Judgement =
 function totalsOf(model: BoundModel, { response }: Factor): Totals {
   const { table, weights, outcome } = model.modelFrame;
   const isExact = (row: number) =>
-    !model.likelihood?.lifetime?.discrete && outcome?.window?.lower[row] === outcome?.window?.upper[row];
+    !lifetimeOf(model)?.discrete && outcome?.window?.lower[row] === outcome?.window?.upper[row];
   let [events, densities, eventsAtZero] = [0, 0, 0];
   for (let row = 0; row < table.rowCount; row++) {
     if (!response && outcome?.event[row] !== 1) continue;
@@ -65,7 +66,7 @@ const refuter =
 
 export async function judge(model: BoundModel, factor: Factor, priors: Priors): Promise<Judgement> {
   const hasFlat = membersOf(factor.blocks).some((name) => priors.of(name).improper);
-  const hasExpression = model.bench.expressionNames.some(({ site }) => !site.inPrior);
+  const hasExpression = model.parameters.inExpressions.some(({ inPrior }) => !inPrior);
   const plans = plansFor(factor, totalsOf(model, factor), priors).filter(
     ({ treated }) => treated.length === 0 || !hasExpression,
   );

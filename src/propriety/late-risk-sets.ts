@@ -3,7 +3,7 @@
 import { sequence } from "../graph/columns.js";
 import { countBelow, orderByCode, orderByTime } from "../math/order.js";
 import type { Cases } from "./cases.js";
-import type { Differences } from "./tail.js";
+import type { Differences } from "./tail-types.js";
 
 /** From every row's score: each event against the highest score in its risk set. If none of those rises, no comparison does. */
 export function topsOfRiskSets(

@@ -5,9 +5,9 @@
 import { count } from "../base/errors.js";
 import type { Need, Proof } from "../dsl/conditions.js";
 import type { Plateau, Regression } from "../dsl/parameters.js";
-import type { BoundModel } from "../model/bound-model.js";
 import { eventsIn } from "../model/latents/groups.js";
 import { conditionedLatent } from "../model/latents/integration.js";
+import { type BoundModel, isDependent } from "../model/model.js";
 import { type Factor, isEventAtZero } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
@@ -18,9 +18,9 @@ const readersOf = ({ formula }: Regression) =>
 const hasLatents = (regression: Regression) => regression.random !== undefined || readersOf(regression).length > 0;
 
 /** The priors that give a regression's latents moments of every order. There are none unless each is a normal that enters as it is. */
-function momentsNeed(regression: Regression, { bench }: BoundModel, per: Need["per"]): Need {
+function momentsNeed(regression: Regression, { namedLatents }: BoundModel, per: Need["per"]): Need {
   const named = readersOf(regression).map((reader) =>
-    bench.named.get("name" in reader ? reader.name : reader.expression),
+    namedLatents.get("name" in reader ? reader.name : reader.expression),
   );
   const distributions = [...named, ...(regression.random ?? []).flatMap(({ latents }) => latents)].map(
     (latent) => latent?.distribution,
@@ -35,8 +35,8 @@ function momentsNeed(regression: Regression, { bench }: BoundModel, per: Need["p
 }
 
 export function underLatents(factor: Factor, model: BoundModel, priors: Priors): Factor {
-  const { latents, regressions, named } = model.bench;
-  if (latents.length === 0 && !model.likelihood?.lifetime?.field) return factor;
+  const { latents, regressions, namedLatents: named } = model;
+  if (!isDependent(model)) return factor;
   const { conditions } = factor;
   const varied = regressions.filter(hasLatents);
   // Survival to a late entry tilts the latents' law by an amount that no bound here follows.
@@ -81,9 +81,9 @@ export function underLatents(factor: Factor, model: BoundModel, priors: Priors):
  * A partial likelihood gives one power back. A flat prior needs more than one (Hobert and Casella 1996).
  */
 export function wideFindings(model: BoundModel, priors: Priors): Finding[] {
-  const { likelihood, observed, bench, modelFrame } = model;
-  const intercepts = bench.regressions.flatMap(({ random = [], intercept }) => (intercept ? [] : random));
-  if (!likelihood || observed.length > 0 || conditionedLatent(model) || bench.latents.length !== 1) return [];
+  const { likelihood, observed, modelFrame } = model;
+  const intercepts = model.regressions.flatMap(({ random = [], intercept }) => (intercept ? [] : random));
+  if (!likelihood || observed.length > 0 || conditionedLatent(model) || model.latents.length !== 1) return [];
   return intercepts.flatMap(({ formula, latents: [{ distribution, groups, isRelative }] }) => {
     const name = distribution.blocks?.[0].members[0].name ?? "";
     const informative = eventsIn(groups, modelFrame).filter((events) => events > 0).length;

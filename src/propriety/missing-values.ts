@@ -1,9 +1,9 @@
 // The views of incomplete data that a verdict can rest on (Chen, Ibrahim and Shao 2006, Theorem 3.1, made exact).
 import type { Regression } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
-import type { BoundModel } from "../model/bound-model.js";
 import { completionsOf } from "../model/missing/completions.js";
-import type { Observed } from "../model/missing/observe.js";
+import type { Observed } from "../model/missing/observed.js";
+import type { BoundModel } from "../model/model.js";
 import { type Cases, casesOf, type Factor, type Fill } from "./cases.js";
 
 /** More ways to fill the gaps than this are not all tried. */
@@ -48,7 +48,7 @@ export function fillsOf(model: BoundModel, { incomplete }: Factor): { fills: Fil
 /** The subjects whose gaps are all bounded, with each design column at its least and at its greatest. */
 export function extremesOf(model: BoundModel, factor: Factor): readonly [Cases, Cases] {
   const entersAsItIs = ({ name }: Observed) =>
-    model.bench.regressions.every(({ formula }) =>
+    model.regressions.every(({ formula }) =>
       formula.columns.every((column) => !column.variables.includes(name) || column.name === name),
     );
   const endsOf = ({ distribution: { lower, upper } }: Observed) =>

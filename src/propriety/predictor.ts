@@ -3,7 +3,7 @@ import { pieceOf } from "../../models/baselines/cuts.js";
 import type { RowConstraint, Term } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 import type { Priors } from "./priors.js";
-import type { Tail } from "./tail.js";
+import type { Tail } from "./tail-types.js";
 import { timeRows } from "./time-rows.js";
 
 /** What the priors hold still when one parameter moves. */

@@ -1,9 +1,9 @@
 // What the propriety check needs to know of each parameter's prior.
 import type { Need } from "../dsl/conditions.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
-import type { BoundModel } from "../model/bound-model.js";
 import { LINKS } from "../model/links.js";
-import type { PriorBlock } from "../model/priors/assign.js";
+import type { BoundModel } from "../model/model.js";
+import type { PriorBlock } from "../model/priors/prior-block.js";
 
 export class Priors {
   private readonly priorBlocks = new Map<string, PriorBlock>();
@@ -12,12 +12,12 @@ export class Priors {
 
   private readonly slopes: ReadonlySet<ParameterBlock>;
 
-  constructor({ priors, bench }: BoundModel) {
+  constructor({ priors, regressions, parameters }: BoundModel) {
     for (const priorBlock of priors)
       for (const position of priorBlock.positions)
         this.priorBlocks.set(priorBlock.block.members[position].name, priorBlock);
-    this.slopes = new Set(bench.regressions.map(({ slopes }) => slopes));
-    this.entangled = new Set([...bench.expressionNames.map(({ name }) => name), ...bench.reused]);
+    this.slopes = new Set(regressions.map(({ slopes }) => slopes));
+    this.entangled = new Set([...parameters.inExpressions.map(({ name }) => name), ...parameters.reused]);
   }
 
   of(name: string): PriorBlock {

@@ -1,6 +1,6 @@
 // Decides whether a model's posterior exists, and words the verdict.
 import { list } from "../base/errors.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { priorWarnings } from "./advice.js";
 import { type Factor, factorsOf, isEventAtZero } from "./cases.js";

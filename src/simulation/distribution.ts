@@ -62,11 +62,11 @@ function bindAlone(description: PartDescription, table: Table, place: Place) {
     event: new Uint8Array(table.rowCount).fill(1),
   };
   const modelFrame = { table, outcome, rowsRead: table.rowCount, weights: undefined, warnings: [], notes: [] };
-  const bench = new BindContext(modelFrame, table, [...table.columns.keys()], new Map());
+  const context = new BindContext({ modelFrame, formulaTable: table, columnNames: [...table.columns.keys()] });
   const reference = { typical: 1, seen: 1, sd: 1, latent: false };
   const site = { place, reference, nameOf: String, inPrior: false, levels: ["0", "1"] };
   function refuseUnknowns(isOpen: boolean): void {
-    const name = [...bench.parameters.keys(), ...bench.expressionNames.map((one) => one.name)].find(
+    const name = [...context.parameters.byName.keys(), ...context.parameters.inExpressions.map((one) => one.name)].find(
       (own) => !table.columns.has(own),
     );
     if (name === undefined && !isOpen) return;
@@ -76,13 +76,13 @@ function bindAlone(description: PartDescription, table: Table, place: Place) {
       table.columns.size > 0 ? ' To let it differ by arm, write  exponential(expr("0.002 + 0.001 * trt"))' : "";
     throw new InputError(place, `${description.part}(...) ${cause}.`, fix + byArm);
   }
-  return { bench, site, refuseUnknowns };
+  return { context, site, refuseUnknowns };
 }
 
 /** A time for each row of any table with the columns of `pilot`, which the lifetime's expressions may read. */
 export function timeSamplerOf(description: PartDescription, pilot: Table, place: Place) {
-  const { bench, site, refuseUnknowns } = bindAlone(description, pilot, place);
-  const lifetime = bindPart("lifetime", description, site, bench);
+  const { context, site, refuseUnknowns } = bindAlone(description, pilot, place);
+  const lifetime = bindPart("lifetime", description, site, context);
   refuseUnknowns(lifetime.background !== undefined);
   return (table: Table, random: Random) => {
     const rows = { frame: frameOf(table), known: new Known(), entry: new Float64Array(table.rowCount) };
@@ -92,16 +92,16 @@ export function timeSamplerOf(description: PartDescription, pilot: Table, place:
 
 export function samplerOf(description: PartDescription, place: Place): Sampler {
   const [part, pilot] = [partOf(description), blankTable(100)];
-  if (!part.distribution) {
+  if (!part.roles.distribution) {
     const draw = timeSamplerOf(description, pilot, place);
     return (size, random) => draw(blankTable(size), random);
   }
-  const { bench, site, refuseUnknowns } = bindAlone(description, pilot, place);
-  const distribution = bindPart("distribution", description, site, bench);
+  const { context, site, refuseUnknowns } = bindAlone(description, pilot, place);
+  const distribution = bindPart("distribution", description, site, context);
   const { flat, view, steps, joint, simplex } = distribution;
   refuseUnknowns([flat, view, steps, joint, simplex].some(Boolean));
-  if (part.discrete) {
-    const last = part.discrete === "levels" ? 1 : Infinity;
+  if (part.traits.valueKind !== "continuous") {
+    const last = part.traits.valueKind === "levels" ? 1 : Infinity;
     return (size, random) => drawRows(distribution, last, { frame: blankFrame(size), known: new Known() }, random);
   }
   const inverse = tabulated(onLine(distribution, blankFrame(1), new Known()));

@@ -1,7 +1,7 @@
 // Draws times of events from any lifetime, as the times at which its cumulative hazard reaches exponential variates.
 import { totalAt } from "../../models/background/known-hazard.js";
 import { logSurvivalAt } from "../../models/lifetime.js";
-import type { BoundLifetime, KnownHazard } from "../dsl/lifetime.js";
+import type { BoundLifetime, Cause, KnownHazard } from "../dsl/lifetime.js";
 import type { Predictor } from "../dsl/likelihood.js";
 import type { Frame } from "../dsl/parameters.js";
 import { countBelow } from "../math/order.js";
@@ -58,8 +58,13 @@ function backgroundTime(hazard: KnownHazard, entry: number, goal: number): numbe
 }
 
 /** Hazards that add up are those of independent times, of which the first is seen. `goals` is called for each. */
-export function drawEvents(lifetime: BoundLifetime, rows: AtRisk, goals: () => Float64Array): Events {
-  const { causes, background, discrete } = lifetime;
+export function drawEvents(
+  lifetime: BoundLifetime,
+  rows: AtRisk,
+  goals: () => Float64Array,
+  causes?: readonly Cause[],
+): Events {
+  const { background, discrete } = lifetime;
   const parts = causes?.map((cause) => cause.lifetime) ?? [background?.excess ?? lifetime];
   const times = parts.map((part) => timesAt(part, rows, goals()));
   if (background) {

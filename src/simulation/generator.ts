@@ -7,17 +7,18 @@ import { describeRow } from "../data/describe.js";
 import type { SurvivalResponse } from "../data/outcome/response.js";
 import { withColumns } from "../data/table.js";
 import type { BoundLikelihood } from "../dsl/likelihood.js";
+import { lifetimeOf, type OutcomeModel } from "../dsl/outcome.js";
 import type { Latent } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { gather, segmentSum, sequence } from "../graph/columns.js";
 import { data, type Node } from "../graph/node.js";
 import { fillWithGammas, type Random } from "../math/random.js";
-import type { BoundModel } from "../model/bound-model.js";
 import { createFrame, Source } from "../model/frame.js";
 import { effectsFrom } from "../model/latents/effects.js";
 import { labelRows } from "../model/latents/groups.js";
 import { firstEntries } from "../model/latents/integrate.js";
 import { LINKS } from "../model/links.js";
+import type { BoundModel } from "../model/model.js";
 import { rowsOf } from "../model/rows.js";
 import { subjectOfRows } from "../model/subjects.js";
 import { chosenAmong, numbers } from "./columns.js";
@@ -94,6 +95,19 @@ function coxDrawer(model: BoundModel, likelihood: BoundLikelihood, known: Known,
   return (rows, goals) => drawAmongJumps((time, frame) => predictor.logSurvival(time, frame), jumps, rows, goals());
 }
 
+function drawerOf(outcome: OutcomeModel, ofCox: () => Drawer): Drawer {
+  switch (outcome.kind) {
+    case "single": {
+      const { hazard } = outcome;
+      return hazard.kind === "cox" ? ofCox() : (rows, goals) => drawEvents(hazard.lifetime, rows, goals);
+    }
+    case "transitions":
+      return (rows, goals) => drawEvents(outcome.firstEvent, rows, goals, outcome.transitions);
+    case "spatialCopula":
+      return (rows, goals) => drawEvents(outcome.margin, rows, goals);
+  }
+}
+
 /** With `ends`, events recur until those times. */
 export function generate(
   model: BoundModel,
@@ -102,12 +116,12 @@ export function generate(
   random: Random,
   ends?: Float64Array,
 ): Generated {
-  const { bench, likelihood, observed } = model;
-  const { lifetime } = likelihood ?? {};
+  const { outcome, likelihood, observed } = model;
+  const lifetime = lifetimeOf(model);
   const known = new Known(parameters);
   // A latent that survival to entry tilts is drawn given the others.
   const isTilted = ({ truncation }: Latent) => truncation === "group";
-  const latents = bench.latents.toSorted((a, b) => Number(isTilted(a)) - Number(isTilted(b)));
+  const latents = model.latents.toSorted((a, b) => Number(isTilted(a)) - Number(isTilted(b)));
   const groups = new Map(latents.map((latent) => [latent, groupsIn(cohort, latent)]));
   const drawn = new Map<Latent, Node>();
   const valuesGiven = (links: ReadonlyMap<Latent, Node>) =>
@@ -115,7 +129,7 @@ export function generate(
   let { table } = cohort;
   function frameGiven(links: ReadonlyMap<Latent, Node>) {
     const values = valuesGiven(links);
-    const effects = effectsFrom(bench, (latent) => {
+    const effects = effectsFrom(model, (latent) => {
       const codes = groups.get(latent)?.codes;
       return codes && links.has(latent) ? gather(values.of(latent.block), codes) : undefined;
     });
@@ -173,16 +187,14 @@ export function generate(
     });
     return new Map(named);
   }
-  if (!likelihood) return { table, effects };
+  if (!outcome || !likelihood) return { table, effects };
 
   const rows = { frame: frameGiven(drawn), entry: cohort.followed.entry ?? new Float64Array(table.rowCount), known };
   const goals = () =>
-    lifetime?.field
-      ? fieldGoals(lifetime.field.correlation, table, rows.frame, known, random)
+    outcome.kind === "spatialCopula"
+      ? fieldGoals(outcome.field.correlation, table, rows.frame, known, random)
       : exponentials(table.rowCount, random);
-  const draw: Drawer = lifetime
-    ? (own, next) => drawEvents(lifetime, own, next)
-    : coxDrawer(model, likelihood, known, random);
+  const draw = drawerOf(outcome, () => coxDrawer(model, likelihood, known, random));
   const events = draw(rows, goals);
   refuseUndefined(events.time, "the time of the event", table);
   return { table, events, effects, rounds: ends && recurrences(draw, rows, events, ends, random) };

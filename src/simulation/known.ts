@@ -5,8 +5,8 @@ import type { ParameterBlock, Values } from "../dsl/parameters.js";
 import { broadcast } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { input, type Node } from "../graph/node.js";
-import type { BoundModel } from "../model/bound-model.js";
 import { LINKS } from "../model/links.js";
+import type { BoundModel } from "../model/model.js";
 
 /** By name, as reported. */
 export type Parameters = ReadonlyMap<string, number>;

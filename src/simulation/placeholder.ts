@@ -8,7 +8,8 @@ import { withColumns } from "../data/table.js";
 import type { Model, PartDescription } from "../dsl/description.js";
 import { isPart } from "../dsl/shapes.js";
 import { sequence } from "../graph/columns.js";
-import { bindModel, type BoundModel } from "../model/bound-model.js";
+import { bindModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import { partOf, walk } from "../model/registry.js";
 import { chosenAmong, freeName, numbers } from "./columns.js";
 
@@ -43,9 +44,10 @@ function bindOnce(description: Model, table: Table, power: number): BoundModel {
   const { likelihood, observe = {}, outcome: written } = description;
   const rows = sequence(table.rowCount);
   const columns = Object.entries(observe).flatMap(([name, part]): [string, Column][] => {
-    const values = partOf(part).discrete
-      ? Float64Array.from(rows, (row) => Number(row % (1 + power) === 0))
-      : placeholderTimes(part, rows.length, power);
+    const values =
+      partOf(part).traits.valueKind !== "continuous"
+        ? Float64Array.from(rows, (row) => Number(row % (1 + power) === 0))
+        : placeholderTimes(part, rows.length, power);
     return table.columns.has(name) ? [] : [[name, numbers(values)]];
   });
   let outcome: Outcome | undefined;
@@ -85,7 +87,7 @@ export function bindWithoutOutcomes(description: Model, table: Table, needsPrior
     throw new InputError("data", `${what} a table that has the outcome's columns.`, "Add them, with any values.");
   }
   const [model, other] = [1, 2].map((power) => bindOnce(description, table, power));
-  const [own, others] = [model, other].map(({ bench }) => bench.resolution);
+  const [own, others] = [model, other].map(({ resolution }) => resolution());
   const placed = differing(own.numbers, others.numbers) ?? differing(own.formulas, others.formulas);
   if (placed !== undefined) {
     const fix =

@@ -1,11 +1,11 @@
 // Events that recur. A subject stays at risk after each, so its rows are joined at the table's events and cut at the new ones.
 import { InputError } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
-import type { SurvivalResponse, Spells } from "../data/outcome/response.js";
+import type { Spells, SurvivalResponse } from "../data/outcome/response.js";
 import { spellsOf } from "../data/outcome/spells.js";
 import { differsIn, selectRows } from "../data/table.js";
 import { pickRows, sequence } from "../graph/columns.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import { subjectOfRows, unitsOf } from "../model/subjects.js";
 import type { Events } from "./event-times.js";
 import type { Cohort } from "./generator.js";
@@ -19,11 +19,8 @@ function neighbours({ order, bounds }: Spells): [number, number][] {
 }
 
 /** With no `subject`, a cluster or a group is one if each of its rows starts where the one before it stops. */
-function spellsOfGroups({ modelFrame: { table }, bench }: BoundModel, followed: SurvivalResponse) {
-  const keys = [
-    followed.clusters?.name ?? [],
-    ...bench.latents.map(({ groups: { by } }) => (by.length === 1 ? by : [])),
-  ];
+function spellsOfGroups({ modelFrame: { table }, latents }: BoundModel, followed: SurvivalResponse) {
+  const keys = [followed.clusters?.name ?? [], ...latents.map(({ groups: { by } }) => (by.length === 1 ? by : []))];
   return keys.flat().flatMap((subject) => {
     try {
       const spells = spellsOf(table, subject, followed, { label: subject });

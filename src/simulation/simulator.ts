@@ -1,12 +1,13 @@
 // Puts the steps of a simulation together: subjects, their events, what is seen of those, and the table that records it.
-import { AT_MEAN } from "../../models/regression/accelerated-failure-time.js";
 import { InputError, type Place } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
 import type { Outcome } from "../data/outcome/description.js";
 import type { Model } from "../dsl/description.js";
+import { lifetimeOf, transitionsOf } from "../dsl/outcome.js";
 import { createRandom, type Random } from "../math/random.js";
-import { followUpOf } from "../model/bind-part.js";
-import { bindModel, type BoundModel } from "../model/bound-model.js";
+import { bindModel } from "../model/bound-model.js";
+import { followUpOf } from "../model/follow-up.js";
+import type { BoundModel } from "../model/model.js";
 import { outcomeFields } from "../model/requirements.js";
 import { subjectOfRows } from "../model/subjects.js";
 import { refuseRatesAtExit } from "../predict/predictive.js";
@@ -21,7 +22,7 @@ import { bindWithoutOutcomes } from "./placeholder.js";
 import { populationOf, unfollowed } from "./population.js";
 import { cutAtEvents, joinRows, recurrencesIn, rowEnds } from "./recurrences.js";
 import { type Course, seenBy } from "./seen.js";
-import { hasOutcomes, namesOf, validationFrame, responseColumns, widened, withGaps } from "./source-rows.js";
+import { hasOutcomes, namesOf, responseColumns, validationFrame, widened, withGaps } from "./source-rows.js";
 
 /** Plain data, from which any thread makes the same simulator. */
 export interface Blueprint {
@@ -129,7 +130,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     design.n,
   );
 
-  const lifetime = model.likelihood?.lifetime;
+  const lifetime = lifetimeOf(model);
   const [isDiscrete, isInspected] = [lifetime?.discrete ?? false, own !== undefined && "inspection" in own];
   const followsTable = isFollowed && model.likelihood !== undefined && !hasCensoring(design);
   const imitate = followsTable ? ownFollowUp(followUpOf({ modelFrame: joined }), isInspected) : undefined;
@@ -145,7 +146,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     ...(own?.entry === undefined || recurrent ? [] : namesOf(own.entry, pilot)),
     ...columnsMade(design),
   ];
-  const causes = lifetime?.causes?.map(({ label }) => label);
+  const causes = transitionsOf(model)?.map(({ label }) => label);
   const writer =
     written &&
     outcomeWriter(written, {
@@ -199,7 +200,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     followsTable,
     changesOutcome: writer?.outcome !== written || weights !== own?.weights,
     warnings: [
-      !fitted && !blueprint.needsPriors && model.bench.notes.has(AT_MEAN) ? WHERE_MEANS_ARE : [],
+      !fitted && !blueprint.needsPriors && model.baselines.isAtMean ? WHERE_MEANS_ARE : [],
       followed?.clusters?.name === undefined ? [] : NO_DEPENDENCE,
     ].flat(),
     draw,

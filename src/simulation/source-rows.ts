@@ -7,7 +7,7 @@ import type { ModelFrame } from "../data/outcome/response.js";
 import { isMissing, selectRows, withColumns } from "../data/table.js";
 import type { Model } from "../dsl/description.js";
 import { namesIn } from "../language/print.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import { outcomeFields } from "../model/requirements.js";
 import { numbers } from "./columns.js";
 import { unfollowed } from "./population.js";

@@ -5,9 +5,9 @@ import type { PartDescription } from "../dsl/description.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
 import { isPart, wrongValue } from "../dsl/shapes.js";
 import type { Random } from "../math/random.js";
-import type { BoundModel } from "../model/bound-model.js";
 import type { Constants } from "../model/constants.js";
 import { LINKS } from "../model/links.js";
+import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { amountOf } from "./design.js";
 import { samplerOf } from "./distribution.js";
@@ -35,8 +35,8 @@ export function truthOf(given: unknown, constants: Constants, place: Place): Tru
 }
 
 /** Those that the data depend on. Latents and gaps are drawn with the data. */
-const neededBlocks = ({ bench }: BoundModel): ParameterBlock[] =>
-  bench.blocks.filter(({ role, onlyInPriors }) => !onlyInPriors && (!role || role === "index"));
+const neededBlocks = ({ parameters }: BoundModel): ParameterBlock[] =>
+  parameters.blocks.filter(({ role, onlyInPriors }) => !onlyInPriors && (!role || role === "index"));
 
 function checkRanges(blocks: readonly ParameterBlock[], values: Parameters, place: Place): void {
   for (const { members, domain, simplex } of blocks) {

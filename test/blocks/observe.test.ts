@@ -45,7 +45,7 @@ test("splines, transforms and interactions are recomputed from imputed values, a
       observe: { copper: logNormal(4, 1) },
     }),
   );
-  const slopes = [...bound.bench.parameters.keys()].filter((name) => name.startsWith("beta"));
+  const slopes = [...bound.parameters.byName.keys()].filter((name) => name.startsWith("beta"));
   const values = Object.fromEntries(slopes.map((name, j) => [name, R.filled.coefficients[j]]));
   const filled = atValues(bound, { ...values, "copper[1]": 70, "copper[2]": 900 });
   expectNear(filled.logLikelihood(), R.filled.logLikelihood, 1e-8);

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import * as riskset from "../../index.js";
 import { equalGroups } from "../../models/baselines/cuts.js";
 import { drawLogHazards, filter } from "../../samplers/blocks/gamma-filter.js";
+import { lifetimeOf } from "../../src/dsl/outcome.js";
 import { createRandom } from "../../src/math/random.js";
 import { atValues, bind, densityOf, rowsOf } from "../models/harness.js";
 import { expectNear, noPrivateData, privateData } from "../support.js";
@@ -153,8 +154,8 @@ describe.skipIf(noPrivateData())("on the E1684 trial", () => {
   }
 
   test("ten pieces have the reference cuts, events and marginal likelihood", async () => {
-    const { likelihood } = await bind(model({ ...trial(), likelihood: fixed() }));
-    const { cuts, block } = likelihood.lifetime.stepHazards;
+    const bound = await bind(model({ ...trial(), likelihood: fixed() }));
+    const { cuts, block } = lifetimeOf(bound).stepHazards;
     CUTS.forEach((cut, j) => expectNear(cuts[j], cut, 5e-6));
     const events = block.members.map((member) => member.events);
     expect(events).toEqual([23, 25, 27, 20, 17, 18, 16, 16, 17, 17]);

@@ -73,7 +73,7 @@ describe("an outcome repeated on a patient's rows", () => {
 
   test("is not looked for when a run is opened again", async () => {
     const model = await bind(modelOf(visits, { cluster: "ref" }));
-    const again = bindModel(modelOf(visits), model.modelFrame.table, model.bench.resolution);
+    const again = bindModel(modelOf(visits), model.modelFrame.table, model.resolution());
     expect(again.modelFrame.table.rowCount).toBe(visits.length);
   });
 });

@@ -89,7 +89,7 @@ test("one of a count is left out as one of its written rows is", async () => {
 test("a run that recorded no weighting keeps R's treatment of weights among ties", async () => {
   const rows = [2, 3].map((n, x) => ({ time: 1, status: 1, n, x }));
   const model = await bind(modelOf(r.cox("x"), { weights: "n" }, { data: rows }));
-  const old = bindModel(model.description, model.modelFrame.table, { ...model.bench.resolution, weighting: undefined });
+  const old = bindModel(model.description, model.modelFrame.table, { ...model.resolution(), weighting: undefined });
   const at = (bound) => atValues(bound, { "beta[x]": 0 }).logLikelihood();
   expectNear(at(model), -Math.log(120), 1e-12);
   expectNear(at(old), -2.5 * Math.log(5 * 2.5), 1e-12);

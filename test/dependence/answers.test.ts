@@ -31,7 +31,7 @@ const hazards = (terms: string) => proportionalHazards(exponential(0.5), terms);
 async function fitted(fields, given = {}) {
   const bound = await bind({ data, outcome, ...fields });
   const draws = oneDraw({
-    ...Object.fromEntries([...bound.bench.parameters.keys()].map((name) => [name, 0.3])),
+    ...Object.fromEntries([...bound.parameters.byName.keys()].map((name) => [name, 0.3])),
     ...given,
   });
   return { bound, draws, ...predictorFor(bound, draws) };

@@ -75,9 +75,12 @@ describe.each([undefined, "member", "group"])("with truncation %s", (truncation)
 
 test("a run that recorded no truncation is reopened with every group conditioned on its entry", async () => {
   const fresh = await bind({ data: entrants, outcome, likelihood: frailty(exponential(), { by: "id" }) });
-  const { description, modelFrame: rows, bench } = fresh;
-  const truncationUnder = (saved) => bindModel(description, rows.table, saved).bench.latents[0].truncation;
-  expect([bench.resolution, { ...bench.resolution, numbers: {} }].map(truncationUnder)).toEqual(["member", "group"]);
+  const { description, modelFrame: rows } = fresh;
+  const truncationUnder = (saved) => bindModel(description, rows.table, saved).latents[0].truncation;
+  expect([fresh.resolution(), { ...fresh.resolution(), numbers: {} }].map(truncationUnder)).toEqual([
+    "member",
+    "group",
+  ]);
 });
 
 test("a subject's own latent is conditioned on its entry, given the effect of its site", async () => {

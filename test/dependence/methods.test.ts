@@ -113,7 +113,7 @@ test("Kendall's tau is the chance of concordance, less that of discordance", asy
   for (const [likelihood, values, draw] of distributions) {
     const bound = await bind({ ...EYES, likelihood });
     const [tau] = evaluate(
-      bound.bench.reported[0].value(bound.values(({ members }) => toNode(log(values[members[0].name])))),
+      bound.parameters.reported[0].value(bound.values(({ members }) => toNode(log(values[members[0].name])))),
     );
     let signs = 0;
     for (let k = 0; k < pairs; k++) {

@@ -84,7 +84,7 @@ test("too few nodes are refined until the posterior and the maximum are right, a
     meanAndSd(expectation, ([level]) => level),
     "the log rate",
   );
-  const reopened = bindModel(bound.description, bound.modelFrame.table, bound.bench.resolution);
+  const reopened = bindModel(bound.description, bound.modelFrame.table, bound.resolution());
   expect(reopened.integration.nodes).toBeGreaterThan(40);
 
   const maximum = await rs.optimize(model, { mle: true });

@@ -193,7 +193,7 @@ describe("a spatial copula", () => {
     const fit = await maximum({ ...rows, likelihood: margin });
     fit.matches("-5937.6216", { "beta[age]": "0.02972", "beta[townsend]": "0.02854" });
     const bound = await bind({ ...rows, likelihood: copula({ rho: 0 }, margin) });
-    const scores = Object.fromEntries([...bound.bench.parameters.keys()].map((name) => [name, 0.3]));
+    const scores = Object.fromEntries([...bound.parameters.byName.keys()].map((name) => [name, 0.3]));
     expectNear(atValues(bound, { ...scores, ...fit.values }).logLikelihood(), fit.logLikelihood, 1e-7);
   });
 });

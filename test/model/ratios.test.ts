@@ -12,13 +12,13 @@ const modelOf = (likelihood) => bind({ data, outcome: { time: "time", event: "st
 /** The first table's log ratios by their words, when the coefficients are 1, 10, 100 and so on. */
 async function logRatios(terms: string) {
   const bound = await modelOf(rs.cox(terms));
-  const names = [...bound.bench.parameters.keys()];
+  const names = [...bound.parameters.byName.keys()];
   const values = valuesFromDraw(bound, drawsOf(Object.fromEntries(names.map((name) => [name, [0]]))));
   const draw = Float64Array.from(names, (_, j) => 10 ** j);
   const known = new Map(names.map((name, j) => [name, draw[j]]));
-  for (const each of bound.bench.reported)
+  for (const each of bound.parameters.reported)
     evaluate(each.value(values), { [DRAW]: draw }).forEach((value, k) => known.set(each.names[k], value));
-  const [{ title, effects }] = bound.bench.effects;
+  const [{ title, effects }] = bound.display.ratios;
   expect(title).toBe("Hazard ratios");
   return effects.map(({ label, comparison, parameter }) => [`${label}, ${comparison}`, known.get(parameter)]);
 }
@@ -87,7 +87,7 @@ test.each([
   ],
   [rs.weibull({ shape: "arm", scale: "arm" }), ["Ratios of shape: arm, 1 against 0"]],
 ])("a heading says whose ratio it is, and one that changes with time has none (%#)", async (likelihood, expected) => {
-  const { effects } = (await modelOf(likelihood)).bench;
+  const { ratios: effects } = (await modelOf(likelihood)).display;
   const rows = effects.flatMap(({ title, effects: own }) =>
     own.map((one) => `${title}: ${one.label}, ${one.comparison}`),
   );

@@ -170,20 +170,21 @@ describe("where a baseline stands", () => {
 describe("scales of time", () => {
   test("cuts share out events, however few the times", async () => {
     const data = { time: [1, 2, 3, 4, 5, 6, 6], event: [1, 1, 1, 1, 1, 1, 0], n: [20, 10, 10, 5, 5, 10, 40] };
-    const { bench } = await bind({
+    const { numbers } = await bind({
       data,
       outcome: { ...outcome, weights: "n" },
       likelihood: rs.piecewiseExponential(),
     });
-    expect(bench.numbers.get("cuts")).toEqual([1, 3]);
+    expect(numbers.get("cuts")).toEqual([1, 3]);
   });
 
   test("a code for no upper end gives the priors and knots of censoring", async () => {
     const [open, coded] = await Promise.all(
       [Infinity, 9999].map(async (none) => {
         const data = BY_YEAR.map(({ time, event }) => ({ lower: event ? time / 2 : time, upper: event ? time : none }));
-        return (await bind({ data, outcome: { lower: "lower", upper: "upper" }, likelihood: rs.mSpline() })).bench
-          .resolution;
+        return (
+          await bind({ data, outcome: { lower: "lower", upper: "upper" }, likelihood: rs.mSpline() })
+        ).resolution();
       }),
     );
     expect(coded).toEqual(open);

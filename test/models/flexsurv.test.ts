@@ -18,7 +18,7 @@ import {
 import { kaplanMeier, numbersAtRisk } from "../../src/data/estimators/kaplan-meier.js";
 import { turnbull } from "../../src/data/estimators/turnbull.js";
 import { sequence } from "../../src/graph/columns.js";
-import { followUpOf } from "../../src/model/bind-part.js";
+import { followUpOf } from "../../src/model/follow-up.js";
 import oracle from "../oracle/lifetimes.json" with { type: "json" };
 import { exampleData, expectNear } from "../support.js";
 import { bind, rowsOf } from "./harness.js";
@@ -160,7 +160,7 @@ describe("start-stop rows", () => {
 });
 
 test("under late entry, Kaplan-Meier, Turnbull's estimate and the numbers at risk are survfit's", async () => {
-  const followUp = followUpOf((await bind({ data, outcome: OUTCOMES.truncated, likelihood: weibull() })).bench);
+  const followUp = followUpOf(await bind({ data, outcome: OUTCOMES.truncated, likelihood: weibull() }));
   const [rows, years] = [sequence(data.length), [1, 2, 3, 4, 5, 6]];
   for (const { times, survival } of [kaplanMeier(followUp, rows), turnbull(followUp, rows)]) {
     for (const year of years)

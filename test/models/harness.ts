@@ -29,8 +29,14 @@ export const bind = (model) => withModel(model, {}, (loaded) => loaded.model);
 /** The registered parts that have a role, and whether each wraps another part or takes a formula. */
 export const partsThatAre = (role: "lifetime" | "likelihood" | "distribution") =>
   [...PARTS.values()]
-    .filter((part) => part[role])
-    .map(({ name, arguments: specs, positional, outermost }) => ({
+    .filter(({ roles, traits }) =>
+      role === "distribution"
+        ? roles.distribution
+        : role === "lifetime"
+          ? (roles.lifetime ?? traits.outermost)
+          : roles.outcome && !traits.outermost,
+    )
+    .map(({ name, arguments: specs, positional, traits: { outermost } }) => ({
       name,
       outermost,
       make: riskset[name],

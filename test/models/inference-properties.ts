@@ -12,9 +12,9 @@ const WELL_IDENTIFIED = 0.25;
 
 /** Returns how many coefficients it could judge. Where a shape or a cure fraction rests on its prior, so may they. */
 export async function expectUnmoved(model): Promise<number> {
-  const [flat, mode, { bench }] = [await optimize(model, { mle: true }), await optimize(model), await bind(model)];
+  const [flat, mode, { parameters }] = [await optimize(model, { mle: true }), await optimize(model), await bind(model)];
   const own = flat.parameters.flatMap((each) => {
-    const { block, position } = bench.parameters.get(each.name) ?? {};
+    const { block, position } = parameters.byName.get(each.name) ?? {};
     return block ? { ...each, block, member: block.members[position] } : [];
   });
   const isLoose = ({ block, member, estimate, se }) => {
@@ -44,7 +44,7 @@ export async function expectSameCurves(model): Promise<boolean> {
   if (!modes.every(({ converged }) => converged)) return false;
   const times = model.data.map(({ time }) => time);
   const [first, second] = (await Promise.all(models.map(bind))).map((bound, k) => {
-    const hasCurves = bound.likelihood.pointwise && bound.bench.latents.length === 0;
+    const hasCurves = bound.likelihood.pointwise && bound.latents.length === 0;
     const curves = hasCurves ? atValues(bound, byName(modes[k])).logSurvival(times).map(Math.exp) : [];
     return [modes[k].logLikelihood, ...curves];
   });

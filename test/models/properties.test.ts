@@ -61,7 +61,7 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
   ({ name, make, exempt = [], kinds, turn, isShared }) => {
     const parts = partsIn(make(1));
     const [isCox, isDiscrete] = ["cox", "discrete"].map((wanted) => parts.some(({ part }) => part === wanted));
-    const hasUnit = parts.some((part) => partOf(part).dependsOn?.(part.args).timeUnit);
+    const hasUnit = parts.some((part) => partOf(part).traits.dependsOn(part.args).timeUnit);
 
     // The rest draw more than one number for a row, and test/simulation checks them against closed forms.
     const canInvert = !isCox && !isShared && parts[0].part !== "excessHazard";
@@ -106,7 +106,9 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
         if (!isCox && !isShared) expectTerms(original, model.data);
         if (!isCox && !isShared && !isDue(turn + k)) continue;
 
-        const { regressions, blocks, notes } = original.bound.bench;
+        const { regressions } = original.bound;
+        const { blocks } = original.bound.parameters;
+        const { notes } = original.bound.display;
         const isAbsorbed = (regression) =>
           blocks.some(({ shifts }) => shifts.some((shift) => shift.regression === regression));
         const canShift = isCox || regressions.every(isAbsorbed) || /at the mean covariates/.test([...notes].join());
@@ -185,9 +187,9 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
 
     test("bound again from what a run saves, it is the same model", async () => {
       const { bound, start, logDensity } = await densityOf(modelOf("right-censored"));
-      const { description, modelFrame, bench } = bound;
+      const { description, modelFrame } = bound;
       const reopened = objectiveOf(
-        bindModel(description, modelFrame.table, JSON.parse(JSON.stringify(bench.resolution))),
+        bindModel(description, modelFrame.table, JSON.parse(JSON.stringify(bound.resolution()))),
         "posterior",
       );
       const position = nudged(start, 5);

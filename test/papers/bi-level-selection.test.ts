@@ -20,7 +20,7 @@ const modelWith = (beta, terms = "a + b + c") => ({
   likelihood: rs.proportionalHazards(rs.exponential(1), terms),
   priors: { beta },
 });
-const sds = (await bind(modelWith(rs.flat()))).bench.regressions[0].formula.columns.map(({ sd }) => sd);
+const sds = (await bind(modelWith(rs.flat()))).regressions[0].formula.columns.map(({ sd }) => sd);
 /** Of effects per SD. */
 const logLikelihood = (effects: number[]) =>
   total(

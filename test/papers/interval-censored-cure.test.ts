@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import * as riskset from "../../index.js";
 import { turnbull } from "../../src/data/estimators/turnbull.js";
 import { sequence } from "../../src/graph/columns.js";
-import { followUpOf } from "../../src/model/bind-part.js";
+import { followUpOf } from "../../src/model/follow-up.js";
 import { total } from "../blocks/support.js";
 import { bind, rowsOf } from "../models/harness.js";
 import { expectNear, noPrivateData, privateData } from "../support.js";
@@ -85,7 +85,7 @@ describe.skipIf(noPrivateData())("breast retraction", () => {
   });
 
   async function estimate(where: string) {
-    const followUp = followUpOf((await bind({ ...study, where, likelihood: riskset.weibull() })).bench);
+    const followUp = followUpOf(await bind({ ...study, where, likelihood: riskset.weibull() }));
     const { times, survival } = turnbull(followUp, sequence(followUp.time.length));
     const rows = rowsOf(study.data).filter(({ chemo, right }) => where.endsWith(String(chemo)) && !(right >= 48));
     expect(times[0]).toBe(0);

@@ -55,7 +55,7 @@ describe("a Box-Cox model", () => {
 
 test("ratios inside a cure model say whose they are", async () => {
   const timing = proportionalHazards(exponential(), "x");
-  const titles = async (likelihood) => (await bound(likelihood)).bench.effects.map(({ title }) => title);
+  const titles = async (likelihood) => (await bound(likelihood)).display.ratios.map(({ title }) => title);
   expect(await titles(mixtureCure(timing, { cure: "z" }))).toEqual([
     "Hazard ratios among the uncured",
     "Odds ratios for cure",
@@ -74,7 +74,7 @@ test("ratios inside a cure model say whose they are", async () => {
 describe("additive hazards", () => {
   test("each term's alpha is drawn, with its sign", async () => {
     const model = await bound(additiveHazards("x + z", { cuts: [2] }));
-    const corners = Object.fromEntries([...model.bench.parameters.keys()].map((name) => [name, [1]]));
+    const corners = Object.fromEntries([...model.parameters.byName.keys()].map((name) => [name, [1]]));
     const alphas = Object.entries({ intercept: [5, 6], x: [0.3, -0.4], z: [-0.1, 0.2] }).flatMap(([term, values]) =>
       values.map((value, j) => [`alpha[${j + 1}:${term}]`, [value]]),
     );

@@ -37,7 +37,7 @@ test("the link is the integral from 0 of a quadratic B-spline, and is straight b
 test("a straight link is a Cox model, and reaches its maximum", async () => {
   const { logLikelihood, values } = await maximum(withTerms("trt + age + karno"));
   const bound = await bind(withTerms("trt + index(age + karno)"));
-  const [{ formula, correlation }] = bound.bench.regressions[0].indexes;
+  const [{ formula, correlation }] = bound.regressions[0].indexes;
   const [a, b] = formula.columns.map(({ name, sd }) => values[`beta[${name}]`] * sd);
   const at = {
     "beta[trt]": values["beta[trt]"],
@@ -98,9 +98,7 @@ test("a sine link's direction is found to within 6 degrees", async () => {
     { chains: 1, draws: 200, warmup: 200, thin: 1 },
   );
   const of = (name: string) => summary().parameters.find((one) => one.name === name);
-  const found = bound.bench.regressions[0].indexes[0].formula.columns.map(
-    ({ name, sd }) => of(`index[${name}]`).mean / sd,
-  );
+  const found = bound.regressions[0].indexes[0].formula.columns.map(({ name, sd }) => of(`index[${name}]`).mean / sd);
   expect(total(found.map((x, j) => x * truth[j])) / Math.hypot(...found)).toBeGreaterThan(Math.cos(Math.PI / 30));
   alpha.forEach((value, j) => expectNear(of(`beta[v${j}]`).mean, value, 3 * of(`beta[v${j}]`).sd));
 });

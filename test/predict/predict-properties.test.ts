@@ -1,5 +1,6 @@
 // What holds for the predictions of every registered lifetime.
 import { expect, test } from "vitest";
+import { lifetimeOf } from "../../src/dsl/outcome.js";
 import { sequence } from "../../src/graph/columns.js";
 import { walk } from "../../src/model/registry.js";
 import { LIFETIMES, OUTCOMES } from "../models/combinations.js";
@@ -39,7 +40,7 @@ test.each(CASES)("$name: predictions follow from the survival that was fitted", 
   const areas = values({ quantity: "rmst", times: time, data: rows.slice(0, 8) });
   expectAllClose(values({ quantity: "rmst", times: time, ...alone }), [areas[ROW]], 1e-13, "area alone");
   // Where there are cuts, short panels keep the error at their corners small.
-  const edges = Array.from({ length: bound.likelihood.lifetime.pieces === "steps" ? 101 : 9 }, (_, k) => k);
+  const edges = Array.from({ length: lifetimeOf(bound).pieces === "steps" ? 101 : 9 }, (_, k) => k);
   const area = isDiscrete
     ? own([...sequence(time)]).reduce((a, b) => a + b)
     : integral(

@@ -289,7 +289,7 @@ describe("a contrast", () => {
       likelihood,
       observe: { z: bernoulli(0.5) },
     });
-    const gap = [...bound.bench.parameters.keys()].at(-1);
+    const gap = [...bound.parameters.byName.keys()].at(-1);
     const { values } = predictorFor(
       bound,
       drawsOf({ "beta[arm=b]": [0, 0], "beta[arm=c,d]": [1, 1], "beta[z]": [1, 1], [gap]: [0, 1] }),

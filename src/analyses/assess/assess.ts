@@ -10,8 +10,8 @@ import { derivedOf } from "../../inference/load.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { stepBlocks } from "../../model/covariates.js";
+import type { BoundModel } from "../../model/model.js";
 import type { AssessOptions } from "../../node/commands/assess.js";
 import { HTML, POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
 import { isFolder } from "../../node/commands/summary.js";
@@ -50,8 +50,8 @@ const RULES: Record<keyof AssessOptions, Rule> = {
   seed: whole(0, LARGEST_SEED),
 };
 
-function parametersNamed({ bench }: BoundModel, wanted: AssessOptions["influenceOn"]): string[] {
-  const all = [...bench.parameters].filter(([, { block }]) => !block.role);
+function parametersNamed({ parameters }: BoundModel, wanted: AssessOptions["influenceOn"]): string[] {
+  const all = [...parameters.byName].filter(([, { block }]) => !block.role);
   if (wanted === undefined) return all.map(([name]) => name);
   return [wanted].flat().flatMap((key) => {
     const found = all.filter(([name, { block }]) => name === key || block.key === key).map(([name]) => name);

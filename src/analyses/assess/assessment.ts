@@ -2,8 +2,9 @@
 import type { Draws } from "../../../samplers/draws.js";
 import { chainsOf } from "../../diagnostics/chains.js";
 import { gewekeZ } from "../../diagnostics/geweke.js";
+import { transitionsOf } from "../../dsl/outcome.js";
 import { createRandom } from "../../math/random.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { type BoundModel, isDependent } from "../../model/model.js";
 import { marginalForResiduals } from "../../predict/effects.js";
 import { hasRatesAtExit } from "../../predict/predictive.js";
 import { accuracyChecks } from "./checks/accuracy.js";
@@ -77,17 +78,16 @@ export function assessModel(
   settings: Settings,
 ): Assessed {
   const [skipped, notes]: Remark[][] = [[], []];
-  const isDependent = given.bench.latents.length > 0 || given.likelihood?.lifetime?.field !== undefined;
   const marginal = marginalForResiduals(given, draws);
   const model = marginal ?? given;
-  if (isDependent) notes.push({ check: "residuals", text: marginal ? MARGINAL : CONDITIONAL });
-  const hasCauses = given.likelihood?.lifetime?.causes !== undefined;
+  if (isDependent(given)) notes.push({ check: "residuals", text: marginal ? MARGINAL : CONDITIONAL });
+  const hasCauses = transitionsOf(given) !== undefined;
   if (hasCauses) notes.push(...(["residuals", "plots"] as const).map((check) => ({ check, text: ANY_CAUSE })));
   function attempt<Result>(check: CheckName, part: (context: Context) => Result): Result | undefined {
     const skip = (text: string) => void skipped.push({ check, text });
     const note = (text: string) => void notes.push({ check, text });
     try {
-      if (isDependent && ASSUME_INDEPENDENCE.includes(check)) throw new NoMeaning(NOT_INDEPENDENT);
+      if (isDependent(given) && ASSUME_INDEPENDENCE.includes(check)) throw new NoMeaning(NOT_INDEPENDENT);
       if (hasRatesAtExit(given) && OF_WHOLE_HAZARD.includes(check)) throw new NoMeaning(RATES_AT_EXIT);
       if (hasCauses && OF_ONE_HAZARD.includes(check)) throw new NoMeaning(SEVERAL_HAZARDS);
       return part({

@@ -4,9 +4,10 @@ import { prepareModelFrame } from "../../data/outcome/model-frame.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import type { TableSource } from "../../data/source.js";
 import { hasGaps, isMissing, selectRows } from "../../data/table.js";
+import { lifetimeOf, transitionsOf } from "../../dsl/outcome.js";
 import { sequence } from "../../graph/columns.js";
 import { namedForModel } from "../../inference/tables.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { outcomeRequest } from "../../model/requirements.js";
 import { loadNewRows } from "../../node/commands/horizon.js";
 import type { RunRecord } from "../../node/store/record.js";
@@ -33,7 +34,7 @@ export async function loadValidationFrame(
     return own && hasGaps(own) && !observed.some((one) => one.name === name) ? [] : (table.columns.get(name) ?? []);
   });
   const request = {
-    outcome: { ...outcomeRequest(description.outcome), inPeriods: model.likelihood?.lifetime?.discrete },
+    outcome: { ...outcomeRequest(description.outcome), inPeriods: lifetimeOf(model)?.discrete },
     weighting: fitted.weighting === "case" ? fitted.weighting : description.outcome.weighting,
     formulas: [],
     keep: reads,
@@ -47,7 +48,7 @@ export async function loadValidationFrame(
   if (rows.length === 0)
     throw new InputError(table.source, "every row lacks a covariate.", "Check the columns' names and values.");
   const modelFrame = lost > 0 ? prepareModelFrame({ ...selectRows(table, rows), prepared: true }, request) : chosen;
-  const causes = model.likelihood?.lifetime?.causes?.map((cause) => cause.label);
+  const causes = transitionsOf(model)?.map((cause) => cause.label);
   const unnamed = modelFrame.outcome?.causes?.labels.find((cause) => !causes?.includes(cause));
   if (unnamed !== undefined)
     throw new InputError(

@@ -1,8 +1,10 @@
 // Refuses to rank models whose likelihoods are not of the same thing.
 import { count, InputError, list } from "../../base/errors.js";
 import { windowsOf } from "../../data/outcome/response.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { coxOf, lifetimeOf, spatialFieldOf } from "../../dsl/outcome.js";
+import { historicalOf } from "../../model/evidence.js";
+import { followUpOf } from "../../model/follow-up.js";
+import { type BoundModel, couplesRows } from "../../model/model.js";
 import { subjectsOf } from "../../model/subjects.js";
 import { coxLayout } from "../../predict/pointwise/leave-out.js";
 import { hasRatesAtExit } from "../../predict/predictive.js";
@@ -18,13 +20,14 @@ const isSame = (a: number, b: number) => Object.is(a, b) || (Math.abs(a - b) <= 
 const firstDifference = (a: readonly number[], b: readonly number[]) => a.findIndex((value, i) => !isSame(value, b[i]));
 
 function kindOf(model: BoundModel): string {
-  const { likelihood, observed, historical } = model;
+  const { likelihood, observed } = model;
   if (!likelihood) return `a regression of ${list(observed.map(({ name }) => name).sort())}`;
   const causes = model.modelFrame.outcome?.causes?.labels;
   if (causes) return `a likelihood of the causes ${list(causes.toSorted())}`;
-  if (likelihood.pointwise) return "a full likelihood";
-  if (!coxLayout(model)?.ties) return "a likelihood with its baseline integrated out";
-  const isPooled = historical?.sharesRiskSets === true && historical.power > 0;
+  if (!couplesRows(model)) return "a full likelihood";
+  if (!coxOf(model)?.ties) return "a likelihood with its baseline integrated out";
+  const historical = historicalOf(model);
+  const isPooled = historical?.includesOwnRows === true && historical.power > 0;
   return `a partial likelihood${isPooled ? ` with historical rows at risk, at a power of ${historical.power}` : ""}`;
 }
 
@@ -39,7 +42,7 @@ function outcomesOf(model: BoundModel): Record<string, number[]> {
   }
   const followUp = followUpOf(model);
   const { entry, event, time, causes } = followUp;
-  const { lower, upper } = windowsOf(followUp, model.likelihood.lifetime?.discrete);
+  const { lower, upper } = windowsOf(followUp, lifetimeOf(model)?.discrete);
   const last = (rows: Int32Array) => rows[rows.length - 1];
   const away = (rows: Int32Array) =>
     rows.reduce((total, row, k) => total + (k > 0 ? (entry?.[row] ?? 0) - time[rows[k - 1]] : 0), 0);
@@ -95,9 +98,7 @@ function refuseOtherOutcomes(first: Candidate, other: Candidate, refuse: (cause:
   }
   const field = Object.keys(ours).find((name) => firstDifference(ours[name], theirs[name]) >= 0);
   if (field === undefined) return;
-  const [isDiscrete, otherIsDiscrete] = [first, other].map(
-    ({ model }) => model.likelihood?.lifetime?.discrete === true,
-  );
+  const [isDiscrete, otherIsDiscrete] = [first, other].map(({ model }) => lifetimeOf(model)?.discrete === true);
   if (field === "time" && isDiscrete !== otherIsDiscrete) {
     refuse(
       `${isDiscrete ? first.run : other.run} gives each event a probability, and ${isDiscrete ? other.run : first.run} gives it a density.`,
@@ -124,7 +125,7 @@ function refuseOtherOutcomes(first: Candidate, other: Candidate, refuse: (cause:
 }
 
 export function refuseIncomparable([first, ...others]: readonly Candidate[]): void {
-  const spatial = [first, ...others].find(({ model }) => model.likelihood?.lifetime?.field);
+  const spatial = [first, ...others].find(({ model }) => spatialFieldOf(model));
   if (spatial) {
     const fix = "Judge the dependence by the posterior of rho, and compare margins without the copula.";
     throw new InputError(spatial.run, "a spatial copula's likelihood has no term for each subject to leave out.", fix);

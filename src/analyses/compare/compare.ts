@@ -10,7 +10,7 @@ import { dataSummary } from "../../inference/load.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { type BoundModel, couplesRows } from "../../model/model.js";
 import { subjectsOf } from "../../model/subjects.js";
 import type { CompareOptions } from "../../node/commands/compare.js";
 import { FITS } from "../../node/files/folder.js";
@@ -44,7 +44,7 @@ type Opened = Awaited<ReturnType<typeof open>>;
 function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
   if (model.modelFrame.outcome?.clusters) return "those take the rows to be independent and equally weighted";
   if (model.likelihood && model.observed.length > 0) return "its likelihood also models the columns in observe";
-  if (model.bench.blocks.some(({ grid }) => grid)) return "a random grid has no maximum";
+  if (model.parameters.blocks.some(({ grid }) => grid)) return "a random grid has no maximum";
   try {
     const optimum = optimizeLoaded({ model, name: "", data: dataSummary(model), notes: [], warnings: [] }, true);
     return optimum.converged ? optimum : "its likelihood has no finite maximum that could be found";
@@ -103,9 +103,7 @@ function judge({ run, record, draws, converged, model }: Opened, clusters: Clust
 /** By default, the groups of any run's shared effects, where the likelihood has a term for each. */
 function clustersToLeaveOut(opened: readonly Opened[], wanted: CompareOptions["leaveOut"]): Clusters | undefined {
   const models = opened.map(({ model }) => model);
-  const hasTerms = models.every(
-    ({ likelihood, modelFrame }) => !likelihood || likelihood.pointwise || modelFrame.outcome?.clusters,
-  );
+  const hasTerms = models.every((model) => !couplesRows(model) || model.modelFrame.outcome?.clusters);
   // One row of a cluster, or a part of a weighted subject, cannot be left out alone.
   const isRobust = models.some(({ modelFrame }) => modelFrame.outcome?.clusters);
   const clusters = (wanted !== "subject" || isRobust) && hasTerms ? clustersOf(models) : undefined;

@@ -6,8 +6,8 @@ import { mean } from "../../diagnostics/moments.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { data, toNode } from "../../graph/node.js";
 import { unadjustedDraws } from "../../inference/sandwich.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { LINKS } from "../../model/links.js";
+import { type BoundModel, couplesRows } from "../../model/model.js";
 import { subjectsOf } from "../../model/subjects.js";
 import { outcomeLogLikelihood } from "../../predict/draws/evaluate.js";
 import { byCluster, type Clusters, singleSubjects } from "../../predict/pointwise/clusters.js";
@@ -33,12 +33,12 @@ export interface Criteria {
 }
 
 /** One draw: the posterior mean of each parameter on its link scale, with shares rescaled to add up to 1. */
-function meanDraw({ bench }: BoundModel, { names, columns }: Draws): Draws {
+function meanDraw({ parameters }: BoundModel, { names, columns }: Draws): Draws {
   const centres = columns.map((column, k) => {
-    const link = LINKS[bench.parameters.get(names[k])?.block.domain ?? "real"];
+    const link = LINKS[parameters.byName.get(names[k])?.block.domain ?? "real"];
     return evaluate(link.invert(toNode(mean(evaluate(link.apply(data(column)))))));
   });
-  for (const { members } of bench.blocks.filter(({ simplex }) => simplex)) {
+  for (const { members } of parameters.blocks.filter(({ simplex }) => simplex)) {
     const shares = members.map(({ name }) => centres[names.indexOf(name)]);
     const total = shares.reduce((sum, [share]) => sum + share, 0);
     for (const share of shares) share[0] /= total;
@@ -48,12 +48,12 @@ function meanDraw({ bench }: BoundModel, { names, columns }: Draws): Draws {
 
 /** With a whole cluster left out, its latent is integrated away. With one subject, only a latent of its own is. */
 function withUnits(given: BoundModel, draws: Draws, clusters: Clusters | undefined) {
-  const isOwn = given.bench.latents.some(({ groups }) => groups.by.length === 0);
+  const isOwn = given.latents.some(({ groups }) => groups.by.length === 0);
   const marginal = clusters || isOwn ? accuratelyIntegrated(given, draws) : given;
   const whole = typeof marginal === "string" ? given : marginal;
   const model =
     clusters || whole.integration?.latent.groups.by.length === 0 ? whole : { ...whole, integration: undefined };
-  const unsaved = model.bench.latents.find((latent) => !latent.isSaved && latent !== model.integration?.latent);
+  const unsaved = model.latents.find((latent) => !latent.isSaved && latent !== model.integration?.latent);
   if (unsaved) {
     const cause = `the values of ${unsaved.name} were not saved, and cannot be integrated out here.`;
     throw new InputError("compare", cause, "Leave out whole clusters, and keep to one latent.");
@@ -68,7 +68,7 @@ export function criteriaOf(given: BoundModel, sampled: Draws, clusters?: Cluster
   const all = unadjustedDraws(given, sampled);
   const { model, termsUnder } = withUnits(given, all, clusters);
   const subjects = subjectsOf(model.modelFrame);
-  const isCoupled = model.likelihood !== undefined && !model.likelihood.pointwise;
+  const isCoupled = couplesRows(model);
   const draws = isCoupled ? someDraws(all, affordableDraws(model, all, subjects)) : all;
   const [leftOut, paretoK, variances] = [0, 1, 2].map(() => new Float64Array((clusters ?? subjects).weights.length));
   const scratch = new Float64Array(draws.chains * draws.iterations);

@@ -15,8 +15,10 @@ import { sampleLoaded } from "../../inference/fit.js";
 import { dataSummary } from "../../inference/load.js";
 import { compileTarget, explainNoStart } from "../../inference/sampling/compile-target.js";
 import type { Random } from "../../math/random.js";
-import { followUpOf } from "../../model/bind-part.js";
-import { bindModel, type BoundModel } from "../../model/bound-model.js";
+import { bindModel } from "../../model/bound-model.js";
+import { historicalOf } from "../../model/evidence.js";
+import { followUpOf } from "../../model/follow-up.js";
+import { type BoundModel, isDependent } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
 import type { FitOptions } from "../../node/commands/fit-options.js";
 import { isFolder } from "../../node/commands/summary.js";
@@ -31,7 +33,7 @@ import type { RiskGroupsOptions, RiskGroupsResult } from "./types.js";
 export type Candidate = SavedRun & { readonly model: BoundModel };
 
 function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void {
-  const { likelihood, observed, bench, historical, description } = model;
+  const { likelihood, observed, description } = model;
   function refuse(cause: string | false | undefined, fix: string): void {
     if (cause) throw new InputError(directory, cause, fix);
   }
@@ -49,16 +51,15 @@ function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void 
     "Leave them out with where.",
   );
   refuse(
-    historical && "its historical rows can be neither split nor saved with a rule.",
+    historicalOf(model) && "its historical rows can be neither split nor saved with a rule.",
     "Pool the rows, or leave them out.",
   );
-  const isDependent = bench.latents.length > 0 || likelihood?.lifetime?.field !== undefined;
   refuse(
-    isDependent && !likelihood && "a binary score cannot be averaged over shared effects.",
+    isDependent(model) && !likelihood && "a binary score cannot be averaged over shared effects.",
     "Fit the model without them.",
   );
   refuse(
-    isDependent && refits && "its subjects have latent effects, so it cannot be refitted to independent halves.",
+    isDependent(model) && refits && "its subjects have latent effects, so it cannot be refitted to independent halves.",
     "Fit it without them, or use its own draws with  --holdout 0 --splits 0",
   );
 }
@@ -92,7 +93,7 @@ export async function openCandidates(
 /** With the run's own levels, cuts and default priors, so that a rare level cannot fail one half. */
 export function boundTo({ record, model, directory }: Candidate, table: Table): BoundModel {
   try {
-    return bindModel(record.model, table, model.bench.resolution);
+    return bindModel(record.model, table, model.resolution());
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const cause = `it cannot be fitted to a random ${count(table.rowCount, "row")}: ${error.message.split("\n")[0]}`;
@@ -158,7 +159,7 @@ export async function compareCandidates(
     .map(({ candidate, losses, sizes }) => ({
       run: candidate?.directory ?? null,
       covariates: new Set(
-        candidate?.model.bench.regressions.flatMap(({ formula }) => formula.columns.map(({ name }) => name)),
+        candidate?.model.regressions.flatMap(({ formula }) => formula.columns.map(({ name }) => name)),
       ).size,
       loss: mean(losses),
       mcse: splits > 1 ? Math.sqrt(variance(losses) / splits) : null,

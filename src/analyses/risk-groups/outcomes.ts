@@ -12,8 +12,8 @@ import { quantiles } from "../../diagnostics/quantile.js";
 import { pickRows, sequence } from "../../graph/columns.js";
 import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { type Limits, type Outcomes, type Strata, stratify } from "./stratify.js";
 import type { RiskGroup, RiskGroupsResult } from "./types.js";
 

@@ -2,9 +2,9 @@
 import { count } from "../../base/errors.js";
 import { kaplanMeier, thinSteps } from "../../data/estimators/kaplan-meier.js";
 import type { Chart } from "../../dsl/display.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { timeLabel } from "../../model/covariates.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { formatCount, formatNumber, formatProbability } from "../../report/format.js";
 import { histogram, renderSheets, type Sheet } from "../../report/sheet.js";
 import type { RiskGroup, RiskGroupsResult } from "./types.js";

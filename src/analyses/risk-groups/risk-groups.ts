@@ -5,11 +5,12 @@ import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
 import { VERSION } from "../../base/version.js";
 import { refuseHorizon, shuffled, weightWarnings } from "../../data/estimators/censoring.js";
 import { selectRows } from "../../data/table.js";
+import { transitionsOf } from "../../dsl/outcome.js";
 import { sequence } from "../../graph/columns.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { createRandom, LARGEST_SEED } from "../../math/random.js";
-import { followUpOf } from "../../model/bind-part.js";
+import { followUpOf } from "../../model/follow-up.js";
 import type { FitOptions } from "../../node/commands/fit-options.js";
 import { POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
 import { writeOutput } from "../../node/files/output.js";
@@ -175,7 +176,7 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     record.propriety.verdict !== "proper" && "It is not established that the posterior behind the score exists.",
     holdout === 0 &&
       "With no holdout, the rows that chose the cuts also estimate the groups, so their differences are optimistic.",
-    model.likelihood?.lifetime?.causes !== undefined && "The groups are for the time to the first event, of any cause.",
+    transitionsOf(model) !== undefined && "The groups are for the time to the first event, of any cause.",
     stability.cuts.some(({ share }) => share < 0.5) &&
       "Some cuts are found again in under half of the draws. Another sample would put them elsewhere, so they mark no natural threshold.",
     ...compared.warnings,
@@ -191,7 +192,7 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
   };
   saveRule(
     result,
-    { ...chosen.record, outcomesHash: record.outcomesHash, resolved: chosen.model.bench.resolution },
+    { ...chosen.record, outcomesHash: record.outcomesHash, resolved: chosen.model.resolution() },
     model.modelFrame.table,
     draws,
   );

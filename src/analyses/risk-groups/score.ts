@@ -5,16 +5,17 @@ import type { Table } from "../../data/columns.js";
 import { countsOf, total } from "../../data/estimators/censoring.js";
 import { kaplanMeier } from "../../data/estimators/kaplan-meier.js";
 import { TIE_TOLERANCE } from "../../data/outcome/ties.js";
+import { coxOf } from "../../dsl/outcome.js";
 import { exp } from "../../graph/arithmetic.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { toNode } from "../../graph/node.js";
 import { gaussRule } from "../../math/quadrature.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { followUpOf } from "../../model/follow-up.js";
 import { createFrame, Source } from "../../model/frame.js";
+import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
 import { breaksOf, isStepped, rising, stepsWithin } from "../../predict/curves/breaks.js";
-import type { Population } from "../../predict/curves/surface.js";
+import type { Population } from "../../predict/curves/surface-types.js";
 import { stretchesOf } from "../../predict/curves/sweep.js";
 import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
@@ -89,12 +90,12 @@ function restrictedMeans(predictive: Predictive, table: Table, horizon: number, 
 /** Refuses a model whose restricted mean at the horizon is unknown for many of its subjects. */
 export function refuseUnscorable(model: BoundModel, horizon: number): void {
   refuseRatesAtExit(model, "Fit with a life table");
-  const strata = model.likelihood?.lifetime ? undefined : model.bench.regressions.at(0)?.formula.strata;
+  const strata = coxOf(model)?.regression.formula.strata;
   if (!strata) return;
   const followUp = followUpOf(model);
   const { codes = [] } =
     new Source(model.modelFrame.table).design({
-      formula: { ...model.bench.regressions[0].formula, columns: [], offset: undefined },
+      formula: { ...model.regressions[0].formula, columns: [], offset: undefined },
     }).strata ?? {};
   const members = strata.labels.map((): number[] => []);
   codes.forEach((code, row) => members[code].push(row));

@@ -16,7 +16,6 @@ import { sequence } from "../../graph/columns.js";
 import { createRandom } from "../../math/random.js";
 import { logistic } from "../../math/special.js";
 import type { Source } from "../../model/frame.js";
-import { causesOf } from "../../predict/curves/incidence.js";
 import { groupsToRedraw } from "../../predict/pointwise/redrawn-groups.js";
 import { evenly, type Predictive } from "../../predict/predictive.js";
 import { rowIncidences } from "../../predict/row-risks.js";
@@ -82,7 +81,7 @@ function gridOver(scores: Float64Array, counts: Float64Array): number[] {
 export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const { horizon, cause, draws, seed, patients: source } = settings;
   const { followUp } = predictive.fitted;
-  const labels = causesOf(predictive).map(({ label }) => label);
+  const labels = predictive.causes.map(({ label }) => label);
   const watched = withPlaceholders(watch(followUp, horizon));
   const clusters = watched.clusters ?? groupsToRedraw(predictive.model);
   const { time, counts } = watched;

@@ -6,17 +6,17 @@ import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
 import { VERSION } from "../../base/version.js";
 import { obstacleToWeights, refuseHorizon } from "../../data/estimators/censoring.js";
 import type { Model } from "../../dsl/description.js";
+import { transitionsOf } from "../../dsl/outcome.js";
 import { sampleLoaded } from "../../inference/fit.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { HTML, loadNewRows, POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
 import { writeOutput } from "../../node/files/output.js";
 import { withModel } from "../../node/scripts/load.js";
 import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
-import { causesOf } from "../../predict/curves/incidence.js";
 import { newRows } from "../../predict/new-rows.js";
 import { groupsToRedraw } from "../../predict/pointwise/redrawn-groups.js";
 import { predictiveOf, someDraws } from "../../predict/predictive.js";
@@ -46,7 +46,7 @@ const MODEL_DRAWS = 400;
 
 /** Checks all that can be checked before any sampling. */
 function horizonFor(model: BoundModel, options: RiskProfileOptions): number {
-  const causes = model.likelihood?.lifetime?.causes;
+  const causes = transitionsOf(model);
   if (!causes) {
     const fix = "Fit competingRisks(...). For one kind of event, assess checks the calibration.";
     throw new InputError("the model", "it has no competing risks.", fix);
@@ -79,12 +79,12 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
   const { model, record, draws: posterior, transitions, horizon, out } = await fitted(source, options);
   const { score = "logistic", draws = 1000, seed = record.seed, bandwidth, newData } = options;
   const predictive = predictiveOf(model, someDraws(posterior, MODEL_DRAWS), { seed: streamSeed(record, seed) });
-  const cause = options.cause === undefined ? causesOf(predictive)[0] : causeNamed(causesOf(predictive), options.cause);
+  const cause = options.cause === undefined ? predictive.causes[0] : causeNamed(predictive.causes, options.cause);
   const { converged } = summarise({ record, draws: posterior, transitions });
   const warnings = [
     !converged && "The model's chains have not converged, so do not rely on its curves, or on a score from it.",
     record.propriety.verdict !== "proper" && "It is not established that the model's posterior exists.",
-    model.bench.latents.some(({ groups }) => groups.by.length > 0) &&
+    model.latents.some(({ groups }) => groups.by.length > 0) &&
       !groupsToRedraw(model) &&
       "There are too few separate groups to redraw, so the observed intervals hold for these groups, and not for new ones.",
   ].filter((warning) => warning !== false);

@@ -5,7 +5,6 @@ import type { Cause } from "../../dsl/lifetime.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { createFrame, type Source } from "../../model/frame.js";
-import { causesOf } from "../../predict/curves/incidence.js";
 import type { Predictive } from "../../predict/predictive.js";
 import { rowIncidences } from "../../predict/row-risks.js";
 import { type Scorer, scoresFrom, workingScore } from "./two-stage.js";
@@ -22,7 +21,7 @@ export const logit = (chance: number): number => Math.log(chance / (1 - chance))
 
 /** On every column that the cause's own formulas have. `happened` is 1 for its event by the horizon. */
 export function logisticScore(predictive: Predictive, { blocks, label }: Cause, happened: Float64Array): Score {
-  const formulas = predictive.model.bench.regressions.flatMap(({ slopes, formula }) =>
+  const formulas = predictive.model.regressions.flatMap(({ slopes, formula }) =>
     blocks.includes(slopes) ? formula : [],
   );
   const all = formulas.flatMap(({ columns }) => columns);
@@ -52,7 +51,7 @@ export function logisticScore(predictive: Predictive, { blocks, label }: Cause, 
 
 /** The logit of the posterior mean incidence. No weights change it. */
 export function modelScore(predictive: Predictive, cause: Cause, horizon: number): Score {
-  const k = causesOf(predictive).indexOf(cause);
+  const k = predictive.causes.indexOf(cause);
   const scoresIn = (source: Source) =>
     Float64Array.from(rowIncidences(predictive, source, sequence(source.table.rowCount), horizon), (own) =>
       logit(Math.max(1e-12, Math.min(1 - 1e-12, mean(own[k])))),

@@ -6,8 +6,8 @@ import { wrongValue } from "../../dsl/shapes.js";
 import { derivedOf } from "../../inference/load.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn, printName } from "../../language/print.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import type { Constants } from "../../model/constants.js";
+import type { BoundModel } from "../../model/model.js";
 import { quantitiesOf } from "../../model/objective.js";
 import { probabilitiesAmong, withDerived } from "../../predict/derived.js";
 import type { Parameters } from "../../simulation/known.js";
@@ -25,18 +25,21 @@ const columnsOf = ({ columns, timed = [] }: FrozenFormula, key: string) => [
  * Equal for two models only if a parameter of this name is the same quantity in both. A ratio must be of one kind, against
  * one reference, with its variables in the same terms everywhere. Anything else needs the very same model.
  */
-function meaningOf({ bench, description }: BoundModel, name: string): string | undefined {
-  const { block, position = 0 } = bench.parameters.get(name) ?? {};
+function meaningOf(model: BoundModel, name: string): string | undefined {
+  const { description } = model;
+  const { block, position = 0 } = model.parameters.byName.get(name) ?? {};
   if (!block || block.role || block.onlyInPriors) return undefined;
   const keys = [block.key ?? "", (block.key ?? "").replace(/beta$/, "varying")];
   const isOfBlock = (other: string) => keys.some((key) => other.startsWith(`${key}[`));
-  const title = bench.effects.find(({ effects }) => effects.some(({ parameter }) => isOfBlock(parameter)))?.title;
-  const own = bench.regressions.find(({ slopes }) => slopes === block)?.formula.columns.at(position);
+  const title = model.display.ratios.find(({ effects }) =>
+    effects.some(({ parameter }) => isOfBlock(parameter)),
+  )?.title;
+  const own = model.regressions.find(({ slopes }) => slopes === block)?.formula.columns.at(position);
   if (title === undefined || !own?.isRatio) {
-    const { formulas, numbers } = bench.resolution;
+    const { formulas, numbers } = model.resolution();
     return frozenText([description.likelihood, description.observe, description.latent, formulas, numbers]);
   }
-  const related = [...bench.formulas]
+  const related = [...model.formulas]
     .flatMap(([key, formula]) => columnsOf(formula, key))
     .filter(({ variables }) => variables.some((variable) => own.variables.includes(variable)));
   const scale = own.name.includes("standardize(") && own.parts;
@@ -78,7 +81,7 @@ export function estimandsOf(
       [...new Set([...analyses.flatMap(quantitiesOf), ...derived.map(({ name }) => name)])],
       constants,
     );
-  const found = [...truth.bench.parameters.keys()].flatMap((name): Estimand[] => {
+  const found = [...truth.parameters.byName.keys()].flatMap((name): Estimand[] => {
     const meaning = meaningOf(truth, name);
     const isShared = meaning !== undefined && analyses.some((analysis) => meaningOf(analysis, name) === meaning);
     return isShared ? [{ name, expression: printName(name), meanings: [[name, meaning]] }] : [];

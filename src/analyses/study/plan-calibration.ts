@@ -2,14 +2,16 @@
 import type { Sampling } from "../../../samplers/draws.js";
 import { count, InputError, list } from "../../base/errors.js";
 import type { Model } from "../../dsl/description.js";
+import { coxOf } from "../../dsl/outcome.js";
 import { load } from "../../inference/load.js";
 import { withDefaults } from "../../inference/options.js";
 import { priorPropriety } from "../../inference/prior-only.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { Constants } from "../../model/constants.js";
+import { withoutExternalEvidence } from "../../model/evidence.js";
+import type { BoundModel } from "../../model/model.js";
 import { quantitiesOf } from "../../model/objective.js";
 import { printArgument } from "../../model/print.js";
-import { keysOf } from "../../model/priors/assign.js";
+import { keysOf } from "../../model/priors/prior-block.js";
 import { withPlan } from "../../node/scripts/load.js";
 import { designOf } from "../../simulation/design.js";
 import { createSimulator, optionPlace } from "../../simulation/simulator.js";
@@ -24,13 +26,13 @@ const DEFAULT_LEVEL = 0.01;
 function refuseUnqualified(model: BoundModel): void {
   const cannot = (label: string, cause: string, fix: string) =>
     new InputError({ label, quote: `${label}:` }, `this model cannot be calibrated: ${cause}.`, fix);
-  if (model.likelihood && !model.likelihood.lifetime)
+  if (coxOf(model))
     throw cannot(
       "likelihood",
       "cox(...) is not a full likelihood, and says nothing of when events come",
       'Calibrate  proportionalHazards(piecewiseExponential(), "…")  in its place.',
     );
-  const { verdict, culprits } = priorPropriety({ ...model, historical: undefined });
+  const { verdict, culprits } = priorPropriety(withoutExternalEvidence(model));
   if (verdict === "improper")
     throw cannot(
       "priors",
@@ -88,7 +90,7 @@ export async function planCalibration(
     isOfStudy: false,
   };
   const outcome = createSimulator(blueprint).writer?.outcome;
-  const { resolution } = own.model.bench;
+  const resolution = own.model.resolution();
   // Gaps are named by their rows, which differ in the simulated table.
   const numbers = Object.fromEntries(Object.entries(resolution.numbers).filter(([key]) => !key.endsWith(".missing")));
   const analysis = {

@@ -5,7 +5,7 @@ import { chainsOf } from "../../diagnostics/chains.js";
 import { essBulk } from "../../diagnostics/ess.js";
 import { priorPropriety } from "../../inference/prior-only.js";
 import { drawPosterior } from "../../inference/sampling/draw-posterior.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { discreteAmong } from "../../model/objective.js";
 import { priorsAlone } from "../../model/prior-only.js";
 import { someDraws } from "../../predict/predictive.js";

@@ -2,9 +2,10 @@
 import type { Draws } from "../../../samplers/draws.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
 import type { Random } from "../../math/random.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { revised } from "../../model/evidence.js";
 import { atZero } from "../../model/latents/effects.js";
 import { integratedLikelihood } from "../../model/latents/objective.js";
+import type { BoundModel } from "../../model/model.js";
 import { discreteAmong } from "../../model/objective.js";
 import { logLikelihoodOf, rowsOf } from "../../model/rows.js";
 import { relabellingsOf } from "../../model/symmetries.js";
@@ -49,10 +50,10 @@ function besideTruth(draws: Draws, truth: Parameters): Draws {
 
 /** Latents that the draws do not hold are integrated out if the fit did so, and are otherwise 0. */
 function logLikelihoods(model: BoundModel, draws: Draws): Float64Array {
-  const { integration, bench } = model;
+  const { integration } = model;
   const values = valuesFromDraw(model, draws);
-  const isHeld = bench.latents.every((latent) => latent.isSaved || latent === integration?.latent);
-  const given = isHeld ? model : { ...model, effects: atZero(bench) };
+  const isHeld = model.latents.every((latent) => latent.isSaved || latent === integration?.latent);
+  const given = isHeld ? model : revised(model, { effects: atZero(model) });
   const total =
     integration && isHeld
       ? integratedLikelihood(model, values, integration).logLikelihood

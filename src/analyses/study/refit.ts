@@ -6,7 +6,7 @@ import { derivedOf, load, type Prepared } from "../../inference/load.js";
 import { withDefaults } from "../../inference/options.js";
 import { diagnoseRun } from "../../inference/record.js";
 import { sampleModel } from "../../inference/sampling/sample-model.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { judgeWithHistory } from "../../propriety/borrowing.js";
 import { failureOf } from "../many-fits/outcomes.js";
 

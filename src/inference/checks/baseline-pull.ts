@@ -3,35 +3,37 @@ import { atMean } from "../../../models/index.js";
 import { OFFSET } from "../../../models/regression/regression.js";
 import { InputError, list } from "../../base/errors.js";
 import type { Argument, Distribution, Model, PartDescription } from "../../dsl/description.js";
+import { coxOf } from "../../dsl/outcome.js";
 import type { Regression } from "../../dsl/parameters.js";
 import { isParam, isPart, isSlots } from "../../dsl/shapes.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { revised } from "../../model/evidence.js";
 import { independentModel } from "../../model/latents/independent.js";
+import type { BoundModel } from "../../model/model.js";
 import { printArgument, printKey } from "../../model/print.js";
-import { keysOf, type PriorBlock } from "../../model/priors/assign.js";
-import { farColumns, placedIn } from "../../model/regression/placement.js";
+import { keysOf, type PriorBlock } from "../../model/priors/prior-block.js";
+import { farColumns, placedIn } from "../../model/regression/far-columns.js";
 import { type Goal, linkModes } from "./link-modes.js";
 
 /** In posterior SDs. */
 const MOVED = 0.25;
 
 /** An offset of 0 is a unit of exposure, which is what a prior on a rate is meant for. */
-const farNames = (regression: Regression, { bench }: BoundModel) =>
-  [...farColumns(regression, bench).keys()].filter((name) => name !== OFFSET);
+const farNames = (regression: Regression, model: BoundModel) =>
+  [...farColumns(regression, model).keys()].filter((name) => name !== OFFSET);
 
 /** The regressions through which a prior at covariates of 0 can reach the slopes. */
-function reachedBy({ block, positions, distribution, source }: PriorBlock, { bench }: BoundModel): Regression[] {
+function reachedBy({ block, positions, distribution, source }: PriorBlock, model: BoundModel): Regression[] {
   const isPlaced = placedIn(block).includes(block.members[positions[0]]);
   if (!isPlaced || block.fromMean || distribution.view?.atMean || distribution.view?.atZero) return [];
   const shifting = block.shifts.flatMap(({ regression }) => regression ?? []);
-  const around = bench.baselines.get(block) ?? [];
+  const around = model.baselines.regressions.get(block) ?? [];
   // A baseline with a free level is placed by that level alone.
   const hasLevel = (one: Regression) =>
-    [...bench.baselines].some(
+    [...model.baselines.regressions].some(
       ([other, regressions]) => regressions.includes(one) && other.shifts.some(({ regression }) => regression === one),
     );
   const unabsorbed = around.filter((one) => !hasLevel(one));
-  const own = source === "default" ? [] : bench.regressions.filter(({ slopes }) => slopes === block);
+  const own = source === "default" ? [] : model.regressions.filter(({ slopes }) => slopes === block);
   return [...shifting, ...unabsorbed, ...own];
 }
 
@@ -62,7 +64,7 @@ const restated = ({ likelihood, priors = {} }: Statement, change: Parameters<typ
 function plainly(model: BoundModel, statement: Statement): BoundModel {
   const shrunk: Argument[] = model.priors.flatMap(({ shrinkage, description }) => (shrinkage ? description : []));
   const plain = restated(statement, (value, name) => (name === "keep" || shrunk.includes(value) ? undefined : value));
-  return independentModel({ ...model, description: { ...model.description, ...plain }, observed: [] });
+  return independentModel(revised(model, { description: { ...model.description, ...plain }, observed: [] }));
 }
 
 /**
@@ -73,7 +75,7 @@ function movesFrom(byDefault: Statement, same: Statement, model: BoundModel, goa
   const modesOf = (statement: Statement) => linkModes(() => plainly(model, statement), goal);
   const written = modesOf(model.description);
   const moves = [...modesOf(byDefault)].flatMap(([name, { value, error }]) => {
-    const { block, position = 0 } = model.bench.parameters.get(name) ?? {};
+    const { block, position = 0 } = model.parameters.byName.get(name) ?? {};
     const moved = written.get(name)?.value ?? value;
     const isSlope = block?.members[position].term?.isLevel === false;
     return isSlope && Math.abs(moved - value) > MOVED * error ? { name, value, moved, error } : [];
@@ -100,11 +102,10 @@ function refusal(
 }
 
 function refuseFarMean(model: BoundModel, goal: Goal): void {
-  const { likelihood } = model.description;
-  const process = likelihood?.part === "cox" ? likelihood.args.baseline : undefined;
+  const process = coxOf(model) && model.description.likelihood?.args.baseline;
   const mean = isPart(process) ? process.args.mean : undefined;
   if (!isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
-  const far = farNames(model.bench.regressions[0], model);
+  const far = farNames(model.regressions[0], model);
   const withMean = (other?: Argument) => restated(model.description, (value) => (value === mean ? other : value));
   const moves = far.length > 0 ? movesFrom(withMean(), withMean(atMean(mean as never)), model, goal) : [];
   if (moves.length > 0)
@@ -119,8 +120,8 @@ function refuseFarMean(model: BoundModel, goal: Goal): void {
 
 /** Compares the mode with the one under a default prior at the mean covariates. */
 export function refuseFarPriors(model: BoundModel, goal: Goal): void {
-  const { description, bench } = model;
-  if (bench.isReopened || !description.likelihood) return;
+  const { description } = model;
+  if (model.isReopened || !description.likelihood) return;
   refuseFarMean(model, goal);
   const farOf = (priorBlock: PriorBlock) =>
     reachedBy(priorBlock, model).flatMap((regression) =>

@@ -2,9 +2,10 @@
 import type { ParameterBlock, Regression } from "../../dsl/parameters.js";
 import { norm } from "../../math/linear-algebra.js";
 import { solveTransposed, upperRoot } from "../../math/sweep.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { revised } from "../../model/evidence.js";
 import { independentModel } from "../../model/latents/independent.js";
-import { farColumns } from "../../model/regression/placement.js";
+import type { BoundModel } from "../../model/model.js";
+import { farColumns } from "../../model/regression/far-columns.js";
 import type { Resolution } from "../../model/resolution.js";
 import { linkModes } from "./link-modes.js";
 
@@ -31,12 +32,12 @@ function isFurtherThan(distance: number, { formula, slopes, design }: Regression
 
 /** Its level is free, so the model is the same one. @param rebind Binds the same description to the same rows. */
 export function withStorableBaseline(model: BoundModel, rebind: (resolution: Resolution) => BoundModel): BoundModel {
-  const { bench, priors } = model;
+  const { priors } = model;
   const isMovable = (block: ParameterBlock) =>
     priors.every(
       (priorBlock) => priorBlock.block !== block || priorBlock.chained === true || priorBlock.distribution.view?.atMean,
     );
-  const exposed = [...bench.baselines].flatMap(([block, regressions]) =>
+  const exposed = [...model.baselines.regressions].flatMap(([block, regressions]) =>
     limitOf(block) < Infinity && isMovable(block)
       ? regressions
           .filter((one) => block.shifts.some(({ regression }) => regression === one))
@@ -44,8 +45,8 @@ export function withStorableBaseline(model: BoundModel, rebind: (resolution: Res
           .map((regression) => ({ block, regression }))
       : [],
   );
-  if (bench.isReopened || exposed.length === 0) return model;
-  const modes = linkModes(() => independentModel({ ...model, observed: [] }), "posterior");
+  if (model.isReopened || exposed.length === 0) return model;
+  const modes = linkModes(() => independentModel(revised(model, { observed: [] })), "posterior");
   const overflows = (block: ParameterBlock) =>
     block.members.some(({ name }) => {
       const { value = 0, error = 0 } = modes.get(name) ?? {};
@@ -53,8 +54,8 @@ export function withStorableBaseline(model: BoundModel, rebind: (resolution: Res
     });
   const moved = exposed
     .filter(({ block }) => overflows(block))
-    .map(({ regression }) => [regression.slopes.key ?? "", Object.fromEntries(farColumns(regression, bench))] as const);
+    .map(({ regression }) => [regression.slopes.key ?? "", Object.fromEntries(farColumns(regression, model))] as const);
   if (moved.length === 0) return model;
-  const { resolution } = bench;
+  const resolution = model.resolution();
   return rebind({ ...resolution, origins: { ...resolution.origins, ...Object.fromEntries(moved) } });
 }

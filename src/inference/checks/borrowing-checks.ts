@@ -6,12 +6,14 @@ import { sourceRows } from "../../data/outcome/repeated-outcomes.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { totalsOf } from "../../data/outcome/totals.js";
 import { daysIn } from "../../data/time-units.js";
+import { coxOf } from "../../dsl/outcome.js";
 import type { Regression } from "../../dsl/parameters.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { printName, printText } from "../../language/print.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { historicalOf } from "../../model/evidence.js";
+import { followUpOf } from "../../model/follow-up.js";
 import { HISTORICAL } from "../../model/historical/pooling.js";
+import { type BoundModel, couplesRows, type HistoricalEvidence } from "../../model/model.js";
 
 /** What the rows' own table calls their unit of time: in `AVALU` for `AVAL`, in `time_unit` for `time`, or in `unit`. */
 function statedUnits(modelFrame: ModelFrame, source: Table, outcomeColumns: readonly string[]) {
@@ -49,10 +51,11 @@ function scaleBetween(current: ModelFrame, historical: ModelFrame): number | und
 }
 
 export function refuseOtherUnit(model: BoundModel, table: Table, outcomeColumns: readonly string[]): void {
-  const { modelFrame, historical, likelihood, bench, description } = model;
+  const { modelFrame, description } = model;
+  const historical = historicalOf(model);
   // A partial likelihood with risk sets of its own reads only the order of the times.
   const readsTimes =
-    likelihood?.pointwise ?? (historical?.sharesRiskSets === true || bench.regressions.some(({ timed }) => timed));
+    !couplesRows(model) || historical?.includesOwnRows === true || model.regressions.some(({ timed }) => timed);
   const own = statedUnits(modelFrame, table, outcomeColumns);
   const earlier = historical && readsTimes ? statedUnits(historical.modelFrame, historical.table, outcomeColumns) : [];
   const units = [...own, ...earlier];
@@ -67,7 +70,7 @@ export function refuseOtherUnit(model: BoundModel, table: Table, outcomeColumns:
     );
   }
   if (!historical || !readsTimes || (own.length > 0 && earlier.length > 0) || historical.table === table) return;
-  const slopes = bench.regressions.flatMap(({ slopes: { members } }) => members.map(({ name }) => name));
+  const slopes = model.regressions.flatMap(({ slopes: { members } }) => members.map(({ name }) => name));
   const sharesBaseline =
     description.historical?.share === "all" || historical.shared.some((name) => !slopes.includes(name));
   const scale = sharesBaseline ? scaleBetween(modelFrame, historical.modelFrame) : undefined;
@@ -95,11 +98,12 @@ function idleSlopes({ formula, slopes, timed = [] }: Regression, table: Table): 
   ];
 }
 
-export function refuseIdleBorrowing({ historical, bench, likelihood, description }: BoundModel): void {
-  if (!historical || description.historical?.share === "all") return;
+export function refuseIdleBorrowing(model: BoundModel, historical: HistoricalEvidence): void {
+  const { description, regressions } = model;
+  if (description.historical?.share === "all") return;
   const { shared, copies, modelFrame } = historical;
-  const hasOwnBaseline = historical.power > 0 && (copies.size > 0 || !likelihood?.pointwise);
-  const idle = bench.regressions.flatMap((regression) => idleSlopes(regression, modelFrame.table));
+  const hasOwnBaseline = historical.power > 0 && (copies.size > 0 || coxOf(model) !== undefined);
+  const idle = regressions.flatMap((regression) => idleSlopes(regression, modelFrame.table));
   if (!hasOwnBaseline || !shared.every((name) => idle.includes(name))) return;
   throw new InputError(
     { label: "historical.share", quote: "share:" },

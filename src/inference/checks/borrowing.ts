@@ -1,14 +1,17 @@
 // What a user is told of a power prior.
 import { count, InputError, list } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { coxOf } from "../../dsl/outcome.js";
+import { historicalOf } from "../../model/evidence.js";
+import type { BoundModel } from "../../model/model.js";
 import type { DataSummary } from "../results.js";
 
 /** `table` is the one that the current rows came from. */
 export function borrowingRemarks(model: BoundModel, { historical: totals }: DataSummary, table: Table) {
-  const { historical, description, likelihood } = model;
+  const { description, likelihood } = model;
+  const historical = historicalOf(model);
   if (!historical || !totals) return { notes: [], warnings: [] };
-  const { modelFrame, shared, copies, sharesRiskSets } = historical;
+  const { modelFrame, shared, copies, includesOwnRows } = historical;
   const current = new Set(historical.table === table ? model.modelFrame.table.lines : []);
   const twice = modelFrame.table.lines.filter((line) => current.has(line));
   const overlap = `${count(twice.length, "row")} of ${table.source} ${twice.length > 1 ? "count" : "counts"} as both current and historical, the first on ${table.lineNoun} ${twice[0]}.`;
@@ -23,8 +26,7 @@ export function borrowingRemarks(model: BoundModel, { historical: totals }: Data
     ? ` and ${count(totals.events, "event")}, worth ${count(totals.eventsBorrowed, "event")}`
     : "";
   const own = [...copies.values()].flatMap(({ block }) => block.members.map(({ name }) => name));
-  const baseline =
-    likelihood && !likelihood.pointwise ? ` The baseline is ${sharesRiskSets ? "shared too" : "not shared"}.` : "";
+  const baseline = coxOf(model) ? ` The baseline is ${includesOwnRows ? "shared too" : "not shared"}.` : "";
   const isUnfiltered = description.where !== undefined && description.historical?.where === undefined;
   return {
     notes: [

@@ -3,8 +3,8 @@ import type { Draws } from "../../../samplers/draws.js";
 import { momentsOf } from "../../data/moments.js";
 import { broadcast, pickRows, sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { atZero } from "../../model/latents/effects.js";
+import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
 
@@ -17,8 +17,8 @@ function evenly(total: number, most: number): Int32Array {
 }
 
 export function cautionWarnings(model: BoundModel, draws: Draws): string[] {
-  return model.bench.cautions.flatMap((caution) => {
-    const fitted = rowsOf(model, valuesFromDraw(model, draws), { effects: () => atZero(model.bench) });
+  return model.checks.cautions.flatMap((caution) => {
+    const fitted = rowsOf(model, valuesFromDraw(model, draws), { effects: () => atZero(model) });
     const rows = evenly(fitted.index.length, MOST_ROWS);
     const measure = broadcast(caution.measure(fitted.frame(rows)), rows.length);
     const weights = fitted.weights && pickRows(fitted.weights, rows);

@@ -5,8 +5,8 @@ import { momentsOf } from "../../data/moments.js";
 import { isPart } from "../../dsl/shapes.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { data } from "../../graph/node.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { LINKS } from "../../model/links.js";
+import type { BoundModel } from "../../model/model.js";
 import { walk } from "../../model/registry.js";
 import { firstFailure } from "../../model/verify.js";
 import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
@@ -53,7 +53,7 @@ export function defaultPriorWarnings(model: BoundModel, { names, columns }: Draw
 export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws, "names" | "columns">): string[] {
   const isExtreme = (name: string) =>
     columns[names.indexOf(name)]?.some((value) => Math.abs(Math.log(value)) > EXTREME_LOG);
-  const levels = model.bench.blocks.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
+  const levels = model.parameters.blocks.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
   const extreme = levels.flatMap(({ members }) => members.map(({ name }) => name)).filter(isExtreme);
   if (extreme.length === 0) return [];
   return [

@@ -3,8 +3,8 @@ import { maximize, NoStartingPointError } from "../../../samplers/optimize/optim
 import { InputError } from "../../base/errors.js";
 import { startTarget } from "../../compile/target.js";
 import { concatenate } from "../../graph/columns.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { LINKS } from "../../model/links.js";
+import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
 import { compileTarget } from "../sampling/compile-target.js";
 
@@ -19,7 +19,7 @@ export function linkModes(bind: () => BoundModel, goal: Goal): Map<string, { val
   try {
     const model = bind();
     const objective = objectiveOf(model, goal);
-    const blocks = model.bench.blocks.filter(({ role, members }) => !role && members.length > 0);
+    const blocks = model.parameters.blocks.filter(({ role, members }) => !role && members.length > 0);
     const names = blocks.flatMap(({ members }) => members.map(({ name }) => name));
     const reported = concatenate(blocks.map((block) => LINKS[block.domain].apply(objective.values.of(block))));
     const target = startTarget(compileTarget({ ...objective, updates: [], reported, names }));

@@ -9,18 +9,16 @@ import { decidersOf, endsOf, IF_IN_TIME, refuseCopiesOfOutcome } from "../../dat
 import { refuseRepeatedOutcomes } from "../../data/outcome/repeated-outcomes.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { namesIn, printName } from "../../language/print.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import { outcomeFields, outcomeRequest } from "../../model/requirements.js";
+import { historicalOf } from "../../model/evidence.js";
+import type { BoundModel } from "../../model/model.js";
+import { outcomeFields, outcomeRequest, writtenCluster } from "../../model/requirements.js";
 import { refuseIdleBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
 
 type Fields = NonNullable<ReturnType<typeof outcomeRequest>>;
 
-function refuseOutcomeInFormulas(
-  { description, bench, reads, modelFrame, priors }: BoundModel,
-  fields: Fields,
-  table: Table,
-): void {
-  const formulas = [...bench.formulas.values()].flatMap((one) => [
+function refuseOutcomeInFormulas(model: BoundModel, fields: Fields, table: Table): void {
+  const { description, reads, modelFrame, priors } = model;
+  const formulas = [...model.formulas.values()].flatMap((one) => [
     one,
     ...(one.timed ?? []).map((term) => term.covariates),
   ]);
@@ -55,16 +53,14 @@ function refuseOutcomeInFormulas(
 }
 
 /** Whether a cluster that the user named holds each key's rows, or a shared effect is for that very key. */
-function tiesTogether({ modelFrame, bench, description }: BoundModel, firsts: Int32Array): boolean {
+function tiesTogether({ modelFrame, description, latents }: BoundModel, firsts: Int32Array): boolean {
   const holds = (codes: Int32Array) => firsts.every((first, row) => codes[first] === codes[row]);
   const { clusters } = modelFrame.outcome ?? {};
-  const isWritten =
-    description.outcome?.cluster !== undefined ||
-    [...bench.formulas.values()].some(({ text }) => /\bcluster\s*\(/.test(text));
+  const isWritten = writtenCluster(description, modelFrame.table) !== undefined;
   const keys = firsts.filter((first, row) => first === row).length;
   return (
     (isWritten && clusters !== undefined && holds(clusters.codes)) ||
-    bench.latents.some(({ groups }) => holds(groups.codes) && 2 * groups.labels.length >= keys)
+    latents.some(({ groups }) => holds(groups.codes) && 2 * groups.labels.length >= keys)
   );
 }
 
@@ -76,10 +72,9 @@ function refuseStrayRows({ table }: ModelFrame): void {
 
 /** `table` is the one that the model's rows came from. */
 export function refuseMisreadRows(model: BoundModel, table: Table): void {
-  const { description, modelFrame, historical } = model;
+  const { description, modelFrame } = model;
   const fields = description.outcome && outcomeRequest(description.outcome);
-  refuseStrayRows(modelFrame);
-  if (historical) refuseStrayRows(historical.modelFrame);
+  for (const rows of new Set(model.evidence.map((each) => each.modelFrame))) refuseStrayRows(rows);
   if (!description.outcome || !fields) return;
   const columns = outcomeFields(description.outcome)
     .filter(([name]) => name !== "subject" && name !== "cluster")
@@ -95,8 +90,9 @@ export function refuseMisreadRows(model: BoundModel, table: Table): void {
   refuseRepeatedOutcomes(modelFrame, table, columns, model.reads, (firsts) => tiesTogether(model, firsts));
   refuseMisreadLifeTable(description, modelFrame);
   refuseOtherUnit(model, table, columns);
+  const historical = historicalOf(model);
   if (!historical) return;
-  refuseIdleBorrowing(model);
+  refuseIdleBorrowing(model, historical);
   try {
     refuseStatus(historical.modelFrame);
     const isClustered = historical.modelFrame.outcome?.clusters?.name !== undefined;

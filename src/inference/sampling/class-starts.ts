@@ -1,13 +1,14 @@
 // Starts for the search for modes that put one class of a mixture on a bunch of events, where no slope would lead it.
 import { climbIn } from "../../../samplers/optimize/find-mode.js";
 import type { Density } from "../../../samplers/target.js";
+import { lifetimeOf } from "../../dsl/outcome.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { derivative } from "../../graph/derivative.js";
 import { evaluate, evaluateAll } from "../../graph/interpreter.js";
 import { data } from "../../graph/node.js";
 import { type Bunch, bunchesAmong } from "../../math/bunches.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import { classOf } from "../../model/classes.js";
+import { classOf } from "../../model/class-names.js";
+import type { BoundModel } from "../../model/model.js";
 import type { Objective } from "../../model/objective.js";
 import { logLikelihoodOf, rowsOf } from "../../model/rows.js";
 
@@ -19,9 +20,9 @@ const WHOLE = 40;
 
 /** Undefined unless the model is a mixture. `target` is the objective, compiled. */
 export function classStarts(model: BoundModel, objective: Objective, target: Density): Density["startsNear"] {
-  const { classes } = model.bench;
+  const { classes } = model;
   const { outcome, weights } = model.modelFrame;
-  const lifetime = model.likelihood?.lifetime;
+  const lifetime = lifetimeOf(model);
   if (!classes || !outcome || !lifetime) return undefined;
   const { values, coordinateNames, stateStart: state } = objective;
   const events = sequence(outcome.time.length).filter((row) => outcome.event[row] === 1 && outcome.time[row] > 0);
@@ -35,7 +36,7 @@ export function classStarts(model: BoundModel, objective: Objective, target: Den
     const frame = rowsOf(model, values, { index: events }).frame(sequence(events.length));
     const logSurvival = broadcast(lifetime?.at(data(times), frame).logSurvival ?? 0, events.length);
     const residuals = evaluate(logSurvival, { position, state }).map(Math.exp);
-    const lines = model.bench.regressions.length > 0 ? [residuals, times.map(Math.log)] : [residuals];
+    const lines = model.regressions.length > 0 ? [residuals, times.map(Math.log)] : [residuals];
     return bunchesAmong(lines, counts, MOST_BUNCHES);
   }
 

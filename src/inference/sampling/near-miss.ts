@@ -4,7 +4,7 @@ import { chainsOf } from "../../diagnostics/chains.js";
 import { TRANSITIONS_PER_DIVERGENCE } from "../../diagnostics/health.js";
 import { FAR_APART, LEAST_ESS, rhatLimits } from "../../diagnostics/mixing.js";
 import { examine } from "../../diagnostics/summarize.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { hasLabels } from "../../model/symmetries.js";
 import { relabelled } from "../relabel.js";
 
@@ -28,7 +28,7 @@ function lengtheningOf(model: BoundModel, run: FirstRun): number {
   const limitOf = rhatLimits(draws.names);
   let [ess, isShort] = [Infinity, false];
   for (const [k, name] of draws.names.entries()) {
-    const block = model.bench.parameters.get(name)?.block;
+    const block = model.parameters.byName.get(name)?.block;
     if (!block || block.role) continue;
     const { summary, stuckChains } = examine(name, chainsOf(draws, draws.columns[k]));
     const { rhat, essBulk, essTail } = summary;

@@ -3,7 +3,7 @@ import { quantiles } from "../../diagnostics/quantile.js";
 import { dot, rowOf, symmetricEigen } from "../../math/linear-algebra.js";
 import { whitener } from "../../math/quadratic-forms.js";
 import { type PriorGuide, priorUnitsOf } from "../../model/coordinates/hierarchical.js";
-import type { PriorBlock } from "../../model/priors/assign.js";
+import type { PriorBlock } from "../../model/priors/prior-block.js";
 
 /** The log density without the hierarchical priors, about a point near the posterior's bulk. */
 export interface Expansion {

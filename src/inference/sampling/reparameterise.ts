@@ -9,13 +9,14 @@ import type { Latent } from "../../dsl/parameters.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { literal } from "../../graph/node.js";
 import { createRandom } from "../../math/random.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { isHierarchical } from "../../model/coordinates/hierarchical.js";
-import { blocksOf, type Reparameterisation } from "../../model/coordinates/transform.js";
+import { blocksOf } from "../../model/coordinates/prior-view.js";
+import type { Reparameterisation } from "../../model/coordinates/reparameterisation.js";
 import { sampledDistribution } from "../../model/latents/objective.js";
 import type { Guide } from "../../model/latents/types.js";
+import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
-import type { PriorBlock } from "../../model/priors/assign.js";
+import type { PriorBlock } from "../../model/priors/prior-block.js";
 import { parameterFrame } from "../../model/rows.js";
 import { hasLabels } from "../../model/symmetries.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
@@ -76,7 +77,8 @@ function guideAt(
 }
 
 export function reparameterisationOf(model: BoundModel): Reparameterisation | undefined {
-  const { latents, blocks } = model.bench;
+  const { latents } = model;
+  const { blocks } = model.parameters;
   const sampled = latents.filter((latent) => latent !== model.integration?.latent);
   const guided = sampled.filter(({ groups }) => groups.codes.length >= FEWEST_ROWS * groups.labels.length);
   const hierarchical = model.priors.filter(isHierarchical);

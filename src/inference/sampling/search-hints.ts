@@ -7,7 +7,7 @@ import { broadcast, element } from "../../graph/columns.js";
 import { isConcave } from "../../graph/concavity.js";
 import { derivative } from "../../graph/derivative.js";
 import { evaluateAll } from "../../graph/interpreter.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import type { Objective } from "../../model/objective.js";
 import { classStarts } from "./class-starts.js";
 

@@ -5,7 +5,7 @@ import { add, div, exp, log, mul, product, sub } from "../../graph/arithmetic.js
 import { broadcast, matrixOf, matTVec, matVec, sum } from "../../graph/columns.js";
 import { apply, data, type Node } from "../../graph/node.js";
 import { LINKS } from "../links.js";
-import type { PriorBlock } from "../priors/assign.js";
+import type { PriorBlock } from "../priors/prior-block.js";
 
 /**
  * A quadratic that stands in for the log likelihood along each axis of a block: pull w - information w² / 2, where w is in

@@ -1,11 +1,12 @@
 // The likelihood's parameters as one unconstrained vector, on a scale that does not depend on their priors.
 import type { ParameterBlock, Values } from "../../dsl/parameters.js";
-import { add, div, exp, mul, neg, sub } from "../../graph/arithmetic.js";
-import { broadcast, concatenate, gather, segmentLogSumExp, sequence } from "../../graph/columns.js";
+import { add, div, mul, neg } from "../../graph/arithmetic.js";
+import { broadcast, concatenate, gather, sequence } from "../../graph/columns.js";
 import { data, type Node } from "../../graph/node.js";
-import type { BoundModel } from "../bound-model.js";
+import { historicalOf } from "../evidence.js";
 import { LINKS } from "../links.js";
-import { shiftOf } from "./transform.js";
+import type { BoundModel } from "../model.js";
+import { linkFromStandard, logShares, shiftToCoordinates, standardFromLink } from "./standard.js";
 
 export interface StandardScale {
   readonly names: readonly string[];
@@ -18,22 +19,19 @@ export interface StandardScale {
 }
 
 const unitsOf = ({ members }: ParameterBlock) => data(members.map(({ unit }) => unit));
-const logTotal = (logs: Node) => segmentLogSumExp(logs, new Int32Array(logs.length), 1);
 const linkIn = (values: Values, block: ParameterBlock) => LINKS[block.domain].apply(values.of(block));
-/** A shift that depends on the family itself could not be undone. */
-const shiftIn = (values: Values, block: ParameterBlock) => (block.fromMean ? 0 : shiftOf(block, values));
 
 /** The SDs that multiply the steps of `varying` effects. The likelihood sees only the products. */
-function spreadsOf({ bench }: BoundModel, { key = "" }: ParameterBlock): ParameterBlock | undefined {
+function spreadsOf({ parameters }: BoundModel, { key = "" }: ParameterBlock): ParameterBlock | undefined {
   return key.endsWith("varying.step")
-    ? bench.blocks.find((other) => other.key === key.replace(/step$/, "sd"))
+    ? parameters.blocks.find((other) => other.key === key.replace(/step$/, "sd"))
     : undefined;
 }
 
 /** Those that the likelihood and any power prior can tell apart. */
 export function likelihoodBlocks(model: BoundModel): ParameterBlock[] {
-  const { blocks } = model.bench;
-  const copies = [...(model.historical?.copies.values() ?? [])].map(({ block }) => block);
+  const { blocks } = model.parameters;
+  const copies = [...(historicalOf(model)?.copies.values() ?? [])].map(({ block }) => block);
   const spreads = blocks.map((block) => spreadsOf(model, block));
   return blocks.filter(
     (block) =>
@@ -59,8 +57,8 @@ export function standardScale(model: BoundModel, blocks: readonly ParameterBlock
     return neg(gather(linkIn(values, spreads), owners));
   }
   function standardOf(values: Values, block: ParameterBlock): Node {
-    const atMean = add(linkIn(values, block), shiftIn(values, block));
-    const standard = div(mul(atMean, exp(neg(logStretchOf(values, block)))), unitsOf(block));
+    const shift = shiftToCoordinates(block, values);
+    const standard = div(standardFromLink(linkIn(values, block), logStretchOf(values, block), shift), unitsOf(block));
     return broadcast(standard, block.members.length);
   }
   function valuesAt(vector: Node, others: Values): Values {
@@ -73,8 +71,8 @@ export function standardScale(model: BoundModel, blocks: readonly ParameterBlock
     function linkOf(block: ParameterBlock): Node {
       if (!starts.has(block)) return linkIn(others, block);
       const standard = mul(partOf(vector, block), unitsOf(block));
-      if (block.simplex) return sub(standard, logTotal(standard));
-      return sub(mul(standard, exp(logStretchOf(values, block))), shiftIn(values, block));
+      if (block.simplex) return logShares(standard).link;
+      return linkFromStandard(standard, logStretchOf(values, block), shiftToCoordinates(block, values));
     }
     return values;
   }
@@ -82,9 +80,7 @@ export function standardScale(model: BoundModel, blocks: readonly ParameterBlock
     names,
     vectorOf: (values) => concatenate(blocks.map((block) => standardOf(values, block))),
     valuesAt,
-    logPins(vector) {
-      const totals = blocks.flatMap((block) => (block.simplex ? logTotal(partOf(vector, block)) : []));
-      return add(...totals.map((total) => mul(-0.5, total, total)));
-    },
+    logPins: (vector) =>
+      add(...blocks.flatMap((block) => (block.simplex ? logShares(partOf(vector, block)).logPin : []))),
   };
 }

@@ -1,32 +1,17 @@
 // The change of variables from the sampler's coordinates to the parameters as reported, and the log prior.
 import { InputError } from "../../base/errors.js";
-import type { Construction, ParameterBlock, Frame, Latent, Parameter, Values } from "../../dsl/parameters.js";
+import type { Construction, Frame, ParameterBlock, Values } from "../../dsl/parameters.js";
 import type { BoundSlot } from "../../dsl/slot.js";
 import { add, div, exp, mul, sub } from "../../graph/arithmetic.js";
-import {
-  assemble,
-  broadcast,
-  cumulativeSum,
-  gather,
-  matrixOf,
-  matVec,
-  segmentLogSumExp,
-  sequence,
-  sum,
-} from "../../graph/columns.js";
-import { evaluate } from "../../graph/interpreter.js";
+import { assemble, broadcast, cumulativeSum, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
 import { data, input, type Node, toNode } from "../../graph/node.js";
-import type { Guide } from "../latents/types.js";
-import { constrain, endNode, LINKS, unconstrain } from "../links.js";
-import type { PriorBlock } from "../priors/assign.js";
-import { isHierarchical, locationAndScale, partlyCentred, type PriorGuide } from "./hierarchical.js";
-
-/**
- * What shapes the coordinates of latents, and of hierarchical priors, which go by their first members. `"plain"` makes each
- * of those coordinates a link value itself, and leaves their densities out.
- */
-export type Reparameterisation =
-  { readonly latents: ReadonlyMap<Latent, Guide>; readonly priors: ReadonlyMap<Parameter, PriorGuide> } | "plain";
+import { constrain, endNode } from "../links.js";
+import type { PriorBlock } from "../priors/prior-block.js";
+import { isHierarchical, locationAndScale, partlyCentred } from "./hierarchical.js";
+import { layOut } from "./layout.js";
+import { blocksOf, unitsOf, viewOf } from "./prior-view.js";
+import { guideOf, type Reparameterisation } from "./reparameterisation.js";
+import { linkFromStandard, logShares, shiftOf, shiftToCoordinates } from "./standard.js";
 
 export interface Coordinates {
   /** What the kernel moves. The input `state` holds what only blocks change. */
@@ -52,98 +37,6 @@ export interface Coordinates {
   readonly logPins: Node;
   /** One family's share of the log prior and the log Jacobian. */
   readonly densityOf: (block: ParameterBlock) => Node;
-}
-
-export const shiftOf = (block: ParameterBlock, values: Values): Node =>
-  add(...block.shifts.map((shift) => shift.by(values)));
-
-/** From a family's link value to its coordinates. One that has `fromMean` is sampled wherever its prior is stated. */
-const shiftToCoordinates = (block: ParameterBlock, values: Values): Node =>
-  block.fromMean ? toNode(0) : shiftOf(block, values);
-
-const perMember = ({ block, positions }: PriorBlock, read: (member: ParameterBlock["members"][number]) => number) =>
-  data(Array.from(positions, (position) => read(block.members[position])));
-const unitsOf = (priorBlock: PriorBlock) => perMember(priorBlock, ({ unit }) => unit);
-
-/** Between a block's link values and what its prior is a prior for, leaving aside the shift to the mean covariates. */
-export function viewOf(priorBlock: PriorBlock) {
-  const { view } = priorBlock.distribution;
-  const link = LINKS[view?.onLink ? "real" : priorBlock.block.domain];
-  const sd = view?.perSd ? perMember(priorBlock, (member) => member.sd ?? 1) : 1;
-  return {
-    fromLink: (value: Node) => mul(link.invert(value), sd),
-    toLink: (value: Node) => link.apply(div(value, sd)),
-    logSlope: (value: Node) => constrain(value, endNode(link.range[0]), endNode(link.range[1])).logSlope,
-  };
-}
-
-/** A family's blocks, in the order of their first members. */
-export const blocksOf = (block: ParameterBlock, priorBlocks: readonly PriorBlock[]): PriorBlock[] =>
-  priorBlocks.filter((priorBlock) => priorBlock.block === block).sort((a, b) => a.positions[0] - b.positions[0]);
-
-const guideOf = ({ block, positions, held }: PriorBlock, reparameterisation?: Reparameterisation) =>
-  reparameterisation === "plain" || held ? undefined : reparameterisation?.priors.get(block.members[positions[0]]);
-
-function startOf(priorBlock: PriorBlock, reparameterisation?: Reparameterisation): Float64Array {
-  const { lower, upper, chained, bounded, positions } = priorBlock;
-  const link = perMember(priorBlock, ({ start }) => start);
-  if (chained || priorBlock.shrinkage || guideOf(priorBlock, reparameterisation))
-    return new Float64Array(positions.length);
-  if (!bounded) return evaluate(div(link, unitsOf(priorBlock)));
-  const view = evaluate(viewOf(priorBlock).fromLink(link));
-  return view.map((value) =>
-    typeof lower === "number" && typeof upper === "number" ? unconstrain(value, lower, upper) : 0,
-  );
-}
-
-/** A family of more effects than this is sampled with a diagonal metric. */
-const MOST_DENSE_EFFECTS = 40;
-const DIAGONAL = 2;
-const rankByRole = ({ role, members }: ParameterBlock) =>
-  !role || role === "switches" || role === "index"
-    ? 0
-    : role === "effects" && members.length <= MOST_DENSE_EFFECTS
-      ? 1
-      : DIAGONAL;
-
-/** Gives each member a place. Large families of unknowns come last in the position, where the metric is diagonal. */
-function layOut(priorBlocks: readonly PriorBlock[], reparameterisation?: Reparameterisation) {
-  const start = { position: [] as number[], state: [] as number[] };
-  const coordinateNames: string[] = [];
-  const places = new Map<ParameterBlock, number[]>();
-  let denseDimension = 0;
-  const shrunk = priorBlocks.filter(({ shrinkage, positions }) => shrinkage && positions.length > MOST_DENSE_EFFECTS);
-  const rankOf = (block: ParameterBlock) =>
-    shrunk.some((priorBlock) => priorBlock.block === block) ? DIAGONAL : rankByRole(block);
-  for (const block of [...new Set(priorBlocks.map((priorBlock) => priorBlock.block))].sort(
-    (a, b) => rankOf(a) - rankOf(b),
-  )) {
-    // Members keep their order however priors group them, so that pasting the defaults back gives the same draws.
-    const members = priorBlocks
-      .filter((priorBlock) => priorBlock.block === block)
-      .flatMap((priorBlock) =>
-        Array.from(startOf(priorBlock, reparameterisation), (value, k) => ({
-          value,
-          held: priorBlock.held,
-          position: priorBlock.positions[k],
-        })),
-      )
-      .sort((a, b) => a.position - b.position);
-    places.set(
-      block,
-      members.map(({ value, held }) => start[held ? "state" : "position"].push(value) - 1),
-    );
-    coordinateNames.push(...members.flatMap(({ held, position }) => (held ? [] : block.members[position].name)));
-    if (rankOf(block) < DIAGONAL) denseDimension = start.position.length;
-  }
-  const indexOf = (block: ParameterBlock, member: number) => places.get(block)?.[member] ?? -1;
-  return {
-    start: Float64Array.from(start.position),
-    stateStart: Float64Array.from(start.state),
-    coordinateNames,
-    denseDimension,
-    indexOf,
-  };
 }
 
 /** A block's link values, with the terms that it adds to the log prior and to the log Jacobian. */
@@ -174,7 +67,7 @@ export function createCoordinates(
     const shift = shiftToCoordinates(block, frame);
     const logStretch = block.logStretch?.(frame) ?? 0;
     const isStandard = distribution.view?.atMean === true || distribution.view?.perSd === true;
-    const fromStandard = (standard: Node) => sub(mul(standard, exp(logStretch)), shift);
+    const fromStandard = (standard: Node) => linkFromStandard(standard, logStretch, shift);
     if (priorBlock.bounded) {
       const { value, logSlope } = constrain(free, endOf(priorBlock.lower), endOf(priorBlock.upper));
       const link = view.toLink(value);
@@ -195,14 +88,9 @@ export function createCoordinates(
     };
   }
 
-  /**
-   * Shares are the coordinates' exponentials over their total. That leaves the log total free, so it gets a standard
-   * normal density of its own, which is independent of the shares and is 1 at its peak.
-   */
   function shares({ distribution }: PriorBlock, free: Node): Transformed {
-    const logTotal = segmentLogSumExp(free, new Int32Array(free.length), 1);
-    const link = sub(free, logTotal);
-    pins.push(mul(-0.5, logTotal, logTotal));
+    const { link, logPin } = logShares(free);
+    pins.push(logPin);
     return { link, logDensity: () => distribution.logDensity(exp(link), frame), logSlope: link };
   }
 
@@ -318,3 +206,6 @@ export function createCoordinates(
     densityOf: (block) => total(({ logDensity, logSlope }) => add(logDensity(), logSlope), block),
   };
 }
+
+// TEMPORARY
+export type { Reparameterisation } from "./reparameterisation.js";

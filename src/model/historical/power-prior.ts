@@ -1,43 +1,25 @@
 // The power prior (Ibrahim and Chen, 2000): the likelihood of historical rows, raised to a power from 0 to 1.
 import { InputError, suggest } from "../../base/errors.js";
-import type { Table } from "../../data/columns.js";
-import type { ModelFrame } from "../../data/outcome/response.js";
 import type { Historical, Model } from "../../dsl/description.js";
 import type { BoundLikelihood } from "../../dsl/likelihood.js";
+import type { CoxHazard } from "../../dsl/outcome.js";
 import type { ParameterBlock, Values } from "../../dsl/parameters.js";
-import { add } from "../../graph/arithmetic.js";
 import { assemble, broadcast, element, gather, sequence } from "../../graph/columns.js";
 import { NO_INDEX, type Node } from "../../graph/node.js";
-import type { BoundModel } from "../bound-model.js";
 import type { BindContext } from "../context.js";
-import { logLikelihoodOf, type Rows, rowsOf } from "../rows.js";
+import type { BoundModel, Copies, ExternalTerms, HistoricalEvidence, ModelParts, ParameterTable } from "../model.js";
+import { logLikelihoodOf, rowsOf, weightedRowTerms } from "../rows.js";
 import { HISTORICAL } from "./pooling.js";
 
 const PREFIX = "historical.";
 
-/** For each family that is not wholly shared: the historical rows' own parameters, and whose places they take. */
-export type Copies = ReadonlyMap<ParameterBlock, { readonly block: ParameterBlock; readonly positions: Int32Array }>;
-
-export interface Borrowing {
-  /** The table that was given, and the rows and columns of it that are used. */
-  readonly table: Table;
-  readonly modelFrame: ModelFrame;
-  readonly power: number;
-  /** The names of the parameters that both sets of rows inform. */
-  readonly shared: readonly string[];
-  readonly copies: Copies;
-  /** The same model of the current rows and then the historical ones, weighted. At a power of 0 there is none. */
-  readonly pooled?: BoundModel;
-  /** Whether a Cox model's baseline is shared, so that both sets of rows are in the same risk sets. */
-  readonly sharesRiskSets: boolean;
-}
-
-export function refuseToBorrow(description: Model, { blocks }: BindContext, sharesRiskSets: boolean): void {
+export function refuseToBorrow(description: Model, { blocks }: ParameterTable, hazard: CoxHazard | undefined): void {
+  const sharesRiskSets = hazard !== undefined && description.historical?.share === "all";
   function refuse(applies: boolean, cause: string, fix: string): void {
     if (applies) throw new InputError(HISTORICAL, cause, fix);
   }
   refuse(
-    description.likelihood?.part === "cox" && description.likelihood.args.baseline !== undefined,
+    hazard?.baseline !== undefined,
     "a gamma process baseline cannot take a power prior.",
     'Remove the baseline, or use proportionalHazards(piecewiseExponential(), "…").',
   );
@@ -59,8 +41,8 @@ export function refuseToBorrow(description: Model, { blocks }: BindContext, shar
 }
 
 /** As in `priors`, a family's key covers its slopes but no intercept. */
-export function sharedAmong({ share }: Historical, { blocks, regressions }: BindContext): string[] {
-  const own = blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors);
+export function sharedAmong({ share }: Historical, { parameters, regressions }: BindContext): string[] {
+  const own = parameters.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors);
   const namesOf = (chosen: readonly ParameterBlock[]) =>
     chosen.flatMap(({ members }) => members.map(({ name }) => name));
   if (share === "all") return namesOf(own);
@@ -87,7 +69,7 @@ export function sharedAmong({ share }: Historical, { blocks, regressions }: Bind
 }
 
 /** The parameters as the historical rows see them. */
-function seenByHistory(values: Values, copies: Copies, { parameters }: Pick<BindContext, "parameters">): Values {
+function seenByHistory(values: Values, copies: Copies, { byName }: ParameterTable): Values {
   function of(block: ParameterBlock): Node {
     const copy = copies.get(block);
     if (!copy) return values.of(block);
@@ -100,19 +82,19 @@ function seenByHistory(values: Values, copies: Copies, { parameters }: Pick<Bind
     return assemble(pieces, block.members.length);
   }
   function named(name: string): Node {
-    const found = parameters.get(name);
+    const found = byName.get(name);
     return found ? element(of(found.block), found.position) : values.named(name);
   }
   return { of, named };
 }
 
 /** Gives the historical rows a parameter of their own for each that is not shared. It is part of the prior. */
-export function declareCopies(shared: readonly string[], bench: BindContext): Copies {
+export function declareCopies(shared: readonly string[], context: BindContext): Copies {
   const copies = new Map<ParameterBlock, { block: ParameterBlock; positions: Int32Array }>();
   const reference = { typical: 1, seen: 1, sd: 1, latent: false };
   const site = { place: HISTORICAL, reference, nameOf: (name: string) => PREFIX + name, inPrior: true };
-  const seen = (values: Values) => seenByHistory(values, copies, bench);
-  for (const original of bench.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors)) {
+  const seen = (values: Values) => seenByHistory(values, copies, context.parameters);
+  for (const original of context.parameters.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors)) {
     const { key, members, shifts, logStretch } = original;
     const positions = sequence(members.length).filter((position) => !shared.includes(members[position].name));
     if (positions.length === 0) continue;
@@ -122,9 +104,9 @@ export function declareCopies(shared: readonly string[], bench: BindContext): Co
       logStretch: logStretch && ((values: Values) => logStretch(seen(values))),
       cuts: undefined,
     };
-    const block = bench.declare({ ...original, ...own }, site, true);
+    const block = context.declare({ ...original, ...own }, site, true);
     block.shifts.push(...shifts.map((shift) => ({ ...shift, by: (values: Values) => shift.by(seen(values)) })));
-    if (bench.levels.has(original)) bench.levels.add(block);
+    if (context.baselines.levels.has(original)) context.baselines.levels.add(block);
     copies.set(original, { block, positions });
   }
   return copies;
@@ -143,14 +125,6 @@ export function priorsWithCopies(priors: Model["priors"] = {}, copies?: Copies):
   return { ...Object.fromEntries(inherited), ...priors };
 }
 
-/** The pooled model declares the same families, in the same order. */
-function pooledValues({ bench }: BoundModel, pooled: BoundModel, values: Values): Values {
-  return {
-    of: (block) => values.of(bench.blocks[pooled.bench.blocks.indexOf(block)]),
-    named: (name) => values.named(name),
-  };
-}
-
 /** A shared Cox baseline is drawn from the risk sets of both. */
 export function withPooledBaseline(likelihood: BoundLikelihood, pooled: BoundModel): BoundLikelihood {
   return {
@@ -159,19 +133,22 @@ export function withPooledBaseline(likelihood: BoundLikelihood, pooled: BoundMod
   };
 }
 
-/** The rows of the pooled model that the power prior reads: the historical ones, or all where risk sets are shared. */
-export function historicalRows(model: BoundModel, values: Values): Rows | undefined {
-  const { pooled, copies, sharesRiskSets, modelFrame } = model.historical ?? {};
-  if (!pooled || !copies) return undefined;
-  const seen = pooledValues(model, pooled, seenByHistory(values, copies, model.bench));
-  if (sharesRiskSets) return rowsOf(pooled, seen);
-  const index = sequence(pooled.modelFrame.table.rowCount).subarray(model.modelFrame.table.rowCount);
-  return rowsOf(pooled, seen, { index, spells: modelFrame?.outcome?.spells });
+/** The log of the power prior. It reads the pooled model's historical rows, or all its rows where risk sets are shared. */
+function logPowerPrior(
+  { parameters, modelFrame: current }: ModelParts,
+  { copies, includesOwnRows, modelFrame, pooled }: HistoricalEvidence & { readonly pooled: BoundModel },
+  values: Values,
+): ExternalTerms {
+  const own = seenByHistory(values, copies, parameters);
+  // The pooled model declares the same blocks, in the same order.
+  const seen: Values = { ...own, of: (block) => own.of(parameters.blocks[pooled.parameters.blocks.indexOf(block)]) };
+  const index = sequence(pooled.modelFrame.table.rowCount).subarray(current.table.rowCount);
+  const rows = rowsOf(pooled, seen, includesOwnRows ? {} : { index, spells: modelFrame.outcome?.spells });
+  return { total: logLikelihoodOf(pooled, rows), byRow: () => weightedRowTerms(pooled, rows), index: rows.index };
 }
 
-/** The log likelihood of the current rows, which is given, plus the log of the power prior. */
-export function withPowerPrior(model: BoundModel, values: Values, current: Node): Node {
-  const [pooled, rows] = [model.historical?.pooled, historicalRows(model, values)];
-  if (!pooled || !rows) return current;
-  return add(model.historical?.sharesRiskSets ? 0 : current, logLikelihoodOf(pooled, rows));
+/** Gives historical rows their log likelihood, unless their power is 0. */
+export function withPowerPrior(model: ModelParts, evidence: HistoricalEvidence): HistoricalEvidence {
+  const { pooled } = evidence;
+  return { ...evidence, logLikelihood: pooled && ((values) => logPowerPrior(model, { ...evidence, pooled }, values)) };
 }

@@ -2,46 +2,24 @@
 import { InputError } from "../../base/errors.js";
 import type { Model } from "../../dsl/description.js";
 import type { BindContext } from "../context.js";
-import type { Observed } from "../missing/observe.js";
+import type { Observed } from "../missing/observed.js";
 import { printKey } from "../print.js";
-import type { PriorBlock } from "../priors/assign.js";
+import type { PriorBlock } from "../priors/prior-block.js";
 import { outcomeFields } from "../requirements.js";
-
-type Bench = Pick<BindContext, "named" | "regressions">;
-
-/**
- * The covariates of the outcome whose own models share a latent with it. Their instruments are the coefficients, in those
- * models, of columns that the outcome's model lacks.
- */
-export function treatmentsOf(read: readonly string[], observed: readonly Observed[], { named, regressions }: Bench) {
-  return observed.flatMap((column) => {
-    const shared = [...named].flatMap(([name, latent]) =>
-      read.includes(name) && column.reads.includes(name) ? latent : [],
-    );
-    if (shared.length === 0 || !read.includes(column.name)) return [];
-    const instruments = regressions
-      .filter(({ slopes }) => column.parameters.includes(slopes))
-      .flatMap(({ formula, slopes }) =>
-        formula.columns.flatMap(({ name, variables, latents }, j) =>
-          latents || variables.every((one) => read.includes(one)) ? [] : { name, parameter: slopes.members[j].name },
-        ),
-      );
-    return { column, shared, instruments };
-  });
-}
+import { treatmentsOf } from "./treatments.js";
 
 export function checkLatents(
   { where, outcome }: Model,
   read: readonly string[],
   observed: readonly Observed[],
-  bench: BindContext,
+  context: BindContext,
 ): void {
   const gapped = observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
-  if (gapped && bench.blocks.some(({ role }) => role === "auxiliary")) {
+  if (gapped && context.parameters.blocks.some(({ role }) => role === "auxiliary")) {
     const fix = "Remove it from observe, which leaves its incomplete rows out.";
     throw new InputError(`observe.${gapped.name}`, "levels and counts cannot be imputed under a spatial copula.", fix);
   }
-  for (const name of bench.named.keys()) {
+  for (const name of context.namedLatents.keys()) {
     const place = { label: `latent.${name}`, quote: `${name}:` };
     const fields = [where, ...(outcome ? outcomeFields(outcome).map(([, text]) => text) : [])];
     if (fields.some((text) => text?.split(/[^\p{L}\p{N}_.]+/u).includes(name)))
@@ -55,7 +33,7 @@ export function checkLatents(
         `Add  ${name}  or  offset(${name})  to a formula, or remove it.`,
       );
   }
-  for (const { column, shared, instruments } of treatmentsOf(read, observed, bench)) {
+  for (const { column, shared, instruments } of treatmentsOf(read, observed, context)) {
     const isLearnt = shared.some(
       ({ loadings, distribution, groups }) =>
         groups.by.length === 0 && (loadings.length > 0 || distribution.blocks?.length !== 0),
@@ -70,9 +48,9 @@ export function checkLatents(
 }
 
 /** Unless one coefficient is kept to one side, a symmetric latent has a mirror image that fits as well. */
-export function signWarnings(priors: readonly PriorBlock[], { signless, named }: BindContext): string[] {
-  return [...signless].flatMap((name) => {
-    const loadings = named.get(name)?.loadings ?? [];
+export function signWarnings(priors: readonly PriorBlock[], { signlessLatents, namedLatents }: BindContext): string[] {
+  return [...signlessLatents].flatMap((name) => {
+    const loadings = namedLatents.get(name)?.loadings ?? [];
     const isSided = priors.some(
       ({ bounded, block, positions }) => bounded && positions.some((k) => loadings.includes(block.members[k].name)),
     );
@@ -80,3 +58,6 @@ export function signWarnings(priors: readonly PriorBlock[], { signless, named }:
     return `Nothing settles the sign of ${name}, so its coefficients can all be turned round, and their means say nothing. Keep one positive:  ${printKey(loadings[0])}: halfNormal(1)`;
   });
 }
+
+// TEMPORARY
+export { treatmentsOf } from "./treatments.js";

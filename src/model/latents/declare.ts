@@ -16,59 +16,59 @@ import { groupsOf, sizesOf } from "./groups.js";
 /** Each saved effect is a column of the draws. */
 const MOST_SAVED = 2000;
 
-function describe(spec: LatentSpec, groups: Groups, isSaved: boolean, bench: BindContext): void {
+function describe(spec: LatentSpec, groups: Groups, isSaved: boolean, context: BindContext): void {
   if (groups.by.length === 0) return;
-  const sizes = sizesOf(groups, bench.modelFrame).sort();
+  const sizes = sizesOf(groups, context.modelFrame).sort();
   const [least, most] = [sizes[0], sizes[sizes.length - 1]].map((size) => Number(size.toPrecision(6)));
   const each = least === most ? count(most, "subject") : `${least} to ${count(most, "subject")}`;
   const unsaved = isSaved ? "" : " There are too many for their effects to be saved.";
-  bench.notes.add(`${groups.name}: ${count(sizes.length, "group")} of ${each}.${unsaved}`);
-  const recurs = (bench.modelFrame.outcome && firstRecurrence(bench.modelFrame.outcome)) !== undefined;
+  context.display.notes.add(`${groups.name}: ${count(sizes.length, "group")} of ${each}.${unsaved}`);
+  const recurs = (context.modelFrame.outcome && firstRecurrence(context.modelFrame.outcome)) !== undefined;
   const warning =
     most <= 1 && !recurs
       ? `Every ${groups.name} has one subject, so nothing shows how alike the members of a group are. That is left to the priors and to the shape of the model. Check that ${groups.name} names the groups.`
       : sizes.length < 5 && spec.distribution.blocks?.length !== 0
         ? `With only ${count(sizes.length, "group")}, the spread between levels of ${groups.name} depends much on its prior. Try another, or write factor(${groups.name}).`
         : undefined;
-  if (warning && !bench.warnings.includes(warning)) bench.warnings.push(warning);
+  if (warning && !context.display.warnings.includes(warning)) context.display.warnings.push(warning);
 }
 
 /** A choice that a run records. Format 1 began without these records, and a run that lacks one was fitted with `false`. */
-const recorded = (key: string, choice: boolean, { numbers, isReopened }: BindContext): boolean =>
-  frozen(numbers, key, () => [Number(choice && !isReopened)])[0] === 1;
+const recorded = (key: string, choice: boolean, { resolved, isReopened }: BindContext): boolean =>
+  frozen(resolved.numbers, key, () => [Number(choice && !isReopened)])[0] === 1;
 
 /** A subject's own latent has, at entry, the distribution of those who survive to it. Recurrent events leave everyone at risk. */
-function truncationOf({ truncation }: LatentSpec, { by }: Groups, key: string, bench: BindContext): Truncation {
-  const { outcome } = bench.modelFrame;
+function truncationOf({ truncation }: LatentSpec, { by }: Groups, key: string, context: BindContext): Truncation {
+  const { outcome } = context.modelFrame;
   const isGiven = truncation
     ? truncation === "member"
     : by.length > 0 || (outcome && firstRecurrence(outcome)) !== undefined;
-  return recorded(`${key}.isGiven`, isGiven, bench) ? "member" : "group";
+  return recorded(`${key}.isGiven`, isGiven, context) ? "member" : "group";
 }
 
-function sidesOfPairs({ codes }: Groups, key: string, bench: BindContext): Float64Array | undefined {
-  const { outcome, weights } = bench.modelFrame;
+function sidesOfPairs({ codes }: Groups, key: string, context: BindContext): Float64Array | undefined {
+  const { outcome, weights } = context.modelFrame;
   const sides = sidesOf(codes, outcome?.spells);
   const arePairs = !sides.some(Number.isNaN) && !weights?.some((weight) => weight !== 1);
-  return recorded(`${key}.hasSides`, arePairs, bench) ? sides : undefined;
+  return recorded(`${key}.hasSides`, arePairs, context) ? sides : undefined;
 }
 
-export function declareLatent(spec: LatentSpec, groups: Groups, site: Site, bench: BindContext): Latent {
+export function declareLatent(spec: LatentSpec, groups: Groups, site: Site, context: BindContext): Latent {
   const [name, prefix] = [
     site.nameOf(spec.name),
     `${spec.label ?? ""}${groups.by.length > 0 ? `${groups.name}=` : ""}`,
   ];
   const members = groups.labels.map((label) => ({ name: `${name}[${prefix}${label}]`, start: 0, unit: 1 }));
-  const isSaved = bench.needsEffects || (groups.by.length > 0 && members.length <= MOST_SAVED);
+  const isSaved = context.given.savesEffects === true || (groups.by.length > 0 && members.length <= MOST_SAVED);
   const own = { members, domain: spec.distribution.domain, role: "effects" } as const;
-  const block: ParameterBlock = isSaved ? bench.declare(own, site) : { ...own, shifts: [], onlyInPriors: false };
-  describe(spec, groups, isSaved, bench);
+  const block: ParameterBlock = isSaved ? context.declare(own, site) : { ...own, shifts: [], onlyInPriors: false };
+  describe(spec, groups, isSaved, context);
   const key = `${name}[${spec.label ?? ""}${groups.name}]`;
-  const truncation = truncationOf(spec, groups, key, bench);
-  const sides = spec.mayOppose ? sidesOfPairs(groups, key, bench) : undefined;
-  const focus = spec.focus && recorded(`${key}.hasFocus`, true, bench) ? spec.focus : undefined;
+  const truncation = truncationOf(spec, groups, key, context);
+  const sides = spec.mayOppose ? sidesOfPairs(groups, key, context) : undefined;
+  const focus = spec.focus && recorded(`${key}.hasFocus`, true, context) ? spec.focus : undefined;
   const latent = { ...spec, name, key, groups, truncation, sides, focus, block, isSaved, loadings: [] };
-  bench.latents.push(latent);
+  context.latents.push(latent);
   return latent;
 }
 
@@ -77,7 +77,7 @@ const STANDARD: PartDescription = { part: "normal", args: { mean: 0, sd: 1 } };
 export function declareNamed(
   { latent = {} }: Model,
   bindMixing: (description: PartDescription, site: Site) => Mixing,
-  bench: BindContext,
+  context: BindContext,
 ): void {
   for (const [name, { distribution: written = STANDARD, by, ...options }] of Object.entries(latent)) {
     const place = { label: `latent.${name}`, quote: `${name}:` };
@@ -88,10 +88,10 @@ export function declareNamed(
       const fix = "Use normal, logNormal, gamma or inverseGaussian.";
       throw new InputError(place, `${written.part} is for frailty(...) alone.`, fix);
     }
-    const groups = groupsOf(bench.modelFrame, by === undefined ? [] : [by], place);
-    bench.named.set(name, declareLatent({ ...options, name, distribution, plateaus }, groups, site, bench));
+    const groups = groupsOf(context.modelFrame, by === undefined ? [] : [by], place);
+    context.namedLatents.set(name, declareLatent({ ...options, name, distribution, plateaus }, groups, site, context));
     const [first, ...rest] = mixing.equations(name);
-    bench.equations.push({ ...first, note: `for each ${groups.name}` }, ...rest);
+    context.display.equations.push({ ...first, note: `for each ${groups.name}` }, ...rest);
   }
 }
 

@@ -3,11 +3,13 @@ import { firstRecurrence } from "../../../models/dependence/recurrence.js";
 import type { Table } from "../../data/columns.js";
 import { groupingsIn } from "../../data/formula/groups.js";
 import type { Argument, Model, PartDescription } from "../../dsl/description.js";
+import { lifetimeOf } from "../../dsl/outcome.js";
 import { isPart } from "../../dsl/shapes.js";
 import { parseFormula } from "../../language/parse.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
-import { bindModel, type BoundModel } from "../bound-model.js";
+import { bindModel } from "../bound-model.js";
+import type { BoundModel } from "../model.js";
 import { partOf } from "../registry.js";
 
 function withoutTerms(text: string, latents: readonly string[]): string {
@@ -25,7 +27,8 @@ function withoutTerms(text: string, latents: readonly string[]): string {
 }
 
 export function withoutLatents(description: PartDescription, latents: readonly string[]): PartDescription {
-  const { independent, arguments: specs } = partOf(description);
+  const { traits, arguments: specs } = partOf(description);
+  const { independent } = traits;
   if (independent) return withoutLatents(description.args[independent] as PartDescription, latents);
   function stripped(name: string, value: Argument | undefined) {
     if (isPart(value)) return withoutLatents(value, latents);
@@ -41,8 +44,8 @@ export function withoutLatents(description: PartDescription, latents: readonly s
 
 /** Binds it with those of the priors that still have a parameter. */
 function withPriorsLeft({ priors = {}, ...description }: Model, table: Table): BoundModel {
-  const { bench } = bindModel(description, table);
-  const isLeft = (key: string) => bench.parameters.has(key) || bench.blocks.some((block) => block.key === key);
+  const { byName, blocks } = bindModel(description, table).parameters;
+  const isLeft = (key: string) => byName.has(key) || blocks.some((block) => block.key === key);
   const left = Object.entries(priors).filter(([key]) => isLeft(key));
   return bindModel({ ...description, priors: Object.fromEntries(left) }, table);
 }
@@ -55,7 +58,7 @@ export function independentModel(model: BoundModel): BoundModel {
   const isNeeded = !likelihood || observed.some(({ name, gaps }) => gaps.length > 0 && reads.includes(name));
   const columns = Object.fromEntries(Object.entries(observe).map(([name, part]) => [name, strip(part)]));
   // Without their frailty, a subject's recurrent events are rows that stand alone.
-  const recurs = model.likelihood?.lifetime && modelFrame.outcome && firstRecurrence(modelFrame.outcome) !== undefined;
+  const recurs = lifetimeOf(model) && modelFrame.outcome && firstRecurrence(modelFrame.outcome) !== undefined;
   const rows = outcome && recurs ? { ...outcome, subject: undefined } : outcome;
   return withPriorsLeft(
     {

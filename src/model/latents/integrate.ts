@@ -6,9 +6,10 @@ import { add, div, exp, expm1, log, log1p, logGamma, mul, neg, product, sub } fr
 import { broadcast, gather, segmentSum, sequence } from "../../graph/columns.js";
 import { apply, data, input, type Node, toNode } from "../../graph/node.js";
 import { replicator } from "../../graph/replicate.js";
-import type { BoundModel } from "../bound-model.js";
+import type { Rows } from "../frame.js";
 import { LINKS } from "../links.js";
-import { type Choice, columnTerms, type Rows, rowsOf } from "../rows.js";
+import type { BoundModel } from "../model.js";
+import { type Choice, columnTerms, rowsOf } from "../rows.js";
 import { effectsFrom } from "./effects.js";
 import type { Integration } from "./types.js";
 
@@ -77,7 +78,7 @@ function rowsWith(model: BoundModel, values: Values, latent: Latent, span: Span,
     index: span.index,
     spells: span.spells,
     unweighted: latent.groups.by.length === 0,
-    effects: (own) => ({ ...own, ...effectsFrom(model.bench, (each) => (each === latent ? value : own.of(each))) }),
+    effects: (own) => ({ ...own, ...effectsFrom(model, (each) => (each === latent ? value : own.of(each))) }),
   });
 }
 

@@ -3,13 +3,19 @@ import { REACH } from "../../../models/dependence/rule.js";
 import { InputError, list } from "../../base/errors.js";
 import { describeRow } from "../../data/describe.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
+import { lifetimeOf } from "../../dsl/outcome.js";
 import type { Latent } from "../../dsl/parameters.js";
-import type { BoundModel } from "../bound-model.js";
+import { lazy } from "../context.js";
+import { revised } from "../evidence.js";
+import { type BoundModel, couplesRows } from "../model.js";
 import { eventsIn } from "./groups.js";
 import { conditionsOnEntry, firstEntries } from "./integrate.js";
 import type { Integration } from "./types.js";
 
-type Parts = Pick<BoundModel, "modelFrame" | "likelihood" | "observed" | "bench">;
+type Parts = Pick<
+  BoundModel,
+  "modelFrame" | "likelihood" | "outcome" | "observed" | "latents" | "numbers" | "isReopened"
+>;
 
 const MOST_BY_DEFAULT = 301;
 
@@ -21,15 +27,25 @@ function defaultNodes({ groups }: Latent, modelFrame: ModelFrame): number {
   return Math.min(MOST_BY_DEFAULT, 1 + 2 * Math.round(REACH / Math.min(0.4, 0.6 / Math.sqrt(1 + most))));
 }
 
-/** Records the rule that a fit turned out to need, for every later binding of the model. */
-export const keepNodes = ({ latent, nodes }: Integration, { numbers }: Parts["bench"]): void =>
-  void numbers.set(`${latent.key}.nodes`, [nodes]);
+const nodesKey = ({ key }: Latent) => `${key}.nodes`;
 
-export function integrationFor(latent: Latent, { modelFrame, likelihood, bench }: Parts): Integration {
+/** The model with the rule that a fit turned out to need, which its resolution keeps for every later binding. */
+export function withNodes(model: BoundModel, rule: Integration): BoundModel {
+  const numbers = new Map(model.numbers).set(nodesKey(rule.latent), [rule.nodes]);
+  const resolution = lazy(() => ({ ...model.resolution(), numbers: Object.fromEntries(numbers) }));
+  return revised(model, { numbers, resolution, integration: model.integration && rule });
+}
+
+// TEMPORARY
+export const keepNodes = ({ latent, nodes }: Integration, { numbers }: Pick<Parts, "numbers">): void =>
+  void (numbers as Map<string, readonly number[]>).set(nodesKey(latent), [nodes]);
+
+export function integrationFor(latent: Latent, parts: Parts): Integration {
+  const { modelFrame, numbers } = parts;
   const isConjugate =
     latent.multipliesHazard === true && latent.distribution.gamma !== undefined && latent.method !== "quadrature";
-  const isExact = isConjugate && !modelFrame.outcome?.window && !likelihood?.lifetime?.discrete;
-  const kept = bench.numbers.get(`${latent.key}.nodes`)?.[0];
+  const isExact = isConjugate && !modelFrame.outcome?.window && !lifetimeOf(parts)?.discrete;
+  const kept = numbers.get(nodesKey(latent))?.[0];
   return {
     latent,
     isExact,
@@ -38,19 +54,19 @@ export function integrationFor(latent: Latent, { modelFrame, likelihood, bench }
 }
 
 /** Why the groups' likelihoods cannot be integrated one by one. */
-export function obstacle({ likelihood, observed }: Parts): string | undefined {
-  if (likelihood && !likelihood.pointwise) return "this likelihood ties all the subjects together";
-  const drawn = observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
+export function obstacle(parts: Parts): string | undefined {
+  if (couplesRows(parts)) return "this likelihood ties all the subjects together";
+  const drawn = parts.observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
   return drawn && `the missing values of ${drawn.name} are drawn given it`;
 }
 
 /** The latent whose distribution is tilted by its groups' survival to a late entry. There is at most one. */
 export const conditionedLatent = (parts: Parts): Latent | undefined =>
-  parts.bench.latents.find((latent) => conditionsOnEntry(latent, parts));
+  parts.latents.find((latent) => conditionsOnEntry(latent, parts));
 
-function refuseIgnoredTruncation({ likelihood, modelFrame: { outcome }, bench }: Parts): void {
-  const asked = bench.latents.find(({ truncation, groups }) => truncation === "group" && groups.by.length > 0);
-  if (!asked || !likelihood || likelihood.pointwise || !outcome || !firstEntries(outcome) || bench.isReopened) return;
+function refuseIgnoredTruncation({ likelihood, modelFrame: { outcome }, latents, isReopened }: Parts): void {
+  const asked = latents.find(({ truncation, groups }) => truncation === "group" && groups.by.length > 0);
+  if (!asked || !couplesRows({ likelihood }) || !outcome || !firstEntries(outcome) || isReopened) return;
   throw new InputError(
     { ...placeOf(asked), quote: "truncation:" },
     "a partial likelihood has no probability that a group survives to enter, so it can only take the effects as given.",
@@ -59,7 +75,7 @@ function refuseIgnoredTruncation({ likelihood, modelFrame: { outcome }, bench }:
 }
 
 function checkEntry(parts: Parts): void {
-  const { latents } = parts.bench;
+  const { latents } = parts;
   const conditioned = conditionedLatent(parts);
   if (!conditioned) return;
   const other = latents.find(
@@ -86,7 +102,7 @@ function refuseWeights({ groups, ...latent }: Latent, { table, weights }: ModelF
 }
 
 export function chooseIntegration(parts: Parts): Integration | undefined {
-  const { latents } = parts.bench;
+  const { latents } = parts;
   refuseIgnoredTruncation(parts);
   checkEntry(parts);
   const asked = latents.filter(({ method }) => method === "quadrature");
@@ -112,11 +128,11 @@ export function chooseIntegration(parts: Parts): Integration | undefined {
 
 /** The same model with its one latent integrated out, or why that cannot be. */
 export function integrated(model: BoundModel): BoundModel | string {
-  const { latents } = model.bench;
+  const { latents } = model;
   if (latents.length === 0) return model;
   const hindrance = latents.length > 1 ? "there are several latents" : obstacle(model);
   if (hindrance) return hindrance;
   // Of the model's own rule and one that a fit has since recorded, the finer holds.
   const rule = integrationFor(latents[0], model);
-  return { ...model, integration: { ...rule, nodes: Math.max(rule.nodes, model.integration?.nodes ?? 0) } };
+  return revised(model, { integration: { ...rule, nodes: Math.max(rule.nodes, model.integration?.nodes ?? 0) } });
 }

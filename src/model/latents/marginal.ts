@@ -2,13 +2,14 @@
 import { normalDistribution } from "../../../models/dependence/distributions.js";
 import { logSumOver, nodesOf, pointAt } from "../../../models/dependence/rule.js";
 import { fromDensity, logProbabilityBetween, logSurvivalAt } from "../../../models/lifetime.js";
-import type { BoundLifetime } from "../../dsl/lifetime.js";
+import type { BoundLifetime, Cause } from "../../dsl/lifetime.js";
+import { mapLifetime, type OutcomeModel, singleLifetime } from "../../dsl/outcome.js";
 import type { Frame, Latent, RandomTerm, Truncation, Values } from "../../dsl/parameters.js";
 import { add, mul, product, sub } from "../../graph/arithmetic.js";
 import { apply, input, type Node, toNode } from "../../graph/node.js";
 import { type Replicator, replicator } from "../../graph/replicate.js";
-import type { BindContext } from "../context.js";
 import { LINKS } from "../links.js";
+import type { BoundModel } from "../model.js";
 import { effectsFrom } from "./effects.js";
 import type { Effects } from "./types.js";
 
@@ -26,7 +27,7 @@ const STANDARD = normalDistribution({ domain: "real", centre: () => toNode(0), s
 
 /** @param entersLate Whether the curves start at a late entry, which no part's own margin allows for. */
 export function averagingOf(
-  bench: Pick<BindContext, "named">,
+  model: Pick<BoundModel, "namedLatents">,
   values: Values,
   nodes: number,
   entersLate: boolean,
@@ -54,7 +55,7 @@ export function averagingOf(
       linkOf(terms, { distribution: STANDARD, truncation: terms[0].latents[0].truncation }),
     );
   }
-  const own = effectsFrom(bench, (latent) =>
+  const own = effectsFrom(model, (latent) =>
     latent.hasMargin && !(entersLate && latent.truncation === "member")
       ? undefined
       : LINKS[latent.distribution.domain].invert(linkOf(latent, latent)),
@@ -84,23 +85,23 @@ export function averagingOf(
 /** Rounding could otherwise leave a chance just above 1. */
 export const logMeanChance = ({ logMean }: Averaging, logChance: Node): Node => apply("min", logMean(logChance), 0);
 
-/**
- * For frames that have the averaging's effects. With `entryOf`, curves start from 1 at each row's entry. An effect that is
- * taken as given has its own distribution then, and any other that of those who survive to it.
- */
-export function averaged(
-  lifetime: BoundLifetime,
-  averaging: Averaging,
-  entryOf?: (frame: Frame) => Node,
-): BoundLifetime {
-  const { limit } = lifetime;
-  function sinceEntry(log: Node, frame: Frame): Node {
+/** With `entryOf`, curves start from 1 at each row's entry. */
+type EntryOf = (frame: Frame) => Node;
+
+/** At entry, an effect that is taken as given has its own distribution, and any other that of those who survive to it. */
+function sinceEntry(lifetime: BoundLifetime, averaging: Averaging, entryOf?: EntryOf) {
+  return (log: Node, frame: Frame): Node => {
     if (!entryOf) return log;
     const before = logSurvivalAt(lifetime, entryOf(frame), frame);
     return sub(averaging.logMean(log, "group"), averaging.logMean(before, "group"));
-  }
-  const meanOf = (log: Node, frame: Frame) => averaging.logMean(sinceEntry(log, frame));
-  const probabilityOf = (log: Node, frame: Frame) => logMeanChance(averaging, sinceEntry(log, frame));
+  };
+}
+
+function averaged(lifetime: BoundLifetime, averaging: Averaging, entryOf?: EntryOf): BoundLifetime {
+  const { limit, background } = lifetime;
+  const entered = sinceEntry(lifetime, averaging, entryOf);
+  const meanOf = (log: Node, frame: Frame) => averaging.logMean(entered(log, frame));
+  const probabilityOf = (log: Node, frame: Frame) => logMeanChance(averaging, entered(log, frame));
   return {
     ...lifetime,
     at(time, frame) {
@@ -108,11 +109,27 @@ export function averaged(
       if (!averaging.reads(curve.logSurvival)) return curve;
       return fromDensity(meanOf(curve.logDensity, frame), probabilityOf(curve.logSurvival, frame));
     },
-    causes: lifetime.causes?.map((cause) => ({
-      ...cause,
-      logDensity: (time, frame) => meanOf(cause.logDensity(time, frame), frame),
-    })),
     between: (lower, upper, frame) => meanOf(logProbabilityBetween(lifetime, lower, upper, frame), frame),
     limit: limit && ((frame: Frame) => probabilityOf(limit(frame), frame)),
+    background: background && { ...background, excess: averaged(background.excess, averaging, entryOf) },
   };
+}
+
+/** The outcome of a subject drawn at random, for frames that have the averaging's effects. A Cox model is left as it is. */
+export function marginalOutcome(outcome: OutcomeModel, averaging: Averaging, entryOf?: EntryOf): OutcomeModel {
+  const average = (lifetime: BoundLifetime) => averaged(lifetime, averaging, entryOf);
+  switch (outcome.kind) {
+    case "single":
+      return mapLifetime(outcome, average);
+    case "spatialCopula":
+      return singleLifetime(average(outcome.margin));
+    case "transitions": {
+      const entered = sinceEntry(outcome.firstEvent, averaging, entryOf);
+      const transitions = outcome.transitions.map((cause): Cause => ({
+        ...cause,
+        logDensity: (time, frame) => averaging.logMean(entered(cause.logDensity(time, frame), frame)),
+      }));
+      return { kind: "transitions", transitions, firstEvent: average(outcome.firstEvent) };
+    }
+  }
 }

@@ -1,12 +1,13 @@
 // What latents add to an objective: coordinates on which the sampled ones mix well, and the integral over the other.
 import { nodesOf } from "../../../models/dependence/rule.js";
-import type { ParameterBlock, Latent, LatentDistribution, Values } from "../../dsl/parameters.js";
+import type { Latent, LatentDistribution, ParameterBlock, Values } from "../../dsl/parameters.js";
 import { add, div, log, mul, product, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
 import { apply, data, type Node } from "../../graph/node.js";
-import type { BoundModel } from "../bound-model.js";
-import type { Coordinates, Reparameterisation } from "../coordinates/transform.js";
+import type { Reparameterisation } from "../coordinates/reparameterisation.js";
+import type { Coordinates } from "../coordinates/transform.js";
 import type { Update } from "../missing/imputation.js";
+import type { BoundModel } from "../model.js";
 import { rowsOf } from "../rows.js";
 import { checkRecurrences } from "../spells.js";
 import { allGroups, entryTerms, EVERYTHING, integralOf, logChanceOfEntry } from "./integrate.js";
@@ -80,12 +81,12 @@ function entryCorrection(model: BoundModel, values: Values): Node | number {
 
 export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisation?: Reparameterisation) {
   checkRecurrences(model);
-  const { bench, integration } = model;
+  const { integration } = model;
   const links = new Map<ParameterBlock, Node>();
   const linkOf = (block: ParameterBlock) => links.get(block) ?? raw.linkOf(block);
   const values = model.values(linkOf);
   const atMean = model.values((block) => (block.fromMean ? raw.linkAtMean(block) : linkOf(block)));
-  const sampled = bench.latents.filter((latent) => latent !== integration?.latent);
+  const sampled = model.latents.filter((latent) => latent !== integration?.latent);
   // An intercept is sampled given its slopes.
   const isShifted = (latent: Latent) => Number(latent.atMean?.shift !== undefined);
   const terms = sampled
@@ -99,7 +100,7 @@ export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisa
       links.set(latent.block, sub(found?.link ?? free, latent.atMean?.shift?.(values) ?? 0));
       return found ? add(sum(sampledDistribution(latent).logDensity(found.link, atMean)), found.logSlope) : 0;
     });
-  const coordinates = bench.latents.length > 0 ? { ...raw, linkOf, values } : raw;
+  const coordinates = model.latents.length > 0 ? { ...raw, linkOf, values } : raw;
   if (!integration) return { coordinates, logDensity: add(...terms, entryCorrection(model, values)), updates: [] };
 
   const { logLikelihood, logWeights, linkAt } = integratedLikelihood(model, values, integration);

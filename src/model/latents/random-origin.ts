@@ -4,7 +4,7 @@ import type { PartDescription } from "../../dsl/description.js";
 import type { RandomTerm } from "../../dsl/parameters.js";
 import type { BindContext } from "../context.js";
 import { printArgument, printKey } from "../print.js";
-import type { PriorBlock } from "../priors/assign.js";
+import type { PriorBlock } from "../priors/prior-block.js";
 
 const isAtMean = ({ distribution }: PriorBlock) => distribution.view?.atMean === true;
 const isAtZero = ({ distribution }: PriorBlock) => distribution.view?.atZero === true;
@@ -44,22 +44,22 @@ function refuseFarPivot({ formula, farColumn, latents }: RandomTerm, priorBlocks
 }
 
 /** A covariance has one origin, so beside a prior that was written for covariates of 0, its defaults are at 0 too. */
-export function withOneOrigin(priorBlocks: readonly PriorBlock[], bench: BindContext): PriorBlock[] {
-  const moved = bench.regressions
+export function withOneOrigin(priorBlocks: readonly PriorBlock[], context: BindContext): PriorBlock[] {
+  const moved = context.regressions
     .flatMap(({ random = [] }) => random)
     .flatMap((term) => {
-      if (!bench.isReopened) refuseFarPivot(term, priorBlocks);
+      if (!context.isReopened) refuseFarPivot(term, priorBlocks);
       const own = priorBlocks.filter(({ block }) => term.atOrigin.includes(block));
       const written = own.filter(({ source }) => source !== "default");
       const atZero = written.find((priorBlock) => !isAtMean(priorBlock));
-      if (atZero && !bench.isReopened) refuseUnclearOrigin(term, written, atZero);
+      if (atZero && !context.isReopened) refuseUnclearOrigin(term, written, atZero);
       return atZero ? own.filter(isAtMean) : [];
     });
   return priorBlocks.map((priorBlock) => {
     if (!moved.includes(priorBlock)) return priorBlock;
     const { block, distribution } = priorBlock;
     const description = priorBlock.description.args.prior as PartDescription;
-    bench.defaultPriors.set(block.members[0].name, description);
+    context.resolved.defaultPriors.set(block.members[0].name, description);
     return {
       ...priorBlock,
       description,

@@ -9,15 +9,15 @@ import {
 } from "../../../models/dependence/covariance.js";
 import { effectSd, normalDistribution, VANISHES } from "../../../models/dependence/distributions.js";
 import { InputError } from "../../base/errors.js";
-import { ColumnBuilder } from "../../data/formula/build-design.js";
 import type { FrozenFormula } from "../../data/formula/frozen.js";
-import type { ParameterBlock, Latent, LatentDistribution, RandomTerm, Values } from "../../dsl/parameters.js";
+import type { Latent, LatentDistribution, ParameterBlock, RandomTerm, Values } from "../../dsl/parameters.js";
 import { add, div, log, mul, sub } from "../../graph/arithmetic.js";
 import { concatenate } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
 import type { Node } from "../../graph/node.js";
 import { printName } from "../../language/print.js";
-import type { Site, BindContext } from "../context.js";
+import { builderFor } from "../column-builder.js";
+import type { BindContext, Site } from "../context.js";
 import { LINKS, roundToUnit } from "../links.js";
 import { declareLatent } from "./declare.js";
 import { groupsOf } from "./groups.js";
@@ -86,7 +86,7 @@ function recentre(covariance: Covariance, means: readonly number[]): ParameterBl
 
 /** An ordinary change in each column: its SD, or if it has two values the step between them, however rare one is. */
 function scaledColumns(formula: FrozenFormula, { place }: Site, { formulaTable }: BindContext) {
-  const builder = new ColumnBuilder(formula, { table: formulaTable, place }, "allowed");
+  const builder = builderFor(formula, formulaTable, place);
   return formula.columns.map(({ name, mean, sd, parts, latents }) => {
     const values = latents ? [] : [...new Set(evaluate(builder.product(parts)))].filter(Number.isFinite);
     const isFar = Math.abs(mean) > FAR * sd && values.length > 0 && values.every((value) => value * mean > 0);
@@ -99,11 +99,11 @@ export function bindRandomTerm(
   by: readonly string[],
   { prefix, unit, meaning, isRelative }: Options,
   outer: Site,
-  bench: BindContext,
+  context: BindContext,
 ): RandomTerm {
   const site = { ...outer, nameOf: String };
-  const groups = groupsOf(bench.modelFrame, by, site.place);
-  const columns = scaledColumns(formula, site, bench);
+  const groups = groupsOf(context.modelFrame, by, site.place);
+  const columns = scaledColumns(formula, site, context);
   const varied = [...(formula.intercept ? [{ name: "intercept", scale: 1 }] : []), ...columns];
   const text = `(${formula.text} | ${groups.name})`;
   if (varied.length === 0 || varied.length > MOST_EFFECTS) {
@@ -111,7 +111,7 @@ export function bindRandomTerm(
     throw new InputError(site.place, cause, `For an intercept and a slope, write  (1 + x | ${groups.name})`);
   }
   const labels = varied.map(({ name }, k) => (k === 0 && formula.intercept ? "" : `${name}|`));
-  if (labels.some((label) => bench.parameters.has(`${prefix}sd[${label}${groups.name}]`)))
+  if (labels.some((label) => context.parameters.byName.has(`${prefix}sd[${label}${groups.name}]`)))
     throw new InputError(
       site.place,
       `${text} repeats an effect of ${groups.name}.`,
@@ -120,7 +120,7 @@ export function bindRandomTerm(
   const sds = varied.map(({ scale }, k) => {
     const { centre, prior } = effectSd(roundToUnit(unit / scale, unit / scale)).guess(site.reference);
     const members = [{ name: `${prefix}sd[${labels[k]}${groups.name}]`, start: centre, unit: 1, defaultPrior: prior }];
-    return bench.declare({ key: `${prefix}sd`, members, domain: "positive" }, site, true);
+    return context.declare({ key: `${prefix}sd`, members, domain: "positive" }, site, true);
   });
   const pairName = (kind: string, k: number, j: number) =>
     `${prefix}${kind}[${varied[j].name},${varied[k].name}|${groups.name}]`;
@@ -129,7 +129,7 @@ export function bindRandomTerm(
     varied.slice(0, k).map((__, j): ParameterBlock => {
       const [kind, eta] = [j === 0 ? "cor" : "partial", 2 + (varied.length - 2 - j) / 2];
       const members = [{ name: pairName(kind, k, j), start: 0, unit: 1, defaultPrior: { part: "lkj", args: { eta } } }];
-      return bench.declare({ key: `${prefix}${kind}`, members, domain: "correlation" }, site, true);
+      return context.declare({ key: `${prefix}${kind}`, members, domain: "correlation" }, site, true);
     }),
   );
   const root = (values: Values) => rootOf({ sds, partials }, (block) => values.of(block));
@@ -137,10 +137,10 @@ export function bindRandomTerm(
   const hasOrigin = formula.intercept && means.length > 0;
   const atOrigin = hasOrigin ? recentre({ sds, partials }, means) : [];
   // Their priors may then say at which origin they are meant.
-  if (means.length > 0) for (const block of [...sds, ...partials.flat()]) bench.levels.add(block);
+  if (means.length > 0) for (const block of [...sds, ...partials.flat()]) context.baselines.levels.add(block);
   const later = varied.flatMap((_, k) => varied.slice(1, k).map((__, j) => [k, j + 1]));
   if (later.length > 0) {
-    bench.reported.push({
+    context.parameters.reported.push({
       names: later.map(([k, j]) => pairName("cor", k, j)),
       value(values) {
         const rows = correlationFactor(partials.map((row) => row.map((block) => values.of(block))));
@@ -173,8 +173,8 @@ export function bindRandomTerm(
       plateaus: [{ moves: [{ block: sds[k], sign: -1 } as const], meaning: VANISHES }],
       isRelative: isRelative && isIntercept,
     };
-    latents.push(declareLatent(spec, groups, site, bench));
-    bench.equations.push({
+    latents.push(declareLatent(spec, groups, site, context));
+    context.display.equations.push({
       left: symbolOf(latents[k]),
       right: `normal(0, ${printName(sds[k].members[0].name)})`,
       isDistribution: true,

@@ -8,7 +8,7 @@ import { evaluate } from "../../graph/interpreter.js";
 import { data } from "../../graph/node.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
-import type { Observed } from "./observe.js";
+import type { Observed } from "./observed.js";
 
 /** Values further than this many SDs from a column's mean are too seldom imputed to matter. */
 const REACH = 3;

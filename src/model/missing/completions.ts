@@ -2,8 +2,8 @@
 import { count, InputError, list } from "../../base/errors.js";
 import { describeRow } from "../../data/describe.js";
 import { data, type Node } from "../../graph/node.js";
-import type { BoundModel } from "../bound-model.js";
-import type { Observed } from "./observe.js";
+import type { BoundModel } from "../model.js";
+import type { Observed } from "./observed.js";
 
 export interface Completions {
   /** The sample's incomplete rows, and for each its gaps, as a column and a position among that column's gaps. */

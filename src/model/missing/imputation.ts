@@ -7,11 +7,11 @@ import type { Predictor } from "../../dsl/likelihood.js";
 import { add, mul, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, segmentLogSumExp, sequence, sum } from "../../graph/columns.js";
 import { data, input, type Node } from "../../graph/node.js";
-import type { BoundModel } from "../bound-model.js";
 import type { Coordinates } from "../coordinates/transform.js";
+import type { BoundModel } from "../model.js";
 import { type Choice, columnTerms, filled, logLikelihoodOf, rowsOf } from "../rows.js";
 import { type Completions, completionsOf } from "./completions.js";
-import type { Observed } from "./observe.js";
+import type { Observed } from "./observed.js";
 
 /** A block, and the graphs that it runs. */
 export interface Update {

@@ -8,35 +8,18 @@ import { columnOf } from "../../data/table.js";
 import { refuseDisguised, refuseTwinLevels } from "../../data/text-checks.js";
 import type { Model, PartDescription } from "../../dsl/description.js";
 import type { BoundDistribution } from "../../dsl/distribution.js";
-import type { Domain, ParameterBlock } from "../../dsl/parameters.js";
+import type { Domain } from "../../dsl/parameters.js";
 import type { Reference } from "../../dsl/slot.js";
 import { sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { NO_INDEX, toNode } from "../../graph/node.js";
 import { bindPart } from "../bind-part.js";
 import { timesOf } from "../column-times.js";
-import { frozen, type BindContext } from "../context.js";
+import { type BindContext, frozen } from "../context.js";
 import { LINKS } from "../links.js";
 import { partOf } from "../registry.js";
 import { checkImputable } from "./checks.js";
-
-export interface Observed {
-  readonly name: string;
-  readonly distribution: BoundDistribution;
-  readonly kind: "levels" | "counts" | "continuous";
-  /** The column as numbers, with NaN in the gaps. Text is each level's position, from 0. */
-  readonly values: Float64Array;
-  /** For levels: each one's name, and the number that stands for it in `values`. */
-  readonly levels?: readonly { readonly label: string; readonly value: number }[];
-  /** The rows where it is missing, and their unknowns. */
-  readonly gaps: Int32Array;
-  readonly block: ParameterBlock;
-  /** Present if gaps are left out and not imputed: a harmless value for them. */
-  readonly standIn?: number;
-  readonly parameters: readonly ParameterBlock[];
-  /** The columns that its model reads. */
-  readonly reads: readonly string[];
-}
+import type { Observed } from "./observed.js";
 
 const numbersOf = (column: Column) =>
   column.kind === "number" ? column.values : Float64Array.from(column.codes, (code) => (code < 0 ? NaN : code));
@@ -119,12 +102,13 @@ function bindColumn(
   description: PartDescription,
   { reads, isRead }: { reads: readonly string[]; isRead: boolean },
   source: Table,
-  bench: BindContext,
+  context: BindContext,
 ): Observed {
-  const { table, weights } = bench.modelFrame;
+  const { table, weights } = context.modelFrame;
   const place = { label: `observe.${name}`, quote: `${name}:` };
   const column = columnOf(table, name, place);
-  const kind = partOf(description).discrete ?? "continuous";
+  const { roles, traits } = partOf(description);
+  const kind = traits.valueKind;
   if (column.kind === "text") {
     refuseDisguised(table, name, column, place, "Use bernoulli(...) or categorical(...).");
     refuseTwinLevels(table, name, column, place);
@@ -137,9 +121,11 @@ function bindColumn(
   }
   const values = numbersOf(column);
   const missing = sequence(table.rowCount).filter((row) => Number.isNaN(values[row]));
-  const isLifetime = !partOf(description).distribution && partOf(description).lifetime !== undefined;
+  // A part that must be outermost may still give one lifetime, as a copula of clusters does.
+  const isLifetime = !roles.distribution && (roles.lifetime ?? traits.outermost) !== undefined;
   // The density of a gap that nothing reads integrates to 1, and imputing it would only slow a joint model.
-  const skipsGaps = !isRead && missing.length > 0 && (isLifetime || reads.some((read) => bench.named.has(read)));
+  const skipsGaps =
+    !isRead && missing.length > 0 && (isLifetime || reads.some((read) => context.namedLatents.has(read)));
   const gaps = skipsGaps ? NO_INDEX : missing;
   if (missing.length === table.rowCount)
     throw new InputError(place, `${name} is missing in every row.`, "Remove it from the model.");
@@ -159,16 +145,16 @@ function bindColumn(
     inPrior: false,
     levels: levels?.map(({ label }) => label),
   };
-  const declaredBefore = bench.blocks.length;
+  const declaredBefore = context.parameters.blocks.length;
   if (isLifetime) checkValues({ name, kind, values }, [0, Infinity], description.part, table, place);
   if (isLifetime && gaps.length > 0) {
     const cause = `${name} has missing values that another formula reads, and ${description.part}(...) cannot impute them.`;
     throw new InputError(place, cause, 'Use a plain distribution, such as logNormal("age").');
   }
   const distribution = isLifetime
-    ? timesOf(description, values, site, bench)
-    : bindPart("distribution", description, site, bench);
-  const parameters = bench.blocks.slice(declaredBefore);
+    ? timesOf(description, values, site, context)
+    : bindPart("distribution", description, site, context);
+  const parameters = context.parameters.blocks.slice(declaredBefore);
   const [lower, upper] = checkUse(distribution, description, place);
   checkValues({ name, kind, values }, [lower, upper], description.part, table, place);
 
@@ -180,17 +166,21 @@ function bindColumn(
   const start = evaluate(LINKS[domain].apply(toNode(nearest)))[0];
   const unit = kind === "continuous" && domain === "real" ? reference.sd : 1;
   // A gap is named by its row in the table as read, which the saved copy of the rows no longer shows.
-  const rowNumbers = frozen(bench.numbers, `${name}.missing`, () => {
+  const rowNumbers = frozen(context.resolved.numbers, `${name}.missing`, () => {
     const numberOf = new Map(Array.from(source.lines, (line, row) => [line, row + 1]));
     return Array.from(gaps, (row) => numberOf.get(table.lines[row]) ?? 0);
   });
   const members = rowNumbers.map((number) => ({ name: `${name}[${number}]`, start, unit }));
-  const block = bench.declare({ members, domain, role: "imputed", discrete: kind !== "continuous" }, site);
+  const block = context.declare({ members, domain, role: "imputed", discrete: kind !== "continuous" }, site);
   if (gaps.length > 0)
-    bench.notes.add(`${name}: ${count(gaps.length, "missing value")} imputed, taken to be missing at random.`);
+    context.display.notes.add(
+      `${name}: ${count(gaps.length, "missing value")} imputed, taken to be missing at random.`,
+    );
   if (levels?.length === 2 && levels[1].label !== "1")
-    bench.notes.add(`${name}: its model is for the chance of ${levels[1].label}, against ${levels[0].label}.`);
-  if (skipsGaps) bench.notes.add(`${name}: its model leaves out ${count(missing.length, "missing value")}.`);
+    context.display.notes.add(
+      `${name}: its model is for the chance of ${levels[1].label}, against ${levels[0].label}.`,
+    );
+  if (skipsGaps) context.display.notes.add(`${name}: its model leaves out ${count(missing.length, "missing value")}.`);
   return {
     name,
     distribution,
@@ -229,14 +219,14 @@ export function bindObserved(
   readsOf: (part: PartDescription) => string[],
   readByLikelihood: readonly string[],
   source: Table,
-  bench: BindContext,
+  context: BindContext,
 ): Observed[] {
   const reads = new Map(Object.entries(observe).map(([name, description]) => [name, readsOf(description)]));
   refuseCircles(reads);
   const read = [readByLikelihood, ...reads.values()].flat();
   const observed = Object.entries(observe).map(([name, description]) =>
-    bindColumn(name, description, { reads: reads.get(name) ?? [], isRead: read.includes(name) }, source, bench),
+    bindColumn(name, description, { reads: reads.get(name) ?? [], isRead: read.includes(name) }, source, context),
   );
-  checkImputable(observed, [...bench.formulas.values()], bench.modelFrame.table);
+  checkImputable(observed, [...context.resolved.formulas.values()], context.modelFrame.table);
   return observed;
 }

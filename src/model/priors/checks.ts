@@ -7,8 +7,9 @@ import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
 import type { BindContext } from "../context.js";
 import { LINKS } from "../links.js";
+import type { ParameterTable } from "../model.js";
 import { partOf, walk } from "../registry.js";
-import type { PriorBlock } from "./assign.js";
+import type { PriorBlock } from "./prior-block.js";
 
 type Draft = Pick<PriorBlock, "block" | "positions" | "key" | "description" | "distribution">;
 
@@ -49,7 +50,7 @@ function checkWhole({ block, positions, description, distribution }: Draft, name
   }
 }
 
-export function checkFit(draft: Draft, name: string, place: Place, bench: BindContext): void {
+export function checkFit(draft: Draft, name: string, place: Place, context: BindContext): void {
   const {
     block,
     key,
@@ -57,7 +58,7 @@ export function checkFit(draft: Draft, name: string, place: Place, bench: BindCo
     positions,
     distribution: { view, contrastSd, lower, upper },
   } = draft;
-  if (partOf(description).discrete)
+  if (partOf(description).traits.valueKind !== "continuous")
     throw new InputError(
       place,
       `${description.part} is a model for a column, not a prior for ${name}.`,
@@ -86,8 +87,8 @@ export function checkFit(draft: Draft, name: string, place: Place, bench: BindCo
   if (
     view?.atMean &&
     !isLevel &&
-    !bench.levels.has(block) &&
-    bench.regressions.some(({ formula }) => formula.columns.length > 0)
+    !context.baselines.levels.has(block) &&
+    context.regressions.some(({ formula }) => formula.columns.length > 0)
   ) {
     throw new InputError(
       place,
@@ -96,7 +97,7 @@ export function checkFit(draft: Draft, name: string, place: Place, bench: BindCo
     );
   }
   const intercept = `${key ?? ""}[intercept]`;
-  if (isSlope && key === block.key && bench.parameters.has(intercept) && isForNaturalScale(draft)) {
+  if (isSlope && key === block.key && context.parameters.byName.has(intercept) && isForNaturalScale(draft)) {
     const fix = `For its level write  "${intercept}": normal(0, 1.5),  which is on the link scale. To keep slopes positive, use halfNormal or truncated.`;
     throw new InputError(
       place,
@@ -179,7 +180,7 @@ export function refuseCircularPriors(priorBlocks: readonly PriorBlock[]): void {
   }
 }
 
-export function unknownKey(key: string, { blocks, parameters }: BindContext): InputError {
+export function unknownKey(key: string, { blocks, byName: parameters }: ParameterTable): InputError {
   const names = [...parameters].flatMap(([name, { block }]) => (block.role ? [] : name));
   const keys = [...new Set([...blocks.flatMap((block) => (block.members.length > 0 && block.key) || []), ...names])];
   const likely = [

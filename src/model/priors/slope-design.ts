@@ -1,7 +1,6 @@
 // What default priors need to know of a formula's columns, over the rows that inform the likelihood.
 import type { Place } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
-import { ColumnBuilder } from "../../data/formula/build-design.js";
 import type { FrozenColumn, FrozenFormula, FrozenPart } from "../../data/formula/frozen.js";
 import { momentsOf } from "../../data/moments.js";
 import { expectedEvents, weightsFollowed } from "../../data/outcome/informative.js";
@@ -9,7 +8,8 @@ import type { SlopeDesign } from "../../dsl/parameters.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { NO_INDEX } from "../../graph/node.js";
 import { dot } from "../../math/linear-algebra.js";
-import { lazy, type Site, type BindContext } from "../context.js";
+import { builderFor, preparedBuilderFor } from "../column-builder.js";
+import { type BindContext, lazy, type Site } from "../context.js";
 import { eventTimesOf } from "../regression/time-effects.js";
 import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
 
@@ -17,7 +17,7 @@ import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } 
 function columnsOf(formulas: readonly FrozenFormula[], table: Table, place: Place): Map<string, DesignColumn> {
   const factors = formulas.flatMap((formula) => formula.factors);
   const splines = formulas.flatMap((formula) => formula.splines);
-  const builder = new ColumnBuilder({ factors, splines }, { table: { ...table, prepared: true }, place }, "allowed");
+  const builder = preparedBuilderFor({ factors, splines }, table, place);
   const parts = new Map<string, DesignPart>();
   function partOf(part: FrozenPart): DesignPart {
     const known = parts.get(JSON.stringify(part));
@@ -48,12 +48,12 @@ export function informativeRows(
   formula: FrozenFormula,
   isPartial: boolean,
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): DesignRows {
-  const { outcome, weights, subjectWeights = weights, table } = bench.modelFrame;
+  const { outcome, weights, subjectWeights = weights, table } = context.modelFrame;
   const everyone = subjectWeights ?? new Float64Array(table.rowCount).fill(1);
   if (!outcome || !site.ofOutcome) return { weights: everyone };
-  const builder = new ColumnBuilder(formula, { table: bench.formulaTable, place: site.place }, "allowed");
+  const builder = builderFor(formula, context.formulaTable, site.place);
   const strata = formula.strata && builder.combinations(formula.strata.by).codes;
   const own = isPartial ? expectedEvents({ ...outcome, weights }, strata) : weightsFollowed(outcome, subjectWeights);
   return { weights: own.some((weight) => weight > 0) ? own : everyone, strata };
@@ -64,10 +64,10 @@ export function withoutIdleRows(
   formula: FrozenFormula,
   rows: DesignRows,
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): FrozenFormula {
   if (!rows.weights.includes(0)) return formula;
-  const { outcome, weights: counts, subjectWeights = counts } = bench.modelFrame;
+  const { outcome, weights: counts, subjectWeights = counts } = context.modelFrame;
   const informs = rows.weights.map(Math.sign);
   const { order, bounds } = outcome?.spells ?? { order: NO_INDEX, bounds: NO_INDEX };
   for (let subject = 1; subject < bounds.length; subject++) {
@@ -75,7 +75,7 @@ export function withoutIdleRows(
     if (own.some((row) => informs[row] > 0)) for (const row of own) informs[row] = 1;
   }
   const weights = subjectWeights?.map((weight, row) => weight * informs[row]) ?? informs;
-  const columns = columnsOf([formula], bench.formulaTable, site.place);
+  const columns = columnsOf([formula], context.formulaTable, site.place);
   function remeasured(column: FrozenColumn): FrozenColumn {
     const values = columns.get(column.name)?.values;
     const { mean, sd } = values ? momentsOf(values, weights) : column;
@@ -83,14 +83,14 @@ export function withoutIdleRows(
   }
   const timed = formula.timed?.map((term) => ({
     ...term,
-    covariates: withoutIdleRows(term.covariates, rows, site, bench),
+    covariates: withoutIdleRows(term.covariates, rows, site, context),
   }));
   return { ...formula, columns: formula.columns.map(remeasured), ...(timed && { timed }) };
 }
 
 /** Each function of time's mean over the events, and the precision that its shape adds to that of the mean effect. */
-function inTime({ timed = [] }: FrozenFormula, { place }: Site, bench: BindContext) {
-  const { table, weights = new Float64Array(table.rowCount).fill(1) } = eventTimesOf(bench.modelFrame);
+function inTime({ timed = [] }: FrozenFormula, { place }: Site, context: BindContext) {
+  const { table, weights = new Float64Array(table.rowCount).fill(1) } = eventTimesOf(context.modelFrame);
   const columns = columnsOf(
     timed.flatMap(({ time }) => time ?? []),
     table,
@@ -110,12 +110,12 @@ export function slopeDesignOf(
   formula: FrozenFormula,
   rows: () => DesignRows,
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): SlopeDesign {
   const formulas = [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)];
-  const columns = lazy(() => columnsOf(formulas, bench.formulaTable, site.place));
+  const columns = lazy(() => columnsOf(formulas, context.formulaTable, site.place));
   const ofCovariates = lazy(() => designPrecision([...columns().values()], rows()));
-  const ofTime = lazy(() => (formula.timed ? inTime(formula, site, bench) : () => 1));
+  const ofTime = lazy(() => (formula.timed ? inTime(formula, site, context) : () => 1));
   const valuesOf = (name: string) => columns().get(name)?.values ?? new Float64Array(0);
   return {
     precision(terms) {

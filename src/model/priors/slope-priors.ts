@@ -5,8 +5,9 @@ import { broadcast, concatenate, gather, matrixOf, matVec } from "../../graph/co
 import { data, type Node } from "../../graph/node.js";
 import { norm } from "../../math/linear-algebra.js";
 import { solveTransposed, upperRoot } from "../../math/sweep.js";
-import { frozen, lazy, type BindContext } from "../context.js";
-import type { PriorBlock } from "./assign.js";
+import { type BindContext, frozen, lazy } from "../context.js";
+import type { ParameterTable } from "../model.js";
+import type { PriorBlock } from "./prior-block.js";
 
 const membersOf = ({ block, positions }: PriorBlock) => Array.from(positions, (position) => block.members[position]);
 const sdsOf = (priorBlock: PriorBlock) => membersOf(priorBlock).map(({ sd = 1 }) => sd);
@@ -21,7 +22,7 @@ const timesRows = (rows: readonly ArrayLike<number>[], vector: Node): Node => {
  * The root of the precision of these members, per SD of their columns. The formula's other slopes are integrated out,
  * so that giving one a prior of its own changes no other's.
  */
-function marginalRoot(members: readonly Parameter[], { blocks }: BindContext): number[][] {
+function marginalRoot(members: readonly Parameter[], { blocks }: ParameterTable): number[][] {
   const terms = termsOf(members);
   const others = termsOf(blocks.flatMap((block) => (block.onlyInPriors ? [] : block.members))).filter(
     (term) => term.design === terms[0].design && !terms.includes(term),
@@ -32,9 +33,11 @@ function marginalRoot(members: readonly Parameter[], { blocks }: BindContext): n
 }
 
 /** `group` holds one formula's blocks under one jointNormal. Terms in time are a family of their own. */
-function correlated(priorBlock: PriorBlock, group: readonly PriorBlock[], bench: BindContext): PriorBlock {
+function correlated(priorBlock: PriorBlock, group: readonly PriorBlock[], context: BindContext): PriorBlock {
   const members = group.flatMap(membersOf);
-  const root = frozen(bench.slopePriors, members[0].name, () => lazy(() => marginalRoot(members, bench)));
+  const root = frozen(context.resolved.slopePriors, members[0].name, () =>
+    lazy(() => marginalRoot(members, context.parameters)),
+  );
   const first = members.indexOf(membersOf(priorBlock)[0]);
   const { distribution } = priorBlock;
   function logDensity(x: Node, frame: Frame): Node {
@@ -58,9 +61,9 @@ function correlated(priorBlock: PriorBlock, group: readonly PriorBlock[], bench:
 }
 
 /** After `0 +`, each level's coefficient is an intercept, and atMean is for the mean covariates within that level. */
-function atLevelMeans(priorBlock: PriorBlock, bench: BindContext): PriorBlock {
+function atLevelMeans(priorBlock: PriorBlock, context: BindContext): PriorBlock {
   const { block, distribution } = priorBlock;
-  const rows = frozen(bench.slopePriors, membersOf(priorBlock)[0].name, () =>
+  const rows = frozen(context.resolved.slopePriors, membersOf(priorBlock)[0].name, () =>
     lazy(() =>
       termsOf(membersOf(priorBlock)).map(({ design, column: level }) =>
         block.members.map(({ term }) => (term && !term.isLevel ? design.meanWithin(term.column, level) : 0)),
@@ -72,11 +75,11 @@ function atLevelMeans(priorBlock: PriorBlock, bench: BindContext): PriorBlock {
   return { ...priorBlock, distribution: { ...distribution, logDensity, joint: true }, levelMeans: rows };
 }
 
-export function withSlopePriors(priorBlocks: readonly PriorBlock[], bench: BindContext): PriorBlock[] {
+export function withSlopePriors(priorBlocks: readonly PriorBlock[], context: BindContext): PriorBlock[] {
   const designOf = (priorBlock: PriorBlock) => membersOf(priorBlock)[0].term?.design;
   return priorBlocks.map((priorBlock) => {
     const { contrastSd, view } = priorBlock.distribution;
-    if (view?.atMean && designOf(priorBlock)) return atLevelMeans(priorBlock, bench);
+    if (view?.atMean && designOf(priorBlock)) return atLevelMeans(priorBlock, context);
     if (contrastSd === undefined) return priorBlock;
     const group = priorBlocks.filter(
       (other) =>
@@ -84,6 +87,6 @@ export function withSlopePriors(priorBlocks: readonly PriorBlock[], bench: BindC
         designOf(other) === designOf(priorBlock) &&
         other.block.onlyInPriors === priorBlock.block.onlyInPriors,
     );
-    return correlated(priorBlock, group, bench);
+    return correlated(priorBlock, group, context);
   });
 }

@@ -3,12 +3,11 @@ import { KENDALL, tauOfEffect } from "../../../models/dependence/kendall.js";
 import { halfNormal, jointNormal, normal, perSd } from "../../../models/index.js";
 import { OFFSET } from "../../../models/regression/regression.js";
 import { count, InputError, list } from "../../base/errors.js";
-import { ColumnBuilder } from "../../data/formula/build-design.js";
 import { freezeFormula } from "../../data/formula/design.js";
 import type { FrozenColumn, FrozenFormula } from "../../data/formula/frozen.js";
 import { readFormula } from "../../data/formula/terms.js";
 import { momentsOf } from "../../data/moments.js";
-import type { ParameterBlock, Parameter, Regression, SlopeTerm, Values } from "../../dsl/parameters.js";
+import type { Parameter, ParameterBlock, Regression, SlopeTerm, Values } from "../../dsl/parameters.js";
 import type { Binder, RegressionOptions } from "../../dsl/part.js";
 import type { Guess, SlotSpec } from "../../dsl/slot.js";
 import { add, mul } from "../../graph/arithmetic.js";
@@ -16,7 +15,8 @@ import { sum } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { data, type Node } from "../../graph/node.js";
 import { namesIn, printName } from "../../language/print.js";
-import { frozen, lazy, type Site, type BindContext } from "../context.js";
+import { builderFor } from "../column-builder.js";
+import { type BindContext, frozen, lazy, type Site } from "../context.js";
 import { withLatentsApart, withTwoValues } from "../latents/declare.js";
 import { bindRandomTerm, displayOf } from "../latents/random-terms.js";
 import { defaultPrior, roundToUnit } from "../links.js";
@@ -59,15 +59,16 @@ function slope(
   term: Omit<SlopeTerm, "isLevel">,
   formula: FrozenFormula,
   options: Options,
-  bench: BindContext,
+  context: BindContext,
 ): Parameter {
   const { guess } = options;
   const { unit = 1 } = guess;
   const shared = { name: nameOf(column.name, options), sd: column.sd };
   if (column.latents) {
-    for (const name of column.latents) bench.named.get(name)?.loadings.push(shared.name);
+    for (const name of column.latents) context.namedLatents.get(name)?.loadings.push(shared.name);
     // A positive first coefficient settles which way round the latent is.
-    const setsSign = bench.signless.has(column.name) && bench.named.get(column.name)?.loadings.length === 1;
+    const setsSign =
+      context.signlessLatents.has(column.name) && context.namedLatents.get(column.name)?.loadings.length === 1;
     const spread = roundToUnit(unit, unit);
     const defaultPrior = perSd(setsSign ? halfNormal(spread) : normal(0, spread));
     return { ...shared, start: setsSign ? unit / column.sd / 2 : 0, unit: unit / column.sd, defaultPrior };
@@ -96,18 +97,21 @@ function display({ columns, intercept, offset }: FrozenFormula, options: Options
   );
 }
 
-function describe({ factors, splines, strata }: FrozenFormula, bench: BindContext): void {
+function describe({ factors, splines, strata }: FrozenFormula, context: BindContext): void {
   for (const { name, reference, levels, usesReference, isNumbered } of factors) {
     const others = list(levels.filter((level) => level !== reference));
     if (usesReference && !isNumbered)
-      bench.notes.add(
+      context.display.notes.add(
         `${name}: the reference level is ${reference}, against which ${others} ${levels.length > 2 ? "are" : "is"} compared.`,
       );
   }
   for (const { name, knots } of splines) {
-    bench.notes.add(`${name} has knots at ${list(knots.map((knot) => String(Number(knot.toPrecision(6)))))}.`);
+    context.display.notes.add(
+      `${name} has knots at ${list(knots.map((knot) => String(Number(knot.toPrecision(6)))))}.`,
+    );
   }
-  if (strata) bench.notes.add(`Each of ${count(strata.labels.length, "stratum", "strata")} has its own baseline.`);
+  if (strata)
+    context.display.notes.add(`Each of ${count(strata.labels.length, "stratum", "strata")} has its own baseline.`);
 }
 
 /** Lets a level stand for the mean covariates: `by` is what takes it there from covariates of 0. */
@@ -115,9 +119,9 @@ export function absorb(
   level: ParameterBlock,
   regression: Regression | undefined,
   by: (values: Values) => Node,
-  bench: BindContext,
+  context: BindContext,
 ): void {
-  bench.levels.add(level);
+  context.baselines.levels.add(level);
   if (!regression || regression.formula.columns.length > 0 || regression.formula.offset)
     level.shifts.push({ regression, by });
 }
@@ -126,50 +130,58 @@ function formulaOf(
   text: string,
   options: Pick<Options, "key" | "intercept" | "strata" | "timed">,
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): FrozenFormula {
   const place = { label: site.place.label, quote: text };
-  const formula = frozen(bench.formulas, options.key, () => {
-    const rows = { table: bench.formulaTable, weights: bench.modelFrame.subjectWeights ?? bench.modelFrame.weights };
+  const formula = frozen(context.resolved.formulas, options.key, () => {
+    const rows = {
+      table: context.formulaTable,
+      weights: context.modelFrame.subjectWeights ?? context.modelFrame.weights,
+    };
     const { terms, offsets } = readFormula(text, rows.table, place);
     const names = [...terms.flat().map(({ expression }) => expression), ...offsets].flatMap(namesIn);
-    const readsLatent = names.some((name) => bench.named.has(name));
+    const readsLatent = names.some((name) => context.namedLatents.has(name));
     const events = options.timed && {
-      rows: () => eventTimesOf(bench.modelFrame),
+      rows: () => eventTimesOf(context.modelFrame),
       inSteps: options.timed === "in steps",
     };
-    const found = freezeFormula(text, readsLatent ? withTwoValues(rows, bench.named) : rows, {
+    const found = freezeFormula(text, readsLatent ? withTwoValues(rows, context.namedLatents) : rows, {
       ...options,
       place,
       events,
     });
-    return withLatentsApart(found, bench.named);
+    return withLatentsApart(found, context.namedLatents);
   });
-  describe(formula, bench);
+  describe(formula, context);
   return formula;
 }
 
-export function bindFormula(text: string, key: string, site: Site, bench: BindContext): ReturnType<Binder["formula"]> {
-  const formula = formulaOf(text, { key, intercept: "absorbed", strata: false }, site, bench);
+export function bindFormula(
+  text: string,
+  key: string,
+  site: Site,
+  context: BindContext,
+): ReturnType<Binder["formula"]> {
+  const formula = formulaOf(text, { key, intercept: "absorbed", strata: false }, site, context);
   if (
     formula.columns.some(({ latents }) => latents) ||
-    readFormula(text, bench.formulaTable, site.place).random.length > 0
+    readFormula(text, context.formulaTable, site.place).random.length > 0
   )
     throw new InputError(
       { ...site.place, quote: text },
       "these terms cannot be random.",
       "Put the latent in a regression around this part.",
     );
-  if (readFormula(text, bench.formulaTable, site.place).indexes.length > 0)
+  if (readFormula(text, context.formulaTable, site.place).indexes.length > 0)
     throw new InputError(
       { ...site.place, quote: text },
       "these terms cannot hold an index.",
       "Put it in a regression around this part.",
     );
-  const builder = new ColumnBuilder(formula, { table: bench.formulaTable, place: site.place }, "allowed");
+  const builder = builderFor(formula, context.formulaTable, site.place);
   const values = formula.columns.map(({ parts }) => evaluate(builder.product(parts)));
   const ranges = formula.columns.map(({ name }, j) =>
-    frozen(bench.numbers, `${key}.range[${name}]`, () => {
+    frozen(context.resolved.numbers, `${key}.range[${name}]`, () => {
       const { least, most } = momentsOf(values[j], undefined);
       return [least, most];
     }),
@@ -180,42 +192,45 @@ export function bindFormula(text: string, key: string, site: Site, bench: BindCo
 const prefixOf = (key: string, label?: string) =>
   `${key}.${label === undefined ? "" : `${label}.`}`.replace(/(^|\.)beta\./, "$1");
 
-function bindRandom(text: string, options: Options, outer: Site, bench: BindContext) {
+function bindRandom(text: string, options: Options, outer: Site, context: BindContext) {
   const { key, label, guess, effect, strata, isOfWholeHazard } = options;
   const site = { ...outer, place: { label: outer.place.label, quote: text } };
   const prefix = prefixOf(key, label);
   const shared = { prefix, unit: guess.unit ?? 1, meaning: effect?.above, isRelative: strata };
-  const terms = readFormula(text, bench.formulaTable, site.place).random.map(({ effects, by }) => {
+  const terms = readFormula(text, context.formulaTable, site.place).random.map(({ effects, by }) => {
     const own = { key: `${key}(${effects} | ${by.join(":")})`, intercept: "own", strata: false } as const;
-    return bindRandomTerm(formulaOf(effects, own, site, bench), by, shared, site, bench);
+    return bindRandomTerm(formulaOf(effects, own, site, context), by, shared, site, context);
   });
   if (isOfWholeHazard && terms.length === 1 && terms[0].formula.columns.length === 0)
-    bench.reported.push({ names: [prefix + KENDALL], value: (values) => tauOfEffect(terms[0].root(values)[0][0]) });
+    context.parameters.reported.push({
+      names: [prefix + KENDALL],
+      value: (values) => tauOfEffect(terms[0].root(values)[0][0]),
+    });
   return terms;
 }
 
-function bindIndexes(linear: FrozenFormula, { key, label, guess }: Options, outer: Site, bench: BindContext) {
+function bindIndexes(linear: FrozenFormula, { key, label, guess }: Options, outer: Site, context: BindContext) {
   const site = { ...outer, place: { label: outer.place.label, quote: "index(" } };
-  return readFormula(linear.text, bench.formulaTable, site.place).indexes.map((text, k) => {
+  return readFormula(linear.text, context.formulaTable, site.place).indexes.map((text, k) => {
     const own = `${prefixOf(key, label)}index${k > 0 ? k + 1 : ""}`;
-    const formula = formulaOf(text, { key: own, intercept: "absorbed", strata: false }, site, bench);
-    bench.notes.add(
+    const formula = formulaOf(text, { key: own, intercept: "absorbed", strata: false }, site, context);
+    context.display.notes.add(
       `${own} combines ${list(formula.columns.map(({ name }) => name))}. Its entries are relative weights per SD, and not log ratios.`,
     );
-    return bindIndex(formula, { key: own, unit: guess.unit ?? 1, linear }, site, bench);
+    return bindIndex(formula, { key: own, unit: guess.unit ?? 1, linear }, site, context);
   });
 }
 
-export function bindRegression(text: string, options: Options, site: Site, bench: BindContext): Regression {
+export function bindRegression(text: string, options: Options, site: Site, context: BindContext): Regression {
   const { key, guess, effect } = options;
-  const isNew = !bench.formulas.has(key);
-  const found = formulaOf(text, options, site, bench);
-  const rows = lazy(() => informativeRows(found, options.strata, site, bench));
-  const formula = isNew ? withoutIdleRows(found, rows(), site, bench) : found;
-  bench.formulas.set(key, formula);
-  const design = slopeDesignOf(formula, rows, site, bench);
+  const isNew = !context.resolved.formulas.has(key);
+  const found = formulaOf(text, options, site, context);
+  const rows = lazy(() => informativeRows(found, options.strata, site, context));
+  const formula = isNew ? withoutIdleRows(found, rows(), site, context) : found;
+  context.resolved.formulas.set(key, formula);
+  const design = slopeDesignOf(formula, rows, site, context);
   const slopeOf = (column: FrozenColumn, term: Pick<SlopeTerm, "column" | "time"> = { column: column.name }) =>
-    slope(column, { ...term, design }, formula, options, bench);
+    slope(column, { ...term, design }, formula, options, context);
 
   const level = {
     name: nameOf("intercept", options),
@@ -223,8 +238,8 @@ export function bindRegression(text: string, options: Options, site: Site, bench
     unit: guess.unit ?? 1,
     defaultPrior: defaultPrior("real", guess),
   };
-  const intercept = formula.intercept ? bench.declare({ members: [level], domain: "real" }, site) : undefined;
-  const slopes = bench.declare(
+  const intercept = formula.intercept ? context.declare({ members: [level], domain: "real" }, site) : undefined;
+  const slopes = context.declare(
     { key, members: formula.columns.map((column) => slopeOf(column)), domain: "real" },
     site,
     options.label !== undefined,
@@ -236,14 +251,14 @@ export function bindRegression(text: string, options: Options, site: Site, bench
     return add(offset, means.length > 0 ? sum(mul(data(means), values.of(slopes))) : 0);
   }
 
-  const timed = bindTimed({ formula, slopes }, slopeOf, site, bench);
-  if (options.timed) warnOfColumnT(formula, bench);
+  const timed = bindTimed({ formula, slopes }, slopeOf, site, context);
+  if (options.timed) warnOfColumnT(formula, context);
 
-  const random = bindRandom(text, options, site, bench);
-  const indexes = bindIndexes(formula, options, site, bench);
+  const random = bindRandom(text, options, site, context);
+  const indexes = bindIndexes(formula, options, site, context);
 
   const ratios = { effect, nameOf: (column: string) => nameOf(column, options) };
-  declareRatios(formula, [...formula.columns, ...timed.columns], ratios, bench);
+  declareRatios(formula, [...formula.columns, ...timed.columns], ratios, context);
   const regression = {
     formula,
     slopes,
@@ -263,7 +278,7 @@ export function bindRegression(text: string, options: Options, site: Site, bench
       .join(" + ")
       .replace(/^0 \+ /, ""),
   };
-  if (intercept) absorb(intercept, regression, atMean, bench);
-  bench.regressions.push(regression);
+  if (intercept) absorb(intercept, regression, atMean, context);
+  context.regressions.push(regression);
   return regression;
 }

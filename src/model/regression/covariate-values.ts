@@ -1,11 +1,11 @@
 // The covariates of a formula, each with the values that its ratios compare and the values at which those of others are given.
-import { ColumnBuilder } from "../../data/formula/build-design.js";
 import type { FrozenColumn, FrozenFormula, FrozenPart } from "../../data/formula/frozen.js";
 import { quantilesOf } from "../../data/moments.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
+import { preparedBuilderFor } from "../column-builder.js";
 import { lazy } from "../context.js";
 
 /** A value of a covariate. `key` goes in a quantity's name, and is the same for any table. */
@@ -47,12 +47,8 @@ interface Form {
 }
 
 const FEW_VALUES = 4;
-const PLACE = { label: "the formula" };
 
 export const shortNumber = (value: number): number => Number(value.toPrecision(value >= 1000 ? 6 : 4));
-
-export const builderFor = (formula: FrozenFormula, table: ModelFrame["table"]): ColumnBuilder =>
-  new ColumnBuilder(formula, { table: { ...table, prepared: true }, place: PLACE }, "allowed");
 
 function formsOf(formulas: readonly FrozenFormula[]): Form[] {
   const forms = new Map<string, Form>();
@@ -69,7 +65,7 @@ function formsOf(formulas: readonly FrozenFormula[]): Form[] {
         const key = `${part.kind} ${expression}`;
         const main = forms.get(key)?.main ?? (column.parts.length === 1 && column.isRatio ? column : undefined);
         const name = defined?.name ?? (names.length === column.parts.length ? names[k] : expression);
-        const variables = namesIn(parseExpression(expression, PLACE));
+        const variables = namesIn(parseExpression(expression, { label: "the formula" }));
         forms.set(key, { name, formula, part, expression, variables, main });
       });
     }
@@ -152,7 +148,7 @@ function valuesOfColumn(name: string, modelFrame: ModelFrame) {
 }
 
 function valuesOfForm({ name, formula, part, expression, variables, main }: Form, modelFrame: ModelFrame) {
-  const builder = builderFor(formula, modelFrame.table);
+  const builder = preparedBuilderFor(formula, modelFrame.table);
   const factor = formula.factors.find((one) => part.kind === "level" && one.name === part.factor);
   if (factor) {
     const settings = levelSettings(name, builder.levels(factor), factor.levels);

@@ -2,20 +2,17 @@
 import { rounded } from "../../../models/baselines/cuts.js";
 import { OFFSET } from "../../../models/regression/regression.js";
 import { InputError, list } from "../../base/errors.js";
-import { nodeOf } from "../../data/expression/evaluate.js";
 import { textColumnOf } from "../../data/formula/freeze-variables.js";
 import { readFormula } from "../../data/formula/terms.js";
-import { momentsOf } from "../../data/moments.js";
 import { TIE_TOLERANCE } from "../../data/outcome/ties.js";
 import type { PartDescription } from "../../dsl/description.js";
 import type { Level } from "../../dsl/lifetime.js";
-import type { ParameterBlock, Parameter, Regression } from "../../dsl/parameters.js";
+import type { ParameterBlock, Regression } from "../../dsl/parameters.js";
 import { isPart } from "../../dsl/shapes.js";
-import { evaluate } from "../../graph/interpreter.js";
-import { parseExpression } from "../../language/parse.js";
-import { classOf, withoutClass } from "../classes.js";
-import { frozen, type Site, type BindContext } from "../context.js";
+import { classOf, withoutClass } from "../class-names.js";
+import { type BindContext, frozen, type Site } from "../context.js";
 import { partOf, walk } from "../registry.js";
+import { covariatesInTime, farColumns, placedIn } from "./far-columns.js";
 
 export interface Baseline {
   readonly description: PartDescription;
@@ -37,59 +34,33 @@ function fixesSlot(description: PartDescription): boolean {
     if (given === undefined || typeof given === "string") return false;
     if (spec.kind === "slot") return !spec.isShape && !isPart(given);
     if (spec.kind === "parts") return Object.values(given as Record<string, PartDescription>).some(fixesSlot);
-    return spec.kind === "slots" || (isPart(given) && !!partOf(given).lifetime && fixesSlot(given));
+    return spec.kind === "slots" || (isPart(given) && !!partOf(given).roles.lifetime && fixesSlot(given));
   });
 }
-
-/** The parameters whose values depend on which subject is described. */
-export const placedIn = (block: ParameterBlock): Parameter[] =>
-  block.role !== undefined || block.onlyInPriors || block.simplex === true || block.isShape === true
-    ? []
-    : block.members.filter(({ sd, term }) => sd === undefined || term?.isLevel);
 
 /** Whether a default prior is for the mean covariates. Saying so keeps it there when it is pasted into `priors`. */
 export function isAtMeanByDefault(block: ParameterBlock, position: number, { baselines }: BindContext): boolean {
   const member = block.members[position];
   if (block.shifts.length > 0) return !block.simplex;
   if (member.term?.isLevel && block.members.some(({ term }) => term && !term.isLevel)) return true;
-  return placedIn(block).includes(member) && (baselines.get(block) ?? []).some(({ origins }) => origins.size > 0);
+  return (
+    placedIn(block).includes(member) && (baselines.regressions.get(block) ?? []).some(({ origins }) => origins.size > 0)
+  );
 }
 
 /** A baseline that the user has fixed or given a prior is for covariates of 0, unless a prior says atMean. */
-function isAtZero({ description, blocks }: Baseline, { writtenPriors }: BindContext): boolean {
+function isAtZero({ description, blocks }: Baseline, { given }: BindContext): boolean {
   const priors = blocks.flatMap((block) =>
     placedIn(block).flatMap(({ name }) => {
       const keys = [name, block.key ?? name].flatMap((key) => [key, withoutClass(key)]);
-      return keys.map((key) => writtenPriors.get(key)).find(Boolean) ?? block.prior ?? [];
+      return keys.map((key) => given.writtenPriors?.get(key)).find(Boolean) ?? block.prior ?? [];
     }),
   );
   return !priors.some(isAtMean) && (priors.length > 0 || fixesSlot(description));
 }
 
-const covariatesInTime = ({ formula }: Regression) => (formula.timed ?? []).map(({ covariates }) => covariates);
-
-/** The columns, and the offset, for which 0 is outside the data by more than `margin` SDs, with their means. */
-export function farColumns(
-  regression: Regression,
-  { formulaTable }: Pick<BindContext, "formulaTable">,
-  margin = 0,
-): Map<string, number> {
-  const { formula, design } = regression;
-  const columns = [formula, ...covariatesInTime(regression)].flatMap((each) => each.columns);
-  const far = new Map(
-    columns.flatMap(({ name, mean, sd }) => (design.gapToZero(name) > margin * sd ? [[name, mean] as const] : [])),
-  );
-  if (formula.offset && !formula.offset.latents) {
-    const place = { label: "the offset" };
-    const offset = nodeOf(parseExpression(formula.offset.expression, place), { table: formulaTable, place });
-    const { least, most } = momentsOf(evaluate(offset), undefined);
-    if (least > 0 || most < 0) far.set(OFFSET, formula.offset.mean);
-  }
-  return far;
-}
-
 /** With a term in time, only one subject's hazard has the baseline's shape, and everyone else's jumps. */
-function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: BindContext): void {
+function refuseArbitraryOrigin(regression: Regression, { place }: Site, context: BindContext): void {
   const at = { ...place, quote: regression.formula.text };
   const jumps = "Everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
   for (const covariates of covariatesInTime(regression)) {
@@ -99,7 +70,7 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: B
       const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${rounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
       throw new InputError(at, cause, fix);
     }
-    const rows = { table: bench.formulaTable, place };
+    const rows = { table: context.formulaTable, place };
     const unsaid = readFormula(covariates.text, rows.table, place)
       .terms.flat()
       .find(
@@ -114,37 +85,42 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, bench: B
   }
 }
 
-function chooseOrigins(regression: Regression, baseline: Baseline, site: Site, bench: BindContext): [string, number][] {
+function chooseOrigins(
+  regression: Regression,
+  baseline: Baseline,
+  site: Site,
+  context: BindContext,
+): [string, number][] {
   const { level, cuts } = baseline;
   const steps = (regression.timed ?? []).flatMap((effect) => effect.cuts ?? []);
   if (steps.some((step) => !level || !cuts?.some((cut) => Math.abs(cut - step) <= TIE_TOLERANCE * cut)))
-    refuseArbitraryOrigin(regression, site, bench);
+    refuseArbitraryOrigin(regression, site, context);
   // Classes that share a level meet at the origin. Any subject near the data will do for that, as one with no nodes does.
   const isShared = ({ members }: ParameterBlock) =>
     classOf(regression.slopes.key ?? "") !== undefined && classOf(members[0].name) === undefined;
   const meets = level?.blocks.some(isShared) ?? false;
   const isFree = level !== undefined && !level.approximate && !meets;
   const inTime = covariatesInTime(regression).flatMap(({ columns }) => columns.map(({ name }) => name));
-  if ((isFree && inTime.length === 0) || isAtZero(baseline, bench)) return [];
-  return [...farColumns(regression, bench, Number(meets))].filter(([name]) => !isFree || inTime.includes(name));
+  if ((isFree && inTime.length === 0) || isAtZero(baseline, context)) return [];
+  return [...farColumns(regression, context, Number(meets))].filter(([name]) => !isFree || inTime.includes(name));
 }
 
 /** Sets the regression's origins. A baseline that is left to the defaults sits at the mean of each column whose range excludes 0. */
-export function placeBaseline(regression: Regression, baseline: Baseline, site: Site, bench: BindContext): void {
+export function placeBaseline(regression: Regression, baseline: Baseline, site: Site, context: BindContext): void {
   const key = regression.slopes.key ?? "";
-  const origins = frozen(bench.origins, key, () =>
-    bench.isReopened ? {} : Object.fromEntries(chooseOrigins(regression, baseline, site, bench)),
+  const origins = frozen(context.resolved.origins, key, () =>
+    context.isReopened ? {} : Object.fromEntries(chooseOrigins(regression, baseline, site, context)),
   );
   for (const [name, value] of Object.entries(origins)) regression.origins.set(name, value);
   for (const block of baseline.blocks.filter((each) => placedIn(each).length > 0)) {
-    bench.baselines.set(block, [...(bench.baselines.get(block) ?? []), regression]);
-    if (regression.origins.size > 0) bench.levels.add(block);
+    context.baselines.regressions.set(block, [...(context.baselines.regressions.get(block) ?? []), regression]);
+    if (regression.origins.size > 0) context.baselines.levels.add(block);
   }
   if (regression.origins.size === 0) return;
   const values = [...regression.origins].map(
     ([name, value]) => `${name === OFFSET ? "the offset" : name} = ${rounded(value)}`,
   );
-  bench.notes.add(
+  context.display.notes.add(
     `The baseline describes a subject with ${list(values)}, ${values.length > 1 ? "their means" : "its mean"}, and any other covariates at 0.`,
   );
 }

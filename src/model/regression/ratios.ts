@@ -2,7 +2,6 @@
 import { InputError } from "../../base/errors.js";
 import type { Column, Table } from "../../data/columns.js";
 import type { FrozenColumn, FrozenFormula, FrozenTimed } from "../../data/formula/frozen.js";
-import type { EffectGroup } from "../../dsl/display.js";
 import type { Values } from "../../dsl/parameters.js";
 import type { SlotSpec } from "../../dsl/slot.js";
 import { add, mul } from "../../graph/arithmetic.js";
@@ -10,11 +9,12 @@ import { concatenate, element, pickRows, sequence } from "../../graph/columns.js
 import { evaluate } from "../../graph/interpreter.js";
 import type { Node } from "../../graph/node.js";
 import { countBelow } from "../../math/order.js";
+import { preparedBuilderFor } from "../column-builder.js";
 import type { BindContext } from "../context.js";
-import { builderFor, type Covariate, covariatesOf, type Setting } from "./covariate-values.js";
+import type { ParameterTable } from "../model.js";
+import { type Covariate, covariatesOf, type Setting } from "./covariate-values.js";
+import type { Effect, Ratio } from "./ratio-table.js";
 import { type Moment, momentsFor, timeColumns } from "./ratio-times.js";
-
-export type Effect = EffectGroup["effects"][number];
 
 /** A log ratio, as the weight of each quantity in it. */
 type Weights = Map<string, number>;
@@ -22,21 +22,15 @@ type Weights = Map<string, number>;
 interface Scope {
   readonly formula: FrozenFormula;
   readonly nameOf: (column: string) => string;
-  readonly bench: BindContext;
+  readonly context: BindContext;
 }
 
 /** Past this many combinations, the last modifiers are held at their typical values. */
 const MOST_COMBINATIONS = 24;
 
-const sources = new WeakMap<Effect, { formula: FrozenFormula; variables: readonly string[] }>();
-
-const sumNames = new WeakMap<BindContext, string[]>();
-
 /** The names of the quantities that exist only to be rows of a table of ratios. */
-export const ratioSums = (bench: BindContext): readonly string[] => sumNames.get(bench) ?? [];
-
-/** The formula that a ratio is from, and the table's columns that it compares. */
-export const sourceOf = (effect: Effect) => sources.get(effect);
+export const ratioSums = ({ reported }: Pick<ParameterTable, "reported">): string[] =>
+  reported.flatMap(({ names, areRatios }) => (areRatios ? names : []));
 
 const reads = ({ variables }: Pick<FrozenColumn, "variables">, names: readonly string[]) =>
   variables.some((name) => names.includes(name));
@@ -66,9 +60,9 @@ function combinationsOf(modifiers: readonly Covariate[]): Setting[][] {
 }
 
 /** The quantity that `varying(x)` reports for a period is the whole coefficient of x then. */
-function varyingName({ bench }: Scope, column: string, period: number): string {
+function varyingName({ context }: Scope, column: string, period: number): string {
   const ending = `varying[${column}:${period}]`;
-  return bench.reported.flatMap(({ names }) => names).findLast((name) => name.endsWith(ending)) ?? ending;
+  return context.parameters.reported.flatMap(({ names }) => names).findLast((name) => name.endsWith(ending)) ?? ending;
 }
 
 /** Adds what a term in time gives at a moment, from the change in each of its covariates. */
@@ -85,7 +79,7 @@ function addTimed(weights: Weights, term: FrozenTimed, changes: ReadonlyMap<stri
 
 /** A covariate's ratios at each value of those that modify them: differences between two rows of the design. */
 function ratiosWithin(focal: Covariate, modifiers: readonly Covariate[], terms: readonly FrozenTimed[], scope: Scope) {
-  const { formula, nameOf, bench } = scope;
+  const { formula, nameOf, context } = scope;
   const cells = focal.values().comparisons.flatMap((one) => combinationsOf(modifiers).map((at) => ({ ...one, at })));
   if (cells.length === 0) return [];
   const rowsOf = (rows: (cell: (typeof cells)[number]) => number[]) => Int32Array.from(cells.flatMap(rows));
@@ -93,16 +87,16 @@ function ratiosWithin(focal: Covariate, modifiers: readonly Covariate[], terms: 
     [focal, rowsOf(({ from, to }) => [from.row, to.row])],
     ...modifiers.map((modifier, k) => [modifier, rowsOf(({ at }) => [at[k].row, at[k].row])] as const),
   ]);
-  const table = tableAt(bench.modelFrame.table, chosen, 2 * cells.length);
+  const table = tableAt(context.modelFrame.table, chosen, 2 * cells.length);
   const [constant, ...timed] = [formula, ...terms.map(({ covariates }) => covariates)].map((own) => {
-    const builder = builderFor(own, table);
+    const builder = preparedBuilderFor(own, table);
     const columns = own.columns
       .filter((column) => reads(column, focal.variables))
       .map(({ name, parts }) => ({ name, values: evaluate(builder.product(parts)) }));
     return (k: number) =>
       new Map(columns.map(({ name, values }) => [name, (values[2 * k + 1] - values[2 * k]) / cells[k].per]));
   });
-  const moments = terms.length > 0 ? momentsFor(terms, bench.modelFrame) : [undefined];
+  const moments = terms.length > 0 ? momentsFor(terms, context.modelFrame) : [undefined];
   return cells.flatMap(({ key, label, comparison, at }, k) =>
     moments.map((moment) => {
       const weights: Weights = new Map([...constant(k)].map(([name, change]) => [nameOf(name), change]));
@@ -120,8 +114,8 @@ function ratiosWithin(focal: Covariate, modifiers: readonly Covariate[], terms: 
 }
 
 /** Each sum of several coefficients becomes a quantity of the draws, so that it is diagnosed and saved like any other. */
-function reportSums(ratios: ReturnType<typeof ratiosWithin>, bench: BindContext): Effect[] {
-  const [earlier, sums] = [[...bench.reported], new Map<string, Weights>()];
+function reportSums(ratios: ReturnType<typeof ratiosWithin>, context: BindContext): Effect[] {
+  const [earlier, sums] = [[...context.parameters.reported], new Map<string, Weights>()];
   const effects = ratios.flatMap(({ weights, ...effect }) => {
     if (weights.size === 0 || ![...weights.values()].every(Number.isFinite)) return [];
     const [[name, weight]] = weights;
@@ -135,10 +129,10 @@ function reportSums(ratios: ReturnType<typeof ratiosWithin>, bench: BindContext)
   }
   const total = (weights: Weights, values: Values) =>
     add(...[...weights].map(([name, weight]) => mul(weight, valueOf(name, values))));
-  sumNames.set(bench, [...ratioSums(bench), ...sums.keys()]);
   if (sums.size > 0)
-    bench.reported.push({
+    context.parameters.reported.push({
       names: [...sums.keys()],
+      areRatios: true,
       value: (values) => concatenate([...sums.values()].map((weights) => total(weights, values))),
     });
   return effects;
@@ -149,21 +143,18 @@ export function declareRatios(
   formula: FrozenFormula,
   columns: readonly FrozenColumn[],
   { effect: heading, nameOf }: { effect: SlotSpec["effect"]; nameOf: (column: string) => string },
-  bench: BindContext,
+  context: BindContext,
 ): void {
   if (!heading) return;
   const { timed = [], strata } = formula;
   const formulas = [formula, ...timed.map(({ covariates }) => covariates)];
-  const [covariates, all] = [covariatesOf(formulas, bench.modelFrame), formulas.flatMap((own) => own.columns)];
-  const sourced = (effect: Effect, variables: readonly string[]) => (
-    sources.set(effect, { formula, variables }),
-    effect
-  );
+  const [covariates, all] = [covariatesOf(formulas, context.modelFrame), formulas.flatMap((own) => own.columns)];
+  const sourced = (effect: Effect, variables: readonly string[]): Ratio => ({ ...effect, formula, variables });
   const ofColumn = ({ name, comparison, variables }: FrozenColumn) =>
     sourced({ parameter: nameOf(name), label: name.replaceAll("=", ": "), comparison }, variables);
 
   /** Undefined if each of the covariate's coefficients is a ratio by itself. */
-  function modified(focal: Covariate): Effect[] | undefined {
+  function modified(focal: Covariate): Ratio[] | undefined {
     const own = all.filter((column) => reads(column, focal.variables));
     const terms = timed.filter((term) => term.covariates.columns.some((column) => own.includes(column)));
     const modifiers = covariates.filter((other) => other !== focal && own.some((one) => reads(one, other.variables)));
@@ -172,8 +163,8 @@ export function declareRatios(
     // Strata have baselines of their own, so there is no ratio between them.
     if (strata && reads(strata, focal.variables) && !own.some(({ parts }) => parts.length === 1)) return [];
     try {
-      const ratios = ratiosWithin(focal, modifiers, terms, { formula, nameOf, bench });
-      return reportSums(ratios, bench).map((effect) => sourced(effect, focal.variables));
+      const ratios = ratiosWithin(focal, modifiers, terms, { formula, nameOf, context });
+      return reportSums(ratios, context).map((effect) => sourced(effect, focal.variables));
     } catch (error) {
       // A formula may be undefined at a combination of values that no row has.
       if (error instanceof InputError) return [];
@@ -190,9 +181,15 @@ export function declareRatios(
     return column.isRatio && !isProduct(column) && columns.includes(column) ? ofColumn(column) : [];
   });
   const products = columns.filter((column) => column.isRatio && isProduct(column)).map(ofColumn);
-  if (effects.length > 0) bench.effects.push({ ...heading, effects: [...new Set(effects)] });
+  if (effects.length > 0) context.ratios.tables.push({ ...heading, effects: [...new Set(effects)] });
   if (products.length > 0) {
     const title = `Interactions: ratios of ${heading.title[0].toLowerCase()}${heading.title.slice(1)}`;
-    bench.effects.push({ title, below: "a lower ratio", above: "a higher ratio", effects: products });
+    context.ratios.tables.push({
+      ...heading,
+      title,
+      below: "a lower ratio",
+      above: "a higher ratio",
+      effects: products,
+    });
   }
 }

@@ -2,19 +2,19 @@
 import { normal, studentT, truncated } from "../../../models/index.js";
 import { LINK_STEPS, linkAt } from "../../../models/regression/index-link.js";
 import { InputError, type Place } from "../../base/errors.js";
-import { ColumnBuilder } from "../../data/formula/build-design.js";
 import type { FrozenFormula } from "../../data/formula/frozen.js";
 import { momentsOf } from "../../data/moments.js";
-import type { Construction, ParameterBlock, IndexTerm, Parameter, Values } from "../../dsl/parameters.js";
+import type { Construction, IndexTerm, Parameter, ParameterBlock, Values } from "../../dsl/parameters.js";
 import { add, div, exp, log, mul, sub } from "../../graph/arithmetic.js";
 import { element, matrixOf, matVec, sum } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { apply, type Node, toNode } from "../../graph/node.js";
 import { printName } from "../../language/print.js";
 import { cholesky, rowOf, solveLower, transpose } from "../../math/linear-algebra.js";
-import { frozen, type Site, type BindContext } from "../context.js";
+import { builderFor } from "../column-builder.js";
+import { type BindContext, frozen, type Site } from "../context.js";
+import { eventsOf } from "../follow-up.js";
 import { roundToUnit } from "../links.js";
-import { eventsOf } from "../priors/selection.js";
 
 /** The length of the unnormalised direction is about the root of this, and so stays clear of the singularity at 0. */
 const DEGREES = 16;
@@ -40,7 +40,7 @@ function correlationOf(
   place: Place,
   { formulaTable: table, modelFrame }: BindContext,
 ): number[] {
-  const builder = new ColumnBuilder(formula, { table, place }, "allowed");
+  const builder = builderFor(formula, table, place);
   const weights = modelFrame.subjectWeights ?? modelFrame.weights;
   const all = formula.columns.map(({ parts }) => evaluate(builder.product(parts)));
   const gaps = all[0].map((_, i) => all.reduce((total, column) => total + 0 * column[i], 0));
@@ -101,12 +101,14 @@ export function bindIndex(
   formula: FrozenFormula,
   { key, unit, linear }: { key: string; unit: number; linear: FrozenFormula },
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ): IndexTerm {
   const { columns } = formula;
   const size = columns.length;
   check(formula, linear, site.place);
-  const correlation = frozen(bench.numbers, `${key}.correlation`, () => correlationOf(formula, site.place, bench));
+  const correlation = frozen(context.resolved.numbers, `${key}.correlation`, () =>
+    correlationOf(formula, site.place, context),
+  );
   const matrix = Float64Array.from(correlation);
   const root = cholesky(matrix, size);
   if (!root || columns.some((_, j) => !(root[j * size + j] > COLLINEAR)))
@@ -117,12 +119,12 @@ export function bindIndex(
     );
 
   const built = (names: string[], start: number, construction: Construction) =>
-    bench.declare(
+    context.declare(
       { members: names.map((name) => ({ name, start, unit: 1 })), domain: "real", role: "index", construction },
       site,
     );
   const single = (member: Parameter, domain: ParameterBlock["domain"]) =>
-    bench.declare({ key: member.name, members: [member], domain }, site);
+    context.declare({ key: member.name, members: [member], domain }, site);
   const direction =
     size > 1
       ? built(
@@ -140,7 +142,7 @@ export function bindIndex(
   const steps = built(
     Array.from({ length: LINK_STEPS }, (_, j) => `${key}.step[${j + 1}]`),
     0,
-    standardSteps(sd, eventsOf(bench.modelFrame) / EVENTS_PER_STEP / unit ** 2),
+    standardSteps(sd, eventsOf(context.modelFrame) / EVENTS_PER_STEP / unit ** 2),
   );
 
   function weights(values: Values): Node[] {
@@ -169,13 +171,3 @@ export function bindIndex(
 }
 
 export const displayIndex = ({ key }: IndexTerm): string => `psi(${printName(key)})`;
-
-export const indexesOf = ({ regressions }: Pick<BindContext, "regressions">): IndexTerm[] =>
-  regressions.flatMap(({ indexes = [] }) => indexes);
-
-/** The link's roughness is averaged over. At a maximum it would be as rough as its knots allow. */
-export function refuseIndexMode(bench: Pick<BindContext, "regressions">): void {
-  if (indexesOf(bench).length === 0) return;
-  const cause = "the link of an index is smoothed by averaging over its prior, and a maximum would overfit.";
-  throw new InputError({ label: "optimize", quote: "index(" }, cause, "Use fit.");
-}

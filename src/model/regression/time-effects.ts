@@ -45,10 +45,10 @@ export function eventTimesOf({ table, outcome, weights }: ModelFrame): Pick<Mode
   };
 }
 
-export function warnOfColumnT({ columns }: FrozenFormula, bench: BindContext): void {
+export function warnOfColumnT({ columns }: FrozenFormula, context: BindContext): void {
   const found = columns.find(({ parts, variables }) => parts.length > 1 && variables.includes("t"));
   if (found)
-    bench.warnings.push(
+    context.display.warnings.push(
       `In ${found.term}, t is the column of that name, and not time. For an effect that changes with time, rename the column.`,
     );
 }
@@ -67,7 +67,7 @@ function products(
   { slopes }: Bound,
   slope: SlopeOf,
   site: Site,
-  bench: BindContext,
+  context: BindContext,
 ) {
   const byCovariate = covariates.columns.map((x) =>
     time.columns.map((g) => ({
@@ -81,7 +81,7 @@ function products(
   const members = byCovariate.map((own, j) =>
     own.map((column, k) => slope(column, { column: covariates.columns[j].name, time: time.columns[k].name })),
   );
-  const block = bench.declare({ key: slopes.key, members: members.flat(), domain: "real" }, site, true);
+  const block = context.declare({ key: slopes.key, members: members.flat(), domain: "real" }, site, true);
   const effects = byCovariate.map((own, j): TimedEffect => ({
     ...columnOf(covariates, j),
     cuts,
@@ -97,7 +97,7 @@ function products(
 }
 
 /** For each column, a random walk over pieces of time, of total variance sd² per SD of the column, and with a mean of 0. */
-function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Bound, site: Site, bench: BindContext) {
+function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Bound, site: Site, context: BindContext) {
   const { columns } = covariates;
   const [key, pieces] = [site.nameOf("varying"), cuts.length + 1];
   const spreads = columns.map(({ name, sd, comparison }) => {
@@ -105,12 +105,12 @@ function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Boun
     const wander = comparison.includes("against") ? Number((2 * sd * WANDER).toPrecision(2)) : WANDER;
     return { name: `${key}.sd[${name}]`, start: Math.log(wander), unit: 1, defaultPrior: halfNormal(wander) };
   });
-  const sds = bench.declare({ key: `${key}.sd`, members: spreads, domain: "positive" }, site);
+  const sds = context.declare({ key: `${key}.sd`, members: spreads, domain: "positive" }, site);
   const members = columns.flatMap(({ name }) =>
     cuts.map((_, k) => ({ name: `${key}.step[${name}:${k + 2}]`, start: 0, unit: 1 })),
   );
-  const steps = bench.declare({ key: `${key}.step`, members, domain: "real", prior: normal(0, 1) }, site);
-  bench.notes.add(
+  const steps = context.declare({ key: `${key}.step`, members, domain: "real", prior: normal(0, 1) }, site);
+  context.display.notes.add(
     `varying(${covariates.text}) is a random walk f(t), with a mean of 0, that steps at the times ${listTimes(cuts)}.`,
   );
 
@@ -128,7 +128,7 @@ function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Boun
   }
   const effects = columns.map(({ name }, j): TimedEffect => {
     const main = formula.columns.findIndex((column) => column.name === name);
-    bench.reported.push({
+    context.parameters.reported.push({
       names: Array.from({ length: pieces }, (_, k) => `${key}[${name}:${k + 1}]`),
       value: (values) => add(main < 0 ? 0 : element(values.of(slopes), main), walk(j, values)),
     });
@@ -148,12 +148,12 @@ function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Boun
 }
 
 /** `columns` are those that have a coefficient, and `display` is the rest of the linear predictor. */
-export function bindTimed(regression: Bound, slope: SlopeOf, site: Site, bench: BindContext) {
+export function bindTimed(regression: Bound, slope: SlopeOf, site: Site, context: BindContext) {
   const bound = (regression.formula.timed ?? []).map(({ time, ...term }) => {
     const gappy = term.covariates.columns
       .flatMap(({ variables }) => variables)
       .find((name) => {
-        const column = bench.modelFrame.table.columns.get(name);
+        const column = context.modelFrame.table.columns.get(name);
         return column && hasGaps(column);
       });
     if (gappy !== undefined)
@@ -162,7 +162,9 @@ export function bindTimed(regression: Bound, slope: SlopeOf, site: Site, bench: 
         `${gappy} is imputed, so its effect cannot change with time.`,
         `Remove ${gappy} from observe, or keep its effect constant.`,
       );
-    return time ? products({ ...term, time }, regression, slope, site, bench) : walks(term, regression, site, bench);
+    return time
+      ? products({ ...term, time }, regression, slope, site, context)
+      : walks(term, regression, site, context);
   });
   return {
     effects: bound.flatMap(({ effects }) => effects),

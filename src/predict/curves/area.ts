@@ -6,7 +6,8 @@ import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import { type Panel, panelMaker } from "./panel.js";
 import { changesOften } from "./periods.js";
-import { type Population, surfaceOf } from "./surface.js";
+import { surfaceOf } from "./surface.js";
+import type { Population } from "./surface-types.js";
 import { stretchesOf, type Table, tableFor, tabulate } from "./sweep.js";
 
 export interface Span {

@@ -1,5 +1,5 @@
 // The hazard of a group: that of its subjects, each weighted by the chance of having survived so far.
-import type { Population } from "./surface.js";
+import type { Population } from "./surface-types.js";
 import { type Table, tabulate, update } from "./sweep.js";
 
 /**

@@ -2,16 +2,14 @@
 import { fromDensity } from "../../../models/lifetime.js";
 import type { Cause } from "../../dsl/lifetime.js";
 import { gaussRule } from "../../math/quadrature.js";
-import type { Predictive } from "../predictive.js";
 import { breaksOf, cornersOf, rising } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import { type Panel, panelMaker } from "./panel.js";
 import { changesOften } from "./periods.js";
-import { type Population, surfaceOf } from "./surface.js";
+import { surfaceOf } from "./surface.js";
+import type { Population } from "./surface-types.js";
 import { type Table, tableFor, tabulate } from "./sweep.js";
-
-export const causesOf = ({ lifetime }: Pick<Predictive, "lifetime">): readonly Cause[] => lifetime?.causes ?? [];
 
 /** The same subjects, with the density and the hazard of one cause. Survival stays that from all of them. */
 export function forCause(population: Population, cause: Cause): Population {
@@ -35,7 +33,7 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
   const { predictive, cohort } = population;
   const { size, tolerance } = RULES[accuracy];
   const survival = surfaceOf(population, ["logSurvival"]);
-  const densities = causesOf(predictive).map((cause) => surfaceOf(forCause(population, cause), ["logDensity"]));
+  const densities = predictive.causes.map((cause) => surfaceOf(forCause(population, cause), ["logDensity"]));
   const [atStart] = tabulate(population, ["logSurvival"], [start]);
   const [causes, masses] = [densities.length, new Float64Array(densities.length)];
 
@@ -75,7 +73,7 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
     };
   }
   // Cuts on a stretched clock are at times that differ from draw to draw.
-  const isRough = causesOf(predictive).some(
+  const isRough = predictive.causes.some(
     ({ lifetime }) => lifetime.pieces === "steps" && breaksOf({ ...predictive, lifetime }, cohort.frame).length === 0,
   );
   return { groups: cohort.groups * causes, panel: panelMaker(size, gaussRule), over, isRough, tolerance };
@@ -89,7 +87,7 @@ export function incidenceAt(
   accuracy: keyof typeof RULES = "full",
 ): Table[] {
   const { predictive, cohort } = population;
-  const causes = causesOf(predictive);
+  const causes = predictive.causes;
   const tables = causes.map(() => tableFor(population, times.length));
   const integrand = integrandOf(population, start, changesOften(cohort) ? "plot" : accuracy);
   const totals = tableFor(population, causes.length);

@@ -1,25 +1,7 @@
 // The curve of a group whose make-up changes: in each period, it follows those of its parts that are then in it.
 import { countBelow } from "../../math/order.js";
-import type { Cohort } from "../cohort.js";
-import type { Output, Population, Surface } from "./surface.js";
-
-/** One group's periods, each closed on the right. The first starts at 0, and the last has no end. */
-export interface Periods {
-  readonly ends: readonly number[];
-  /** The position of its first part, and how many it has. */
-  readonly first: number;
-  readonly size: number;
-  /** By period, then by part. */
-  readonly shares: Float64Array;
-}
-
-export interface Makeup {
-  /** Whether shares are of those at risk, so that hazards are averaged, or of those who began, so that survivals are. */
-  readonly averages: "hazards" | "survivals";
-  /** Each part is a group of this cohort. */
-  readonly parts: Cohort;
-  readonly periods: readonly Periods[];
-}
+import type { Cohort, Makeup, Periods } from "../cohort.js";
+import type { Output, Population, Surface } from "./surface-types.js";
 
 /** Whether a group's make-up changes so often that its periods are fine enough to integrate over as they are. */
 export const changesOften = ({ makeup }: Cohort): boolean =>

@@ -1,6 +1,7 @@
 // The time by which a given share of a group has had the event.
 import { stepsWithin } from "./breaks.js";
-import { type Population, surfaceOf } from "./surface.js";
+import { surfaceOf } from "./surface.js";
+import type { Population } from "./surface-types.js";
 import { stretchesOf, type Table, tableFor, update } from "./sweep.js";
 import { smoothSearch, wholeSearch } from "./time-search.js";
 

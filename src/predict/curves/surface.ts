@@ -1,46 +1,16 @@
 // The engine of every prediction: each group's curve at several times, for one draw after another, on compiled code.
 import { fromDensity, fromHazard, logProbabilityBetween } from "../../../models/lifetime.js";
 import { type EntryGraphs, guardedEntries } from "../../compile/compile.js";
-import type { Curve } from "../../dsl/lifetime.js";
 import { add, exp, log, logAddExp, mul, select, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, segmentLogSumExp, segmentSum, sum } from "../../graph/columns.js";
 import { apply, data, input, type Node, toNode } from "../../graph/node.js";
 import type { Cohort } from "../cohort.js";
-import type { Predictive, Machine } from "../predictive.js";
+import type { Machine } from "../predictive.js";
 import { backgroundAt, backgroundOver } from "./background.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
 import type { Panel } from "./panel.js";
 import { surfaceByPeriods } from "./periods.js";
-
-/** The patterns' curves on a grid, and how to fill the inputs that they read. */
-export interface Sheet {
-  readonly curve: Curve;
-  readonly logLimit?: Node;
-  attach(machine: Machine): { setTimes(times: Float64Array): void; prepare?(draw: number): void };
-}
-
-/** Whose survival is wanted. */
-export interface Population {
-  readonly predictive: Predictive;
-  readonly cohort: Cohort;
-  /** Counts only those who will ever have the event, so that survival starts from their share and not from 1. */
-  readonly uncured?: boolean;
-  /** Curves other than the model's own. */
-  readonly sheet?: (grid: Grid, times: Float64Array) => Sheet;
-  /** The times at which those have corners that the model's own lack. */
-  readonly corners?: readonly number[];
-}
-
-/** Each is of a group as a whole. `logLimit` is the log chance of being both cured and alive in the background. */
-export type Output = "survival" | "logSurvival" | "logHazard" | "logDensity" | "logLimit";
-
-export interface Reading {
-  /** Gives each output by slot. The arrays are reused. */
-  run(draw: number): readonly Float64Array[];
-}
-
-/** Takes each slot's time. A reading holds until the next. With `panels`, the times are their nodes, to be integrated over. */
-export type Surface = (times: Float64Array, panels?: readonly Panel[]) => Reading;
+import type { Output, Population, Sheet, Surface } from "./surface-types.js";
 
 /** Stands for the end of time, where no formula is defined. */
 const FOR_EVER = 1e250;

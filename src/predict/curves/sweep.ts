@@ -1,6 +1,7 @@
 // Runs a surface over many times and all the draws, a few times at once so that memory stays small.
 import { inEachGroup } from "./grid.js";
-import { type Output, type Population, surfaceOf } from "./surface.js";
+import { surfaceOf } from "./surface.js";
+import type { Output, Population } from "./surface-types.js";
 
 /** By group, then by time: one value for each draw. */
 export type Table = Float64Array[][];

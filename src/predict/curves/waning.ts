@@ -11,7 +11,7 @@ import { createMoments, gaussRule } from "../../math/quadrature.js";
 import type { Machine } from "../predictive.js";
 import { breaksOf, isStepped, rising, stepsWithin } from "./breaks.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
-import type { Population, Sheet } from "./surface.js";
+import type { Population, Sheet } from "./surface-types.js";
 
 export interface Waning {
   readonly from: number;

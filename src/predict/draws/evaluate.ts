@@ -3,7 +3,7 @@ import type { Draws } from "../../../samplers/draws.js";
 import { compile, guardedEntries } from "../../compile/compile.js";
 import { instantiate } from "../../compile/program.js";
 import type { Node } from "../../graph/node.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "./values.js";
 

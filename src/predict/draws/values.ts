@@ -3,8 +3,8 @@ import type { Draws } from "../../../samplers/draws.js";
 import type { Values } from "../../dsl/parameters.js";
 import { broadcast, gather } from "../../graph/columns.js";
 import { input } from "../../graph/node.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { LINKS } from "../../model/links.js";
+import type { BoundModel } from "../../model/model.js";
 
 /** The input that holds one draw, in the order of the draws' names. */
 export const DRAW = "draw";
@@ -12,7 +12,7 @@ export const DRAW = "draw";
 export function valuesFromDraw(model: BoundModel, { names }: Draws): Values {
   const draw = input(DRAW, names.length);
   const positions = new Map(names.map((name, position) => [name, position]));
-  const unsaved = model.bench.latents.flatMap(({ block, isSaved }) => (isSaved ? [] : block));
+  const unsaved = model.latents.flatMap(({ block, isSaved }) => (isSaved ? [] : block));
   return model.values((block) => {
     const { members, domain } = block;
     // Whoever reads these must have integrated them out.

@@ -1,6 +1,6 @@
 // Survival averaged over groups of the fitted subjects, for each of many draws.
 import type { Draws } from "../../../samplers/draws.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { alike, cohortOf, type Subject, subjectsOf, weightOf } from "../cohort.js";
 import { stretchesOf, tabulate } from "../curves/sweep.js";
 import { fittedGroups, followsPaths } from "../fitted-groups.js";

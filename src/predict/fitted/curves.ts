@@ -8,8 +8,9 @@ import { turnbull } from "../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../data/outcome/response.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { Band } from "../../dsl/display.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { coxOf, lifetimeOf } from "../../dsl/outcome.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { rowsToFirstEvent } from "../paths.js";
 import { hasRatesAtExit } from "../predictive.js";
 import { averageSurvival } from "./average-survival.js";
@@ -49,7 +50,7 @@ export function bandOf(times: readonly number[], values: readonly Float64Array[]
 /** There are none if a draw is too extreme to compute with. */
 export function curvePanels(model: BoundModel, draws: Draws, seed: number): CurvePanel[] {
   if (!model.likelihood) return [];
-  const followUp = followUpOf(model.bench);
+  const followUp = followUpOf(model);
   const all = rowsToFirstEvent(followUp);
   const isNet = hasRatesAtExit(model);
   const ends = followUp.window?.upper ?? followUp.time;
@@ -60,14 +61,14 @@ export function curvePanels(model: BoundModel, draws: Draws, seed: number): Curv
     members: grouping.labels.map((_, group) => all.filter((row) => grouping.codes[row] === group)),
   }));
   // Only a partial likelihood's baseline is a step function, and it says nothing past the end of follow-up.
-  const stepped = model.likelihood.sampleSize === "events";
+  const stepped = coxOf(model) !== undefined;
   const stops = stepped ? groupings.flatMap(({ members }) => members.map(lastOf)) : [];
   // With late entry the data say nothing of survival to a group's first entry, so both curves start there.
   const starts = groupings.map(({ members }) =>
     members.map((rows) => rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), lastOf(rows))),
   );
   // A discrete lifetime falls at each whole period. With very many, the steps are too fine to draw.
-  const byPeriod = model.likelihood.lifetime?.discrete === true && lastOf(all) <= MOST_PERIODS;
+  const byPeriod = lifetimeOf(model)?.discrete === true && lastOf(all) <= MOST_PERIODS;
   const grid = byPeriod ? range(lastOf(all) + 1) : timesFor(followUp, lastOf(all), stepped);
   const times = [...new Set([...grid, ...stops, ...starts.flat()])].sort((a, b) => a - b);
   const { values, drawsUsed, subjectsUsed } = averageSurvival(model, draws, groupings, times, seed);

@@ -4,7 +4,7 @@ import { asLevels } from "../../data/levels.js";
 import { quantilesOf } from "../../data/moments.js";
 import { firstChange } from "../../data/outcome/spells.js";
 import { hasGaps } from "../../data/table.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 
 export interface Grouping {
   readonly title: string;
@@ -44,8 +44,8 @@ function byThirds(name: string, values: Float64Array, weights: Float64Array | un
 }
 
 /** By each covariate in the order written, those with few values first, and last all subjects together. */
-export function groupingsOf({ reads, bench, modelFrame: { table, weights, outcome } }: BoundModel): Grouping[] {
-  const terms = [...bench.formulas.values()].flatMap((formula) => [
+export function groupingsOf({ reads, modelFrame: { table, weights, outcome }, formulas }: BoundModel): Grouping[] {
+  const terms = [...formulas.values()].flatMap((formula) => [
     ...formula.columns,
     ...(formula.timed ?? []).flatMap(({ covariates }) => covariates.columns),
     ...(formula.strata ? [formula.strata] : []),

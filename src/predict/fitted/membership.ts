@@ -5,7 +5,7 @@ import { add, exp, log, logAddExp, sub } from "../../graph/arithmetic.js";
 import { broadcast, element, gather } from "../../graph/columns.js";
 import { data, type Node } from "../../graph/node.js";
 import { addScaled } from "../../math/linear-algebra.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
 import { subjectsOf } from "../../model/subjects.js";
 import { overDraws } from "../draws/evaluate.js";

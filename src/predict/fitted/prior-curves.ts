@@ -3,9 +3,9 @@ import { ticks } from "d3";
 import { lastSeen } from "../../../models/baselines/cuts.js";
 import type { Draws } from "../../../samplers/draws.js";
 import type { Chart } from "../../dsl/display.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { timeLabel } from "../../model/covariates.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { averageSurvival } from "./average-survival.js";
 import { bandOf } from "./curves.js";
 import { groupingsOf } from "./groupings.js";
@@ -14,7 +14,7 @@ const [POINTS, CURVES_SHOWN] = [60, 50];
 
 /** Of all the subjects together, at a few round times. It is empty if a draw is too extreme to compute with. */
 export function priorSurvival(model: BoundModel, draws: Draws, seed: number): PriorSurvival[] {
-  const times = ticks(0, lastSeen(followUpOf(model.bench)), 5).slice(1);
+  const times = ticks(0, lastSeen(followUpOf(model)), 5).slice(1);
   const [[values]] = averageSurvival(model, draws, groupingsOf(model).slice(-1), times, seed).values;
   const { median, lower, upper } = bandOf(times, values, false);
   return median.some(Number.isNaN)
@@ -24,7 +24,7 @@ export function priorSurvival(model: BoundModel, draws: Draws, seed: number): Pr
 
 /** First all the subjects, with some single draws, and then by each covariate. */
 export function priorCharts(model: BoundModel, draws: Draws, seed: number): Chart[] {
-  const last = lastSeen(followUpOf(model.bench));
+  const last = lastSeen(followUpOf(model));
   // Wide priors put much of their fall near time 0.
   const times = Array.from({ length: POINTS + 1 }, (_, k) => last * (k / POINTS) ** 2);
   const groupings = groupingsOf(model);

@@ -1,6 +1,6 @@
 // Survival and hazard of the fitted subjects as a whole, draw by draw, for plots.
 import type { Draws } from "../../../samplers/draws.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { subjectsOf } from "../cohort.js";
 import { hazardAt } from "../curves/hazard.js";
 import { type Table, tabulate } from "../curves/sweep.js";

@@ -6,9 +6,9 @@ import type { Chart } from "../../dsl/display.js";
 import type { TimedEffect } from "../../dsl/parameters.js";
 import { add } from "../../graph/arithmetic.js";
 import { broadcast, element } from "../../graph/columns.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { timeLabel } from "../../model/covariates.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { overDraws } from "../draws/evaluate.js";
 import { valuesFromDraw } from "../draws/values.js";
 import { evenly } from "./bins.js";
@@ -27,10 +27,10 @@ const POINTS = 40;
 const JUST_AFTER = 1 + 1e-9;
 
 export function coursesOf(model: BoundModel, draws: Draws): Course[] {
-  return model.bench.regressions.flatMap(({ timed = [], formula, slopes }) =>
+  return model.regressions.flatMap(({ timed = [], formula, slopes }) =>
     [...new Set(timed.map(({ column }) => column.name))].map((name) => {
       const effects = timed.filter(({ column }) => column.name === name);
-      const events = [...distinctEventTimes(followUpOf(model.bench))];
+      const events = [...distinctEventTimes(followUpOf(model))];
       const [first, last] = [events[0], events[events.length - 1]];
       const even = Array.from({ length: POINTS }, (_, k) => first + ((last - first) * k) / POINTS);
       const steps = effects

@@ -6,13 +6,13 @@ import { mul, sub } from "../../graph/arithmetic.js";
 import { pickRows, segmentSum, sequence } from "../../graph/columns.js";
 import { data, type Node } from "../../graph/node.js";
 import { orderByCode } from "../../math/order.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { EVERYTHING, integralOf, type Span } from "../../model/latents/integrate.js";
+import type { BoundModel } from "../../model/model.js";
 import { columnTerms, rowsOf } from "../../model/rows.js";
 import { ownersOf, someSubjects, subjectsOf } from "../../model/subjects.js";
 import { NUMBERS_IN_BLOCK, overDraws } from "../draws/evaluate.js";
 import { valuesFromDraw } from "../draws/values.js";
-import type { SubjectTerms } from "./terms.js";
+import type { SubjectTerms } from "./subject-terms.js";
 
 export interface Clusters {
   /** What they are of, or nothing if each is one subject. */
@@ -30,13 +30,13 @@ export function singleSubjects({ modelFrame }: BoundModel): Clusters {
 
 /** The smallest clusters that no group of any of the models straddles. Crossed groups leave only one, and so none. */
 export function clustersOf(models: readonly BoundModel[]): Clusters | undefined {
-  const groupings = models.flatMap(({ bench, modelFrame }) => {
+  const groupings = models.flatMap(({ modelFrame, latents }) => {
     const { order, bounds } = subjectsOf(modelFrame);
     const firsts = bounds.subarray(0, -1).map((start) => order[start]);
     const own = modelFrame.outcome?.clusters;
     // A subject that counts for several is already left out one person at a time.
     const robust = own?.copies.every((copies) => copies === 1) ? [{ ...own, name: own.name ?? "subject" }] : [];
-    const shared = bench.latents.flatMap(({ groups }) => (groups.by.length > 0 ? groups : []));
+    const shared = latents.flatMap(({ groups }) => (groups.by.length > 0 ? groups : []));
     return [...robust, ...shared].map(({ name, labels, codes }) => ({ name, labels, codes: pickRows(codes, firsts) }));
   });
   if (groupings.length === 0) return undefined;

@@ -1,18 +1,19 @@
 // What one person adds to a likelihood that couples its rows: its log with them, less its log without.
 import type { Draws } from "../../../samplers/draws.js";
 import { count, InputError } from "../../base/errors.js";
-import type { Regression } from "../../dsl/parameters.js";
+import { coxOf } from "../../dsl/outcome.js";
 import { broadcast, gather, segmentSum, sequence } from "../../graph/columns.js";
 import { topologicalOrder } from "../../graph/node.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { historicalOf, revised } from "../../model/evidence.js";
+import { followUpOf } from "../../model/follow-up.js";
+import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
 import { ownersOf, type Subjects, subjectsOf } from "../../model/subjects.js";
 import { NUMBERS_IN_BLOCK, outcomeLogLikelihood, overDraws, type Terms } from "../draws/evaluate.js";
 import { valuesFromDraw } from "../draws/values.js";
 import type { Clusters } from "./clusters.js";
 import { RiskTotals } from "./risk-totals.js";
-import type { SubjectTerms } from "./terms.js";
+import type { SubjectTerms } from "./subject-terms.js";
 
 /** About half a minute's work each: in rows of risk sets totalled, and in numbers computed by compiled code. */
 const [ROW_BUDGET, NUMBER_BUDGET] = [3e8, 3e10];
@@ -22,14 +23,13 @@ const MOST_BUDGETS = 20;
 
 /** The score of a Cox model, each row's stratum, and its rule for ties. A gamma process has no such rule. */
 export function coxLayout(model: BoundModel) {
-  const { part, args } = model.description.likelihood ?? {};
-  const regression: Regression | undefined = part === "cox" ? model.bench.regressions.at(0) : undefined;
-  if (!regression || !args) return undefined;
+  const cox = coxOf(model);
+  if (!cox) return undefined;
+  const { regression, ties } = cox;
   const rows = rowsOf(
     model,
     model.values(({ members }) => broadcast(0, members.length)),
   );
-  const ties = args.baseline ? undefined : args.ties === "breslow" ? "breslow" : "efron";
   return { regression, ties, strata: rows.frame(rows.index).strata(regression) };
 }
 
@@ -43,7 +43,7 @@ export function byEvaluatingAgain(model: BoundModel, draws: Draws, { order, boun
       const left = modelFrame.weights?.slice() ?? new Float64Array(modelFrame.table.rowCount).fill(1);
       for (const row of order.subarray(bounds[subject], bounds[subject + 1])) left[row] *= 1 - taken / weights[subject];
       const index = sequence(left.length).filter((row) => left[row] > 0);
-      const rest = { ...model, modelFrame: { ...modelFrame, weights: modelFrame.weights && left } };
+      const rest = revised(model, { modelFrame: { ...modelFrame, weights: modelFrame.weights && left } });
       const without = index.length > 0 ? outcomeLogLikelihood(rest, draws, index) : undefined;
       out.set(
         whole.map((value, draw) => (value - (without?.[draw] ?? 0)) / taken),
@@ -68,8 +68,10 @@ function partialLikelihoodOf(model: BoundModel, draws: Draws) {
 }
 
 /** Where the baseline is shared, historical rows are at risk too. They come after the subjects' own. */
-const withAllAtRisk = (model: BoundModel) =>
-  (model.historical?.sharesRiskSets ? model.historical.pooled : undefined) ?? model;
+function withAllAtRisk(model: BoundModel): BoundModel {
+  const historical = historicalOf(model);
+  return (historical?.includesOwnRows ? historical.pooled : undefined) ?? model;
+}
 
 /** The numbers computed for one draw, if the likelihood is evaluated again without each subject. */
 function costOfOneDraw(model: BoundModel, draws: Draws, { weights }: Subjects): number {

@@ -5,10 +5,11 @@ import { MOST_NODES } from "../../dsl/define.js";
 import type { Values } from "../../dsl/parameters.js";
 import { sub } from "../../graph/arithmetic.js";
 import { broadcast } from "../../graph/columns.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { revised } from "../../model/evidence.js";
 import { conditionedLatent, integrated, integrationFor, placeOf } from "../../model/latents/integration.js";
 import { integratedLikelihood, logChanceOfEntering } from "../../model/latents/objective.js";
 import type { Integration } from "../../model/latents/types.js";
+import type { BoundModel } from "../../model/model.js";
 import { overDraws } from "../draws/evaluate.js";
 import { valuesFromDraw } from "../draws/values.js";
 import { someDraws } from "../predictive.js";
@@ -22,7 +23,7 @@ const AT_MAXIMUM = 1e-5;
 /** Sampled latents that the draws do not hold are taken at a link value of 0, which is as hard to integrate beside. */
 function valuesOf(model: BoundModel, draws: Draws): Values {
   const values = valuesFromDraw(model, draws);
-  const unsaved = model.bench.latents.flatMap(({ block, isSaved }) => (isSaved ? [] : block));
+  const unsaved = model.latents.flatMap(({ block, isSaved }) => (isSaved ? [] : block));
   return {
     ...values,
     of: (block) =>
@@ -90,5 +91,5 @@ export function refinedAtOptimum(model: BoundModel, point: Draws, isMaximum: boo
 export function accuratelyIntegrated(model: BoundModel, draws: Draws): BoundModel | string {
   const found = integrated(model);
   if (typeof found === "string" || !found.integration) return found;
-  return { ...found, integration: refined(found, found.integration, draws, TOLERABLE).rule };
+  return revised(found, { integration: refined(found, found.integration, draws, TOLERABLE).rule });
 }

@@ -1,6 +1,6 @@
 // The groups that a bootstrap redraws whole, in a model with shared effects.
 import type { Clusters } from "../../data/outcome/response.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import type { BoundModel } from "../../model/model.js";
 import { clustersOf } from "./clusters.js";
 
 /** With fewer, a bootstrap of the groups says little of their spread. */

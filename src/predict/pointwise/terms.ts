@@ -5,22 +5,14 @@ import type { Values } from "../../dsl/parameters.js";
 import { add, mul, select, sub } from "../../graph/arithmetic.js";
 import { assemble, broadcast, gather, segmentLogSumExp, segmentSum, sequence } from "../../graph/columns.js";
 import { data, type Node } from "../../graph/node.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { type Completions, completionsOf } from "../../model/missing/completions.js";
+import { type BoundModel, couplesRows } from "../../model/model.js";
 import { type Choice, columnTerm, rowsOf } from "../../model/rows.js";
 import { ownersOf, someSubjects, type Subjects, subjectsOf } from "../../model/subjects.js";
 import { NUMBERS_IN_BLOCK, overDraws, type Terms } from "../draws/evaluate.js";
 import { valuesFromDraw } from "../draws/values.js";
 import { coupledTerms } from "./leave-out.js";
-
-export interface SubjectTerms {
-  /** Its position in `subjectsOf(model.sample)`. */
-  readonly subject: number;
-  /** How many people it stands for. */
-  readonly weight: number;
-  /** For one such person, under each draw. The caller may change it, and a later subject overwrites it. */
-  readonly logLikelihood: Float64Array;
-}
+import type { SubjectTerms } from "./subject-terms.js";
 
 /** For each row: the log density of what is predicted, and of what is given. An outcome is predicted from the columns. */
 function rowTerms(model: BoundModel, values: Values, choice: Choice) {
@@ -98,7 +90,7 @@ function independentTerms(model: BoundModel, draws: Draws, subjects: Subjects): 
 export function* pointwise(model: BoundModel, draws: Draws, numbers = NUMBERS_IN_BLOCK): Generator<SubjectTerms> {
   const subjects = subjectsOf(model.modelFrame);
   const [total, { length }] = [draws.chains * draws.iterations, subjects.weights];
-  const isCoupled = model.likelihood !== undefined && !model.likelihood.pointwise;
+  const isCoupled = couplesRows(model);
   const fill = (isCoupled ? coupledTerms : independentTerms)(model, draws, subjects);
   const size = Math.max(1, Math.min(length, Math.floor(numbers / total)));
   const block = new Float64Array(size * total);

@@ -6,10 +6,11 @@ import { selectRows } from "../../data/table.js";
 import { mean } from "../../diagnostics/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { Chart } from "../../dsl/display.js";
+import { lifetimeOf } from "../../dsl/outcome.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import { classOf, inOrder } from "../../model/classes.js";
+import { classOf, inOrder } from "../../model/class-names.js";
 import { timeLabel } from "../../model/covariates.js";
+import type { BoundModel } from "../../model/model.js";
 import { averageSurvival } from "../../predict/fitted/average-survival.js";
 import { groupingsOf } from "../../predict/fitted/groupings.js";
 import { allIn, meanMembership } from "../../predict/fitted/membership.js";
@@ -20,8 +21,8 @@ const INTERVAL = [0.025, 0.5, 0.975];
 
 /** A line for each subject: its last row of data.csv, then its chance of each class. */
 export function classesCsv(model: BoundModel, draws: Draws): string | undefined {
-  if (!model.bench.classes) return undefined;
-  const { rows, chances, likeliest } = meanMembership(model, model.bench.classes.weights, draws);
+  if (!model.classes) return undefined;
+  const { rows, chances, likeliest } = meanMembership(model, model.classes.weights, draws);
   const table = selectRows(model.modelFrame.table, rows);
   const numbers = (name: string, values: Float64Array): [string, Column] => [name, { kind: "number", values }];
   const columns = new Map([
@@ -48,15 +49,15 @@ function survivalChart(model: BoundModel, { members }: ParameterBlock, draws: Dr
     const [lower, median, upper] = INTERVAL.map((_, j) => ends.map((one) => one[j]));
     return {
       label: `Class ${m + 1}`,
-      band: { times, lower, median, upper, stepped: model.likelihood?.lifetime?.discrete === true },
+      band: { times, lower, median, upper, stepped: lifetimeOf(model)?.discrete === true },
     };
   });
   return { title: "Survival, were every subject in one class", xLabel: timeLabel(model), yLabel: "Survival", series };
 }
 
 export function classesView(model: BoundModel, draws: Draws, times?: readonly number[]): ClassesView | undefined {
-  if (!model.bench.classes) return undefined;
-  const { count, weights: shares } = model.bench.classes;
+  if (!model.classes) return undefined;
+  const { count, weights: shares } = model.classes;
   const some = someDraws(draws, MOST_DRAWS);
   const { chances, likeliest, weights } = meanMembership(model, shares, some);
   const total = (read: (chance: number, m: number) => number) =>
@@ -77,7 +78,7 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
   };
 
   const column = (name: string) => draws.columns[draws.names.indexOf(name)];
-  const contrasts = [...model.bench.parameters].flatMap(([name, { block }]) => {
+  const contrasts = [...model.parameters.byName].flatMap(([name, { block }]) => {
     if (!classOf(name) || block.onlyInPriors || block.role) return [];
     const other = inOrder(
       name,

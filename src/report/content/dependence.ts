@@ -6,13 +6,14 @@ import { mean } from "../../diagnostics/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { Chart } from "../../dsl/display.js";
 import type { Field } from "../../dsl/lifetime.js";
+import { spatialFieldOf } from "../../dsl/outcome.js";
 import type { Latent } from "../../dsl/parameters.js";
 import { div, log, sub } from "../../graph/arithmetic.js";
 import { broadcast } from "../../graph/columns.js";
 import { data } from "../../graph/node.js";
 import { normalLogQuantile } from "../../math/special.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { eventsIn, sizesOf } from "../../model/latents/groups.js";
+import type { BoundModel } from "../../model/model.js";
 import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
 import { bandOf } from "../../predict/fitted/curves.js";
@@ -126,8 +127,8 @@ function spaceView(model: BoundModel, field: Field, draws: Draws): NonNullable<D
 }
 
 export function dependenceView(model: BoundModel, draws: Draws): DependenceView {
-  const field = model.likelihood?.lifetime?.field;
-  const saved = model.bench.latents.filter(({ isSaved, groups }) => isSaved && groups.by.length > 0);
+  const field = spatialFieldOf(model);
+  const saved = model.latents.filter(({ isSaved, groups }) => isSaved && groups.by.length > 0);
   return {
     groups: saved.map((latent) => groupsView(latent, model, draws)),
     space: field && spaceView(model, field, draws),

@@ -3,10 +3,11 @@ import type { Draws } from "../../../samplers/draws.js";
 import { aalenJohansen } from "../../data/estimators/aalen-johansen.js";
 import { thinSteps } from "../../data/estimators/kaplan-meier.js";
 import type { Chart, ChartLine } from "../../dsl/display.js";
+import { transitionsOf } from "../../dsl/outcome.js";
 import { sequence } from "../../graph/columns.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { timeLabel } from "../../model/covariates.js";
-import { causesOf, incidenceAt } from "../../predict/curves/incidence.js";
+import type { BoundModel } from "../../model/model.js";
+import { incidenceAt } from "../../predict/curves/incidence.js";
 import { fittedGroups } from "../../predict/fitted-groups.js";
 import { standIns } from "../../predict/fitted/average-survival.js";
 import { bandOf } from "../../predict/fitted/curves.js";
@@ -24,7 +25,7 @@ function stepsOf({ times, incidence }: ReturnType<typeof aalenJohansen>): ChartL
 
 /** First all the subjects with every cause, then each cause by the first few covariates. */
 export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): Chart[] {
-  if (!model.likelihood?.lifetime?.causes) return [];
+  if (!transitionsOf(model)) return [];
   const predictive = predictiveOf(model, someDraws(draws, MOST_DRAWS), { seed });
   const { followUp } = predictive.fitted;
   const everyone = sequence(followUp.time.length);
@@ -43,7 +44,7 @@ export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): 
           (_, k) => start + (predictive.lastSeen - start) * (k / POINTS) ** 1.5,
         );
         const fitted = incidenceAt({ predictive, cohort: fittedGroups(predictive, [subjects]) }, times, start, "plot");
-        return causesOf(predictive).map(({ label }, k) => ({
+        return predictive.causes.map(({ label }, k) => ({
           label: position === 0 ? `cause ${label}` : grouping.labels[code],
           band: bandOf(times, fitted[k][0], false),
           observed: stepsOf(aalenJohansen(followUp, rows, label)),
@@ -51,7 +52,7 @@ export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): 
       });
     const axes = { xLabel: timeLabel(model), yLabel: "Cumulative incidence", wide: true };
     if (position === 0) return { ...axes, title: grouping.title, series: groups[0] };
-    return causesOf(predictive).map(({ label }, k) => ({
+    return predictive.causes.map(({ label }, k) => ({
       ...axes,
       title: `Cause ${label}, ${grouping.title.replace("By", "by")}`,
       series: groups.map((group) => group[k]),

@@ -2,8 +2,8 @@
 import type { Draws } from "../../../samplers/draws.js";
 import { quantilesOf } from "../../data/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import type { Observed } from "../../model/missing/observe.js";
+import type { Observed } from "../../model/missing/observed.js";
+import type { BoundModel } from "../../model/model.js";
 import { columnsOf } from "../../predict/draws/block-draws.js";
 import type { ImputedColumn, ImputedFigure, Missingness } from "../types.js";
 

@@ -8,8 +8,8 @@ import type { IndexTerm } from "../../dsl/parameters.js";
 import { broadcast, concatenate, sequence } from "../../graph/columns.js";
 import { data } from "../../graph/node.js";
 import { addScaled, norm } from "../../math/linear-algebra.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import { indexesOf } from "../../model/regression/single-index.js";
+import type { BoundModel } from "../../model/model.js";
+import { indexesOf } from "../../model/regression/indexes.js";
 import { rowsOf } from "../../model/rows.js";
 import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
@@ -75,7 +75,7 @@ function viewOf(term: IndexTerm, model: BoundModel, draws: Draws): IndexView {
 }
 
 export const indexViews = (model: BoundModel, draws: Draws): IndexView[] =>
-  indexesOf(model.bench).map((term) => viewOf(term, model, someDraws(draws, MOST_DRAWS)));
+  indexesOf(model).map((term) => viewOf(term, model, someDraws(draws, MOST_DRAWS)));
 
 /** The lower limit, the median and the upper limit. */
 type Interval = readonly number[];

@@ -4,12 +4,13 @@ import { compile, guardedEntries } from "../../compile/compile.js";
 import { instantiate } from "../../compile/program.js";
 import { mean } from "../../diagnostics/moments.js";
 import type { Band } from "../../dsl/display.js";
+import { coxOf, lifetimeOf, transitionsOf } from "../../dsl/outcome.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
 import { add } from "../../graph/arithmetic.js";
-import { followUpOf } from "../../model/bind-part.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import { shiftOf } from "../../model/coordinates/transform.js";
+import { shiftOf } from "../../model/coordinates/standard.js";
+import { followUpOf } from "../../model/follow-up.js";
 import { LINKS } from "../../model/links.js";
+import type { BoundModel } from "../../model/model.js";
 import { columnsOf } from "../../predict/draws/block-draws.js";
 import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
 import { bandOf } from "../../predict/fitted/curves.js";
@@ -70,11 +71,11 @@ function gridView(
   };
 }
 
-function titleOf({ likelihood }: BoundModel, block: ParameterBlock): string {
-  const steps = likelihood?.lifetime?.stepHazards;
+function titleOf(model: BoundModel, block: ParameterBlock): string {
+  const steps = lifetimeOf(model)?.stepHazards;
   const atMean = block.shifts.length > 0 ? ", at the mean covariates" : "";
-  if (!likelihood?.lifetime) return `Hazard on which the baseline's prior is centred${atMean}`;
-  const cause = likelihood.lifetime.causes?.find(({ blocks }) => blocks.includes(block));
+  if (coxOf(model)) return `Hazard on which the baseline's prior is centred${atMean}`;
+  const cause = transitionsOf(model)?.find(({ blocks }) => blocks.includes(block));
   const [, corner] = /\[1:(.*)]$/s.exec(block.members[0].name) ?? [];
   if (cause) return `Baseline hazard of cause ${cause.label}${corner ? ` for ${corner}` : ""}${atMean}`;
   if (corner) return `Baseline hazard for ${corner}${atMean}`;
@@ -84,13 +85,13 @@ function titleOf({ likelihood }: BoundModel, block: ParameterBlock): string {
 }
 
 /** The last piece is shown to the end of follow-up. */
-function stepBand({ bench }: BoundModel, cuts: readonly number[], pieces: readonly Float64Array[]): Band {
-  const last = followUpOf(bench).time.reduce((latest, time) => Math.max(latest, time), cuts[cuts.length - 1]);
+function stepBand(model: BoundModel, cuts: readonly number[], pieces: readonly Float64Array[]): Band {
+  const last = followUpOf(model).time.reduce((latest, time) => Math.max(latest, time), cuts[cuts.length - 1]);
   return bandOf([0, ...cuts, last], [...pieces, pieces[cuts.length]], true);
 }
 
 function addedViews(model: BoundModel, draws: Draws): HazardView[] {
-  return model.bench.reported.flatMap(({ names, added: { terms = [], cuts = [] } = {} }) => {
+  return model.parameters.reported.flatMap(({ names, added: { terms = [], cuts = [] } = {} }) => {
     if (cuts.length === 0) return [];
     const [size, columns] = [cuts.length + 1, names.map((name) => draws.columns[draws.names.indexOf(name)])];
     return terms.map((term, k) => ({
@@ -103,7 +104,7 @@ function addedViews(model: BoundModel, draws: Draws): HazardView[] {
 
 /** One for each hazard that has unknown steps, then one for each additive term. */
 export function hazardViews(model: BoundModel, draws: Draws): HazardView[] {
-  const own = model.bench.blocks.flatMap((block) => {
+  const own = model.parameters.blocks.flatMap((block) => {
     const { cuts = [], grid } = block;
     if (cuts.length === 0) return [];
     const hazards = atMeanCovariates(model, draws, block).map((column) => column.map(Math.exp));
@@ -117,7 +118,7 @@ export function hazardViews(model: BoundModel, draws: Draws): HazardView[] {
 }
 
 export function ridgeView(model: BoundModel, draws: Draws): RidgeView | undefined {
-  const ridge = model.likelihood?.lifetime?.ridge;
+  const ridge = lifetimeOf(model)?.ridge;
   if (!ridge) return undefined;
   const [up, across] = [ridge.rising, ridge.falling].map((block) => {
     const [{ name }, link] = [block.members[0], LINKS[block.domain].name];

@@ -26,6 +26,7 @@ import { residualsOf } from "../../../src/analyses/assess/checks/residuals.js";
 import { shapeGalleries, timeOnTest } from "../../../src/analyses/assess/checks/shape-charts.js";
 import { renderAssessment } from "../../../src/analyses/assess/page.js";
 import { gewekeZ } from "../../../src/diagnostics/geweke.js";
+import { lifetimeOf } from "../../../src/dsl/outcome.js";
 import { kolmogorovTail } from "../../../src/math/tails.js";
 import { OUTCOMES } from "../../models/combinations.js";
 import { bind, createRandom, drawsOf, rowsOf } from "../../models/harness.js";
@@ -276,7 +277,7 @@ test.each([
     ...(lacksBrier ? ["accuracy"] : []),
   ]);
   const isExplained = assessment.skipped.some(({ check }) => check === "baseline");
-  expect(assessment.baseline.length > 0 || isExplained).toBe(model.likelihood?.lifetime !== undefined);
+  expect(assessment.baseline.length > 0 || isExplained).toBe(lifetimeOf(model) !== undefined);
   expect(assessment.accuracy.map(({ brier }) => brier === null)).toEqual(
     !model.likelihood || window ? [] : [lacksBrier],
   );

@@ -112,10 +112,10 @@ test.each([
   // A cure model looks back before entry, where split rows cannot say that the effect was another.
   const data = all.filter(({ id }) => name !== "a cure model" || id % 4 !== 1);
   const model = await bind({ data, outcome, likelihood: make("z + varying(x)") });
-  const { cuts, covariates } = model.bench.regressions[0].formula.timed[0];
+  const { cuts, covariates } = model.regressions[0].formula.timed[0];
   const random = createRandom(1);
   const values = {
-    ...Object.fromEntries([...model.bench.parameters.keys()].map((name) => [name, 0.2 + random.uniform()])),
+    ...Object.fromEntries([...model.parameters.byName.keys()].map((name) => [name, 0.2 + random.uniform()])),
     ...given,
   };
   const walk = [0];
@@ -176,7 +176,7 @@ test("the posterior covers a true slope in time, and assess says how much the ef
     },
   ] = expansionChecks(contextFor(context.model, draws)).summary;
   const events = data.filter(({ status }) => status === 1).map(({ time }) => time);
-  const [{ sd }] = context.model.bench.regressions[0].formula.timed[0].covariates.columns;
+  const [{ sd }] = context.model.regressions[0].formula.timed[0].covariates.columns;
   expectNear(range.median, 0.5 * sd * (Math.max(...events) - Math.min(...events)), 1e-9);
   expectNear(bayesFactor, (0.3 / 2) * Math.exp((0.5 / 0.3) ** 2 / 2), 1e-9);
 });

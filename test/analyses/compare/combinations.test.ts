@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { evaluate } from "../../../src/graph/interpreter.js";
 import { toNode } from "../../../src/graph/node.js";
 import { withConstants } from "../../../src/model/constants.js";
-import { withPowerPrior } from "../../../src/model/historical/power-prior.js";
+import { historicalOf, totalLogLikelihood } from "../../../src/model/evidence.js";
 import { objectiveOf } from "../../../src/model/objective.js";
 import { DRAW, readDraw, valuesFromDraw } from "../../../src/predict/draws/values.js";
 import { pointwise } from "../../../src/predict/pointwise/terms.js";
@@ -42,15 +42,15 @@ test.each(cases)(
     expectClose(total, wanted, 1e-9, "the subjects' total");
 
     // Labels mean nothing, so a mixture or an index borrows every parameter or none.
-    if (bound.bench.classes ?? bound.bench.regressions.some(({ formula }) => formula.text.includes("index("))) return;
+    if (bound.classes ?? bound.regressions.some(({ formula }) => formula.text.includes("index("))) return;
 
     // The historical rows must read their own copies, so the originals of those are spoilt.
-    const { key, members } = bound.bench.blocks.find(({ members }) => members.length > 0);
+    const { key, members } = bound.parameters.blocks.find(({ members }) => members.length > 0);
     const borrower = await bind({
       ...model,
       historical: { data: [...model.data], power: 0.4, share: [key ?? members[0].name] },
     });
-    const { shared } = borrower.historical;
+    const { shared } = historicalOf(borrower);
     const draws = drawsOf(
       Object.fromEntries(
         named.flatMap(([name, value]) => [
@@ -59,7 +59,7 @@ test.each(cases)(
         ]),
       ),
     );
-    const prior = withPowerPrior(borrower, valuesFromDraw(borrower, draws), toNode(0));
+    const prior = totalLogLikelihood(borrower, valuesFromDraw(borrower, draws), toNode(0));
     expectClose(
       evaluate(prior, { [DRAW]: readDraw(draws, 0, new Float64Array(draws.names.length)) })[0],
       0.4 * wanted,

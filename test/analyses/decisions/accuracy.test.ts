@@ -17,7 +17,7 @@ import { calibrationOf } from "../../../src/analyses/assess/checks/calibration.j
 import { concordanceOf } from "../../../src/analyses/assess/checks/concordance.js";
 import { loadValidationFrame } from "../../../src/analyses/assess/new-sample.js";
 import { watch } from "../../../src/data/estimators/censoring.js";
-import { followUpOf } from "../../../src/model/bind-part.js";
+import { followUpOf } from "../../../src/model/follow-up.js";
 import { workspace } from "../../cli/workspace.js";
 import { bind, createRandom, drawsOf, rowsOf } from "../../models/harness.js";
 import { expectAllClose } from "../../predict/predicting.js";

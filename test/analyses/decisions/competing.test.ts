@@ -6,7 +6,7 @@ import * as rs from "../../../index.js";
 import { refuseIncomparable } from "../../../src/analyses/compare/comparable.js";
 import { aalenJohansen } from "../../../src/data/estimators/aalen-johansen.js";
 import { sequence } from "../../../src/graph/columns.js";
-import { followUpOf } from "../../../src/model/bind-part.js";
+import { followUpOf } from "../../../src/model/follow-up.js";
 import { expectClose, OUTCOMES, TERMS } from "../../models/combinations.js";
 import { atValues, bind, densityOf, drawsOf, rowsOf, scriptOf } from "../../models/harness.js";
 import { expectAllClose, integral, predictorFor } from "../../predict/predicting.js";
@@ -103,7 +103,7 @@ describe("the likelihood", () => {
   test("takes constants, and is printed as it was written", async () => {
     const likelihood = competingRisks({ 1: weibull({ shape: "k" }), 2: exponential() });
     const bound = await bind(onPbc(likelihood, { constants: { k: 2 }, outcome: { ...outcome, censored: 0 } }));
-    expect([...bound.bench.parameters.keys()]).toEqual(["cause1.scale", "cause2.rate"]);
+    expect([...bound.parameters.byName.keys()]).toEqual(["cause1.scale", "cause2.rate"]);
     expect(scriptOf(bound, "pbc.csv")).toContain('competingRisks({ "1": weibull({ shape: 2 }), "2": exponential() })');
   });
 

@@ -9,10 +9,10 @@ import { expectNear } from "../../support.js";
 async function widthOf(data, terms: string) {
   const likelihood = competingRisks({ 1: proportionalHazards(exponential(), terms), 2: exponential() });
   const bound = await bind({ data, outcome: { time: "time", cause: "cause" }, likelihood });
-  const values = [...bound.bench.parameters.keys()].map((name) => [name, [/rate$|sd\[/.test(name) ? 0.1 : 0]]);
+  const values = [...bound.parameters.byName.keys()].map((name) => [name, [/rate$|sd\[/.test(name) ? 0.1 : 0]]);
   const distribution = predictiveOf(bound, drawsOf(Object.fromEntries(values)), { seed: 1 });
   const settings = {
-    cause: distribution.lifetime.causes[0],
+    cause: distribution.causes[0],
     score: "logistic",
     horizon: 1,
     bandwidth: 1,

@@ -9,7 +9,7 @@ import { censoringWeights, total, watch, withPlaceholders } from "../../../src/d
 import { tableFrom } from "../../../src/data/table.js";
 import { sequence } from "../../../src/graph/columns.js";
 import { logistic } from "../../../src/math/special.js";
-import { followUpOf } from "../../../src/model/bind-part.js";
+import { followUpOf } from "../../../src/model/follow-up.js";
 import { Source } from "../../../src/model/frame.js";
 import { predictiveOf } from "../../../src/predict/predictive.js";
 import { bind, createRandom, drawsOf } from "../../models/harness.js";
@@ -23,10 +23,10 @@ const outcome = { time: "time", cause: "cause" };
 
 /** The model's own draws play no part in the observed curves. */
 function observed(bound, settings) {
-  const values = [...bound.bench.parameters.keys()].map((name) => [name, [name.endsWith("rate") ? 0.01 : 0]]);
+  const values = [...bound.parameters.byName.keys()].map((name) => [name, [name.endsWith("rate") ? 0.01 : 0]]);
   const distribution = predictiveOf(bound, drawsOf(Object.fromEntries(values)), { seed: 1 });
   return profileOf(distribution, {
-    cause: distribution.lifetime.causes[0],
+    cause: distribution.causes[0],
     score: "logistic",
     draws: 200,
     seed: 1,
@@ -184,7 +184,7 @@ test("where the model is right its curve is within the observed band, and a new 
   );
   const { profile, patients } = profileOf(distribution, {
     ...options,
-    cause: distribution.lifetime.causes[0],
+    cause: distribution.causes[0],
     patients: distribution.fitted.source,
   });
   for (const { cause, score, model, bandLower, bandUpper } of profile) {

@@ -15,13 +15,13 @@ import { TIE_TOLERANCE } from "../../../data/outcome/ties.js";
 import { totalsOf } from "../../../data/outcome/totals.js";
 import { mean } from "../../../diagnostics/moments.js";
 import type { Chart } from "../../../dsl/display.js";
+import { transitionsOf } from "../../../dsl/outcome.js";
 import { pickRows, sequence } from "../../../graph/columns.js";
 import { clamp } from "../../../math/numbers.js";
-import { followUpOf } from "../../../model/bind-part.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import { followUpOf } from "../../../model/follow-up.js";
 import type { Source } from "../../../model/frame.js";
+import type { BoundModel } from "../../../model/model.js";
 import { ownersOf, subjectOfRows, subjectsOf, unitsOf } from "../../../model/subjects.js";
-import { causesOf } from "../../../predict/curves/incidence.js";
 import { tabulate } from "../../../predict/curves/sweep.js";
 import { newRows } from "../../../predict/new-rows.js";
 import { groupsToRedraw } from "../../../predict/pointwise/redrawn-groups.js";
@@ -48,10 +48,10 @@ interface Predicted {
 
 /** Where a Cox model's effects change with time, each row's curve is a sum over every jump. */
 const jumpsEach = ({ jumps, model }: Predictive) =>
-  jumps && model.bench.regressions.some(({ timed }) => timed) ? jumps.length : 1;
+  jumps && model.regressions.some(({ timed }) => timed) ? jumps.length : 1;
 
 function lawFor({ model, draws, seed, horizon, validationFrame }: Context, rows: number): Predictive {
-  const isCostly = model.likelihood?.lifetime?.causes !== undefined || model.bench.latents.length > 0;
+  const isCostly = transitionsOf(model) !== undefined || model.latents.length > 0;
   const affordable = clamp(WORK / rows / (isCostly ? INTEGRAL_WORK : 1), LEAST_DRAWS, MOST_DRAWS);
   let predictive: Predictive;
   try {
@@ -65,9 +65,9 @@ function lawFor({ model, draws, seed, horizon, validationFrame }: Context, rows:
 }
 
 function predictionsFor(predictive: Predictive, source: Source, rows: Int32Array, horizon: number): Predicted[] {
-  if (causesOf(predictive).length > 0) {
+  if (predictive.causes.length > 0) {
     const incidences = rowIncidences(predictive, source, rows, horizon);
-    return causesOf(predictive).map(({ label }, k) => {
+    return predictive.causes.map(({ label }, k) => {
       const risks = Float64Array.from(incidences, (own) => mean(own[k]));
       return { cause: label, risks, ranks: risks };
     });
@@ -185,7 +185,7 @@ export function accuracyChecks(context: Context): { summary: Accuracy[]; galleri
   else weightWarnings(censoringWeights(watched), watched.counts).forEach(note);
   if (!validationFrame)
     note("These are the rows that the model was fitted to, so the figures flatter it. For others, give --new-data.");
-  if (model.bench.latents.length > 0)
+  if (model.latents.length > 0)
     note(
       `Predictions are for a subject from a new group${whole.clusters ? "" : ", and the intervals take subjects to be independent"}.`,
     );

@@ -9,13 +9,14 @@ import { ofCause } from "../../../data/outcome/causes.js";
 import { type FollowUp, windowsOf } from "../../../data/outcome/response.js";
 import { mean } from "../../../diagnostics/moments.js";
 import type { BoundLifetime } from "../../../dsl/lifetime.js";
+import { lifetimeOf, spatialFieldOf, transitionsOf } from "../../../dsl/outcome.js";
 import { broadcast } from "../../../graph/columns.js";
 import { data } from "../../../graph/node.js";
 import { addScaled, dot, rowOf, symmetricEigen } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
 import { countBelow } from "../../../math/order.js";
 import { addSquare, squaredLength, times, whitener } from "../../../math/quadratic-forms.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
 import { type Subjects, subjectsOf, unitsOf } from "../../../model/subjects.js";
 import { overDraws } from "../../../predict/draws/evaluate.js";
@@ -59,11 +60,11 @@ function stretchesOf({ entry }: FollowUp, { lower, upper }: ReturnType<typeof wi
 
 /** Sets of rows that are independent of each other. */
 function independentUnits(model: BoundModel, given: BoundModel): Subjects {
-  const shared = given.bench.latents.filter(({ groups }) => groups.by.length > 0).map(({ groups }) => groups);
+  const shared = given.latents.filter(({ groups }) => groups.by.length > 0).map(({ groups }) => groups);
   const widest = shared.find((one) => shared.every(({ by }) => one.by.every((name) => by.includes(name))));
-  if (given.likelihood?.lifetime?.field || (shared.length > 0 && !widest))
+  if (spatialFieldOf(given) || (shared.length > 0 && !widest))
     throw new NoMeaning("It needs subjects, or groups of them, that are independent.");
-  if (given.bench.latents.length > 0 && model.modelFrame.outcome?.entry)
+  if (given.latents.length > 0 && model.modelFrame.outcome?.entry)
     throw new NoMeaning("With shared effects, it needs each subject to have one row from time 0.");
   const clusters = model.modelFrame.outcome?.clusters;
   if (widest) return unitsOf({ codes: widest.codes, copies: new Float64Array(widest.labels.length).fill(1) });
@@ -151,11 +152,11 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
 
 /** `given` is the model before any latents were averaged over. */
 export function baselineTests(context: Context, given: BoundModel): BaselineTest[] {
-  const { lifetime } = context.model.likelihood ?? {};
+  const lifetime = lifetimeOf(context.model);
   if (!lifetime) return [];
   const units = independentUnits(context.model, given);
-  if (!lifetime.causes) return testOf(context, lifetime, units);
-  if (given.bench.latents.length > 0 || context.model.modelFrame.outcome?.window)
-    return testOf(context, lifetime, units);
-  return lifetime.causes.flatMap((cause) => testOf(context, cause.lifetime, units, cause.label));
+  const causes = transitionsOf(context.model);
+  if (!causes) return testOf(context, lifetime, units);
+  if (given.latents.length > 0 || context.model.modelFrame.outcome?.window) return testOf(context, lifetime, units);
+  return causes.flatMap((cause) => testOf(context, cause.lifetime, units, cause.label));
 }

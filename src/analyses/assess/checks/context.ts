@@ -3,7 +3,7 @@ import type { Draws } from "../../../../samplers/draws.js";
 import type { FrozenColumn } from "../../../data/formula/frozen.js";
 import type { ModelFrame } from "../../../data/outcome/response.js";
 import type { Random } from "../../../math/random.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import type { BoundModel } from "../../../model/model.js";
 import type { TimeTransform } from "../types.js";
 
 export interface Settings {

@@ -4,12 +4,15 @@ import { riskSets } from "../../../../models/cox/risk-sets.js";
 import { cox, normal, perSd } from "../../../../models/index.js";
 import { count, InputError } from "../../../base/errors.js";
 import type { FrozenColumn } from "../../../data/formula/frozen.js";
+import { coxOf } from "../../../dsl/outcome.js";
 import { broadcast, sequence } from "../../../graph/columns.js";
 import { evaluateAll } from "../../../graph/interpreter.js";
 import { addScaled } from "../../../math/linear-algebra.js";
 import { times, type Whitener, whitener } from "../../../math/quadratic-forms.js";
-import { bindModel, type BoundModel } from "../../../model/bound-model.js";
+import { bindModel } from "../../../model/bound-model.js";
 import { outcomeFormulas } from "../../../model/covariates.js";
+import { historicalOf } from "../../../model/evidence.js";
+import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
 import { type Context, NoMeaning } from "./context.js";
 import { hasProportionalHazards } from "./hazard-ratios.js";
@@ -46,7 +49,7 @@ export function requireRanking({ model }: Context): void {
 
 function coxModelOf(model: BoundModel): BoundModel {
   const { outcome, likelihood } = model.description;
-  if (model.bench.regressions.some(({ indexes }) => indexes))
+  if (model.regressions.some(({ indexes }) => indexes))
     throw new NoMeaning(
       "This needs a Cox fit with a maximum, and an index has none. Read the posterior predictive check instead.",
     );
@@ -89,7 +92,7 @@ function correct({ events, size }: Swept, inverse: Whitener): void {
 function refit(model: BoundModel): CoxRefit {
   const own = coxModelOf(model);
   const maximum = maximumOf(own);
-  const [regression] = own.bench.regressions;
+  const [regression] = own.regressions;
   const { columns } = regression.formula;
   const fitted = rowsOf(own, maximum.objective.values);
   const frame = fitted.frame(sequence(fitted.index.length));
@@ -128,9 +131,8 @@ export function coxRefitOf(context: Context): CoxRefit {
     );
   const found = refits.get(model) ?? refit(model);
   refits.set(model, found);
-  const { likelihood } = model.description;
-  if (model.historical) note("This uses the current rows, and no historical ones.");
-  if (likelihood?.part !== "cox" || likelihood.args.baseline)
+  if (historicalOf(model)) note("This uses the current rows, and no historical ones.");
+  if (!coxOf(model)?.ties)
     note("This is of a Cox partial likelihood in the same covariates, so it assumes nothing of the baseline.");
   if (found.rows.length < model.modelFrame.table.rowCount)
     note(`This uses the ${count(found.rows.length, "complete row")}.`);

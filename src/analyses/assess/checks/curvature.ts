@@ -1,4 +1,5 @@
 // Case deletion and local influence at the maximum of a likelihood (Cook 1986).
+import { coxOf } from "../../../dsl/outcome.js";
 import { sequence } from "../../../graph/columns.js";
 import { dot, rowOf, symmetricEigen } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
@@ -95,7 +96,7 @@ function deletions(
   const isWhole =
     !maximum.model.modelFrame.outcome?.clusters &&
     standard.rank >= maximum.position.length - Number(maximum.objective.logPins.op !== "data");
-  const most = maximum.model.likelihood?.sampleSize === "events" ? MOST_COX_REFITS : weights.length;
+  const most = coxOf(maximum.model) ? MOST_COX_REFITS : weights.length;
   const chosen = byValue(cook).subarray(
     0,
     clamp(REFIT_WORK / (order.length + 300) / maximum.position.length ** 2, LEAST_REFITS, most),
@@ -129,7 +130,7 @@ export function onRows(
 /** These are by row. */
 export function classicalInfluence(context: Context): { measured: Measured[]; changes: RowValues } {
   const { model, draws, influenceOn, note, skip } = context;
-  const isCox = model.likelihood !== undefined && !model.likelihood.pointwise;
+  const isCox = coxOf(model) !== undefined;
   if (isCox && !hasProportionalHazards(model, draws))
     throw new NoMeaning("Case and local influence are not computed for a Cox model whose effects change with time.");
   if (!isCox && model.observed.some(({ gaps }) => gaps.length > 0))

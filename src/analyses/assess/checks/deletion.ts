@@ -6,6 +6,8 @@ import type { Density } from "../../../../samplers/target.js";
 import { add, mul, sub } from "../../../graph/arithmetic.js";
 import { sequence, sum } from "../../../graph/columns.js";
 import { input } from "../../../graph/node.js";
+import { revised } from "../../../model/evidence.js";
+import { couplesRows } from "../../../model/model.js";
 import { logLikelihoodOf, rowsOf } from "../../../model/rows.js";
 import type { Subjects } from "../../../model/subjects.js";
 import { type Maximum, targetOf } from "./maximum.js";
@@ -36,7 +38,7 @@ function coupledRows({ model, objective, isLikelihood }: Maximum, { order, bound
     const left = model.modelFrame.weights?.slice() ?? new Float64Array(order.length).fill(1);
     for (const row of order.subarray(bounds[subject], bounds[subject + 1]))
       left[row] *= 1 - takenFrom(weights[subject]) / weights[subject];
-    const rest = { ...model, modelFrame: { ...model.modelFrame, weights: model.modelFrame.weights && left } };
+    const rest = revised(model, { modelFrame: { ...model.modelFrame, weights: model.modelFrame.weights && left } });
     const rows = rowsOf(rest, objective.values, { index: sequence(left.length).filter((row) => left[row] > 0) });
     return targetOf({
       ...objective,
@@ -48,7 +50,7 @@ function coupledRows({ model, objective, isLikelihood }: Maximum, { order, bound
 /** The new maximum's position, or nothing if there is then no maximum. */
 export function refitter(maximum: Maximum, subjects: Subjects): (subject: number) => Float64Array | undefined {
   const { likelihood } = maximum.model;
-  const without = (likelihood && !likelihood.pointwise ? coupledRows : independentRows)(maximum, subjects);
+  const without = (couplesRows(maximum.model) ? coupledRows : independentRows)(maximum, subjects);
   return (subject) => {
     const density = without(subject);
     const from = evaluate(density, maximum.position.slice());

@@ -1,6 +1,7 @@
 // Says in words what the checks found, and what to do about it.
 import { count, list } from "../../../base/errors.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import { coxOf } from "../../../dsl/outcome.js";
+import type { BoundModel } from "../../../model/model.js";
 import type { Accuracy, Assessment, BaselineTest } from "../types.js";
 import { GLOBAL } from "./context.js";
 
@@ -55,12 +56,11 @@ export function findingsOf(model: BoundModel, found: Omit<Assessment, "findings"
   const [classical, predictive] = [found.proportionalHazards, found.predictiveChecks].map(rejected);
   const which = (terms: string[]) =>
     terms.length > 0 ? `for ${list(terms.filter((term) => term !== GLOBAL))}` : "overall";
-  const remedy =
-    model.description.likelihood?.part === "cox"
-      ? "Write varying(x) for such a term, or strata(x) if its effect is not of interest."
-      : model.description.likelihood?.part === "proportionalHazards"
-        ? "Write varying(x) for such a term, or let it change the baseline's shape too."
-        : "Let such a term change the shape too, or compare other kinds of regression.";
+  const remedy = coxOf(model)
+    ? "Write varying(x) for such a term, or strata(x) if its effect is not of interest."
+    : model.description.likelihood?.part === "proportionalHazards"
+      ? "Write varying(x) for such a term, or let it change the baseline's shape too."
+      : "Let such a term change the shape too, or compare other kinds of regression.";
   const large = (measure: string, limit: number) =>
     found.influence
       .find((each) => each.measure === measure)

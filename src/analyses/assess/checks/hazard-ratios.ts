@@ -3,29 +3,25 @@ import { distinctEventTimes } from "../../../../models/baselines/cuts.js";
 import { logProbabilityBetween, logSurvivalAt } from "../../../../models/lifetime.js";
 import { timedPart } from "../../../../models/regression/timed.js";
 import type { Draws } from "../../../../samplers/draws.js";
+import { lifetimeOf } from "../../../dsl/outcome.js";
 import type { FittedRows } from "../../../dsl/parameters.js";
 import { add, sub } from "../../../graph/arithmetic.js";
 import { broadcast, sequence } from "../../../graph/columns.js";
 import { data, type Node } from "../../../graph/node.js";
-import type { BoundModel } from "../../../model/bound-model.js";
 import { spread } from "../../../model/frame.js";
+import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
 import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
 import { someDraws } from "../../../predict/predictive.js";
 
 /** The log hazard of each of `rows` at its own time, up to a function of time. In discrete time, the log of a chance. */
-export function logHazards(
-  { likelihood, bench }: BoundModel,
-  fitted: FittedRows,
-  rows: Int32Array,
-  times: Float64Array,
-): Node {
+export function logHazards(model: BoundModel, fitted: FittedRows, rows: Int32Array, times: Float64Array): Node {
   const { spells, time } = fitted.followUp;
   const frame = spells ? fitted.frame(rows) : spread(fitted.frame(sequence(time.length)), rows);
-  const lifetime = likelihood?.lifetime;
+  const lifetime = lifetimeOf(model);
   if (!lifetime) {
-    const [regression] = bench.regressions;
+    const [regression] = model.regressions;
     return broadcast(add(frame.centred(regression), timedPart(regression.timed ?? [], frame, times)), rows.length);
   }
   if (!lifetime.discrete) return broadcast(lifetime.at(data(times), frame).logHazard, rows.length);
@@ -39,7 +35,7 @@ const AGREEMENT = 1e-7;
 
 /** Read off the hazards themselves, so it holds for a Weibull time ratio or a promotion time cure as for Cox. */
 export function hasProportionalHazards(model: BoundModel, draws: Draws): boolean {
-  if (model.bench.regressions.some(({ timed }) => timed)) return false;
+  if (model.regressions.some(({ timed }) => timed)) return false;
   const fitted = rowsOf(model, valuesFromDraw(model, draws));
   const events = distinctEventTimes(fitted.followUp);
   const size = fitted.index.length;

@@ -3,6 +3,7 @@ import { count, InputError } from "../../../base/errors.js";
 import { mean } from "../../../diagnostics/moments.js";
 import { paretoLimit, paretoSmooth } from "../../../diagnostics/psis.js";
 import type { Chart } from "../../../dsl/display.js";
+import { coxOf } from "../../../dsl/outcome.js";
 import { sequence } from "../../../graph/columns.js";
 import { clamp, finiteOrNull } from "../../../math/numbers.js";
 import { subjectsOf } from "../../../model/subjects.js";
@@ -25,9 +26,8 @@ const SMALL_KL = 0.05;
 /** The divergence of the posterior without a subject from the whole one, KL = E l - log CPO. */
 function divergences({ model, draws, note }: Context, size: number): Float64Array {
   // These likelihoods are computed whole without each subject.
-  const isSlow =
-    model.description.likelihood?.part === "cox" &&
-    (model.description.likelihood.args.baseline ?? model.bench.regressions[0].timed) !== undefined;
+  const cox = coxOf(model);
+  const isSlow = (cox?.baseline ?? cox?.regression.timed) !== undefined;
   if (isSlow && size > MOST_SLOWLY) throw new NoMeaning(TOO_LONG);
   const some = someDraws(draws, clamp(DRAW_WORK / (isSlow ? 4 * size ** 2 : size), LEAST_DRAWS, MOST_DRAWS));
   const values = new Float64Array(size);

@@ -6,7 +6,7 @@ import { instantiate } from "../../../compile/program.js";
 import { type RunningTarget, startTarget } from "../../../compile/target.js";
 import type { Node } from "../../../graph/node.js";
 import { whitener } from "../../../math/quadratic-forms.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import type { BoundModel } from "../../../model/model.js";
 import { type Objective, objectiveOf } from "../../../model/objective.js";
 import { NoMeaning } from "./context.js";
 

@@ -2,12 +2,14 @@
 import { InputError, list } from "../../../base/errors.js";
 import { momentsOf } from "../../../data/moments.js";
 import type { ModelFrame } from "../../../data/outcome/response.js";
+import { lifetimeOf } from "../../../dsl/outcome.js";
 import type { Values } from "../../../dsl/parameters.js";
 import { add, div } from "../../../graph/arithmetic.js";
 import { broadcast, segmentSum } from "../../../graph/columns.js";
 import { data, type Node } from "../../../graph/node.js";
 import { dot, rowOf } from "../../../math/linear-algebra.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import { revised } from "../../../model/evidence.js";
+import type { BoundModel } from "../../../model/model.js";
 import { columnTerms, rowsOf } from "../../../model/rows.js";
 import { ownersOf, type Subjects } from "../../../model/subjects.js";
 import type { Context } from "./context.js";
@@ -59,7 +61,7 @@ export function perturbationsOf({ skip }: Context, maximum: Maximum, subjects: S
   const { model, objective } = maximum;
   const { modelFrame, likelihood, observed } = model;
   const scoresOf = (changed: ModelFrame) =>
-    slopesAt(maximum, ofPosition(subjectTerms({ ...model, modelFrame: changed }, objective.values, subjects)));
+    slopesAt(maximum, ofPosition(subjectTerms(revised(model, { modelFrame: changed }), objective.values, subjects)));
   const scores = scoresOf(modelFrame);
 
   /** Rows are independent, so all are nudged at once. A jump or a corner shows as a difference between the two sides. */
@@ -89,7 +91,7 @@ export function perturbationsOf({ skip }: Context, maximum: Maximum, subjects: S
       ...modelFrame,
       outcome: { ...outcome, time: time.map((at) => at * (1 + by)) },
     });
-    const isPlain = !window && !spells && !likelihood?.lifetime?.discrete;
+    const isPlain = !window && !spells && !lifetimeOf(model)?.discrete;
     const pulls = isPlain ? slopesIn(stretched, (i) => (time[i] > 0 ? sd / time[i] : 0)) : undefined;
     if (pulls) found.push({ measure: "time", pulls });
     else
@@ -99,9 +101,7 @@ export function perturbationsOf({ skip }: Context, maximum: Maximum, subjects: S
   }
 
   const rough: string[] = [];
-  const read = [...model.bench.formulas.values()].flatMap(({ columns }) =>
-    columns.flatMap(({ variables }) => variables),
-  );
+  const read = [...model.formulas.values()].flatMap(({ columns }) => columns.flatMap(({ variables }) => variables));
   const continuous = [...new Set(read)].flatMap((name) => {
     const column = table.columns.get(name);
     const isModelled = observed.some((other) => other.name === name);

@@ -9,11 +9,13 @@ import { broadcast, gather, pickRows, sequence, sum } from "../../../graph/colum
 import type { Node } from "../../../graph/node.js";
 import { asUnadjusted } from "../../../inference/sandwich.js";
 import { dot } from "../../../math/linear-algebra.js";
-import { shiftOf, viewOf } from "../../../model/coordinates/transform.js";
+import { viewOf } from "../../../model/coordinates/prior-view.js";
+import { shiftOf } from "../../../model/coordinates/standard.js";
 import { stepBlocks } from "../../../model/covariates.js";
+import { historicalOf } from "../../../model/evidence.js";
 import { integratedLikelihood } from "../../../model/latents/objective.js";
 import { LINKS } from "../../../model/links.js";
-import { keysOf, type PriorBlock } from "../../../model/priors/assign.js";
+import { keysOf, type PriorBlock } from "../../../model/priors/prior-block.js";
 import { columnTerms, parameterFrame, rowsOf } from "../../../model/rows.js";
 import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
@@ -71,10 +73,10 @@ export function powerScaling({ model, draws, note }: Context, names: readonly st
       `The hierarchical prior on ${list([...new Set(held)])} is not scaled, but any priors on its own parameters are.`,
     );
 
-  if (model.historical?.pooled) note("The power prior is not scaled. To see what it does, sweep its power.");
+  if (historicalOf(model)?.pooled) note("The power prior is not scaled. To see what it does, sweep its power.");
 
   const marginal = accuratelyIntegrated(model, draws);
-  if (typeof marginal === "string" && model.bench.latents.some(({ isSaved }) => !isSaved))
+  if (typeof marginal === "string" && model.latents.some(({ isSaved }) => !isSaved))
     throw new NoMeaning(`The latents were not saved, and cannot be integrated out, since ${marginal}.`);
   if (typeof marginal === "string")
     note("The likelihood that is scaled is given the groups' effects, which makes the sensitivity to it rough.");

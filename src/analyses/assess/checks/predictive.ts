@@ -24,7 +24,7 @@ const [MOST_DRAWS, LEAST_DRAWS, WORK] = [2000, 400, 3e7];
 function trends({ model, draws, transform, random, note }: Context) {
   const fitted = rowsOf(model, valuesFromDraw(model, draws));
   const { followUp, index } = fitted;
-  const regression = model.bench.regressions.at(0);
+  const regression = model.regressions.at(0);
   if (!regression) throw new NoMeaning("The model has no regression on hazards, times or odds.");
   const { rows, counts, comparisons, controls } = riskPairs(riskSets(fitted, regression), followUp, random);
   if (controls)

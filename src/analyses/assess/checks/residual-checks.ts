@@ -5,10 +5,11 @@ import { turnbull } from "../../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import { sortedQuantile } from "../../../diagnostics/quantile.js";
 import type { Chart, ChartPoint } from "../../../dsl/display.js";
+import { lifetimeOf } from "../../../dsl/outcome.js";
 import { sequence } from "../../../graph/columns.js";
 import { normalLogCdf } from "../../../math/special.js";
 import { kolmogorovTail } from "../../../math/tails.js";
-import { followUpOf } from "../../../model/bind-part.js";
+import { followUpOf } from "../../../model/follow-up.js";
 import { hasPart } from "../../../model/requirements.js";
 import { binsOf, evenly, meanOf } from "../../../predict/fitted/bins.js";
 import type { Gallery } from "../types.js";
@@ -123,12 +124,12 @@ function covariateCharts(
 
 export function residualChecks(context: Context) {
   const residuals = residualsOf(context);
-  const followUp = followUpOf(context.model.bench);
+  const followUp = followUpOf(context.model);
   const { event, weights, clusters } = followUp;
   const total = (values: Float64Array | Uint8Array) =>
     Float64Array.from(values).reduce((sum, value, row) => sum + value * (weights?.[row] ?? 1), 0);
   const sorted = subjectQuantiles(context, residuals, followUp);
-  const limit = context.model.likelihood?.lifetime?.limit
+  const limit = lifetimeOf(context.model)?.limit
     ? " Where some never have the event, the Cox-Snell residuals stop at minus the log of that chance."
     : "";
   const galleries: Gallery[] = [
@@ -151,9 +152,11 @@ export function residualChecks(context: Context) {
     residuals[name],
   ]);
   // Kolmogorov's test needs independent residuals.
-  const { bench, description } = context.model;
+  const { description } = context.model;
   const areIndependent =
-    !clusters && bench.latents.every(({ groups }) => groups.by.length === 0) && !hasPart(description, "gaussianCopula");
+    !clusters &&
+    context.model.latents.every(({ groups }) => groups.by.length === 0) &&
+    !hasPart(description, "gaussianCopula");
   const summary = {
     observedEvents: total(event),
     expectedEvents: total(residuals.coxSnell),

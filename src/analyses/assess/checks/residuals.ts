@@ -4,6 +4,7 @@ import { logSurvivalAt } from "../../../../models/lifetime.js";
 import { windowsOf } from "../../../data/outcome/response.js";
 import type { BoundLifetime } from "../../../dsl/lifetime.js";
 import type { BoundLikelihood } from "../../../dsl/likelihood.js";
+import { lifetimeOf } from "../../../dsl/outcome.js";
 import type { FittedRows, Values } from "../../../dsl/parameters.js";
 import { add, div, sub } from "../../../graph/arithmetic.js";
 import { assemble, broadcast, gather, pickRows, sequence } from "../../../graph/columns.js";
@@ -13,7 +14,7 @@ import { variable } from "../../../graph/tangent.js";
 import { addScaled } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
 import type { Random } from "../../../math/random.js";
-import type { BoundModel } from "../../../model/bound-model.js";
+import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
 import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
@@ -74,7 +75,7 @@ function expectedEvents(likelihood: BoundLikelihood, fitted: FittedRows): Node {
 /** The two ends. Where a row has no event, its upper end is of no use. */
 function ends(model: BoundModel, likelihood: BoundLikelihood, values: Values): Node[] {
   const fitted = rowsOf(model, values);
-  const { lifetime } = likelihood;
+  const lifetime = lifetimeOf(model);
   const { entry, event } = fitted.followUp;
   if (!lifetime) return new Array<Node>(2).fill(broadcast(expectedEvents(likelihood, fitted), event.length));
   const { lower, upper } = windowsOf(fitted.followUp, lifetime.discrete);
@@ -119,7 +120,7 @@ export function quantileResidual({ lower, upper }: Used, row: number, random: Ra
 export function residualsOf(context: Context): Residuals {
   const { likelihood, modelFrame } = context.model;
   if (!likelihood || !modelFrame.outcome) throw new NoMeaning("The model has no time to event.");
-  const windows = windowsOf({ ...modelFrame.outcome, weights: undefined }, likelihood.lifetime?.discrete);
+  const windows = windowsOf({ ...modelFrame.outcome, weights: undefined }, lifetimeOf(context.model)?.discrete);
   const [first, second] = averagedEnds(context, likelihood);
   // Rounding can leave a difference of equal hazards just below 0.
   const lower = first.map((value) => Math.max(0, value));

@@ -3,9 +3,10 @@ import { kaplanMeier, numbersAtRisk, type Steps } from "../../../data/estimators
 import { turnbull } from "../../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import type { Chart, ChartLine } from "../../../dsl/display.js";
+import { lifetimeOf } from "../../../dsl/outcome.js";
 import { countBelow, orderByTime } from "../../../math/order.js";
-import { followUpOf } from "../../../model/bind-part.js";
 import { timeLabel } from "../../../model/covariates.js";
+import { followUpOf } from "../../../model/follow-up.js";
 import { averageSurvival } from "../../../predict/fitted/average-survival.js";
 import { evenly } from "../../../predict/fitted/bins.js";
 import { bandOf, type CurvePanel, curvePanels } from "../../../predict/fitted/curves.js";
@@ -57,7 +58,7 @@ function smoothedCharts({ model, draws, seed }: Context, followUp: FollowUp): Ch
   const last = ends[numbersAtRisk(followUp, all, ends).findLastIndex((atRisk) => atRisk >= LEAST_AT_RISK)];
   if (!(last > 0)) return [];
   // Whole periods go in whole cells, or some cells would hold none.
-  const width = model.likelihood?.lifetime?.discrete ? Math.ceil(last / CELLS) : last / CELLS;
+  const width = lifetimeOf(model)?.discrete ? Math.ceil(last / CELLS) : last / CELLS;
   const edges = Array.from({ length: Math.floor(last / width + 1e-9) + 1 }, (_, k) => k * width);
   const middles = edges.slice(1).map((edge) => edge - width / 2);
   const groupings = groupingsOf(model);
@@ -119,7 +120,7 @@ export function timeOnTest(followUp: FollowUp): ChartLine {
 export function shapeGalleries(context: Context): Gallery[] {
   const { model, draws, seed, skip } = context;
   if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
-  const followUp = followUpOf(model.bench);
+  const followUp = followUpOf(model);
   const panels = curvePanels(model, someDraws(draws, DRAWS), seed);
   if (panels.length === 0)
     throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");

@@ -1,0 +1,10 @@
+// A hazard that is a sum of terms, as the corners of its covariates' ranges describe it.
+
+export interface Additive {
+  readonly columns: readonly number[];
+  /** The values of those columns at each corner. There is one more corner than there are columns. */
+  readonly corners: readonly (readonly number[])[];
+  readonly labels: readonly (string | undefined)[];
+  /** Whether every row is at a corner. */
+  readonly isCategorical: boolean;
+}
