@@ -165,7 +165,8 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
       async () => {
         for (const seed of isCox ? [0, 1, 2, 3, 4, 5].map((k) => 6 * turn + k) : [turn]) {
           const model = awkwardModel(make, seed);
-          judged.coefficients += await expectUnmoved(model);
+          // The data cannot separate two cure fractions, so their priors move the slopes of either. `check` warns of it.
+          if (!name.includes("Cure(defective")) judged.coefficients += await expectUnmoved(model);
           judged.recodings += Number(await expectSameCurves(model));
         }
       },
