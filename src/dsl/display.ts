@@ -88,4 +88,6 @@ export interface RatioHeading extends Omit<EffectGroup, "effects"> {
   readonly measure?: "hazard" | "time" | "odds";
   /** Set once the title says whose lifetime the ratios are of. */
   readonly namesSubjects?: boolean;
+  /** Set if the title holds the full name of the parameter, and with it any class. */
+  readonly namesParameter?: boolean;
 }

@@ -56,7 +56,7 @@ export function bindClasses(
       },
     });
     for (const group of context.ratios.tables.splice(effects)) {
-      const isUnmarked = classOf(group.effects[0].parameter) !== undefined && !group.title.includes(inClass("", m));
+      const isUnmarked = classOf(group.effects[0].parameter) !== undefined && !group.namesParameter;
       context.ratios.tables.push(isUnmarked ? { ...group, title: `${group.title}, in class ${m + 1}` } : group);
     }
     for (const each of context.parameters.reported.splice(reported))

@@ -148,14 +148,12 @@ export class BindContext {
   }
 }
 
-export function lazy<Value>(compute: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => (value ??= compute());
-}
-
 /** What a run saved under this key, or else what `compute` gives, which is then kept. */
 export function frozen<Value>(store: Map<string, Value>, key: string, compute: () => Value): Value {
   const value = store.get(key) ?? compute();
   store.set(key, value);
   return value;
 }
+
+// TEMPORARY
+export { lazy } from "./lazy.js";

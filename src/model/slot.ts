@@ -100,6 +100,7 @@ function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, c
     title: `${link.name === "logit" ? "Odds ratios for" : "Ratios of"} ${key}`,
     below: `lower ${name}`,
     above: `higher ${name}`,
+    namesParameter: true,
   };
   const effect = spec.effect && key === name ? spec.effect : link.name ? plain : undefined;
   const regression = bindRegression(

@@ -9,8 +9,7 @@ import { sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data, type Node, toNode } from "../graph/node.js";
 import type { Random } from "../math/random.js";
-import { bindPart } from "../model/bind-part.js";
-import { BindContext } from "../model/context.js";
+import { bindAlone } from "../model/bind-alone.js";
 import { createFrame, Source } from "../model/frame.js";
 import { constrain, endNode } from "../model/links.js";
 import { partOf } from "../model/registry.js";
@@ -56,19 +55,20 @@ const NO_VALUES: Values = { of: () => toNode(NaN), named: () => toNode(NaN) };
 const frameOf = (table: Table) => createFrame(new Source(table), NO_VALUES, sequence(table.rowCount));
 const blankFrame = (rows: number) => frameOf(blankTable(rows));
 
-function bindAlone(description: PartDescription, table: Table, place: Place) {
+function bindForDrawing<Role extends "lifetime" | "distribution">(
+  role: Role,
+  description: PartDescription,
+  table: Table,
+  place: Place,
+) {
   const outcome = {
     time: placeholderTimes(description, table.rowCount),
     event: new Uint8Array(table.rowCount).fill(1),
   };
   const modelFrame = { table, outcome, rowsRead: table.rowCount, weights: undefined, warnings: [], notes: [] };
-  const context = new BindContext({ modelFrame, formulaTable: table, columnNames: [...table.columns.keys()] });
-  const reference = { typical: 1, seen: 1, sd: 1, latent: false };
-  const site = { place, reference, nameOf: String, inPrior: false, levels: ["0", "1"] };
+  const { bound, unknowns } = bindAlone(role, description, modelFrame, place);
   function refuseUnknowns(isOpen: boolean): void {
-    const name = [...context.parameters.byName.keys(), ...context.parameters.inExpressions.map((one) => one.name)].find(
-      (own) => !table.columns.has(own),
-    );
+    const name = unknowns.at(0);
     if (name === undefined && !isOpen) return;
     const cause = name === undefined ? "cannot be drawn from" : `has no value for ${name}`;
     const fix = "Give a distribution with a number in each slot, such as normal(60, 10) or exponential(0.002).";
@@ -76,13 +76,12 @@ function bindAlone(description: PartDescription, table: Table, place: Place) {
       table.columns.size > 0 ? ' To let it differ by arm, write  exponential(expr("0.002 + 0.001 * trt"))' : "";
     throw new InputError(place, `${description.part}(...) ${cause}.`, fix + byArm);
   }
-  return { context, site, refuseUnknowns };
+  return { bound, refuseUnknowns };
 }
 
 /** A time for each row of any table with the columns of `pilot`, which the lifetime's expressions may read. */
 export function timeSamplerOf(description: PartDescription, pilot: Table, place: Place) {
-  const { context, site, refuseUnknowns } = bindAlone(description, pilot, place);
-  const lifetime = bindPart("lifetime", description, site, context);
+  const { bound: lifetime, refuseUnknowns } = bindForDrawing("lifetime", description, pilot, place);
   refuseUnknowns(lifetime.background !== undefined);
   return (table: Table, random: Random) => {
     const rows = { frame: frameOf(table), known: new Known(), entry: new Float64Array(table.rowCount) };
@@ -96,8 +95,7 @@ export function samplerOf(description: PartDescription, place: Place): Sampler {
     const draw = timeSamplerOf(description, pilot, place);
     return (size, random) => draw(blankTable(size), random);
   }
-  const { context, site, refuseUnknowns } = bindAlone(description, pilot, place);
-  const distribution = bindPart("distribution", description, site, context);
+  const { bound: distribution, refuseUnknowns } = bindForDrawing("distribution", description, pilot, place);
   const { flat, view, steps, joint, simplex } = distribution;
   refuseUnknowns([flat, view, steps, joint, simplex].some(Boolean));
   if (part.traits.valueKind !== "continuous") {

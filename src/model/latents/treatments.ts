@@ -2,8 +2,6 @@
 import type { Observed } from "../missing/observed.js";
 import type { BoundModel } from "../model.js";
 
-type Bench = Pick<BoundModel, "namedLatents" | "regressions">;
-
 /**
  * The covariates of the outcome whose own models share a latent with it. Their instruments are the coefficients, in those
  * models, of columns that the outcome's model lacks.

@@ -9,7 +9,8 @@ import { evaluate } from "../../graph/interpreter.js";
 import { NO_INDEX } from "../../graph/node.js";
 import { dot } from "../../math/linear-algebra.js";
 import { builderFor, preparedBuilderFor } from "../column-builder.js";
-import { type BindContext, lazy, type Site } from "../context.js";
+import type { BindContext, Site } from "../context.js";
+import { lazy } from "../lazy.js";
 import { eventTimesOf } from "../regression/time-effects.js";
 import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
 

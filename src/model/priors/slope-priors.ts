@@ -5,7 +5,8 @@ import { broadcast, concatenate, gather, matrixOf, matVec } from "../../graph/co
 import { data, type Node } from "../../graph/node.js";
 import { norm } from "../../math/linear-algebra.js";
 import { solveTransposed, upperRoot } from "../../math/sweep.js";
-import { type BindContext, frozen, lazy } from "../context.js";
+import { type BindContext, frozen } from "../context.js";
+import { lazy } from "../lazy.js";
 import type { ParameterTable } from "../model.js";
 import type { PriorBlock } from "./prior-block.js";
 

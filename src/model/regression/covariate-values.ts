@@ -6,7 +6,7 @@ import { evaluate } from "../../graph/interpreter.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
 import { preparedBuilderFor } from "../column-builder.js";
-import { lazy } from "../context.js";
+import { lazy } from "../lazy.js";
 
 /** A value of a covariate. `key` goes in a quantity's name, and is the same for any table. */
 export interface Setting {

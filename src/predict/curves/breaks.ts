@@ -46,4 +46,4 @@ export function stepsWithin({ jumps }: Predictive, from: number, to: number): nu
   return Array.from({ length: Math.floor(to) - Math.floor(from) }, (_, k) => Math.floor(from) + k + 1);
 }
 
-export const isStepped = ({ lifetime }: Predictive): boolean => !lifetime || lifetime.discrete === true;
+export const isStepped = ({ lifetime }: Predictive): boolean => !lifetime || lifetime.discrete;

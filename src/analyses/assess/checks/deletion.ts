@@ -49,7 +49,6 @@ function coupledRows({ model, objective, isLikelihood }: Maximum, { order, bound
 
 /** The new maximum's position, or nothing if there is then no maximum. */
 export function refitter(maximum: Maximum, subjects: Subjects): (subject: number) => Float64Array | undefined {
-  const { likelihood } = maximum.model;
   const without = (couplesRows(maximum.model) ? coupledRows : independentRows)(maximum, subjects);
   return (subject) => {
     const density = without(subject);

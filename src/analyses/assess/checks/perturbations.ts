@@ -59,7 +59,7 @@ const MOST_COLUMNS = 12;
 
 export function perturbationsOf({ skip }: Context, maximum: Maximum, subjects: Subjects): Perturbation[] {
   const { model, objective } = maximum;
-  const { modelFrame, likelihood, observed } = model;
+  const { modelFrame, observed } = model;
   const scoresOf = (changed: ModelFrame) =>
     slopesAt(maximum, ofPosition(subjectTerms(revised(model, { modelFrame: changed }), objective.values, subjects)));
   const scores = scoresOf(modelFrame);
