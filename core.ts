@@ -10,3 +10,4 @@ export type { Model } from "./src/dsl/description.js";
 export type { Posterior } from "./src/inference/posterior.js";
 export type { FitResult } from "./src/inference/result.js";
 export type { SampleOptions } from "./src/inference/sample.js";
+export type { GibbsStep, StepRandom } from "./src/inference/sampling/steps.js";

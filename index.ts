@@ -63,3 +63,4 @@ export type { Posterior } from "./src/inference/posterior.js";
 export type { FitResult } from "./src/inference/result.js";
 export type { SampleOptions } from "./src/inference/sample.js";
 export type { SummaryOptions } from "./src/analyses/summary/summary.js";
+export type { GibbsStep, StepRandom } from "./src/inference/sampling/steps.js";

@@ -46,7 +46,7 @@ export const reading: Benchmark = {
   run() {
     const folder = mkdtempSync(join(tmpdir(), "riskset-bench-"));
     const [program, path] = [join(folder, "read.mjs"), join(folder, "table.csv")];
-    const resolveDir = fileURLToPath(new URL("../src/data/files", import.meta.url));
+    const resolveDir = fileURLToPath(new URL("../src/node/files", import.meta.url));
     const external = ["./archive.js", "./parquet.js", "./irregular-quotes.js"];
     buildSync({
       stdin: { contents: READER, resolveDir },

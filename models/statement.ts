@@ -95,7 +95,7 @@ export const withSlots = (name: string, slots: Specs<string>) => ({
 });
 
 export const columnEquations = (part: string, slots: Slots<string>) => (column: string) => [
-  { left: printName(column), right: `${part}(${Object.keys(slots).join(", ")})`, note: "in distribution" },
+  { left: printName(column), right: `${part}(${Object.keys(slots).join(", ")})`, isDistribution: true },
   ...Object.values(slots).flatMap((slot) => slot.equations),
 ];
 

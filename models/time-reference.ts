@@ -1,6 +1,6 @@
 // The size and spread of the event times, from which default priors take their scale.
 import { InputError } from "../src/base/errors.js";
-import { withinReach } from "../src/data/outcome/informative.js";
+import { censorDistantUpperEnds } from "../src/data/outcome/informative.js";
 import type { FollowUp } from "../src/data/outcome/response.js";
 import { totalsOf } from "../src/data/outcome/totals.js";
 import type { Reference } from "../src/dsl/slot.js";
@@ -26,7 +26,7 @@ function spreadOfEvents(
 }
 
 export function timeReference(given: FollowUp): Reference {
-  const followUp = withinReach(given);
+  const followUp = censorDistantUpperEnds(given);
   const { time, entry } = followUp;
   const { events, exposure } = totalsOf(followUp);
   if (exposure === 0)

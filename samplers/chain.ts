@@ -1,6 +1,6 @@
 // Runs one Markov chain: warm-up, then the saved draws. It can stop after any transition and resume from its state.
 import { restoreRandom, startOfStream } from "../src/math/random.js";
-import { adaptChain, type AdaptationState, warmupDone } from "./adapt/adapt-chain.js";
+import { type AdaptationState, adaptChain, warmupDone } from "./adapt/adapt-chain.js";
 import { diagonalMetric } from "./adapt/metric.js";
 import { warped } from "./adapt/warp.js";
 import type { Transitions } from "./draws.js";
@@ -18,7 +18,7 @@ export { type ChainSettings, defaultThin } from "./settings.js";
 export type DrawRecord = Record<keyof Transitions | "mode", number>;
 
 /** Everything that a chain's future depends on, as plain data. */
-export interface ChainMemory extends AdaptationState {
+export interface ChainState extends AdaptationState {
   readonly random: Uint32Array;
   /** The discrete state. While the chain runs, this is the target's own array. */
   discrete: Float64Array;
@@ -30,7 +30,7 @@ export interface ChainMemory extends AdaptationState {
 
 const emptyTotals = () => ({ taken: 0, divergent: 0, treeDepth: 0, evaluations: 0, acceptance: 0 });
 
-export const beginChain = ({ discrete }: Approximation, { seed, chain }: ChainSettings): ChainMemory => ({
+export const beginChain = ({ discrete }: Approximation, { seed, chain }: ChainSettings): ChainState => ({
   random: startOfStream(seed, chain),
   discrete,
   modeWarmups: [],
@@ -40,7 +40,7 @@ export const beginChain = ({ discrete }: Approximation, { seed, chain }: ChainSe
 });
 
 /** Warm-up transitions and saved draws so far. */
-export const iterationsDone = (chainState: ChainMemory) => warmupDone(chainState) + chainState.draws;
+export const iterationsDone = (chainState: ChainState) => warmupDone(chainState) + chainState.draws;
 
 export interface ChainHooks {
   /** Called after each transition, when a copy of the chain's state could be resumed. The warm-up's total may grow. */

@@ -10,7 +10,14 @@ import { pcn } from "./kernels/pcn.js";
 import type { Approximation } from "./optimize/approximation.js";
 import type { Target } from "./target.js";
 
+export interface ChainStart {
+  readonly position: Float64Array;
+  readonly discrete?: Float64Array;
+}
+
 export interface ChainSettings {
+  /** By default, a random point around the mode. */
+  readonly start?: ChainStart;
   readonly sampler: SamplerName;
   readonly seed: number;
   /** Picks the seed's random stream. */

@@ -8,13 +8,13 @@ import { unzipSync, zipSync } from "fflate";
 import { propose } from "../src/analyses/init/proposal.js";
 import { InputError } from "../src/base/errors.js";
 import { computeField } from "../src/data/expression/field.js";
+import { readContents } from "../src/data/formats/read.js";
 import { buildDesign, freezeFormula } from "../src/data/formula/design.js";
 import { prepareModelFrame } from "../src/data/outcome/model-frame.js";
 import { tableFrom } from "../src/data/table.js";
 import { parseExpression } from "../src/language/parse.js";
 import { printExpression } from "../src/language/print.js";
 import type { Random } from "../src/math/random.js";
-import { readContents } from "../src/node/files/read-table.js";
 import { readOtherDraws } from "../src/node/other-draws/read.js";
 
 const below = (random: Random, n: number) => Math.floor(random.uniform() * n);

@@ -34,11 +34,11 @@ export const EXHAUSTIVE = process.env.EXHAUSTIVE !== undefined;
 /** Cases are sampled one in 5 or one in 25, so this many rotations reach them all. */
 const ROTATIONS = 25;
 
-/** `ROTATION` if it is set, and otherwise a number from the commit, so that separate runs of one commit agree. */
+/** `ROTATION` if it is set, and otherwise a number from the commit's files, so that separate runs of one commit agree. */
 function chooseRotation(): number {
   const asked = process.env.ROTATION;
   if (asked && !/^\d+$/.test(asked)) throw new Error(`ROTATION must be a whole number, and is "${asked}".`);
-  const head = spawnSync("git", ["rev-parse", "HEAD"], { cwd: fromRoot(""), encoding: "utf8" });
+  const head = spawnSync("git", ["rev-parse", "HEAD^{tree}"], { cwd: fromRoot(""), encoding: "utf8" });
   const ofCommit = head.status === 0 ? parseInt(head.stdout.slice(0, 8), 16) : 0;
   const chosen = (asked ? Number(asked) : ofCommit) % ROTATIONS;
   process.stderr.write(

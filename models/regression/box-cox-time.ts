@@ -159,9 +159,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
           note: `where T has survival ${symbol("S", tag)}, and the error is cut off so that T is positive`,
         },
         { left: "eta", right: regression.display },
-        ...(error.equations?.("epsilon") ?? []).map((equation) =>
-          equation.note === "in distribution" ? { ...equation, note: undefined, isDistribution: true } : equation,
-        ),
+        ...(error.equations?.("epsilon") ?? []),
         ...lambda.equations,
       ],
     });

@@ -1,9 +1,9 @@
 // Brings a chain from a dispersed start to the end of its warm-up, in one mode or in each of several.
 import type { Random } from "../../src/math/random.js";
-import { emptyInfo, type KernelState, transition, type AdaptedChain } from "../kernel.js";
-import { modeJumpingChain, restrictTo, type ModeTuning } from "../kernels/mode-jumps.js";
+import { type AdaptedChain, emptyInfo, type KernelState, transition } from "../kernel.js";
+import { modeJumpingChain, type ModeTuning, restrictTo } from "../kernels/mode-jumps.js";
 import { type Approximation, disperse } from "../optimize/approximation.js";
-import { type ChainSettings, KERNELS, baseThinning } from "../settings.js";
+import { baseThinning, type ChainSettings, KERNELS } from "../settings.js";
 import type { Target } from "../target.js";
 import { beginWarmup, warmUp, type Warmup } from "./warmup.js";
 
@@ -50,8 +50,11 @@ function warmUpInMode(target: Target, approximation: Approximation, turn: number
     targetAcceptance: settings.targetAcceptance,
   };
   function begin(): ModeWarmup {
-    target.discrete.set(approximation.discrete);
-    const position = disperse(target, approximation, kernel.usesGradient, random);
+    const { start } = settings;
+    target.discrete.set(start?.discrete ?? approximation.discrete);
+    // Where there are several modes, the start is for the warm-up in the one whose region holds it.
+    const isWithin = start && Number.isFinite(target.value(start.position));
+    const position = isWithin ? start.position.slice() : disperse(target, approximation, kernel.usesGradient, random);
     const state = { position, gradient: new Float64Array(target.dimension), logDensity: NaN };
     kernel.init(state);
     const tuning = { metric: approximation.metric, stepSize: kernel.initialStepSize, widest: 1 };

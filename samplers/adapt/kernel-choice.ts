@@ -59,7 +59,7 @@ function acceptanceUnlessStuck({ acceptance, logDensity }: ChainTrace, thin: num
 }
 
 /** Whether a Crank-Nicolson chain moved as it does on a nearly normal posterior. */
-export const movedFreely = (chain: ChainTrace, thin: number): boolean =>
+export const pcnMixedWell = (chain: ChainTrace, thin: number): boolean =>
   acceptanceUnlessStuck(chain, thin) >= LEAST_ACCEPTANCE;
 
 function trialAcceptance(target: Target, reference: Approximation): number {
@@ -89,7 +89,7 @@ function warpedReference(target: Target, approximation: Approximation): Approxim
  * The reference distribution for the Crank-Nicolson kernel, if a trial run accepts enough. It does not depend on the
  * seed.
  */
-export function referenceFor(target: Target, approximation: Approximation): Approximation | undefined {
+export function choosePcnReference(target: Target, approximation: Approximation): Approximation | undefined {
   const { dimension, blocks, denseDimension, isConcave } = target;
   // Skew is all that can make a concave density irregular, and the trial shows whether the warp has removed it.
   const isEligible = approximation.regular || (isConcave === true && approximation.hasMode);

@@ -14,7 +14,7 @@ function noiseDraw(noise: GammaNoise | undefined, evaluator: Evaluator): (random
 }
 
 export function completionsBlock(
-  { entry, noise, bounds, gaps }: CompletionsSpec,
+  { entry, noise, bounds, missing }: CompletionsSpec,
   evaluator: Evaluator,
   state: Float64Array,
 ): BlockUpdate["step"] {
@@ -25,7 +25,7 @@ export function completionsBlock(
   return (_, random) => {
     drawNoise(random);
     run();
-    for (let row = 0; row < gaps.length; row++) {
+    for (let row = 0; row < missing.length; row++) {
       const first = bounds[row];
       const end = bounds[row + 1];
       let largest = -Infinity;
@@ -36,7 +36,7 @@ export function completionsBlock(
       const mark = random.uniform() * total;
       let chosen = 0;
       while (running[first + chosen] <= mark) chosen++;
-      for (const { index, values } of gaps[row]) {
+      for (const { index, values } of missing[row]) {
         state[index] = values[chosen % values.length];
         chosen = Math.floor(chosen / values.length);
       }

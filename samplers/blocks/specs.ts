@@ -28,7 +28,7 @@ export interface CompletionsSpec extends BaseSpec {
   /** Where each row's completions start, then their number. */
   readonly bounds: Int32Array;
   /** For each row, the indexes in the state that it fills, and how many values each can take. The first varies fastest. */
-  readonly gaps: readonly (readonly { readonly index: number; readonly values: readonly number[] }[])[];
+  readonly missing: readonly (readonly { readonly index: number; readonly values: readonly number[] }[])[];
 }
 
 /** A Metropolis step for each missing count. Its entry gives each log ratio of the proposal to the present value. */

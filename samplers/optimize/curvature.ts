@@ -15,7 +15,7 @@ import type { Density } from "../target.js";
 import { evaluateAlong, type EvaluatedPoint } from "./ascent.js";
 
 /** A normal approximation's shape. */
-export interface Shape {
+export interface NormalShape {
   readonly denseDimension: number;
   /** Rows are the principal axes of the leading coordinates, each one standard deviation long. */
   readonly axes: Float64Array;
@@ -23,7 +23,7 @@ export interface Shape {
   readonly scales: Float64Array;
 }
 
-export interface Curvature extends Shape {
+export interface Curvature extends NormalShape {
   /** The largest factor, as a log, by which the curvature differs from the guess, flat directions aside. */
   readonly mismatch: number;
   /** A direction along which the density curves upwards, if there is one. */
@@ -103,7 +103,7 @@ export function coordinateScales(density: Density, point: EvaluatedPoint): Float
 export function measureCurvature(
   density: Density,
   point: EvaluatedPoint,
-  guess: Shape,
+  guess: NormalShape,
   precise: boolean,
 ): Curvature | undefined {
   const size = guess.denseDimension;
@@ -144,6 +144,6 @@ export function measureCurvature(
   return { denseDimension: size, axes: multiply(rotation, axes, size), scales, mismatch, convexDirection };
 }
 
-export function metricOf({ denseDimension, axes, scales }: Shape): Metric {
+export function metricOf({ denseDimension, axes, scales }: NormalShape): Metric {
   return { denseDimension, factor: triangularRoot(axes, denseDimension), scales };
 }

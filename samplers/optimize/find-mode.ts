@@ -3,20 +3,20 @@ import { diagonalMatrix, dot, norm, rowOf } from "../../src/math/linear-algebra.
 import { diagonalMetric, move, whitenGradient } from "../adapt/metric.js";
 import type { Density } from "../target.js";
 import { ascend, evaluate, evaluateAlong, type EvaluatedPoint } from "./ascent.js";
-import { coordinateScales, FLAT_SCALE, measureCurvature, metricOf, type Shape } from "./curvature.js";
+import { coordinateScales, FLAT_SCALE, measureCurvature, metricOf, type NormalShape } from "./curvature.js";
 
 /** The result of one local optimisation. */
 export interface ModeResult {
   readonly from: EvaluatedPoint;
   readonly point: EvaluatedPoint;
-  readonly shape: Shape;
+  readonly shape: NormalShape;
   /** Whether the point is a strict local maximum. */
   readonly converged: boolean;
   readonly unbounded: number[];
 }
 
 /** The optimiser's tolerances. Distances are in standard deviations. */
-export interface Accuracy {
+export interface ModeTolerances {
   /** The distance from the maximum to aim for. */
   readonly aim: number;
   /** The distance to accept when rounding error prevents that. */
@@ -34,7 +34,7 @@ const STEPS = 100;
 /** A coordinate belongs to a flat direction if it has this share of its length; smaller shares are rounding error. */
 const INVOLVED = 1e-3;
 
-function flatCoordinates({ denseDimension, axes, scales }: Shape): number[] {
+function flatCoordinates({ denseDimension, axes, scales }: NormalShape): number[] {
   const shares = new Float64Array(denseDimension + scales.length);
   for (let i = 0; i < denseDimension; i++) {
     const axis = rowOf(axes, i, denseDimension);
@@ -46,7 +46,7 @@ function flatCoordinates({ denseDimension, axes, scales }: Shape): number[] {
 }
 
 /** How far Newton's method would still go: in standard deviations, or in coordinate units if that is more. */
-function remainingDistance(point: EvaluatedPoint, shape: Shape): number {
+function remainingDistance(point: EvaluatedPoint, shape: NormalShape): number {
   const metric = metricOf(shape);
   const whitened = new Float64Array(point.position.length);
   const step = new Float64Array(point.position.length);
@@ -66,7 +66,7 @@ function leaveSaddle(density: Density, point: EvaluatedPoint, convexDirection: F
 }
 
 /** Maximises roughly over the coordinates marked in `moves`, with the others held fixed. */
-export function climbIn(density: Density, from: Float64Array, moves: readonly boolean[]): Float64Array {
+export function maximizeOver(density: Density, from: Float64Array, moves: readonly boolean[]): Float64Array {
   const masked: Density = {
     ...density,
     gradient(position, gradient) {
@@ -86,10 +86,10 @@ export function findMode(
   from: EvaluatedPoint,
   scales: Float64Array,
   denseDimension: number,
-  accuracy: Accuracy,
+  accuracy: ModeTolerances,
 ): ModeResult {
   const axes = diagonalMatrix(scales.subarray(0, denseDimension));
-  let shape: Shape = { denseDimension, axes, scales: scales.slice(denseDimension) };
+  let shape: NormalShape = { denseDimension, axes, scales: scales.slice(denseDimension) };
   let point = from;
   let unbounded: number[] = [];
   for (let round = 0; round < accuracy.rounds; round++) {

@@ -2,30 +2,34 @@
 import { diagonalMatrix } from "../../src/math/linear-algebra.js";
 import type { Target } from "../target.js";
 import type { Approximation, Mode } from "./approximation.js";
-import { coordinateScales, measureCurvature, metricOf, type Shape } from "./curvature.js";
-import { climbIn, findMode } from "./find-mode.js";
+import { coordinateScales, measureCurvature, metricOf, type NormalShape } from "./curvature.js";
+import { findMode, maximizeOver } from "./find-mode.js";
 import { fallsLikeNormal } from "./modes.js";
 import { findFinitePoint, ROUGH_ACCURACY } from "./optimizer.js";
 
-export type Place = Omit<Mode, "metric">;
+export type ModeLocation = Omit<Mode, "metric">;
 
 /**
  * Measures the curvature at each location, given its discrete state. `moves` limits which coordinates are optimised
  * first.
  */
-export function approximateAt(target: Target, locations: readonly Place[], moves?: readonly boolean[]): Approximation {
+export function approximateAt(
+  target: Target,
+  locations: readonly ModeLocation[],
+  moves?: readonly boolean[],
+): Approximation {
   const size = target.denseDimension;
   const start = target.discrete.slice();
   const modes = locations.map((location) => {
     target.discrete.set(location.discrete ?? start);
-    const from = findFinitePoint(target, moves ? climbIn(target, location.center, moves) : location.center);
+    const from = findFinitePoint(target, moves ? maximizeOver(target, location.center, moves) : location.center);
     const scales = coordinateScales(target, from);
     const result = moves || location.isShoulder ? undefined : findMode(target, from, scales, size, ROUGH_ACCURACY);
     if (result?.converged) {
       const regular = locations.length === 1 && fallsLikeNormal(target, result);
       return { ...location, center: result.point.position, metric: metricOf(result.shape), regular };
     }
-    const guess: Shape = {
+    const guess: NormalShape = {
       denseDimension: size,
       axes: diagonalMatrix(scales.subarray(0, size)),
       scales: scales.slice(size),

@@ -5,8 +5,8 @@ import { diagonalMetric, type Metric, whitenGradient, whitenOffset } from "../ad
 import { imageOf } from "../symmetry.js";
 import type { Density } from "../target.js";
 import { ascend, evaluate, evaluateAlong, type EvaluatedPoint } from "./ascent.js";
-import { coordinateScales, metricOf, type Shape } from "./curvature.js";
-import { type Accuracy, findMode, type ModeResult } from "./find-mode.js";
+import { coordinateScales, metricOf, type NormalShape } from "./curvature.js";
+import { findMode, type ModeResult, type ModeTolerances } from "./find-mode.js";
 import { type NormalComponent, startsFromPriors } from "./peaked-priors.js";
 
 /** A budget is counted in gradients and never timed, so that every machine finds the same modes. */
@@ -66,7 +66,7 @@ export function fallsLikeNormal(density: Density, { point, shape: { denseDimensi
   return true;
 }
 
-const widestFirst = ({ denseDimension, axes }: Shape) =>
+const widestFirst = ({ denseDimension, axes }: NormalShape) =>
   Array.from({ length: denseDimension }, (_, i) => rowOf(axes, i, denseDimension)).sort((a, b) => norm(b) - norm(a));
 
 /** Offsets of the starts, in opposite pairs: alternately along the widest axes, where the data say least, and at random. */
@@ -107,7 +107,12 @@ const imagesOf = (point: EvaluatedPoint, { symmetries = [] }: Density): Evaluate
 ];
 
 /** The distinct results of all the starts, including `first`. `regular` says whether that one falls like a normal. */
-export function findModes(density: Density, first: ModeResult, regular: boolean, accuracy: Accuracy): ModeResult[] {
+export function findModes(
+  density: Density,
+  first: ModeResult,
+  regular: boolean,
+  accuracy: ModeTolerances,
+): ModeResult[] {
   const axes = widestFirst(first.shape);
   const budget = BUDGETS[!regular ? "irregular" : axes.every((axis) => norm(axis) < SHARP_SCALE) ? "sharp" : "regular"];
   const spent = { starts: 0, gradients: 0 };

@@ -5,7 +5,7 @@ import type { Density } from "../target.js";
 import { evaluate, type EvaluatedPoint } from "./ascent.js";
 import { coordinateScales, metricOf } from "./curvature.js";
 import { isDiscontinuous } from "./discontinuity.js";
-import { type Accuracy, findMode, type ModeResult } from "./find-mode.js";
+import { findMode, type ModeResult, type ModeTolerances } from "./find-mode.js";
 import { fallsLikeNormal, findModes } from "./modes.js";
 
 export interface Optimum {
@@ -32,9 +32,9 @@ export class NoStartingPointError extends Error {
   }
 }
 
-const FULL_ACCURACY: Accuracy = { aim: 1e-12, accept: 1e-5, agreement: 0.05, rounds: 25 };
+const FULL_ACCURACY: ModeTolerances = { aim: 1e-12, accept: 1e-5, agreement: 0.05, rounds: 25 };
 /** Warm-up corrects small errors, and a search that needs many rounds has found nothing worth starting from. */
-export const ROUGH_ACCURACY: Accuracy = { aim: 1e-4, accept: 1e-2, agreement: 0.5, rounds: 6 };
+export const ROUGH_ACCURACY: ModeTolerances = { aim: 1e-4, accept: 1e-2, agreement: 0.5, rounds: 6 };
 /** Log densities closer than this are tied, so that rounding error never chooses between mirror images. */
 const TIE_TOLERANCE = 1e-3;
 /** Random points tried when the start is impossible. Their spread grows from 0.1 to 10, a very large move. */
@@ -56,7 +56,7 @@ export function findFinitePoint(density: Density, start: Float64Array): Evaluate
 }
 
 /** Optimises from `start`, then searches for other modes. `best` is the first result unless a higher maximum is found. */
-export function searchModes(density: Density, start: Float64Array, denseDimension: number, accuracy: Accuracy) {
+export function searchModes(density: Density, start: Float64Array, denseDimension: number, accuracy: ModeTolerances) {
   const from = findFinitePoint(density, start);
   const first = findMode(density, from, coordinateScales(density, from), denseDimension, accuracy);
   const regular = first.converged && fallsLikeNormal(density, first);

@@ -1,6 +1,7 @@
 // The library's functions where there are no files: tables are values, chains run in this thread, and a report is text.
 import { InputError } from "../base/errors.js";
 import { checkByRules } from "../base/options.js";
+import { refuseUnknownKeys, wrongValue } from "../base/values.js";
 import type { Table } from "../data/columns.js";
 import { tableFromBytes } from "../data/formats/read.js";
 import { type PlainColumns, plainColumns } from "../data/plain-columns.js";
@@ -8,7 +9,6 @@ import type { ReadOptions, TableInMemory } from "../data/source.js";
 import { tableFrom } from "../data/table.js";
 import type { Model } from "../dsl/description.js";
 import { model as checkModel } from "../dsl/model.js";
-import { refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
 import { checkFileRequest, isFileRequest } from "../dsl/table-file.js";
 import { load } from "../inference/load.js";
 import { Posterior } from "../inference/posterior.js";

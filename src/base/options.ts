@@ -1,5 +1,5 @@
 // The one checker of the options that a function is given.
-import { refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
+import { refuseUnknownKeys, wrongValue } from "./values.js";
 
 export type Rule = readonly [expects: string, accepts: (value: unknown) => boolean];
 
@@ -22,3 +22,14 @@ export function checkByRules<Options extends object>(
     if (value !== undefined && !accepts(value)) throw wrongValue(`the option ${name}`, value, expects);
   }
 }
+
+export const TABLE: Rule = ["a path or a table", (value) => typeof value === "string" || typeof value === "object"];
+export const TIME: Rule = ['a time, such as 5 or "60months"', (value) => ["string", "number"].includes(typeof value)];
+export const POSITIVE: Rule = [
+  "a number above 0",
+  (value) => typeof value === "number" && value > 0 && value < Infinity,
+];
+export const HTML: Rule = [
+  "the path of a file that ends in .html",
+  (value) => typeof value === "string" && /\.html?$/i.test(value),
+];

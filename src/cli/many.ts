@@ -3,8 +3,10 @@ import { join } from "node:path";
 import { fitsTable, HEADLINE_GUIDE, headlinesOf, tippingTexts } from "../analyses/many-fits/figures.js";
 import { byText } from "../analyses/many-fits/outcomes.js";
 import { sweepsOf } from "../analyses/many-fits/tipping.js";
-import type { Many, ManyFits } from "../analyses/many-fits/types.js";
+import type { Many, ManyFits, Member } from "../analyses/many-fits/types.js";
 import { count } from "../base/errors.js";
+import { powerNote } from "../inference/checks/borrowing.js";
+import { constantsNotes } from "../inference/load.js";
 import type { CheckResult, OptimizeResult } from "../inference/results.js";
 import { formatCount, formatNumber } from "../report/format.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
@@ -37,7 +39,7 @@ function rowsOf<Result>({ fits }: Many<Result>, header: readonly string[], cells
 }
 
 const lines = (texts: readonly string[]) => texts.map((text) => wrap(text, "  ")).join("\n");
-const ofEach = <Result>({ fits }: Many<Result>, texts: (fit: Result) => readonly string[]) =>
+const ofEach = <Result>({ fits }: Many<Result>, texts: (fit: Result & Member) => readonly string[]) =>
   lines(
     byText(
       fits.map((fit) => [fit.name, fit.failure ? [] : texts(fit)]),
@@ -54,7 +56,11 @@ export function finishChecks(result: Many<CheckResult>, output: Output): void {
   const text = () =>
     paragraphs(
       rowsOf(result, ["rows", "events", "parameters", "posterior"], cells),
-      ofEach(result, ({ notes }) => notes.filter((note) => !/^(?:Constants|Power prior):/.test(note))),
+      ofEach(result, ({ notes, constants, data }) => {
+        // These differ from fit to fit, and the names in the table already say as much.
+        const own = [...constantsNotes(constants), data.historical && powerNote(data.historical)];
+        return notes.filter((note) => !own.includes(note));
+      }),
       ofEach(result, ({ parameters }) => parameters.map(({ name, prior }) => `${name} ~ ${prior}`)),
     );
   finishMany(result, output, text, (fit) => (isImproper(fit) ? EXIT.improper : EXIT.done));

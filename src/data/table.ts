@@ -84,13 +84,6 @@ export function tableFrom(rowsOrColumns: unknown, place: Place | string): Table 
   return { source: "data", rowCount, columns: new Map(entries), lines, lineNoun: "row" };
 }
 
-/** Fills `out` with the entries of `from` at `rows`. */
-export function pick<Values extends Float64Array | Int32Array>(from: Values, rows: Int32Array, out: Values): Values {
-  for (let i = 0; i < rows.length; i++) out[i] = from[rows[i]];
-  return out;
-}
-
-/** The rows at these positions, from 0. Levels that no longer occur are dropped, so codes may change. */
 export function selectRows(table: Table, rows: Int32Array): Table {
   const columns = new Map<string, Column>();
   for (const [name, column] of table.columns) {
@@ -124,7 +117,7 @@ const looseName = (name: string) =>
     .replace(/^#\s+|[\s\u200b-\u200d]/g, "");
 
 /** A name that the table lacks is given to the one column that differs from it only by letter case and spaces. */
-export function namedAs(table: Table, names: readonly string[]): Table {
+export function matchColumnNames(table: Table, names: readonly string[]): Table {
   const absent = [...new Set(names)].filter((name) => !table.columns.has(name));
   if (absent.length === 0) return table;
   const forms = [...table.columns.keys()].map((name) => [name, looseName(name)]);
@@ -170,5 +163,5 @@ export function differsIn({ columns }: Table, name: string): (row: number, other
 export const isMissing = (column: Column, row: number): boolean =>
   column.kind === "number" ? Number.isNaN(column.values[row]) : column.codes[row] < 0;
 
-export const hasGaps = (column: Column): boolean =>
+export const hasMissing = (column: Column): boolean =>
   column.kind === "number" ? column.values.includes(NaN) : column.codes.includes(-1);

@@ -27,7 +27,13 @@ function proportionMatching({ codes, levels }: TextColumn, pattern: RegExp): num
 }
 
 /** Throws if the column is mostly dates or numbers. `ifText` says what to write if it really is text. */
-export function refuseDisguised(table: Table, name: string, column: TextColumn, place: Place, ifText: string): void {
+export function refuseNumbersOrDatesAsText(
+  table: Table,
+  name: string,
+  column: TextColumn,
+  place: Place,
+  ifText: string,
+): void {
   const { codes, levels } = column;
   const wordWhere = (wanted: (level: string) => boolean) => {
     const matches = levels.map(wanted);
@@ -70,7 +76,13 @@ export function refuseDisguised(table: Table, name: string, column: TextColumn, 
 /** The error for a text column that stands where a number is needed. */
 export function textAsNumber(table: Table, name: string, column: TextColumn, place: Place): InputError {
   const comparison = `${printName(name)} == ${printText(column.levels.at(-1) ?? "")}`;
-  refuseDisguised(table, name, column, place, `To use it as text, compare it with quoted text:  ${comparison}`);
+  refuseNumbersOrDatesAsText(
+    table,
+    name,
+    column,
+    place,
+    `To use it as text, compare it with quoted text:  ${comparison}`,
+  );
   return new InputError(
     place,
     `a number is needed, but the column ${printName(name)} holds text: ${describeValues(column)}.`,
@@ -87,7 +99,12 @@ export const normalisedLevel = (level: string): string =>
     .replace(/^\*\*(.+)\*\*$/, "$1")
     .replace(/(?<=.)[.,;]$/, "");
 
-export function refuseTwinLevels(table: Table, name: string, { codes, levels }: TextColumn, place: Place): void {
+export function refuseNearDuplicateLevels(
+  table: Table,
+  name: string,
+  { codes, levels }: TextColumn,
+  place: Place,
+): void {
   const seen = new Map<string, number>();
   levels.forEach((level, code) => {
     const twin = seen.get(normalisedLevel(level));

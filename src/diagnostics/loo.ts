@@ -30,7 +30,7 @@ function logSumExp(values: Float64Array): number {
  * @param share How much of one person is left out: less than 1 only where a weight is.
  * @param scratch As long as `terms`.
  */
-export function predictionOf(terms: Float64Array, share = 1, scratch: Float64Array = terms.slice()): LooTerms {
+export function looTerms(terms: Float64Array, share = 1, scratch: Float64Array = terms.slice()): LooTerms {
   let least = Infinity;
   let most = -Infinity;
   for (let s = 0; s < terms.length; s++) {
@@ -67,7 +67,7 @@ export function predictionOf(terms: Float64Array, share = 1, scratch: Float64Arr
 }
 
 /** The total over subjects and its standard error, with weights as frequencies. */
-export function totalOf(values: Float64Array, weights: Float64Array): { total: number; se: number } {
+export function totalWithError(values: Float64Array, weights: Float64Array): { total: number; se: number } {
   const size = weights.reduce((a, b) => a + b);
   const total = values.reduce((sum, value, i) => sum + weights[i] * value, 0);
   const squares = values.reduce((sum, value, i) => sum + weights[i] * (value - total / size) ** 2, 0);

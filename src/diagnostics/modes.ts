@@ -1,6 +1,6 @@
 // Whether the chains shared their time between a posterior's modes, and how to tell the user that there are several.
 import { list } from "../base/errors.js";
-import { caution, failure, type DiagnosticFinding, percent } from "./finding.js";
+import { caution, type DiagnosticFinding, failure, percent } from "./finding.js";
 import { LEAST_ESS, RHAT_LIMIT } from "./mixing.js";
 import { examine } from "./summarize.js";
 import type { ModeSummary } from "./types.js";
@@ -23,7 +23,7 @@ export function summariseModes(
 }
 
 /** `cure = 0.61, shape = 1.2`. */
-export const placeOf = (at: ModeSummary["at"]): string =>
+export const formatLocation = (at: ModeSummary["at"]): string =>
   Object.entries(at)
     .map(([name, value]) => `${name} = ${Number(value.toPrecision(3))}`)
     .join(", ");
@@ -37,13 +37,14 @@ export function modeFindings(modes: readonly ModeSummary[]): DiagnosticFinding[]
   if (real.length < 2) return [];
   const peaks = real.filter(({ isShoulder }) => !isShoulder).length;
   const shares = real.map(
-    ({ share, at, isShoulder }) => `${percent(share)} ${isShoulder ? "on a shoulder " : ""}around (${placeOf(at)})`,
+    ({ share, at, isShoulder }) =>
+      `${percent(share)} ${isShoulder ? "on a shoulder " : ""}around (${formatLocation(at)})`,
   );
   const seen = `The posterior has ${peaks > 1 ? `${peaks} modes` : "a spike upon a wide shoulder"}. Of the draws, ${list(shares).replace("% ", "% lie ")}.`;
   const remedy = "If one of them is implausible, say so with a more informative prior.";
   const undersampled = real.find(isUndersampled);
   if (undersampled) {
-    const expected = `By its height and width, the mode at (${placeOf(undersampled.at)}) should hold about ${percent(undersampled.expectedShare)},`;
+    const expected = `By its height and width, the mode at (${formatLocation(undersampled.at)}) should hold about ${percent(undersampled.expectedShare)},`;
     return [failure(seen, expected, "so these draws may leave out part of the posterior.", remedy)];
   }
   if (real.some(isPoorlyMixed)) {

@@ -1,8 +1,9 @@
 // Turns a part's definition into the function that scripts call.
 import { InputError, list } from "../base/errors.js";
+import { refuseUnknownKeys, wrongValue } from "../base/values.js";
 import type { Argument, PartDescription } from "./description.js";
 import type { Part, PartDefinition, PartTraits } from "./part.js";
-import { isExpr, isParam, isPart, isPlainName, isSlots, refuseUnknownKeys, wrongValue } from "./shapes.js";
+import { isExpr, isParam, isPart, isPlainName, isSlots } from "./shapes.js";
 import type { ArgumentSpec, SlotSpec } from "./slot.js";
 
 export interface Named {

@@ -2,7 +2,7 @@
 import type { Node } from "../graph/node.js";
 import type { Conditions } from "./conditions.js";
 import type { Equation } from "./display.js";
-import type { BoundLifetime, Field } from "./lifetime.js";
+import type { BoundLifetime } from "./lifetime.js";
 import type { FittedRows, Frame } from "./parameters.js";
 import type { BoundSlot } from "./slot.js";
 
@@ -34,8 +34,6 @@ export interface BoundLikelihood {
   readonly augmented?: (fitted: FittedRows) => { readonly noise: Noise; term(rows: Int32Array, frame: Frame): Node };
   predictor(fitted: FittedRows): Predictor;
   readonly conditions: Conditions;
-  // TEMPORARY
-  readonly lifetime?: BoundLifetime & { readonly field?: Field };
   /** What BIC counts as the sample size. */
   readonly sampleSize: "subjects" | "events";
   readonly equations: readonly Equation[];

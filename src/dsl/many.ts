@@ -1,7 +1,7 @@
 // The fields that make many fits of one script: the values of a constant, and what a variant changes.
 import { InputError, type Place } from "../base/errors.js";
+import { wrongValue } from "../base/values.js";
 import type { Model, Variant } from "./description.js";
-import { wrongValue } from "./shapes.js";
 
 const MOST_VALUES = 1000;
 

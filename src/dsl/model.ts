@@ -1,10 +1,10 @@
 // The model itself: checks that a script's fields are the known ones, each of the right kind.
 import { InputError } from "../base/errors.js";
-import { isRecord } from "../base/values.js";
+import { isRecord, refuseUnknownKeys, wrongValue } from "../base/values.js";
 import { METHOD, NODES, TRUNCATION } from "./define.js";
 import type { Model } from "./description.js";
 import { constantValues, overridden } from "./many.js";
-import { isPart, isPlainName, refuseUnknownKeys, wrongValue } from "./shapes.js";
+import { isPart, isPlainName } from "./shapes.js";
 
 const FIELDS = [
   "data",

@@ -1,7 +1,8 @@
 // Named parameters, and arithmetic on them.
+import { wrongValue } from "../base/values.js";
 import { parseExpression } from "../language/parse.js";
 import type { Distribution, Expr, Param } from "./description.js";
-import { isExpr, isParam, isPart, isPlainName, wrongValue } from "./shapes.js";
+import { isExpr, isParam, isPart, isPlainName } from "./shapes.js";
 
 /**
  * A parameter with a name of its own. Every slot that gives the same name shares the one parameter.

@@ -1,7 +1,6 @@
 // A file with options for reading it: tells it from a table in memory, and checks the options.
-import { isRecord } from "../base/values.js";
+import { isRecord, refuseUnknownKeys, wrongValue } from "../base/values.js";
 import type { ReadOptions } from "../data/source.js";
-import { refuseUnknownKeys, wrongValue } from "./shapes.js";
 
 /** Flags without `--data` give options alone, for the file that the script names. */
 export type FileRequest = ReadOptions & { readonly file: string | undefined };

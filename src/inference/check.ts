@@ -1,4 +1,5 @@
-// The `check` command: all that can be said of a model without sampling it.
+// All that can be said of a model without sampling it.
+import { messagesOf, type Warning, warningsOf } from "../base/warning.js";
 import { printArgument } from "../model/print.js";
 import { judgeWithHistory } from "../propriety/borrowing.js";
 import { refuseFarPriors } from "./checks/baseline-pull.js";
@@ -6,13 +7,22 @@ import { instrumentRemarks } from "./dependence.js";
 import type { Loaded } from "./load.js";
 import type { CheckResult } from "./results.js";
 
-export async function examine({ model, data, notes, warnings }: Loaded): Promise<CheckResult> {
+export interface Examined extends Omit<CheckResult, "warnings"> {
+  readonly warnings: readonly Warning[];
+}
+
+export const checkResult = (examined: Examined): CheckResult => ({
+  ...examined,
+  warnings: messagesOf(examined.warnings),
+});
+
+export async function examine({ model, data, notes, warnings }: Loaded): Promise<Examined> {
   const priors = new Map(
     model.priors.flatMap(({ block, positions, description }) =>
       Array.from(positions, (position) => [block.members[position].name, printArgument(description)] as const),
     ),
   );
-  const parameters = [...model.bench.parameters.keys()].flatMap((name) =>
+  const parameters = [...model.parameters.byName.keys()].flatMap((name) =>
     priors.has(name) ? { name, prior: priors.get(name) ?? "" } : [],
   );
   const judged = await judgeWithHistory(model);
@@ -23,6 +33,6 @@ export async function examine({ model, data, notes, warnings }: Loaded): Promise
     propriety: judged.propriety,
     parameters,
     notes: [...notes, ...instruments.notes],
-    warnings: [...warnings, ...instruments.warnings, ...judged.warnings],
+    warnings: [...warnings, ...warningsOf("weak-instruments", instruments.warnings), ...judged.warnings],
   };
 }

@@ -1,7 +1,10 @@
 // The same model without imputation, to show what leaving out the incomplete rows would have given.
 import { InputError, ResourceError } from "../base/errors.js";
+import { messagesOf } from "../base/warning.js";
 import type { Model } from "../dsl/description.js";
-import { bindModel, type BoundModel } from "../model/bound-model.js";
+import { bindModel } from "../model/bound-model.js";
+import { historicalOf } from "../model/evidence.js";
+import type { BoundModel } from "../model/model.js";
 import { judgeWithHistory } from "../propriety/borrowing.js";
 import { dataSummary } from "./load.js";
 import { diagnoseRun } from "./record.js";
@@ -25,13 +28,13 @@ export async function fitCompleteCases(
 ): Promise<CompleteCases | undefined> {
   if (!model.observed.some(({ name, gaps }) => gaps.length > 0 && model.reads.includes(name))) return undefined;
   try {
-    const complete = bindModel(withoutObserve(model), model.modelFrame.table, undefined, model.historical?.table);
+    const complete = bindModel(withoutObserve(model), model.modelFrame.table, undefined, historicalOf(model)?.table);
     const { propriety, warnings } = await judgeWithHistory(complete);
     if (propriety.verdict === "improper") return { failure: propriety.reason };
     const run = await sampleModel(complete, settings, warnings);
     const { rowsUsed, events } = dataSummary(complete);
     const { parameters, converged } = diagnoseRun(run, []);
-    return { rowsUsed, events, parameters, converged, warnings: run.record.warnings };
+    return { rowsUsed, events, parameters, converged, warnings: messagesOf(run.record.warnings) };
   } catch (error) {
     if (error instanceof InputError && !(error instanceof ResourceError)) return { failure: error.message };
     throw error;

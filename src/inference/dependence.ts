@@ -4,27 +4,22 @@ import { InputError, list } from "../base/errors.js";
 import { startTarget } from "../compile/target.js";
 import { dot } from "../math/linear-algebra.js";
 import { whitener } from "../math/quadratic-forms.js";
-import { bindModel, type BoundModel } from "../model/bound-model.js";
-import { treatmentsOf } from "../model/latents/checks.js";
+import { bindModel } from "../model/bound-model.js";
 import { independentModel, withoutLatents } from "../model/latents/independent.js";
+import { treatmentsOf } from "../model/latents/treatments.js";
+import { type BoundModel, isDependent } from "../model/model.js";
 import { objectiveOf } from "../model/objective.js";
 import { columnsRead } from "../model/requirements.js";
-import { dataSummary } from "./load.js";
+import { asLoaded } from "./load.js";
 import { optimizeLoaded } from "./optimize.js";
 import type { Independent, RunSummary } from "./results.js";
 import { compileTarget } from "./sampling/compile-target.js";
-
-const isDependent = ({ bench, likelihood }: BoundModel) =>
-  bench.latents.length > 0 || likelihood?.lifetime?.field !== undefined;
 
 export function independentFit(model: BoundModel): Independent | undefined {
   if (!isDependent(model)) return undefined;
   try {
     const alone = independentModel(model);
-    const { parameters, converged } = optimizeLoaded(
-      { model: alone, name: "", data: dataSummary(alone), notes: [], warnings: [] },
-      false,
-    );
+    const { parameters, converged } = optimizeLoaded(asLoaded(alone), false);
     return converged ? { parameters } : { failure: "Its posterior has no mode that could be found." };
   } catch (error) {
     if (error instanceof InputError) return { failure: error.message.split("\n")[0] };
@@ -32,9 +27,9 @@ export function independentFit(model: BoundModel): Independent | undefined {
   }
 }
 
-export function groupsOf({ bench }: BoundModel): NonNullable<RunSummary["groups"]> {
-  return bench.blocks.flatMap((block) => {
-    const latent = bench.latents.find((one) => one.block === block);
+export function groupsOf(model: BoundModel): NonNullable<RunSummary["groups"]> {
+  return model.parameters.blocks.flatMap((block) => {
+    const latent = model.latents.find((one) => one.block === block);
     if ((!latent && block.role !== "auxiliary") || block.members.length === 0) return [];
     return { by: latent?.groups.name ?? "censored subject", effects: block.members.map(({ name }) => name) };
   });
@@ -65,11 +60,11 @@ function strengthOf(model: BoundModel, column: string, parameters: readonly stri
 }
 
 export function instrumentRemarks(model: BoundModel): { notes: string[]; warnings: string[] } {
-  const { description, modelFrame, observed, bench } = model;
+  const { description, modelFrame, observed } = model;
   const read =
-    description.likelihood && bench.named.size > 0 ? columnsRead(description.likelihood, modelFrame.table) : [];
+    description.likelihood && model.namedLatents.size > 0 ? columnsRead(description.likelihood, modelFrame.table) : [];
   const [notes, warnings]: string[][] = [[], []];
-  for (const { column, shared, instruments } of treatmentsOf(read, observed, bench)) {
+  for (const { column, shared, instruments } of treatmentsOf(read, observed, model)) {
     if (instruments.length === 0) continue;
     const [names, latent] = [list(instruments.map(({ name }) => name)), shared[0].name];
     const strength = strengthOf(

@@ -3,7 +3,7 @@ import { lifeTableOf } from "../../models/background/life-table.js";
 import { type ExcessOptions, matchesOf } from "../../models/background/options.js";
 import type { Table } from "../data/columns.js";
 import type { TableFile } from "../data/source.js";
-import { namedAs, tableFrom } from "../data/table.js";
+import { matchColumnNames, tableFrom } from "../data/table.js";
 import type { Argument, Model } from "../dsl/description.js";
 import { isFileRequest } from "../dsl/table-file.js";
 
@@ -20,7 +20,7 @@ export async function withLifeTable(model: Model, read: Read): Promise<Model> {
   const options: ExcessOptions = likelihood.args;
   if (options.table === undefined) return model;
   const matched = [...matchesOf(options).keys()];
-  const rows = namedAs(await tableNamed(options.table, read), ["age", "year", "rate", "qx", ...matched]);
+  const rows = matchColumnNames(await tableNamed(options.table, read), ["age", "year", "rate", "qx", ...matched]);
   const frozen = JSON.stringify(lifeTableOf(rows, matched));
   const table =
     typeof options.table === "string" || isFileRequest(options.table)

@@ -1,17 +1,20 @@
 // Binds a model to its rows, and makes the checks that every use of it needs.
 import { InputError } from "../base/errors.js";
+import { type Warning, warningsOf } from "../base/warning.js";
 import type { Table } from "../data/columns.js";
 import type { ModelFrame } from "../data/outcome/response.js";
 import { totalsOf } from "../data/outcome/totals.js";
 import type { Model } from "../dsl/description.js";
 import { model as checkModel } from "../dsl/model.js";
-import { followUpOf } from "../model/bind-part.js";
-import { bindModel, type BoundModel } from "../model/bound-model.js";
+import { bindModel } from "../model/bound-model.js";
 import { refuseSandwich } from "../model/cluster-terms.js";
+import { historicalOf } from "../model/evidence.js";
+import { followUpOf } from "../model/follow-up.js";
+import type { BoundModel } from "../model/model.js";
 import { quantitiesOf } from "../model/objective.js";
 import type { Resolution } from "../model/resolution.js";
 import { verifyAtStart } from "../model/verify.js";
-import { checkDerived, type Derived } from "../predict/derived.js";
+import { checkDerived, derivedOf } from "../predict/derived.js";
 import { withStorableBaseline } from "./checks/baseline-range.js";
 import { borrowingRemarks } from "./checks/borrowing.js";
 import { refuseMisreadRows } from "./checks/row-checks.js";
@@ -40,13 +43,12 @@ export interface Loaded {
   readonly name: string;
   readonly data: DataSummary;
   readonly notes: readonly string[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Warning[];
 }
 
-export const derivedOf = ({ derived = {} }: Pick<Model, "derived">): Derived[] =>
-  Object.entries(derived).map(([name, expression]) => ({ name, expression }));
-
-export function dataSummary({ modelFrame, likelihood, historical }: BoundModel): DataSummary {
+export function dataSummary(model: BoundModel): DataSummary {
+  const { modelFrame, likelihood } = model;
+  const historical = historicalOf(model);
   const eventsIn = (rows: ModelFrame) => (likelihood ? totalsOf(followUpOf({ modelFrame: rows })).events : 0);
   return {
     rowsRead: modelFrame.rowsRead,
@@ -63,11 +65,25 @@ export function dataSummary({ modelFrame, likelihood, historical }: BoundModel):
   };
 }
 
+export function constantsNotes(constants: Prepared["constants"]): string[] {
+  const values = Object.entries(constants).map(([key, value]) => `${key} = ${value}`);
+  return values.length > 0 ? [`Constants: ${values.join(", ")}.`] : [];
+}
+
+/** A model that is already bound, with nothing to say of it. */
+export const asLoaded = (model: BoundModel, name = ""): Loaded => ({
+  model,
+  name,
+  data: dataSummary(model),
+  notes: [],
+  warnings: [],
+});
+
 /** Binds one fit's model to its rows. */
 export function load({ description, table, historicalTable, constants, resolution }: Prepared, name: string): Loaded {
   const bind = (saved?: Resolution) => bindModel(checkModel(description), table, saved, historicalTable);
   const model = withStorableBaseline(bind(resolution), bind);
-  const { modelFrame, bench } = model;
+  const { modelFrame } = model;
   const quantities = quantitiesOf(model);
   const clash = Object.keys(constants).find(
     (key) => quantities.includes(key) || Object.hasOwn(description.derived ?? {}, key),
@@ -79,17 +95,15 @@ export function load({ description, table, historicalTable, constants, resolutio
   checkDerived(quantities, derivedOf(description));
   const data = dataSummary(model);
   const borrowing = borrowingRemarks(model, data, table);
-  const values = Object.entries(constants).map(([key, value]) => `${key} = ${value}`);
   return {
     model,
     name,
     data,
-    notes: [
-      ...(values.length > 0 ? [`Constants: ${values.join(", ")}.`] : []),
-      ...modelFrame.notes,
-      ...bench.notes,
-      ...borrowing.notes,
+    notes: [...constantsNotes(constants), ...modelFrame.notes, ...model.display.notes, ...borrowing.notes],
+    warnings: [
+      ...warningsOf("data", modelFrame.warnings),
+      ...warningsOf("model", model.display.warnings),
+      ...warningsOf("borrowing", borrowing.warnings),
     ],
-    warnings: [...modelFrame.warnings, ...bench.warnings, ...borrowing.warnings],
   };
 }

@@ -1,19 +1,20 @@
 // The `optimize` command: the posterior mode or the maximum likelihood, with standard errors.
 import { maximize, type Optimum } from "../../samplers/optimize/optimizer.js";
 import { list } from "../base/errors.js";
+import { messagesOf } from "../base/warning.js";
 import { type RunningTarget, startTarget } from "../compile/target.js";
 import { totalsOf } from "../data/outcome/totals.js";
-import { placeOf } from "../diagnostics/modes.js";
+import { formatLocation } from "../diagnostics/modes.js";
 import { evaluate } from "../graph/interpreter.js";
-import { followUpOf } from "../model/bind-part.js";
-import { integrated } from "../model/latents/integration.js";
+import { followUpOf } from "../model/follow-up.js";
+import { integrated, withNodes } from "../model/latents/integration.js";
 import { type Objective, objectiveOf } from "../model/objective.js";
-import { probabilitiesAmong, withDerived } from "../predict/derived.js";
+import { derivedOf, probabilitiesAmong, withDerived } from "../predict/derived.js";
 import { refinedAtOptimum } from "../predict/pointwise/quadrature.js";
 import { refuseFarPriors } from "./checks/baseline-pull.js";
 import { cautionWarnings } from "./checks/cautions.js";
 import { originWarnings, validityWarnings } from "./checks/fit-warnings.js";
-import { derivedOf, type Loaded } from "./load.js";
+import type { Loaded } from "./load.js";
 import type { OptimizeResult } from "./results.js";
 import { compileTarget, explainNoStart } from "./sampling/compile-target.js";
 import { landmarks } from "./sampling/landmarks.js";
@@ -33,7 +34,7 @@ function estimates({ model }: Loaded, { names }: Objective, target: RunningTarge
   const rows = points.map((point) => target.report(point).slice());
   const columns = names.map((_, k) => Float64Array.from(rows, (row) => row[k]));
   // A parameter that only a prior reads has no maximum likelihood estimate, and nor has anything derived from it.
-  const absent = [...model.bench.parameters.keys()].filter((name) => !names.includes(name));
+  const absent = [...model.parameters.byName.keys()].filter((name) => !names.includes(name));
   const known = {
     chains: 1,
     iterations: points.length,
@@ -78,7 +79,7 @@ const RIVAL_DROP = 5;
 function rivalWarnings(objective: Objective, target: RunningTarget, optimum: Optimum, mle: boolean): string[] {
   const rival = optimum.rivals.at(0);
   if (!rival || rival.value < optimum.value - RIVAL_DROP) return [];
-  const [here, there] = landmarks(objective, target, [optimum.position, rival.position]).map(placeOf);
+  const [here, there] = landmarks(objective, target, [optimum.position, rival.position]).map(formatLocation);
   const what = mle ? "likelihood" : "posterior density";
   const seen = rival.converged
     ? `The ${what} has more than one maximum. These estimates are the highest found, at ${here}, but its log is only ${(optimum.value - rival.value).toFixed(2)} lower at ${there}.`
@@ -98,9 +99,9 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
   const logLikelihood = mle
     ? optimum.value
     : evaluate(objective.logLikelihood, { position: optimum.position, state: objective.stateStart })[0];
-  const sampleSize = model.likelihood ? totalsOf(followUpOf(model.bench))[model.likelihood.sampleSize] : data.rowsUsed;
+  const sampleSize = model.likelihood ? totalsOf(followUpOf(model))[model.likelihood.sampleSize] : data.rowsUsed;
   const shares = new Set(model.priors.flatMap(({ block, distribution }) => (distribution.simplex ? block : [])));
-  const free = model.bench.blocks.reduce(
+  const free = model.parameters.blocks.reduce(
     (total, block) => total + (block.onlyInPriors || block.role ? 0 : block.members.length - Number(shares.has(block))),
     0,
   );
@@ -111,7 +112,7 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
     columns: Array.from(target.report(optimum.position), (value) => Float64Array.of(value)),
   };
   const integration = refinedAtOptimum(model, atOptimum, optimum.converged);
-  if (integration) return optimizeLoaded({ ...loaded, model: { ...model, integration } }, mle);
+  if (integration) return optimizeLoaded({ ...loaded, model: withNodes(model, integration) }, mle);
   return {
     logLikelihood,
     parameters: estimates(loaded, objective, target, optimum),
@@ -123,10 +124,12 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
     warnings: [
       ...(optimum.converged ? [] : [failure(optimum, objective.coordinateNames, mle)]),
       ...rivalWarnings(objective, target, optimum, mle),
-      ...validityWarnings(model, atOptimum),
-      ...cautionWarnings(model, atOptimum),
-      ...originWarnings(model, atOptimum),
-      ...warnings,
+      ...messagesOf([
+        ...validityWarnings(model, atOptimum),
+        ...cautionWarnings(model, atOptimum),
+        ...originWarnings(model, atOptimum),
+        ...warnings,
+      ]),
     ],
   };
 }

@@ -1,8 +1,8 @@
 // A model compiled to its log density, for programs that evaluate it or hand it to `sample`.
 import { InputError, list } from "../base/errors.js";
+import { lazy } from "../base/lazy.js";
+import { wrongValue } from "../base/values.js";
 import { startTarget } from "../compile/target.js";
-import { wrongValue } from "../dsl/shapes.js";
-import { lazy } from "../model/context.js";
 import { objectiveOf } from "../model/objective.js";
 import type { Loaded } from "./load.js";
 import { compileTarget } from "./sampling/compile-target.js";
@@ -55,7 +55,7 @@ export class Posterior {
       if (gradient !== undefined && gradient.length !== start.length)
         throw wrongValue("logDensity(...), gradient", gradient, `a Float64Array of length ${start.length}`);
       const value = gradient ? target().gradient(point, gradient) : target().value(point);
-      return Number.isNaN(value) ? -Infinity : value;
+      return Number.isNaN(value) ? -Infinity : value + objective.logUnits;
     };
     this.constrain = (x) => {
       const values = target().report(pointOf(x, "constrain"));

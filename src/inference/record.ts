@@ -4,10 +4,9 @@ import type { Draws, Transitions } from "../../samplers/draws.js";
 import type { ReadOptions } from "../data/source.js";
 import { diagnose } from "../diagnostics/diagnose.js";
 import type { Model } from "../dsl/description.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import type { Resolution } from "../model/resolution.js";
-import { type Derived, probabilitiesAmong } from "../predict/derived.js";
-import { derivedOf } from "./load.js";
+import { type Derived, derivedOf, probabilitiesAmong } from "../predict/derived.js";
 import type { DataSummary, FitSummary, SamplerSettings } from "./results.js";
 
 /** Raise it when an older release would misread a new folder, and keep a run of each under test/fixtures. */

@@ -1,6 +1,6 @@
 // What `sample` and `open` hand to a program: a fit's summary and draws, and the fit itself for the other functions.
-import { wrongValue } from "../dsl/shapes.js";
-import type { BoundModel } from "../model/bound-model.js";
+import { wrongValue } from "../base/values.js";
+import type { BoundModel } from "../model/model.js";
 import { type Run, summarise } from "./record.js";
 import type { FitSummary } from "./results.js";
 

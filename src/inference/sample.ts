@@ -1,18 +1,25 @@
 // The library's `sample`: from a compiled model to a result in memory.
 import { checkByRules, type Rule } from "../base/options.js";
+import { isRecord } from "../base/values.js";
 import { sampleLoaded } from "./fit.js";
 import { DRAW_RULES, type DrawOptions } from "./options.js";
 import { Posterior } from "./posterior.js";
 import { FitResult } from "./result.js";
+import type { SampleSettings } from "./sampling/draw-posterior.js";
 import type { ChainRunner } from "./sampling/runner.js";
 
-export interface SampleOptions extends DrawOptions {
+export interface SampleOptions extends DrawOptions, Pick<SampleSettings, "init" | "steps"> {
   /** Stops the chains. `sample` then throws the signal's reason. */
   readonly signal?: AbortSignal;
 }
 
 const RULES: Record<keyof SampleOptions, Rule> = {
   ...DRAW_RULES,
+  init: [
+    "an object with starting values, or a list with one for each chain",
+    (value) => isRecord(value) || Array.isArray(value),
+  ],
+  steps: ["a list of steps", Array.isArray],
   signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
 };
 

@@ -4,11 +4,11 @@
 // its gradient over the clusters, C is chosen so that the curvature becomes H J^-1 H.
 import type { Draws } from "../../samplers/draws.js";
 import { evaluate as pointAt } from "../../samplers/optimize/ascent.js";
-import { coordinateScales, FLAT_SCALE, measureCurvature, type Shape } from "../../samplers/optimize/curvature.js";
+import { coordinateScales, FLAT_SCALE, measureCurvature, type NormalShape } from "../../samplers/optimize/curvature.js";
 import { maximize, NoStartingPointError } from "../../samplers/optimize/optimizer.js";
 import { compile, densityEntries } from "../compile/compile.js";
 import { type RunningTarget, startTarget } from "../compile/target.js";
-import type { Clusters } from "../data/outcome/response.js";
+import type { SandwichClusters } from "../data/outcome/response.js";
 import type { Values } from "../dsl/parameters.js";
 import { add, mul, product, sub } from "../graph/arithmetic.js";
 import { broadcast, concatenate, gather, matrixOf, matTVec, matVec, segmentLogSumExp, sum } from "../graph/columns.js";
@@ -25,7 +25,7 @@ import {
   solveLower,
   symmetricEigen,
 } from "../math/linear-algebra.js";
-import { addSquare, times, whitener } from "../math/quadratic-forms.js";
+import { addSquare, matrixTimesVector, whitener } from "../math/quadratic-forms.js";
 import { inOrder } from "../model/class-names.js";
 import { clustersIn, clusterTerms } from "../model/cluster-terms.js";
 import { likelihoodBlocks, type StandardScale, standardScale } from "../model/coordinates/standard-scale.js";
@@ -63,7 +63,7 @@ function axesAt(target: RunningTarget, position: Float64Array): Float64Array[] {
   const point = pointAt(target, position);
   if (!point) throw new NoStartingPointError();
   const size = position.length;
-  let shape: Shape = {
+  let shape: NormalShape = {
     denseDimension: size,
     axes: diagonalMatrix(coordinateScales(target, point)),
     scales: new Float64Array(0),
@@ -86,7 +86,7 @@ function scoreVariance(
   target: RunningTarget,
   centre: Float64Array,
   axes: readonly Float64Array[],
-  { copies }: Clusters,
+  { copies }: SandwichClusters,
 ) {
   const roots = copies.map(Math.sqrt);
   const scores = axes.map((axis) => {
@@ -124,7 +124,7 @@ function orderedBasis(axes: readonly Float64Array[], isCoefficient: readonly boo
 function adjustmentAt(
   target: RunningTarget,
   centre: Float64Array,
-  clusters: Clusters,
+  clusters: SandwichClusters,
   isCoefficient: readonly boolean[],
 ): Adjustment | undefined {
   const axes = axesAt(target, centre);
@@ -132,7 +132,9 @@ function adjustmentAt(
   const variance = scoreVariance(target, centre, axes, clusters);
   const basis = orderedBasis(axes, isCoefficient);
   const size = basis.length;
-  const inBasis = basis.map((one) => times(variance, one)).flatMap((left) => basis.map((right) => dot(left, right)));
+  const inBasis = basis
+    .map((one) => matrixTimesVector(variance, one))
+    .flatMap((left) => basis.map((right) => dot(left, right)));
   const root = cholesky(Float64Array.from(inBasis), size);
   if (!root) throw new Error("the scores' variance is not positive definite");
   const { solve } = whitener(innerProducts(axes), axes.length);
@@ -149,7 +151,7 @@ function adjustmentAt(
 
 function measure(
   model: BoundModel,
-  clusters: Clusters,
+  clusters: SandwichClusters,
   scale: StandardScale,
   isPosterior: boolean,
 ): Adjustment | undefined {

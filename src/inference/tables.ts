@@ -3,7 +3,7 @@ import { InputError } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
 import { entriesOf } from "../data/formats/text/advice.js";
 import type { ReadOptions, TableFile } from "../data/source.js";
-import { namedAs } from "../data/table.js";
+import { matchColumnNames } from "../data/table.js";
 import type { Model } from "../dsl/description.js";
 import { overridden } from "../dsl/many.js";
 import { parseFormula } from "../language/parse.js";
@@ -54,7 +54,7 @@ export function namedForModel(table: Table, script: Model): Table {
   const models = script.variants
     ? Object.values(script.variants).map((fields) => overridden(script, fields))
     : [script];
-  return namedAs(
+  return matchColumnNames(
     table,
     models.flatMap((model) => columnsNamed(model, table)),
   );

@@ -3,7 +3,7 @@
 import type { RunningTarget } from "../compile/target.js";
 import type { Domain } from "../dsl/parameters.js";
 import { addScaled, cholesky, dot, solveCholesky } from "../math/linear-algebra.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import type { Objective } from "../model/objective.js";
 
 /** A parameter that has a coordinate of its own. */
@@ -39,7 +39,7 @@ export const rangeBroken = ({ domain }: FreeParameter, value: unknown): string |
 export function freeParameters(model: BoundModel, { coordinateNames, names }: Objective): FreeParameter[][] {
   const coordinates = new Map(coordinateNames.map((name, i) => [name, i]));
   const indexes = new Map(names.map((name, k) => [name, k]));
-  return model.bench.blocks
+  return model.parameters.blocks
     .map(({ members, domain }) =>
       members.flatMap(({ name, unit }) => {
         const coordinate = coordinates.get(name);
@@ -56,7 +56,7 @@ const SOLVED = 1e-13;
 const NEAR_ENOUGH = 1e-7;
 const MOST_ITERATIONS = 100;
 /** Relative to the diagonal. It picks the shortest step where, as for shares, a direction changes no value. */
-const DAMPING = 1e-12;
+const DAMPING = 1e-8;
 
 const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 

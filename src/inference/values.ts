@@ -1,9 +1,8 @@
 // Checks the values that a user gives to parameters, and finds the coordinates that have them.
 import { InputError, list, suggest } from "../base/errors.js";
-import { isRecord } from "../base/values.js";
+import { isRecord, wrongValue } from "../base/values.js";
 import type { RunningTarget } from "../compile/target.js";
-import { wrongValue } from "../dsl/shapes.js";
-import type { BoundModel } from "../model/bound-model.js";
+import type { BoundModel } from "../model/model.js";
 import type { Objective } from "../model/objective.js";
 import { createInverse, type FreeParameter, freeParameters, rangeBroken } from "./unconstrain.js";
 

@@ -4,7 +4,7 @@ import { addScaled, dot, rowOf, symmetricEigen } from "./linear-algebra.js";
 /** A direction with less than this share of its natural variance is rounding error. */
 const NEGLIGIBLE = 1e-9;
 
-export const times = (matrix: Float64Array, vector: Float64Array): Float64Array =>
+export const matrixTimesVector = (matrix: Float64Array, vector: Float64Array): Float64Array =>
   vector.map((_, i) => dot(rowOf(matrix, i, vector.length), vector));
 
 export const diagonalOf = (matrix: Float64Array, size: number): Float64Array =>

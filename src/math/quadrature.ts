@@ -1,6 +1,6 @@
 // Gauss-Legendre and Gauss-Lobatto rules on [0, 1], and interpolation through their nodes.
 
-export interface Rule {
+export interface QuadratureRule {
   readonly nodes: readonly number[];
   readonly weights: readonly number[];
 }
@@ -31,7 +31,7 @@ function ruleOf(
 }
 
 /** Exact for polynomials of degree 2 size - 1. It leaves out both ends, where an integrand may jump. */
-export function gaussRule(size: number): Rule {
+export function gaussRule(size: number): QuadratureRule {
   const slope = (x: number, [value, below] = legendre(size, x)) => (size * (x * value - below)) / (x * x - 1);
   return ruleOf(
     size,
@@ -42,7 +42,7 @@ export function gaussRule(size: number): Rule {
 }
 
 /** Exact for polynomials of degree 2 size - 3. It includes both ends, so nothing can hide beside them. */
-export function lobattoRule(size: number): Rule {
+export function lobattoRule(size: number): QuadratureRule {
   return ruleOf(
     size,
     (k) => k / (size - 1),
@@ -52,7 +52,7 @@ export function lobattoRule(size: number): Rule {
 }
 
 /** Adds to `out[j]` the integral over [from, to] of `density` times the polynomial that is 1 at node j and 0 at the rest. */
-export function createMoments({ nodes }: Rule) {
+export function createMoments({ nodes }: QuadratureRule) {
   const fine = gaussRule(nodes.length + 4);
   const scales = nodes.map((node) =>
     nodes.reduce((scale, other) => (other === node ? scale : scale / (node - other)), 1),

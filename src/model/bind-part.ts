@@ -3,7 +3,7 @@ import { withChanging } from "../../models/lifetime.js";
 import { columnsOf } from "../../models/regression/regression.js";
 import { InputError, list, type Place } from "../base/errors.js";
 import { describeRow } from "../data/describe.js";
-import { withinReach } from "../data/outcome/informative.js";
+import { censorDistantUpperEnds } from "../data/outcome/informative.js";
 import { firstChange } from "../data/outcome/spells.js";
 import type { PartDescription } from "../dsl/description.js";
 import type { BoundLifetime, StatedLifetime } from "../dsl/lifetime.js";
@@ -195,7 +195,7 @@ export function bindPart<R extends Role>(
     distribution: (name, { reference = site.reference } = {}) =>
       bindPart("distribution", args[name] as PartDescription, { ...within, reference }, context),
     freeze: (name, compute) =>
-      frozen(context.resolved.numbers, site.nameOf(name), () => compute(withinReach(followUp()))),
+      frozen(context.resolved.numbers, site.nameOf(name), () => compute(censorDistantUpperEnds(followUp()))),
     changesOverTime: (names) => names.some((name) => changeOf(name, context) !== undefined),
     followUp,
     report: (quantities) =>
@@ -221,6 +221,3 @@ export const bindOutcomePart = (description: PartDescription, site: Site, contex
   partOf(description).roles.outcome
     ? bindPart("outcome", description, site, context)
     : singleLifetime(bindPart("lifetime", description, site, context));
-
-// TEMPORARY
-export { followUpOf } from "./follow-up.js";

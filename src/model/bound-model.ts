@@ -1,6 +1,7 @@
 // From a description and a table to a model whose every parameter, prior and formula is settled.
 import { timeReference } from "../../models/time-reference.js";
 import { InputError } from "../base/errors.js";
+import { lazy } from "../base/lazy.js";
 import type { Table } from "../data/columns.js";
 import { prepareModelFrame } from "../data/outcome/model-frame.js";
 import type { ModelFrame } from "../data/outcome/response.js";
@@ -28,7 +29,6 @@ import { checkLatents, signWarnings } from "./latents/checks.js";
 import { declareNamed, withoutPlaceholders, withPlaceholders } from "./latents/declare.js";
 import { chooseIntegration } from "./latents/integration.js";
 import { withOneOrigin } from "./latents/random-origin.js";
-import { lazy } from "./lazy.js";
 import { withLikelihood } from "./lifetime-likelihood.js";
 import { LINKS } from "./links.js";
 import { bindObserved, withBothValues } from "./missing/observe.js";
@@ -194,6 +194,3 @@ export function bindModel(description: Model, given: Table, saved?: Resolution, 
   if (!historicalTable) throw new Error("the model borrows from historical rows, and was given none");
   return withHistory(binding, description.historical, historicalTable);
 }
-
-// TEMPORARY
-export type { BoundModel } from "./model.js";

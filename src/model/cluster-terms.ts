@@ -1,6 +1,6 @@
 // What each independent cluster adds to the log likelihood, and the models for which a sandwich variance cannot be had.
 import { count, InputError } from "../base/errors.js";
-import type { Clusters } from "../data/outcome/response.js";
+import type { SandwichClusters } from "../data/outcome/response.js";
 import type { Values } from "../dsl/parameters.js";
 import { add, mul } from "../graph/arithmetic.js";
 import { assemble, gather, segmentLogSumExp, segmentSum, sequence, sum } from "../graph/columns.js";
@@ -17,7 +17,7 @@ import { logLikelihoodOf, rowsOf, weightedRowTerms } from "./rows.js";
 import { hasAlikeClasses } from "./symmetries.js";
 
 /** The clusters of the current rows, and then of any historical ones. */
-export const clustersIn = (model: BoundModel): Clusters | undefined =>
+export const clustersIn = (model: BoundModel): SandwichClusters | undefined =>
   (historicalOf(model)?.pooled ?? model).modelFrame.outcome?.clusters;
 
 export interface ClusterTerms {
@@ -27,7 +27,7 @@ export interface ClusterTerms {
 }
 
 /** Missing levels are summed out, and a latent is integrated out. */
-function currentTerms(model: BoundModel, values: Values, { codes, labels }: Clusters): ClusterTerms {
+function currentTerms(model: BoundModel, values: Values, { codes, labels }: SandwichClusters): ClusterTerms {
   const { modelFrame, integration } = model;
   const own = codes.subarray(0, modelFrame.table.rowCount);
   if (integration) {
@@ -54,7 +54,7 @@ function currentTerms(model: BoundModel, values: Values, { codes, labels }: Clus
 }
 
 /** All the evidence is included. */
-export function clusterTerms(model: BoundModel, values: Values, clusters: Clusters): ClusterTerms {
+export function clusterTerms(model: BoundModel, values: Values, clusters: SandwichClusters): ClusterTerms {
   const current = currentTerms(model, values, clusters);
   const { terms, includesOwnRows } = externalTerms(model, values);
   const others = terms.map((each) => {
@@ -72,7 +72,7 @@ const FEWEST_CLUSTERS = 10;
 const MANY_EVENTS = 5;
 
 /** A covariate that sets one large cluster apart: nothing measures how much such a cluster differs by chance. */
-function loneColumn({ modelFrame, regressions }: BoundModel, { codes, labels }: Clusters) {
+function loneColumn({ modelFrame, regressions }: BoundModel, { codes, labels }: SandwichClusters) {
   const events = new Float64Array(labels.length);
   modelFrame.outcome?.event.forEach((event, row) => (events[codes[row]] += event));
   const probes = [0, codes.findIndex((code) => code !== codes[0])];
@@ -92,7 +92,7 @@ function loneColumn({ modelFrame, regressions }: BoundModel, { codes, labels }: 
 }
 
 /** What the model has that stands in the way, with what to write in its place. */
-function obstacleIn(model: BoundModel, { codes }: Clusters): [string, string] | undefined {
+function obstacleIn(model: BoundModel, { codes }: SandwichClusters): [string, string] | undefined {
   const { likelihood, observed, integration, modelFrame } = model;
   const { blocks } = model.parameters;
   const { latents, classes } = model;

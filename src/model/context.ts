@@ -154,6 +154,3 @@ export function frozen<Value>(store: Map<string, Value>, key: string, compute: (
   store.set(key, value);
   return value;
 }
-
-// TEMPORARY
-export { lazy } from "./lazy.js";

@@ -1,7 +1,7 @@
 // Lists the tables that inform a model, and makes the frozen model that holds them.
-import type { Node } from "../graph/node.js";
 import type { Values } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
+import type { Node } from "../graph/node.js";
 import type { BoundModel, Evidence, ExternalEvidence, ExternalTerms, HistoricalEvidence, ModelParts } from "./model.js";
 import { columnTerm } from "./rows.js";
 
@@ -23,20 +23,7 @@ export const historicalOf = ({ evidence }: Pick<BoundModel, "evidence">): Histor
   evidence.find((each) => each.kind === "historical");
 
 export function freezeModel(parts: ModelParts, external: readonly ExternalEvidence[] = []): BoundModel {
-  const model = { ...parts, evidence: [...ownEvidence(parts), ...external] };
-  // TEMPORARY
-  const bench = {
-    ...model,
-    ...model.display,
-    ...model.parameters,
-    parameters: model.parameters.byName,
-    effects: model.display.ratios,
-    named: model.namedLatents,
-    get resolution() {
-      return { ...model.resolution(), numbers: Object.fromEntries(model.numbers) };
-    },
-  };
-  return Object.freeze({ ...model, bench, historical: historicalOf(model) });
+  return Object.freeze({ ...parts, evidence: [...ownEvidence(parts), ...external] });
 }
 
 /** The same model with some members replaced. */

@@ -1,10 +1,10 @@
 // Checks a description that was read from JSON, where no function of the DSL has checked it.
 import * as makers from "../../models/index.js";
 import { InputError } from "../base/errors.js";
-import { isRecord } from "../base/values.js";
+import { isRecord, refuseUnknownKeys, wrongValue } from "../base/values.js";
 import type { Distribution, Param } from "../dsl/description.js";
 import { expr, param } from "../dsl/param.js";
-import { isParam, refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
+import { isParam } from "../dsl/shapes.js";
 import { partOf } from "./registry.js";
 
 /** Their values are keyed by the user's own names, so a key such as "part" there marks nothing. */

@@ -7,7 +7,7 @@ import type { Conditions } from "../dsl/conditions.js";
 import type { Equation } from "../dsl/display.js";
 import type { BoundLifetime, Cause } from "../dsl/lifetime.js";
 import type { BoundLikelihood } from "../dsl/likelihood.js";
-import { lifetimeOf, mapLifetime, type OutcomeModel, spatialFieldOf } from "../dsl/outcome.js";
+import { mapLifetime, type OutcomeModel } from "../dsl/outcome.js";
 import type { FittedRows, Frame } from "../dsl/parameters.js";
 import { add, mul, neg } from "../graph/arithmetic.js";
 import { assemble, broadcast, gather, sequence, sum } from "../graph/columns.js";
@@ -154,8 +154,5 @@ export function withLikelihood(given: OutcomeModel, followUp: FollowUp) {
     followUp.window || followUp.entry || lifetime.discrete ? { ...lifetime, stepHazards: undefined } : lifetime,
   );
   const likelihood = likelihoodOf(outcome, followUp);
-  // TEMPORARY
-  const lifetime = lifetimeOf({ outcome });
-  if (lifetime) Object.assign(likelihood, { lifetime: { ...lifetime, field: spatialFieldOf({ outcome }) } });
   return { outcome, likelihood };
 }

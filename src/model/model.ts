@@ -1,6 +1,6 @@
 // A description bound to its data, as everything after binding sees it.
-import type { Table } from "../data/columns.js";
 import type { Place } from "../base/errors.js";
+import type { Table } from "../data/columns.js";
 import type { FrozenFormula } from "../data/formula/frozen.js";
 import type { ModelFrame } from "../data/outcome/response.js";
 import type { Model } from "../dsl/description.js";
@@ -165,22 +165,10 @@ export interface BoundModel {
   readonly resolution: () => Resolution;
   /** The parameters, from each block's value on its link scale. */
   readonly values: (linkOf: (block: ParameterBlock) => Node) => Values;
-
-  // TEMPORARY
-  readonly bench: Omit<BoundModel, "bench" | "parameters" | "effects" | "resolution"> &
-    ModelDisplay &
-    Pick<ParameterTable, "blocks" | "reported"> & {
-      parameters: ParameterTable["byName"];
-      effects: readonly EffectGroup[];
-      named: BoundModel["namedLatents"];
-      resolution: Resolution;
-    };
-  // TEMPORARY
-  readonly historical?: HistoricalEvidence;
 }
 
 /** A model before its evidence is listed. */
-export type ModelParts = Omit<BoundModel, "evidence" | "bench" | "historical">;
+export type ModelParts = Omit<BoundModel, "evidence">;
 
 /** Whether subjects' outcomes are dependent, through latents or a spatial field. */
 export const isDependent = (model: Pick<BoundModel, "latents" | "outcome">): boolean =>

@@ -2,7 +2,6 @@
 import type { Column, Table } from "../data/columns.js";
 import { describeRow } from "../data/describe.js";
 import type { Spells, SurvivalResponse } from "../data/outcome/response.js";
-import { pick } from "../data/table.js";
 import type { Frame, Values } from "../dsl/parameters.js";
 import { add, mul, select } from "../graph/arithmetic.js";
 import { assemble, broadcast, gather, pickRows, sequence, sum } from "../graph/columns.js";
@@ -15,14 +14,12 @@ import type { BoundModel } from "./model.js";
 
 type Parts = Pick<BoundModel, "modelFrame" | "observed" | "namedLatents" | "effects">;
 
-const take = (values: Float64Array, index: Int32Array) => pick(values, index, new Float64Array(index.length));
-
 /** Unlike a filter, this keeps every level, so that codes mean the same in all views of the sample. */
 function tableOf(table: Table, index: Int32Array): Table {
-  const codes = (from: Int32Array) => pick(from, index, new Int32Array(index.length));
+  const codes = (from: Int32Array) => pickRows(from, index);
   const subset = (column: Column): Column =>
     column.kind === "number"
-      ? { ...column, values: take(column.values, index) }
+      ? { ...column, values: pickRows(column.values, index) }
       : { ...column, codes: codes(column.codes) };
   return {
     ...table,
@@ -38,11 +35,11 @@ function followedAt(followed: SurvivalResponse, index: Int32Array, spells?: Spel
     spells,
     causes: causes && { ...causes, codes: pickRows(causes.codes, index) },
     clusters: clusters && { ...clusters, codes: pickRows(clusters.codes, index) },
-    unitWeights: unitWeights && take(unitWeights, index),
-    time: take(time, index),
+    unitWeights: unitWeights && pickRows(unitWeights, index),
+    time: pickRows(time, index),
     event: Uint8Array.from(index, (row) => event[row]),
-    entry: entry && take(entry, index),
-    window: window && { lower: take(window.lower, index), upper: take(window.upper, index) },
+    entry: entry && pickRows(entry, index),
+    window: window && { lower: pickRows(window.lower, index), upper: pickRows(window.upper, index) },
   };
 }
 
@@ -50,7 +47,7 @@ function followedAt(followed: SurvivalResponse, index: Int32Array, spells?: Spel
 export function filled({ values, gaps }: Observed, unknowns: Node, index: Int32Array): Node {
   const gapOf = new Map(Array.from(gaps, (row, k) => [row, k]));
   const positions = sequence(index.length).filter((i) => gapOf.has(index[i]));
-  const known = data(take(values, index).map((value) => (Number.isNaN(value) ? 0 : value)));
+  const known = data(pickRows(values, index).map((value) => (Number.isNaN(value) ? 0 : value)));
   if (positions.length === 0) return known;
   return add(
     known,
@@ -92,7 +89,7 @@ export function rowsOf(model: Parts, values: Values, choice: Choice = {}): Rows 
         : [],
     ),
   );
-  const weights = choice.unweighted ? undefined : modelFrame.weights && take(modelFrame.weights, index);
+  const weights = choice.unweighted ? undefined : modelFrame.weights && pickRows(modelFrame.weights, index);
   const { outcome = { time: new Float64Array(0), event: new Uint8Array(0) } } = modelFrame;
   const followUp = {
     ...(choice.index && modelFrame.outcome ? followedAt(outcome, index, choice.spells) : outcome),
@@ -117,7 +114,7 @@ export const parameterFrame = ({ modelFrame }: Parts, values: Values) =>
 /** An observed column as its distribution takes it: a level is its position from 0. */
 export function responseOf({ name, values, levels, standIn = NaN }: Observed, { source, index }: Rows): Node {
   const value =
-    source.imputed.get(name) ?? data(take(values, index).map((seen) => (Number.isNaN(seen) ? standIn : seen)));
+    source.imputed.get(name) ?? data(pickRows(values, index).map((seen) => (Number.isNaN(seen) ? standIn : seen)));
   return levels ? add(...levels.slice(1).map((level) => apply("lessOrEqual", level.value, value))) : value;
 }
 
@@ -125,7 +122,7 @@ export function responseOf({ name, values, levels, standIn = NaN }: Observed, { 
 export function columnTerm(column: Observed, rows: Rows, frame: Frame): Node {
   const term = column.distribution.logDensity(responseOf(column, rows), frame);
   if (column.standIn === undefined) return term;
-  return select(data(take(column.values, rows.index).map((seen) => Number(Number.isNaN(seen)))), 0, term);
+  return select(data(pickRows(column.values, rows.index).map((seen) => Number(Number.isNaN(seen)))), 0, term);
 }
 
 /** Each row's log likelihood from the observed columns, with its weight. */

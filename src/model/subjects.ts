@@ -1,5 +1,5 @@
 // The subjects of a sample: the units that are left out, one at a time, to judge a model.
-import type { Clusters, SurvivalResponse, ModelFrame, Spells } from "../data/outcome/response.js";
+import type { ModelFrame, SandwichClusters, Spells, SurvivalResponse } from "../data/outcome/response.js";
 import { sequence } from "../graph/columns.js";
 import { orderByCode } from "../math/order.js";
 
@@ -35,7 +35,7 @@ export function subjectsOf({ table: { rowCount }, outcome, weights }: ModelFrame
 }
 
 /** Clusters of rows, in the form of subjects. */
-export function unitsOf({ codes, copies }: Pick<Clusters, "codes" | "copies">): Subjects {
+export function unitsOf({ codes, copies }: Pick<SandwichClusters, "codes" | "copies">): Subjects {
   const bounds = new Int32Array(copies.length + 1);
   for (const code of codes) bounds[code + 1]++;
   copies.forEach((_, k) => (bounds[k + 1] += bounds[k]));

@@ -2,10 +2,10 @@
 import type { SetOption } from "../analyses/many-fits/members.js";
 import { InputError, list } from "../base/errors.js";
 import { checkByRules } from "../base/options.js";
+import { wrongValue } from "../base/values.js";
 import { type PlainColumns, plainColumns } from "../data/plain-columns.js";
 import type { ReadOptions, TableFile } from "../data/source.js";
 import type { Model } from "../dsl/description.js";
-import { wrongValue } from "../dsl/shapes.js";
 import { isFileRequest } from "../dsl/table-file.js";
 import { Posterior } from "../inference/posterior.js";
 import { FitResult } from "../inference/result.js";

@@ -2,6 +2,7 @@
 import type { Draws } from "../../samplers/draws.js";
 import { InputError, type Place, suggest } from "../base/errors.js";
 import { isCondition } from "../data/expression/evaluate.js";
+import type { Model } from "../dsl/description.js";
 import { select } from "../graph/arithmetic.js";
 import { broadcast } from "../graph/columns.js";
 import { operators, toGraph } from "../graph/functions.js";
@@ -86,3 +87,6 @@ export function withDerived(
 export function checkDerived(names: readonly string[], entries: readonly Derived[]): void {
   withDerived({ chains: 1, iterations: 1, names, columns: names.map(() => Float64Array.of(1)) }, entries);
 }
+
+export const derivedOf = ({ derived = {} }: Pick<Model, "derived">): Derived[] =>
+  Object.entries(derived).map(([name, expression]) => ({ name, expression }));

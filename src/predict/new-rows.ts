@@ -5,7 +5,7 @@ import type { Column, Table, TextColumn } from "../data/columns.js";
 import { describeCell, describeRow, describeWord } from "../data/describe.js";
 import { numbersAsLevels } from "../data/levels.js";
 import { momentsOf } from "../data/moments.js";
-import { columnOf, hasGaps, isMissing } from "../data/table.js";
+import { columnOf, hasMissing, isMissing } from "../data/table.js";
 import { speltAsIn } from "../data/text-checks.js";
 import type { Latent } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
@@ -102,7 +102,7 @@ export function newRows(
     const own = model.modelFrame.table.columns.get(name);
     if (!own) return [];
     // A formula such as is.na(x) makes use of gaps.
-    const column = conformed(name, table, own, hasGaps(own) && !fitted.source.imputed.has(name));
+    const column = conformed(name, table, own, hasMissing(own) && !fitted.source.imputed.has(name));
     if (!predictive.groups.includes(name)) warnOfRange(name, column, own, warn);
     return [[name, column] as const];
   });

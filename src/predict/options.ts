@@ -1,6 +1,6 @@
 // The options of `predict`: their kinds, and which of them go together.
 import { InputError, list } from "../base/errors.js";
-import { refuseUnknownKeys, wrongValue } from "../dsl/shapes.js";
+import { refuseUnknownKeys, wrongValue } from "../base/values.js";
 import type { PredictOptions, Quantity } from "./types.js";
 
 const CURVES: readonly Quantity[] = ["survival", "hazard", "cumulativeHazard"];

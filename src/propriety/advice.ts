@@ -1,5 +1,6 @@
 // Warns where a posterior exists, but a prior rather than the data decides how far a parameter goes.
 import { list } from "../base/errors.js";
+import { type Warning, warning } from "../base/warning.js";
 import type { ConeSpec } from "../dsl/conditions.js";
 import { lifetimeOf } from "../dsl/outcome.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
@@ -85,7 +86,7 @@ function isVague(model: BoundModel, priors: Priors, { members: [first] }: Parame
 /** Ten units along the ridge, the model is indistinguishable from one with no cure. */
 const FAR_ALONG = 10;
 
-function ridgeWarnings(model: BoundModel, priors: Priors): string[] {
+function ridgeWarnings(model: BoundModel, priors: Priors): Warning[] {
   const ridge = lifetimeOf(model)?.ridge;
   if (!ridge) return [];
   if (
@@ -94,16 +95,17 @@ function ridgeWarnings(model: BoundModel, priors: Priors): string[] {
   )
     return [];
   const [theta, hazard] = [ridge.rising, ridge.falling].map(({ members }) => members[0].name);
-  return [
+  const message =
     `${theta} and ${hazard} both have vague priors, and the likelihood has a ridge on which theta grows as the hazard shrinks, towards a model with no cure. ` +
-      `Those priors then set the mean and SD of ${theta}. Give it an informative one, such as  ${printKey(theta)}: ${ridge.rising.domain === "real" ? "normal" : "logNormal"}(0, 1)`,
-  ];
+    `Those priors then set the mean and SD of ${theta}. Give it an informative one, such as  ${printKey(theta)}: ${ridge.rising.domain === "real" ? "normal" : "logNormal"}(0, 1)`;
+  return [warning("ridge", message, [theta, hazard])];
 }
 
-export async function priorWarnings(model: BoundModel, factors: readonly Factor[], priors: Priors): Promise<string[]> {
-  const held: string[] = [];
+export async function priorWarnings(model: BoundModel, factors: readonly Factor[], priors: Priors): Promise<Warning[]> {
+  const held = new Map<string, readonly string[]>();
   for (const factor of factors)
     for (const finding of await heldByPriors(factor.cause?.model ?? model, factor, priors))
-      held.push(heldText(namingCause(finding, factor), factor, priors));
-  return [...abridged([...new Set(held)]), ...ridgeWarnings(model, priors)];
+      held.set(heldText(namingCause(finding, factor), factor, priors), finding.names);
+  const shown = abridged([...held.keys()]).map((message) => warning("not-identified", message, held.get(message)));
+  return [...shown, ...ridgeWarnings(model, priors)];
 }

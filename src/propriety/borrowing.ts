@@ -8,7 +8,7 @@ import type { BoundModel, HistoricalEvidence } from "../model/model.js";
 import { factorsOf, isEventAtZero } from "./cases.js";
 import { Priors } from "./priors.js";
 import { membersOf, plansFor } from "./proof.js";
-import type { Propriety } from "./propriety.js";
+import { notEstablished, type ProprietyCheck } from "./propriety.js";
 import { judgePropriety } from "./verdict.js";
 
 /** Each factor of the pooled likelihood with its bound alone, in the model's own parameters and their copies. */
@@ -37,7 +37,7 @@ function boundsOf({ parameters }: BoundModel, pooled: BoundModel, { copies }: Hi
   });
 }
 
-export async function judgeWithHistory(model: BoundModel): Promise<{ propriety: Propriety; warnings: string[] }> {
+export async function judgeWithHistory(model: BoundModel): Promise<ProprietyCheck> {
   const historical = historicalOf(model);
   const pooled = historical?.pooled;
   if (!historical || !pooled) return judgePropriety(model);
@@ -69,5 +69,5 @@ export async function judgeWithHistory(model: BoundModel): Promise<{ propriety: 
     );
   const advice = culprits.length > 0 ? ` Use proper priors with light tails on ${list(culprits)}.` : "";
   const reason = `It is not established that the posterior exists: riskset has no proof for this model where only part of it is shared with the historical rows.${advice} If there is no posterior, the draws mean nothing, even if they seem to converge.`;
-  return { propriety: { verdict: "not-established", culprits, reason }, warnings: [reason] };
+  return notEstablished(culprits, reason);
 }

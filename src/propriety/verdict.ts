@@ -12,7 +12,7 @@ import { judge, type Judgement } from "./judge.js";
 import { underLatents, wideFindings } from "./latents.js";
 import { Priors } from "./priors.js";
 import { membersOf } from "./proof.js";
-import type { Propriety } from "./propriety.js";
+import { notEstablished, type ProprietyCheck } from "./propriety.js";
 
 function exampleFor(name: string, priors: Priors): string {
   const { domain } = priors.of(name).block;
@@ -40,7 +40,7 @@ function properText(judged: readonly { factor: Factor; judgement: Judgement }[],
   return proofs.length === 0 ? bound : `${proofs.join(" ")}${priors.flat.length > 0 ? "" : " Every prior is proper."}`;
 }
 
-export async function judgePropriety(model: BoundModel): Promise<{ propriety: Propriety; warnings: string[] }> {
+export async function judgePropriety(model: BoundModel): Promise<ProprietyCheck> {
   const priors = new Priors(model);
   const judged: { factor: Factor; judgement: Judgement }[] = [];
   const factors = factorsOf(model)
@@ -77,7 +77,7 @@ export async function judgePropriety(model: BoundModel): Promise<{ propriety: Pr
   );
   if (unchecked.length > 0) {
     const reason = `It is not established that the posterior exists: riskset cannot tell whether the prior that you wrote for ${list(unchecked)} is proper. Make sure that it has a finite integral.`;
-    return { propriety: { verdict: "not-established", culprits: unchecked, reason }, warnings: [reason, ...warnings] };
+    return notEstablished(unchecked, reason, warnings);
   }
   const proved = new Set(judged.flatMap(({ judgement }) => (judgement.kind === "proper" ? judgement.treated : [])));
   const open = judged.filter(({ judgement }) => judgement.kind === "unknown");
@@ -98,5 +98,5 @@ export async function judgePropriety(model: BoundModel): Promise<{ propriety: Pr
       ? `riskset has no proof that covers the flat ${unproved.length === 1 ? "prior" : "priors"} on ${list(unproved)}, given these data and the other priors. Use proper priors there.`
       : `the likelihood may be unbounded, and riskset has no proof that the priors outweigh it.${culprits.length > 0 ? ` Try lighter tails on ${list(culprits)}.` : ""}`;
   const reason = `It is not established that the posterior exists: ${cause} If there is no posterior, the draws mean nothing, even if they seem to converge.`;
-  return { propriety: { verdict: "not-established", culprits, reason }, warnings: [reason, ...warnings] };
+  return notEstablished(culprits, reason, warnings);
 }

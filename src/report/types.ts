@@ -2,7 +2,7 @@
 import type { Draws, Transitions } from "../../samplers/draws.js";
 import type { Diagnosis } from "../diagnostics/types.js";
 import type { Band, Chart, EffectGroup, Equation, Headline } from "../dsl/display.js";
-import type { RunSummary } from "../inference/results.js";
+import type { FitSummary } from "../inference/results.js";
 import type { CurvePanel } from "../predict/fitted/curves.js";
 import type { ClassesView } from "./content/classes.js";
 import type { IndexView } from "./content/single-index.js";
@@ -104,7 +104,7 @@ export interface PriorView {
 /** The part of a report that needs a model; draws from another program have none. */
 export interface ModelReport {
   readonly run: Pick<
-    RunSummary,
+    FitSummary,
     "data" | "propriety" | "sampler" | "completeCases" | "groups" | "independent" | "selection"
   >;
   /** `days`, or missing when the script names no unit. */

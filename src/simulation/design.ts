@@ -1,10 +1,10 @@
 // Checks the description of who is simulated and how they are followed, and settles its numbers.
 import { uniform } from "../../models/index.js";
 import { InputError, type Place } from "../base/errors.js";
-import { isRecord } from "../base/values.js";
+import { isRecord, wrongValue } from "../base/values.js";
 import type { PartDescription } from "../dsl/description.js";
 import { constantValues } from "../dsl/many.js";
-import { isExpr, isPart, wrongValue } from "../dsl/shapes.js";
+import { isExpr, isPart } from "../dsl/shapes.js";
 import type { Constants } from "../model/constants.js";
 import type { Subjects } from "./types.js";
 

@@ -1,9 +1,9 @@
 // The parameters that data are simulated under, when they are given and not sampled.
 import { InputError, list, type Place, suggest } from "../base/errors.js";
-import { isRecord } from "../base/values.js";
+import { isRecord, wrongValue } from "../base/values.js";
 import type { PartDescription } from "../dsl/description.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
-import { isPart, wrongValue } from "../dsl/shapes.js";
+import { isPart } from "../dsl/shapes.js";
 import type { Random } from "../math/random.js";
 import type { Constants } from "../model/constants.js";
 import { LINKS } from "../model/links.js";

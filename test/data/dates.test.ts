@@ -5,7 +5,7 @@ import type { Table } from "../../src/data/columns.js";
 import { computeField } from "../../src/data/expression/field.js";
 import { refuseMislabelledDays } from "../../src/data/outcome/date-units.js";
 import { prepareModelFrame } from "../../src/data/outcome/model-frame.js";
-import { namedAs } from "../../src/data/table.js";
+import { matchColumnNames } from "../../src/data/table.js";
 import { contents, place, read, refusal, table } from "./helpers.js";
 
 const column = (cells: string[], options = {}) =>
@@ -151,7 +151,7 @@ test("subjects that repeat across endpoints are refused, and within one are warn
 
 test("a header takes the script's spelling only where that can mean one column", () => {
   const rows = table({ AGE: [1], "Days  to death": [2], Sex: [3], SEX: [4], Time: [5] });
-  const renamed = namedAs(rows, ["age", "days to death", "sex", "time", "Time"]);
+  const renamed = matchColumnNames(rows, ["age", "days to death", "sex", "time", "Time"]);
   expect([...renamed.columns.keys()]).toEqual(["age", "days to death", "Sex", "SEX", "Time"]);
 });
 

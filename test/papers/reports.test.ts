@@ -32,7 +32,11 @@ describe("a Box-Cox model", () => {
     [[0.2, 0.1, 0, -1], /^$/],
   ])("with lambda at %j, says how much of its error is cut off", async (lambda, warning) => {
     const model = await bound(boxCoxTime(logistic(0, 1), "x"));
-    expect(cautionWarnings(model, drawsOf({ "beta[x]": [1, 1, 1, 1], lambda })).join()).toMatch(warning);
+    expect(
+      cautionWarnings(model, drawsOf({ "beta[x]": [1, 1, 1, 1], lambda }))
+        .map(({ message }) => message)
+        .join(),
+    ).toMatch(warning);
   });
 
   test("warns of the cut at a maximum far from the log scale, and not at one near it", async () => {

@@ -3,7 +3,7 @@ import digamma from "@stdlib/math/base/special/digamma/lib/index.js";
 import trigamma from "@stdlib/math/base/special/trigamma/lib/index.js";
 import { expect, test } from "vitest";
 import * as rs from "../../index.js";
-import { movedFreely, referenceFor } from "../../samplers/adapt/kernel-choice.js";
+import { choosePcnReference, pcnMixedWell } from "../../samplers/adapt/kernel-choice.js";
 import { approximate } from "../../samplers/chain.js";
 import { drawPosterior } from "../../src/inference/sampling/draw-posterior.js";
 import { createRandom } from "../../src/math/random.js";
@@ -12,7 +12,7 @@ import { batchMeans } from "./monte-carlo.js";
 import { runChain } from "./run-chain.js";
 import * as targets from "./targets.js";
 
-const referenceOf = (target) => referenceFor(target, approximate(target));
+const referenceOf = (target) => choosePcnReference(target, approximate(target));
 
 test.each([
   ["skewed", () => targets.logGamma([1, 3])],
@@ -43,7 +43,7 @@ test("a thin shelf that the reference knows nothing of gives itself away in a lo
   });
   const reference = referenceOf(targets.targetOf(1, ([x], gradient) => ((gradient[0] = -x), -(x * x) / 2)));
   const { transitions } = runChain(target, reference, { sampler: "pcn", seed: 1, chain: 1, draws: 20_000 });
-  expect(movedFreely(transitions, 1)).toBe(false);
+  expect(pcnMixedWell(transitions, 1)).toBe(false);
 });
 
 /** Exponential times in two groups, whose hazards have gamma posteriors. */

@@ -3,7 +3,7 @@ import digamma from "@stdlib/math/base/special/digamma/lib/index.js";
 import trigamma from "@stdlib/math/base/special/trigamma/lib/index.js";
 import { determinant } from "ml-matrix";
 import { expect, test } from "vitest";
-import { referenceFor } from "../../samplers/adapt/kernel-choice.js";
+import { choosePcnReference } from "../../samplers/adapt/kernel-choice.js";
 import { LARGEST_SKEW, linearWarp, warped } from "../../samplers/adapt/warp.js";
 import { approximate } from "../../samplers/chain.js";
 import { createRandom } from "../../src/math/random.js";
@@ -72,7 +72,7 @@ test("fitted to hazards with few events, it gives their moments from better than
   const target = { ...targets.logGamma(SHAPES), isConcave: true };
   const around = approximate(target);
   expect(around.regular).toBe(false);
-  expect(expectLogGammas(referenceFor(target, around), { draws: 50_000 })).toBeGreaterThan(50_000);
+  expect(expectLogGammas(choosePcnReference(target, around), { draws: 50_000 })).toBeGreaterThan(50_000);
 });
 
 test("a wrong one costs draws, and not accuracy", () => {
@@ -88,7 +88,7 @@ test("it straightens a bend that is a product of two coordinates", () => {
     gradient.set([0.2 * y * residual - x, 0.2 * x * residual - y, -residual]);
     return -(x * x + y * y + residual * residual) / 2;
   });
-  const reference = referenceFor(target, approximate(target));
+  const reference = choosePcnReference(target, approximate(target));
   const { positions, transitions } = runChain(target, reference, { sampler: "pcn", seed: 1, chain: 1, draws: 20_000 });
   expect(batchMeans([...transitions.acceptance]).mean).toBeGreaterThan(0.96);
   const products = Array.from(

@@ -3,7 +3,7 @@ import { count, InputError } from "../../base/errors.js";
 import { prepareModelFrame } from "../../data/outcome/model-frame.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import type { TableSource } from "../../data/source.js";
-import { hasGaps, isMissing, selectRows } from "../../data/table.js";
+import { hasMissing, isMissing, selectRows } from "../../data/table.js";
 import { lifetimeOf, transitionsOf } from "../../dsl/outcome.js";
 import { sequence } from "../../graph/columns.js";
 import { namedForModel } from "../../inference/tables.js";
@@ -31,7 +31,7 @@ export async function loadValidationFrame(
   // A formula such as is.na(x) makes use of gaps. Any other gap leaves a row with no prediction.
   const needed = reads.flatMap((name) => {
     const own = fitted.table.columns.get(name);
-    return own && hasGaps(own) && !observed.some((one) => one.name === name) ? [] : (table.columns.get(name) ?? []);
+    return own && hasMissing(own) && !observed.some((one) => one.name === name) ? [] : (table.columns.get(name) ?? []);
   });
   const request = {
     outcome: { ...outcomeRequest(description.outcome), inPeriods: lifetimeOf(model)?.discrete },

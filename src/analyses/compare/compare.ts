@@ -3,10 +3,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { count, InputError, list } from "../../base/errors.js";
 import { VERSION } from "../../base/version.js";
-import { totalOf } from "../../diagnostics/loo.js";
+import { totalWithError } from "../../diagnostics/loo.js";
 import { paretoLimit } from "../../diagnostics/psis.js";
 import { stackingWeights } from "../../diagnostics/stacking.js";
-import { dataSummary } from "../../inference/load.js";
+import { asLoaded } from "../../inference/load.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import { summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
@@ -46,7 +46,7 @@ function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
   if (model.likelihood && model.observed.length > 0) return "its likelihood also models the columns in observe";
   if (model.parameters.blocks.some(({ grid }) => grid)) return "a random grid has no maximum";
   try {
-    const optimum = optimizeLoaded({ model, name: "", data: dataSummary(model), notes: [], warnings: [] }, true);
+    const optimum = optimizeLoaded(asLoaded(model), true);
     return optimum.converged ? optimum : "its likelihood has no finite maximum that could be found";
   } catch (error) {
     if (error instanceof InputError) return "its likelihood cannot be maximised";
@@ -145,14 +145,14 @@ export async function compareRuns(
   const weights = clusters?.weights ?? subjects;
   const judged = opened
     .map((one) => ({ one, ...judge(one, clusters) }))
-    .map((each) => ({ ...each, ...totalOf(each.leftOut, weights) }))
+    .map((each) => ({ ...each, ...totalWithError(each.leftOut, weights) }))
     .sort((a, b) => b.total - a.total);
   const stacking = stackingWeights(
     judged.map(({ leftOut }) => leftOut),
     weights,
   );
   const ranked = judged.map(({ one, leftOut, total, se, figures }, k): ComparedRun => {
-    const difference = totalOf(
+    const difference = totalWithError(
       leftOut.map((value, i) => value - judged[0].leftOut[i]),
       weights,
     );

@@ -1,7 +1,7 @@
 // The criteria by which one fitted model is ranked, in one pass over its subjects.
 import type { Draws } from "../../../samplers/draws.js";
 import { InputError } from "../../base/errors.js";
-import { predictionOf } from "../../diagnostics/loo.js";
+import { looTerms } from "../../diagnostics/loo.js";
 import { mean } from "../../diagnostics/moments.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { data, toNode } from "../../graph/node.js";
@@ -74,7 +74,7 @@ export function criteriaOf(given: BoundModel, sampled: Draws, clusters?: Cluster
   const scratch = new Float64Array(draws.chains * draws.iterations);
   let [pLoo, lpml, waic, average, atMean] = [0, 0, 0, 0, 0];
   for (const { subject, weight, logLikelihood } of termsUnder(draws)) {
-    const prediction = predictionOf(logLikelihood, Math.min(1, weight), scratch);
+    const prediction = looTerms(logLikelihood, Math.min(1, weight), scratch);
     leftOut[subject] = prediction.leftOut;
     paretoK[subject] = prediction.k;
     variances[subject] = prediction.variance;

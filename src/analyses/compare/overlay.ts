@@ -3,7 +3,7 @@ import { range, ticks } from "d3";
 import { distinctEventTimes, lastSeen } from "../../../models/baselines/cuts.js";
 import type { Draws } from "../../../samplers/draws.js";
 import { InputError, suggest } from "../../base/errors.js";
-import { kaplanMeier, type Steps, thinSteps } from "../../data/estimators/kaplan-meier.js";
+import { kaplanMeier, type SurvivalSteps, thinSteps } from "../../data/estimators/kaplan-meier.js";
 import { turnbull } from "../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../data/outcome/response.js";
 import { coxOf, lifetimeOf } from "../../dsl/outcome.js";
@@ -71,7 +71,7 @@ function rowCodes({ model }: Candidate, { labels, codes }: Split, most = Infinit
 }
 
 /** The average hazard between the edges, from the fall in the log of the estimated survival. */
-function averageHazards({ times, survival }: Steps, edges: readonly number[], isDiscrete: boolean): number[] {
+function averageHazards({ times, survival }: SurvivalSteps, edges: readonly number[], isDiscrete: boolean): number[] {
   const logs = edges.map((edge) => Math.log(survival[times.findLastIndex((time) => time <= edge)]));
   const rates = edges.slice(1).map((edge, k) => (logs[k] - logs[k + 1]) / (edge - edges[k]));
   return isDiscrete ? rates.map((rate) => -Math.expm1(-rate)) : rates;

@@ -6,7 +6,7 @@ import { describeValues } from "../../data/describe.js";
 import { areMostlyDates } from "../../data/formats/text/dates.js";
 import { LIKELY_EVENT, NO, SUGGESTS_CENSORING } from "../../data/outcome/checks.js";
 import type { Outcome } from "../../data/outcome/description.js";
-import { refuseDisguised } from "../../data/text-checks.js";
+import { refuseNumbersOrDatesAsText } from "../../data/text-checks.js";
 import { daysIn } from "../../data/time-units.js";
 import { printName, printText } from "../../language/print.js";
 import { type Candidate, EVENT, inOrder, isBinary, isIdentifier, isNamed, MOST_CODES, rank, TIME } from "./columns.js";
@@ -33,7 +33,8 @@ const numberNamed = (all: readonly Candidate[], pattern: RegExp) =>
   all.find(({ name, column }) => column.kind === "number" && pattern.test(name));
 /** A column of dates or numbers that could not be read is refused here as it would be later, with the option to give. */
 function requireRead({ name, column }: Candidate, table: Table): void {
-  if (column.kind === "text" && !datesIn(column)) refuseDisguised(table, name, column, { label: table.source }, "");
+  if (column.kind === "text" && !datesIn(column))
+    refuseNumbersOrDatesAsText(table, name, column, { label: table.source }, "");
 }
 
 function unsure(role: string, chosen: Candidate, others: readonly Candidate[], patterns: readonly RegExp[]): string[] {

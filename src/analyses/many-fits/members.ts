@@ -1,5 +1,6 @@
 // The fits that one script stands for: each variant, at each level of `by`, with each value of the constants.
 import { count, InputError } from "../../base/errors.js";
+import { refuseUnknownKeys } from "../../base/values.js";
 import type { Table } from "../../data/columns.js";
 import { computeField } from "../../data/expression/field.js";
 import { asLevels } from "../../data/levels.js";
@@ -7,7 +8,6 @@ import { applyFilter } from "../../data/outcome/row-choice.js";
 import { columnOf, selectRows } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
 import { constantValues, overridden } from "../../dsl/many.js";
-import { refuseUnknownKeys } from "../../dsl/shapes.js";
 import { sequence } from "../../graph/columns.js";
 import { withLifeTable } from "../../inference/life-table.js";
 import { constantClash, type Prepared } from "../../inference/load.js";

@@ -1,7 +1,7 @@
 // A fit's predictions, with the warnings that its convergence and propriety call for.
 import { shellPath } from "../../base/quoting.js";
 import type { Table } from "../../data/columns.js";
-import { namedAs } from "../../data/table.js";
+import { matchColumnNames } from "../../data/table.js";
 import { type Fit, summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { predictionsOf } from "../../predict/predictions.js";
@@ -10,7 +10,13 @@ import type { PredictedDraw, Prediction, PredictOptions, PredictResult } from ".
 /** `table` holds the rows of the option `data`. `predicted` is what a plot is drawn from. */
 export function predictFit(fit: Fit, options: PredictOptions, table: Table | undefined) {
   const { model, draws, record, directory } = fit;
-  const predicted = predictionsOf(model, draws, streamSeed(record), options, table && namedAs(table, model.reads));
+  const predicted = predictionsOf(
+    model,
+    draws,
+    streamSeed(record),
+    options,
+    table && matchColumnNames(table, model.reads),
+  );
   const { converged } = summarise(fit);
   const where =
     directory === undefined ? "Its summary has the cause." : `For the cause:  riskset summary ${shellPath(directory)}`;

@@ -6,13 +6,13 @@ import { maximize } from "../../../samplers/optimize/optimizer.js";
 import { count, InputError } from "../../base/errors.js";
 import { startTarget } from "../../compile/target.js";
 import type { Table } from "../../data/columns.js";
-import { obstacleToWeights, shuffled } from "../../data/estimators/censoring.js";
+import { shuffled, whyNoCensoringWeights } from "../../data/estimators/censoring.js";
 import { selectRows } from "../../data/table.js";
 import { mean, variance } from "../../diagnostics/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import { sequence } from "../../graph/columns.js";
 import { sampleLoaded } from "../../inference/fit.js";
-import { dataSummary } from "../../inference/load.js";
+import { asLoaded } from "../../inference/load.js";
 import { compileTarget, explainNoStart } from "../../inference/sampling/compile-target.js";
 import type { Random } from "../../math/random.js";
 import { bindModel } from "../../model/bound-model.js";
@@ -43,7 +43,7 @@ function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void 
     'For a binary one, write  observe: { response: bernoulli("age + sex") }',
   );
   refuse(
-    likelihood && obstacleToWeights(followUpOf(model)),
+    likelihood && whyNoCensoringWeights(followUpOf(model)),
     "Keep one row for each subject who was followed from time 0.",
   );
   refuse(
@@ -115,7 +115,7 @@ function modeOf(model: BoundModel): Draws | undefined {
 }
 
 export const sampled = (model: BoundModel, name: string, options: FitOptions) =>
-  sampleLoaded({ model, name, data: dataSummary(model), notes: [], warnings: [] }, options);
+  sampleLoaded(asLoaded(model, name), options);
 
 /** For a posterior with no mode, as under a shrinkage prior. Its errors average out over the splits. */
 const SHORT_CHAIN = { chains: 1, draws: 50, warmup: 150, thin: 1, threads: 1 };

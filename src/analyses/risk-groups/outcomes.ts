@@ -1,12 +1,12 @@
 // The outcome that risk groups are to tell apart, each group's posterior for it, and how firm the cuts are.
 import {
+  bayesianBootstrapWeights,
+  censoredAtHorizon,
+  type CensoredAtHorizon,
   censoringWeights,
   countsOf,
-  curveTo,
-  reweighted,
+  kaplanMeierAtHorizon,
   total,
-  watch,
-  type Watched,
 } from "../../data/estimators/censoring.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import { pickRows, sequence } from "../../graph/columns.js";
@@ -18,7 +18,7 @@ import { type Limits, type Outcomes, type Strata, stratify } from "./stratify.js
 import type { RiskGroup, RiskGroupsResult } from "./types.js";
 
 /** Only a survival time is `watched`. */
-export type Target = Outcomes & { readonly watched?: Watched };
+export type Target = Outcomes & { readonly watched?: CensoredAtHorizon };
 
 export function targetOf(model: BoundModel, horizon: number | null): Target {
   if (horizon === null) {
@@ -26,7 +26,7 @@ export function targetOf(model: BoundModel, horizon: number | null): Target {
     const counts = countsOf(model.modelFrame.weights, values.length);
     return { outcomes: values.map((value) => Number(value === levels[1].value)), weights: counts, counts };
   }
-  const watched = watch(followUpOf(model), horizon);
+  const watched = censoredAtHorizon(followUpOf(model), horizon);
   const outcomes = watched.time.map((time) => Math.min(time, watched.horizon));
   return { outcomes, weights: censoringWeights(watched), counts: watched.counts, watched };
 }
@@ -49,11 +49,11 @@ function posteriorOf({ outcomes, counts: all, watched }: Target, rows: Int32Arra
       weights: counts,
     };
     const clusters = watched.clusters && { ...watched.clusters, codes: pickRows(watched.clusters.codes, rows) };
-    const own = watch(followUp, watched.horizon);
+    const own = censoredAtHorizon(followUp, watched.horizon);
     const draws = new Float64Array(BOOTSTRAP_DRAWS).map(
-      () => curveTo({ ...own, counts: reweighted(counts, random, clusters) }).area,
+      () => kaplanMeierAtHorizon({ ...own, counts: bayesianBootstrapWeights(counts, random, clusters) }).area,
     );
-    return { estimate: curveTo(own).area, draws };
+    return { estimate: kaplanMeierAtHorizon(own).area, draws };
   }
   const [yes, subjects] = [total(counts.map((count, k) => count * outcomes[rows[k]])), total(counts)];
   const draws = new Float64Array(BETA_DRAWS).map(
@@ -110,7 +110,9 @@ export function stabilityOf(
 ) {
   const [data, rows] = [outcomesIn(given.data, given.rows), sequence(given.rows.length)];
   const places = draws.map((scores) => {
-    const weights = reweighted(data.counts, random).map((drawn, i) => (drawn * data.weights[i]) / data.counts[i]);
+    const weights = bayesianBootstrapWeights(data.counts, random).map(
+      (drawn, i) => (drawn * data.weights[i]) / data.counts[i],
+    );
     return sharesBelow(stratify(pickRows(scores, given.rows), { ...data, weights }, rows, limits));
   });
   const shareWith = (test: (cuts: number[]) => boolean) => places.filter(test).length / places.length;

@@ -1,7 +1,7 @@
 // The `risk-groups` command: split the rows, choose a model, cut its score, and estimate each group on the rest.
 import { join, resolve } from "node:path";
 import { count, InputError } from "../../base/errors.js";
-import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
+import { checkByRules, FLAG, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
 import { VERSION } from "../../base/version.js";
 import { refuseHorizon, shuffled, weightWarnings } from "../../data/estimators/censoring.js";
 import { selectRows } from "../../data/table.js";
@@ -12,7 +12,7 @@ import { streamSeed } from "../../inference/sampling/stream.js";
 import { createRandom, LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { FitOptions } from "../../node/commands/fit-options.js";
-import { POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
+import { readHorizon } from "../../node/commands/horizon.js";
 import { writeOutput } from "../../node/files/output.js";
 import { hasCopy } from "../../node/store/open.js";
 import { refuseTaken, RULE_REPORT, saveRule } from "../../node/store/rule-folder.js";

@@ -1,12 +1,12 @@
 // The chance of each competing risk along a score: as observed, by the Bayesian bootstrap, and as the model has it.
 import { count, InputError, list } from "../../base/errors.js";
 import {
+  bayesianBootstrapWeights,
+  censoredAtHorizon,
   censoringWeights,
-  reweighted,
   total,
-  watch,
   weightWarnings,
-  withPlaceholders,
+  withHorizonPastTies,
 } from "../../data/estimators/censoring.js";
 import { quantilesOf } from "../../data/moments.js";
 import { variance } from "../../diagnostics/moments.js";
@@ -82,7 +82,7 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const { horizon, cause, draws, seed, patients: source } = settings;
   const { followUp } = predictive.fitted;
   const labels = predictive.causes.map(({ label }) => label);
-  const watched = withPlaceholders(watch(followUp, horizon));
+  const watched = withHorizonPastTies(censoredAtHorizon(followUp, horizon));
   const clusters = watched.clusters ?? groupsToRedraw(predictive.model);
   const { time, counts } = watched;
   const [weights, outcomes] = [censoringWeights(watched), labels.length];
@@ -111,7 +111,7 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
 
   const random = createRandom(seed, BOOTSTRAP_STREAM);
   const replicates = Array.from({ length: draws }, () => {
-    const drawn = censoringWeights({ ...watched, counts: reweighted(counts, random, clusters) });
+    const drawn = censoringWeights({ ...watched, counts: bayesianBootstrapWeights(counts, random, clusters) });
     const { scores, coefficients } = score.fit(drawn, first);
     return {
       coefficients,

@@ -2,9 +2,9 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../base/errors.js";
-import { checkByRules, FLAG, type Rule, whole } from "../../base/options.js";
+import { checkByRules, FLAG, HTML, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
 import { VERSION } from "../../base/version.js";
-import { obstacleToWeights, refuseHorizon } from "../../data/estimators/censoring.js";
+import { refuseHorizon, whyNoCensoringWeights } from "../../data/estimators/censoring.js";
 import type { Model } from "../../dsl/description.js";
 import { transitionsOf } from "../../dsl/outcome.js";
 import { sampleLoaded } from "../../inference/fit.js";
@@ -13,7 +13,7 @@ import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
-import { HTML, loadNewRows, POSITIVE, readHorizon, TABLE, TIME } from "../../node/commands/horizon.js";
+import { loadNewRows, readHorizon } from "../../node/commands/horizon.js";
 import { writeOutput } from "../../node/files/output.js";
 import { withModel } from "../../node/scripts/load.js";
 import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
@@ -52,7 +52,7 @@ function horizonFor(model: BoundModel, options: RiskProfileOptions): number {
     throw new InputError("the model", "it has no competing risks.", fix);
   }
   if (options.cause !== undefined) causeNamed(causes, options.cause);
-  const obstacle = obstacleToWeights(followUpOf(model));
+  const obstacle = whyNoCensoringWeights(followUpOf(model));
   if (obstacle) throw new InputError("the model", obstacle, "Use  riskset predict --quantity incidence");
   const horizon = readHorizon(options.horizon, model.description.outcome?.unit);
   refuseHorizon(followUpOf(model), horizon);

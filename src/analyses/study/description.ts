@@ -1,8 +1,8 @@
 // A study: checks that a script's fields are the known ones, each of the right kind.
 import { InputError } from "../../base/errors.js";
-import { isRecord } from "../../base/values.js";
+import { isRecord, refuseUnknownKeys, wrongValue } from "../../base/values.js";
 import { model } from "../../dsl/model.js";
-import { isPart, refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
+import { isPart } from "../../dsl/shapes.js";
 import type { Study } from "./types.js";
 
 export const SUBJECT_FIELDS = [

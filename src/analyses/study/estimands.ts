@@ -1,15 +1,14 @@
 // Which of an analysis's quantities have a true value, and what that is.
 import { InputError, suggest } from "../../base/errors.js";
+import { wrongValue } from "../../base/values.js";
 import type { FrozenFormula } from "../../data/formula/frozen.js";
 import type { ParameterSummary } from "../../diagnostics/types.js";
-import { wrongValue } from "../../dsl/shapes.js";
-import { derivedOf } from "../../inference/load.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn, printName } from "../../language/print.js";
 import type { Constants } from "../../model/constants.js";
 import type { BoundModel } from "../../model/model.js";
 import { quantitiesOf } from "../../model/objective.js";
-import { probabilitiesAmong, withDerived } from "../../predict/derived.js";
+import { derivedOf, probabilitiesAmong, withDerived } from "../../predict/derived.js";
 import type { Parameters } from "../../simulation/known.js";
 import { frozenText } from "../../simulation/placeholder.js";
 import type { Estimand, Scenario } from "./plan.js";

@@ -1,17 +1,17 @@
 // Turns a study's script into a plan, and finds what is wrong with it before any time is spent.
 import type { Sampling } from "../../../samplers/draws.js";
 import { count, InputError, list } from "../../base/errors.js";
-import { isRecord } from "../../base/values.js";
+import { isRecord, refuseUnknownKeys, wrongValue } from "../../base/values.js";
 import { constantValues } from "../../dsl/many.js";
-import { isPlainName, refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
+import { isPlainName } from "../../dsl/shapes.js";
 import { withLifeTable } from "../../inference/life-table.js";
-import { derivedOf, load } from "../../inference/load.js";
+import { load } from "../../inference/load.js";
 import { withDefaults } from "../../inference/options.js";
 import { Constants, withConstants } from "../../model/constants.js";
 import { objectiveOf, quantitiesOf } from "../../model/objective.js";
 import type { Script } from "../../node/scripts/errors.js";
 import { readerFor } from "../../node/scripts/load.js";
-import { probabilitiesAmong, withDerived } from "../../predict/derived.js";
+import { derivedOf, probabilitiesAmong, withDerived } from "../../predict/derived.js";
 import { blankTable } from "../../simulation/columns.js";
 import { amountOf, columnsMade, COUNT, designOf, DURATION } from "../../simulation/design.js";
 import { subjectsPlace } from "../../simulation/simulator.js";

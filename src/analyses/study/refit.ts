@@ -1,12 +1,14 @@
 // Fits one simulated data set as `fit` would, and saves nothing.
 import type { Draws, Sampling } from "../../../samplers/draws.js";
+import { messagesOf } from "../../base/warning.js";
 import { mean } from "../../diagnostics/moments.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
-import { derivedOf, load, type Prepared } from "../../inference/load.js";
+import { load, type Prepared } from "../../inference/load.js";
 import { withDefaults } from "../../inference/options.js";
 import { diagnoseRun } from "../../inference/record.js";
 import { sampleModel } from "../../inference/sampling/sample-model.js";
 import type { BoundModel } from "../../model/model.js";
+import { derivedOf } from "../../predict/derived.js";
 import { judgeWithHistory } from "../../propriety/borrowing.js";
 import { failureOf } from "../many-fits/outcomes.js";
 
@@ -61,7 +63,7 @@ async function fitted(
       settings = { ...settings, thin: MORE_THINNING * record.sampler.thin, targetAcceptance };
       continue;
     }
-    const notes = [...(hasConverged ? [] : diagnosis.warnings), ...record.warnings];
+    const notes = [...(hasConverged ? [] : diagnosis.warnings), ...messagesOf(record.warnings)];
     const own = diagnosis.parameters.slice(0, draws.names.length - derived.length);
     return {
       status: hasConverged ? "converged" : "not converged",

@@ -1,9 +1,8 @@
 // Simulates one trial, and analyses it at every look, so that any rule can be applied afterwards.
 import type { Table } from "../../data/columns.js";
-import { derivedOf } from "../../inference/load.js";
 import { createRandom, LARGEST_SEED, type Random } from "../../math/random.js";
 import { lineOf } from "../../node/study/lines.js";
-import { probabilitiesAmong } from "../../predict/derived.js";
+import { derivedOf, probabilitiesAmong } from "../../predict/derived.js";
 import type { Parameters } from "../../simulation/known.js";
 import { type Course, seenBy } from "../../simulation/seen.js";
 import { createSimulator } from "../../simulation/simulator.js";

@@ -1,13 +1,13 @@
 // Summarises a fit's draws, with any further quantities and highest-density intervals.
 import type { Draws } from "../../../samplers/draws.js";
 import { FLAG, type Rule } from "../../base/options.js";
+import { wrongValue } from "../../base/values.js";
 import { hdiOf } from "../../diagnostics/hdi.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
-import { isPlainName, wrongValue } from "../../dsl/shapes.js";
-import { derivedOf } from "../../inference/load.js";
+import { isPlainName } from "../../dsl/shapes.js";
 import { type Run, summarise } from "../../inference/record.js";
 import type { FitSummary } from "../../inference/results.js";
-import { type Derived, probabilitiesAmong, withDerived } from "../../predict/derived.js";
+import { type Derived, derivedOf, probabilitiesAmong, withDerived } from "../../predict/derived.js";
 
 export interface SummaryOptions {
   /** More quantities to compute from the draws: `"exp(beta[trt])"`, or with a name, `"hr = exp(beta[trt])"`. */

@@ -3,22 +3,22 @@ import { InputError } from "../../base/errors.js";
 import { sequence } from "../../graph/columns.js";
 import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
-import type { Clusters, FollowUp } from "../outcome/response.js";
+import type { FollowUp, SandwichClusters } from "../outcome/response.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
 import { forEachDistinctTime, productLimit, type SortedRows } from "./kaplan-meier.js";
 
 /** Right-censored subjects, and the horizon at which their status is wanted. */
-export interface Watched extends SortedRows {
+export interface CensoredAtHorizon extends SortedRows {
   readonly counts: Float64Array;
   readonly horizon: number;
-  readonly clusters?: Clusters;
+  readonly clusters?: SandwichClusters;
 }
 
 export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 export const countsOf = (weights: Float64Array | undefined, rows: number) => weights ?? new Float64Array(rows).fill(1);
 
 /** Why censoring weights cannot be computed for this follow-up, or `undefined` if they can. */
-export function obstacleToWeights({ window, entry, spells }: FollowUp): string | undefined {
+export function whyNoCensoringWeights({ window, entry, spells }: FollowUp): string | undefined {
   const found = window ? "intervals or a time of Inf" : spells ? "start-stop rows" : entry && "late entry";
   return (
     found && `censoring weights need each subject followed from time 0 to a known time, and these rows have ${found}.`
@@ -52,7 +52,7 @@ export function refuseHorizon(
     );
 }
 
-export function watch({ time, event, weights, clusters }: FollowUp, horizon: number): Watched {
+export function censoredAtHorizon({ time, event, weights, clusters }: FollowUp, horizon: number): CensoredAtHorizon {
   const order = orderByTime(sequence(time.length), time);
   return {
     time,
@@ -71,7 +71,7 @@ const FEW_AT_HORIZON = 0.1;
  * Li, Tian and Wei (2009) reweight those followed past the horizon to represent those censored exactly at it. That is as valid as
  * counting them free of the event, but only while they are few, which they are not where follow-up was planned to end there.
  */
-export function withPlaceholders(subjects: Watched): Watched {
+export function withHorizonPastTies(subjects: CensoredAtHorizon): CensoredAtHorizon {
   const { time, event, counts, horizon } = subjects;
   const censored = total(counts.filter((_, row) => time[row] === horizon && event[row] === 0));
   const isFew = censored <= FEW_AT_HORIZON * total(counts.filter((_, row) => time[row] > horizon));
@@ -79,7 +79,7 @@ export function withPlaceholders(subjects: Watched): Watched {
 }
 
 /** Each row's count over its reverse Kaplan-Meier probability of being uncensored, or 0. At a tie, events come first. */
-export function censoringWeights(subjects: Watched): Float64Array {
+export function censoringWeights(subjects: CensoredAtHorizon): Float64Array {
   const { time, event, counts, order, horizon } = subjects;
   const weights = new Float64Array(time.length);
   let uncensored = 1;
@@ -97,7 +97,7 @@ export function censoringWeights(subjects: Watched): Float64Array {
  * Kaplan-Meier survival at the horizon, and the restricted mean, for the rows in `order`. The curve is flat past their
  * follow-up.
  */
-export function curveTo(subjects: Watched): { survival: number; area: number } {
+export function kaplanMeierAtHorizon(subjects: CensoredAtHorizon): { survival: number; area: number } {
   const { horizon } = subjects;
   let survival = 1;
   let area = 0;
@@ -112,9 +112,13 @@ export function curveTo(subjects: Watched): { survival: number; area: number } {
 }
 
 /** One draw of the Bayesian bootstrap: each subject's weight is exponential, so a row's is gamma. A cluster's rows share one. */
-export function reweighted(counts: Float64Array, random: Random, clusters?: Clusters): Float64Array {
+export function bayesianBootstrapWeights(
+  counts: Float64Array,
+  random: Random,
+  clusters?: SandwichClusters,
+): Float64Array {
   if (!clusters) return counts.map((count) => (count === 1 ? -Math.log1p(-random.uniform()) : random.gamma(count, 1)));
-  const drawn = reweighted(clusters.copies, random);
+  const drawn = bayesianBootstrapWeights(clusters.copies, random);
   return counts.map((count, row) => (count * drawn[clusters.codes[row]]) / clusters.copies[clusters.codes[row]]);
 }
 

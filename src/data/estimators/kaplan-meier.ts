@@ -2,7 +2,7 @@
 import { countBelow, orderByTime } from "../../math/order.js";
 import type { FollowUp } from "../outcome/response.js";
 
-export interface Steps {
+export interface SurvivalSteps {
   readonly times: number[];
   readonly survival: number[];
 }
@@ -79,7 +79,7 @@ function weightNotEntered({ entry, weights }: FollowUp, rows: Int32Array): ((tim
 }
 
 /** The curve runs from (0, 1) to the last follow-up of `rows`. */
-export function kaplanMeier(followUp: FollowUp, rows: Int32Array): Steps {
+export function kaplanMeier(followUp: FollowUp, rows: Int32Array): SurvivalSteps {
   const { time, event, weights } = followUp;
   const order = orderByTime(rows, time);
   const times = [0];
@@ -95,7 +95,7 @@ export function kaplanMeier(followUp: FollowUp, rows: Int32Array): Steps {
 }
 
 /** Leaves out steps too small to see, which keeps the curve within `resolution` of the whole one. */
-export function thinSteps({ times, survival }: Steps, resolution: number): Steps {
+export function thinSteps({ times, survival }: SurvivalSteps, resolution: number): SurvivalSteps {
   const kept = [0];
   for (let k = 1; k < times.length; k++) {
     if (k === times.length - 1 || survival[kept[kept.length - 1]] - survival[k] >= resolution) kept.push(k);

@@ -1,7 +1,7 @@
 // Turnbull's (1976) estimate of survival from interval-censored times, allowing for late entry as Frydman (1994) does.
 import { countBelow } from "../../math/order.js";
 import { type FollowUp, windowsOf } from "../outcome/response.js";
-import type { Steps } from "./kaplan-meier.js";
+import type { SurvivalSteps } from "./kaplan-meier.js";
 
 /** The EM iteration stops when no mass changes by `TOLERANCE`, or after `MAX_ROW_VISITS` rows and at least `MIN_ROUNDS`. */
 const TOLERANCE = 1e-9;
@@ -25,7 +25,7 @@ function innermostIntervalEnds(
 }
 
 /** The estimate is not unique within an innermost interval, so the curve is drawn as falling at the interval's right end. */
-export function turnbull(followUp: FollowUp, rows: Int32Array): Steps {
+export function turnbull(followUp: FollowUp, rows: Int32Array): SurvivalSteps {
   const windows = windowsOf(followUp);
   const atRows = (values: ArrayLike<number>) => Array.from(rows, (row) => values[row]);
   const lower = atRows(windows.lower);
@@ -64,7 +64,7 @@ export function turnbull(followUp: FollowUp, rows: Int32Array): Steps {
     if (moved < TOLERANCE) break;
   }
 
-  const steps: Steps = { times: [0], survival: [1] };
+  const steps: SurvivalSteps = { times: [0], survival: [1] };
   let survival = 1;
   for (let k = 0; k < size && support[k] < Infinity; k++) {
     steps.times.push(support[k]);

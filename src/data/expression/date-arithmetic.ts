@@ -5,8 +5,8 @@ import type { Expression } from "../../language/syntax.js";
 import { areCompactDates, datesIn, daysOf } from "../calendar.js";
 import { adviseOption } from "../formats/text/advice.js";
 import { columnOf } from "../table.js";
-import { refuseDisguised } from "../text-checks.js";
-import type { Rows } from "./text-comparison.js";
+import { refuseNumbersOrDatesAsText } from "../text-checks.js";
+import type { RowScope } from "./text-comparison.js";
 
 /** `compact` is a number such as 20240131, and `empty` a column with no values, which could be of any kind. */
 type Kind = "number" | "date" | "compact" | "empty";
@@ -14,19 +14,19 @@ type Kind = "number" | "date" | "compact" | "empty";
 export const DATE_FUNCTIONS = ["year", "decimalYear", "as.Date"];
 export const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
 
-function kindOfColumn(name: string, { table }: Rows): Kind {
+function kindOfColumn(name: string, { table }: RowScope): Kind {
   const column = table.columns.get(name);
   if (column?.kind === "number")
     return column.values.every(Number.isNaN) ? "empty" : areCompactDates(column.values) ? "compact" : "number";
   return column?.levels.length === 0 ? "empty" : datesIn(column) ? "date" : "number";
 }
 
-function dateError(expression: Expression, cause: string, rows: Rows, fix?: string): InputError {
+function dateError(expression: Expression, cause: string, rows: RowScope, fix?: string): InputError {
   const { table, place } = rows;
   // A column that failed to be read as dates is the likelier cause.
   for (const name of namesIn(expression)) {
     const column = columnOf(table, name, place);
-    if (column.kind === "text" && !datesIn(column)) refuseDisguised(table, name, column, place, "");
+    if (column.kind === "text" && !datesIn(column)) refuseNumbersOrDatesAsText(table, name, column, place, "");
   }
   const date = namesIn(expression).find((name) => kindOfColumn(name, rows) === "date");
   const shown = date === undefined ? "end" : printName(date);
@@ -34,7 +34,7 @@ function dateError(expression: Expression, cause: string, rows: Rows, fix?: stri
   return new InputError(place, `${printExpression(expression)} ${cause}.`, fix ?? usual);
 }
 
-export function valueKind(expression: Expression, rows: Rows): Kind {
+export function valueKind(expression: Expression, rows: RowScope): Kind {
   if (expression.kind === "name") return kindOfColumn(expression.name, rows);
   if (expression.kind === "text") return Number.isNaN(daysOf(expression.value)) ? "number" : "date";
   const name = expression.kind === "call" ? expression.name : expression.kind === "number" ? "" : expression.operator;
@@ -95,6 +95,6 @@ export function valueKind(expression: Expression, rows: Rows): Kind {
   );
 }
 
-export function requireNumber(expression: Expression, rows: Rows): void {
+export function requireNumber(expression: Expression, rows: RowScope): void {
   if (valueKind(expression, rows) === "date") throw dateError(expression, "is a date, and a number is needed", rows);
 }

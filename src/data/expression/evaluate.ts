@@ -14,8 +14,8 @@ import type { Column } from "../columns.js";
 import { describeCell, describeNumber, describeRow } from "../describe.js";
 import { columnOf, isMissing } from "../table.js";
 import { textAsNumber } from "../text-checks.js";
-import { valueKind, DATE_FUNCTIONS, requireNumber } from "./date-arithmetic.js";
-import { lookUp, matchText, type Rows } from "./text-comparison.js";
+import { DATE_FUNCTIONS, requireNumber, valueKind } from "./date-arithmetic.js";
+import { lookUp, matchText, type RowScope } from "./text-comparison.js";
 
 type Binary = Extract<Expression, { kind: "binary" }>;
 type Build = (inner: Expression) => Node;
@@ -38,13 +38,13 @@ function propagateMissing(operands: readonly Node[], result: Node): Node {
   return operands.reduce((inner, x) => (x.constant ? select(apply("equal", x, x), inner, NaN) : inner), result);
 }
 
-function columnNamed(name: string, { table, place }: Rows): Column {
+function columnNamed(name: string, { table, place }: RowScope): Column {
   const advice = table.columns.has(name) ? undefined : RESERVED.get(name);
   if (advice) throw new InputError(place, `${name} is not a column, and cannot be used as a value.`, advice);
   return columnOf(table, name, place);
 }
 
-function numberColumn(name: string, rows: Rows): Node {
+function numberColumn(name: string, rows: RowScope): Node {
   const latent = rows.table.columns.has(name) ? undefined : rows.imputed?.get(name);
   if (latent) return latent;
   const column = columnNamed(name, rows);
@@ -54,7 +54,7 @@ function numberColumn(name: string, rows: Rows): Node {
   return lookUp(column.codes, days);
 }
 
-function membership({ left, right }: Binary, rows: Rows, build: Build): Node {
+function membership({ left, right }: Binary, rows: RowScope, build: Build): Node {
   if (right.kind === "name") {
     const fix = `Write  ${printExpression(left)} %in% c(1, 2),  or compare two columns with ==`;
     throw new InputError(rows.place, "%in% needs a list of values on its right.", fix);
@@ -67,7 +67,7 @@ function membership({ left, right }: Binary, rows: Rows, build: Build): Node {
   return choices.map((choice) => apply("equal", value, build(choice))).reduce(operators["|"], data([0]));
 }
 
-function condition(expression: Binary, rows: Rows, build: Build): Node {
+function condition(expression: Binary, rows: RowScope, build: Build): Node {
   const { operator, left, right } = expression;
   if (operator === "%in%") return membership(expression, rows, build);
   if (operator === "==" || operator === "!=") {
@@ -90,7 +90,7 @@ function condition(expression: Binary, rows: Rows, build: Build): Node {
 }
 
 /** `is.na` asks what was recorded, so it ignores imputed values. */
-function isNotAvailable(expression: Extract<Expression, { kind: "call" }>, { table, place }: Rows): Node {
+function isNotAvailable(expression: Extract<Expression, { kind: "call" }>, { table, place }: RowScope): Node {
   const [inner] = expression.args;
   if (expression.args.length !== 1 || Object.keys(expression.named).length > 0) {
     throw new InputError(place, "is.na takes 1 argument, without a name.", "Write is.na(x).");
@@ -103,7 +103,7 @@ function isNotAvailable(expression: Extract<Expression, { kind: "call" }>, { tab
   return operators["!="](value, value);
 }
 
-function uncheckedNode(root: Expression, rows: Rows): Node {
+function uncheckedNode(root: Expression, rows: RowScope): Node {
   function resolve(expression: Expression, build: Build): Node | undefined {
     if (expression.kind === "text" && valueKind(expression, rows) === "date") return toNode(daysOf(expression.value));
     if (expression.kind === "name") return numberColumn(expression.name, rows);
@@ -129,13 +129,13 @@ function uncheckedNode(root: Expression, rows: Rows): Node {
 }
 
 /** An expression as a node with one entry for each row. */
-export function nodeOf(root: Expression, rows: Rows): Node {
+export function nodeOf(root: Expression, rows: RowScope): Node {
   requireNumber(root, rows);
   return uncheckedNode(root, rows);
 }
 
 /** An expression's value in each row. The array may be the table's own, so it must not be written to. */
-export const valuesOf = (expression: Expression, rows: Rows): Float64Array => evaluate(nodeOf(expression, rows));
+export const valuesOf = (expression: Expression, rows: RowScope): Float64Array => evaluate(nodeOf(expression, rows));
 
 function firstNotFinite(values: Float64Array, from: number): number {
   for (let row = from; row < values.length; row++) if (!Number.isFinite(values[row])) return row;
@@ -146,7 +146,7 @@ function firstNotFinite(values: Float64Array, from: number): number {
 export function requireFinite(
   values: Float64Array,
   expression: Expression,
-  { table, place }: Rows,
+  { table, place }: RowScope,
   missing: "allowed" | "refused",
 ): void {
   if (firstNotFinite(values, 0) < 0) return;

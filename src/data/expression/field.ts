@@ -6,7 +6,7 @@ import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { requireFinite, valuesOf } from "./evaluate.js";
 
-export interface Field {
+export interface ExpressionField {
   readonly text: string;
   readonly place: Place;
 }
@@ -19,11 +19,11 @@ export interface ComputedField {
 }
 
 /** Text that is exactly a column's name is that column, whatever characters it holds. */
-export function parseField({ text, place }: Field, table: Table): Expression {
+export function parseField({ text, place }: ExpressionField, table: Table): Expression {
   return table.columns.has(text) ? { kind: "name", name: text, quoted: false } : parseExpression(text, place);
 }
 
-export function computeField(field: Field, table: Table): ComputedField {
+export function computeField(field: ExpressionField, table: Table): ComputedField {
   const expression = parseField(field, table);
   return { expression, place: field.place, values: valuesOf(expression, { table, place: field.place }) };
 }

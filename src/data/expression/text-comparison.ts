@@ -8,10 +8,10 @@ import { datesIn } from "../calendar.js";
 import type { Table, TextColumn } from "../columns.js";
 import { describeValues, describeWord } from "../describe.js";
 import { columnOf } from "../table.js";
-import { normalisedLevel, missingMarkAdvice, speltAsIn, textAsNumber } from "../text-checks.js";
+import { missingMarkAdvice, normalisedLevel, speltAsIn, textAsNumber } from "../text-checks.js";
 
 /** The table in which an expression's names are looked up, and the place for its errors. */
-export interface Rows {
+export interface RowScope {
   readonly table: Table;
   readonly place: Place;
   /** Columns whose values come from the model: numbers, or for a text column positions in its levels. */
@@ -58,7 +58,7 @@ function sameText(left: TextColumn, right: TextColumn): Node {
 }
 
 /** 1 where the column equals any of `choices`, and NaN where it is missing. `undefined` if no text is involved. */
-export function matchText(name: string, choices: readonly Expression[], rows: Rows): Node | undefined {
+export function matchText(name: string, choices: readonly Expression[], rows: RowScope): Node | undefined {
   const { table, place, imputed } = rows;
   const written = choices.flatMap((choice) => (choice.kind === "text" ? [choice.value] : []));
   const column = written.length > 0 ? columnOf(table, name, place) : table.columns.get(name);

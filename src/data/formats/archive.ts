@@ -1,7 +1,7 @@
 // Opens a zip file, which is a workbook or else holds a table's file.
 import { unzipSync } from "fflate";
 import { InputError } from "../../base/errors.js";
-import { type TableContents, type Context, unlessDamaged } from "./context.js";
+import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
 import { hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
 import { MAX_BYTES, MAX_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
@@ -22,8 +22,8 @@ function declaredSizes(bytes: Uint8Array): Map<string, number> {
 
 export function readArchive(
   bytes: Uint8Array,
-  context: Context,
-  readContents: (inner: Uint8Array, context: Context) => Promise<TableContents>,
+  context: ReadContext,
+  readContents: (inner: Uint8Array, context: ReadContext) => Promise<TableContents>,
 ): Promise<TableContents> {
   const { source, origin, memory } = context;
   return unlessDamaged(source, "workbook or zip file", async () => {

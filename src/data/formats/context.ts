@@ -2,7 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import type { FileOrigin, Table } from "../columns.js";
 
-export interface Context {
+export interface ReadContext {
   /** What messages call the file. */
   readonly source: string;
   readonly origin: FileOrigin;

@@ -1,6 +1,6 @@
 // Reads delimited text.
-import { type TableContents, type Context, noRows } from "./context.js";
-import { Cells, type CellOptions, type TextLayout } from "./text/cells.js";
+import { noRows, type ReadContext, type TableContents } from "./context.js";
+import { type CellOptions, Cells, type TextLayout } from "./text/cells.js";
 import { inferColumns } from "./text/column-kinds.js";
 import { findLayout } from "./text/layout.js";
 import { scan } from "./text/scan.js";
@@ -24,7 +24,7 @@ const replaceNoBreakSpaces = (text: string) =>
 /** `sheet` is for text that was made from a workbook. */
 export async function readDelimited(
   whole: string,
-  context: Context,
+  context: ReadContext,
   sheet?: { delimiter: string },
 ): Promise<TableContents> {
   const { source, origin, memory } = context;

@@ -2,7 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import { isRecord } from "../../base/values.js";
 import { DAY } from "../calendar.js";
-import type { TableContents, Context } from "./context.js";
+import type { ReadContext, TableContents } from "./context.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape, MAX_MARKUP_BYTES, requireMemory, tooLarge } from "./text/limits.js";
 import { countLineEnds } from "./text/scan.js";
@@ -26,7 +26,7 @@ function tryParse(text: string): { value: unknown } | { error: string } {
   }
 }
 
-export function parseJson(text: string, { source, memory }: Omit<Context, "origin">): unknown {
+export function parseJson(text: string, { source, memory }: Omit<ReadContext, "origin">): unknown {
   if (text.length > MAX_MARKUP_BYTES) throw tooLarge(source, "this JSON", MAX_MARKUP_BYTES);
   requireMemory(source, MEMORY_PER_BYTE * text.length, memory);
   const strict = tryParse(text);
@@ -119,7 +119,7 @@ const areMidnights = (cells: readonly unknown[]) =>
   cells.every((cell) => cell === null || (typeof cell === "number" && cell % DAY === 0)) &&
   cells.some((cell) => Math.abs(Number(cell)) > 1000 * DAY);
 
-export async function readJson(text: string, context: Context): Promise<TableContents> {
+export async function readJson(text: string, context: ReadContext): Promise<TableContents> {
   const { source, memory } = context;
   const tables = tablesIn(parseJson(text, context), []);
   if (tables.length === 0) {

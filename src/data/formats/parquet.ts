@@ -2,7 +2,7 @@
 import { type Compressors, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
 import { compressors, decompressLz4Raw } from "hyparquet-compressors";
 import { DAY, isoText } from "../calendar.js";
-import { type TableContents, type Context, unlessDamaged } from "./context.js";
+import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
 import { checkShape, MAX_CELLS, requireMemory, tooLarge } from "./text/limits.js";
 import { collectValues, typedTable } from "./typed.js";
 
@@ -13,7 +13,7 @@ const CODECS: Compressors = {
   LZ4_RAW: (input, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(input, length)),
 };
 
-export function readParquet(bytes: Uint8Array, context: Context): Promise<TableContents> {
+export function readParquet(bytes: Uint8Array, context: ReadContext): Promise<TableContents> {
   const { source, memory } = context;
   const slice = (start: number, end?: number) => new Uint8Array(bytes.subarray(start, end)).buffer;
   const file = { byteLength: bytes.length, slice };

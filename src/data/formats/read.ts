@@ -2,7 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../columns.js";
 import type { ReadOptions } from "../source.js";
-import type { TableContents, Context } from "./context.js";
+import type { ReadContext, TableContents } from "./context.js";
 import { decode, hasAsciiAt } from "./decode.js";
 import { readDelimited } from "./delimited.js";
 
@@ -32,7 +32,7 @@ const JSON_START = /^\s*(?:(?:\/\/.*|```\w*)[\r\n]\s*)*(?:\[\s*(?:[[{]|\]\s*$)|\
 const unread = (source: string, format: string, fix: string) =>
   new InputError(source, `this is ${format}, which riskset does not read.`, fix);
 
-function refuseSheet({ source, origin }: Context): void {
+function refuseSheet({ source, origin }: ReadContext): void {
   if (origin.options.sheet !== undefined)
     throw new InputError(
       source,
@@ -42,7 +42,7 @@ function refuseSheet({ source, origin }: Context): void {
 }
 
 /** The readers of other formats than text are large, and are loaded only when they are needed. */
-export async function readContents(bytes: Uint8Array, context: Context): Promise<TableContents> {
+export async function readContents(bytes: Uint8Array, context: ReadContext): Promise<TableContents> {
   const { source, origin } = context;
   const signature = Array.from(bytes.subarray(0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
   if (/^504b0[35]0[46]/.test(signature))
@@ -63,7 +63,7 @@ export async function readContents(bytes: Uint8Array, context: Context): Promise
   return readText(text, encoding, context);
 }
 
-async function readText(text: string, encoding: string, context: Context): Promise<TableContents> {
+async function readText(text: string, encoding: string, context: ReadContext): Promise<TableContents> {
   // Yielding lets the callers return, so that the file's bytes can be freed while the columns fill.
   await new Promise((resolve) => setTimeout(resolve));
   const contents = await readDelimited(text, context);

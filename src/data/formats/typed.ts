@@ -3,7 +3,7 @@ import { sequence } from "../../graph/columns.js";
 import { isoText } from "../calendar.js";
 import type { DeferredError } from "../columns.js";
 import { describeWord } from "../describe.js";
-import { type TableContents, type Context, noRows } from "./context.js";
+import { noRows, type ReadContext, type TableContents } from "./context.js";
 import { composeAccents } from "./decode.js";
 import type { CollectedColumn } from "./text/cells.js";
 import { inferColumns } from "./text/column-kinds.js";
@@ -45,7 +45,7 @@ export async function typedTable(
   found: readonly (readonly [name: string, column: CollectedColumn | undefined])[],
   rowCount: number,
   format: string,
-  context: Context,
+  context: ReadContext,
 ): Promise<TableContents> {
   if (rowCount === 0) throw noRows(context.source);
   const names = found.flatMap(([name, column]) => (column ? composeAccents(name.trim()) : []));

@@ -2,7 +2,7 @@
 import { strFromU8, strToU8, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
 import { isoText } from "../calendar.js";
-import type { TableContents, Context } from "./context.js";
+import type { ReadContext, TableContents } from "./context.js";
 import { composeAccents } from "./decode.js";
 import { readDelimited } from "./delimited.js";
 import { chooseSheet } from "./text/advice.js";
@@ -23,7 +23,7 @@ function cellText(cell: unknown): string {
 }
 
 /** The library fills the whole rectangle, so one value in a far corner would take all the memory there is. */
-function checkExtent(xml: string, { source, memory }: Context): void {
+function checkExtent(xml: string, { source, memory }: ReadContext): void {
   let rows = 0;
   let letters = "A";
   for (const [, column, row] of xml.matchAll(/<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Z]+)(\d+)["'][^<>/]*>/g)) {
@@ -44,7 +44,7 @@ function holdsData(rows: SheetRows): boolean {
   return rows.slice(0, 1000).filter(isRow).length > 1;
 }
 
-export async function readWorkbook(parts: Record<string, Uint8Array>, context: Context): Promise<TableContents> {
+export async function readWorkbook(parts: Record<string, Uint8Array>, context: ReadContext): Promise<TableContents> {
   for (const [name, part] of Object.entries(parts))
     if (/worksheets\//i.test(name)) checkExtent(strFromU8(part), context);
   // LibreOffice writes "true" where the library expects "1", which would move every date by four years.

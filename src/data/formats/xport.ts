@@ -1,7 +1,7 @@
 // Reads a SAS transport file, version 5 or 8, by the record layouts that SAS publishes.
 // The xport-js package is not used: it takes the padding of a narrow table, and any later table, for rows.
 import { DAY, isoText } from "../calendar.js";
-import { type TableContents, type Context, unlessDamaged } from "./context.js";
+import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
 import { decodeNarrow, hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape } from "./text/limits.js";
@@ -75,7 +75,7 @@ function readMember(member: Uint8Array, text: (from: number, to: number) => stri
   return { variables, start, length, rowCount };
 }
 
-export function readXport(bytes: Uint8Array, context: Context): Promise<TableContents> {
+export function readXport(bytes: Uint8Array, context: ReadContext): Promise<TableContents> {
   const { source, memory, origin } = context;
   const decoder = origin.options.encoding === undefined ? undefined : new TextDecoder(origin.options.encoding);
   const decode = (part: Uint8Array) =>

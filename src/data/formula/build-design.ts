@@ -9,13 +9,13 @@ import { namesIn, printName } from "../../language/print.js";
 import type { Table, TextColumn } from "../columns.js";
 import { describeRow, describeWord } from "../describe.js";
 import { nodeOf, requireFinite } from "../expression/evaluate.js";
-import { lookUp, type Rows } from "../expression/text-comparison.js";
+import { lookUp, type RowScope } from "../expression/text-comparison.js";
 import { numbersAsLevels } from "../levels.js";
 import { textColumnOf } from "./freeze-variables.js";
 import type { FrozenFormula, FrozenGrouping, FrozenPart } from "./frozen.js";
 import { naturalSpline } from "./spline.js";
 
-export interface Design {
+export interface DesignMatrix {
   readonly columns: Node[];
   readonly offset?: Node;
   /** Each row's position in `labels`, which are those of the fit. */
@@ -44,7 +44,7 @@ export class ColumnBuilder {
 
   constructor(
     private readonly definitions: { factors: readonly FrozenGrouping[]; splines: FrozenFormula["splines"] },
-    private readonly rows: Rows,
+    private readonly rows: RowScope,
     private readonly missing: "allowed" | "refused",
   ) {}
 
@@ -129,7 +129,7 @@ export class ColumnBuilder {
 export const stratumLabel = (by: readonly FrozenGrouping[], levels: readonly string[]): string =>
   levels.map((level, k) => `${by[k].name}=${level}`).join(", ");
 
-function buildStrata(strata: NonNullable<FrozenFormula["strata"]>, builder: ColumnBuilder, rows: Rows) {
+function buildStrata(strata: NonNullable<FrozenFormula["strata"]>, builder: ColumnBuilder, rows: RowScope) {
   const unknown = strata.variables.find((name) => rows.imputed?.has(name));
   if (unknown !== undefined) {
     const fix = `Write  factor(${printName(unknown)})  in place of its strata, or leave out the rows where it is missing.`;
@@ -154,7 +154,7 @@ export function buildDesign(
   frozen: FrozenFormula,
   table: Table,
   { imputed }: { imputed?: ReadonlyMap<string, Node> } = {},
-): Design {
+): DesignMatrix {
   // New rows need not hold every value that the formula compares with.
   const rows = { table: { ...table, prepared: true }, place: { label: `the formula "${frozen.text}"` }, imputed };
   const builder = new ColumnBuilder(frozen, rows, "refused");

@@ -6,24 +6,24 @@ import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { isConstant, momentsOf } from "../moments.js";
 import { ColumnBuilder, stratumLabel } from "./build-design.js";
-import { codeTerms, describeContrast, type CodedPart, refuseOversize } from "./coding.js";
+import { type CodedPart, codeTerms, describeContrast, refuseOversize } from "./coding.js";
 import { freezeTimed, withStepsAtEvents } from "./freeze-time.js";
 import {
   constantError,
+  expandCentring,
   finiteValues,
   freezeGrouping,
   freezeVariable,
   type FrozenVariable,
   totalWeight,
   type WeightedRows,
-  expandCentring,
 } from "./freeze-variables.js";
 import type { FrozenColumn, FrozenFormula, FrozenOffset, FrozenStrata } from "./frozen.js";
-import type { FormulaRows, FormulaOptions } from "./options.js";
+import type { FormulaOptions, FormulaRows } from "./options.js";
 import { type Formula, readFormula } from "./terms.js";
 import type { Variable } from "./variables.js";
 
-export { buildDesign, type Design } from "./build-design.js";
+export { buildDesign, type DesignMatrix as Design } from "./build-design.js";
 
 const columnsRead = (items: readonly { expression: string }[], place: Place) => [
   ...new Set(items.flatMap(({ expression }) => namesIn(parseExpression(expression, place)))),

@@ -5,14 +5,14 @@ import type { Expression } from "../../language/syntax.js";
 import type { TextColumn } from "../columns.js";
 import { describeWord } from "../describe.js";
 import { isCondition, requireFinite, valuesOf } from "../expression/evaluate.js";
-import type { Rows } from "../expression/text-comparison.js";
+import type { RowScope } from "../expression/text-comparison.js";
 import { numbersAsLevels, usedCodes } from "../levels.js";
 import { isConstant, momentsOf, quantilesOf } from "../moments.js";
-import { refuseDisguised, refuseTwinLevels, speltAsIn } from "../text-checks.js";
+import { refuseNearDuplicateLevels, refuseNumbersOrDatesAsText, speltAsIn } from "../text-checks.js";
 import type { FrozenFactor, FrozenGrouping, FrozenSpline } from "./frozen.js";
 import { isCallOf, mapChildren, type Variable } from "./variables.js";
 
-export interface WeightedRows extends Rows {
+export interface WeightedRows extends RowScope {
   readonly weights: Float64Array | undefined;
 }
 
@@ -27,13 +27,13 @@ export type FrozenVariable = { readonly name: string; readonly expression: strin
 /** With fewer levels than this, a small data set may have one row for each without their being identifiers. */
 const MIN_IDENTIFIERS = 10;
 
-export function finiteValues(expression: Expression, rows: Rows, shown = expression): Float64Array {
+export function finiteValues(expression: Expression, rows: RowScope, shown = expression): Float64Array {
   const values = valuesOf(expression, rows);
   requireFinite(values, shown, rows, "allowed");
   return values;
 }
 
-export function constantError(name: string, value: number, { place }: Rows, fix = "Remove it from the formula.") {
+export function constantError(name: string, value: number, { place }: RowScope, fix = "Remove it from the formula.") {
   const found = Number.isFinite(value) ? `is ${value}` : "is missing";
   return new InputError(place, `${name} ${found} in every row used, so its effect cannot be estimated.`, fix);
 }
@@ -56,17 +56,17 @@ export function expandCentring(expression: Expression, rows: WeightedRows): Expr
   return { kind: "binary", operator: "/", left: centred, right: { kind: "number", value: moments.sd } };
 }
 
-export function textColumnOf(expression: Expression, { table }: Rows): TextColumn | undefined {
+export function textColumnOf(expression: Expression, { table }: RowScope): TextColumn | undefined {
   const column = expression.kind === "name" ? table.columns.get(expression.name) : undefined;
   return column?.kind === "text" ? column : undefined;
 }
 
 /** A text column is a factor without being asked, so it must not be numbers or dates that were read as text. */
-export function checkImpliedFactor({ kind, expression }: Variable, rows: Rows): void {
+export function checkImpliedFactor({ kind, expression }: Variable, rows: RowScope): void {
   const column = textColumnOf(expression, rows);
   if (kind !== "plain" || !column || expression.kind !== "name") return;
   const ifText = `If its values are categories, write  factor(${printName(expression.name)})`;
-  refuseDisguised(rows.table, expression.name, column, rows.place, ifText);
+  refuseNumbersOrDatesAsText(rows.table, expression.name, column, rows.place, ifText);
 }
 
 export function totalWeight({ table, weights }: Omit<WeightedRows, "place">): number {
@@ -76,7 +76,7 @@ export function totalWeight({ table, weights }: Omit<WeightedRows, "place">): nu
 export function freezeGrouping({ name, expression }: Variable, rows: WeightedRows): FrozenGrouping {
   const frozen = expandCentring(expression, rows);
   const text = textColumnOf(expression, rows);
-  if (text) refuseTwinLevels(rows.table, name, text, rows.place);
+  if (text) refuseNearDuplicateLevels(rows.table, name, text, rows.place);
   const { codes, levels } = text ?? numbersAsLevels(finiteValues(frozen, rows, expression));
   return {
     name,

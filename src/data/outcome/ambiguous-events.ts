@@ -4,7 +4,7 @@ import { quoted } from "../../base/quoting.js";
 import { childrenOf, namesIn, printExpression, printName, printText } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import type { Column, Table } from "../columns.js";
-import type { Field } from "../expression/field.js";
+import type { ExpressionField } from "../expression/field.js";
 import { asLevels } from "../levels.js";
 import { computeEvent, NO, SUGGESTS_CENSORING, YES } from "./checks.js";
 import { unguardedInColumns } from "./row-choice.js";
@@ -34,7 +34,7 @@ function literalsIn(expression: Expression): string[] {
 }
 
 /** `table` holds the rows used. A level that the event's expression names explicitly is not refused. */
-export function refuseUnknownStatus(field: Field, table: Table): void {
+export function refuseUnknownStatus(field: ExpressionField, table: Table): void {
   const { expression, place } = computeEvent(field, table);
   const named = literalsIn(expression);
   for (const name of namesIn(expression)) {
@@ -64,7 +64,7 @@ export function refuseUnknownStatus(field: Field, table: Table): void {
 }
 
 /** Under a name such as `cens`, both conventions are in use. */
-export function refuseCensoringName(field: Field, table: Table): void {
+export function refuseCensoringName(field: ExpressionField, table: Table): void {
   const { expression, place } = computeEvent(field, table);
   if (expression.kind !== "name" || !SUGGESTS_CENSORING.test(expression.name)) return;
   const name = printName(expression.name);

@@ -4,12 +4,12 @@ import { printExpression } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { describeValues } from "../describe.js";
 import { valuesOf } from "../expression/evaluate.js";
-import { type ComputedField, type Field, parseField } from "../expression/field.js";
+import { type ComputedField, type ExpressionField, parseField } from "../expression/field.js";
 import { textColumnOf } from "../formula/freeze-variables.js";
 import { numbersAsLevels } from "../levels.js";
 import type { Causes, SurvivalResponse } from "./response.js";
 
-export interface CauseField extends Field {
+export interface CauseField extends ExpressionField {
   /** The values that mean censoring. */
   readonly censored: readonly string[];
 }

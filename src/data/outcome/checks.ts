@@ -6,11 +6,11 @@ import { namesIn, printExpression, printName, printText } from "../../language/p
 import type { Column, Table } from "../columns.js";
 import { describeRow, describeValues } from "../describe.js";
 import { valuesOf } from "../expression/evaluate.js";
-import { type ComputedField, type Field, parseField } from "../expression/field.js";
+import { type ComputedField, type ExpressionField, parseField } from "../expression/field.js";
 import { lookUp } from "../expression/text-comparison.js";
 import { textColumnOf } from "../formula/freeze-variables.js";
 import { columnOf } from "../table.js";
-import { refuseDisguised } from "../text-checks.js";
+import { refuseNumbersOrDatesAsText } from "../text-checks.js";
 
 export const YES = /^(?:yes|y|true|t|1)$/i;
 export const NO = /^(?:no|n|false|f|0)$/i;
@@ -19,7 +19,7 @@ export const SUGGESTS_CENSORING = /(?:^|[^a-z])(?:is)?(?:cens|cnsr|cen$|alive|su
 /** The placeholder for a word that is neither yes nor no, which matters only if its row is used. */
 const UNKNOWN_CODE = 2;
 
-export function computeEvent(field: Field, table: Table): ComputedField {
+export function computeEvent(field: ExpressionField, table: Table): ComputedField {
   const { place } = field;
   const expression = parseField(field, table);
   const text = textColumnOf(expression, { table, place });
@@ -36,7 +36,14 @@ function ambiguousEvent({ expression, place, values }: ComputedField, table: Tab
   const right = level === undefined ? String(largest) : printText(level);
   const subject = printExpression(expression);
   const example = `event: ${quoted(`${subject} == ${right}`)}`;
-  if (text) refuseDisguised(table, namesIn(expression)[0], text, place, `If it is as it should be, write  ${example}`);
+  if (text)
+    refuseNumbersOrDatesAsText(
+      table,
+      namesIn(expression)[0],
+      text,
+      place,
+      `If it is as it should be, write  ${example}`,
+    );
   const any = !text && values.includes(0) ? `,  or for any code above 0  event: ${quoted(`${subject} > 0`)}` : "";
   return new InputError(
     place,

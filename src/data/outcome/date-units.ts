@@ -5,7 +5,7 @@ import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { valueKind } from "../expression/date-arithmetic.js";
 import { parseField } from "../expression/field.js";
-import type { Rows } from "../expression/text-comparison.js";
+import type { RowScope } from "../expression/text-comparison.js";
 import { daysIn } from "../time-units.js";
 import type { Outcome } from "./description.js";
 
@@ -13,7 +13,7 @@ const onlyAdds = (expression: Expression): boolean =>
   (expression.kind !== "binary" || !["*", "/"].includes(expression.operator)) &&
   (expression.kind !== "call" || !/year/i.test(expression.name)) &&
   childrenOf(expression).every(onlyAdds);
-const subtractsDate = (expression: Expression, rows: Rows): boolean =>
+const subtractsDate = (expression: Expression, rows: RowScope): boolean =>
   expression.kind === "binary" &&
   ["+", "-"].includes(expression.operator) &&
   (valueKind(expression.right, rows) === "date" || subtractsDate(expression.left, rows));

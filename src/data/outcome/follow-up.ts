@@ -4,7 +4,7 @@ import { pickRows } from "../../graph/columns.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Table } from "../columns.js";
 import { describeNumber, describeRow } from "../describe.js";
-import { type ComputedField, computeField, type Field, restrict } from "../expression/field.js";
+import { type ComputedField, computeField, type ExpressionField, restrict } from "../expression/field.js";
 import { type CauseField, causeReader } from "./causes.js";
 import { computeEvent, readEvents, refuseNegative } from "./checks.js";
 import type { SurvivalResponse } from "./response.js";
@@ -12,7 +12,7 @@ import type { RowRequirement } from "./row-choice.js";
 import { mergeNearTies, nearWhole, tiedEventNotes } from "./ties.js";
 
 export type OutcomeFields = Partial<
-  Record<"time" | "event" | "lower" | "upper" | "inspection" | "entry" | "subject" | "weights", Field>
+  Record<"time" | "event" | "lower" | "upper" | "inspection" | "entry" | "subject" | "weights", ExpressionField>
 > & {
   readonly cause?: CauseField;
   /** Whether times count whole periods, so that rounding error must not make them fractions. */
@@ -86,7 +86,7 @@ function responseFromIntervals(
 }
 
 export function outcomeReader(given: OutcomeFields, source: Table): OutcomeReader {
-  const compute = (field: Field | undefined) => field && computeField(field, source);
+  const compute = (field: ExpressionField | undefined) => field && computeField(field, source);
   const [first, last, entry] = [given.time ?? given.inspection ?? given.lower, given.upper, given.entry].map(compute);
   const cause = given.cause && causeReader(given.cause, source);
   const event = cause?.event ?? (given.event && computeEvent(given.event, source));

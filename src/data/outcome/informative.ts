@@ -1,13 +1,13 @@
 // The rows and times that inform a likelihood. Default priors, cuts and knots take their scales from these alone.
 import { sequence } from "../../graph/columns.js";
 import { orderByCode, orderByTime } from "../../math/order.js";
-import type { SurvivalResponse, FollowUp } from "./response.js";
+import type { FollowUp, SurvivalResponse } from "./response.js";
 
 /** An upper end above this many times the last lower end is taken as a code for right censoring. */
 const OPEN_END_RATIO = 3;
 
 /** Takes an interval that ends far beyond all other follow-up as censoring at its start. */
-export function withinReach(followUp: FollowUp): FollowUp {
+export function censorDistantUpperEnds(followUp: FollowUp): FollowUp {
   const { time, event, window } = followUp;
   if (!window) return followUp;
   const reach = OPEN_END_RATIO * window.lower.reduce((last, at) => (at < Infinity ? Math.max(last, at) : last), 0);
@@ -23,7 +23,7 @@ export function withinReach(followUp: FollowUp): FollowUp {
 }
 
 /** Each row's weight, or 0 if it is censored as it enters and so adds nothing to the likelihood. */
-export function weightsFollowed(
+export function informativeWeights(
   { time, event, entry }: SurvivalResponse,
   weights: Float64Array | undefined,
 ): Float64Array {

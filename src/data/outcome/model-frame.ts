@@ -5,7 +5,7 @@ import { childrenOf, namesIn } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import type { Table } from "../columns.js";
 import { valuesOf } from "../expression/evaluate.js";
-import { type ComputedField, computeField, type Field, restrict } from "../expression/field.js";
+import { type ComputedField, computeField, type ExpressionField, restrict } from "../expression/field.js";
 import { checkImpliedFactor, textColumnOf } from "../formula/freeze-variables.js";
 import { readFormula } from "../formula/terms.js";
 import { isCallOf, mapChildren } from "../formula/variables.js";
@@ -13,7 +13,7 @@ import { columnOf, selectColumns, selectRows } from "../table.js";
 import { refuseNegative, refuseOutcomeAsCovariate } from "./checks.js";
 import { repeatedSubjectWarnings } from "./clinical.js";
 import { type OutcomeFields, outcomeReader } from "./follow-up.js";
-import type { SurvivalResponse, ModelFrame, Weighting } from "./response.js";
+import type { ModelFrame, SurvivalResponse, Weighting } from "./response.js";
 import {
   applyFilter,
   dropIncomplete,
@@ -31,15 +31,15 @@ import {
   subjectClusters,
 } from "./weighting.js";
 
-export type { Field, ModelFrame };
+export type { ExpressionField as Field, ModelFrame };
 
 export interface ModelFrameRequest {
-  readonly where?: Field | undefined;
+  readonly where?: ExpressionField | undefined;
   readonly outcome?: OutcomeFields | undefined;
-  readonly formulas: readonly Field[];
+  readonly formulas: readonly ExpressionField[];
   /** By default, the weighting is inferred from the weights. */
   readonly weighting?: Weighting | undefined;
-  readonly cluster?: Field | undefined;
+  readonly cluster?: ExpressionField | undefined;
   /** Whether the model has no shared effect that could tie together a subject's several events. */
   readonly isMarginal?: boolean;
   /** Further columns to carry along. Their missing values exclude no row. */
@@ -64,7 +64,7 @@ function uncentred(expression: Expression): Expression {
   return isCentring(expression) ? uncentred(expression.args[0]) : mapChildren(expression, uncentred);
 }
 
-function covariatesOf({ text, place }: Field, table: Table): Covariate[] {
+function covariatesOf({ text, place }: ExpressionField, table: Table): Covariate[] {
   const rows = { table, place };
   const { terms, strata, offsets } = readFormula(text, table, place);
   const variables = [...new Set(terms.flat())];
@@ -77,7 +77,7 @@ function covariatesOf({ text, place }: Field, table: Table): Covariate[] {
   return [...read, ...offsets.map(compute)];
 }
 
-function namedColumn({ text, place }: Field, table: Table): NamedColumn {
+function namedColumn({ text, place }: ExpressionField, table: Table): NamedColumn {
   columnOf(table, text, place);
   return { name: text, place };
 }

@@ -9,24 +9,25 @@ import { isCallOf } from "../formula/variables.js";
 import { cellsOf } from "../table.js";
 import type { SurvivalResponse } from "./response.js";
 
-export const IF_IN_TIME = "Remove it from the formula. For an effect that changes with time, write  x + x:log(t)";
+export const TIME_VARYING_ADVICE =
+  "Remove it from the formula. For an effect that changes with time, write  x + x:log(t)";
 
 /** The columns that say when follow-up ended, such as `end` in `end - start`. `known` are those of the entry. */
-export function endsOf(time: Expression, known: readonly string[]): string[] {
+export function exitColumnsOf(time: Expression, known: readonly string[]): string[] {
   const isKnown = (side: Expression) => namesIn(side).every((name) => known.includes(name));
   if (time.kind === "name") return isKnown(time) ? [] : [time.name];
-  if (isCallOf(time, "ifelse")) return time.args.slice(1).flatMap((branch) => endsOf(branch, known));
-  if (time.kind === "call") return time.args.flatMap((argument) => endsOf(argument, known));
+  if (isCallOf(time, "ifelse")) return time.args.slice(1).flatMap((branch) => exitColumnsOf(branch, known));
+  if (time.kind === "call") return time.args.flatMap((argument) => exitColumnsOf(argument, known));
   if (time.kind !== "binary") return [];
   const { operator, left, right } = time;
-  if (operator === "-" || operator === "/" || isKnown(right)) return endsOf(left, known);
-  return isKnown(left) ? endsOf(right, known) : [];
+  if (operator === "-" || operator === "/" || isKnown(right)) return exitColumnsOf(left, known);
+  return isKnown(left) ? exitColumnsOf(right, known) : [];
 }
 
 /** The columns that can determine the event by themselves, such as both in `relapse | death`. */
-export function decidersOf(event: Expression, joiner?: string): string[] {
+export function eventColumnsOf(event: Expression, joiner?: string): string[] {
   if (event.kind === "binary" && ["&", "|"].includes(event.operator) && (joiner ?? event.operator) === event.operator)
-    return [event.left, event.right].flatMap((side) => decidersOf(side, event.operator));
+    return [event.left, event.right].flatMap((side) => eventColumnsOf(side, event.operator));
   const names = [...new Set(namesIn(event))];
   return names.length === 1 ? names : [];
 }
@@ -80,7 +81,7 @@ export function refuseCopiesOfOutcome(
     throw new InputError(
       place,
       `${printName(name)} ${isTime ? "is in step with the time" : "tells the status"} in every row, so it seems to be the outcome itself.`,
-      `${IF_IN_TIME}.  If it is known at entry, its effect is not identified by the data, so give its coefficient a prior by name, as in  "beta[x]": normal(0, 1)`,
+      `${TIME_VARYING_ADVICE}.  If it is known at entry, its effect is not identified by the data, so give its coefficient a prior by name, as in  "beta[x]": normal(0, 1)`,
     );
   }
 }

@@ -22,7 +22,7 @@ export interface Causes {
 export type Weighting = "frequency" | "probability" | "case";
 
 /** Sets of rows that are independent of each other, over which a sandwich variance is taken. */
-export interface Clusters {
+export interface SandwichClusters {
   /** The column that labels them. It is missing where each is one subject. */
   readonly name?: string;
   readonly labels: readonly string[];
@@ -50,7 +50,7 @@ export interface SurvivalResponse {
   /** Present under competing risks, where an event is one of any cause. */
   readonly causes?: Causes;
   /** Present if the posterior has the spread of the sandwich variance. */
-  readonly clusters?: Clusters;
+  readonly clusters?: SandwichClusters;
   /** Present if weights count subjects: the weight of one subject in each row, which is 1 except under a power prior. */
   readonly unitWeights?: Float64Array;
 }

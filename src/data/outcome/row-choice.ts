@@ -7,7 +7,7 @@ import type { Table } from "../columns.js";
 import { describeValues } from "../describe.js";
 import { requireFinite } from "../expression/evaluate.js";
 import type { ComputedField } from "../expression/field.js";
-import { columnOf, hasGaps, isMissing } from "../table.js";
+import { columnOf, hasMissing, isMissing } from "../table.js";
 import { missingMarkAdvice } from "../text-checks.js";
 
 export interface RowSelection {
@@ -36,7 +36,7 @@ function splitByCompleteness(table: Table, rows: Int32Array, requirements: reado
   const missingCounts = new Map<string, number>();
   for (const [name, column] of table.columns) {
     const needs = requirements.filter(({ columns }) => columns.includes(name));
-    if (needs.length === 0 || !hasGaps(column)) continue;
+    if (needs.length === 0 || !hasMissing(column)) continue;
     const excludes = (row: number) => needs.some(({ values }) => !values || Number.isNaN(values[row]));
     const lacking = rows.filter((row) => isMissing(column, row) && excludes(row));
     for (const row of lacking) lost[row] = 1;

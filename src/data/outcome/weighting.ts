@@ -7,8 +7,8 @@ import { describeRow } from "../describe.js";
 import type { ComputedField } from "../expression/field.js";
 import { asLevels } from "../levels.js";
 import { columnOf } from "../table.js";
-import { refuseTwinLevels } from "../text-checks.js";
-import type { Clusters, SurvivalResponse, Weighting } from "./response.js";
+import { refuseNearDuplicateLevels } from "../text-checks.js";
+import type { SandwichClusters, SurvivalResponse, Weighting } from "./response.js";
 import { firstChange, subjectShares } from "./spells.js";
 import { nearWhole } from "./ties.js";
 
@@ -47,9 +47,13 @@ export function readWeights(
   return { weighting, weights: values.some((weight) => weight !== 1) ? values : undefined, notes: [note] };
 }
 
-export function namedClusters(table: Table, { name, place }: NamedColumn, { spells }: SurvivalResponse): Clusters {
+export function namedClusters(
+  table: Table,
+  { name, place }: NamedColumn,
+  { spells }: SurvivalResponse,
+): SandwichClusters {
   const column = columnOf(table, name, place);
-  if (column.kind === "text") refuseTwinLevels(table, name, column, place);
+  if (column.kind === "text") refuseNearDuplicateLevels(table, name, column, place);
   const row = spells && firstChange(table, name, spells);
   if (row !== undefined) {
     const cause = `${printName(name)} changes within a subject, on ${describeRow(table, row)}.`;
@@ -60,7 +64,10 @@ export function namedClusters(table: Table, { name, place }: NamedColumn, { spel
 }
 
 /** Each subject as a cluster. With `counts`, a subject represents that many independent ones. */
-export function subjectClusters({ time, spells }: SurvivalResponse, counts: Float64Array | undefined): Clusters {
+export function subjectClusters(
+  { time, spells }: SurvivalResponse,
+  counts: Float64Array | undefined,
+): SandwichClusters {
   const { order, bounds } = spells ?? { order: sequence(time.length), bounds: sequence(time.length + 1) };
   const codes = new Int32Array(order.length);
   const lastRows = bounds.subarray(1).map((end, subject) => {
@@ -82,5 +89,5 @@ export function hasRecurrences({ event, spells }: SurvivalResponse): boolean {
   return bounds.subarray(1).some((_, subject) => eventsOf(subject) > 1);
 }
 
-export const sandwichNote = ({ name, labels }: Clusters): string =>
+export const sandwichNote = ({ name, labels }: SandwichClusters): string =>
   `Intervals have the spread of the sandwich (robust) variance${name === undefined ? "" : `, over ${count(labels.length, "cluster")} of ${printName(name)}`}.`;

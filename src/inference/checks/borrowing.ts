@@ -6,9 +6,14 @@ import { historicalOf } from "../../model/evidence.js";
 import type { BoundModel } from "../../model/model.js";
 import type { DataSummary } from "../results.js";
 
+export function powerNote({ rowsUsed, events, eventsBorrowed, power }: NonNullable<DataSummary["historical"]>): string {
+  const worth = events > 0 ? ` and ${count(events, "event")}, worth ${count(eventsBorrowed, "event")}` : "";
+  return `Power prior: ${count(rowsUsed, "historical row")}${worth} at a power of ${power}. Maximum likelihood leaves them out.`;
+}
+
 /** `table` is the one that the current rows came from. */
 export function borrowingRemarks(model: BoundModel, { historical: totals }: DataSummary, table: Table) {
-  const { description, likelihood } = model;
+  const { description } = model;
   const historical = historicalOf(model);
   if (!historical || !totals) return { notes: [], warnings: [] };
   const { modelFrame, shared, copies, includesOwnRows } = historical;
@@ -22,16 +27,13 @@ export function borrowingRemarks(model: BoundModel, { historical: totals }: Data
       'Tell them apart with both where and historical.where, or name another table:  data: "earlier.csv"',
     );
   }
-  const worth = likelihood
-    ? ` and ${count(totals.events, "event")}, worth ${count(totals.eventsBorrowed, "event")}`
-    : "";
   const own = [...copies.values()].flatMap(({ block }) => block.members.map(({ name }) => name));
   const baseline = coxOf(model) ? ` The baseline is ${includesOwnRows ? "shared too" : "not shared"}.` : "";
   const isUnfiltered = description.where !== undefined && description.historical?.where === undefined;
   return {
     notes: [
       ...(historical.table === table ? [] : (historical.table.notes ?? [])),
-      `Power prior: ${count(totals.rowsUsed, "historical row")}${worth} at a power of ${totals.power}. Maximum likelihood leaves them out.`,
+      powerNote(totals),
       `Shared with them: ${list(shared) || "no parameter"}.${baseline}${own.length > 0 ? ` Their own: ${list(own)}.` : ""}`,
     ],
     warnings: [

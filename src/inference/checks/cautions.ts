@@ -1,5 +1,6 @@
 // The doubts that parts raise about where a fit has ended up.
 import type { Draws } from "../../../samplers/draws.js";
+import { type Warning, warning } from "../../base/warning.js";
 import { momentsOf } from "../../data/moments.js";
 import { broadcast, pickRows, sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
@@ -16,7 +17,7 @@ function evenly(total: number, most: number): Int32Array {
   return sequence(length).map((k) => Math.floor((k * total) / length));
 }
 
-export function cautionWarnings(model: BoundModel, draws: Draws): string[] {
+export function cautionWarnings(model: BoundModel, draws: Draws): Warning[] {
   return model.checks.cautions.flatMap((caution) => {
     const fitted = rowsOf(model, valuesFromDraw(model, draws), { effects: () => atZero(model) });
     const rows = evenly(fitted.index.length, MOST_ROWS);
@@ -26,6 +27,7 @@ export function cautionWarnings(model: BoundModel, draws: Draws): string[] {
       const draw = readDraw(draws, k, new Float64Array(draws.names.length));
       return momentsOf(evaluate(measure, { [DRAW]: draw }), weights).mean;
     });
-    return caution.warning(means) ?? [];
+    const message = caution.warning(means);
+    return message === undefined ? [] : warning("caution", message);
   });
 }

@@ -1,6 +1,7 @@
 // Warnings that need both the model and its draws.
 import type { Draws } from "../../../samplers/draws.js";
 import { list } from "../../base/errors.js";
+import { type Warning, warning } from "../../base/warning.js";
 import { momentsOf } from "../../data/moments.js";
 import { isPart } from "../../dsl/shapes.js";
 import { evaluate } from "../../graph/interpreter.js";
@@ -19,7 +20,11 @@ const PULLED = 3;
 const EXTREME_LOG = 340;
 
 /** `known` lists warnings already given, whose parameters are not named again. */
-export function defaultPriorWarnings(model: BoundModel, { names, columns }: Draws, known: readonly string[]): string[] {
+export function defaultPriorWarnings(
+  model: BoundModel,
+  { names, columns }: Draws,
+  known: readonly Warning[],
+): Warning[] {
   const shaped = model.priors.flatMap((priorBlock) => {
     const { block, positions, source, description, distribution, chained, marginalSd } = priorBlock;
     const normal = [...walk(description)]
@@ -39,38 +44,39 @@ export function defaultPriorWarnings(model: BoundModel, { names, columns }: Draw
         undefined,
       );
       const matters = seen.sd > LITTLE_LEARNT * spread || Math.abs(seen.mean - centre) > PULLED * spread;
-      return matters && !known.some((warning) => warning.includes(name)) ? name : [];
+      return matters && !known.some(({ parameters }) => parameters.includes(name)) ? name : [];
     });
   });
   if (shaped.length === 0) return [];
-  return [
+  const message =
     `The default prior shapes the posterior of ${list(shaped)} at least as much as the data do, and through ${shaped.length === 1 ? "it" : "them"} it may pull related coefficients. ` +
-      "Choose that prior deliberately, or simplify the model.",
-  ];
+    "Choose that prior deliberately, or simplify the model.";
+  return [warning("default-prior", message, shaped)];
 }
 
 /** For when a baseline that the user holds at covariates of 0 overflows, or all but does. */
-export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws, "names" | "columns">): string[] {
+export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws, "names" | "columns">): Warning[] {
   const isExtreme = (name: string) =>
     columns[names.indexOf(name)]?.some((value) => Math.abs(Math.log(value)) > EXTREME_LOG);
   const levels = model.parameters.blocks.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
   const extreme = levels.flatMap(({ members }) => members.map(({ name }) => name)).filter(isExtreme);
   if (extreme.length === 0) return [];
-  return [
-    `${list(extreme)} is the baseline at covariates of 0, and is too large or too small to store. The coefficients are not affected. To mend it, put its prior in atMean(...), or write center(x) for each covariate that is far from 0.`,
-  ];
+  const message = `${list(extreme)} is the baseline at covariates of 0, and is too large or too small to store. The coefficients are not affected. To mend it, put its prior in atMean(...), or write center(x) for each covariate that is far from 0.`;
+  return [warning("extreme-baseline", message, extreme)];
 }
 
 /** How many of the draws the parts' own checks are repeated at. */
 const DRAWS_VERIFIED = 20;
 
 /** For a part that passed its checks at the start, but not everywhere that the priors allow. */
-export function validityWarnings(model: BoundModel, draws: Draws): string[] {
+export function validityWarnings(model: BoundModel, draws: Draws): Warning[] {
   const total = draws.chains * draws.iterations;
   const subject = total === 1 ? "The estimates are" : "Some draws are";
   const inputs = Array.from({ length: Math.min(total, DRAWS_VERIFIED) }, (_, k) => ({
     [DRAW]: readDraw(draws, Math.floor((k * total) / DRAWS_VERIFIED), new Float64Array(draws.names.length)),
   }));
   const failure = firstFailure(model, valuesFromDraw(model, draws), inputs);
-  return failure ? [`${subject} not a valid model, so do not rely on this fit. ${failure.message}`] : [];
+  return failure
+    ? [warning("invalid-model", `${subject} not a valid model, so do not rely on this fit. ${failure.message}`)]
+    : [];
 }

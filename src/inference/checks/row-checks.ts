@@ -2,10 +2,15 @@
 import { refuseMisreadLifeTable } from "../../../models/background/checks.js";
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
-import { type Field, parseField } from "../../data/expression/field.js";
+import { type ExpressionField, parseField } from "../../data/expression/field.js";
 import { refuseCensoringName, refuseUnknownStatus } from "../../data/outcome/ambiguous-events.js";
 import { refuseMislabelledDays } from "../../data/outcome/date-units.js";
-import { decidersOf, endsOf, IF_IN_TIME, refuseCopiesOfOutcome } from "../../data/outcome/outcome-covariates.js";
+import {
+  eventColumnsOf,
+  exitColumnsOf,
+  refuseCopiesOfOutcome,
+  TIME_VARYING_ADVICE,
+} from "../../data/outcome/outcome-covariates.js";
 import { refuseRepeatedOutcomes } from "../../data/outcome/repeated-outcomes.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { namesIn, printName } from "../../language/print.js";
@@ -29,15 +34,17 @@ function refuseOutcomeInFormulas(model: BoundModel, fields: Fields, table: Table
   const place = { label: `${description.likelihood?.part ?? "likelihood"}(...)` };
   const known = fields.entry ? namesIn(parseField(fields.entry, table)) : [];
   const times = [fields.time, fields.lower, fields.upper].flatMap((field) => field ?? []);
-  const sources: [Field, string[]][] = [
-    ...times.map((field): [Field, string[]] => [field, endsOf(parseField(field, table), known)]),
-    ...(fields.event ? [[fields.event, decidersOf(parseField(fields.event, table))] as [Field, string[]]] : []),
+  const sources: [ExpressionField, string[]][] = [
+    ...times.map((field): [ExpressionField, string[]] => [field, exitColumnsOf(parseField(field, table), known)]),
+    ...(fields.event
+      ? [[fields.event, eventColumnsOf(parseField(fields.event, table))] as [ExpressionField, string[]]]
+      : []),
   ];
   for (const [field, names] of sources) {
     const name = names.find((one) => covariates.includes(one));
     if (name === undefined) continue;
     const cause = `${printName(name)} gives the outcome (${field.place.label}), so it cannot also be a covariate.`;
-    throw new InputError({ ...place, quote: name }, cause, IF_IN_TIME);
+    throw new InputError({ ...place, quote: name }, cause, TIME_VARYING_ADVICE);
   }
   // A prior under a coefficient's own name vouches for its column. A flat one leaves it to the check of propriety.
   const vouched = priors.flatMap(({ block, positions, key, improper }) =>

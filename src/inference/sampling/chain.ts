@@ -3,8 +3,8 @@ import {
   type Approximation,
   beginChain,
   type ChainHooks,
-  type ChainMemory,
   type ChainSettings,
+  type ChainState,
   type DrawRecord,
   runChain,
 } from "../../../samplers/chain.js";
@@ -31,7 +31,7 @@ export interface ChainSetup {
 
 /** All that a chain's future depends on. */
 export interface ChainCheckpoint {
-  readonly memory: ChainMemory;
+  readonly memory: ChainState;
   /** The state of the stream from which the unknowns that were summed out are drawn. */
   readonly forSaving: Uint32Array;
 }

@@ -1,5 +1,5 @@
 // Starts for the search for modes that put one class of a mixture on a bunch of events, where no slope would lead it.
-import { climbIn } from "../../../samplers/optimize/find-mode.js";
+import { maximizeOver } from "../../../samplers/optimize/find-mode.js";
 import type { Density } from "../../../samplers/target.js";
 import { lifetimeOf } from "../../dsl/outcome.js";
 import { broadcast, sequence } from "../../graph/columns.js";
@@ -60,10 +60,10 @@ export function classStarts(model: BoundModel, objective: Objective, target: Den
     const isOwn = coordinateNames.map((name) => classOf(name) === m);
     const alone = best.map((entry, i) => (isOwn[i] ? objective.start[i] : entry));
     shares.forEach((i, k) => (alone[i] = k === m ? WHOLE : 0));
-    const start = climbIn(ofBunch, alone, isOwn);
+    const start = maximizeOver(ofBunch, alone, isOwn);
     const share = bunch.excess / subjects;
     shares.forEach((i, k) => (start[i] = Math.log(k === m ? share : (1 - share) / (shares.length - 1))));
-    return climbIn(
+    return maximizeOver(
       target,
       start,
       isOwn.map((own) => !own),

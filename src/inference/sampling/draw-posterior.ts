@@ -1,28 +1,38 @@
 // Samples a model: compiles it, finds its modes, chooses the kernel and gathers the chains' draws.
-import { movedFreely, referenceFor } from "../../../samplers/adapt/kernel-choice.js";
+import { choosePcnReference, pcnMixedWell } from "../../../samplers/adapt/kernel-choice.js";
 import type { Approximation } from "../../../samplers/chain.js";
 import type { Draws, SamplerName, Transitions } from "../../../samplers/draws.js";
 import { isDiscontinuous } from "../../../samplers/optimize/discontinuity.js";
-import { InputError } from "../../base/errors.js";
+import type { ChainStart } from "../../../samplers/settings.js";
+import { count, InputError } from "../../base/errors.js";
 import type { CompiledTarget, RunningTarget } from "../../compile/target.js";
 import { summariseModes } from "../../diagnostics/modes.js";
 import { mean } from "../../diagnostics/moments.js";
 import type { ModeSummary } from "../../diagnostics/types.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { coxOf } from "../../dsl/outcome.js";
+import { withCentred } from "../../model/coordinates/reparameterisation.js";
+import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
 import { checkSize } from "../options.js";
 import { withSandwich } from "../sandwich.js";
+import { type ParameterValues, valueSetter } from "../values.js";
 import { type ChainDraws, type ChainJob, type ChainSetup, type ChainWatcher, RECORDED } from "./chain.js";
 import { prepare, type PreparedPosterior } from "./find-modes.js";
+import { holdStepped } from "./held.js";
 import { landmarks } from "./landmarks.js";
 import { remedyFor } from "./near-miss.js";
 import { reparameterisationOf } from "./reparameterise.js";
 import { type ChainRunner, inThisThread } from "./runner.js";
+import { bindSteps, type GibbsStep, steppedNames } from "./steps.js";
 
 export interface SampleSettings extends Omit<ChainJob, "chain" | "sampler">, ChainWatcher {
   readonly chains: number;
   /** By default the chains run in this thread, with no checkpoint. */
   readonly runner?: ChainRunner;
+  /** Starting values for all the chains, or a list with those of each. */
+  readonly init?: ParameterValues | readonly ParameterValues[];
+  /** The user's own Gibbs updates. The sampler moves the other parameters, and the chains run in the calling thread. */
+  readonly steps?: readonly GibbsStep[];
   readonly sampler: "auto" | SamplerName;
   /** Whether it is one of so many fits that even a moment counts. */
   readonly isOneOfMany?: boolean;
@@ -55,10 +65,16 @@ function columnOf(chains: readonly ChainDraws[], stride: number, k: number): Flo
   return column;
 }
 
-function runChains(target: RunningTarget, setup: ChainSetup, sampler: SamplerName, settings: SampleSettings) {
+function runChains(
+  target: RunningTarget,
+  setup: ChainSetup,
+  sampler: SamplerName,
+  settings: SampleSettings,
+  starts?: readonly ChainStart[],
+) {
   const { chains, seed, draws, warmup, thin, targetAcceptance, runner = inThisThread } = settings;
   const job = { sampler, seed, draws, warmup, thin, targetAcceptance };
-  const jobs = Array.from({ length: chains }, (_, k) => ({ ...job, chain: k + 1 }));
+  const jobs = Array.from({ length: chains }, (_, k) => ({ ...job, chain: k + 1, start: starts?.[k] }));
   return runner.run(target, setup, jobs, settings);
 }
 
@@ -69,7 +85,7 @@ async function tryPcn(
   around: Approximation,
   settings: SampleSettings,
 ) {
-  const approximation = referenceFor(target, around);
+  const approximation = choosePcnReference(target, around);
   if (!approximation) return undefined;
   const runner = settings.runner?.within("pcn");
   const results = await runChains(target, { compiled, approximation }, "pcn", { ...settings, runner });
@@ -78,22 +94,22 @@ async function tryPcn(
     const [acceptance, logDensity] = (["acceptance", "logDensity"] as const).map((field) =>
       columnOf([chain], stride, compiled.width + RECORDED.indexOf(field)),
     );
-    return movedFreely({ acceptance, logDensity }, chain.thin);
+    return pcnMixedWell({ acceptance, logDensity }, chain.thin);
   }
   return results.every(moved) ? results : undefined;
 }
 
 async function sample(posterior: PreparedPosterior, settings: SampleSettings, rows: number): Promise<Sampled> {
-  const { objective, compiled, target, approximation } = posterior;
+  const { objective, compiled, target, approximation, starts } = posterior;
   const { draws, targetAcceptance } = settings;
   const isWorthTrying = settings.isOneOfMany === true || target.isConcave === true || rows >= FEWEST_ROWS_FOR_PCN;
   // A gradient says nothing of a jump, so Hamiltonian steps would shrink without end. Slices need no gradient.
   const hasJumps = settings.sampler === "auto" && isDiscontinuous(target, approximation.center, approximation.metric);
   const asked = hasJumps ? "gibbs" : settings.sampler;
-  const isOpen = asked === "auto" && targetAcceptance === undefined && isWorthTrying;
+  const isOpen = asked === "auto" && targetAcceptance === undefined && isWorthTrying && !starts;
   const quick = isOpen ? await tryPcn(target, compiled, approximation, settings) : undefined;
   const sampler = asked !== "auto" ? asked : quick ? "pcn" : "nuts";
-  const results = quick ?? (await runChains(target, { compiled, approximation }, sampler, settings));
+  const results = quick ?? (await runChains(target, { compiled, approximation }, sampler, settings, starts));
 
   const { width } = compiled;
   const stride = width + RECORDED.length;
@@ -127,14 +143,38 @@ async function sample(posterior: PreparedPosterior, settings: SampleSettings, ro
   };
 }
 
+function startsFrom(model: BoundModel, posterior: PreparedPosterior, { init, chains }: SampleSettings) {
+  if (init === undefined) return undefined;
+  if (Array.isArray(init) && init.length !== chains) {
+    const cause = `it has ${count(init.length, "set")} of values, and there are ${count(chains, "chain")}.`;
+    throw new InputError("the option init", cause, "Give one object for all the chains, or one for each.");
+  }
+  const { objective, target, approximation } = posterior;
+  const setValues = valueSetter(model, objective, target);
+  return Array.from({ length: chains }, (_, k): ChainStart => {
+    const label = Array.isArray(init) ? `init[${k}]` : "init";
+    const position = setValues(approximation.center, Array.isArray(init) ? init[k] : init, { label, needsAll: false });
+    if (Number.isFinite(target.value(position))) return { position };
+    throw new InputError(label, "the posterior density is 0 at these values.", "Choose others, or leave some out.");
+  });
+}
+
 /** Compiles a model and samples it. The first worker threads are running by the time this returns its promise. */
-export async function drawPosterior(model: BoundModel, settings: SampleSettings): Promise<Sampled> {
+export async function drawPosterior(model: BoundModel, given: SampleSettings): Promise<Sampled> {
+  const { steps = [] } = given;
+  const settings = steps.length > 0 ? { ...given, runner: inThisThread } : given;
   const adjusted = withSandwich(model);
-  const reparameterisation = reparameterisationOf(model);
-  const objective = objectiveOf(adjusted, settings.sampler === "gibbs" ? "gibbs" : "posterior", reparameterisation);
+  const stepped = steppedNames(model, steps).flatMap((own) =>
+    own.flatMap((name) => model.parameters.byName.get(name)?.block ?? []),
+  );
+  const usual = reparameterisationOf(model);
+  const reparameterisation = stepped.length > 0 ? withCentred(usual, new Set(stepped)) : usual;
+  // The exact conditionals keep parameters in the state, where a step could not set them.
+  const isExact = settings.sampler === "gibbs" && steps.length === 0;
+  const objective = objectiveOf(adjusted, isExact ? "gibbs" : "posterior", reparameterisation);
   const { names, start } = objective;
   // A Cox model with no coefficient still has a baseline, which is drawn afresh for each draw of a prediction.
-  if (start.length === 0 && (!model.likelihood || model.likelihood.lifetime)) {
+  if (start.length === 0 && !coxOf(model)) {
     throw new InputError(
       "the model",
       "it has no unknown parameter, so there is nothing to sample.",
@@ -143,7 +183,10 @@ export async function drawPosterior(model: BoundModel, settings: SampleSettings)
   }
   const { chains, draws, runner = inThisThread, thin, warmup, targetAcceptance } = settings;
   checkSize(chains * draws, names.length);
-  const posterior = prepare(adjusted, objective, reparameterisation, runner);
+  const prepared = prepare(adjusted, objective, reparameterisation, runner);
+  const started = { ...prepared, starts: startsFrom(model, prepared, settings) };
+  const posterior =
+    steps.length > 0 ? holdStepped(started, bindSteps(model, objective, started.target, steps), settings) : started;
   const { rowCount } = model.modelFrame.table;
   const first = await sample(posterior, settings, rowCount);
 

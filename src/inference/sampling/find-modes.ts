@@ -1,11 +1,12 @@
 // Lays a posterior out for a kernel and finds its modes, which are the same whichever kernel is asked for.
 import { approximate, type Approximation } from "../../../samplers/optimize/approximation.js";
-import { approximateAt, type Place } from "../../../samplers/optimize/known-modes.js";
+import { approximateAt, type ModeLocation } from "../../../samplers/optimize/known-modes.js";
+import type { ChainStart } from "../../../samplers/settings.js";
 import { type CompiledTarget, type RunningTarget, startTarget } from "../../compile/target.js";
 import { isConcave } from "../../graph/concavity.js";
-import type { BoundModel } from "../../model/bound-model.js";
-import type { Reparameterisation } from "../../model/coordinates/transform.js";
+import type { Reparameterisation } from "../../model/coordinates/reparameterisation.js";
 import { integrated } from "../../model/latents/integration.js";
+import type { BoundModel } from "../../model/model.js";
 import { type Objective, objectiveOf } from "../../model/objective.js";
 import { heldState } from "../../model/step-hazards.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
@@ -18,6 +19,8 @@ export interface PreparedPosterior {
   readonly compiled: CompiledTarget;
   readonly target: RunningTarget;
   readonly approximation: Approximation;
+  /** One for each chain, in place of a random one. */
+  readonly starts?: readonly ChainStart[];
 }
 
 interface SearchOptions {
@@ -47,7 +50,7 @@ function searched(model: BoundModel, objective: Objective, options: SearchOption
 function placesOf({ approximation, objective: other }: PreparedPosterior, { start, coordinateNames }: Objective) {
   const indexes = new Map(other.coordinateNames.map((name, i) => [name, i]));
   const { center, modes } = approximation;
-  const found: readonly Place[] = modes.length > 0 ? modes : [{ center, share: 1 }];
+  const found: readonly ModeLocation[] = modes.length > 0 ? modes : [{ center, share: 1 }];
   return found.map((mode) => ({
     place: {
       ...mode,
@@ -57,7 +60,11 @@ function placesOf({ approximation, objective: other }: PreparedPosterior, { star
   }));
 }
 
-function startedAt(objective: Objective, places: readonly Place[], moves?: readonly boolean[]): PreparedPosterior {
+function startedAt(
+  objective: Objective,
+  places: readonly ModeLocation[],
+  moves?: readonly boolean[],
+): PreparedPosterior {
   const posterior = started(objective);
   return { ...posterior, approximation: explainNoStart(() => approximateAt(posterior.target, places, moves)) };
 }
@@ -102,7 +109,7 @@ export function prepare(
   }
 
   const exact = objective.updates.find(({ spec }) => spec.kind === "hazards");
-  const hasFalseModes = model.bench.latents.some(
+  const hasFalseModes = model.latents.some(
     (latent) =>
       latent !== model.integration?.latent &&
       !(typeof reparameterisation === "object" && reparameterisation.latents.has(latent)),

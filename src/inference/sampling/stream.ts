@@ -29,7 +29,7 @@ const numberField =
     wordOf(values[row]);
 
 function textField(levels: readonly string[], codes: Int32Array): Field {
-  const words = levels.map((level) => Array.from(Buffer.from(level)).reduce(combine, 0));
+  const words = levels.map((level) => Array.from(new TextEncoder().encode(level)).reduce(combine, 0));
   return (row) => (codes[row] < 0 ? 1 : words[codes[row]]);
 }
 

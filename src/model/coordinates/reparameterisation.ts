@@ -1,5 +1,5 @@
 // The choice of coordinates for latents and hierarchical priors.
-import type { Latent, Parameter } from "../../dsl/parameters.js";
+import type { Latent, Parameter, ParameterBlock } from "../../dsl/parameters.js";
 import type { Guide } from "../latents/types.js";
 import type { PriorBlock } from "../priors/prior-block.js";
 import type { PriorGuide } from "./hierarchical.js";
@@ -9,7 +9,28 @@ import type { PriorGuide } from "./hierarchical.js";
  * of those coordinates a link value itself, and leaves their densities out.
  */
 export type Reparameterisation =
-  { readonly latents: ReadonlyMap<Latent, Guide>; readonly priors: ReadonlyMap<Parameter, PriorGuide> } | "plain";
+  | {
+      readonly latents: ReadonlyMap<Latent, Guide>;
+      readonly priors: ReadonlyMap<Parameter, PriorGuide>;
+      /** The blocks whose coordinates are their own link values, so that no other parameter moves them. */
+      readonly centred?: ReadonlySet<ParameterBlock>;
+    }
+  | "plain";
+
+export const isCentred = (block: ParameterBlock, reparameterisation?: Reparameterisation): boolean =>
+  reparameterisation !== "plain" && reparameterisation?.centred?.has(block) === true;
+
+/** The same, with these blocks centred. A guide for effects that are only relative would tie each to all the others. */
+export function withCentred(
+  given: Reparameterisation | undefined,
+  centred: ReadonlySet<ParameterBlock>,
+): Reparameterisation {
+  const { latents = [], priors = new Map<Parameter, PriorGuide>() } = typeof given === "object" ? given : {};
+  const guided = [...latents].filter(([{ block, isRelative }]) => !centred.has(block) && !isRelative);
+  return { latents: new Map(guided), priors, centred };
+}
 
 export const guideOf = ({ block, positions, held }: PriorBlock, reparameterisation?: Reparameterisation) =>
-  reparameterisation === "plain" || held ? undefined : reparameterisation?.priors.get(block.members[positions[0]]);
+  reparameterisation === "plain" || held || isCentred(block, reparameterisation)
+    ? undefined
+    : reparameterisation?.priors.get(block.members[positions[0]]);

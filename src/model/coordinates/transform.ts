@@ -10,7 +10,7 @@ import type { PriorBlock } from "../priors/prior-block.js";
 import { isHierarchical, locationAndScale, partlyCentred } from "./hierarchical.js";
 import { layOut } from "./layout.js";
 import { blocksOf, unitsOf, viewOf } from "./prior-view.js";
-import { guideOf, type Reparameterisation } from "./reparameterisation.js";
+import { guideOf, isCentred, type Reparameterisation } from "./reparameterisation.js";
 import { linkFromStandard, logShares, shiftOf, shiftToCoordinates } from "./standard.js";
 
 export interface Coordinates {
@@ -33,10 +33,20 @@ export interface Coordinates {
   /** The priors' densities as they were written, with no Jacobian. */
   readonly logPrior: () => Node;
   readonly logJacobian: () => Node;
+  /** The constant that `logJacobian` leaves out, for the units in which coordinates are measured. */
+  readonly logUnits: number;
   /** Holds still any coordinate on which nothing depends. It belongs in every objective. */
   readonly logPins: Node;
   /** One family's share of the log prior and the log Jacobian. */
   readonly densityOf: (block: ParameterBlock) => Node;
+}
+
+function logUnitsOf({ block, positions, distribution, bounded, chained, shrinkage, held }: PriorBlock): number {
+  if (bounded || chained || held || shrinkage || distribution.simplex || block.role) return 0;
+  return Array.from(positions, (position) => block.members[position]).reduce(
+    (total, { unit, sd = 1 }) => total + Math.log(distribution.view?.perSd ? unit * sd : unit),
+    0,
+  );
 }
 
 /** A block's link values, with the terms that it adds to the log prior and to the log Jacobian. */
@@ -100,7 +110,8 @@ export function createCoordinates(
     const isPlain =
       reparameterisation === "plain"
         ? isHierarchical(priorBlock)
-        : guideOf(priorBlock, reparameterisation) !== undefined;
+        : guideOf(priorBlock, reparameterisation) !== undefined ||
+          (isCentred(block, reparameterisation) && !held && distribution.locationScale !== undefined);
     const moved = isPlain
       ? { steps: free, logDensity: distribution.logDensity(free, frame), logSlope: toNode(0) }
       : held
@@ -120,6 +131,15 @@ export function createCoordinates(
     return { link, logDensity: () => div(logDensity, free.length), logSlope: toNode(0) };
   }
 
+  /** The coordinates that `alone` takes, from ones that are the link values themselves. No other prior shifts its own. */
+  function fromLinkValues(priorBlock: PriorBlock, raw: Node) {
+    const { block, distribution } = priorBlock;
+    if (priorBlock.bounded || priorBlock.chained || priorBlock.shrinkage || distribution.simplex) return undefined;
+    const logStretch = block.logStretch?.(frame) ?? 0;
+    const shifted = add(raw, div(shiftToCoordinates(block, frame), unitsOf(priorBlock)));
+    return { free: div(shifted, exp(logStretch)), logSlope: mul(-raw.length, logStretch) };
+  }
+
   /** The plain coordinates of each of a family's blocks, with the log Jacobian of any guide. */
   function plainCoordinates(block: ParameterBlock, own: readonly PriorBlock[]) {
     const indexesOf = ({ positions }: PriorBlock) => positions.map((member) => layout.indexOf(block, member));
@@ -129,7 +149,7 @@ export function createCoordinates(
     let followed: Node | undefined;
     const guided = own.map((priorBlock, k) => {
       const guide = guideOf(priorBlock, reparameterisation);
-      if (!guide) return undefined;
+      if (!guide) return isCentred(block, reparameterisation) ? fromLinkValues(priorBlock, raw[k]) : undefined;
       const prior = locationAndScale(priorBlock, () => shiftToCoordinates(block, frame), frame);
       const found = partlyCentred(priorBlock, guide, prior, raw[k]);
       if (guide.followers) followed = matVec(matrixOf(guide.followers), sub(found.free, data(guide.at)));
@@ -200,12 +220,10 @@ export function createCoordinates(
     plainPosition: moves.length > 0 ? add(position, assemble(moves, position.length)) : position,
     linkOf,
     linkAtMean: (block) => add(statedLinkOf(block), isAtMean(block) ? 0 : shiftOf(block, frame)),
+    logUnits: priorBlocks.reduce((total, priorBlock) => total + logUnitsOf(priorBlock), 0),
     logPins: add(...pins),
     logPrior: () => total(({ logDensity }) => logDensity()),
     logJacobian: () => total(({ logSlope }) => logSlope),
     densityOf: (block) => total(({ logDensity, logSlope }) => add(logDensity(), logSlope), block),
   };
 }
-
-// TEMPORARY
-export type { Reparameterisation } from "./reparameterisation.js";

@@ -6,7 +6,7 @@ import { buildDesign } from "../../data/formula/design.js";
 import type { FrozenFormula } from "../../data/formula/frozen.js";
 import { asLevels, textColumn } from "../../data/levels.js";
 import { prepareModelFrame } from "../../data/outcome/model-frame.js";
-import type { Clusters, ModelFrame, Weighting } from "../../data/outcome/response.js";
+import type { ModelFrame, SandwichClusters, Weighting } from "../../data/outcome/response.js";
 import { applyFilter } from "../../data/outcome/row-choice.js";
 import { subjectClusters } from "../../data/outcome/weighting.js";
 import { columnOf, isMissing, selectRows } from "../../data/table.js";
@@ -79,7 +79,7 @@ function subjectNumbers(name: string, tables: readonly Table[]): Column {
 }
 
 /** A cluster never spans the two studies, and a historical one counts for `power` of itself. */
-function pooledClusters(samples: readonly ModelFrame[], power: number): Clusters | undefined {
+function pooledClusters(samples: readonly ModelFrame[], power: number): SandwichClusters | undefined {
   if (!samples.some(({ outcome }) => outcome?.clusters)) return undefined;
   const [own, earlier] = samples.flatMap(({ outcome, weights }) =>
     outcome ? (outcome.clusters ?? subjectClusters(outcome, weights)) : [],

@@ -58,6 +58,3 @@ export function signWarnings(priors: readonly PriorBlock[], { signlessLatents, n
     return `Nothing settles the sign of ${name}, so its coefficients can all be turned round, and their means say nothing. Keep one positive:  ${printKey(loadings[0])}: halfNormal(1)`;
   });
 }
-
-// TEMPORARY
-export { treatmentsOf } from "./treatments.js";

@@ -6,7 +6,7 @@ import { asLevels, numbersAsLevels } from "../../data/levels.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { firstChange } from "../../data/outcome/spells.js";
 import { columnOf, isMissing } from "../../data/table.js";
-import { refuseTwinLevels, textAsNumber } from "../../data/text-checks.js";
+import { refuseNearDuplicateLevels, textAsNumber } from "../../data/text-checks.js";
 import type { Groups } from "../../dsl/parameters.js";
 import { sequence } from "../../graph/columns.js";
 import { printName } from "../../language/print.js";
@@ -60,7 +60,7 @@ export function groupsOf(modelFrame: ModelFrame, by: readonly string[], place: P
   const { table, outcome } = modelFrame;
   for (const name of by) {
     const column = completeColumn(table, name, place);
-    if (column.kind === "text") refuseTwinLevels(table, name, column, place);
+    if (column.kind === "text") refuseNearDuplicateLevels(table, name, column, place);
     const row = outcome?.spells && firstChange(table, name, outcome.spells);
     if (row === undefined) continue;
     const fix = "Give each subject one group, such as the one at entry.";

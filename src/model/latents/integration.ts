@@ -1,12 +1,12 @@
 // Decides which latent, if any, is integrated out, and refuses what no method can do.
 import { REACH } from "../../../models/dependence/rule.js";
 import { InputError, list } from "../../base/errors.js";
+import { lazy } from "../../base/lazy.js";
 import { describeRow } from "../../data/describe.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { lifetimeOf } from "../../dsl/outcome.js";
 import type { Latent } from "../../dsl/parameters.js";
 import { revised } from "../evidence.js";
-import { lazy } from "../lazy.js";
 import { type BoundModel, couplesRows } from "../model.js";
 import { eventsIn } from "./groups.js";
 import { conditionsOnEntry, firstEntries } from "./integrate.js";
@@ -35,10 +35,6 @@ export function withNodes(model: BoundModel, rule: Integration): BoundModel {
   const resolution = lazy(() => ({ ...model.resolution(), numbers: Object.fromEntries(numbers) }));
   return revised(model, { numbers, resolution, integration: model.integration && rule });
 }
-
-// TEMPORARY
-export const keepNodes = ({ latent, nodes }: Integration, { numbers }: Pick<Parts, "numbers">): void =>
-  void (numbers as Map<string, readonly number[]>).set(nodesKey(latent), [nodes]);
 
 export function integrationFor(latent: Latent, parts: Parts): Integration {
   const { modelFrame, numbers } = parts;

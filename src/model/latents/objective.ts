@@ -4,7 +4,7 @@ import type { Latent, LatentDistribution, ParameterBlock, Values } from "../../d
 import { add, div, log, mul, product, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
 import { apply, data, type Node } from "../../graph/node.js";
-import type { Reparameterisation } from "../coordinates/reparameterisation.js";
+import { isCentred, type Reparameterisation } from "../coordinates/reparameterisation.js";
 import type { Coordinates } from "../coordinates/transform.js";
 import type { Update } from "../missing/imputation.js";
 import type { BoundModel } from "../model.js";
@@ -96,7 +96,9 @@ export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisa
       const found =
         reparameterisation === "plain"
           ? undefined
-          : guided(latent, reparameterisation?.latents.get(latent), free, atMean, raw.plainPosition);
+          : isCentred(latent.block, reparameterisation)
+            ? { link: free, logSlope: 0 }
+            : guided(latent, reparameterisation?.latents.get(latent), free, atMean, raw.plainPosition);
       links.set(latent.block, sub(found?.link ?? free, latent.atMean?.shift?.(values) ?? 0));
       return found ? add(sum(sampledDistribution(latent).logDensity(found.link, atMean)), found.logSlope) : 0;
     });

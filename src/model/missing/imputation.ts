@@ -74,7 +74,14 @@ export function imputationOf(
       })),
     );
     const updates = namesOf(observed.filter(({ levels }) => levels));
-    const spec = { ...shared, kind: "completions", updates, entry: "completions", bounds: found.bounds, gaps } as const;
+    const spec = {
+      ...shared,
+      kind: "completions",
+      updates,
+      entry: "completions",
+      bounds: found.bounds,
+      missing: gaps,
+    } as const;
     return { spec, entries: { ...noiseEntry, completions: [terms] }, when: summed ? "saving" : "always" };
   }
 

@@ -5,7 +5,7 @@ import { describeCell, describeRow } from "../../data/describe.js";
 import { numbersAsLevels } from "../../data/levels.js";
 import { momentsOf } from "../../data/moments.js";
 import { columnOf } from "../../data/table.js";
-import { refuseDisguised, refuseTwinLevels } from "../../data/text-checks.js";
+import { refuseNearDuplicateLevels, refuseNumbersOrDatesAsText } from "../../data/text-checks.js";
 import type { Model, PartDescription } from "../../dsl/description.js";
 import type { BoundDistribution } from "../../dsl/distribution.js";
 import type { Domain } from "../../dsl/parameters.js";
@@ -110,8 +110,8 @@ function bindColumn(
   const { roles, traits } = partOf(description);
   const kind = traits.valueKind;
   if (column.kind === "text") {
-    refuseDisguised(table, name, column, place, "Use bernoulli(...) or categorical(...).");
-    refuseTwinLevels(table, name, column, place);
+    refuseNumbersOrDatesAsText(table, name, column, place, "Use bernoulli(...) or categorical(...).");
+    refuseNearDuplicateLevels(table, name, column, place);
     if (kind !== "levels")
       throw new InputError(
         place,

@@ -115,6 +115,3 @@ export function assignPriors(given: Model["priors"], context: BindContext): Prio
   refuseCircularPriors(priorBlocks);
   return withSlopePriors(priorBlocks, context);
 }
-
-// TEMPORARY
-export { keysOf } from "./prior-block.js";

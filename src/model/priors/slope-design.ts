@@ -1,16 +1,16 @@
 // What default priors need to know of a formula's columns, over the rows that inform the likelihood.
 import type { Place } from "../../base/errors.js";
+import { lazy } from "../../base/lazy.js";
 import type { Table } from "../../data/columns.js";
 import type { FrozenColumn, FrozenFormula, FrozenPart } from "../../data/formula/frozen.js";
 import { momentsOf } from "../../data/moments.js";
-import { expectedEvents, weightsFollowed } from "../../data/outcome/informative.js";
+import { expectedEvents, informativeWeights } from "../../data/outcome/informative.js";
 import type { SlopeDesign } from "../../dsl/parameters.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { NO_INDEX } from "../../graph/node.js";
 import { dot } from "../../math/linear-algebra.js";
 import { builderFor, preparedBuilderFor } from "../column-builder.js";
 import type { BindContext, Site } from "../context.js";
-import { lazy } from "../lazy.js";
 import { eventTimesOf } from "../regression/time-effects.js";
 import { type DesignColumn, type DesignPart, designPrecision, type DesignRows } from "./design-precision.js";
 
@@ -56,7 +56,7 @@ export function informativeRows(
   if (!outcome || !site.ofOutcome) return { weights: everyone };
   const builder = builderFor(formula, context.formulaTable, site.place);
   const strata = formula.strata && builder.combinations(formula.strata.by).codes;
-  const own = isPartial ? expectedEvents({ ...outcome, weights }, strata) : weightsFollowed(outcome, subjectWeights);
+  const own = isPartial ? expectedEvents({ ...outcome, weights }, strata) : informativeWeights(outcome, subjectWeights);
   return { weights: own.some((weight) => weight > 0) ? own : everyone, strata };
 }
 

@@ -1,4 +1,5 @@
 // Fits the priors that tie a formula's coefficients together to the formula's design.
+import { lazy } from "../../base/lazy.js";
 import type { Frame, Parameter } from "../../dsl/parameters.js";
 import { add, mul } from "../../graph/arithmetic.js";
 import { broadcast, concatenate, gather, matrixOf, matVec } from "../../graph/columns.js";
@@ -6,7 +7,6 @@ import { data, type Node } from "../../graph/node.js";
 import { norm } from "../../math/linear-algebra.js";
 import { solveTransposed, upperRoot } from "../../math/sweep.js";
 import { type BindContext, frozen } from "../context.js";
-import { lazy } from "../lazy.js";
 import type { ParameterTable } from "../model.js";
 import type { PriorBlock } from "./prior-block.js";
 

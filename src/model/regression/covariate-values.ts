@@ -1,4 +1,5 @@
 // The covariates of a formula, each with the values that its ratios compare and the values at which those of others are given.
+import { lazy } from "../../base/lazy.js";
 import type { FrozenColumn, FrozenFormula, FrozenPart } from "../../data/formula/frozen.js";
 import { quantilesOf } from "../../data/moments.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
@@ -6,7 +7,6 @@ import { evaluate } from "../../graph/interpreter.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
 import { preparedBuilderFor } from "../column-builder.js";
-import { lazy } from "../lazy.js";
 
 /** A value of a covariate. `key` goes in a quantity's name, and is the same for any table. */
 export interface Setting {

@@ -6,7 +6,7 @@ import type { Table } from "../../data/columns.js";
 import { buildDesign } from "../../data/formula/design.js";
 import type { FrozenColumn, FrozenFormula, FrozenTimed } from "../../data/formula/frozen.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
-import { hasGaps } from "../../data/table.js";
+import { hasMissing } from "../../data/table.js";
 import type { Parameter, Regression, SlopeTerm, TimedEffect, Values } from "../../dsl/parameters.js";
 import { add, mul, sub } from "../../graph/arithmetic.js";
 import {
@@ -22,7 +22,7 @@ import {
 import type { Node } from "../../graph/node.js";
 import { printName } from "../../language/print.js";
 import { countBelow } from "../../math/order.js";
-import type { Site, BindContext } from "../context.js";
+import type { BindContext, Site } from "../context.js";
 
 /** Over all of follow-up, the log hazard ratio for one SD seldom wanders by more than 1. */
 const WANDER = 0.5;
@@ -154,7 +154,7 @@ export function bindTimed(regression: Bound, slope: SlopeOf, site: Site, context
       .flatMap(({ variables }) => variables)
       .find((name) => {
         const column = context.modelFrame.table.columns.get(name);
-        return column && hasGaps(column);
+        return column && hasMissing(column);
       });
     if (gappy !== undefined)
       throw new InputError(

@@ -1,11 +1,12 @@
 // The `check` command.
 import type { SetOption } from "../../analyses/many-fits/members.js";
 import type { Many } from "../../analyses/many-fits/types.js";
+import { refuseUnknownKeys } from "../../base/values.js";
 import { describeReading } from "../../data/describe.js";
 import type { Model } from "../../dsl/description.js";
-import { refuseUnknownKeys } from "../../dsl/shapes.js";
-import { examine } from "../../inference/check.js";
+import { checkResult, examine } from "../../inference/check.js";
 import type { CheckResult } from "../../inference/results.js";
+import { externalEvidence } from "../../model/evidence.js";
 import { objectiveOf } from "../../model/objective.js";
 import { type DataOption, withEach } from "../scripts/load.js";
 
@@ -27,12 +28,10 @@ export async function check(
   return withEach(model, options, async (loaded) => {
     // Some bad input, such as an event at time 0, shows only when the likelihood is written out.
     objectiveOf(loaded.model, "posterior");
-    const examined = await examine(loaded);
-    const { modelFrame, historical } = loaded.model;
-    const tables = [
-      modelFrame.table,
-      ...(historical && historical.table.source !== modelFrame.table.source ? [historical.modelFrame.table] : []),
-    ];
+    const examined = checkResult(await examine(loaded));
+    const { table } = loaded.model.modelFrame;
+    const others = externalEvidence(loaded.model).filter((other) => other.table.source !== table.source);
+    const tables = [table, ...others.map(({ modelFrame }) => modelFrame.table)];
     return { ...examined, notes: [...tables.flatMap(describeReading), ...examined.notes] };
   });
 }

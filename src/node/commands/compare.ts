@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { ComparedRun } from "../../analyses/compare/types.js";
 import { InputError } from "../../base/errors.js";
-import { refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
+import { refuseUnknownKeys, wrongValue } from "../../base/values.js";
 import { RECORD } from "../files/folder.js";
 import { trackingInputs } from "../files/inputs.js";
 import type { OverwriteOption } from "../files/output.js";

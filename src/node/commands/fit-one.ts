@@ -8,7 +8,7 @@ import type { Destination } from "../files/folder.js";
 import type { Script } from "../scripts/errors.js";
 import { inFolder } from "../store/checkpoint.js";
 import { changedOption, identify } from "../store/manifest.js";
-import { copyOf, summariseSaved } from "../store/record.js";
+import { changedTable, summariseSaved, tablesUsed } from "../store/record.js";
 import { writeRun } from "../store/save.js";
 import { nodeRunner } from "../threads/chains.js";
 import type { FitOptions } from "./fit-options.js";
@@ -27,11 +27,9 @@ export const destinationOf = (
 export async function reopen(path: string, { model }: Loaded, options: FitOptions): Promise<RunSummary | string> {
   const run = (await import("../store/open.js")).openRun(path);
   const { record } = run;
-  const hashes = [model, model.historical].map((one) => one && copyOf(one.modelFrame.table).facts.sha256);
   if (JSON.stringify(record.model) !== JSON.stringify({ ...model.description, data: undefined }))
     return "it is complete, and the model has changed since";
-  if (hashes[0] !== record.data.sha256 || hashes[1] !== record.historical?.sha256)
-    return "it is complete, and the data have changed since";
+  if (changedTable(record, model)) return "it is complete, and the data have changed since";
   const begun = { ...(record.settings as FitOptions), seed: record.seed, priorOnly: record.priorOnly };
   return changedOption(begun, options, options.overwrite) ?? summariseSaved(run);
 }
@@ -45,7 +43,7 @@ export async function fitPrepared(
   const loaded = load(prepared, name);
   const { model } = loaded;
   const vetted = await vet(loaded, given);
-  const tables = [model.modelFrame.table, model.historical?.modelFrame.table];
+  const tables = [...tablesUsed(model).values()];
   return inFolder(destinationOf(name, given), given, {
     kind: "run",
     identity: identify(name, { ...model.description, data: undefined }, tables),

@@ -1,8 +1,8 @@
 // The `optimize` command.
 import type { SetOption } from "../../analyses/many-fits/members.js";
 import type { Many } from "../../analyses/many-fits/types.js";
+import { refuseUnknownKeys } from "../../base/values.js";
 import type { Model } from "../../dsl/description.js";
-import { refuseUnknownKeys } from "../../dsl/shapes.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import type { OptimizeResult } from "../../inference/results.js";
 import { ratioSums } from "../../model/regression/ratios.js";
@@ -27,7 +27,7 @@ export async function optimize(model: Model | string, options: OptimizeOptions =
   refuseUnknownKeys(options, ["data", "mle", "set"], "optimize(...)");
   return withEach(model, options, (loaded): OptimizeResult => {
     const result = optimizeLoaded(loaded, options.mle ?? false);
-    const sums = ratioSums(loaded.model.bench);
+    const sums = ratioSums(loaded.model.parameters);
     return { ...result, parameters: result.parameters.filter(({ name }) => !sums.includes(name)) };
   });
 }

@@ -13,12 +13,14 @@ import type { Table } from "../../data/columns.js";
 import type { Outcome } from "../../data/outcome/description.js";
 import { withColumns } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
+import { model } from "../../dsl/model.js";
+import { coxOf, spatialFieldOf } from "../../dsl/outcome.js";
 import { pickRows } from "../../graph/columns.js";
 import { summarise } from "../../inference/record.js";
 import { namedForModel } from "../../inference/tables.js";
 import type { Random } from "../../math/random.js";
-import type { BoundModel } from "../../model/bound-model.js";
 import { Constants } from "../../model/constants.js";
+import type { BoundModel } from "../../model/model.js";
 import { blankTable, freeName, numbers } from "../../simulation/columns.js";
 import { columnsMade, designOf } from "../../simulation/design.js";
 import type { Parameters } from "../../simulation/known.js";
@@ -46,9 +48,9 @@ function refuseOptions(options: SimulateOptions, names: readonly (keyof Simulate
   if (stray !== undefined) throw new InputError(`the option ${stray}`, cause, "Leave it out.");
 }
 
-const placesIn = ({ bench, likelihood }: BoundModel) => [
-  ...bench.latents.flatMap(({ groups }) => groups.by),
-  ...(likelihood?.lifetime?.field?.correlation.axes.map(({ name }) => name) ?? []),
+const placesIn = (model: BoundModel) => [
+  ...model.latents.flatMap(({ groups }) => groups.by),
+  ...(spatialFieldOf(model)?.correlation.axes.map(({ name }) => name) ?? []),
 ];
 
 function sourceOf(
@@ -62,14 +64,14 @@ function sourceOf(
   const fields = Object.entries({ ...outcome }).flatMap(([key, text]) =>
     typeof text === "string" ? `${key}: ${quoted(text)}` : [],
   );
-  const isCox = model.likelihood && !model.likelihood.lifetime;
+  const isCox = coxOf(model) !== undefined;
   const notes = [
     origin,
     followsTable &&
       "Subjects are censored and visited as the table's were. For another design, give --dropout, --follow-up, --end or --visits.",
     isCox &&
       "The Cox baseline is drawn given the table's own outcomes, so events fall only at its times, and follow-up ends with its last.",
-    model.bench.latents.length > 0 && "Each group's effect is drawn anew.",
+    model.latents.length > 0 && "Each group's effect is drawn anew.",
   ];
   const read = [...model.reads, ...model.observed.flatMap(({ reads }) => reads), ...placesIn(model)];
   const written = JSON.stringify([design.covariates.map(([, covariate]) => covariate), design.dropout]);
@@ -130,8 +132,10 @@ export async function fromModel(script: Script | undefined, written: Model, opti
   const { model } = simulator;
   if (
     model.likelihood &&
-    !model.likelihood.lifetime &&
-    model.bench.blocks.some(({ role, members }) => (role === "effects" || role === "imputed") && members.length > 0)
+    coxOf(model) &&
+    model.parameters.blocks.some(
+      ({ role, members }) => (role === "effects" || role === "imputed") && members.length > 0,
+    )
   )
     throw new InputError(
       { label: "likelihood", quote: "cox(" },

@@ -8,9 +8,8 @@ import type { CalibrateOptions, Study, StudyOptions } from "../../analyses/study
 import { InputError } from "../../base/errors.js";
 import { checkByRules, FUNCTION, isProbability, type Rule, whole } from "../../base/options.js";
 import { shellPath } from "../../base/quoting.js";
-import { isRecord } from "../../base/values.js";
+import { isRecord, wrongValue } from "../../base/values.js";
 import type { Model } from "../../dsl/description.js";
-import { wrongValue } from "../../dsl/shapes.js";
 import { locate } from "../scripts/errors.js";
 import { nameOf } from "../scripts/load.js";
 import { exportOf, readScript } from "../scripts/run.js";

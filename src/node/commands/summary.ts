@@ -12,9 +12,9 @@ import {
 import { count, InputError } from "../../base/errors.js";
 import { checkByRules } from "../../base/options.js";
 import { shellPath } from "../../base/quoting.js";
+import { refuseUnknownKeys, wrongValue } from "../../base/values.js";
 import { diagnose } from "../../diagnostics/diagnose.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
-import { refuseUnknownKeys, wrongValue } from "../../dsl/shapes.js";
 import { summarise } from "../../inference/record.js";
 import { FitResult } from "../../inference/result.js";
 import type { RunSummary } from "../../inference/results.js";

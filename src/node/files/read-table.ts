@@ -5,8 +5,6 @@ import { tableFromBytes } from "../../data/formats/read.js";
 import type { TableFile } from "../../data/source.js";
 import { memoryLimit, readBytes, STANDARD_INPUT } from "./bytes.js";
 
-export { readContents } from "../../data/formats/read.js";
-
 export const sourceOf = (path: string): string => (path === STANDARD_INPUT ? "standard input" : basename(path));
 
 /** A relative path starts from `folder`. `hasFlags` is whether messages may advise the command's flags. */

@@ -1,7 +1,7 @@
 // Widens draws that take several rows each, as xarray's `to_dataframe` and R's long formats write them.
 import type { Column, Table } from "../../data/columns.js";
-import { cellsOf, pick, selectRows } from "../../data/table.js";
-import { sequence } from "../../graph/columns.js";
+import { cellsOf, selectRows } from "../../data/table.js";
+import { pickRows, sequence } from "../../graph/columns.js";
 import { CHAIN, ITERATION } from "../store/draws-csv.js";
 
 const labelAt = (column: Column, row: number) =>
@@ -58,7 +58,7 @@ export function widened(table: Table): Table | undefined {
     for (const k of sequence(first.length).filter((position) => leader[position] === position)) {
       const isLabelled = variables.length === 1 && /^\.?value$/.test(name) && own.length === 1;
       const element = isLabelled ? labels[k] : own.length > 0 ? `${name}[${labels[k]}]` : name;
-      columns.set(element, { kind: "number", values: pick(values, rowsAt(k), new Float64Array(blocks.length)) });
+      columns.set(element, { kind: "number", values: pickRows(values, rowsAt(k)) });
     }
   }
   return { ...wide, columns };

@@ -1,6 +1,6 @@
 // Reads one chain in Stan's CSV format, whose comments hold the settings.
 import { InputError } from "../../base/errors.js";
-import type { Context } from "../../data/formats/context.js";
+import type { ReadContext } from "../../data/formats/context.js";
 import { readDelimited } from "../../data/formats/delimited.js";
 import { countLineEnds } from "../../data/formats/text/scan.js";
 import { selectRows } from "../../data/table.js";
@@ -15,7 +15,7 @@ export const isStan = (text: string): boolean =>
 const indexed = (name: string) =>
   name.replace(/(?:\.\d+)+$/, (indices) => `[${indices.slice(1).replaceAll(".", ",")}]`);
 
-export async function readStan(text: string, context: Context): Promise<Chains> {
+export async function readStan(text: string, context: ReadContext): Promise<Chains> {
   const { source } = context;
   const head = text.slice(0, Math.max(0, text.search(/^[^#\r\n]/m)));
   const setting = (name: string) => new RegExp(`^# *${name} ?= ?(\\w+)`, "m").exec(head)?.[1];

@@ -6,19 +6,20 @@ import { InputError, list } from "../../base/errors.js";
 import { shellPath } from "../../base/quoting.js";
 import { isRecord } from "../../base/values.js";
 import type { Table } from "../../data/columns.js";
-import { tableFromCsv, tableToChunks } from "../../data/formats/write-csv.js";
+import { tableFromCsv } from "../../data/formats/write-csv.js";
 import type { Model } from "../../dsl/description.js";
 import { model as checkModel } from "../../dsl/model.js";
 import { FORMAT } from "../../inference/record.js";
 import type { DataSummary } from "../../inference/results.js";
-import { bindModel, type BoundModel } from "../../model/bound-model.js";
+import { bindModel } from "../../model/bound-model.js";
 import { restoreLevels } from "../../model/identifiers.js";
+import type { BoundModel } from "../../model/model.js";
 import { isUnfinished, RECORD, STUDY, unfinished } from "../files/folder.js";
 import { noteInput } from "../files/inputs.js";
 import { reloadTable } from "../files/tables.js";
 import type { DataOption } from "../scripts/load.js";
 import { drawsFromTable } from "./draws-csv.js";
-import { type RunRecord, type SavedRun, sha256 } from "./record.js";
+import { changedTable, type RunRecord, type SavedRun, sha256 } from "./record.js";
 import { upgraded } from "./upgrade.js";
 
 const damaged = (path: string, cause: string) =>
@@ -210,11 +211,9 @@ export async function modelOfRun(run: SavedRun, { data }: DataOption): Promise<B
       `Pass ${original} as it was then, or fit again.`,
     );
   const model = explaining(bind, data === undefined ? unbuildable(directory) : () => otherRows());
-  const hashOf = ({ modelFrame }: Pick<BoundModel, "modelFrame">) => sha256(tableToChunks(modelFrame.table));
-  if (data !== undefined && hashOf(model) !== record.data.sha256) throw otherRows();
-  if (data !== undefined && model.historical && hashOf(model.historical) !== record.historical?.sha256)
-    throw otherRows(earlier?.source, record.historical?.source);
-  requireColumns(directory, draws, [...model.bench.parameters.keys()]);
+  const changed = data === undefined ? undefined : changedTable(record, model);
+  if (changed) throw changed === record.data ? otherRows() : otherRows(earlier?.source, changed.source);
+  requireColumns(directory, draws, [...model.parameters.byName.keys()]);
   return record.priorOnly ? (await import("../../model/prior-only.js")).withPriorBaseline(model) : model;
 }
 

@@ -5,6 +5,8 @@ import { tableToChunks } from "../../data/formats/write-csv.js";
 import { type FitRecord, type Run, summarise, type TableProvenance } from "../../inference/record.js";
 import type { RunSummary } from "../../inference/results.js";
 import { readingOf } from "../../inference/tables.js";
+import { externalEvidence } from "../../model/evidence.js";
+import type { BoundModel } from "../../model/model.js";
 import type { Derived } from "../../predict/derived.js";
 
 /** What is needed to read a table's copy back, or to recognise the original where no copy was kept. */
@@ -42,4 +44,17 @@ export function copyOf(table: Table): { text: Uint8Array[]; facts: TableRecord }
   const text = tableToChunks(table);
   const textColumns = [...table.columns].flatMap(([column, { kind }]) => (kind === "text" ? column : []));
   return { text, facts: { source: table.source, reading: readingOf(table), sha256: sha256(text), textColumns } };
+}
+
+/** The rows that a model uses, by the names of their copies in a run folder. Its own come first. */
+export const tablesUsed = (model: BoundModel): Map<string, Table> =>
+  new Map([
+    ["data.csv", model.modelFrame.table],
+    ...externalEvidence(model).map(({ kind, modelFrame }) => [`${kind}.csv`, modelFrame.table] as const),
+  ]);
+
+/** The record of a table whose rows are not the model's, if there is one. */
+export function changedTable(record: RunRecord, model: BoundModel): TableRecord | undefined {
+  const hashes = [...tablesUsed(model).values()].map((table) => sha256(tableToChunks(table)));
+  return [record.data, record.historical].find((facts, k) => facts && facts.sha256 !== hashes[k]);
 }

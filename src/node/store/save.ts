@@ -3,15 +3,16 @@ import { extname, join } from "node:path";
 import { tableToChunks } from "../../data/formats/write-csv.js";
 import type { Fit } from "../../inference/record.js";
 import type { RunSummary } from "../../inference/results.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { externalEvidence } from "../../model/evidence.js";
 import { hideLevels, identifyingColumns } from "../../model/identifiers.js";
+import type { BoundModel } from "../../model/model.js";
 import { classesCsv } from "../../report/content/classes.js";
 import { json, RECORD } from "../files/folder.js";
 import { writeOutput } from "../files/output.js";
 import { refuseObstacles, type Text } from "../files/saved-files.js";
 import type { Script } from "../scripts/errors.js";
 import { drawsToCsv, transitionsToCsv } from "./draws-csv.js";
-import { copyOf, type RunRecord, sha256, summariseSaved } from "./record.js";
+import { copyOf, type RunRecord, sha256, summariseSaved, tablesUsed } from "./record.js";
 import { inventoryOfRun, RESULT_FILES, saveRun } from "./run-files.js";
 
 export interface RunContents {
@@ -28,15 +29,14 @@ interface Writing extends RunContents {
 }
 
 /** Whether a model's script may hold patients' rows, as it does if a table is not from a file. */
-const mayHoldRows = ({ modelFrame, historical }: BoundModel) =>
-  [modelFrame.table, historical?.table].some((table) => table && !table.origin);
+const mayHoldRows = (model: BoundModel) =>
+  [model.modelFrame, ...externalEvidence(model)].some(({ table }) => !table.origin);
 
 /** The tables and the script that a run's folder will hold. */
 function copiesOf(model: BoundModel, { script, dataCopy = true }: Writing): Record<string, () => Text> {
-  const { modelFrame, historical } = model;
+  const tables = dataCopy ? [...tablesUsed(model)] : [];
   return {
-    ...(dataCopy && { "data.csv": () => tableToChunks(modelFrame.table) }),
-    ...(dataCopy && historical && { "historical.csv": () => tableToChunks(historical.modelFrame.table) }),
+    ...Object.fromEntries(tables.map(([name, table]) => [name, () => tableToChunks(table)])),
     ...(script && (dataCopy || !mayHoldRows(model)) && { [`model${extname(script.path)}`]: () => script.text }),
   };
 }
@@ -49,7 +49,7 @@ export async function writeRun(
   makeFit: () => Promise<Fit>,
 ): Promise<RunSummary> {
   const planned = copiesOf(model, options);
-  const hasClasses = options.dataCopy !== false && !options.priorOnly && model.bench.classes !== undefined;
+  const hasClasses = options.dataCopy !== false && !options.priorOnly && model.classes !== undefined;
   const made = [RECORD, "summary.json", "draws.csv", "sampler.csv"];
   if (hasClasses) made.push("classes.csv");
   if (options.report !== false) made.push("report.html");
@@ -58,20 +58,19 @@ export async function writeRun(
 
   const fitting = makeFit();
   // While worker threads sample, this one is free.
-  const { table } = model.modelFrame;
-  const current = copyOf(table);
-  const historical = model.historical && copyOf(model.historical.modelFrame.table);
+  const tables = new Map([...tablesUsed(model)].map(([name, table]) => [name, copyOf(table)]));
   const fit = await fitting;
 
-  const tables = new Map(Object.entries({ "data.csv": current, "historical.csv": historical }));
+  const { table } = model.modelFrame;
+  const [current, historical] = [...tables.values()].map(({ facts }) => facts);
   const copies = Object.entries(planned).map(([name, textOf]) => {
     const copy = tables.get(name);
     return { name, text: copy?.text ?? textOf(), sha256: copy?.facts.sha256 ?? sha256(textOf()) };
   });
   const record: RunRecord = {
     ...fit.record,
-    data: { ...fit.record.data, sha256: current.facts.sha256, textColumns: current.facts.textColumns },
-    historical: historical?.facts,
+    data: { ...fit.record.data, sha256: current.sha256, textColumns: current.textColumns },
+    historical,
     numbered: table.numbered,
     resolved: hideLevels(fit.record.resolved, table),
     script: copies.find(({ name }) => !tables.has(name))?.name,

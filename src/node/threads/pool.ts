@@ -49,7 +49,7 @@ function lazyThread<Result, Note>({ entry, setup, signal, onNote }: PoolOptions<
       for (const event of ["error", "exit", "message"]) own.removeAllListeners(event);
       own
         .on("error", fail)
-        .on("exit", (code) => fail(new Error(`a thread stopped with code ${code}`)))
+        .on("exit", (code) => fail(new Error(`a sampling thread stopped with code ${code}`)))
         .on("message", (reply: Reply<Result, Note>) => {
           // The caller's `onNote` may throw, and that must fail the job and not the process.
           try {

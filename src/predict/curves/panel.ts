@@ -1,5 +1,5 @@
 // A stretch of time with a quadrature rule on it.
-import { createMoments, lobattoRule, type Rule } from "../../math/quadrature.js";
+import { createMoments, lobattoRule, type QuadratureRule } from "../../math/quadrature.js";
 
 export interface Panel {
   readonly from: number;
@@ -7,7 +7,7 @@ export interface Panel {
   /** Positions run from 0 to 1. */
   timeAt(position: number): number;
   positionOf(time: number): number;
-  readonly rule: Rule;
+  readonly rule: QuadratureRule;
   readonly moments: ReturnType<typeof createMoments>;
   /** The rule's nodes, and their weights in an integral over time. */
   readonly times: readonly number[];

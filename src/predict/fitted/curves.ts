@@ -3,7 +3,7 @@ import { range, ticks } from "d3";
 import { distinctEventTimes } from "../../../models/baselines/cuts.js";
 import type { Draws } from "../../../samplers/draws.js";
 import { count } from "../../base/errors.js";
-import { kaplanMeier, numbersAtRisk, type Steps, thinSteps } from "../../data/estimators/kaplan-meier.js";
+import { kaplanMeier, numbersAtRisk, type SurvivalSteps, thinSteps } from "../../data/estimators/kaplan-meier.js";
 import { turnbull } from "../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../data/outcome/response.js";
 import { quantiles } from "../../diagnostics/quantile.js";
@@ -35,7 +35,7 @@ const EMPTIED =
   " An observed curve falls to 0 where all of the few then at risk had the event, and later entrants cannot raise it. That is no fault of the fit. To compare the two, start the clock later.";
 
 /** Whether an observed curve has reached 0 by the time that someone enters. */
-function endsEarly({ times, survival }: Steps, { entry }: FollowUp, rows: Int32Array): boolean {
+function endsEarly({ times, survival }: SurvivalSteps, { entry }: FollowUp, rows: Int32Array): boolean {
   const end = times.find((_, k) => survival[k] < SMALLEST_STEP) ?? Infinity;
   return entry !== undefined && rows.some((row) => entry[row] >= end);
 }

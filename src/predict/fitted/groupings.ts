@@ -3,7 +3,7 @@ import type { Column } from "../../data/columns.js";
 import { asLevels } from "../../data/levels.js";
 import { quantilesOf } from "../../data/moments.js";
 import { firstChange } from "../../data/outcome/spells.js";
-import { hasGaps } from "../../data/table.js";
+import { hasMissing } from "../../data/table.js";
 import type { BoundModel } from "../../model/model.js";
 
 export interface Grouping {
@@ -54,7 +54,7 @@ export function groupingsOf({ reads, modelFrame: { table, weights, outcome }, fo
   const columns = covariates.flatMap((name) => {
     const column = table.columns.get(name);
     const changes = outcome?.spells && firstChange(table, name, outcome.spells) !== undefined;
-    return column && !hasGaps(column) && !changes ? { name, column, levels: byLevel(name, column) } : [];
+    return column && !hasMissing(column) && !changes ? { name, column, levels: byLevel(name, column) } : [];
   });
   const discrete = columns.flatMap(({ levels }) => levels ?? []).slice(0, MOST_PANELS - 1);
   const continuous = columns

@@ -5,17 +5,17 @@ import { VERSION } from "../../base/version.js";
 import type { TableFile } from "../../data/source.js";
 import type { Equation } from "../../dsl/display.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
-import { derivedOf } from "../../inference/load.js";
 import type { Fit, FitRecord } from "../../inference/record.js";
-import type { FitSummary, RunSummary } from "../../inference/results.js";
+import type { FitSummary } from "../../inference/results.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { fileOf } from "../../inference/tables.js";
 import { parseExpression } from "../../language/parse.js";
 import { namesIn } from "../../language/print.js";
-import type { BoundModel } from "../../model/bound-model.js";
+import { historicalOf } from "../../model/evidence.js";
+import type { BoundModel } from "../../model/model.js";
 import { printModel } from "../../model/print.js";
-import { keysOf } from "../../model/priors/assign.js";
-import type { Derived } from "../../predict/derived.js";
+import { keysOf } from "../../model/priors/prior-block.js";
+import { type Derived, derivedOf } from "../../predict/derived.js";
 import { curvePanels } from "../../predict/fitted/curves.js";
 import { priorCharts } from "../../predict/fitted/prior-curves.js";
 import { timeEffectCharts } from "../../predict/fitted/time-effects.js";
@@ -71,12 +71,12 @@ export function scriptOf({ description, priors }: BoundModel, data: string | Tab
 
 /** The imputed values, the effects of small groups, and whatever is derived from one. */
 export function patientLevel(model: BoundModel, derived: readonly Derived[]): Map<string, Withheld> {
-  const { observed, bench } = model;
-  const small = bench.latents.filter((latent) => latent.isSaved && !mayBeNamed(latent, model));
+  const { observed } = model;
+  const small = model.latents.filter((latent) => latent.isSaved && !mayBeNamed(latent, model));
   const blocks: (readonly [ParameterBlock, Withheld])[] = [
     ...observed.map(({ name, block }) => [block, { kind: "imputed value", of: name }] as const),
     ...small.map(({ block, groups }) => [block, { kind: "effect", of: groups.name }] as const),
-    ...bench.blocks
+    ...model.parameters.blocks
       .filter(({ role }) => role === "auxiliary")
       .map((block) => [block, { kind: "imputed value", of: "score" }] as const),
   ];
@@ -95,19 +95,15 @@ function without(draws: Draws, withheld: ReadonlyMap<string, Withheld>): Draws {
   return { ...draws, names: draws.names.filter(isKept), columns: draws.columns.filter(isKept) };
 }
 
-const equationsOf = ({ likelihood, observed, historical, bench }: BoundModel): Equation[] => [
-  ...(likelihood?.equations ?? []),
-  ...observed.flatMap(({ name, distribution }) =>
-    (distribution.equations?.(name) ?? []).map((equation) =>
-      equation.note === "in distribution" ? { ...equation, note: undefined, isDistribution: true } : equation,
-    ),
-  ),
-  ...bench.equations,
-  ...(historical?.pooled
+const equationsOf = (model: BoundModel): Equation[] => [
+  ...(model.likelihood?.equations ?? []),
+  ...model.observed.flatMap(({ name, distribution }) => distribution.equations?.(name) ?? []),
+  ...model.display.equations,
+  ...(historicalOf(model)?.pooled
     ? [
         {
           left: "prior(theta)",
-          right: `L_0(theta) ^ ${historical.power} * prior_0(theta)`,
+          right: `L_0(theta) ^ ${historicalOf(model)?.power ?? 0} * prior_0(theta)`,
           note: "up to a constant: the likelihood of the historical rows, to a power, times the priors listed",
         },
       ]
@@ -125,7 +121,7 @@ export function reportOfFit({ record, draws, transitions, model }: Fit, summary:
   };
   const common = { title: record.name, version: VERSION, draws: shown, probabilities: summary.probabilities, withheld };
   const stated = {
-    run: summary as RunSummary,
+    run: summary,
     timeUnit: record.model.outcome?.unit,
     notes: record.notes,
     effects: summary.effects,
@@ -150,9 +146,11 @@ export function reportOfFit({ record, draws, transitions, model }: Fit, summary:
     transitions,
     model: {
       ...stated,
-      covariateSds: new Map(model.bench.blocks.flatMap(({ members }) => members.map(({ name, sd }) => [name, sd]))),
-      headlines: model.bench.headlines,
-      reported: model.bench.reported.flatMap(({ names }) => names),
+      covariateSds: new Map(
+        model.parameters.blocks.flatMap(({ members }) => members.map(({ name, sd }) => [name, sd])),
+      ),
+      headlines: model.display.headlines,
+      reported: model.parameters.reported.flatMap(({ names }) => names),
       curves,
       incidence: curves.length > 0 ? incidenceCharts(model, draws, streamSeed(record)) : [],
       timeEffects: timeEffectCharts(model, shown),

@@ -2,16 +2,16 @@ import quantile from "@stdlib/stats/base/dists/normal/quantile/lib/index.js";
 import { describe, test } from "vitest";
 import * as rs from "../../../index.js";
 import { criteriaOf } from "../../../src/analyses/compare/criteria.js";
-import { predictionOf, totalOf } from "../../../src/diagnostics/loo.js";
+import { looTerms, totalWithError } from "../../../src/diagnostics/loo.js";
 import { mean, variance } from "../../../src/diagnostics/moments.js";
 import { stackingWeights } from "../../../src/diagnostics/stacking.js";
 import { subjectsOf } from "../../../src/model/subjects.js";
 import { bind, drawsOf, posterior, rowsOf } from "../../models/harness.js";
-import { exampleData, expectNear, noPrivateData, privateData } from "../../support.js";
 import oracle from "../../oracle/loo.json" with { type: "json" };
+import { exampleData, expectNear, noPrivateData, privateData } from "../../support.js";
 
 const outcome = { time: "time", event: "status" };
-const elpdOf = (bound, criteria) => totalOf(criteria.leftOut, subjectsOf(bound.modelFrame).weights);
+const elpdOf = (bound, criteria) => totalWithError(criteria.leftOut, subjectsOf(bound.modelFrame).weights);
 
 describe("on the same draws", () => {
   const normal = (centre, sd, root) =>
@@ -52,7 +52,7 @@ describe("on the same draws", () => {
       [scores[name], { weights }] = [criteria.leftOut, subjectsOf(bound.modelFrame)];
     }
     oracle.order.forEach((name, k) => {
-      const { total, se } = totalOf(
+      const { total, se } = totalWithError(
         scores[name].map((score, i) => score - scores[oracle.order[0]][i]),
         weights,
       );
@@ -74,7 +74,7 @@ test("stacking finds a known mixture, and splits it evenly between twins", () =>
 
 test("a log likelihood that ranges over thousands still gives finite figures", () => {
   const terms = new Float64Array(100).fill(-1).with(7, -3000);
-  const { leftOut, ordinate, within } = predictionOf(terms);
+  const { leftOut, ordinate, within } = looTerms(terms);
   // One ratio outweighs the rest, and each draw then adds the same to the weighted mean.
   [leftOut, ordinate].forEach((value) => expectNear(value, -3000 + Math.log(100), 1e-9));
   expectNear(within, -1 + Math.log(0.99), 1e-12);

@@ -16,7 +16,7 @@ import { accuracyChecks } from "../../../src/analyses/assess/checks/accuracy.js"
 import { calibrationOf } from "../../../src/analyses/assess/checks/calibration.js";
 import { concordanceOf } from "../../../src/analyses/assess/checks/concordance.js";
 import { loadValidationFrame } from "../../../src/analyses/assess/new-sample.js";
-import { watch } from "../../../src/data/estimators/censoring.js";
+import { censoredAtHorizon } from "../../../src/data/estimators/censoring.js";
 import { followUpOf } from "../../../src/model/follow-up.js";
 import { workspace } from "../../cli/workspace.js";
 import { bind, createRandom, drawsOf, rowsOf } from "../../models/harness.js";
@@ -98,7 +98,7 @@ test("the pairs are those of brute force, under any ties and entry", () => {
 test("a group with no events is not certain to have none", () => {
   const time = Float64Array.from({ length: 60 }, (_, k) => (k < 50 ? 9 : 1));
   const happened = time.map((at) => Number(at === 1));
-  const watched = watch({ time, event: Uint8Array.from(happened), weights: undefined }, 5);
+  const watched = censoredAtHorizon({ time, event: Uint8Array.from(happened), weights: undefined }, 5);
   const [lowest] = calibrationOf(
     watched,
     happened,

@@ -14,7 +14,7 @@ import {
 } from "../../../index.js";
 import { groupsOf, targetOf } from "../../../src/analyses/risk-groups/outcomes.js";
 import { groupOf, stratify } from "../../../src/analyses/risk-groups/stratify.js";
-import { curveTo, total } from "../../../src/data/estimators/censoring.js";
+import { kaplanMeierAtHorizon, total } from "../../../src/data/estimators/censoring.js";
 import { sequence } from "../../../src/graph/columns.js";
 import { workspace } from "../../cli/workspace.js";
 import { bind, createRandom } from "../../models/harness.js";
@@ -130,7 +130,7 @@ describe("the search", () => {
     expectNear(total(target.weights), 416, 1e-9);
     for (const area of [
       total(target.weights.map((weight, i) => weight * target.outcomes[i])) / 416,
-      curveTo(target.watched).area,
+      kaplanMeierAtHorizon(target.watched).area,
     ])
       expectNear(area, 7.173068, 5e-7);
     const [whole, wide, narrow] = [9.9, 2, 1].map((step) => stratify(scores, target, rows, { minShare: 0.1, step }));

@@ -5,7 +5,12 @@ import { profileOf } from "../../../src/analyses/risk-profile/profile.js";
 import { logit } from "../../../src/analyses/risk-profile/score.js";
 import { calibrate, workingScore } from "../../../src/analyses/risk-profile/two-stage.js";
 import { aalenJohansen } from "../../../src/data/estimators/aalen-johansen.js";
-import { censoringWeights, total, watch, withPlaceholders } from "../../../src/data/estimators/censoring.js";
+import {
+  censoredAtHorizon,
+  censoringWeights,
+  total,
+  withHorizonPastTies,
+} from "../../../src/data/estimators/censoring.js";
 import { tableFrom } from "../../../src/data/table.js";
 import { sequence } from "../../../src/graph/columns.js";
 import { logistic } from "../../../src/math/special.js";
@@ -46,7 +51,7 @@ describe.skipIf(noPrivateData())("on Byar's trial", () => {
   async function stages(horizon: number) {
     const bound = await byar();
     const followUp = followUpOf(bound);
-    const weights = censoringWeights(withPlaceholders(watch(followUp, horizon)));
+    const weights = censoringWeights(withHorizonPastTies(censoredAtHorizon(followUp, horizon)));
     const has = (i, k) => Number(followUp.time[i] <= horizon && followUp.causes.codes[i] === k);
     const shares = Float64Array.from(sequence(3 * 242), (c) => has(Math.floor(c / 3), c % 3));
     const columns = terms.map((name) => bound.modelFrame.table.columns.get(name).values);

@@ -1,16 +1,16 @@
 // How well a model's predictions rank subjects and match their outcomes, in the fitted rows or in new ones.
 import { count, InputError } from "../../../base/errors.js";
 import {
+  censoredAtHorizon,
   censoringWeights,
-  obstacleToWeights,
   refuseHorizon,
   snapHorizon,
-  watch,
   weightWarnings,
+  whyNoCensoringWeights,
 } from "../../../data/estimators/censoring.js";
 import { numbersAsLevels } from "../../../data/levels.js";
 import { ofCause } from "../../../data/outcome/causes.js";
-import type { Clusters, FollowUp } from "../../../data/outcome/response.js";
+import type { FollowUp, SandwichClusters } from "../../../data/outcome/response.js";
 import { TIE_TOLERANCE } from "../../../data/outcome/ties.js";
 import { totalsOf } from "../../../data/outcome/totals.js";
 import { mean } from "../../../diagnostics/moments.js";
@@ -89,7 +89,7 @@ function predictionsFor(predictive: Predictive, source: Source, rows: Int32Array
 }
 
 /** The groups of a model with shared effects, by row. */
-function sharedGroups(model: BoundModel): Clusters | undefined {
+function sharedGroups(model: BoundModel): SandwichClusters | undefined {
   const groups = groupsToRedraw(model);
   if (!groups) return undefined;
   const [subjects, codes] = [subjectsOf(model.modelFrame), new Int32Array(model.modelFrame.table.rowCount)];
@@ -148,7 +148,7 @@ function obstacleAt(
   horizon: number,
   { horizon: chosen, validationFrame }: Context,
 ): string | undefined {
-  const obstacle = obstacleToWeights(followUp);
+  const obstacle = whyNoCensoringWeights(followUp);
   if (obstacle) return `There is no Brier score or calibration: ${obstacle}`;
   try {
     refuseHorizon(followUp, horizon, false, validationFrame ? "the new rows' follow-up" : "follow-up");
@@ -180,7 +180,7 @@ export function accuracyChecks(context: Context): { summary: Accuracy[]; galleri
     : predictive.fitted.source;
   const { rows, followUp } = judgedRows(predictive, source, whole, horizon, skip);
   const obstacle = obstacleAt(followUp, horizon, context);
-  const watched = watch(followUp, horizon);
+  const watched = censoredAtHorizon(followUp, horizon);
   if (obstacle) skip(obstacle);
   else weightWarnings(censoringWeights(watched), watched.counts).forEach(note);
   if (!validationFrame)

@@ -15,7 +15,7 @@ import { data } from "../../../graph/node.js";
 import { addScaled, dot, rowOf, symmetricEigen } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
 import { countBelow } from "../../../math/order.js";
-import { addSquare, squaredLength, times, whitener } from "../../../math/quadratic-forms.js";
+import { addSquare, matrixTimesVector, squaredLength, whitener } from "../../../math/quadratic-forms.js";
 import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
 import { type Subjects, subjectsOf, unitsOf } from "../../../model/subjects.js";
@@ -138,7 +138,9 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
   const axes = [...values].flatMap((value, k) => (value < MOST_ABSORBED ? [rowOf(vectors, k, standard.rank)] : []));
   if (axes.length === 0) return leaveOut("The lifetime is flexible enough to match the events in every period.");
   const unabsorbed = (vector: Float64Array) => Float64Array.from(axes, (axis) => dot(axis, standard.apply(vector)));
-  const [contrasts, bend] = [score, times(variance, powerOfLogTime(cuts, standard.rank - axes.length))].map(unabsorbed);
+  const [contrasts, bend] = [score, matrixTimesVector(variance, powerOfLogTime(cuts, standard.rank - axes.length))].map(
+    unabsorbed,
+  );
   const last = ends.reduce((a, b) => Math.max(a, b));
   const periods = [...cuts, last].map((to, k) => ({ to, observed: observed[k], expected: observed[k] - score[k] }));
   const [smooth, any] = [

@@ -1,5 +1,10 @@
 // The Brier score and the calibration of predicted risks at a horizon, with Bayesian bootstrap intervals.
-import { censoringWeights, reweighted, total, type Watched } from "../../../data/estimators/censoring.js";
+import {
+  bayesianBootstrapWeights,
+  type CensoredAtHorizon,
+  censoringWeights,
+  total,
+} from "../../../data/estimators/censoring.js";
 import { quantilesOf } from "../../../data/moments.js";
 import { quantiles } from "../../../diagnostics/quantile.js";
 import { fitLogit } from "../../../math/logit-fit.js";
@@ -13,7 +18,7 @@ const [MOST_GROUPS, LEAST_IN_GROUP] = [10, 30];
 const SMALLEST_RISK = 1e-12;
 
 /** Each group's rows, in order of time. Equal risks stay together. */
-function groupsByRisk({ order, counts }: Watched, risks: Float64Array): Int32Array[] {
+function groupsByRisk({ order, counts }: CensoredAtHorizon, risks: Float64Array): Int32Array[] {
   const wanted = clamp(total(counts) / LEAST_IN_GROUP, 1, MOST_GROUPS);
   const cuts = quantilesOf(
     risks,
@@ -44,7 +49,7 @@ function widened(figure: Estimate, known: number): Estimate {
 
 /** `happened` is 1 for the event by the horizon. The risks are held still, so the intervals are those of these rows alone. */
 export function calibrationOf(
-  watched: Watched,
+  watched: CensoredAtHorizon,
   happened: Float64Array,
   risks: Float64Array,
   random: Random,
@@ -79,7 +84,7 @@ export function calibrationOf(
   }
   const own = figuresUnder(counts);
   const draws = Array.from({ length: clamp(WORK / risks.length, LEAST_DRAWS, MOST_DRAWS) }, () =>
-    figuresUnder(reweighted(counts, random, watched.clusters)),
+    figuresUnder(bayesianBootstrapWeights(counts, random, watched.clusters)),
   );
   function figure(read: (figures: typeof own) => number): Estimate {
     const [lower, upper] = quantiles(Float64Array.from(draws, read).filter(Number.isFinite), [0.025, 0.975]);

@@ -8,7 +8,7 @@ import { coxOf } from "../../../dsl/outcome.js";
 import { broadcast, sequence } from "../../../graph/columns.js";
 import { evaluateAll } from "../../../graph/interpreter.js";
 import { addScaled } from "../../../math/linear-algebra.js";
-import { times, type Whitener, whitener } from "../../../math/quadratic-forms.js";
+import { matrixTimesVector, type Whitener, whitener } from "../../../math/quadratic-forms.js";
 import { bindModel } from "../../../model/bound-model.js";
 import { outcomeFormulas } from "../../../model/covariates.js";
 import { historicalOf } from "../../../model/evidence.js";
@@ -83,7 +83,7 @@ function correct({ events, size }: Swept, inverse: Whitener): void {
   for (const { residual } of events) addScaled(total, 1, residual);
   const step = inverse.solve(total);
   for (const { residual, variance, deaths, weight } of events) {
-    const share = times(variance, step);
+    const share = matrixTimesVector(variance, step);
     addScaled(residual, -1, share);
     for (const death of deaths) addScaled(death.residual, -1 / weight, share);
   }

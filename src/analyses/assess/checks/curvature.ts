@@ -3,7 +3,7 @@ import { coxOf } from "../../../dsl/outcome.js";
 import { sequence } from "../../../graph/columns.js";
 import { dot, rowOf, symmetricEigen } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
-import { addSquare, squaredLength, times, whitener } from "../../../math/quadratic-forms.js";
+import { addSquare, matrixTimesVector, squaredLength, whitener } from "../../../math/quadratic-forms.js";
 import { type Subjects, subjectsOf, unitsOf } from "../../../model/subjects.js";
 import type { InfluenceMeasure } from "../types.js";
 import { type Context, NoMeaning, type RowValues } from "./context.js";
@@ -33,7 +33,7 @@ function measurer(maximum: Maximum, wanted: readonly string[], weight: Perturbat
   }
   const byCoordinate = slopesAt(maximum, read);
   const slopes = names.map((_, k) => Float64Array.from(byCoordinate, (column) => column[k]));
-  const moves = slopes.map((row) => times(covariance, row));
+  const moves = slopes.map((row) => matrixTimesVector(covariance, row));
   /** Where one Newton step goes, when a subject's pull is added to the slope. */
   function stepFor({ pulls }: Perturbation, subject: number): Float64Array {
     const [pull, step] = [new Float64Array(pulls.length), new Float64Array(names.length)];

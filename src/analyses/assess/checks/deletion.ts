@@ -1,7 +1,7 @@
 // Maximises a likelihood again without one person.
 import { evaluate } from "../../../../samplers/optimize/ascent.js";
 import { coordinateScales } from "../../../../samplers/optimize/curvature.js";
-import { type Accuracy, findMode } from "../../../../samplers/optimize/find-mode.js";
+import { findMode, type ModeTolerances } from "../../../../samplers/optimize/find-mode.js";
 import type { Density } from "../../../../samplers/target.js";
 import { add, mul, sub } from "../../../graph/arithmetic.js";
 import { sequence, sum } from "../../../graph/columns.js";
@@ -13,7 +13,7 @@ import type { Subjects } from "../../../model/subjects.js";
 import { type Maximum, targetOf } from "./maximum.js";
 import { subjectTerms } from "./perturbations.js";
 
-const ACCURACY: Accuracy = { aim: 1e-6, accept: 1e-4, agreement: 0.05, rounds: 12 };
+const ACCURACY: ModeTolerances = { aim: 1e-6, accept: 1e-4, agreement: 0.05, rounds: 12 };
 
 /** A subject of weight 3 loses one of its three people. A lighter one than 1 goes altogether. */
 export const takenFrom = (weight: number) => Math.min(1, weight);

@@ -1,5 +1,5 @@
 // Score tests of a Cox fit: for effects that change with time (Grambsch and Therneau 1994), and for its overall fit.
-import type { Clusters } from "../../../data/outcome/response.js";
+import type { SandwichClusters } from "../../../data/outcome/response.js";
 import { isConstant } from "../../../diagnostics/chains.js";
 import { sequence } from "../../../graph/columns.js";
 import { addScaled, dot, rowOf } from "../../../math/linear-algebra.js";
@@ -20,7 +20,12 @@ export const chiSquare = (statistic: number, df: number): Test =>
     : { chisq: null, df: 0, p: null };
 
 /** The variance of added parameters' scores, less what the fitted ones explain, from their totals over clusters. */
-function robustVariance(fit: CoxRefit, trends: readonly Trend[], cross: readonly Float64Array[], clusters: Clusters) {
+function robustVariance(
+  fit: CoxRefit,
+  trends: readonly Trend[],
+  cross: readonly Float64Array[],
+  clusters: SandwichClusters,
+) {
   const { size, scores, inverse, ranked } = fit;
   const slopes = cross.map((row) => inverse.solve(row));
   const totals = new Float64Array(clusters.copies.length * cross.length);

@@ -1,5 +1,5 @@
 // The shape of the hazard in the data, beside the model's: log cumulative hazards, smoothed hazards and time on test.
-import { kaplanMeier, numbersAtRisk, type Steps } from "../../../data/estimators/kaplan-meier.js";
+import { kaplanMeier, numbersAtRisk, type SurvivalSteps } from "../../../data/estimators/kaplan-meier.js";
 import { turnbull } from "../../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import type { Chart, ChartLine } from "../../../dsl/display.js";
@@ -63,7 +63,7 @@ function smoothedCharts({ model, draws, seed }: Context, followUp: FollowUp): Ch
   const middles = edges.slice(1).map((edge) => edge - width / 2);
   const groupings = groupingsOf(model);
   const { values } = averageSurvival(model, someDraws(draws, DRAWS), groupings, edges, seed);
-  const heldAt = ({ times, survival }: Steps, time: number) =>
+  const heldAt = ({ times, survival }: SurvivalSteps, time: number) =>
     survival[Math.max(0, countBelow(times, time * (1 + 1e-12)) - 1)];
   return groupings.map(({ title, labels, codes }, g) => ({
     title,
