@@ -7,6 +7,7 @@ import { evaluate, evaluateAlong, type EvaluatedPoint } from "./ascent.js";
 
 /** A change that the slopes leave unexplained is a jump if it survives this many bisections of its interval. */
 const HALVINGS = 20;
+const MOST_BISECTIONS = 200;
 const LEAST_JUMP = 1e-3;
 /** Points are ignored below this fall in log density per coordinate, where rounding error alone would pass for a jump. */
 const DEEPEST_FALL = 20;
@@ -29,13 +30,17 @@ export function isDiscontinuous(density: Density, center: Float64Array, metric: 
   const unexplained = ({ distance: from, point: left }: End, { distance: to, point: right }: End) =>
     left && right ? Math.abs(right.value - left.value - ((to - from) * (slopeAt(left) + slopeAt(right))) / 2) : 0;
 
-  let ends = ENDS.map(at);
-  for (let halvings = 0; halvings < HALVINGS; halvings++) {
-    const rises = ends.slice(1).map((end, k) => unexplained(ends[k], end));
-    const worst = rises.indexOf(Math.max(...rises));
-    if (!(rises[worst] > LEAST_JUMP)) return false;
-    const [left, right] = ends.slice(worst);
-    ends = [left, at((left.distance + right.distance) / 2), right];
+  /** Curvature can hide a jump behind a larger error in another interval, so each is searched, the worst first. */
+  function hasJump(ends: readonly End[], halvings: number): boolean {
+    const intervals = ends.slice(1).map((right, k) => ({ left: ends[k], right, rise: unexplained(ends[k], right) }));
+    return intervals
+      .filter(({ rise }) => rise > LEAST_JUMP)
+      .sort((a, b) => b.rise - a.rise)
+      .some(({ left, right }) => {
+        if (halvings === HALVINGS) return true;
+        return budget-- > 0 && hasJump([left, at((left.distance + right.distance) / 2), right], halvings + 1);
+      });
   }
-  return true;
+  let budget = MOST_BISECTIONS;
+  return hasJump(ENDS.map(at), 1);
 }
