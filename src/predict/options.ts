@@ -1,6 +1,6 @@
 // The options of `predict`: their kinds, and which of them go together.
 import { InputError, list } from "../base/errors.js";
-import { refuseUnknownKeys, wrongValue } from "../base/values.js";
+import { checkByRules, FLAG, type Rule, TABLE } from "../base/options.js";
 import type { PredictOptions, Quantity } from "./types.js";
 
 const CURVES: readonly Quantity[] = ["survival", "hazard", "cumulativeHazard"];
@@ -11,69 +11,67 @@ export const QUANTITIES: readonly Quantity[] = [...OVER_TIME, ...DURATIONS, "cur
 
 export const EFFECTS = ["marginal", "conditional", "zero"];
 
-interface Rule {
-  readonly expects: string;
-  readonly accepts: (value: unknown) => boolean;
-  /** The quantities that it is for, if not all. */
-  readonly only?: readonly Quantity[];
-}
-
-const isOne = (value: unknown) => typeof value === "number" || typeof value === "string";
-const FLAG: Rule = { expects: "true or false", accepts: (value) => typeof value === "boolean" };
-const LIST: Rule = { expects: "a number, a list of them or text", accepts: (value) => [value].flat().every(isOne) };
-const TABLE: Rule = {
-  expects: "a path or a table",
-  accepts: (value) => typeof value === "string" || typeof value === "object",
-};
-const NOT_CURE = QUANTITIES.filter((quantity) => quantity !== "cure");
+const isNumberOrText = (value: unknown) => typeof value === "number" || typeof value === "string";
+const LIST: Rule = ["a number, a list of them or text", (value) => [value].flat().every(isNumberOrText)];
+const oneOf = (choices: readonly string[]): Rule => [
+  list(choices, { last: "or" }),
+  (value) => choices.includes(value as string),
+];
 
 const RULES: Record<keyof PredictOptions, Rule> = {
-  quantity: { expects: list(QUANTITIES, { last: "or" }), accepts: (value) => QUANTITIES.includes(value as Quantity) },
-  times: { ...LIST, only: OVER_TIME },
-  probabilities: { ...LIST, only: ["quantile"] },
-  cause: { expects: "a value of the outcome's cause", accepts: isOne, only: ["incidence", "hazard"] },
+  quantity: oneOf(QUANTITIES),
+  times: LIST,
+  probabilities: LIST,
+  cause: ["a value of the outcome's cause", isNumberOrText],
   data: TABLE,
   standardize: FLAG,
-  contrast: { expects: 'a column and two values, such as "trt=1,0"', accepts: (value) => typeof value === "string" },
-  given: { expects: 'a time, or "censoring"', accepts: isOne },
-  uncured: { ...FLAG, only: NOT_CURE },
+  contrast: ['a column and two values, such as "trt=1,0"', (value) => typeof value === "string"],
+  given: ['a time, or "censoring"', isNumberOrText],
+  uncured: FLAG,
   net: FLAG,
-  effects: { expects: list(EFFECTS, { last: "or" }), accepts: (value) => EFFECTS.includes(value as string) },
-  discount: {
-    expects: "a yearly rate of 0 or more and under 1, such as 0.035 for 3.5%",
-    accepts: (value) => typeof value === "number" && value >= 0 && value < 1,
-    only: ["rmst", "mean"],
-  },
-  wane: { ...LIST, only: NOT_CURE },
+  effects: oneOf(EFFECTS),
+  discount: [
+    "a yearly rate of 0 or more and under 1, such as 0.035 for 3.5%",
+    (value) => typeof value === "number" && value >= 0 && value < 1,
+  ],
+  wane: LIST,
   hdi: FLAG,
-  band: { ...FLAG, only: OVER_TIME },
+  band: FLAG,
   perDraw: FLAG,
-  draws: { expects: "a whole number of 1 or more", accepts: (value) => Number.isInteger(value) && Number(value) >= 1 },
-  plot: {
-    expects: "a file name that ends in .svg",
-    accepts: (value) => typeof value === "string" && /\.svg$/i.test(value),
-  },
+  draws: ["a whole number of 1 or more", (value) => Number.isInteger(value) && Number(value) >= 1],
+  plot: ["a file name that ends in .svg", (value) => typeof value === "string" && /\.svg$/i.test(value)],
   overwrite: FLAG,
   fitData: TABLE,
 };
 
+const NOT_CURE = QUANTITIES.filter((quantity) => quantity !== "cure");
+/** The options that apply to some quantities only. */
+const ONLY_FOR: readonly (readonly [keyof PredictOptions, readonly Quantity[]])[] = [
+  ["times", OVER_TIME],
+  ["probabilities", ["quantile"]],
+  ["cause", ["incidence", "hazard"]],
+  ["uncured", NOT_CURE],
+  ["discount", ["rmst", "mean"]],
+  ["wane", NOT_CURE],
+  ["band", OVER_TIME],
+];
+
 export function checkPredictOptions(options: PredictOptions): void {
-  refuseUnknownKeys(options, Object.keys(RULES), "predict(...)");
+  checkByRules(options, RULES, "predict(...)");
   const { quantity = "survival" } = options;
   const has = (name: keyof PredictOptions) => options[name] !== undefined && options[name] !== false;
-  for (const [name, { expects, accepts, only }] of Object.entries(RULES) as [keyof PredictOptions, Rule][]) {
-    const [label, value] = [`the option ${name}`, options[name]];
-    if (value !== undefined && !accepts(value)) throw wrongValue(label, value, expects);
-    if (!only || !has(name) || only.includes(quantity)) continue;
-    const fix =
-      name === "times"
-        ? "Leave it out. For those who survive to a time, use --given."
-        : "Leave it out, or change --quantity.";
-    throw new InputError(label, `it is for ${list(only)}, and the quantity is ${quantity}.`, fix);
-  }
   function refuse(isWrong: boolean, name: keyof PredictOptions, cause: string, fix: string): void {
     if (isWrong) throw new InputError(`the option ${name}`, cause, fix);
   }
+  for (const [name, only] of ONLY_FOR)
+    refuse(
+      has(name) && !only.includes(quantity),
+      name,
+      `it is for ${list(only)}, and the quantity is ${quantity}.`,
+      name === "times"
+        ? "Leave it out. For those who survive to a time, use --given."
+        : "Leave it out, or change --quantity.",
+    );
   refuse(
     quantity === "rmst" && !has("times"),
     "times",
