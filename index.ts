@@ -15,7 +15,7 @@ export { predict } from "./src/node/commands/predict.js";
 export { riskGroups } from "./src/node/commands/risk-groups.js";
 export { riskProfile } from "./src/node/commands/risk-profile.js";
 export { report, summary } from "./src/node/commands/summary.js";
-export { calibrate, runStudy, simulate } from "./src/node/commands/study-entry.js";
+export { calibrate, runStudy, simulate } from "./src/node/commands/deferred.js";
 
 export type {
   Distribution,

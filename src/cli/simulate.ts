@@ -83,7 +83,7 @@ export function addSimulate(): void {
     .action(async (path: string, { json, allocate, ...options }: Flags) => {
       const arms = allocate && Object.fromEntries(Object.entries(allocate).map(([name, text]) => [name, armsOf(text)]));
       const result = await simulate(path, { ...options, allocate: arms });
-      const { simulatedCsv } = await import("../node/commands/simulate.js");
+      const { simulatedCsv } = await import("../analyses/simulate/simulate.js");
       // JSON has no infinity, and null would mean a missing time.
       const columns = () =>
         Object.entries(result.data).map(

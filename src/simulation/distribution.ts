@@ -16,7 +16,7 @@ import { partOf } from "../model/registry.js";
 import { blankTable } from "./columns.js";
 import { exponentials, timesAt } from "./event-times.js";
 import { drawEach, drawWhole, tabulated } from "./inversion.js";
-import { Known } from "./known.js";
+import { Known } from "./known-values.js";
 import { placeholderTimes } from "./placeholder.js";
 
 /** A count is found by adding up chances from 0. */

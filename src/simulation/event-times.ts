@@ -7,7 +7,7 @@ import type { Frame } from "../dsl/parameters.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 import { type Search, smoothSearch, wholeSearch } from "../predict/curves/time-search.js";
-import type { Known } from "./known.js";
+import type { Known } from "./known-values.js";
 
 /** Rows that are at risk from `entry` on. */
 export interface AtRisk {

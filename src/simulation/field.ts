@@ -8,7 +8,7 @@ import { fieldLayout } from "../math/neighbours.js";
 import type { Random } from "../math/random.js";
 import { normalLogCdf } from "../math/special.js";
 import { coordinatesOf } from "../model/latents/groups.js";
-import type { Known } from "./known.js";
+import type { Known } from "./known-values.js";
 
 /** Each row's cumulative hazard at its event. The blocks are those of the likelihood, each drawn given its conditions. */
 export function fieldGoals(correlation: Correlation, table: Table, values: Values, known: Known, random: Random) {

@@ -26,7 +26,7 @@ import { drawRows } from "./distribution.js";
 import { type AtRisk, drawAmongJumps, drawEvents, type Events, exponentials } from "./event-times.js";
 import { fieldGoals } from "./field.js";
 import { drawEach } from "./inversion.js";
-import { Known, type Parameters } from "./known.js";
+import { Known, type Parameters } from "./known-values.js";
 
 /** Subjects before anything has happened to them. */
 export interface Cohort {

@@ -9,7 +9,7 @@ import { sequence } from "../graph/columns.js";
 import { childrenOf, namesIn } from "../language/print.js";
 import type { Expression } from "../language/syntax.js";
 import { asRead, blankTable, chosenAmong, freeName, numbers, valuesIn } from "./columns.js";
-import type { Seen } from "./seen.js";
+import type { Seen } from "./observation.js";
 
 export interface OutcomeWriter {
   /** How to read what it writes: the outcome that it was given, if that can be worked backwards. */

@@ -6,6 +6,7 @@ import { computeField } from "../data/expression/field.js";
 import type { Outcome } from "../data/outcome/description.js";
 import { withColumns } from "../data/table.js";
 import type { Model, PartDescription } from "../dsl/description.js";
+import { coxOf } from "../dsl/outcome.js";
 import { isPart } from "../dsl/shapes.js";
 import { sequence } from "../graph/columns.js";
 import { bindModel } from "../model/bound-model.js";
@@ -76,17 +77,17 @@ const differing = (a: Readonly<Record<string, unknown>>, b: Readonly<Record<stri
 
 /** @param needsPriors Whether parameters are to be drawn from them. */
 export function bindWithoutOutcomes(description: Model, table: Table, needsPriors: boolean): BoundModel {
-  const { likelihood, outcome, historical } = description;
-  if (likelihood?.part === "cox") {
-    const fix =
-      'Give the baseline, as in  proportionalHazards(weibull(), "trt"),  or simulate from a table that has outcomes, or a run.';
-    throw new InputError({ label: "likelihood", quote: "cox(" }, "cox(...) has no baseline to draw times from.", fix);
-  }
+  const { outcome, historical } = description;
   if (outcome?.subject !== undefined || (historical && needsPriors)) {
     const what = historical && needsPriors ? "a power prior needs" : "start-stop rows need";
     throw new InputError("data", `${what} a table that has the outcome's columns.`, "Add them, with any values.");
   }
   const [model, other] = [1, 2].map((power) => bindOnce(description, table, power));
+  if (coxOf(model)) {
+    const fix =
+      'Give the baseline, as in  proportionalHazards(weibull(), "trt"),  or simulate from a table that has outcomes, or a run.';
+    throw new InputError({ label: "likelihood", quote: "cox(" }, "cox(...) has no baseline to draw times from.", fix);
+  }
   const [own, others] = [model, other].map(({ resolution }) => resolution());
   const placed = differing(own.numbers, others.numbers) ?? differing(own.formulas, others.formulas);
   if (placed !== undefined) {

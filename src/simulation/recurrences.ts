@@ -9,8 +9,8 @@ import type { BoundModel } from "../model/model.js";
 import { subjectOfRows, unitsOf } from "../model/subjects.js";
 import type { Events } from "./event-times.js";
 import type { Cohort } from "./generator.js";
+import type { Course } from "./observation.js";
 import { unfollowed } from "./population.js";
-import type { Course } from "./seen.js";
 
 /** Each row that has another of its subject's after it, with that one. */
 function neighbours({ order, bounds }: Spells): [number, number][] {

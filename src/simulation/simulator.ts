@@ -15,13 +15,13 @@ import { blankTable } from "./columns.js";
 import { columnsMade, type Design, hasCensoring } from "./design.js";
 import { enrolment } from "./enrol.js";
 import { generate, type Generated } from "./generator.js";
-import type { Parameters } from "./known.js";
+import type { Parameters } from "./known-values.js";
+import { type Course, seenBy } from "./observation.js";
 import { outcomeWriter, type OutcomeWriter } from "./outcome-columns.js";
 import { ownFollowUp } from "./own-follow-up.js";
 import { bindWithoutOutcomes } from "./placeholder.js";
 import { populationOf, unfollowed } from "./population.js";
 import { cutAtEvents, joinRows, recurrencesIn, rowEnds } from "./recurrences.js";
-import { type Course, seenBy } from "./seen.js";
 import { hasOutcomes, namesOf, responseColumns, validationFrame, widened, withGaps } from "./source-rows.js";
 
 /** Plain data, from which any thread makes the same simulator. */

@@ -11,7 +11,7 @@ import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { amountOf } from "./design.js";
 import { samplerOf } from "./distribution.js";
-import type { Parameters } from "./known.js";
+import type { Parameters } from "./known-values.js";
 
 /** Plain data. */
 export type Truth = readonly (readonly [name: string, value: number | PartDescription])[];

@@ -1,23 +1,17 @@
 // Gathers what became of each of a script's many fits.
 import { count, InputError, list } from "../../base/errors.js";
-import { locate, type Script } from "../../node/scripts/errors.js";
 import type { Failure, Many, Member } from "./types.js";
 
 export interface Failed {
   readonly failure: Failure;
 }
 
-export function failureOf(error: unknown, script: Script | undefined): Failed {
-  const located = locate(error, script);
-  if (!(located instanceof Error)) return { failure: { kind: "bug", message: String(located) } };
-  if (located instanceof InputError) return { failure: { kind: "input", message: located.message } };
-  if (located.name === "ImproperPosteriorError") return { failure: { kind: "improper", message: located.message } };
-  return {
-    failure: {
-      kind: "bug",
-      message: `This is a bug in riskset. Please report it.\n${located.stack ?? located.message}`,
-    },
-  };
+export function failureOf(error: unknown): Failed {
+  const failed = (kind: Failure["kind"], message: string) => ({ failure: { kind, message } });
+  if (!(error instanceof Error)) return failed("bug", String(error));
+  if (error instanceof InputError) return failed("input", error.message);
+  if (error.name === "ImproperPosteriorError") return failed("improper", error.message);
+  return failed("bug", `This is a bug in riskset. Please report it.\n${error.stack ?? error.message}`);
 }
 
 /** Each text once, after the names of all that it concerns. */

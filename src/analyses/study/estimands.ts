@@ -9,7 +9,7 @@ import type { Constants } from "../../model/constants.js";
 import type { BoundModel } from "../../model/model.js";
 import { quantitiesOf } from "../../model/objective.js";
 import { derivedOf, probabilitiesAmong, withDerived } from "../../predict/derived.js";
-import type { Parameters } from "../../simulation/known.js";
+import type { Parameters } from "../../simulation/known-values.js";
 import { frozenText } from "../../simulation/placeholder.js";
 import type { Estimand, Scenario } from "./plan.js";
 import type { Refitted } from "./refit.js";

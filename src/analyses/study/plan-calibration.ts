@@ -1,9 +1,8 @@
 // Decides whether a model can be calibrated, freezes what it took from its data, and draws the truths.
 import type { Sampling } from "../../../samplers/draws.js";
 import { count, InputError, list } from "../../base/errors.js";
-import type { Model } from "../../dsl/description.js";
 import { coxOf } from "../../dsl/outcome.js";
-import { load } from "../../inference/load.js";
+import { load, type Prepared } from "../../inference/load.js";
 import { withDefaults } from "../../inference/options.js";
 import { priorPropriety } from "../../inference/prior-only.js";
 import { Constants } from "../../model/constants.js";
@@ -12,7 +11,6 @@ import type { BoundModel } from "../../model/model.js";
 import { quantitiesOf } from "../../model/objective.js";
 import { printArgument } from "../../model/print.js";
 import { keysOf } from "../../model/priors/prior-block.js";
-import { withPlan } from "../../node/scripts/load.js";
 import { designOf } from "../../simulation/design.js";
 import { createSimulator, optionPlace } from "../../simulation/simulator.js";
 import { modelLines } from "./describe.js";
@@ -23,7 +21,9 @@ import type { CalibrateOptions } from "./types.js";
 
 const DEFAULT_LEVEL = 0.01;
 
-function refuseUnqualified(model: BoundModel): void {
+/** Binds a model, and refuses one that cannot be calibrated. */
+export function bindForCalibration(prepared: Prepared): { prepared: Prepared; model: BoundModel } {
+  const { model } = load(prepared, "model");
   const cannot = (label: string, cause: string, fix: string) =>
     new InputError({ label, quote: `${label}:` }, `this model cannot be calibrated: ${cause}.`, fix);
   if (coxOf(model))
@@ -46,24 +46,12 @@ function refuseUnqualified(model: BoundModel): void {
       `${counting.description.part}(...) depends on the outcomes, through the events in each piece`,
       "Use randomWalk(...).",
     );
+  return { prepared, model };
 }
 
-const oneModel = (source: Model | string, options: CalibrateOptions) =>
-  withPlan(source, options, async ({ fits, isMany, script }) => {
-    if (isMany)
-      throw new InputError(
-        script?.path ?? "the model",
-        "this stands for many fits, and one is calibrated at a time.",
-        "Remove variants and by, and give each constant one value.",
-      );
-    const prepared = await fits[0].prepare();
-    const { model } = load(prepared, "model");
-    refuseUnqualified(model);
-    return { prepared, model };
-  });
-
+/** Data are drawn from `truth` and fitted by `own`. Each needs its own binding, even if they are one model. */
 export async function planCalibration(
-  source: Model | string,
+  { own, truth }: Record<"own" | "truth", ReturnType<typeof bindForCalibration>>,
   sampling: Sampling,
   options: CalibrateOptions & { seed: number; replicates: number },
 ) {
@@ -75,8 +63,6 @@ export async function planCalibration(
       `${count(chains * draws, "draw")} in all are too few to rank the truth among ${RANKED_DRAWS} independent ones.`,
       "Use 200 or more.",
     );
-  const own = await oneModel(source, options);
-  const truth = await oneModel(options.truth ?? source, options);
   const { description, table, historicalTable } = truth.prepared;
   const design = designOf({}, new Constants(new Map()), optionPlace);
   const { outcome: written, historical } = own.prepared.description;

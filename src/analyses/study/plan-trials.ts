@@ -9,11 +9,10 @@ import { load } from "../../inference/load.js";
 import { withDefaults } from "../../inference/options.js";
 import { Constants, withConstants } from "../../model/constants.js";
 import { objectiveOf, quantitiesOf } from "../../model/objective.js";
-import type { Script } from "../../node/scripts/errors.js";
-import { readerFor } from "../../node/scripts/load.js";
 import { derivedOf, probabilitiesAmong, withDerived } from "../../predict/derived.js";
 import { blankTable } from "../../simulation/columns.js";
 import { amountOf, columnsMade, COUNT, designOf, DURATION } from "../../simulation/design.js";
+import { withDistributions } from "../../simulation/distribution-text.js";
 import { subjectsPlace } from "../../simulation/simulator.js";
 import { truthOf } from "../../simulation/truth.js";
 import { gridOf, prepare, type Reader } from "../many-fits/members.js";
@@ -21,7 +20,6 @@ import { modelLines, shown } from "./describe.js";
 import { estimandsOf, trueValues } from "./estimands.js";
 import type { Scenario, Timing, TrialsPlan, TrialsRecord, Unnamed } from "./plan.js";
 import { ignoresPosterior, measure, measuresIn, ruleOf, thresholdsIn } from "./rules.js";
-import { withDistributions } from "./text-options.js";
 import { streamOf, trialMaker } from "./trial.js";
 import { scenarioName } from "./trial-tables.js";
 import type { Look, Study, StudyOptions } from "./types.js";
@@ -239,10 +237,9 @@ export async function planTrials(
   study: Study,
   given: Sampling,
   options: StudyOptions & { seed: number },
-  script?: Script,
+  read: Reader,
   earlier?: Sampling,
 ) {
-  const read = readerFor(study.analysis, {}, script);
   const rules = rulesOf(study.looks);
   const probabilities = probabilitiesAmong(derivedOf(study.analysis));
   const measures = [

@@ -9,7 +9,7 @@ import type { BoundModel } from "../../model/model.js";
 import { discreteAmong } from "../../model/objective.js";
 import { priorsAlone } from "../../model/prior-only.js";
 import { someDraws } from "../../predict/predictive.js";
-import type { Parameters } from "../../simulation/known.js";
+import type { Parameters } from "../../simulation/known-values.js";
 
 const CHAINS = 4;
 /** With fewer in each chain, their independence could not be judged. */

@@ -9,17 +9,17 @@ import type { BoundModel } from "../../model/model.js";
 import { discreteAmong } from "../../model/objective.js";
 import { logLikelihoodOf, rowsOf } from "../../model/rows.js";
 import { relabellingsOf } from "../../model/symmetries.js";
-import { lineOf } from "../../node/study/lines.js";
 import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
 import { someDraws } from "../../predict/predictive.js";
-import type { Parameters } from "../../simulation/known.js";
+import type { Parameters } from "../../simulation/known-values.js";
+import { type Course, seenBy } from "../../simulation/observation.js";
 import { timesWritten } from "../../simulation/placeholder.js";
-import { type Course, seenBy } from "../../simulation/seen.js";
 import { createSimulator } from "../../simulation/simulator.js";
 import type { CalibrationPlan } from "./plan.js";
 import { parametersAt } from "./prior-draws.js";
 import { refit, unfitted } from "./refit.js";
+import { replicateLine } from "./replicates.js";
 import { seedFrom, streamOf } from "./trial.js";
 
 export const RANKED_DRAWS = 99;
@@ -118,6 +118,6 @@ export function rankReplicator({ seed, sampling, blueprint, analysis, truths, qu
   return async (replicate: number): Promise<string> => {
     const fit = await ranked(replicate).catch(unfitted);
     const [ess, ranks] = "ranks" in fit ? [Math.round(fit.ess), fit.ranks] : [NaN, quantities.map(() => NaN)];
-    return lineOf([replicate, fit.status, ess, ...ranks], fit.note);
+    return replicateLine([replicate, fit.status, ess, ...ranks], fit.note);
   };
 }

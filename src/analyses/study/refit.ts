@@ -78,7 +78,7 @@ async function fitted(
 
 export const unfitted = (error: unknown): Unfitted => ({
   status: "failed",
-  note: failureOf(error, undefined).failure.message,
+  note: failureOf(error).failure.message,
 });
 
 export const refit = (prepared: Prepared, demands: Demands): Promise<Refitted | Unfitted> =>

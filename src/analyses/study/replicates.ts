@@ -1,9 +1,13 @@
-// replicates.csv: its columns, and its lines gathered into replicates.
+// The format of replicates.csv. Only the header and the last field of a line can hold a comma.
 import { InputError } from "../../base/errors.js";
-import { cellsOf, headerOf, linesIn, STATUSES } from "../../node/study/lines.js";
+import { csvField, numberField } from "../../data/formats/write-csv.js";
 import type { Described } from "./plan.js";
+import type { Refitted, Unfitted } from "./refit.js";
 
 export const REPLICATES = "replicates.csv";
+
+type Status = (Refitted | Unfitted)["status"];
+const STATUSES: readonly string[] = ["converged", "not converged", "failed", "improper"] satisfies Status[];
 
 export interface Replicate {
   /** From 0. */
@@ -23,15 +27,35 @@ function columnsOf(record: Described): string[] {
   ];
 }
 
-export const headerFor = (record: Described): string => headerOf(columnsOf(record));
+const textField = (text: string) => csvField(text.replace(/\s*[\r\n]\s*/g, " "));
+
+export const headerFor = (record: Described): string => `${columnsOf(record).map(textField).join()}\n`;
+
+export const replicateLine = (cells: readonly (number | Status | null | undefined)[], note: string): string =>
+  `${cells.map((cell) => (typeof cell === "string" ? cell : numberField(cell ?? NaN))).join()},${textField(note)}\n`;
+
+export const parseCell = (cell: string): number => Number(cell.replace("Inf", "Infinity"));
+
+/** `width` is the number of columns, the note included. */
+function splitLine(line: string, width: number): { cells: string[]; note: string } {
+  const cells = line.split(",");
+  const note = cells.splice(width - 1).join();
+  return { cells, note: (note.startsWith('"') ? note.slice(1, -1).replaceAll('""', '"') : note).replace(/^'/, "") };
+}
 
 export const shapeOf = (record: Described) =>
   record.kind === "study"
     ? { scenarios: record.scenarios.length, lines: record.looks.length }
     : { scenarios: 1, lines: 1 };
 
-export function* replicatesIn(path: string, record: Described): Generator<Replicate, void> {
-  const [columns, shape, texts] = [columnsOf(record), shapeOf(record), linesIn(path)];
+/** Gathers the lines after the header into replicates. `path` names the file in an error. */
+export function* parseReplicates(
+  texts: Generator<string, void>,
+  record: Described,
+  path: string,
+): Generator<Replicate, void> {
+  const columns = columnsOf(record);
+  const shape = shapeOf(record);
   const constants = record.kind === "study" ? Object.keys(record.scenarios[0]).length : 0;
   const [replicateAt, statusAt] = record.kind === "study" ? [1 + constants, 7 + constants] : [0, 1];
   try {
@@ -39,7 +63,7 @@ export function* replicatesIn(path: string, record: Described): Generator<Replic
       for (let replicate = 1; replicate <= record.replicates; replicate++) {
         const lines = Array.from({ length: shape.lines }, () => {
           const text = texts.next().value ?? "";
-          const { cells, note } = cellsOf(text, columns.length);
+          const { cells, note } = splitLine(text, columns.length);
           if (
             cells.length + 1 === columns.length &&
             cells[replicateAt] === String(replicate) &&

@@ -1,10 +1,9 @@
 // Applies a study's rules to its replicates, one at a time, and adds up what came of them.
 import { count } from "../../base/errors.js";
-import { numberIn } from "../../node/study/lines.js";
 import { byText } from "../many-fits/outcomes.js";
 import { Notes } from "./notes.js";
 import type { TrialsRecord } from "./plan.js";
-import type { Replicate } from "./replicates.js";
+import { parseCell, type Replicate } from "./replicates.js";
 import { ruleOf } from "./rules.js";
 import { scenarioName } from "./trial-tables.js";
 import type { EstimandResult, LookResult, ScenarioResult, StudyResult } from "./types.js";
@@ -55,7 +54,7 @@ function tallyFor(record: TrialsRecord, values: Readonly<Record<string, number>>
   function add({ lines }: Replicate): void {
     const seen = new Set<keyof typeof trials>();
     for (const [k, { cells, note }] of lines.entries()) {
-      const [time, subjects, events, short, , , ...rest] = cells.slice(first).map(numberIn);
+      const [time, subjects, events, short, , , ...rest] = cells.slice(first).map(parseCell);
       const [look, status] = [looks[k], cells[first + 4]];
       const isFitted = status !== "failed" && status !== "improper";
       const measured = Float64Array.from(rest.splice(0, measures.length));

@@ -1,15 +1,15 @@
 // Simulates one trial, and analyses it at every look, so that any rule can be applied afterwards.
 import type { Table } from "../../data/columns.js";
 import { createRandom, LARGEST_SEED, type Random } from "../../math/random.js";
-import { lineOf } from "../../node/study/lines.js";
 import { derivedOf, probabilitiesAmong } from "../../predict/derived.js";
-import type { Parameters } from "../../simulation/known.js";
-import { type Course, seenBy } from "../../simulation/seen.js";
+import type { Parameters } from "../../simulation/known-values.js";
+import { type Course, seenBy } from "../../simulation/observation.js";
 import { createSimulator } from "../../simulation/simulator.js";
 import { parameterDrawer } from "../../simulation/truth.js";
 import { estimateOf, trueValues } from "./estimands.js";
 import type { Scenario, Timing, TrialsPlan } from "./plan.js";
 import { refit, unfitted } from "./refit.js";
+import { replicateLine } from "./replicates.js";
 import { measure } from "./rules.js";
 
 /** Chains and predictions use the streams below this. */
@@ -110,7 +110,7 @@ export function trialReplicator({ seed, sampling, scenarios, estimands }: Trials
       const facts = [replicate, look + 1, date, table.rowCount, events, Number(isShort)];
       const measured = own?.measured ?? scenario.measures.map(() => NaN);
       const lead = [position + 1, ...Object.values(scenario.values), ...facts, fit.status, own && Math.round(own.ess)];
-      lines += lineOf([...lead, ...measured, ...estimates], fit.note);
+      lines += replicateLine([...lead, ...measured, ...estimates], fit.note);
     }
     return lines;
   };

@@ -1,7 +1,7 @@
 // The `check` command.
 import type { SetOption } from "../../analyses/many-fits/members.js";
 import type { Many } from "../../analyses/many-fits/types.js";
-import { refuseUnknownKeys } from "../../base/values.js";
+import { checkByRules } from "../../base/options.js";
 import { describeReading } from "../../data/describe.js";
 import type { Model } from "../../dsl/description.js";
 import { checkResult, examine } from "../../inference/check.js";
@@ -9,6 +9,7 @@ import type { CheckResult } from "../../inference/results.js";
 import { externalEvidence } from "../../model/evidence.js";
 import { objectiveOf } from "../../model/objective.js";
 import { type DataOption, withEach } from "../scripts/load.js";
+import { FIT_RULES } from "./fit-options.js";
 
 /**
  * Reads a model's data, settles its parameters and priors, and decides whether its posterior exists.
@@ -24,7 +25,7 @@ export async function check(
   model: Model | string,
   options: DataOption & SetOption = {},
 ): Promise<CheckResult | Many<CheckResult>> {
-  refuseUnknownKeys(options, ["data", "set"], "check(...)");
+  checkByRules(options, { data: FIT_RULES.data, set: FIT_RULES.set }, "check(...)");
   return withEach(model, options, async (loaded) => {
     // Some bad input, such as an event at time 0, shows only when the likelihood is written out.
     objectiveOf(loaded.model, "posterior");

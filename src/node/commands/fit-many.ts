@@ -7,6 +7,7 @@ import { ResourceError } from "../../base/errors.js";
 import { load, type Prepared } from "../../inference/load.js";
 import { type Destination, isUnfinished } from "../files/folder.js";
 import { inputsSoFar } from "../files/inputs.js";
+import { locate } from "../scripts/errors.js";
 import type { Plan } from "../scripts/load.js";
 import { discard, inFolder } from "../store/checkpoint.js";
 import { identify } from "../store/manifest.js";
@@ -37,7 +38,7 @@ async function fitAll(
     const outcome = await fits[k]
       .prepare()
       .then((prepared) => run({ prepared, name: `${name}-${folders[k]}`, script, options: own, inputs: inputsSoFar() }))
-      .catch((error: unknown) => failureOf(error, script));
+      .catch((error: unknown) => failureOf(locate(error, script)));
     onFit?.({ name: fits[k].name, done: ++done, total: fits.length });
     return outcome;
   });

@@ -1,6 +1,6 @@
 // The options of `fit`, which adds a folder to those of `sample`.
 import type { SetOption } from "../../analyses/many-fits/members.js";
-import { checkByRules, FLAG, FUNCTION, isProbability, type Rule } from "../../base/options.js";
+import { FLAG, FUNCTION, isProbability, type Rule, TABLE } from "../../base/options.js";
 import { isRecord } from "../../base/values.js";
 import { DRAW_RULES, type DrawOptions } from "../../inference/options.js";
 import type { DataOption } from "../scripts/load.js";
@@ -26,7 +26,7 @@ export interface FitOptions extends DataOption, SetOption, DrawOptions, RunConte
 }
 
 export const FIT_RULES: Record<keyof FitOptions, Rule> = {
-  data: ["a path or a table", (value) => typeof value === "string" || typeof value === "object"],
+  data: TABLE,
   out: ["the path of a folder", (value) => typeof value === "string" && value !== ""],
   overwrite: FLAG,
   resume: FLAG,
@@ -41,5 +41,3 @@ export const FIT_RULES: Record<keyof FitOptions, Rule> = {
     (value) => Array.isArray(value) && value.length > 0 && value.every(isProbability),
   ],
 };
-
-export const checkFitOptions = (options: FitOptions): void => checkByRules(options, FIT_RULES, "fit(...)");

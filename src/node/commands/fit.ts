@@ -1,11 +1,12 @@
 // The `fit` command: check, sample, diagnose, save and report.
 import type { ManyFits } from "../../analyses/many-fits/types.js";
+import { checkByRules } from "../../base/options.js";
 import type { Model } from "../../dsl/description.js";
 import type { RunSummary } from "../../inference/results.js";
 import { trackingInputs } from "../files/inputs.js";
 import { type Plan, withPlan } from "../scripts/load.js";
 import { destinationOf, fitPrepared } from "./fit-one.js";
-import { checkFitOptions, type FitOptions } from "./fit-options.js";
+import { FIT_RULES, type FitOptions } from "./fit-options.js";
 
 /**
  * Samples a model's posterior, and saves the run with its report. Look at `converged` before using the result.
@@ -16,7 +17,7 @@ export function fit(model: Model | string, options?: FitOptions): Promise<RunSum
 /** For a script that may stand for many fits, name what you expect: `fit<ManyFits>(…)`. Look for `failure` in each. */
 export function fit<Result extends RunSummary | ManyFits>(model: Model | string, options?: FitOptions): Promise<Result>;
 export async function fit(model: Model | string, options: FitOptions = {}) {
-  checkFitOptions(options);
+  checkByRules(options, FIT_RULES, "fit(...)");
   async function fitPlan(plan: Plan): Promise<RunSummary | ManyFits> {
     const { fits, name, script } = plan;
     if (!plan.isMany) return fitPrepared(await fits[0].prepare(), name, script, options);

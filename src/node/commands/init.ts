@@ -4,7 +4,8 @@ import { basename, dirname, join, relative, sep } from "node:path";
 import { propose } from "../../analyses/init/proposal.js";
 import { starterScript } from "../../analyses/init/script.js";
 import { InputError, suggest } from "../../base/errors.js";
-import { isRecord, refuseUnknownKeys, wrongValue } from "../../base/values.js";
+import { checkByRules, FLAG, type Rule } from "../../base/options.js";
+import { isRecord, wrongValue } from "../../base/values.js";
 import type { TableFile } from "../../data/source.js";
 import { isFileRequest } from "../../dsl/table-file.js";
 import { STANDARD_INPUT } from "../files/bytes.js";
@@ -37,6 +38,17 @@ export interface InitResult {
 export interface ExampleList {
   readonly examples: readonly { readonly name: string; readonly description: string }[];
 }
+
+const isNonEmpty = (value: unknown) => typeof value === "string" && value !== "";
+const RULES: Record<keyof InitOptions, Rule> = {
+  data: [
+    "the path of a table",
+    (value) => isNonEmpty(value) || (isFileRequest(value) && typeof value.file === "string"),
+  ],
+  example: ["the name of an example", isNonEmpty],
+  out: ["the path of a folder or a script", isNonEmpty],
+  overwrite: FLAG,
+};
 
 const readExample = (path: string) => readFileSync(packageFile("examples", path), "utf8");
 
@@ -133,13 +145,7 @@ export async function init(options: InitOptions): Promise<InitResult | ExampleLi
 export async function init(options: InitOptions = {}): Promise<InitResult | ExampleList> {
   const given: unknown = options;
   if (!isRecord(given)) throw wrongValue("init(...)", given, "an object", 'For example: init({ data: "trial.csv" })');
-  refuseUnknownKeys(given, ["data", "example", "out", "overwrite"], "init(...)");
-  for (const [name, value] of Object.entries(given)) {
-    const [type, expects] = name === "overwrite" ? ["boolean", "true or false"] : ["string", "a name or a path"];
-    if (name === "data" && isFileRequest(value) && typeof value.file === "string") continue;
-    if (value !== undefined && (typeof value !== type || value === ""))
-      throw wrongValue(`the option ${name}`, value, expects);
-  }
+  checkByRules(options, RULES, "init(...)");
   const { data, example } = options;
   if (data !== undefined && example !== undefined)
     throw new InputError("init", "it was given both a table and an example.", "Give one of them.");

@@ -1,12 +1,13 @@
 // The `optimize` command.
 import type { SetOption } from "../../analyses/many-fits/members.js";
 import type { Many } from "../../analyses/many-fits/types.js";
-import { refuseUnknownKeys } from "../../base/values.js";
+import { checkByRules, FLAG } from "../../base/options.js";
 import type { Model } from "../../dsl/description.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import type { OptimizeResult } from "../../inference/results.js";
 import { ratioSums } from "../../model/regression/ratios.js";
 import { type DataOption, withEach } from "../scripts/load.js";
+import { FIT_RULES } from "./fit-options.js";
 
 export interface OptimizeOptions extends DataOption, SetOption {
   /** Leave the priors out, for the maximum likelihood estimate. */
@@ -24,7 +25,7 @@ export function optimize<Result extends OptimizeResult | Many<OptimizeResult>>(
   options?: OptimizeOptions,
 ): Promise<Result>;
 export async function optimize(model: Model | string, options: OptimizeOptions = {}) {
-  refuseUnknownKeys(options, ["data", "mle", "set"], "optimize(...)");
+  checkByRules(options, { data: FIT_RULES.data, mle: FLAG, set: FIT_RULES.set }, "optimize(...)");
   return withEach(model, options, (loaded): OptimizeResult => {
     const result = optimizeLoaded(loaded, options.mle ?? false);
     const sums = ratioSums(loaded.model.parameters);

@@ -1,8 +1,9 @@
 // The `study` command: checks its options, and conducts a study of a design or the calibration of a model.
 import { statSync } from "node:fs";
 import type { Sampling } from "../../../samplers/draws.js";
+import { onlyFit } from "../../analyses/many-fits/members.js";
 import { isStudy, study as checkStudy } from "../../analyses/study/description.js";
-import { planCalibration } from "../../analyses/study/plan-calibration.js";
+import { bindForCalibration, planCalibration } from "../../analyses/study/plan-calibration.js";
 import { planTrials } from "../../analyses/study/plan-trials.js";
 import type { CalibrateOptions, Study, StudyOptions } from "../../analyses/study/types.js";
 import { InputError } from "../../base/errors.js";
@@ -10,8 +11,7 @@ import { checkByRules, FUNCTION, isProbability, type Rule, whole } from "../../b
 import { shellPath } from "../../base/quoting.js";
 import { isRecord, wrongValue } from "../../base/values.js";
 import type { Model } from "../../dsl/description.js";
-import { locate } from "../scripts/errors.js";
-import { nameOf } from "../scripts/load.js";
+import { nameOf, readerFor, withPlan, withScript } from "../scripts/load.js";
 import { exportOf, readScript } from "../scripts/run.js";
 import { conduct } from "../study/execute.js";
 import { openStudy, type Result } from "../study/saved.js";
@@ -21,7 +21,7 @@ const DEFAULT_REPLICATES = 1000;
 /** Enough for the ranks, which need far fewer independent draws than an estimate does. */
 const CALIBRATION_DRAWS = 250;
 
-export const REPLICATES_RULE = whole(1, 100_000_000);
+const REPLICATES_RULE = whole(1, 100_000_000);
 const word = (example: string): Rule => [
   `text such as "${example}"`,
   (value) => typeof value === "string" && /^\S+$/.test(value),
@@ -76,8 +76,7 @@ export async function runStudyOf(source: Study | string, options: StudyOptions):
       );
     return openStudy(source, options.report !== false);
   }
-  const script = typeof source === "string" ? await readScript(source) : undefined;
-  try {
+  return withScript(source, async (script) => {
     const exported: unknown = script ? await exportOf(script) : source;
     if (script && !isStudy(exported))
       throw new InputError(
@@ -90,11 +89,9 @@ export async function runStudyOf(source: Study | string, options: StudyOptions):
     if (!REPLICATES_RULE[1](scripted))
       throw wrongValue({ label: "replicates", quote: "replicates:" }, scripted, REPLICATES_RULE[0]);
     const plan = (settled: StudyOptions & { seed: number }, earlier?: Sampling) =>
-      planTrials(study, samplingOf(sampling, settled), settled, script, earlier);
-    return await conduct({ name: nameOf(script, "study"), script, scripted, plan }, options);
-  } catch (error) {
-    throw locate(error, script);
-  }
+      planTrials(study, samplingOf(sampling, settled), settled, readerFor(study.analysis, {}, script), earlier);
+    return conduct({ name: nameOf(script, "study"), script, scripted, plan }, options);
+  });
 }
 
 export async function calibrateModel(source: Model | string, options: CalibrateOptions): Promise<Result> {
@@ -106,13 +103,15 @@ export async function calibrateModel(source: Model | string, options: CalibrateO
   );
   refuseMisplaced(options);
   const script = typeof source === "string" ? await readScript(source) : undefined;
-  return conduct(
-    {
-      name: `${nameOf(script)}-calibration`,
-      script,
-      scripted: DEFAULT_REPLICATES,
-      plan: (settled) => planCalibration(source, samplingOf({ draws: CALIBRATION_DRAWS }, settled), settled),
-    },
-    options,
-  );
+  const bind = (model: Model | string, given: CalibrateOptions) =>
+    withPlan(model, given, async (fits) => bindForCalibration(await onlyFit(fits, fits.script?.path)));
+  async function plan(settled: CalibrateOptions & { seed: number; replicates: number }) {
+    const sampling = samplingOf({ draws: CALIBRATION_DRAWS }, settled);
+    return planCalibration(
+      { own: await bind(source, settled), truth: await bind(options.truth ?? source, settled) },
+      sampling,
+      settled,
+    );
+  }
+  return conduct({ name: `${nameOf(script)}-calibration`, script, scripted: DEFAULT_REPLICATES, plan }, options);
 }

@@ -10,9 +10,9 @@ import {
   withIntervals,
 } from "../../analyses/summary/summary.js";
 import { count, InputError } from "../../base/errors.js";
-import { checkByRules } from "../../base/options.js";
+import { checkByRules, FLAG, HTML, TABLE } from "../../base/options.js";
 import { shellPath } from "../../base/quoting.js";
-import { refuseUnknownKeys, wrongValue } from "../../base/values.js";
+import { wrongValue } from "../../base/values.js";
 import { diagnose } from "../../diagnostics/diagnose.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
 import { summarise } from "../../inference/record.js";
@@ -146,9 +146,7 @@ async function writeReport(
   given: FitResult | string | readonly string[],
   options: ReportOptions,
 ): Promise<ReportResult> {
-  refuseUnknownKeys(options, ["data", "out", "overwrite"], "report(...)");
-  if (options.out !== undefined && !/\.html?$/i.test(options.out))
-    throw new InputError(options.out, "a report's name must end in .html.", "For example:  --out report.html");
+  checkByRules(options, { data: TABLE, out: HTML, overwrite: FLAG }, "report(...)");
   const { reportOfDraws, reportOfFit } = await import("../../report/content/gather.js");
   function save(fallback: string, html: string, { converged, warnings }: Omit<Diagnosis, "parameters">): ReportResult {
     const path = options.out ?? fallback;

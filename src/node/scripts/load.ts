@@ -47,20 +47,25 @@ export function readerFor(description: Model, options: DataOption, script: Scrip
   };
 }
 
-/** Runs `use` on the fits of a model, or of the one that a script exports. Errors about the script are given its line numbers. */
-export async function withPlan<Result>(
+/** Runs `use` with the script that `source` names, if it is a path. Errors about the script are given its line numbers. */
+export async function withScript<Result>(source: unknown, use: (script?: Script) => Promise<Result>): Promise<Result> {
+  const script = typeof source === "string" ? await readScript(source) : undefined;
+  return use(script).catch((error: unknown) => {
+    throw locate(error, script);
+  });
+}
+
+/** Runs `use` on the fits of a model, or of the one that a script exports. */
+export function withPlan<Result>(
   source: Model | string,
   options: DataOption & SetOption,
   use: (plan: Plan) => Promise<Result>,
 ): Promise<Result> {
-  const script = typeof source === "string" ? await readScript(source) : undefined;
-  try {
+  return withScript(source, async (script) => {
     const description = script ? await runScript(script) : checkModel(source as Model);
     const read = readerFor(description, options, script);
-    return await use({ ...(await planFits(description, options, read)), script, name: nameOf(script) });
-  } catch (error) {
-    throw locate(error, script);
-  }
+    return use({ ...(await planFits(description, options, read)), script, name: nameOf(script) });
+  });
 }
 
 type Use<Result> = (loaded: Loaded) => Promise<Result> | Result;
@@ -84,7 +89,7 @@ export function withEach<Result extends { readonly warnings: readonly string[] }
     const one = async (fit: Planned) => use(load(await fit.prepare(), name));
     if (!isMany) return one(fits[0]);
     const outcomes = [];
-    for (const fit of fits) outcomes.push(await one(fit).catch((error: unknown) => failureOf(error, script)));
+    for (const fit of fits) outcomes.push(await one(fit).catch((error: unknown) => failureOf(locate(error, script))));
     return gathered(fits, outcomes);
   });
 }

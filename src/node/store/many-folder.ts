@@ -151,7 +151,7 @@ export function reopenMany(folder: string, summarize: (run: string) => RunSummar
     try {
       return fit.failure ? { failure: fit.failure } : summarize(fit.runDirectory);
     } catch (error) {
-      return failureOf(error, undefined);
+      return failureOf(error);
     }
   });
   return tabulated(gathered(saved.fits, outcomes), saved);

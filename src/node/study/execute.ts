@@ -12,7 +12,7 @@ import {
   type TrialsRecord,
   type Unnamed,
 } from "../../analyses/study/plan.js";
-import { REPLICATES, replicatesIn } from "../../analyses/study/replicates.js";
+import { REPLICATES } from "../../analyses/study/replicates.js";
 import type { CalibrateOptions, StudyOptions } from "../../analyses/study/types.js";
 import { count, InputError } from "../../base/errors.js";
 import { VERSION } from "../../base/version.js";
@@ -35,10 +35,10 @@ import { ANY_TEXT, type Inventory, peekRecord, refuseObstacles, replaceFiles } f
 import type { Script } from "../scripts/errors.js";
 import { takeLock } from "../store/lock.js";
 import { sha256 } from "../store/record.js";
+import { type Piece, pieceSize, piecesOf, sizeOf, WorkDirectory } from "./batches.js";
 import { identityOf } from "./identity.js";
 import { runLocally } from "./local.js";
-import { type Piece, pieceSize, piecesOf, sizeOf, WorkDirectory } from "./pieces.js";
-import { readRecord, type Result, resultOf } from "./saved.js";
+import { readRecord, readReplicates, type Result, resultOf } from "./saved.js";
 import { cancelJobs, requireSlurm, runOnSlurm } from "./slurm.js";
 
 /** Within the study's folder, until it has ended. */
@@ -144,7 +144,7 @@ async function setUp(path: string, plan: Plan, record: StudyRecord, earlier: Stu
   const { token, size } = kept ?? { token: randomBytes(6).toString("hex"), size: pieceSize(record) };
   const workDirectory = new WorkDirectory(join(within, token));
   workDirectory.open(plan);
-  if (earlier && !kept) workDirectory.takeBack(replicatesIn(join(path, REPLICATES), earlier), size, earlier.replicates);
+  if (earlier && !kept) workDirectory.takeBack(readReplicates(path, earlier), size, earlier.replicates);
   writeWhole(join(within, "intent.json"), json({ ...record, token, size }));
   return { workDirectory, pieces: piecesOf(record, size) };
 }

@@ -2,7 +2,7 @@
 import { availableParallelism } from "node:os";
 import type { StudyOptions } from "../../analyses/study/types.js";
 import { mapOnThreads } from "../threads/pool.js";
-import { type Piece, sizeOf, type WorkDirectory } from "./pieces.js";
+import { type Piece, sizeOf, type WorkDirectory } from "./batches.js";
 
 /** `advance` is told how many replicates are still to be made. */
 export async function runLocally(

@@ -1,8 +1,9 @@
 // Opens a study's folder, and gives its results and its report from the replicates that it holds.
-import { existsSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
+import { StringDecoder } from "node:string_decoder";
 import { STUDY_FORMAT, type StudyRecord } from "../../analyses/study/plan.js";
-import { REPLICATES, replicatesIn } from "../../analyses/study/replicates.js";
+import { parseReplicates, REPLICATES } from "../../analyses/study/replicates.js";
 import { tallyTrials } from "../../analyses/study/tally.js";
 import type { CalibrationResult, StudyResult } from "../../analyses/study/types.js";
 import { judgeRanks } from "../../analyses/study/verdict.js";
@@ -52,9 +53,37 @@ export function readRecord(path: string): StudyRecord {
   return record as unknown as StudyRecord;
 }
 
+const CHUNK_BYTES = 2 ** 16;
+
+/** Yields one line at a time, so that memory does not grow with the file. */
+function* linesAfterHeader(path: string): Generator<string, void> {
+  const file = openSync(path, "r");
+  const bytes = Buffer.alloc(CHUNK_BYTES);
+  const decoder = new StringDecoder();
+  try {
+    let rest = "";
+    let isHeader = true;
+    for (let size = readSync(file, bytes); size > 0; size = readSync(file, bytes)) {
+      const lines = (rest + decoder.write(bytes.subarray(0, size))).split(/\r?\n/);
+      rest = lines.pop() ?? "";
+      for (const line of lines) {
+        if (!isHeader) yield line;
+        isHeader = false;
+      }
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+export function readReplicates(folder: string, record: StudyRecord) {
+  const path = join(folder, REPLICATES);
+  return parseReplicates(linesAfterHeader(path), record, path);
+}
+
 /** @param from The folder that holds the replicates for now. */
 export async function resultOf(record: StudyRecord, runDirectory: string, wantsReport: boolean, from = runDirectory) {
-  const replicates = replicatesIn(join(from, REPLICATES), record);
+  const replicates = readReplicates(from, record);
   const found = record.kind === "study" ? tallyTrials(record, replicates) : judgeRanks(record, replicates);
   const result: Result = {
     ...found,

@@ -8,7 +8,7 @@ import type { StudyOptions } from "../../analyses/study/types.js";
 import { count, ResourceError } from "../../base/errors.js";
 import { shellWord } from "../../base/quoting.js";
 import { packageFile } from "../files/package.js";
-import { type Piece, sizeOf, type WorkDirectory } from "./pieces.js";
+import { type Piece, sizeOf, type WorkDirectory } from "./batches.js";
 
 const DEFAULT_TASKS = 100;
 /** A controller is asked often at first, and then seldom. */

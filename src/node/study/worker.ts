@@ -5,7 +5,7 @@ import { rankReplicator } from "../../analyses/study/ranks.js";
 import { trialReplicator } from "../../analyses/study/trial.js";
 import { recycleMemories } from "../../compile/memory.js";
 import { serve } from "../threads/pool.js";
-import { type Piece, WorkDirectory } from "./pieces.js";
+import { type Piece, WorkDirectory } from "./batches.js";
 
 const workDirectory = new WorkDirectory(parentPort ? (workerData as string) : process.argv[2]);
 const plan = workDirectory.plan();

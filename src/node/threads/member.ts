@@ -5,7 +5,7 @@ import type { RunSummary } from "../../inference/results.js";
 import { fitPrepared } from "../commands/fit-one.js";
 import type { FitOptions } from "../commands/fit-options.js";
 import { type Input, trackingInputs } from "../files/inputs.js";
-import type { Script } from "../scripts/errors.js";
+import { locate, type Script } from "../scripts/errors.js";
 
 /** Plain data, which can be sent to a thread. */
 export interface Job {
@@ -21,6 +21,6 @@ export async function fitMember({ prepared, name, script, options, inputs }: Job
   try {
     return await trackingInputs(() => fitPrepared(prepared, name, script, options), inputs);
   } catch (error) {
-    return failureOf(error, script);
+    return failureOf(locate(error, script));
   }
 }

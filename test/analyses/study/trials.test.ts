@@ -10,6 +10,8 @@ import { meanOf } from "../../simulation/support.js";
 import { EXHAUSTIVE, expectNear } from "../../support.js";
 import { design, OUTCOME } from "./support.js";
 
+const noFiles = () => Promise.reject(new Error("this study reads no file"));
+
 const w = workspace();
 const phi = (z: number) => Math.exp(normalLogCdf(z));
 let folders = 0;
@@ -180,6 +182,7 @@ test.each([
     }),
     {},
     { seed: 1 },
+    noFiles,
   );
   expect(plan.estimands).toEqual(expected);
 });
@@ -235,7 +238,7 @@ test("only the cause that the analysis takes for its event is counted", async ()
 });
 
 test("no module is compiled after the first few replicates", async () => {
-  const make = trialReplicator((await planTrials(design(), { draws: 300 }, { seed: 1 })).plan, 1);
+  const make = trialReplicator((await planTrials(design(), { draws: 300 }, { seed: 1 }, noFiles)).plan, 1);
   for (let replicate = 1; replicate <= 3; replicate++) await make(replicate);
   const compiled = vi.spyOn(WebAssembly, "Module");
   for (let replicate = 4; replicate <= 30; replicate++) await make(replicate);
@@ -278,7 +281,7 @@ describe("a study is refused before it starts", () => {
 
 test("by default there are enough draws for five to lie beyond the most extreme threshold", async () => {
   const strict = design({ looks: [{ events: 100, success: "P(beta[trt] < 0) > 0.9999" }] });
-  const planned = async (given, earlier?) => (await planTrials(strict, given, { seed: 1 }, undefined, earlier)).record;
+  const planned = async (given, earlier?) => (await planTrials(strict, given, { seed: 1 }, noFiles, earlier)).record;
   expect(await planned({})).toMatchObject({ sampling: { draws: 5 / 0.0001 / 4 }, warnings: [] });
   for (const { sampling, warnings } of [await planned({ draws: 1000 }), await planned({}, {})])
     expect([sampling.draws ?? 1000, warnings.join()]).toEqual([1000, expect.stringContaining("--draws 12500")]);

@@ -1,15 +1,15 @@
 // Reads the distributions that a command line can give only as text, such as `exponential(0.002)`.
-import * as makers from "../../../models/index.js";
-import type { Place } from "../../base/errors.js";
-import { isRecord } from "../../base/values.js";
-import { isPart } from "../../dsl/shapes.js";
-import { parseExpression } from "../../language/parse.js";
-import { printExpression } from "../../language/print.js";
-import type { Expression } from "../../language/syntax.js";
-import { Constants } from "../../model/constants.js";
-import { PARTS } from "../../model/registry.js";
-import { optionPlace } from "../../simulation/simulator.js";
-import type { SimulateOptions, Subjects } from "../../simulation/types.js";
+import * as makers from "../../models/index.js";
+import type { Place } from "../base/errors.js";
+import { isRecord } from "../base/values.js";
+import { isPart } from "../dsl/shapes.js";
+import { parseExpression } from "../language/parse.js";
+import { printExpression } from "../language/print.js";
+import type { Expression } from "../language/syntax.js";
+import { Constants } from "../model/constants.js";
+import { PARTS } from "../model/registry.js";
+import { optionPlace } from "./simulator.js";
+import type { SimulateOptions, Subjects } from "./types.js";
 
 function argumentOf(tree: Expression, place: Place): unknown {
   if (tree.kind !== "call" || !(tree.name === "c" || PARTS.has(tree.name)))

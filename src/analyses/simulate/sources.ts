@@ -1,37 +1,30 @@
 // Where `simulate` takes its data sets from: a model's script, a run, or a study's design.
-import { existsSync } from "node:fs";
-import { planFits } from "../../analyses/many-fits/members.js";
-import { SUBJECT_FIELDS } from "../../analyses/study/description.js";
-import { pointsOf, trialOf } from "../../analyses/study/plan-trials.js";
-import { parametersAt, priorDraws } from "../../analyses/study/prior-draws.js";
-import { withDistributions } from "../../analyses/study/text-options.js";
-import { trialMaker } from "../../analyses/study/trial.js";
-import type { Study } from "../../analyses/study/types.js";
 import { count, InputError, list, suggest } from "../../base/errors.js";
 import { quoted } from "../../base/quoting.js";
 import type { Table } from "../../data/columns.js";
 import type { Outcome } from "../../data/outcome/description.js";
 import { withColumns } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
-import { model } from "../../dsl/model.js";
 import { coxOf, spatialFieldOf } from "../../dsl/outcome.js";
 import { pickRows } from "../../graph/columns.js";
-import { summarise } from "../../inference/record.js";
-import { namedForModel } from "../../inference/tables.js";
+import { type Fit, summarise } from "../../inference/record.js";
 import type { Random } from "../../math/random.js";
 import { Constants } from "../../model/constants.js";
 import type { BoundModel } from "../../model/model.js";
 import { blankTable, freeName, numbers } from "../../simulation/columns.js";
 import { columnsMade, designOf } from "../../simulation/design.js";
-import type { Parameters } from "../../simulation/known.js";
-import { seenBy } from "../../simulation/seen.js";
+import { withDistributions } from "../../simulation/distribution-text.js";
+import type { Parameters } from "../../simulation/known-values.js";
+import { seenBy } from "../../simulation/observation.js";
 import { type Blueprint, createSimulator, optionPlace, type Simulator } from "../../simulation/simulator.js";
 import { parameterDrawer, truthOf } from "../../simulation/truth.js";
 import type { SimulateOptions } from "../../simulation/types.js";
-import { loadTable } from "../files/tables.js";
-import type { Script } from "../scripts/errors.js";
-import { readerFor } from "../scripts/load.js";
-import { modelOfRun, openRun } from "../store/open.js";
+import { onlyFit, planFits, type Reader } from "../many-fits/members.js";
+import { SUBJECT_FIELDS } from "../study/description.js";
+import { pointsOf, trialOf } from "../study/plan-trials.js";
+import { parametersAt, priorDraws } from "../study/prior-draws.js";
+import { trialMaker } from "../study/trial.js";
+import type { Study } from "../study/types.js";
 
 export type Settled = SimulateOptions & { readonly seed: number; readonly replicates: number };
 
@@ -104,20 +97,14 @@ function sourceOf(
   };
 }
 
-export async function fromModel(script: Script | undefined, written: Model, options: Settled): Promise<Source> {
+/** `label` names the model's script. */
+export async function fromModel(written: Model, read: Reader, options: Settled, label?: string): Promise<Source> {
   refuseOptions(options, ["replicate", "look"], "it is for a study, and this is a model.");
   const hasTable = (options.data ?? written.data) !== undefined;
-  const read = readerFor(written, options, script);
-  const { fits, isMany } = await planFits(written, options, (own, isHistorical) =>
+  const fits = await planFits(written, options, (own, isHistorical) =>
     hasTable || isHistorical ? read(own, isHistorical) : Promise.resolve(blankTable(0)),
   );
-  if (isMany)
-    throw new InputError(
-      script?.path ?? "the model",
-      "this stands for many models, and data come from one.",
-      "Remove variants and by, and give each constant one value.",
-    );
-  const prepared = await fits[0].prepare();
+  const prepared = await onlyFit(fits, label);
   const constants = new Constants(new Map(Object.entries(prepared.constants)));
   const needsPriors = options.parameters === undefined;
   const blueprint: Blueprint = {
@@ -157,14 +144,10 @@ export async function fromModel(script: Script | undefined, written: Model, opti
   return { ...source, warnings: [...model.modelFrame.warnings, ...warnings, ...source.warnings] };
 }
 
-export async function fromRun(path: string, options: Settled): Promise<Source> {
+/** `table` holds new subjects. Without it, the fitted ones are used. */
+export function fromRun(run: Fit, path: string, table: Table | undefined, options: Settled): Source {
   refuseOptions(options, ["replicate", "look", "set", "parameters"], "a run gives its own parameters.");
-  const run = openRun(path);
-  const { record, draws } = run;
-  const hasCopy = existsSync(`${path}/data.csv`);
-  const model = await modelOfRun(run, hasCopy ? {} : options);
-  const table =
-    hasCopy && options.data !== undefined ? namedForModel(await loadTable(options.data), record.model) : undefined;
+  const { record, draws, model } = run;
   const design = designOf(withDistributions(options), new Constants(new Map()), optionPlace);
   const blueprint = { description: record.model, table, design, needsPriors: false, isOfStudy: false };
   const pick = (_: number, random: Random) =>
@@ -181,7 +164,7 @@ export async function fromRun(path: string, options: Settled): Promise<Source> {
   };
 }
 
-export async function fromStudy(script: Script | undefined, study: Study, options: Settled): Promise<Source> {
+export async function fromStudy(study: Study, read: Reader, options: Settled): Promise<Source> {
   refuseOptions(options, [...SUBJECT_FIELDS, "parameters", "data"], "a study says that itself.");
   const [point, ...others] = pointsOf(study, options.set);
   const { look = study.looks.length } = options;
@@ -191,7 +174,7 @@ export async function fromStudy(script: Script | undefined, study: Study, option
       `the study has ${count(study.looks.length, "look")}.`,
       "Choose one of them.",
     );
-  const { simulator, draw } = trialMaker(await trialOf(study, point, readerFor(study.analysis, {}, script)));
+  const { simulator, draw } = trialMaker(await trialOf(study, point, read));
   const values = list([...point].map(([name, value]) => `${name}=${value}`));
   return {
     outcome: simulator.writer?.outcome,
