@@ -1,4 +1,4 @@
-// What is said beside a model whose subjects are tied together: the fit without that, and the strength of any instruments.
+// What is reported beside a model with dependent subjects: the fit under independence, and the strength of any instruments.
 import { maximize } from "../../samplers/optimize/optimizer.js";
 import { InputError, list } from "../base/errors.js";
 import { startTarget } from "../compile/target.js";
@@ -35,10 +35,10 @@ export function groupsOf(model: BoundModel): NonNullable<RunSummary["groups"]> {
   });
 }
 
-/** The usual rule of thumb (Staiger and Stock 1997). */
+/** Instruments are weak below this, by the usual rule of thumb (Staiger and Stock 1997). */
 const WEAK = 10;
 
-/** From the first stage fitted alone, in which no guess at the confounding can widen the instruments' errors. */
+/** The Wald chi-square per instrument, from the first stage fitted alone, so that the latent cannot widen the errors. */
 function strengthOf(model: BoundModel, column: string, parameters: readonly string[]): number {
   const { observe = {}, latent = {} } = model.description;
   const stage = withoutLatents(observe[column], Object.keys(latent));
@@ -50,9 +50,11 @@ function strengthOf(model: BoundModel, column: string, parameters: readonly stri
     const { position, covariance } = maximize(startTarget(compileTarget(objective)));
     if (!covariance) return NaN;
     const places = parameters.map((name) => objective.coordinateNames.indexOf(name));
-    const priorBlock = Float64Array.from(places.flatMap((i) => places.map((j) => covariance[i * position.length + j])));
+    const ownCovariance = Float64Array.from(
+      places.flatMap((i) => places.map((j) => covariance[i * position.length + j])),
+    );
     const estimates = Float64Array.from(places, (i) => position[i]);
-    return dot(estimates, whitener(priorBlock, places.length).solve(estimates)) / places.length;
+    return dot(estimates, whitener(ownCovariance, places.length).solve(estimates)) / places.length;
   } catch (error) {
     if (error instanceof InputError) return NaN;
     throw error;
@@ -63,10 +65,12 @@ export function instrumentRemarks(model: BoundModel): { notes: string[]; warning
   const { description, modelFrame, observed } = model;
   const read =
     description.likelihood && model.namedLatents.size > 0 ? columnsRead(description.likelihood, modelFrame.table) : [];
-  const [notes, warnings]: string[][] = [[], []];
+  const notes: string[] = [];
+  const warnings: string[] = [];
   for (const { column, shared, instruments } of treatmentsOf(read, observed, model)) {
     if (instruments.length === 0) continue;
-    const [names, latent] = [list(instruments.map(({ name }) => name)), shared[0].name];
+    const names = list(instruments.map(({ name }) => name));
+    const latent = shared[0].name;
     const strength = strengthOf(
       model,
       column.name,

@@ -59,7 +59,7 @@ function estimates({ model }: Loaded, { names }: Objective, target: RunningTarge
   });
 }
 
-function failure({ unbounded, hasJumps }: Optimum, names: readonly string[], mle: boolean): string {
+function failureMessage({ unbounded, hasJumps }: Optimum, names: readonly string[], mle: boolean): string {
   if (hasJumps) {
     return "The likelihood jumps as the parameters move, as it does when events cross the cuts of a step hazard, so it has many maxima and no standard errors. These values are only where the optimiser stopped. Sample the posterior with fit, or use a smooth baseline such as mSpline().";
   }
@@ -122,7 +122,7 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
     data,
     notes,
     warnings: [
-      ...(optimum.converged ? [] : [failure(optimum, objective.coordinateNames, mle)]),
+      ...(optimum.converged ? [] : [failureMessage(optimum, objective.coordinateNames, mle)]),
       ...rivalWarnings(objective, target, optimum, mle),
       ...messagesOf([
         ...validityWarnings(model, atOptimum),

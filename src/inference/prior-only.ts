@@ -18,10 +18,8 @@ export function priorPropriety(model: BoundModel): Propriety {
   const { priors } = model;
   const namesWhere = (holds: (priorBlock: BoundModel["priors"][number]) => boolean | undefined) =>
     priors.filter(holds).flatMap(({ block, positions }) => Array.from(positions, (k) => block.members[k].name));
-  const [flat, unchecked] = [
-    namesWhere(({ improper }) => improper),
-    namesWhere(({ distribution }) => distribution.unchecked),
-  ];
+  const flat = namesWhere(({ improper }) => improper);
+  const unchecked = namesWhere(({ distribution }) => distribution.unchecked);
   if (flat.length > 0 && !historicalOf(model)?.pooled) {
     const reason = `There is no prior distribution to draw from: a flat prior, as on ${list(flat)}, has no finite integral. It puts nearly all its weight on survival of 0 or 1, however harmless it may be in a fit.\nTo see what a wide prior implies, write one in its place, such as  normal(0, 10)`;
     return { verdict: "improper", culprits: flat, reason };

@@ -39,16 +39,18 @@ function withClassesAligned(model: BoundModel, weights: ParameterBlock, draws: D
   const size = Math.min(MOST_SUBJECTS, subjects.rows.length);
   const some = sequence(size).map((k) => Math.floor((k * subjects.rows.length) / size));
   const roots = pickRows(subjects.weights, some).map(Math.sqrt);
-  const chances: Float64Array[][] = [];
+  const memberships: Float64Array[][] = [];
   overDraws(draws, membershipOf(model, weights, draws, pickRows(subjects.rows, some)), (found) =>
-    chances.push(found.map((one) => roots.map((root, i) => root * one[i] || 0))),
+    memberships.push(found.map((one) => roots.map((root, i) => root * one[i] || 0))),
   );
 
   const orders = ordersOf(weights.members.length);
-  let [chosen, average] = [new Int32Array(chances.length).fill(-1), chances[pivot]];
+  let chosen = new Int32Array(memberships.length).fill(-1);
+  let average = memberships[pivot];
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const [before, target] = [chosen, average];
-    chosen = Int32Array.from(chances, (own) => {
+    const before = chosen;
+    const target = average;
+    chosen = Int32Array.from(memberships, (own) => {
       const overlaps = target.map((column) => own.map((one) => dot(column, one)));
       const scores = orders.map((order) => order.reduce((total, from, m) => total + overlaps[m][from], 0));
       return scores.indexOf(Math.max(...scores));
@@ -56,7 +58,7 @@ function withClassesAligned(model: BoundModel, weights: ParameterBlock, draws: D
     if (chosen.every((choice, draw) => choice === before[draw])) break;
     average = target.map(() => new Float64Array(size));
     chosen.forEach((choice, draw) =>
-      average.forEach((total, m) => addScaled(total, 1, chances[draw][orders[choice][m]])),
+      average.forEach((total, m) => addScaled(total, 1, memberships[draw][orders[choice][m]])),
     );
   }
   const aligned = apply(draws, orders.map(byOrder), chosen);
@@ -67,8 +69,10 @@ function withClassesAligned(model: BoundModel, weights: ParameterBlock, draws: D
 /** Each draw points the way of the average, in which the index rises with the predictor. Angles are those between scores. */
 function withSignAligned(term: IndexTerm, draws: Draws, pivot: number): Draws {
   const columns = term.direction ? columnsOf(term.direction, draws) : [];
-  const [[slopes], correlation] = [columnsOf(term.slope, draws), Float64Array.from(term.correlation)];
-  let [average, signs] = [Float64Array.from(columns, (column) => column[pivot]), slopes];
+  const [slopes] = columnsOf(term.slope, draws);
+  const correlation = Float64Array.from(term.correlation);
+  let average = Float64Array.from(columns, (column) => column[pivot]);
+  let signs = slopes;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const along = new Float64Array(slopes.length);
     columns.forEach((column, j) => addScaled(along, dot(rowOf(correlation, j, columns.length), average), column));

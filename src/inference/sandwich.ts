@@ -37,11 +37,11 @@ import { ordersOf } from "../model/symmetries.js";
 import { overDraws } from "../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../predict/draws/values.js";
 
-/** On the standard scale. C is the identity plus the sum of `moves[k]` times `readings[k]` transposed. */
+/** C, on the standard scale: it is the identity plus the sum of `moves[k]` times `projections[k]` transposed. */
 interface Adjustment {
   readonly centre: Float64Array;
   /** Each gives a distance from the centre, in the unadjusted likelihood's standard deviations. */
-  readonly readings: readonly Float64Array[];
+  readonly projections: readonly Float64Array[];
   readonly moves: readonly Float64Array[];
 }
 
@@ -140,7 +140,7 @@ function adjustmentAt(
   const { solve } = whitener(innerProducts(axes), axes.length);
   return {
     centre,
-    readings: basis.map((direction) => combined(axes, solve(direction))),
+    projections: basis.map((direction) => combined(axes, solve(direction))),
     moves: basis.map((_, k) => {
       const column = new Float64Array(size);
       solveLower(root, size, column.with(k, 1), column);
@@ -173,8 +173,8 @@ function measure(
   return adjustmentAt(target, posterior.report(maximize(posterior).position).slice(), clusters, isCoefficient);
 }
 
-const distancesOf = ({ readings, centre }: Adjustment, vector: Node) =>
-  matTVec(matrixOf(readings), sub(vector, data(centre)));
+const distancesOf = ({ projections, centre }: Adjustment, vector: Node) =>
+  matTVec(matrixOf(projections), sub(vector, data(centre)));
 
 /** A higher power makes the border between labellings sharper. Any gives the same posterior. */
 const SHARPNESS = 4;
@@ -199,7 +199,8 @@ function logShareOfLabelling(
 }
 
 function sandwichOf(model: BoundModel, isPosterior: boolean) {
-  const [clusters, blocks] = [clustersIn(model), likelihoodBlocks(model)];
+  const clusters = clustersIn(model);
+  const blocks = likelihoodBlocks(model);
   if (!clusters || blocks.length === 0) return undefined;
   const scale = standardScale(model, blocks);
   const adjustment = measure(model, clusters, scale, isPosterior);

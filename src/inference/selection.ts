@@ -19,7 +19,8 @@ export function selectionOf({ priors }: BoundModel, draws: Draws): Selection[] |
 
   const found = priors.flatMap(({ block, positions, shrinkage }): Selection[] => {
     if (!shrinkage) return [];
-    const [threshold, columns] = [shrinkage.switches ? 0 : THRESHOLD, columnsOf(block, draws)];
+    const threshold = shrinkage.switches ? 0 : THRESHOLD;
+    const columns = columnsOf(block, draws);
     const counts = Array.from(positions, (position) =>
       columns[position].map((value) => Number(Math.abs(value) > threshold * block.members[position].unit)),
     );
@@ -51,10 +52,10 @@ export interface Selected {
   readonly mcse: number | null;
 }
 
-/** Which of one family's coefficients matter. A group counts in a draw if any of its members does. */
+/** Which of one block's coefficients matter. A group counts in a draw if any of its members does. */
 export interface Selection {
   readonly family: string;
-  /** `inclusion` is the chance of not being 0. `exceedance` is that of a size above `threshold`, per SD. */
+  /** `inclusion` is the probability of not being 0. `exceedance` is that of a size above `threshold`, per SD. */
   readonly measure: "inclusion" | "exceedance";
   readonly threshold: number;
   readonly groups: readonly (Selected & { readonly members: readonly Selected[] })[];

@@ -16,7 +16,7 @@ export interface Subject {
 export type Mixture = readonly { readonly share: number; readonly hazard: KnownHazard }[];
 
 /** Subjects of one group with the same covariates are one pattern, whose curve is computed once. */
-export interface Cohort {
+export interface PredictionCohort {
   readonly groups: number;
   /** One row for each pattern, in order of group. */
   readonly frame: Frame;
@@ -26,20 +26,24 @@ export interface Cohort {
   /** Each pattern's share of its group. */
   readonly shares: Float64Array;
   readonly backgrounds?: readonly Mixture[];
-  /** Present if the groups' make-up changes with time. */
-  readonly makeup?: Makeup;
+  /** Present if the groups' composition changes with time. */
+  readonly composition?: Composition;
   /** Whether each pattern comes after its subject's earlier rows. Otherwise its covariates hold from time 0. */
   readonly keepsHistory?: boolean;
 }
 
-/** Each subject, by its first row. */
+/** Each subject, identified by its first row. */
 export function subjectsOf({ spells, time, weights }: FollowUp): Subject[] {
   const rows = spells ? spells.bounds.slice(0, -1).map((start) => spells.order[start]) : sequence(time.length);
   return Array.from(rows.sort(), (row) => ({ row, weight: weights?.[row] ?? 1 }));
 }
 
-/** Those who agree in the named columns, in order of first appearance. An imputed value makes a subject unique. */
-export function alike({ table, imputed }: Source, names: readonly string[], subjects: readonly Subject[]): Subject[][] {
+/** Groups the subjects who agree in the named columns, in order of first appearance. An imputed value makes a subject unique. */
+export function groupAlike(
+  { table, imputed }: Source,
+  names: readonly string[],
+  subjects: readonly Subject[],
+): Subject[][] {
   const columns = names.flatMap((name) => {
     const column = table.columns.get(name);
     if (!column) return [];
@@ -62,7 +66,8 @@ export const weightOf = (subjects: readonly Subject[]): number => subjects.reduc
 /** Shares are rounded to whole multiples of 2^-52 that add up to 1, so that an average of ones is exactly 1 in any order. */
 function sharesOf(kinds: readonly (readonly Subject[])[]): number[] {
   const total = weightOf(kinds.flat());
-  let [passed, given] = [0, 0];
+  let passed = 0;
+  let given = 0;
   return kinds.map((members, k) => {
     passed += weightOf(members);
     const share =
@@ -72,8 +77,12 @@ function sharesOf(kinds: readonly (readonly Subject[])[]): number[] {
   });
 }
 
-export function cohortOf(predictive: Predictive, source: Source, groups: readonly (readonly Subject[])[]): Cohort {
-  const byGroup = groups.map((all) => alike(source, predictive.reads, all));
+export function cohortOf(
+  predictive: Predictive,
+  source: Source,
+  groups: readonly (readonly Subject[])[],
+): PredictionCohort {
+  const byGroup = groups.map((all) => groupAlike(source, predictive.reads, all));
   const patterns = byGroup.flat();
   const frameOf = (table: Source, kinds: readonly Subject[][]) =>
     createFrame(
@@ -85,7 +94,7 @@ export function cohortOf(predictive: Predictive, source: Source, groups: readonl
 
   function backgrounds(): Mixture[] | undefined {
     if (!predictive.background) return undefined;
-    const kinds = patterns.map((members) => alike(source, predictive.model.reads, members));
+    const kinds = patterns.map((members) => groupAlike(source, predictive.model.reads, members));
     const hazards = predictive.background.of(frameOf(source, kinds.flat()));
     let next = 0;
     return kinds.map((own) => sharesOf(own).map((share) => ({ share, hazard: hazards[next++] })));
@@ -101,11 +110,11 @@ export function cohortOf(predictive: Predictive, source: Source, groups: readonl
   };
 }
 
-export interface Makeup {
+export interface Composition {
   /** Whether shares are of those at risk, so that hazards are averaged, or of those who began, so that survivals are. */
   readonly averages: "hazards" | "survivals";
   /** Each part is a group of this cohort. */
-  readonly parts: Cohort;
+  readonly parts: PredictionCohort;
   readonly periods: readonly Periods[];
 }
 

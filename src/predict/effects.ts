@@ -21,9 +21,9 @@ import { rowsOf } from "../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "./draws/values.js";
 import type { EffectsOption } from "./types.js";
 
-export interface Settled {
+export interface ResolvedEffects {
   readonly model: BoundModel;
-  /** How many times over each curve is computed. */
+  /** The number of quadrature nodes at which each curve is computed. */
   readonly cost: number;
   /** An estimate of the most that quadrature errs by, in survival. */
   readonly error: number;
@@ -31,13 +31,15 @@ export interface Settled {
 
 /** The error to aim for, and the most nodes to spend on it in all. */
 export const ACCURACY = { full: { error: 1e-6, cost: 7000 }, plot: { error: 2e-3, cost: 400 } };
-export type Accuracy = keyof typeof ACCURACY;
+export type QuadratureAccuracy = keyof typeof ACCURACY;
 
 /** When the subjects of the curves enter: all at one time, or each fitted row at its own. */
 type Entry = number | "own";
 
 const SIZES = [7, 9, 15, 19, 27, 39, 57, 83, 121, 177, 261];
-const [PROBED_ROWS, PROBED_DRAWS, TIME_SHARES] = [5, 4, [0.01, 0.1, 0.4, 1, 10]];
+const PROBED_ROWS = 5;
+const PROBED_DRAWS = 4;
+const TIME_SHARES = [0.01, 0.1, 0.4, 1, 10];
 
 /** A Cox baseline is drawn given the fitted groups' own effects, whatever the curves are for. */
 function withPredictor(
@@ -75,7 +77,7 @@ function marginalWith(model: BoundModel, likelihood: BoundLikelihood, draws: Dra
   return { averaging, model: marginal, likelihood: own.likelihood };
 }
 
-/** Evenly spaced draws, and those in which a latent's law or coefficient is at an extreme. */
+/** Evenly spaced draws, and those in which a latent's distribution or coefficient is at an extreme. */
 function hardestDraws({ latents }: BoundModel, { names, columns, chains, iterations }: Draws): number[] {
   const scales = latents.flatMap(({ distribution, loadings }) => [
     ...loadings,
@@ -89,15 +91,16 @@ function hardestDraws({ latents }: BoundModel, { names, columns, chains, iterati
   return [...new Set([...spaced, ...extremes])];
 }
 
-/** Adds nodes until a few rows' survival has settled. */
+/** Adds nodes until a few rows' survival has converged. */
 function marginal(
   model: BoundModel,
   likelihood: BoundLikelihood,
   draws: Draws,
-  accuracy: Accuracy,
+  accuracy: QuadratureAccuracy,
   entry: Entry,
-): Settled {
-  const [last, { rowCount }] = [lastSeen(followUpOf(model)), model.modelFrame.table];
+): ResolvedEffects {
+  const last = lastSeen(followUpOf(model));
+  const { rowCount } = model.modelFrame.table;
   const first = entry === "own" || entry >= last ? 0 : entry;
   const cells = sequence(PROBED_ROWS * TIME_SHARES.length);
   const rows = cells.map((cell) => Math.floor(((cell % PROBED_ROWS) * rowCount) / PROBED_ROWS));
@@ -105,7 +108,8 @@ function marginal(
     cells,
     (cell) => first + (last - first) * TIME_SHARES[Math.floor(cell / PROBED_ROWS)],
   );
-  const [values, chosen] = [valuesFromDraw(model, draws), hardestDraws(model, draws)];
+  const values = valuesFromDraw(model, draws);
+  const chosen = hardestDraws(model, draws);
   function attempt(nodes: number) {
     const found = marginalWith(model, likelihood, draws, nodes, entry);
     const fitted = rowsOf(found.model, values);
@@ -143,13 +147,13 @@ function refuseUnsaved({ latents }: BoundModel): void {
   throw new InputError("the option effects", `${latent.name} ${cause}.`, "Use marginal or zero.");
 }
 
-export function settleEffects(
+export function resolveEffects(
   model: BoundModel,
   draws: Draws,
   effects: EffectsOption,
-  accuracy: Accuracy,
+  accuracy: QuadratureAccuracy,
   entry: Entry = 0,
-): Settled {
+): ResolvedEffects {
   const { likelihood } = model;
   const exact = { cost: 1, error: 0 };
   if (!likelihood || model.effects || !isDependent(model)) return { model, ...exact };
@@ -174,5 +178,5 @@ export function marginalForResiduals(model: BoundModel, draws: Draws): BoundMode
     model.latents.length > 0 && model.latents.every((one) => one.isSaved && one.truncation === "member");
   const recurs = looksRecurrent(outcome);
   if (mayBeGiven && recurs) return undefined;
-  return settleEffects(model, draws, "marginal", "plot", recurs || firstEntries(outcome) ? "own" : 0).model;
+  return resolveEffects(model, draws, "marginal", "plot", recurs || firstEntries(outcome) ? "own" : 0).model;
 }

@@ -56,7 +56,8 @@ export function krige(
   ];
 
   const [means, sds] = [0, 1].map(() => places.map(() => new Float64Array(draws.chains * draws.iterations)));
-  const [whitened, own] = [new Float64Array(size), new Float64Array(size)];
+  const whitened = new Float64Array(size);
+  const own = new Float64Array(size);
   overDraws(draws, outputs, ([scores, correlations], draw) => {
     const matrix = correlations.slice(0, size * size);
     cells.forEach(({ length }, k) => (matrix[k * size + k] += (1 - matrix[k * size + k]) / length));

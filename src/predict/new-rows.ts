@@ -44,7 +44,7 @@ function asLevelsOf(fitted: TextColumn, given: Column): TextColumn {
 }
 
 /** The column as the fit would have read it. */
-function conformed(name: string, table: Table, fitted: Column, mayHaveGaps: boolean): Column {
+function conformed(name: string, table: Table, fitted: Column, mayBeMissing: boolean): Column {
   const given = table.columns.get(name);
   if (!given) {
     if (table.unread?.has(name)) columnOf(table, name, "the option data");
@@ -58,7 +58,7 @@ function conformed(name: string, table: Table, fitted: Column, mayHaveGaps: bool
     if (row >= 0)
       throw new InputError(describeRow(table, row), `${printName(name)} is ${describeCell(column, row)}${cause}.`, fix);
   }
-  if (!mayHaveGaps) refuse((row) => isMissing(column, row), "", "Give it a value, or remove the row.");
+  if (!mayBeMissing) refuse((row) => isMissing(column, row), "", "Give it a value, or remove the row.");
   if (column.kind === "number" || (datesIn(fitted) && datesIn(column))) return column;
   if (column.problem && (fitted.kind === "number" || datesIn(fitted)))
     throw new InputError(table.source, `the column ${printName(name)} ${column.problem.cause}`, column.problem.fix);
@@ -101,7 +101,7 @@ export function newRows(
   const columns = needed.flatMap((name) => {
     const own = model.modelFrame.table.columns.get(name);
     if (!own) return [];
-    // A formula such as is.na(x) makes use of gaps.
+    // A formula such as is.na(x) makes use of missing values.
     const column = conformed(name, table, own, hasMissing(own) && !fitted.source.imputed.has(name));
     if (!predictive.groups.includes(name)) warnOfRange(name, column, own, warn);
     return [[name, column] as const];

@@ -5,7 +5,7 @@ import type { PredictOptions, Quantity } from "./types.js";
 
 const CURVES: readonly Quantity[] = ["survival", "hazard", "cumulativeHazard"];
 export const OVER_TIME: readonly Quantity[] = [...CURVES, "incidence", "rmst"];
-/** These are lengths of time, and may not exist. */
+/** The quantities that are lengths of time, which may not exist. */
 export const DURATIONS: readonly Quantity[] = ["mean", "median", "quantile"];
 export const QUANTITIES: readonly Quantity[] = [...OVER_TIME, ...DURATIONS, "cure"];
 
@@ -113,7 +113,7 @@ export function checkPredictOptions(options: PredictOptions): void {
   refuse(
     options.given === "censoring" && (quantity !== "cure" || has("data") || has("standardize") || has("contrast")),
     "given",
-    '"censoring" gives the chance that each censored subject of the fit is cured.',
+    '"censoring" gives the probability that each censored subject of the fit is cured.',
     "Use it with  --quantity cure  and without --data, --standardize or --contrast. Otherwise give a time.",
   );
 }

@@ -7,13 +7,15 @@ import { rowOf } from "../math/linear-algebra.js";
 import { clamp } from "../math/numbers.js";
 import { countBelow } from "../math/order.js";
 import { rowsOf } from "../model/rows.js";
-import { alike, type Cohort, cohortOf, type Periods, type Subject } from "./cohort.js";
+import { groupAlike, type PredictionCohort, cohortOf, type Periods, type Subject } from "./cohort.js";
 import { rising } from "./curves/breaks.js";
 import { firstEntry } from "./origin.js";
 import type { Predictive } from "./predictive.js";
 
 /** With more distinct times than this, those at risk at the start of each period stand for all of it. */
-const [LEAST_PERIODS, MOST_PERIODS, CELLS] = [100, 400, 2e4];
+const LEAST_PERIODS = 100;
+const MOST_PERIODS = 400;
+const CELLS = 2e4;
 
 const found = new WeakMap<FollowUp, ReadonlyMap<number, Int32Array>>();
 
@@ -68,10 +70,11 @@ function spellsOf(predictive: Predictive, subjects: readonly Subject[], paths: R
   const pathOf = ({ row }: Subject) => [...(paths.get(row) ?? [row])];
   const kinds = new Map<number, number>();
   const rows = subjects.flatMap(pathOf).map((row) => ({ row, weight: 1 }));
-  alike(source, predictive.background ? predictive.model.reads : predictive.reads, rows).forEach((same, kind) =>
+  groupAlike(source, predictive.background ? predictive.model.reads : predictive.reads, rows).forEach((same, kind) =>
     same.forEach(({ row }) => kinds.set(row, kind)),
   );
-  const [parts, firsts] = [new Map<string, number>(), [] as number[][]];
+  const parts = new Map<string, number>();
+  const firsts: number[][] = [];
   const spells = subjects.flatMap((subject) => {
     let part = -1;
     return pathOf(subject).map((row, k, all): Spell => {
@@ -113,10 +116,12 @@ function periodsOf(spells: readonly Spell[], first: number, size: number, predic
 }
 
 /** For groups of the fitted subjects. A group of one follows that subject's own path, and then keeps its last values. */
-export function alongPaths(predictive: Predictive, groups: readonly (readonly Subject[])[]): Cohort {
+export function alongPaths(predictive: Predictive, groups: readonly (readonly Subject[])[]): PredictionCohort {
   const paths = pathsOf(predictive.fitted.followUp);
   // Each part is the last of some rows that lead up to it, in a table of those alone.
-  const [index, bounds, owners] = [[] as number[], [0], [] as number[]];
+  const index: number[] = [];
+  const bounds = [0];
+  const owners: number[] = [];
   const periods = groups.map((subjects, g) => {
     const { spells, firsts } = spellsOf(predictive, subjects, paths);
     const own = periodsOf(spells, owners.length, firsts.length, predictive);
@@ -134,6 +139,6 @@ export function alongPaths(predictive: Predictive, groups: readonly (readonly Su
     ...parts,
     groups: groups.length,
     groupOf: Int32Array.from(owners),
-    makeup: { averages: "hazards", parts, periods },
+    composition: { averages: "hazards", parts, periods },
   };
 }

@@ -19,7 +19,8 @@ import { DRAW, valuesFromDraw } from "./draws/values.js";
 import { krige } from "./kriging.js";
 
 const MOST_PLACES = 1000;
-const [MEAN, SD] = ["mean of the score", "SD of the score"];
+const MEAN = "mean of the score";
+const SD = "SD of the score";
 
 /** Each row's mean and SD join the draws as further columns. */
 function kriged(model: BoundModel, field: Field, draws: Draws, rows: Table | undefined) {

@@ -11,14 +11,14 @@ import { atPlaces } from "./places.js";
 import { evenly, hasRatesAtExit, type Predictive, predictiveOf, someDraws } from "./predictive.js";
 import type { Question } from "./quantities.js";
 import { isStratified } from "./strata.js";
-import { bandOf, chancePositiveOf, figuresOf, known, SCALES, shareOf } from "./summaries.js";
-import { type Answered, targetsOf } from "./targets.js";
+import { simultaneousBand, probabilityPositive, figuresOf, nullIfNaN, SCALES, shareOf } from "./summaries.js";
+import { type TargetDraws, targetsOf } from "./targets.js";
 import { readTimes } from "./times.js";
-import type { Point, PredictedDraw, Prediction, PredictOptions } from "./types.js";
+import type { PredictionPoint, PredictedDraw, Prediction, PredictOptions } from "./types.js";
 
 export interface Predicted {
   readonly summaries: Prediction[];
-  /** Empty unless they were asked for. */
+  /** Empty without the option `perDraw`. */
   readonly draws: PredictedDraw[];
   readonly warnings: string[];
   readonly lastSeen: number;
@@ -30,7 +30,7 @@ const MOST_RECORDS = 5_000_000;
 /** An error in survival that could show in a printed figure. */
 const ROUGH = 1e-4;
 
-const isComparison = ({ targets: [target] }: Answered) => target === "difference" || target === "ratio";
+const isComparison = ({ targets: [target] }: TargetDraws) => target === "difference" || target === "ratio";
 
 function isExtrapolated(
   predictive: Predictive,
@@ -78,7 +78,7 @@ export function predictionsOf(
   const { outcome } = model;
   if (effects !== "marginal" && !isDependent(model)) {
     const fix = "Leave it out. For a frailty held at 1, give frailty(...) a method.";
-    throw new InputError("the option effects", "this model has no effects to hold still.", fix);
+    throw new InputError("the option effects", "this model has no shared effects to condition on or set to 0.", fix);
   }
   const placed =
     outcome?.kind === "spatialCopula" && effects !== "marginal"
@@ -88,7 +88,7 @@ export function predictionsOf(
   const { given = "censoring" } = options;
   const unit = model.description.outcome?.unit;
   const from = given === "censoring" ? undefined : readTimes(given, "given", unit, () => undefined)[0];
-  // The chance of cure needs no background rate.
+  // The probability of cure needs no background rate.
   const net = options.net === true || (options.quantity === "cure" && hasRatesAtExit(model));
   const predictive = predictiveOf(placed.model, placed.draws, { seed, net, effects, accuracy: "full", from });
   if (predictive.error > ROUGH)
@@ -106,19 +106,20 @@ export function predictionsOf(
     );
 
   const numbers = evenly(all.chains * all.iterations, predictive.drawCount).map((draw) => draw + 1);
-  const results: { target: Point["target"]; summaries: Prediction[]; draws: PredictedDraw[] }[] = [];
-  let [absent, records] = [0, 0];
+  const results: { target: PredictionPoint["target"]; summaries: Prediction[]; draws: PredictedDraw[] }[] = [];
+  let absent = 0;
+  let records = 0;
   let armsAreLate: boolean[] = [];
-  for (const answered of answers) {
-    const { targets, values, bounds, time = null, cause } = answered;
+  for (const answer of answers) {
+    const { targets, values, bounds, time = null, cause } = answer;
     const pointAt = (j: number) => ({
       ...(cause !== undefined && { cause }),
       time: OVER_TIME.includes(quantity) ? points[j] : time,
       ...(quantity === "quantile" && { probability: points[j] }),
     });
     const ownScale =
-      ["survival", "incidence"].includes(quantity) && !isComparison(answered) ? SCALES.survival : SCALES.log;
-    const band = options.band ? bandOf(values, targets[0] === "difference" ? SCALES.plain : ownScale) : [];
+      ["survival", "incidence"].includes(quantity) && !isComparison(answer) ? SCALES.survival : SCALES.log;
+    const band = options.band ? simultaneousBand(values, targets[0] === "difference" ? SCALES.plain : ownScale) : [];
     const summaries = values.map((column, j) => {
       const { sorted, ...figures } = figuresOf(column, draws.chains, bounds?.[j]);
       const nonexistent = shareOf(column, (value) => !Number.isFinite(value));
@@ -127,10 +128,10 @@ export function predictionsOf(
       return {
         ...pointAt(j),
         ...figures,
-        extrapolated: isComparison(answered) ? armsAreLate[j] : isExtrapolated(predictive, question, j, figures.median),
+        extrapolated: isComparison(answer) ? armsAreLate[j] : isExtrapolated(predictive, question, j, figures.median),
         ...(DURATIONS.includes(quantity) && { nonexistent }),
         ...(options.contrast !== undefined && { chancePositive: null, mcsePositive: null }),
-        ...(targets[0] === "difference" && chancePositiveOf(column, draws.chains, bounds?.[j])),
+        ...(targets[0] === "difference" && probabilityPositive(column, draws.chains, bounds?.[j])),
         ...(options.hdi && hdiOf(sorted)),
         ...band.at(j),
       };
@@ -141,10 +142,11 @@ export function predictionsOf(
       const fix = "Ask for fewer rows or times, or use --standardize, or fewer draws, as in  --draws 1000";
       throw new InputError("the predictions", `there would be more than ${count(MOST_RECORDS, "record")}.`, fix);
     }
-    const drawsFor = (target: Point["target"]) =>
+    const drawsFor = (target: PredictionPoint["target"]) =>
       values.flatMap((column, j) => {
-        const [point, { extrapolated }] = [pointAt(j), summaries[j]];
-        return numbers.map((draw, k) => ({ target, ...point, draw, value: known(column[k]), extrapolated }));
+        const point = pointAt(j);
+        const { extrapolated } = summaries[j];
+        return numbers.map((draw, k) => ({ target, ...point, draw, value: nullIfNaN(column[k]), extrapolated }));
       });
     for (const target of targets)
       results.push({

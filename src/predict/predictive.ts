@@ -18,18 +18,18 @@ import type { BoundModel } from "../model/model.js";
 import { columnsRead } from "../model/requirements.js";
 import { rowsOf } from "../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "./draws/values.js";
-import { type Accuracy, type Settled, settleEffects } from "./effects.js";
+import { type QuadratureAccuracy, type ResolvedEffects, resolveEffects } from "./effects.js";
 import { causesSinceEntry, firstEntry, sinceEntry } from "./origin.js";
 import type { EffectsOption } from "./types.js";
 
-export interface Predictive extends Settled {
+export interface Predictive extends ResolvedEffects {
   /** The columns that name each row's groups, where the curves are given those. */
   readonly groups: readonly string[];
   readonly drawCount: number;
   readonly values: Values;
   readonly fitted: Rows;
   readonly predictor: Predictor;
-  /** Without any background mortality. A Cox model has none: its survival can be had only at times given in advance. */
+  /** The lifetime without background mortality. A Cox model has none: its survival can be had only at times given in advance. */
   readonly lifetime?: BoundLifetime;
   /** Empty unless there are competing risks, where `lifetime` is the time to the first event. */
   readonly causes: readonly Cause[];
@@ -57,9 +57,11 @@ export interface Machine {
 function variatesOf({ shapes }: Noise, draws: Draws, seed: number): (draw: number) => Float64Array {
   const machine = shapes.constant ? undefined : instantiate(compile(guardedEntries("shapes", [shapes])));
   const entry = machine?.entry("shapes");
-  const [current, variates] = [entry?.outputs[0] ?? evaluate(shapes), new Float64Array(shapes.length)];
+  const current = entry?.outputs[0] ?? evaluate(shapes);
+  const variates = new Float64Array(shapes.length);
   // Chains use the streams from 1 up.
-  let [random, made] = [createRandom(seed, 0), -1];
+  let random = createRandom(seed, 0);
+  let made = -1;
   return (draw) => {
     if (draw < made) [random, made] = [createRandom(seed, 0), -1];
     while (made < draw) {
@@ -78,8 +80,8 @@ export interface PredictiveOptions {
   /** Whether to leave background mortality out. */
   readonly net?: boolean;
   readonly effects?: EffectsOption;
-  /** Of any average over latents. */
-  readonly accuracy?: Accuracy;
+  /** The accuracy of any average over latents. */
+  readonly accuracy?: QuadratureAccuracy;
   /** Curves start at the first entry, or at this time if it is earlier. */
   readonly from?: number;
 }
@@ -114,9 +116,9 @@ export function predictiveOf(
   const origin = Math.min(from, firstEntry(given.modelFrame.outcome ?? {}));
   // Where everyone enters late, a subject who is known to be free of the event at `from` enters then.
   const entry = origin > 0 && from < Infinity ? from : origin;
-  const { model: settled, cost, error } = settleEffects(given, draws, effects, accuracy, entry);
+  const { model: resolved, cost, error } = resolveEffects(given, draws, effects, accuracy, entry);
   const groups = effects === "conditional" ? [...new Set(given.latents.flatMap((latent) => latent.groups.by))] : [];
-  const model = revised(settled, { reads: [...new Set([...settled.reads, ...groups])] });
+  const model = revised(resolved, { reads: [...new Set([...resolved.reads, ...groups])] });
   const { likelihood, modelFrame } = model;
   if (!likelihood) throw new Error("a regression has no survival curves");
   const values = valuesFromDraw(model, draws);
@@ -127,12 +129,14 @@ export function predictiveOf(
   const whole = lifetimeOf(model);
   const lifetime = whole && sinceEntry(whole, origin);
   const background = lifetime?.background;
-  const [events, last] = [distinctEventTimes(fitted.followUp), lastSeen(fitted.followUp)];
+  const events = distinctEventTimes(fitted.followUp);
+  const last = lastSeen(fitted.followUp);
 
   function start(graphs: EntryGraphs): Machine {
     const machine = instantiate(compile(graphs));
     const entry = machine.entry(Object.keys(graphs)[0]);
-    const [parameters, baseline] = [machine.input(DRAW), machine.input(noise?.name ?? "")];
+    const parameters = machine.input(DRAW);
+    const baseline = machine.input(noise?.name ?? "");
     function run(draw: number): void {
       readDraw(draws, draw, parameters);
       if (variates && baseline.length > 0) baseline.set(variates(draw));

@@ -2,18 +2,18 @@
 import { fromHazard, logSurvivalAt } from "../../models/lifetime.js";
 import type { Cause } from "../dsl/lifetime.js";
 import { data, toNode } from "../graph/node.js";
-import { areaTo, type Span, wholeArea } from "./curves/area.js";
+import { areaTo, type AreaOptions, wholeArea } from "./curves/area.js";
 import { rising, snapper } from "./curves/breaks.js";
 import { hazardAt } from "./curves/hazard.js";
 import { forCause, incidenceAt } from "./curves/incidence.js";
 import { quantileTimes } from "./curves/quantile-times.js";
 import { surfaceOf } from "./curves/surface.js";
 import type { Population } from "./curves/surface-types.js";
-import { type Table, tableFor, tabulate, update } from "./curves/sweep.js";
+import { type DrawTable, tableFor, tabulate, update } from "./curves/sweep.js";
 import { endsOf } from "./strata.js";
 import type { Quantity } from "./types.js";
 
-export interface Question extends Span {
+export interface Question extends AreaOptions {
   readonly quantity: Quantity;
   /** Times, or the probabilities of quantiles. Other quantities have none. */
   readonly points: readonly number[];
@@ -21,8 +21,8 @@ export interface Question extends Span {
   readonly causes?: readonly Cause[];
 }
 
-/** At rising points. */
-function atPoints(population: Population, question: Question): Table {
+/** The question's points must increase. */
+function atPoints(population: Population, question: Question): DrawTable {
   const { quantity, points, start } = question;
   const { causes = [] } = question;
   if (quantity === "incidence") {
@@ -34,7 +34,7 @@ function atPoints(population: Population, question: Question): Table {
     return hazardAt(causes.length > 0 ? forCause(population, causes[0]) : population, points, start);
   const isConditional = start > 0 || population.uncured === true;
   const atStart = isConditional ? tabulate(population, ["logSurvival"], [start])[0] : tableFor(population, 1);
-  const given = (table: Table, finish: (value: number, logStart: number) => number) =>
+  const given = (table: DrawTable, finish: (value: number, logStart: number) => number) =>
     update(table, (value, draw, _, g) => finish(value, atStart[g][0][draw]));
   const logs = () => tabulate(population, ["logSurvival"], points)[0];
   switch (quantity) {
@@ -64,7 +64,7 @@ function atPoints(population: Population, question: Question): Table {
 }
 
 /** By group, then by point in the order asked. A quantity with no points has one entry. */
-export function answer(population: Population, question: Question): Table {
+export function answer(population: Population, question: Question): DrawTable {
   const snap = snapper(population.predictive, population.cohort.frame);
   const asked = question.quantity === "quantile" ? question.points : question.points.map(snap);
   const points = rising(asked);
@@ -75,10 +75,10 @@ export function answer(population: Population, question: Question): Table {
   return asked.length === 0 ? table : table.map((group) => order.map((k) => group[k]));
 }
 
-/** For groups of one fitted row each: the chance of cure given survival to its own time, along its own path of covariates. */
-export function cureGivenOwn(population: Population, times: Float64Array): Table {
+/** For groups of one fitted row each: the probability of cure given survival to its own time, along its own path of covariates. */
+export function cureGivenOwn(population: Population, times: Float64Array): DrawTable {
   const { predictive, cohort } = population;
-  const sheet = () => ({
+  const customCurves = () => ({
     curve: fromHazard(
       toNode(NaN),
       predictive.lifetime ? logSurvivalAt(predictive.lifetime, data(times), cohort.frame) : toNode(NaN),
@@ -86,10 +86,10 @@ export function cureGivenOwn(population: Population, times: Float64Array): Table
     logLimit: predictive.lifetime?.limit?.(cohort.frame),
     attach: () => ({ setTimes: () => undefined }),
   });
-  const reading = surfaceOf({ ...population, sheet }, ["logLimit", "logSurvival"])(times);
+  const evaluator = surfaceOf({ ...population, customCurves }, ["logLimit", "logSurvival"])(times);
   const table = tableFor(population, 1);
   for (let draw = 0; draw < predictive.drawCount; draw++) {
-    const [limits, survivals] = reading.run(draw);
+    const [limits, survivals] = evaluator.run(draw);
     table.forEach(([values], g) => (values[draw] = Math.min(1, Math.exp(limits[g] - survivals[g]))));
   }
   return table;

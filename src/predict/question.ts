@@ -21,7 +21,7 @@ function checkModel({ lifetime, model, background }: Predictive, options: Predic
   const { quantity, uncured, net, discount = 0 } = options;
   if ((quantity === "cure" || uncured) && !lifetime?.limit) {
     const fix = "Fit a cure model, such as mixtureCure(weibull()).";
-    throw new InputError(`the option ${uncured ? "uncured" : "quantity"}`, "this model has no chance of cure.", fix);
+    throw new InputError(`the option ${uncured ? "uncured" : "quantity"}`, "this model has no cure fraction.", fix);
   }
   if (quantity === "mean" && !lifetime) {
     const cause = "a mean needs the whole curve, and a Cox baseline ends with follow-up.";
@@ -71,7 +71,7 @@ function probabilitiesOf({ probabilities = [0.25, 0.5, 0.75] }: PredictOptions):
   );
 }
 
-/** The rate at which the log of a moment's worth falls, in the model's unit of time. */
+/** The continuous discount rate, in the model's unit of time. */
 function discountOf(predictive: Predictive, { discount = 0 }: PredictOptions, warn: Warn): number {
   const unit = predictive.model.description.outcome?.unit;
   if (discount === 0) return 0;

@@ -1,11 +1,11 @@
 // A fitted model's predictions at one horizon, for every row of a table.
 import type { Source } from "../model/frame.js";
-import { alike, cohortOf, type Subject } from "./cohort.js";
+import { groupAlike, cohortOf, type Subject } from "./cohort.js";
 import { incidenceAt } from "./curves/incidence.js";
 import type { Population } from "./curves/surface-types.js";
 import type { Predictive } from "./predictive.js";
 
-/** Rows that are integrated together are all run wherever one of them needs a closer look. */
+/** Rows that are integrated together are all run wherever one of them needs a finer panel. */
 const BLOCK = 256;
 
 /** What `compute` gives for each group of one row. Rows with the same covariates share one result, and so tie exactly. */
@@ -17,7 +17,7 @@ export function byRow<Result>(
   block = Infinity,
 ): Result[] {
   const subjects = Array.from(rows, (row): Subject => ({ row, weight: 1 }));
-  const kinds = alike(source, predictive.background ? predictive.model.reads : predictive.reads, subjects);
+  const kinds = groupAlike(source, predictive.background ? predictive.model.reads : predictive.reads, subjects);
   const found = new Map<number, Result>();
   for (let first = 0; first < kinds.length; first += block) {
     const some = kinds.slice(first, first + block);

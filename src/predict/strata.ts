@@ -3,7 +3,7 @@
 import { mean } from "../diagnostics/moments.js";
 import { countBelow } from "../math/order.js";
 import { createFrame, type Source } from "../model/frame.js";
-import { type Cohort, cohortOf, type Subject, weightOf } from "./cohort.js";
+import { type PredictionCohort, cohortOf, type Subject, weightOf } from "./cohort.js";
 import { rising } from "./curves/breaks.js";
 import type { Population } from "./curves/surface-types.js";
 import { tabulate } from "./curves/sweep.js";
@@ -26,7 +26,11 @@ export function stratumEnds(predictive: Predictive, source: Source, rows: Int32A
 export const isStratified = ({ lifetime, model }: Predictive): boolean =>
   !lifetime && model.regressions.some(({ formula }) => formula.strata);
 
-export function overStrata(predictive: Predictive, source: Source, groups: readonly (readonly Subject[])[]): Cohort {
+export function overStrata(
+  predictive: Predictive,
+  source: Source,
+  groups: readonly (readonly Subject[])[],
+): PredictionCohort {
   const whole = cohortOf(predictive, source, groups);
   if (!isStratified(predictive) || groups.every(({ length }) => length === 1)) return whole;
   const members: Subject[][] = [];
@@ -46,27 +50,27 @@ export function overStrata(predictive: Predictive, source: Source, groups: reado
     return { ends, first: members.push(...parts) - size, size, shares };
   });
   if (periods.every(({ size }) => size === 1)) return whole;
-  return { ...whole, makeup: { averages: "survivals", parts: cohortOf(predictive, source, members), periods } };
+  return { ...whole, composition: { averages: "survivals", parts: cohortOf(predictive, source, members), periods } };
 }
 
 /** The last time at which each group's curve is known, for those who survive to `start`. Only a Cox curve has one. */
 export function endsOf({ predictive, cohort }: Population, start: number): number[] {
   const ends = Array<number>(cohort.groups).fill(predictive.lifetime ? Infinity : predictive.lastSeen);
-  const { makeup } = cohort;
+  const { composition } = cohort;
   const own = predictive.predictor.steps?.ends(cohort.frame);
   if (!own) return ends;
-  if (!makeup) {
+  if (!composition) {
     own.forEach((end, pattern) => (ends[cohort.groupOf[pattern]] = Math.min(ends[cohort.groupOf[pattern]], end)));
     return ends;
   }
-  if (makeup.averages === "hazards")
-    return makeup.periods.map(({ first, size, shares }) =>
+  if (composition.averages === "hazards")
+    return composition.periods.map(({ first, size, shares }) =>
       shares
         .slice(-size)
         .reduce((end, share, j) => (share > 0 ? Math.min(end, own[first + j]) : end), predictive.lastSeen),
     );
-  const [survivals] = tabulate({ predictive, cohort: makeup.parts }, ["survival"], [start, predictive.lastSeen]);
-  return makeup.periods.map(({ ends: times, first, shares }) => {
+  const [survivals] = tabulate({ predictive, cohort: composition.parts }, ["survival"], [start, predictive.lastSeen]);
+  return composition.periods.map(({ ends: times, first, shares }) => {
     const [began, left] = [0, 1].map((at) => times.map((_, j) => shares[j] * mean(survivals[first + j][at])));
     let room = MOST_UNFOLLOWED * began.reduce((sum, share) => sum + share, 0);
     return times.find((_, j) => (room -= left[j]) < 0) ?? times[times.length - 1];

@@ -4,7 +4,7 @@ import { mcseMean } from "../diagnostics/ess.js";
 import { mean, rescale, variance } from "../diagnostics/moments.js";
 import { quantiles, sortedQuantile } from "../diagnostics/quantile.js";
 
-export const known = (value: number): number | null => (Number.isNaN(value) ? null : value);
+export const nullIfNaN = (value: number): number | null => (Number.isNaN(value) ? null : value);
 
 export function shareOf(values: Float64Array, test: (value: number) => boolean): number {
   let found = 0;
@@ -28,7 +28,8 @@ export function figuresOf(values: Float64Array, chains: number, bounds?: Bounds)
     const { scaled, unit } = rescale(sorted);
     const [median, lower, upper] = [0.5, TAIL, 1 - TAIL].map((share) => sortedQuantile(sorted, share));
     const isConstant = sorted.length > 1 && sorted[0] === sorted[sorted.length - 1];
-    const [sd, mcse] = [known(unit * Math.sqrt(variance(scaled))), isConstant ? 0 : mcseMean(cut(values, chains))];
+    const sd = nullIfNaN(unit * Math.sqrt(variance(scaled)));
+    const mcse = isConstant ? 0 : mcseMean(cut(values, chains));
     return { sorted, mean: unit * mean(scaled), sd, median, lower, upper, mcse };
   }
   // Each end of the interval allows for the unknown draws all lying beyond it.
@@ -36,20 +37,20 @@ export function figuresOf(values: Float64Array, chains: number, bounds?: Bounds)
     quantiles(ends, side === 0 ? [TAIL, 0.5] : [0.5, 1 - TAIL]),
   );
   const lost = shareOf(values, Number.isNaN);
-  const isSettled = least === most || lost < TAIL;
+  const isMedianKnown = least === most || lost < TAIL;
   const isBounded = bounds !== undefined || lost < TAIL;
   return {
     sorted,
-    mean: bounds ? null : known(sorted.reduce((sum, value) => sum + value, 0)),
+    mean: bounds ? null : nullIfNaN(sorted.reduce((sum, value) => sum + value, 0)),
     sd: null,
-    median: isSettled ? known(least / 2 + most / 2) : null,
-    lower: isBounded ? known(lower) : null,
-    upper: isBounded ? known(upper) : null,
+    median: isMedianKnown ? nullIfNaN(least / 2 + most / 2) : null,
+    lower: isBounded ? nullIfNaN(lower) : null,
+    upper: isBounded ? nullIfNaN(upper) : null,
     mcse: null,
   };
 }
 
-export function chancePositiveOf(values: Float64Array, chains: number, bounds = boundsOf(values)) {
+export function probabilityPositive(values: Float64Array, chains: number, bounds = boundsOf(values)) {
   const [surely, perhaps] = bounds.map((ends) => ends.map((value) => Number(value > 0)));
   if (surely.some((above, draw) => above !== perhaps[draw])) return { chancePositive: null, mcsePositive: null };
   return { chancePositive: shareOf(surely, Boolean), mcsePositive: mcseMean(cut(surely, chains)) };
@@ -64,14 +65,14 @@ export const SCALES = {
 
 /**
  * A band that holds 95% of the drawn curves whole: the mean plus or minus the same number of SDs at every time, on a
- * scale. Where a draw is off that scale, as survival of
- * exactly 1 is, the band is the range of the draws.
+ * scale. Where a draw is off that scale, as survival of exactly 1 is, the band is the range of the draws.
  */
-export function bandOf(curve: readonly Float64Array[], scale: (typeof SCALES)[keyof typeof SCALES]) {
+export function simultaneousBand(curve: readonly Float64Array[], scale: (typeof SCALES)[keyof typeof SCALES]) {
   const farthest = new Float64Array(curve[0].length);
   const moments = curve.map((values) => {
     const moved = values.map(scale.to);
-    const [centre, sd] = [mean(moved), Math.sqrt(variance(moved))];
+    const centre = mean(moved);
+    const sd = Math.sqrt(variance(moved));
     if (!(sd > 0 && sd < Infinity)) return undefined;
     moved.forEach((value, draw) => (farthest[draw] = Math.max(farthest[draw], Math.abs(value - centre) / sd)));
     return { centre, sd };
@@ -81,6 +82,6 @@ export function bandOf(curve: readonly Float64Array[], scale: (typeof SCALES)[ke
     const ends = found
       ? [-reach, reach].map((sds) => scale.from(found.centre + sds * found.sd))
       : quantiles(curve[j], [0, 1]);
-    return { bandLower: known(Math.min(...ends)), bandUpper: known(Math.max(...ends)) };
+    return { bandLower: nullIfNaN(Math.min(...ends)), bandUpper: nullIfNaN(Math.max(...ends)) };
   });
 }

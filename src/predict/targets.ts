@@ -1,11 +1,11 @@
 // Works out whom the predictions are for, and computes their draws a few targets at a time.
 import { count, InputError, list } from "../base/errors.js";
-import type { Table as Rows } from "../data/columns.js";
+import type { Table } from "../data/columns.js";
 import { windowsOf } from "../data/outcome/response.js";
 import { TIE_TOLERANCE } from "../data/outcome/ties.js";
 import { sequence } from "../graph/columns.js";
 import type { Source } from "../model/frame.js";
-import { alike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
+import { groupAlike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
 import type { Population } from "./curves/surface-types.js";
 import { withWaning } from "./curves/waning.js";
 import { type Contrast, contrastOf, newRows } from "./new-rows.js";
@@ -16,11 +16,11 @@ import { answer, cureGivenOwn, type Question } from "./quantities.js";
 import { causesAsked, questionOf } from "./question.js";
 import { endsOf, overStrata } from "./strata.js";
 import type { Bounds } from "./summaries.js";
-import type { Point, PredictOptions } from "./types.js";
+import type { PredictionPoint, PredictOptions } from "./types.js";
 
 /** One set of draws, and the targets that share it. */
-export interface Answered {
-  readonly targets: readonly Point["target"][];
+export interface TargetDraws {
+  readonly targets: readonly PredictionPoint["target"][];
   /** By point. */
   readonly values: readonly Float64Array[];
   /** By point, for the times that a Cox curve may not reach. */
@@ -30,9 +30,10 @@ export interface Answered {
   readonly cause?: string;
 }
 
-/** Values held at once, and the most that one target may have. */
-const [VALUES_AT_ONCE, MOST_VALUES] = [2_000_000, 40_000_000];
-/** Rows that are integrated together are all run wherever one of them needs a closer look. */
+const VALUES_AT_ONCE = 2_000_000;
+/** The most values that one target may have. */
+const MOST_VALUES = 40_000_000;
+/** Rows that are integrated together are all run wherever one of them needs a finer panel. */
 const MOST_ROWS = 128;
 /** Paths that are integrated together are all cut at each other's changes. */
 const MOST_PATHS = 8;
@@ -42,9 +43,10 @@ function* inBlocks<Item>(items: readonly Item[], valuesEach: number, most = MOST
   for (let first = 0; first < items.length; first += size) yield items.slice(first, first + size);
 }
 
-function* censoredSubjects(predictive: Predictive): Generator<Answered> {
+function* censoredSubjects(predictive: Predictive): Generator<TargetDraws> {
   const { followUp, source } = predictive.fitted;
-  const [{ lower, upper }, { spells }] = [windowsOf(followUp), followUp];
+  const { lower, upper } = windowsOf(followUp);
+  const { spells } = followUp;
   const lasts = spells ? spells.bounds.slice(1).map((end) => spells.order[end - 1]) : sequence(lower.length);
   const rows = [...lasts.sort()].filter((row) => upper[row] === Infinity && lower[row] < Infinity);
   if (rows.length === 0) throw new InputError("the option given", "no subject of the fit is censored.", "Give a time.");
@@ -64,7 +66,7 @@ function* censoredSubjects(predictive: Predictive): Generator<Answered> {
 }
 
 /** Each group's draws. A time that a Cox curve has not reached is known only to be after its end. */
-function answered(population: Population, question: Question): Omit<Answered, "targets">[] {
+function groupDraws(population: Population, question: Question): Omit<TargetDraws, "targets">[] {
   const table = answer(population, question);
   if (population.predictive.lifetime) return table.map((values) => ({ values }));
   const { quantity, points, start } = question;
@@ -77,10 +79,10 @@ function answered(population: Population, question: Question): Omit<Answered, "t
   });
 }
 
-function contrasted(arms: readonly Population[], { labels }: Contrast, question: Question): Answered[] {
-  const [first, second] = arms.map((arm) => answered(arm, question)[0]);
+function contrasted(arms: readonly Population[], { labels }: Contrast, question: Question): TargetDraws[] {
+  const [first, second] = arms.map((arm) => groupDraws(arm, question)[0]);
   /** `compare` rises with its first argument, and falls with its second. */
-  function compared(target: string, compare: (a: number, b: number) => number): Answered {
+  function compared(target: string, compare: (a: number, b: number) => number): TargetDraws {
     const each = (a: Float64Array, b: Float64Array) => a.map((value, draw) => compare(value, b[draw]));
     const bounds = first.bounds?.map(([least, most], j): Bounds => {
       const [otherLeast, otherMost] = second.bounds?.[j] ?? [least, most];
@@ -99,7 +101,7 @@ function contrasted(arms: readonly Population[], { labels }: Contrast, question:
   ];
 }
 
-function* byCause(answers: Iterable<Answered>, { causes, points: { length } }: Question): Generator<Answered> {
+function* byCause(answers: Iterable<TargetDraws>, { causes, points: { length } }: Question): Generator<TargetDraws> {
   for (const all of answers) {
     const own = (k: number) => all.values.slice(k * length, (k + 1) * length);
     yield* causes?.map(({ label }, k) => ({ ...all, cause: label, values: own(k) })) ?? [all];
@@ -112,7 +114,7 @@ function refuseWaningStrata({ model }: Predictive, { name }: Contrast): void {
   throw new InputError("the option wane", cause, `Make ${name} a covariate.`);
 }
 
-/** Whether the chance of cure depends on a covariate that changes. */
+/** Whether the probability of cure depends on a covariate that changes. */
 function cureFollowsPath({ lifetime, fitted }: Predictive): boolean {
   const frame = fitted.frame(sequence(1));
   let isRead = false;
@@ -146,7 +148,7 @@ function followsRows(predictive: Predictive, options: PredictOptions, contrast: 
 export function targetsOf(
   predictive: Predictive,
   options: PredictOptions,
-  rows: Rows | undefined,
+  rows: Table | undefined,
   warn: (text: string) => void,
 ) {
   const { model, fitted } = predictive;
@@ -181,7 +183,7 @@ export function targetsOf(
     throw new InputError("the option times", cause, "Give fewer times, or use fewer draws, as in  --draws 1000");
   }
 
-  function* answers(): Generator<Answered> {
+  function* answers(): Generator<TargetDraws> {
     if (options.given === "censoring") yield* censoredSubjects(predictive);
     else if (contrast) {
       if (wane) refuseWaningStrata(predictive, contrast);
@@ -192,18 +194,18 @@ export function targetsOf(
         question,
       );
     } else if (isAveraged) {
-      yield { targets: ["all"], ...answered(arms[0], question)[0] };
+      yield { targets: ["all"], ...groupDraws(arms[0], question)[0] };
     } else {
       const isArea = ["rmst", "mean", "incidence"].includes(question.quantity);
       const kinds = isFollowed
         ? subjects.map((one) => [one])
-        : alike(source, predictive.background ? model.reads : predictive.reads, subjects);
+        : groupAlike(source, predictive.background ? model.reads : predictive.reads, subjects);
       for (const block of inBlocks(
         kinds,
         valuesEach,
         isFollowed && isArea && predictive.lifetime ? MOST_PATHS : MOST_ROWS,
       )) {
-        const table = answered(
+        const table = groupDraws(
           populationOf(
             source,
             block.map(([first]) => [first]),

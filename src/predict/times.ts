@@ -18,7 +18,8 @@ export function readTimes(
 
   function inModelUnit(value: number, name: string): number {
     if (name === "") return value;
-    const [from, to] = [daysIn(name), daysIn(unit)];
+    const from = daysIn(name);
+    const to = daysIn(unit);
     if (!from) throw new InputError(label, `"${name}" is not a unit of time.`, `Use ${TIME_UNITS}.`);
     if (to) return (value * from) / to;
     throw new InputError(
@@ -36,8 +37,8 @@ export function readTimes(
     }
     const names = parts.map((part) => part?.[2] ?? "");
     // In a range, a bare number takes the next unit that is named, or else the last.
-    const nameOf = (k: number) => names.slice(k).find(Boolean) ?? names.findLast(Boolean) ?? "";
-    const [from, to, step] = [0, 1, 2].map((k) => inModelUnit(Number(parts.at(k)?.[1] ?? 1), nameOf(k)));
+    const unitOfPart = (k: number) => names.slice(k).find(Boolean) ?? names.findLast(Boolean) ?? "";
+    const [from, to, step] = [0, 1, 2].map((k) => inModelUnit(Number(parts.at(k)?.[1] ?? 1), unitOfPart(k)));
     const hasUnit = names.some(Boolean);
     if (parts.length === 1) return { times: [from], hasUnit };
     if (to < from || step === 0)

@@ -53,7 +53,7 @@ export interface PredictOptions {
   readonly fitData?: TableSource;
 }
 
-export interface Point {
+export interface PredictionPoint {
   /** Its name, if the folder holds many fits. */
   readonly fit?: string;
   /** A row's number from 1, `"all"`, or with a contrast `"trt=1"`, `"trt=0"`, `"difference"` and `"ratio"`. */
@@ -67,7 +67,7 @@ export interface Point {
 }
 
 /** A figure that is not defined is `null`. One that is infinite is `Infinity`, which JSON writes as `null`. */
-export interface Prediction extends Point {
+export interface Prediction extends PredictionPoint {
   readonly mean: number | null;
   readonly sd: number | null;
   readonly median: number | null;
@@ -81,7 +81,7 @@ export interface Prediction extends Point {
   readonly extrapolated: boolean;
   /** For `mean`, `median` and `quantile`: the share of draws in which it does not exist. */
   readonly nonexistent?: number;
-  /** With a contrast, in the rows of the difference: the chance that it is above 0, and the Monte Carlo error of that. */
+  /** With a contrast, in the rows of the difference: the probability that it is above 0, and the Monte Carlo error of that. */
   readonly chancePositive?: number | null;
   readonly mcsePositive?: number | null;
   readonly hdiLower?: number | null;
@@ -90,7 +90,7 @@ export interface Prediction extends Point {
   readonly bandUpper?: number | null;
 }
 
-export interface PredictedDraw extends Point {
+export interface PredictedDraw extends PredictionPoint {
   /** As `.draw` in draws.csv. */
   readonly draw: number;
   readonly value: number | null;

@@ -12,25 +12,25 @@ import { viewOf } from "../model/coordinates/prior-view.js";
 import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { parameterFrame } from "../model/rows.js";
-import { casesIn, type Factor, samplesOf } from "./cases.js";
+import { casesIn, type LikelihoodFactor, subsamplesOf } from "./cases.js";
 import { namingCause } from "./causes.js";
 import { abridged, type Finding } from "./finding.js";
 import { rowsWithout } from "./missing-values.js";
 import type { Priors } from "./priors.js";
-import { borneOut, openDirections, type Search } from "./refutation.js";
+import { confirmOnAllRows, openDirections, type FindingSearch } from "./refutation.js";
 import { namesIn, termsIn } from "./tail.js";
 
 /** Beyond this many columns the search would cost more than the fit. */
 const MOST_ADVISED = 300;
 
-/** Members of a joint prior are meant to borrow from each other, and a column with gaps has no one set of values. */
-function exempt(spec: ConeSpec, { incomplete, loadings }: Factor, priors: Priors): Set<string> {
-  const hasGaps = (column: string) => incomplete.some(({ name }) => name === column);
+/** Members of a joint prior are meant to borrow from each other, and an incomplete column has no one set of values. */
+function exempt(spec: ConeSpec, { incomplete, loadings }: LikelihoodFactor, priors: Priors): Set<string> {
+  const isIncomplete = (column: string) => incomplete.some(({ name }) => name === column);
   return new Set(
     termsIn(spec).flatMap(({ block, regression }) =>
       block.members.flatMap(({ name }, j) => {
         const borrows = j > 0 && (priors.isChained(block) || block.grid !== undefined);
-        return borrows || loadings?.includes(name) || regression?.formula.columns[j].variables.some(hasGaps)
+        return borrows || loadings?.includes(name) || regression?.formula.columns[j].variables.some(isIncomplete)
           ? name
           : [];
       }),
@@ -38,18 +38,18 @@ function exempt(spec: ConeSpec, { incomplete, loadings }: Factor, priors: Priors
   );
 }
 
-async function heldByPriors(model: BoundModel, factor: Factor, priors: Priors): Promise<Finding[]> {
+async function unidentifiedIn(model: BoundModel, factor: LikelihoodFactor, priors: Priors): Promise<Finding[]> {
   const findings: Finding[] = [];
   const rows = rowsWithout(model, factor.response ? [factor.response] : []);
   for (const spec of factor.conditions.advisory.filter((each) => namesIn(each).length <= MOST_ADVISED)) {
     const excluded = exempt(spec, factor, priors);
-    const search: Search = (cases, allowed) =>
+    const search: FindingSearch = (cases, allowed) =>
       openDirections(spec, (name) => allowed(name) && !excluded.has(name), { model, factor, priors, cases }, false);
     let found: Finding[] = [];
-    for (const cases of samplesOf(model, factor, rows)) {
+    for (const cases of subsamplesOf(model, factor, rows)) {
       found = await search(cases, () => true);
       if (found.length === 0 || cases.rows.length === rows.length) break;
-      found = await borneOut(found, search, casesIn(model, factor, rows));
+      found = await confirmOnAllRows(found, search, casesIn(model, factor, rows));
       if (found.length > 0) break;
     }
     findings.push(...found);
@@ -57,22 +57,28 @@ async function heldByPriors(model: BoundModel, factor: Factor, priors: Priors): 
   return findings;
 }
 
-function heldText({ names, behaviour, remedy }: Finding, { conditions }: Factor, priors: Priors): string {
+function unidentifiedText(
+  { names, behaviour, remedy }: Finding,
+  { conditions }: LikelihoodFactor,
+  priors: Priors,
+): string {
   const isProcess = conditions.necessary.some(({ constraints }) => constraints[0].kind === "gammaProcess");
+  const verb = names.length === 1 ? "is" : "are";
   const own = names.length === 1 ? "its prior" : "their priors";
   const isFlat = names.every((name) => priors.of(name).improper);
   const by = !isProcess ? own : isFlat ? "the prior on the baseline" : `${own} and that on the baseline`;
   return (
-    `${list(names)} ${names.length === 1 ? "is" : "are"} held in only by ${by}. The ${isProcess ? "partial " : ""}likelihood ${behaviour}. ` +
+    `${list(names)} ${verb} not identified by the data, and ${verb} bounded only by ${by}. The ${isProcess ? "partial " : ""}likelihood ${behaviour}. ` +
     `Report how the result changes with the prior${remedy ? `, or ${remedy}` : ""}.`
   );
 }
 
-/** Whether a level's prior falls by less than a factor of e^3 over a move of `by` on the link scale. */
+/** Whether an intercept's prior falls by less than a factor of e^3 over a move of `by` on the link scale. */
 function isVague(model: BoundModel, priors: Priors, { members: [first] }: ParameterBlock, by: number): boolean {
   const priorBlock = { ...priors.of(first.name), positions: Int32Array.of(0) };
   if (priorBlock.bounded || !priorBlock.distribution.known) return false;
-  const [link, view] = [data([first.start, first.start + by]), viewOf(priorBlock)];
+  const link = data([first.start, first.start + by]);
+  const view = viewOf(priorBlock);
   const frame = parameterFrame(
     model,
     model.values(() => link),
@@ -101,11 +107,17 @@ function ridgeWarnings(model: BoundModel, priors: Priors): Warning[] {
   return [warning("ridge", message, [theta, hazard])];
 }
 
-export async function priorWarnings(model: BoundModel, factors: readonly Factor[], priors: Priors): Promise<Warning[]> {
-  const held = new Map<string, readonly string[]>();
+export async function priorWarnings(
+  model: BoundModel,
+  factors: readonly LikelihoodFactor[],
+  priors: Priors,
+): Promise<Warning[]> {
+  const namesByText = new Map<string, readonly string[]>();
   for (const factor of factors)
-    for (const finding of await heldByPriors(factor.cause?.model ?? model, factor, priors))
-      held.set(heldText(namingCause(finding, factor), factor, priors), finding.names);
-  const shown = abridged([...held.keys()]).map((message) => warning("not-identified", message, held.get(message)));
+    for (const finding of await unidentifiedIn(factor.cause?.model ?? model, factor, priors))
+      namesByText.set(unidentifiedText(namingCause(finding, factor), factor, priors), finding.names);
+  const shown = abridged([...namesByText.keys()]).map((message) =>
+    warning("not-identified", message, namesByText.get(message)),
+  );
   return [...shown, ...ridgeWarnings(model, priors)];
 }

@@ -61,9 +61,9 @@ export async function judgeWithHistory(model: BoundModel): Promise<ProprietyChec
     factor.conditions.needs.flatMap(({ blocks = [] }) => membersOf(blocks)),
   );
   const heavy = suspects.filter((name) => !priors.hasExponentialMoments(name));
-  const doubted = [...priors.flat, ...membersOf(unchecked)];
-  const culprits = [...new Set(doubted.length > 0 ? doubted : heavy)];
-  if (doubted.length === 0 && open.length === 0)
+  const unproved = [...priors.flat, ...membersOf(unchecked)];
+  const culprits = [...new Set(unproved.length > 0 ? unproved : heavy)];
+  if (unproved.length === 0 && open.length === 0)
     return proper(
       "Every prior is proper, and neither the current nor the historical likelihood can outgrow the priors.",
     );

@@ -1,4 +1,4 @@
-// The rows that a cone is built from: a likelihood factor's cases, with any gaps filled in one way.
+// The rows that a cone is built from: a likelihood factor's cases, with any missing values filled in one way.
 import { type SurvivalResponse, windowsOf } from "../data/outcome/response.js";
 import type { Conditions } from "../dsl/conditions.js";
 import { lifetimeOf } from "../dsl/outcome.js";
@@ -11,11 +11,11 @@ import type { BoundModel } from "../model/model.js";
 import { type Choice, responseOf, rowsOf } from "../model/rows.js";
 
 /** The outcome's likelihood, or that of one observed column. Their parameters are separate, so each is judged alone. */
-export interface Factor {
+export interface LikelihoodFactor {
   readonly conditions: Conditions;
   readonly blocks: readonly ParameterBlock[];
   readonly response?: Observed;
-  /** The columns with gaps that it reads or models. */
+  /** The incomplete columns that it reads or models. */
   readonly incomplete: readonly Observed[];
   /** Present if it reads latents: their coefficients, whose columns have no one set of values. */
   readonly loadings?: readonly string[];
@@ -24,7 +24,7 @@ export interface Factor {
 }
 
 export interface Cases {
-  /** Rows of the sample. */
+  /** Rows of the model frame. */
   readonly rows: Int32Array;
   /** The time, or the observed value. */
   readonly value: Float64Array;
@@ -46,15 +46,17 @@ export interface Cases {
   strata(regression: Regression): Int32Array;
 }
 
-export function factorsOf(model: BoundModel): Factor[] {
+export function factorsOf(model: BoundModel): LikelihoodFactor[] {
   const { likelihood, observed, reads } = model;
-  const withGaps = (names: readonly string[]) =>
+  const incompleteAmong = (names: readonly string[]) =>
     observed.filter(({ name, gaps }) => gaps.length > 0 && names.includes(name));
   const shared = [...model.parameters.shared.values()].filter(({ onlyInPriors }) => !onlyInPriors);
   const columns = observed.flatMap((response) => {
     const { conditions } = response.distribution;
     const blocks = [...new Set([...response.parameters, ...shared])];
-    return conditions ? { conditions, blocks, response, incomplete: withGaps([response.name, ...response.reads]) } : [];
+    return conditions
+      ? { conditions, blocks, response, incomplete: incompleteAmong([response.name, ...response.reads]) }
+      : [];
   });
   const own = (block: ParameterBlock) =>
     !block.role &&
@@ -66,7 +68,7 @@ export function factorsOf(model: BoundModel): Factor[] {
           {
             conditions: likelihood.conditions,
             blocks: model.parameters.blocks.filter(own),
-            incomplete: withGaps(reads),
+            incomplete: incompleteAmong(reads),
           },
         ]
       : []),
@@ -74,7 +76,7 @@ export function factorsOf(model: BoundModel): Factor[] {
   ];
 }
 
-/** Values for some columns' gaps. Any other gap gets a typical value. */
+/** Imputations for some incomplete columns. Any other missing value gets a typical value. */
 export type Fill = ReadonlyMap<Observed, readonly number[]>;
 
 function precedingEvents({ spells, event }: SurvivalResponse, index: Int32Array): Uint8Array | undefined {
@@ -89,7 +91,7 @@ function precedingEvents({ spells, event }: SurvivalResponse, index: Int32Array)
 
 export function casesOf(
   model: BoundModel,
-  { response, conditions }: Factor,
+  { response, conditions }: LikelihoodFactor,
   choice: Choice = {},
   fill: Fill = new Map(),
 ): Cases {
@@ -128,15 +130,15 @@ export const isEventAtZero = ({ modelFrame: { outcome } }: BoundModel, row: numb
   outcome?.event[row] === 1 && outcome.time[row] === 0;
 
 /** The whole table needs no copy. */
-export const casesIn = (model: BoundModel, factor: Factor, rows: Int32Array): Cases =>
+export const casesIn = (model: BoundModel, factor: LikelihoodFactor, rows: Int32Array): Cases =>
   casesOf(model, factor, rows.length < model.modelFrame.table.rowCount ? { index: rows } : {});
 
-/** A cone that holds only zero on some rows does so on all. This many nearly always settle it, at any size of data. */
-const FIRST_LOOK = 2000;
+/** A cone that holds only zero on some rows does so on all. This many nearly always decide it, at any size of data. */
+const FIRST_SUBSAMPLE = 2000;
 
-/** Growing samples of `rows`, ending with all of them. Events at time 0 can raise the likelihood, so none is left out. */
-export function* samplesOf(model: BoundModel, factor: Factor, rows: Int32Array): Generator<Cases> {
-  for (let size = FIRST_LOOK; 4 * size < rows.length; size *= 10) {
+/** Growing subsamples of `rows`, ending with all of them. Events at time 0 can raise the likelihood, so none is left out. */
+export function* subsamplesOf(model: BoundModel, factor: LikelihoodFactor, rows: Int32Array): Generator<Cases> {
+  for (let size = FIRST_SUBSAMPLE; 4 * size < rows.length; size *= 10) {
     const step = Math.floor(rows.length / size);
     // The shift keeps a table with a regular pattern from showing the same group every time.
     yield casesOf(model, factor, {

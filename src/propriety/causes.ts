@@ -5,11 +5,11 @@ import { revised } from "../model/evidence.js";
 import { followUpOf } from "../model/follow-up.js";
 import { withLikelihood } from "../model/lifetime-likelihood.js";
 import type { BoundModel } from "../model/model.js";
-import type { Factor } from "./cases.js";
+import type { LikelihoodFactor } from "./cases.js";
 import type { Finding } from "./finding.js";
 
 /** Causes that share a parameter or a latent stay one factor. */
-export function byCause(factor: Factor, model: BoundModel): Factor[] {
+export function byCause(factor: LikelihoodFactor, model: BoundModel): LikelihoodFactor[] {
   const { modelFrame } = model;
   const causes = transitionsOf(model);
   if (
@@ -30,5 +30,5 @@ export function byCause(factor: Factor, model: BoundModel): Factor[] {
   });
 }
 
-export const namingCause = (finding: Finding, { cause }: Factor): Finding =>
+export const namingCause = (finding: Finding, { cause }: LikelihoodFactor): Finding =>
   cause ? { ...finding, behaviour: `${finding.behaviour}, counting only the cause ${cause.label}` } : finding;

@@ -9,6 +9,6 @@ export function classFindings({ classes }: BoundModel, priors: Priors): Finding[
     (name) => classOf(name) !== undefined && !priors.of(name).block.onlyInPriors && !priors.entangled.has(name),
   );
   const behaviour =
-    "stays above a positive bound as one class's parameters run off, since the other classes can explain every subject";
+    "stays above a positive bound as one class's parameters go to their limits, since the other classes can explain every subject";
   return classes && names.length > 0 ? [{ names, behaviour }] : [];
 }

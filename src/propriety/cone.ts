@@ -62,7 +62,8 @@ async function decideListed(cone: Cone): Promise<ConeVerdict> {
   // each sign to the search, so that a rare factor level is represented from the start.
   let remaining: number[] = [];
   for (const column of cone.columns.keys()) {
-    const [positive, negative] = [firstWithSign(cone, column, 1), firstWithSign(cone, column, -1)];
+    const positive = firstWithSign(cone, column, 1);
+    const negative = firstWithSign(cone, column, -1);
     if (positive >= 0 && negative >= 0) {
       remaining.push(column);
       working.add(positive).add(negative);

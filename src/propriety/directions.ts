@@ -59,8 +59,8 @@ export function coneOf(tail: Tail, names: readonly string[], signs: Signs, risin
 const MOST_UNCERTAIN = 10;
 
 /**
- * Whether the cone holds only zero however the gaps are filled, given the tails with every gap at one end of its range
- * and at the other. Within one pattern of signs, each row is at least its value with the gaps at their worst ends.
+ * Whether the cone holds only zero however the missing values are filled, given the tails with them all at one end of
+ * their ranges and at the other. Within one pattern of signs, each row is at least its value at the worst ends.
  */
 export async function isPointedThroughout(
   one: Tail,

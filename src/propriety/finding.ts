@@ -3,7 +3,7 @@ import { count, list } from "../base/errors.js";
 import type { ConeSpec, Term } from "../dsl/conditions.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
 import type { BoundModel } from "../model/model.js";
-import type { Cases, Factor } from "./cases.js";
+import type { Cases, LikelihoodFactor } from "./cases.js";
 import type { Offender } from "./cone.js";
 import type { Priors } from "./priors.js";
 import { termsIn } from "./tail.js";
@@ -17,9 +17,9 @@ export interface Finding {
   readonly remedy?: string;
 }
 
-export interface Scene {
+export interface FactorContext {
   readonly model: BoundModel;
-  readonly factor: Factor;
+  readonly factor: LikelihoodFactor;
   readonly priors: Priors;
   readonly cases: Cases;
 }
@@ -38,7 +38,7 @@ export const abridged = (texts: readonly string[]): readonly string[] =>
 
 const isOfOnePiece = ({ block, stepped, piece }: Term) => piece !== undefined || (stepped && block.members.length > 1);
 
-const labelOf = (name: string) => name.slice(name.indexOf("[") + 1, -1);
+const subscriptOf = (name: string) => name.slice(name.indexOf("[") + 1, -1);
 
 function linesOf(rows: readonly number[], { modelFrame: { table } }: BoundModel): string {
   const lines = rows.map((row) => String(table.lines[row]));
@@ -61,7 +61,7 @@ function eventFree({ direction }: Offender, names: readonly string[], tail: Tail
 function noEventsText(rows: readonly number[], names: readonly string[], model: BoundModel): string {
   const subjects = rows.reduce((total, row) => total + (model.modelFrame.weights?.[row] ?? 1), 0);
   const noun = model.modelFrame.outcome?.spells ? "row" : "subject";
-  const who = names.length === 1 ? `set apart by ${labelOf(names[0])}` : "whom this affects";
+  const who = names.length === 1 ? `set apart by ${subscriptOf(names[0])}` : "whom this affects";
   const fact =
     subjects === 1 ? `the one ${noun} ${who} had no event` : `none of the ${count(subjects, noun)} ${who} had an event`;
   return `${fact} (${linesOf(rows, model)})`;
@@ -103,7 +103,7 @@ function remedyFor(names: readonly string[], terms: readonly Term[]): string | u
     .flatMap(({ block, regression }) => (regression ? block.members : []))
     .filter(({ name }) => names.includes(name));
   if (slopes.length === 0) return undefined;
-  if (slopes.some(({ name }) => labelOf(name).includes("="))) return "merge levels";
+  if (slopes.some(({ name }) => subscriptOf(name).includes("="))) return "merge levels";
   return slopes.length === 1 ? "remove the term" : "remove one of the terms";
 }
 
@@ -112,7 +112,7 @@ export function describe(
   names: readonly string[],
   spec: ConeSpec,
   tail: Tail,
-  { model, cases }: Scene,
+  { model, cases }: FactorContext,
 ): Finding {
   const terms = termsIn(spec).filter(({ block }) => block.members.some(({ name }) => names.includes(name)));
   const hasSlope = terms.some(({ regression }) => regression) && !terms.some(isOfOnePiece);

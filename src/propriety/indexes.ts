@@ -3,11 +3,11 @@
 import type { Need } from "../dsl/conditions.js";
 import type { BoundModel } from "../model/model.js";
 import { indexesOf } from "../model/regression/indexes.js";
-import type { Factor } from "./cases.js";
+import type { LikelihoodFactor } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
 
-export function underIndexes(factor: Factor, model: BoundModel): Factor {
+export function underIndexes(factor: LikelihoodFactor, model: BoundModel): LikelihoodFactor {
   if (indexesOf(model).length === 0) return factor;
   const widened = (need: Need): Need[] => {
     const terms = indexesOf({ regressions: model.regressions.filter(({ slopes }) => need.blocks?.includes(slopes)) });

@@ -1,12 +1,12 @@
 // Judges one factor of the likelihood: a proof that it is integrable, a proof that it is not, or neither.
 import { lifetimeOf } from "../dsl/outcome.js";
 import type { BoundModel } from "../model/model.js";
-import { type Cases, casesOf, type Factor, isEventAtZero, samplesOf } from "./cases.js";
+import { type Cases, casesOf, type LikelihoodFactor, isEventAtZero, subsamplesOf } from "./cases.js";
 import type { Finding } from "./finding.js";
 import { extremesOf, fillsOf, rowsWithout } from "./missing-values.js";
 import type { Priors } from "./priors.js";
-import { holds, membersOf, type Plan, plansFor, type Totals } from "./proof.js";
-import { borneOut, openDirections, plateauFindings, type Search, spreadFindings } from "./refutation.js";
+import { holds, membersOf, type ProofPlan, plansFor, type Totals } from "./proof.js";
+import { confirmOnAllRows, openDirections, plateauFindings, type FindingSearch, spreadFindings } from "./refutation.js";
 import { termsIn } from "./tail.js";
 
 export type Judgement =
@@ -15,11 +15,13 @@ export type Judgement =
   | { readonly kind: "improper"; readonly findings: readonly Finding[]; readonly basis?: string }
   | { readonly kind: "unknown" };
 
-function totalsOf(model: BoundModel, { response }: Factor): Totals {
+function totalsOf(model: BoundModel, { response }: LikelihoodFactor): Totals {
   const { table, weights, outcome } = model.modelFrame;
   const isExact = (row: number) =>
     !lifetimeOf(model)?.discrete && outcome?.window?.lower[row] === outcome?.window?.upper[row];
-  let [events, densities, eventsAtZero] = [0, 0, 0];
+  let events = 0;
+  let densities = 0;
+  let eventsAtZero = 0;
   for (let row = 0; row < table.rowCount; row++) {
     if (!response && outcome?.event[row] !== 1) continue;
     const weight = weights?.[row] ?? 1;
@@ -30,8 +32,8 @@ function totalsOf(model: BoundModel, { response }: Factor): Totals {
   return { events, densities, eventsAtZero, hasEntry: !response && outcome?.entry !== undefined };
 }
 
-/** Parameters whose columns involve a gap that has no finite list of values. */
-function touchingUnlisted({ incomplete, response, blocks, conditions }: Factor): Set<string> {
+/** Parameters whose columns involve a missing value with infinitely many possible imputations. */
+function touchingUnlisted({ incomplete, response, blocks, conditions }: LikelihoodFactor): Set<string> {
   const unlisted = incomplete.filter(({ levels }) => !levels);
   if (response && unlisted.includes(response)) return new Set(membersOf(blocks));
   const terms = [...conditions.necessary, ...conditions.advisory].flatMap(termsIn);
@@ -45,13 +47,13 @@ function touchingUnlisted({ incomplete, response, blocks, conditions }: Factor):
 }
 
 const refuter =
-  (model: BoundModel, factor: Factor, priors: Priors): Search =>
+  (model: BoundModel, factor: LikelihoodFactor, priors: Priors): FindingSearch =>
   async (cases, allowed) => {
-    const scene = { model, factor, priors, cases };
+    const context = { model, factor, priors, cases };
     const excluded = new Set([...touchingUnlisted(factor), ...(factor.loadings ?? [])]);
     const findings = [
-      ...(!factor.loadings && factor.incomplete.every(({ levels }) => levels) ? await spreadFindings(scene) : []),
-      ...plateauFindings(scene),
+      ...(!factor.loadings && factor.incomplete.every(({ levels }) => levels) ? await spreadFindings(context) : []),
+      ...plateauFindings(context),
     ];
     for (const spec of factor.conditions.necessary) {
       const isFree = (name: string) =>
@@ -59,19 +61,19 @@ const refuter =
         priors.of(name).improper &&
         !excluded.has(name) &&
         !findings.some(({ names }) => names.includes(name));
-      findings.push(...(await openDirections(spec, isFree, scene, true)));
+      findings.push(...(await openDirections(spec, isFree, context, true)));
     }
     return findings;
   };
 
-export async function judge(model: BoundModel, factor: Factor, priors: Priors): Promise<Judgement> {
+export async function judge(model: BoundModel, factor: LikelihoodFactor, priors: Priors): Promise<Judgement> {
   const hasFlat = membersOf(factor.blocks).some((name) => priors.of(name).improper);
   const hasExpression = model.parameters.inExpressions.some(({ inPrior }) => !inPrior);
   const plans = plansFor(factor, totalsOf(model, factor), priors).filter(
     ({ treated }) => treated.length === 0 || !hasExpression,
   );
   const refute = refuter(model, factor, priors);
-  async function firstThatHolds(cases: Cases, otherEnd?: Cases): Promise<Plan | undefined> {
+  async function firstThatHolds(cases: Cases, otherEnd?: Cases): Promise<ProofPlan | undefined> {
     for (const plan of plans) if (await holds(plan, factor, priors, cases, otherEnd)) return plan;
     return undefined;
   }
@@ -81,32 +83,36 @@ export async function judge(model: BoundModel, factor: Factor, priors: Priors): 
     ({ per, of, blocks }) => per === "eventAtZero" && of === "value" && blocks?.length !== 0,
   );
   const growing = factor.incomplete.filter(({ gaps }) => canGrow && gaps.some((row) => isEventAtZero(model, row)));
-  const hasGaps = factor.incomplete.length > 0;
+  const isIncomplete = factor.incomplete.length > 0;
   if (plans.at(0)?.treated.length === 0 && growing.every(({ levels }) => levels))
     return { kind: "proper", treated: [] };
   if (plans.length > 0 && growing.length === 0) {
-    for (const cases of samplesOf(model, factor, rowsWithout(model, factor.incomplete))) {
+    for (const cases of subsamplesOf(model, factor, rowsWithout(model, factor.incomplete))) {
       const plan = await firstThatHolds(cases);
       if (plan)
-        return { kind: "proper", treated: plan.treated, basis: hasGaps ? "on the complete cases alone" : undefined };
-      if (hasGaps || cases.rows.length === model.modelFrame.table.rowCount) continue;
-      const findings = await borneOut(await refute(cases, () => true), refute, casesOf(model, factor));
+        return {
+          kind: "proper",
+          treated: plan.treated,
+          basis: isIncomplete ? "on the complete cases alone" : undefined,
+        };
+      if (isIncomplete || cases.rows.length === model.modelFrame.table.rowCount) continue;
+      const findings = await confirmOnAllRows(await refute(cases, () => true), refute, casesOf(model, factor));
       if (findings.length > 0) return { kind: "improper", findings };
     }
-    const plan = hasGaps ? await firstThatHolds(...extremesOf(model, factor)) : undefined;
+    const plan = isIncomplete ? await firstThatHolds(...extremesOf(model, factor)) : undefined;
     if (plan)
       return { kind: "proper", treated: plan.treated, basis: "wherever in their ranges the missing values lie" };
   }
 
-  // The posterior is a mixture over the ways to fill categorical gaps, so it is proper only if each way is.
+  // The posterior is a mixture over the ways to fill missing categories, so it is proper only if each way is.
   const { fills, exhaustive } = fillsOf(model, factor);
-  const proofs: (Plan | undefined)[] = [];
-  for (const fill of hasFlat || !hasGaps || exhaustive ? fills : []) {
+  const proofs: (ProofPlan | undefined)[] = [];
+  for (const fill of hasFlat || !isIncomplete || exhaustive ? fills : []) {
     const cases = casesOf(model, factor, {}, fill);
-    const plan = hasGaps && exhaustive ? await firstThatHolds(cases) : undefined;
+    const plan = isIncomplete && exhaustive ? await firstThatHolds(cases) : undefined;
     proofs.push(plan);
     const findings = plan ? [] : await refute(cases, () => true);
-    const basis = hasGaps ? "For some values that the missing ones could take" : undefined;
+    const basis = isIncomplete ? "For some values that the missing ones could take" : undefined;
     if (findings.length > 0) return { kind: "improper", findings, basis };
   }
   const proved = proofs.includes(undefined) ? undefined : proofs.at(0);

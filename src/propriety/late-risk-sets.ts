@@ -20,10 +20,12 @@ export function topsOfRiskSets(
     strata,
     strataCount,
   );
-  const [times, codes] = [Float64Array.from(failing, (i) => time[i]), failing.map((i) => strata[i])];
+  const times = Float64Array.from(failing, (i) => time[i]);
+  const codes = failing.map((i) => strata[i]);
   /** The first of `failing` in a stratum that comes after a time. */
   function after(at: number, stratum: number): number {
-    let [low, high] = [countBelow(codes, stratum), countBelow(codes, stratum + 1)];
+    let low = countBelow(codes, stratum);
+    let high = countBelow(codes, stratum + 1);
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (times[middle] <= at) low = middle + 1;

@@ -8,7 +8,7 @@ import type { Plateau, Regression } from "../dsl/parameters.js";
 import { eventsIn } from "../model/latents/groups.js";
 import { conditionedLatent } from "../model/latents/integration.js";
 import { type BoundModel, isDependent } from "../model/model.js";
-import { type Factor, isEventAtZero } from "./cases.js";
+import { type LikelihoodFactor, isEventAtZero } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
 import { termsIn } from "./tail.js";
@@ -34,12 +34,12 @@ function momentsNeed(regression: Regression, { namedLatents }: BoundModel, per: 
   };
 }
 
-export function underLatents(factor: Factor, model: BoundModel, priors: Priors): Factor {
+export function underLatents(factor: LikelihoodFactor, model: BoundModel, priors: Priors): LikelihoodFactor {
   const { latents, regressions, namedLatents: named } = model;
   if (!isDependent(model)) return factor;
   const { conditions } = factor;
   const varied = regressions.filter(hasLatents);
-  // Survival to a late entry tilts the latents' law by an amount that no bound here follows.
+  // Survival to a late entry tilts the latents' distribution by an amount that no bound here follows.
   const isTilted = conditionedLatent(model) !== undefined;
   const widened = (needs: readonly Need[]): Need[] =>
     needs.flatMap((need) => [

@@ -1,7 +1,7 @@
 // The search for a direction in a block's cone, as a linear program solved by HiGHS.
 import type { Highs } from "highs";
 import { addScaled, norm } from "../math/linear-algebra.js";
-import type { Block } from "./block.js";
+import type { ConeBlock } from "./block.js";
 
 let loading: Promise<Highs> | undefined;
 
@@ -21,7 +21,7 @@ const OPTIONS = {
 } as const;
 
 /** Minimises the sum of A b subject to A b <= 0 and -1 <= b <= 1. With full rank, the answer is 0 only if no other b fits. */
-export async function steepestDirection({ rows, columns }: Block): Promise<Float64Array | undefined> {
+export async function steepestDirection({ rows, columns }: ConeBlock): Promise<Float64Array | undefined> {
   const highs = await loadSolver();
   const cost = new Float64Array(columns.length);
   const starts = [0];

@@ -4,9 +4,9 @@ import { sequence } from "../graph/columns.js";
 import { completionsOf } from "../model/missing/completions.js";
 import type { Observed } from "../model/missing/observed.js";
 import type { BoundModel } from "../model/model.js";
-import { type Cases, casesOf, type Factor, type Fill } from "./cases.js";
+import { type Cases, casesOf, type LikelihoodFactor, type Fill } from "./cases.js";
 
-/** More ways to fill the gaps than this are not all tried. */
+/** More ways to fill the missing values than this are not all tried. */
 const MOST_FILLS = 512;
 
 export function rowsWithout(model: BoundModel, columns: readonly Observed[]): Int32Array {
@@ -26,13 +26,13 @@ function* combinations(choices: readonly (readonly number[])[]): Generator<numbe
   }
 }
 
-/** Ways to fill the categorical gaps: all of them if they are few, and otherwise those most likely to show separation. */
-export function fillsOf(model: BoundModel, { incomplete }: Factor): { fills: Fill[]; exhaustive: boolean } {
+/** Ways to fill the missing categories: all of them if they are few, and otherwise those most likely to show separation. */
+export function fillsOf(model: BoundModel, { incomplete }: LikelihoodFactor): { fills: Fill[]; exhaustive: boolean } {
   const columns = incomplete.filter(({ levels }) => levels);
   const valuesOf = ({ levels = [] }: Observed) => levels.map(({ value }) => value);
   const exhaustive =
     columns.reduce((size, column) => size * valuesOf(column).length ** column.gaps.length, 1) <= MOST_FILLS;
-  // Short of that, a column's gaps take one value among events and one among the rest.
+  // Short of that, a column's missing values take one value among events and one among the rest.
   const groupOf = (row: number, member: number) => (exhaustive ? member : (model.modelFrame.outcome?.event[row] ?? 0));
   const groups = columns.map(({ gaps }) => (exhaustive ? gaps.length : 2));
   const choices = columns.flatMap((column, k) => Array.from({ length: groups[k] }, () => valuesOf(column)));
@@ -45,8 +45,8 @@ export function fillsOf(model: BoundModel, { incomplete }: Factor): { fills: Fil
   return { fills, exhaustive: exhaustive && columns.length === incomplete.length };
 }
 
-/** The subjects whose gaps are all bounded, with each design column at its least and at its greatest. */
-export function extremesOf(model: BoundModel, factor: Factor): readonly [Cases, Cases] {
+/** The subjects whose missing values are all bounded, with each design column at its least and at its greatest. */
+export function extremesOf(model: BoundModel, factor: LikelihoodFactor): readonly [Cases, Cases] {
   const entersAsItIs = ({ name }: Observed) =>
     model.regressions.every(({ formula }) =>
       formula.columns.every((column) => !column.variables.includes(name) || column.name === name),

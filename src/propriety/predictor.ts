@@ -6,10 +6,10 @@ import type { Priors } from "./priors.js";
 import type { Tail } from "./tail-types.js";
 import { timeRows } from "./time-rows.js";
 
-/** What the priors hold still when one parameter moves. */
+/** What the priors keep fixed when one parameter moves. */
 export type Anchors = Pick<Priors, "isAtMean" | "isChained" | "meanWithin">;
 
-/** The members whose own priors place a family: under a joint prior, the first carries all the others with it. */
+/** The members whose own priors locate a block: under a joint prior, the first carries all the others with it. */
 export const placedBy = ({ block }: Pick<Term, "block">, priors: Anchors): string[] =>
   block.members.slice(0, priors.isChained(block) ? 1 : undefined).map(({ name }) => name);
 
@@ -46,14 +46,14 @@ export function columnOf(
       for (let i = 0; i < size; i++) own[i] += sign * (values[i] - origin);
       mean += regression.formula.columns[k].mean - origin;
     }
-    // After `0 +`, the levels whose priors are at the mean covariates are held still there.
+    // After `0 +`, the levels whose priors are at the mean covariates are fixed there.
     block.members.forEach((level, k) => {
       const by = sign * priors.meanWithin(level.name, j);
       if (by !== 0) cases.column(regression, k).forEach((value, i) => (own[i] -= by * value));
     });
   }
   const column = layout.spreadOut?.(term, own) ?? own;
-  // Where a level's prior is at the mean covariates, a slope moves with that level held still.
+  // Where an intercept's prior is at the mean covariates, a slope moves with that intercept fixed.
   for (const level of regression ? terms : []) {
     if (!level.block.shifts.some((shift) => shift.regression === regression)) continue;
     const by = mean * sign * level.sign;
@@ -65,27 +65,28 @@ export function columnOf(
   return column;
 }
 
-export interface Reading {
+export interface TailOptions {
   /** The parameter whose column is the time or value itself. */
   readonly spread?: string;
   /** For a proof, the parameters that may move. Without them the rows are for a refutation. */
   readonly moving?: readonly string[];
 }
 
-export function predictorTail(constraint: RowConstraint, cases: Cases, priors: Anchors, reading: Reading): Tail {
+export function predictorTail(constraint: RowConstraint, cases: Cases, priors: Anchors, options: TailOptions): Tail {
   const { terms, cuts = [] } = constraint;
   const size = cases.rows.length;
   const { isExposed, eachUp, eachDown } = timeRows(constraint, cases);
   const isTimed = terms.some(({ timed }) => timed);
   const needsPoints =
     terms.some(({ timed, piece, corner }) => timed === true || piece !== undefined || corner) ||
-    (reading.spread !== undefined && cases.lower !== cases.value);
+    (options.spread !== undefined && cases.lower !== cases.value);
 
   // A point is a case at one time in one piece. The first ones are the cases as they end.
   const [caseAt, pieceAt, timeAt] = needsPoints
     ? [[...cases.rows.keys()], [...pieceOf(cuts, cases.value)], [...cases.value]]
     : [[], [], []];
-  const [plus, minus]: number[][] = [[], []];
+  const plus: number[] = [];
+  const minus: number[] = [];
   function addRows(rising: number[], falling: number[], i: number, piece: number, times: readonly number[]): void {
     for (const time of needsPoints ? times : times.slice(-1)) {
       rising.push(needsPoints ? caseAt.push(i) - 1 : i);
@@ -98,15 +99,14 @@ export function predictorTail(constraint: RowConstraint, cases: Cases, priors: A
   const endsOf = (from: number, to: number) => (isTimed && from < to ? [from, to] : [to]);
   eachUp((i, piece, from, to) => addRows(plus, minus, i, piece, endsOf(from, to)));
 
-  // An interval's chance falls only if the predictor falls throughout it, which no one row can say. A refutation keeps
-  // its last stretch from falling, and a proof does without the row.
+  // An interval's probability falls only if the predictor falls throughout it, which no one row can say. A refutation keeps
+  // its last segment from falling, and a proof does without the row.
   const moves = (has: (term: Term) => unknown) =>
-    terms.some((term) => has(term) && term.block.members.some(({ name }) => reading.moving?.includes(name)));
-  const [movesByPiece, movesInTime] = [
-    moves(({ stepped, piece }) => stepped ?? piece !== undefined),
-    moves(({ timed }) => timed),
-  ];
-  const [firstEvent, weights] = [plus.length, [] as number[]];
+    terms.some((term) => has(term) && term.block.members.some(({ name }) => options.moving?.includes(name)));
+  const movesByPiece = moves(({ stepped, piece }) => stepped ?? piece !== undefined);
+  const movesInTime = moves(({ timed }) => timed);
+  const firstEvent = plus.length;
+  const weights: number[] = [];
   let unexposed = false;
   eachDown((i, piece, from, to, spansCut) => {
     if ((spansCut && movesByPiece) || (from < to && movesInTime)) return;
@@ -135,6 +135,6 @@ export function predictorTail(constraint: RowConstraint, cases: Cases, priors: A
     rows: { plus: Int32Array.from(plus), minus: Int32Array.from(minus) },
     unexposed,
     poisson: constraint.poisson ? { firstEvent, weights } : undefined,
-    column: (name) => (name === reading.spread ? spreadColumn() : columnOf(name, terms, cases, layout, priors)),
+    column: (name) => (name === options.spread ? spreadColumn() : columnOf(name, terms, cases, layout, priors)),
   };
 }

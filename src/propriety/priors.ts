@@ -31,7 +31,7 @@ export class Priors {
   }
 
   isAtMean = (name: string): boolean => this.of(name).distribution.view?.atMean === true;
-  /** For a level after `0 +` whose prior is at the mean covariates: its mean of the family's column j. Otherwise 0. */
+  /** For a level after `0 +` whose prior is at the mean covariates: its mean of the block's column j. Otherwise 0. */
   meanWithin = (name: string, j: number): number => {
     const { block, positions, levelMeans } = this.of(name);
     return levelMeans?.[positions.findIndex((position) => block.members[position].name === name)][j] ?? 0;

@@ -3,7 +3,7 @@
 // Flat parameters must lie in cones that hold only zero. What is left after integrating them out grows as a power of
 // the others, whose priors must therefore have enough moments. One that has too few is treated as if it were flat too.
 import type { ConeSpec, Need, Proof } from "../dsl/conditions.js";
-import type { Cases, Factor } from "./cases.js";
+import type { Cases, LikelihoodFactor } from "./cases.js";
 import { decideCone } from "./cone.js";
 import { coneOf, isPointedThroughout, signsOf } from "./directions.js";
 import type { Priors } from "./priors.js";
@@ -18,20 +18,20 @@ export interface Totals {
   readonly hasEntry: boolean;
 }
 
-/** The parameters that must lie in each cone. */
-export interface Plan {
+/** One way to prove a factor integrable: the parameters that must lie in each cone. */
+export interface ProofPlan {
   readonly treated: readonly string[];
   readonly cones: readonly { readonly spec: ConeSpec; readonly names: readonly string[] }[];
 }
 
-export const membersOf = (blocks: Factor["blocks"]): string[] =>
+export const membersOf = (blocks: LikelihoodFactor["blocks"]): string[] =>
   blocks.flatMap(({ members }) => members.map(({ name }) => name));
-const namesOf = ({ blocks = [], firstOnly }: Need) => membersOf(blocks).slice(0, firstOnly ? 1 : undefined);
+const namesNeeded = ({ blocks = [], firstOnly }: Need) => membersOf(blocks).slice(0, firstOnly ? 1 : undefined);
 const isPoisson = ({ constraints: [first, ...others] }: ConeSpec) =>
   others.length === 0 && first.kind === "rows" && first.poisson === true;
 
-/** The spread's column is the time or value itself, which is right only if a free level is all that it is measured from. */
-export function spreadIn(spec: ConeSpec, { conditions }: Factor): string | undefined {
+/** The spread's column is the time or value itself, which is right only if a free intercept is all that it is measured from. */
+export function spreadIn(spec: ConeSpec, { conditions }: LikelihoodFactor): string | undefined {
   const scaled = termsIn(spec).filter((term) => term.scaled);
   const isFree =
     scaled.some(({ regression }) => !regression) && !scaled.some(({ regression }) => regression?.formula.offset);
@@ -39,7 +39,7 @@ export function spreadIn(spec: ConeSpec, { conditions }: Factor): string | undef
   return hasColumn && isFree ? conditions.spread?.block?.members[0].name : undefined;
 }
 
-const coveredBy = (spec: ConeSpec, factor: Factor, priors: Priors) => [
+const coveredBy = (spec: ConeSpec, factor: LikelihoodFactor, priors: Priors) => [
   ...movableIn(spec, priors),
   ...[spreadIn(spec, factor) ?? []].flat(),
 ];
@@ -50,7 +50,7 @@ function grows(spec: ConeSpec, totals: Totals, priors: Priors): boolean {
   return (totals.eventsAtZero > 0 && hasExposure) || namesIn(spec).some(priors.rises);
 }
 
-function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): Plan | undefined {
+function planOf(proof: Proof, factor: LikelihoodFactor, totals: Totals, priors: Priors): ProofPlan | undefined {
   const all = membersOf(factor.blocks);
   const treated = new Set(all.filter((name) => priors.of(name).improper));
   // Only a density can be unbounded, but a proof's own bound may be needed at every event.
@@ -72,7 +72,7 @@ function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): P
     const order = treated.size;
     const meets = ({ of, power, everyOrder }: (typeof needs)[number]) =>
       priors.moments(name, of) > (everyOrder ? Number.MAX_VALUE : order + power);
-    if (!needs.every((need) => !namesOf(need).includes(name) || meets(need))) return false;
+    if (!needs.every((need) => !namesNeeded(need).includes(name) || meets(need))) return false;
     if (order > 0 && priors.moments(name, "link") <= order) return false;
     const reaches = (spec: ConeSpec) =>
       isUsed(spec) && grows(spec, totals, priors) && (proof.coupled === true || namesIn(spec).includes(name));
@@ -94,7 +94,7 @@ function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): P
     (name) => !priors.entangled.has(name) && cones.some(({ names }) => names.includes(name)),
   );
   // Late entrants' factors do not vanish with the spread, so nothing makes up for what it multiplies.
-  const isScaled = ({ spec, names }: Plan["cones"][number]) =>
+  const isScaled = ({ spec, names }: ProofPlan["cones"][number]) =>
     names.some(
       (name) =>
         name === spreadIn(spec, factor) ||
@@ -112,7 +112,7 @@ function planOf(proof: Proof, factor: Factor, totals: Totals, priors: Priors): P
 }
 
 /** The ways in which the factor might be proved integrable. One with no cones needs no look at the data. */
-export function plansFor(factor: Factor, totals: Totals, priors: Priors): Plan[] {
+export function plansFor(factor: LikelihoodFactor, totals: Totals, priors: Priors): ProofPlan[] {
   return [{ cones: [] }, ...factor.conditions.sufficient].flatMap(
     (proof) => planOf(proof, factor, totals, priors) ?? [],
   );
@@ -120,8 +120,8 @@ export function plansFor(factor: Factor, totals: Totals, priors: Priors): Plan[]
 
 /** Near a spread of k = 0 the likelihood goes as k^events, and each flat parameter that k multiplies takes one power away. */
 function survivesSmallSpread(
-  { cones }: Plan,
-  { conditions: { spread } }: Factor,
+  { cones }: ProofPlan,
+  { conditions: { spread } }: LikelihoodFactor,
   cases: Cases,
   priors: Priors,
 ): boolean {
@@ -137,10 +137,10 @@ function survivesSmallSpread(
   return power + (priors.rises(name) ? (spread?.inverse ? -2 : 0) : -1) > -1;
 }
 
-/** Given two sets of cases, with the gaps at either end of their ranges, the proof must hold for every fill between. */
+/** Given two sets of cases, with the missing values at either end of their ranges, the proof must hold for every fill between. */
 export async function holds(
-  plan: Plan,
-  factor: Factor,
+  plan: ProofPlan,
+  factor: LikelihoodFactor,
   priors: Priors,
   cases: Cases,
   otherEnd?: Cases,
@@ -152,11 +152,11 @@ export async function holds(
     // A free spread multiplies a parameter's limit too, which then rules out no direction.
     const signs = spread && names.includes(spread) ? new Map([[spread, 1] as const]) : signsOf(others, priors);
     const rising = others.filter(priors.rises);
-    const reading = { spread, moving: names };
-    const tail = tailOf(spec, cases, priors, reading);
+    const options = { spread, moving: names };
+    const tail = tailOf(spec, cases, priors, options);
     if (otherEnd) {
       if (tail.unexposed || rising.length > 0) return false;
-      if (!(await isPointedThroughout(tail, tailOf(spec, otherEnd, priors, reading), names, signs))) return false;
+      if (!(await isPointedThroughout(tail, tailOf(spec, otherEnd, priors, options), names, signs))) return false;
     } else if ((await decideCone(coneOf(tail, names, signs, rising))).kind !== "pointed") return false;
   }
   return true;

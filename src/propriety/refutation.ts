@@ -3,7 +3,7 @@ import type { ConeSpec } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 import { decideCone } from "./cone.js";
 import { coneOf, signsOf } from "./directions.js";
-import { describe, type Finding, motion, type Scene } from "./finding.js";
+import { describe, type Finding, motion, type FactorContext } from "./finding.js";
 import { membersOf, spreadIn } from "./proof.js";
 import { isAnchored, movableIn, namesIn, tailOf, termsIn } from "./tail.js";
 
@@ -11,10 +11,10 @@ import { isAnchored, movableIn, namesIn, tailOf, termsIn } from "./tail.js";
 export async function openDirections(
   spec: ConeSpec,
   isFree: (name: string) => boolean,
-  scene: Scene,
+  context: FactorContext,
   asWritten: boolean,
 ): Promise<Finding[]> {
-  const { priors, cases } = scene;
+  const { priors, cases } = context;
   const names = (asWritten ? movableIn(spec, priors) : namesIn(spec)).filter(
     (name) => isFree(name) && !priors.entangled.has(name),
   );
@@ -38,13 +38,13 @@ export async function openDirections(
       offender.columns.map((k) => names[k]),
       spec,
       tail,
-      scene,
+      context,
     ),
   );
 }
 
 /** Improper posteriors that come from the spread parameter, and not from a linear direction. */
-export async function spreadFindings({ model, factor, priors, cases }: Scene): Promise<Finding[]> {
+export async function spreadFindings({ model, factor, priors, cases }: FactorContext): Promise<Finding[]> {
   const { spread, necessary } = factor.conditions;
   const spec = necessary.find((each) => termsIn(each).some(({ scaled }) => scaled));
   if (!spread || !spec || (cases.hasTime && model.modelFrame.outcome?.entry)) return [];
@@ -84,7 +84,7 @@ export async function spreadFindings({ model, factor, priors, cases }: Scene): P
 }
 
 /** The declared limits that flat priors leave open. */
-export function plateauFindings({ factor, priors }: Scene): Finding[] {
+export function plateauFindings({ factor, priors }: FactorContext): Finding[] {
   return (factor.conditions.plateaus ?? []).flatMap(({ moves, meaning, whilePositive }) => {
     const names = moves.map(({ block }) => block.members[0].name);
     // A flat prior on a positive number has little mass near 0.
@@ -103,13 +103,17 @@ export function plateauFindings({ factor, priors }: Scene): Finding[] {
 }
 
 /** Looks for findings in some cases, among the parameters that are `allowed`. */
-export type Search = (cases: Cases, allowed: (name: string) => boolean) => Promise<Finding[]>;
+export type FindingSearch = (cases: Cases, allowed: (name: string) => boolean) => Promise<Finding[]>;
 
 /**
- * A sample's findings, if all the rows bear every one of them out, and otherwise none. The other parameters are held in
- * by the sample alone, so their columns need not be read in full.
+ * A subsample's findings, if all the rows confirm every one of them, and otherwise none. The subsample alone identifies
+ * the other parameters, so their columns need not be read in full.
  */
-export async function borneOut(found: readonly Finding[], search: Search, all: Cases): Promise<Finding[]> {
+export async function confirmOnAllRows(
+  found: readonly Finding[],
+  search: FindingSearch,
+  all: Cases,
+): Promise<Finding[]> {
   const suspects = new Set(found.flatMap(({ names }) => names));
   const confirmed = await search(all, (name) => suspects.has(name));
   return new Set(confirmed.flatMap(({ names }) => names)).size === suspects.size ? confirmed : [];

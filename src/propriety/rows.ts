@@ -16,7 +16,7 @@ export interface Direction {
   readonly direction: number[];
 }
 
-/** The relative doubt in a stored value: R and spreadsheets write 15 digits, and a derived column adds rounding. */
+/** The relative rounding error in a stored value: R and spreadsheets write 15 digits, and a derived column adds rounding. */
 const ROUNDING = 1e-14;
 /** A sum that cancels to this share of its terms counts as zero. */
 export const CANCELLATION = 1e-9;
@@ -26,14 +26,14 @@ const STRICT_MARGIN = 100;
 const at = (column: Float64Array, index: number) => (index < 0 ? 0 : column[index]);
 
 /** How far rounding in the table may have moved an entry of M. */
-export function doubt({ plus, minus }: Cone, column: Float64Array, row: number): number {
+export function roundingError({ plus, minus }: Cone, column: Float64Array, row: number): number {
   return ROUNDING * (Math.abs(at(column, plus[row])) + Math.abs(at(column, minus[row])));
 }
 
 /** An entry of M, or 0 where rounding could account for it, as between 0.3 and 0.1 + 0.2. */
 export function entry(cone: Cone, column: Float64Array, row: number): number {
   const difference = at(column, cone.plus[row]) - at(column, cone.minus[row]);
-  return Math.abs(difference) <= doubt(cone, column, row) ? 0 : difference;
+  return Math.abs(difference) <= roundingError(cone, column, row) ? 0 : difference;
 }
 
 /** One entry of M b, or 0 where it is within tolerance. The tolerance is term by term, and so free of units. */
@@ -44,7 +44,7 @@ export function slope(cone: Cone, { columns, direction }: Direction, row: number
     const column = cone.columns[columns[j]];
     const term = direction[j] * (at(column, cone.plus[row]) - at(column, cone.minus[row]));
     total += term;
-    tolerance += CANCELLATION * Math.abs(term) + Math.abs(direction[j]) * doubt(cone, column, row);
+    tolerance += CANCELLATION * Math.abs(term) + Math.abs(direction[j]) * roundingError(cone, column, row);
   }
   // An overflow must count against the direction.
   if (!Number.isFinite(tolerance)) return Infinity;

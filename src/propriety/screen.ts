@@ -1,7 +1,7 @@
 // The cheap proof that only b = 0 satisfies a block's rows: full rank, and positive weights under which they cancel.
 import { addScaled, norm } from "../math/linear-algebra.js";
 import { Basis } from "./basis.js";
-import type { Block } from "./block.js";
+import type { ConeBlock } from "./block.js";
 import { nonNegativeLeastSquares } from "./least-squares.js";
 import { CANCELLATION } from "./rows.js";
 
@@ -15,7 +15,7 @@ export interface Screening {
 }
 
 /** A = QR, with a lower bound on A's least singular value, which is 0 if the factorisation broke down. */
-function factorise({ rows, columns }: Block) {
+function factorise({ rows, columns }: ConeBlock) {
   const basis = new Basis();
   let level: Float64Array | undefined;
   let inverseSquares = 0;
@@ -39,20 +39,24 @@ function factorise({ rows, columns }: Block) {
  * So b = 0 whenever |A' v| is less than A's least singular value. The weights need not cancel the rows exactly, and
  * the proof does not depend on how they were found.
  */
-function proves({ rows, doubts, columns }: Block, extraWeights: Float64Array, leastStretch: number): boolean {
+function proves(
+  { rows, roundingErrors, columns }: ConeBlock,
+  extraWeights: Float64Array,
+  leastStretch: number,
+): boolean {
   const total = new Float64Array(columns.length);
   let error = 0;
   rows.forEach((row, k) => {
     const weight = 1 + extraWeights[k];
     addScaled(total, weight, row);
-    // Doubt in a row moves both sides of the inequality, and the sum has rounding of its own.
-    error += weight * (2 * doubts[k] + rows.length * Number.EPSILON * norm(row));
+    // Rounding error in a row moves both sides of the inequality, and the sum has rounding of its own.
+    error += weight * (2 * roundingErrors[k] + rows.length * Number.EPSILON * norm(row));
   });
   // The half leaves room for rounding in the factorisation.
   return norm(total) + error < leastStretch / 2;
 }
 
-export function screen(block: Block): Screening {
+export function screen(block: ConeBlock): Screening {
   const { basis, level, leastStretch } = factorise(block);
   if (leastStretch === 0) return { pointed: false, level };
   // Weights that cancel Q's rows cancel A's, and Q is well conditioned however correlated the columns are.

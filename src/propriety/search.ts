@@ -12,7 +12,7 @@ export interface Offender extends Direction {
   readonly strictRows: number[];
 }
 
-export type Outcome = Offender | "pointed" | "undecided";
+export type ConeSearchResult = Offender | "pointed" | "undecided";
 
 /** Quantiles of a column to try as its unit. The median ignores an outlier; the extremes serve when the verdict hangs on one. */
 const UNIT_LEVELS = [0.5, 1, 0];
@@ -72,7 +72,7 @@ async function searchInUnits(cone: Cone, columns: readonly number[], working: Se
  * Decides the cone of the given columns alone. A proof on some rows holds for all, since more rows only shrink a cone.
  * `working` holds the rows to start from, and keeps those taken in, for later searches.
  */
-export async function search(cone: Cone, columns: readonly number[], working: Set<number>): Promise<Outcome> {
+export async function search(cone: Cone, columns: readonly number[], working: Set<number>): Promise<ConeSearchResult> {
   if (columns.length === 0) return "pointed";
   for (const unitLevel of UNIT_LEVELS) {
     const outcome = await searchInUnits(cone, columns, working, unitLevel);

@@ -3,7 +3,7 @@ import { riskRows } from "../../models/conditions.js";
 import type { ConeSpec, Constraint, Term } from "../dsl/conditions.js";
 import type { Cases } from "./cases.js";
 import { topsOfRiskSets } from "./late-risk-sets.js";
-import { type Anchors, columnOf, placedBy, predictorTail, type Reading } from "./predictor.js";
+import { type Anchors, columnOf, placedBy, predictorTail, type TailOptions } from "./predictor.js";
 import type { Priors } from "./priors.js";
 import { riskSetRows } from "./risk-set-rows.js";
 import type { Differences, Tail } from "./tail-types.js";
@@ -16,24 +16,25 @@ const differences = (plus: readonly number[], minus: readonly number[]): Differe
 export const termsIn = ({ constraints }: ConeSpec): Term[] =>
   constraints.flatMap((constraint) => (constraint.kind === "categories" ? constraint.levels.flat() : constraint.terms));
 
-/** A level that moves as a whole goes by the name of its first member. */
-const namesOf = ({ block, together }: Term) => block.members.slice(0, together ? 1 : undefined).map(({ name }) => name);
+/** A baseline that moves as a whole goes by the name of its first member. */
+const namesInTerm = ({ block, together }: Term) =>
+  block.members.slice(0, together ? 1 : undefined).map(({ name }) => name);
 
-export const namesIn = (spec: ConeSpec): string[] => [...new Set(termsIn(spec).flatMap(namesOf))];
+export const namesIn = (spec: ConeSpec): string[] => [...new Set(termsIn(spec).flatMap(namesInTerm))];
 
 const placing = ({ together = [] }: Term, priors: Anchors) => together.flatMap((block) => placedBy({ block }, priors));
 
-/** Those that can move by themselves. A whole level can only if one prior places it. */
+/** The parameters that can move by themselves. A whole baseline can only if one prior locates it. */
 export const movableIn = (spec: ConeSpec, priors: Anchors): string[] => [
-  ...new Set(termsIn(spec).flatMap((term) => (placing(term, priors).length > 1 ? [] : namesOf(term)))),
+  ...new Set(termsIn(spec).flatMap((term) => (placing(term, priors).length > 1 ? [] : namesInTerm(term)))),
 ];
 
-/** Whether it is known what happens to the levels when a slope moves: priors at the mean covariates carry them along. */
+/** Whether it is known what happens to the intercepts when a slope moves: priors at the mean covariates carry them along. */
 export const isAnchored = (spec: ConeSpec, priors: Priors): boolean =>
   termsIn(spec).every(
     (term) =>
       new Set(placing(term, priors).map(priors.isAtMean)).size <= 1 &&
-      !namesOf(term).some((name) => priors.entangled.has(name) && priors.isAtMean(name)),
+      !namesInTerm(term).some((name) => priors.entangled.has(name) && priors.isAtMean(name)),
   );
 
 /** Theorem 2.2's rows. The comparisons within risk sets follow from them, except among subjects with time 0. */
@@ -68,7 +69,7 @@ function stack(tails: readonly Tail[]): Tail {
   };
 }
 
-function constraintTail(constraint: Constraint, cases: Cases, priors: Anchors, reading: Reading): Tail {
+function constraintTail(constraint: Constraint, cases: Cases, priors: Anchors, options: TailOptions): Tail {
   const { value } = cases;
   function table(terms: readonly Term[], rows: Differences = differences([], [])): Tail {
     const height = value.length;
@@ -76,7 +77,7 @@ function constraintTail(constraint: Constraint, cases: Cases, priors: Anchors, r
   }
   switch (constraint.kind) {
     case "rows":
-      return predictorTail(constraint, cases, priors, reading);
+      return predictorTail(constraint, cases, priors, options);
     case "riskSets": {
       const strata = cases.strata(constraint.regression);
       if (!cases.entry) return table(constraint.terms, riskSetRows(value, cases.events, strata));
@@ -105,7 +106,7 @@ function constraintTail(constraint: Constraint, cases: Cases, priors: Anchors, r
   }
 }
 
-export function tailOf({ constraints }: ConeSpec, cases: Cases, priors: Anchors, reading: Reading = {}): Tail {
-  const tails = constraints.map((constraint) => constraintTail(constraint, cases, priors, reading));
+export function tailOf({ constraints }: ConeSpec, cases: Cases, priors: Anchors, options: TailOptions = {}): Tail {
+  const tails = constraints.map((constraint) => constraintTail(constraint, cases, priors, options));
   return tails.length === 1 ? tails[0] : stack(tails);
 }

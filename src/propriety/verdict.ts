@@ -3,7 +3,7 @@ import { list } from "../base/errors.js";
 import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { priorWarnings } from "./advice.js";
-import { type Factor, factorsOf, isEventAtZero } from "./cases.js";
+import { type LikelihoodFactor, factorsOf, isEventAtZero } from "./cases.js";
 import { byCause, namingCause } from "./causes.js";
 import { classFindings } from "./classes.js";
 import { abridged, type Finding } from "./finding.js";
@@ -29,7 +29,7 @@ function improperText({ names, behaviour, remedy }: Finding, basis: string | und
   return `${opening} ${basis ? `${basis}, the` : "The"} likelihood ${behaviour}.\n${fix}${remedy ? `,  or ${remedy}.` : ""}`;
 }
 
-function properText(judged: readonly { factor: Factor; judgement: Judgement }[], priors: Priors): string {
+function properText(judged: readonly { factor: LikelihoodFactor; judgement: Judgement }[], priors: Priors): string {
   const proofs = judged.flatMap(({ factor, judgement }) => {
     if (judgement.kind !== "proper" || judgement.treated.length === 0) return [];
     const of = factor.cause ? `cause ${factor.cause.label}` : factor.response?.name;
@@ -42,7 +42,7 @@ function properText(judged: readonly { factor: Factor; judgement: Judgement }[],
 
 export async function judgePropriety(model: BoundModel): Promise<ProprietyCheck> {
   const priors = new Priors(model);
-  const judged: { factor: Factor; judgement: Judgement }[] = [];
+  const judged: { factor: LikelihoodFactor; judgement: Judgement }[] = [];
   const factors = factorsOf(model)
     .flatMap((factor) => byCause(factor, model))
     .map((factor) => underLatents(underIndexes(factor, model), model, priors));

@@ -137,16 +137,16 @@ describe("a cure model", () => {
     expectAllClose(dagum.values({ quantity: "mean", uncured: true }), means, 1e-8);
   });
 
-  test("gives each censored subject the chance of cure at its own time", async () => {
+  test("gives each censored subject the probability of cure at its own time", async () => {
     const { ask, values } = await mixture();
-    const chance = (time: number) => cure.map((p, d) => p / (p + (1 - p) * uncured(time, d)));
-    expectAllClose(values({ quantity: "cure", given: "censoring" }), [3, 6, 8].flatMap(chance), 1e-13);
+    const probability = (time: number) => cure.map((p, d) => p / (p + (1 - p) * uncured(time, d)));
+    expectAllClose(values({ quantity: "cure", given: "censoring" }), [3, 6, 8].flatMap(probability), 1e-13);
     expect(ask({ quantity: "cure", given: "censoring" }).summaries.map(({ target, time }) => [target, time])).toEqual([
       [4, 3],
       [7, 6],
       [8, 8],
     ]);
-    expectAllClose(values({ quantity: "cure", given: "18months" }), chance(1.5), 1e-13);
+    expectAllClose(values({ quantity: "cure", given: "18months" }), probability(1.5), 1e-13);
   });
 
   test("follows a censored subject's covariates through its start-stop rows", async () => {
@@ -289,10 +289,10 @@ describe("a contrast", () => {
       likelihood,
       observe: { z: bernoulli(0.5) },
     });
-    const gap = [...bound.parameters.byName.keys()].at(-1);
+    const missing = [...bound.parameters.byName.keys()].at(-1);
     const { values } = predictorFor(
       bound,
-      drawsOf({ "beta[arm=b]": [0, 0], "beta[arm=c,d]": [1, 1], "beta[z]": [1, 1], [gap]: [0, 1] }),
+      drawsOf({ "beta[arm=b]": [0, 0], "beta[arm=c,d]": [1, 1], "beta[z]": [1, 1], [missing]: [0, 1] }),
     );
     const averages = (shift: number) =>
       [5, 6].map((ones) => (ones * Math.exp(-Math.exp(1 + shift)) + (8 - ones) * Math.exp(-Math.exp(shift))) / 8);
@@ -417,7 +417,7 @@ test.each([
   [{ quantity: "median", times: 1 }, /it is for survival/],
   [{ quantity: "rmst" }, /needs a horizon/],
   [{ quantity: "rmst", times: 1, discount: 3.5 }, /0.035 for 3.5%/],
-  [{ quantity: "cure" }, /no chance of cure/],
+  [{ quantity: "cure" }, /no cure fraction/],
   [{ wane: "3,5" }, /Add a contrast/],
   [{ wane: "5,3", contrast: "z=1,0" }, /starts and ends/],
   [{ net: true }, /no background mortality/],

@@ -17,7 +17,7 @@ test("a standardised hazard is weighted by survival, even where survival underfl
   expect([early[1], late[0]]).toEqual([expect.closeTo(0.1, 13), expect.closeTo(0.1, 10)]);
 });
 
-test("a discrete hazard is the chance of the event in a period, group by group", async () => {
+test("a discrete hazard is the probability of the event in a period, group by group", async () => {
   const model = await bind({ data, outcome, likelihood: discrete(proportionalHazards(exponential(0.1), "x")) });
   const grouping = { labels: ["0", "1", "nobody"], codes: Int32Array.from(data.x) };
   const hazards = standardized(model, draws, { seed: 1, grouping }).hazard([3]);

@@ -178,9 +178,9 @@ describe("20,000 subjects, of whom the search holds only a few", () => {
   });
 
   test("a probability and its complement are aliased, though tiny ones round away", async () => {
-    const chance = repeat(size, () => Math.exp(-60 * uniform()));
-    const complement = chance.map((value) => 1 - value);
-    expect(await decideWith(chance, complement)).toMatchObject(open({ kind: "aliased", columns: [6, 7] }));
+    const probability = repeat(size, () => Math.exp(-60 * uniform()));
+    const complement = probability.map((value) => 1 - value);
+    expect(await decideWith(probability, complement)).toMatchObject(open({ kind: "aliased", columns: [6, 7] }));
   });
 
   test("a column that is constant but for rounding is aliased", async () => {

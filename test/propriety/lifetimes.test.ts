@@ -121,7 +121,9 @@ describe("a cell of a piecewise model with no events", () => {
         verdict: "improper",
         culprits: [name],
       });
-      expect((await checked(data, likelihood)).warnings.join()).toContain(`${name} is held in only by its prior`);
+      expect((await checked(data, likelihood)).warnings.join()).toContain(
+        `${name} is not identified by the data, and is bounded only by its prior`,
+      );
       const mended = await checked({ ...data, event: data.event.with(6, 1) }, likelihood, priors);
       expect([mended.propriety.verdict, mended.warnings]).toEqual(["proper", []]);
     },
@@ -143,7 +145,9 @@ test.each(["proportionalHazards", "acceleratedFailureTime", "proportionalOdds", 
       name === "proportionalOdds" ? rs.defectiveDagum() : rs.gompertz(),
     ]) {
       const { warnings } = await rs.check({ ...OUTCOMES.mixed, data, likelihood: rs[name](baseline, "group") });
-      expect(warnings.join(), baseline.part).toMatch(/beta\[group=b\].* held in only by their priors/);
+      expect(warnings.join(), baseline.part).toMatch(
+        /beta\[group=b\].* not identified by the data, and are bounded only by their priors/,
+      );
     }
   },
 );

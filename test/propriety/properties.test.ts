@@ -127,24 +127,24 @@ test.each(Object.entries(MODELS))(
   30_000,
 );
 
-test("with binary gaps, the verdict is proper just when every completion is, and each step of the proof is used", async () => {
+test("with missing binary values, the verdict is proper just when every completion is, and each step of the proof is used", async () => {
   const { integer, uniform } = generator(31);
   const reasons: string[] = [];
   while (reasons.length < 250) {
     const size = integer(3, 7);
     const [time, event] = [repeat(size, () => integer(1, 5)), repeat(size, () => Number(uniform() < 0.6))];
     const x: (number | null)[][] = repeat(integer(1, 3), () => repeat(size, () => integer(0, 1)));
-    const gaps = repeat(integer(1, 3), () => [integer(0, x.length - 1), integer(0, size - 1)]);
-    for (const [j, i] of gaps) x[j][i] = null;
+    const missing = repeat(integer(1, 3), () => [integer(0, x.length - 1), integer(0, size - 1)]);
+    for (const [j, i] of missing) x[j][i] = null;
     if (!event.includes(1) || !x.every(varies)) continue;
-    const isProper = repeat(2 ** gaps.length, (pattern) => {
+    const isProper = repeat(2 ** missing.length, (pattern) => {
       const filled = x.map((column) => column.map(Number));
-      gaps.forEach(([j, i], k) => (filled[j][i] = (pattern >> k) & 1));
+      missing.forEach(([j, i], k) => (filled[j][i] = (pattern >> k) & 1));
       return bruteForcePointed(poissonRows(designOf({ time, event, x: filled }), event), [...x.keys()]);
     }).every(Boolean);
     const names = x.map((_, j) => `x${j}`);
     const table = { time, event, ...Object.fromEntries(names.map((name, j) => [name, x[j]])) };
-    const observe = Object.fromEntries(gaps.map(([j]) => [names[j], rs.bernoulli()]));
+    const observe = Object.fromEntries(missing.map(([j]) => [names[j], rs.bernoulli()]));
     const { propriety } = await checked(
       table,
       rs.cox(names.join(" + "), { baseline: rs.gammaProcess({ precision: 1, mean: rs.atZero(rs.exponential(1)) }) }),

@@ -1,4 +1,4 @@
-// Verdicts, culprits and warnings on cases whose integrals can be settled by hand.
+// Verdicts, culprits and warnings on cases whose integrals can be worked out by hand.
 import { describe, expect, test } from "vitest";
 import * as rs from "../../index.js";
 import { atValues, bind, rowsOf } from "../models/harness.js";
@@ -44,7 +44,9 @@ describe("the Cox model (Chen, Ibrahim and Shao)", () => {
     expect(await verdictOf(untied, cox("x"), BETA)).toBe("improper");
     const { propriety, warnings } = await checked(untied, process("x", 1), BETA);
     expect(propriety.verdict).toBe("proper");
-    expect(warnings.join()).toContain("beta[x] is held in only by the prior on the baseline");
+    expect(warnings.join()).toContain(
+      "beta[x] is not identified by the data, and is bounded only by the prior on the baseline",
+    );
   });
 
   test("an unknown precision or mean is covered only where the partial likelihood is proper", async () => {
@@ -167,7 +169,7 @@ describe("missing covariates", () => {
       expectNear((await integrate({ ...data, x: [1, fill, 0] }, process("x", 1))).mass, mass, 2e-5);
   });
 
-  test("an unbounded gap is covered by the complete cases, or not at all", async () => {
+  test("an unbounded missing value is covered by the complete cases, or not at all", async () => {
     const given = (x) =>
       verdictOf({ time: [1, 2, 3, 4], event: [1, 1, 1, 0], x }, cox("x"), BETA, { observe: { x: normal() } });
     expect([await given([1.5, 3, null, 2]), await given([3, 2, null, 1.5])]).toEqual(["proper", "not-established"]);
@@ -244,7 +246,7 @@ describe("lifetimes", () => {
     ],
     ["a flat hyperparameter", data, cox("x"), { beta: normal(0, FLAT) }, "not-established"],
     ["a flat log odds of cure", data, mixtureCure(weibull()), { cure: LOG_FLAT }, "improper"],
-    ["a flat chance of cure", data, mixtureCure(weibull()), { cure: FLAT }, "proper"],
+    ["a flat cure fraction", data, mixtureCure(weibull()), { cure: FLAT }, "proper"],
     ["a flat theta in a mixture", data, mixtureCure(weibull(), { theta: FLAT }), {}, "improper"],
     [
       "a slope that only the censored bound, if they may be cured",
@@ -344,7 +346,9 @@ describe("warnings", () => {
     const data = { time: [1, 2, 3, 4, 5], event: [1, 1, 0, 1, 0], z: [0, 0, 1, 0, 1] };
     const { warnings } = await checked(data, proportionalHazards(weibull(), "z"));
     expect(warnings).toEqual([
-      expect.stringMatching(/^beta\[z\] is held in only by its prior.*-infinity: none of the 2 subjects.*rows 3 and 5/),
+      expect.stringMatching(
+        /^beta\[z\] is not identified by the data, and is bounded only by its prior.*-infinity: none of the 2 subjects.*rows 3 and 5/,
+      ),
     ]);
   });
 

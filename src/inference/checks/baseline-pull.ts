@@ -12,9 +12,9 @@ import type { BoundModel } from "../../model/model.js";
 import { printArgument, printKey } from "../../model/print.js";
 import { keysOf, type PriorBlock } from "../../model/priors/prior-block.js";
 import { farColumns, placedIn } from "../../model/regression/far-columns.js";
-import { type Goal, linkModes } from "./link-modes.js";
+import { type ModeGoal, linkModes } from "./link-modes.js";
 
-/** In posterior SDs. */
+/** A slope counts as moved beyond this many posterior SDs. */
 const MOVED = 0.25;
 
 /** An offset of 0 is a unit of exposure, which is what a prior on a rate is meant for. */
@@ -27,12 +27,12 @@ function reachedBy({ block, positions, distribution, source }: PriorBlock, model
   if (!isPlaced || block.fromMean || distribution.view?.atMean || distribution.view?.atZero) return [];
   const shifting = block.shifts.flatMap(({ regression }) => regression ?? []);
   const around = model.baselines.regressions.get(block) ?? [];
-  // A baseline with a free level is placed by that level alone.
-  const hasLevel = (one: Regression) =>
+  // A baseline with a free intercept is located by that intercept alone.
+  const hasIntercept = (one: Regression) =>
     [...model.baselines.regressions].some(
       ([other, regressions]) => regressions.includes(one) && other.shifts.some(({ regression }) => regression === one),
     );
-  const unabsorbed = around.filter((one) => !hasLevel(one));
+  const unabsorbed = around.filter((one) => !hasIntercept(one));
   const own = source === "default" ? [] : model.regressions.filter(({ slopes }) => slopes === block);
   return [...shifting, ...unabsorbed, ...own];
 }
@@ -61,7 +61,7 @@ const restated = ({ likelihood, priors = {} }: Statement, change: Parameters<typ
 });
 
 /** The model without what has no mode: imputation, shared effects, a random grid and shrinkage. */
-function plainly(model: BoundModel, statement: Statement): BoundModel {
+function simplified(model: BoundModel, statement: Statement): BoundModel {
   const shrunk: Argument[] = model.priors.flatMap(({ shrinkage, description }) => (shrinkage ? description : []));
   const plain = restated(statement, (value, name) => (name === "keep" || shrunk.includes(value) ? undefined : value));
   return independentModel(revised(model, { description: { ...model.description, ...plain }, observed: [] }));
@@ -69,10 +69,10 @@ function plainly(model: BoundModel, statement: Statement): BoundModel {
 
 /**
  * The slopes that differ from where the default prior puts them, in words. One that differs as much under the `same` prior
- * at the mean covariates is moved by what the prior says, and not by where it stands.
+ * at the mean covariates is moved by what the prior says, and not by the covariates at which it is stated.
  */
-function movesFrom(byDefault: Statement, same: Statement, model: BoundModel, goal: Goal): string[] {
-  const modesOf = (statement: Statement) => linkModes(() => plainly(model, statement), goal);
+function movesFrom(byDefault: Statement, same: Statement, model: BoundModel, goal: ModeGoal): string[] {
+  const modesOf = (statement: Statement) => linkModes(() => simplified(model, statement), goal);
   const written = modesOf(model.description);
   const moves = [...modesOf(byDefault)].flatMap(([name, { value, error }]) => {
     const { block, position = 0 } = model.parameters.byName.get(name) ?? {};
@@ -87,7 +87,7 @@ function movesFrom(byDefault: Statement, same: Statement, model: BoundModel, goa
     .map(({ name, value, moved }) => `${name} from ${short(value)} to ${short(moved)}`);
 }
 
-function refusal(
+function farPriorError(
   label: string,
   quote: string,
   far: readonly string[],
@@ -101,7 +101,7 @@ function refusal(
   );
 }
 
-function refuseFarMean(model: BoundModel, goal: Goal): void {
+function refuseFarMean(model: BoundModel, goal: ModeGoal): void {
   const process = coxOf(model) && model.description.likelihood?.args.baseline;
   const mean = isPart(process) ? process.args.mean : undefined;
   if (!isPart(mean) || ["atMean", "atZero"].includes(mean.part)) return;
@@ -109,7 +109,7 @@ function refuseFarMean(model: BoundModel, goal: Goal): void {
   const withMean = (other?: Argument) => restated(model.description, (value) => (value === mean ? other : value));
   const moves = far.length > 0 ? movesFrom(withMean(), withMean(atMean(mean as never)), model, goal) : [];
   if (moves.length > 0)
-    throw refusal(
+    throw farPriorError(
       "the gamma process's mean",
       "mean:",
       far,
@@ -119,7 +119,7 @@ function refuseFarMean(model: BoundModel, goal: Goal): void {
 }
 
 /** Compares the mode with the one under a default prior at the mean covariates. */
-export function refuseFarPriors(model: BoundModel, goal: Goal): void {
+export function refuseFarPriors(model: BoundModel, goal: ModeGoal): void {
   const { description } = model;
   if (model.isReopened || !description.likelihood) return;
   refuseFarMean(model, goal);
@@ -161,5 +161,5 @@ export function refuseFarPriors(model: BoundModel, goal: Goal): void {
   const far = [...new Set(priorBlocks.flatMap(farOf))];
   const write = (wrapper: string) =>
     [...named].map(([name, prior]) => `${printKey(name)}: ${wrapper}(${printArgument(prior)})`).join(", ");
-  throw refusal(`the prior for ${list(names)}`, names[0], far, moves, write);
+  throw farPriorError(`the prior for ${list(names)}`, names[0], far, moves, write);
 }

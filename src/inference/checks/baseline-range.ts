@@ -12,8 +12,10 @@ import { linkModes } from "./link-modes.js";
 /** Past these link values, a positive number's square overflows, and a probability's complement has lost half its digits. */
 const limitOf = ({ domain }: ParameterBlock) =>
   ({ real: Infinity, positive: 340, probability: 18, correlation: 18 })[domain];
-/** No effect is expected to be larger than this, per SD, and no draw further than this many SDs from the mode. */
-const [LARGEST_EFFECT, FURTHEST_DRAW] = [4, 5];
+/** No effect is expected to be larger than this, per SD. */
+const LARGEST_EFFECT = 4;
+/** No draw is expected to be further than this many SDs from the mode. */
+const FURTHEST_DRAW = 5;
 
 /** Whether covariates of 0 are more than this many SDs from the data, along some combination of the columns. */
 function isFurtherThan(distance: number, { formula, slopes, design }: Regression): boolean {
@@ -30,7 +32,7 @@ function isFurtherThan(distance: number, { formula, slopes, design }: Regression
   );
 }
 
-/** Its level is free, so the model is the same one. @param rebind Binds the same description to the same rows. */
+/** A baseline with a free intercept can move without changing the model. `rebind` binds the same description to the same rows. */
 export function withStorableBaseline(model: BoundModel, rebind: (resolution: Resolution) => BoundModel): BoundModel {
   const { priors } = model;
   const isMovable = (block: ParameterBlock) =>

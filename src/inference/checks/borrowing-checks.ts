@@ -29,8 +29,9 @@ function statedUnits(modelFrame: ModelFrame, source: Table, outcomeColumns: read
   });
 }
 
-/** Follow-up that differs by this factor, with event rates that differ by the second, is in another unit. */
-const [OTHER_FOLLOW_UP, OTHER_RATE] = [5, 4];
+/** Times are in another unit if both follow-up and event rates differ by these factors. */
+const OTHER_FOLLOW_UP = 5;
+const OTHER_RATE = 4;
 
 /** A study that merely ran for longer has the same event rate as the other while both were running. */
 function scaleBetween(current: ModelFrame, historical: ModelFrame): number | undefined {
@@ -61,7 +62,8 @@ export function refuseOtherUnit(model: BoundModel, table: Table, outcomeColumns:
   const units = [...own, ...earlier];
   const other = units.find(({ days }) => days !== units[0].days);
   if (other && !other.isRead) {
-    const [first, time] = [units[0], printName(outcomeColumns[0])];
+    const first = units[0];
+    const time = printName(outcomeColumns[0]);
     const factor = Number((other.days / first.days).toPrecision(8));
     throw new InputError(
       own.includes(other) ? table.source : HISTORICAL,
@@ -83,7 +85,7 @@ export function refuseOtherUnit(model: BoundModel, table: Table, outcomeColumns:
 }
 
 /** The coefficients of columns that do not vary among those who share a baseline. */
-function idleSlopes({ formula, slopes, timed = [] }: Regression, table: Table): string[] {
+function uninformedSlopes({ formula, slopes, timed = [] }: Regression, table: Table): string[] {
   const { columns, strata } = buildDesign(formula, table);
   function isConstant(values: Float64Array): boolean {
     const seen = new Map<number | undefined, number>();
@@ -98,13 +100,13 @@ function idleSlopes({ formula, slopes, timed = [] }: Regression, table: Table): 
   ];
 }
 
-export function refuseIdleBorrowing(model: BoundModel, historical: HistoricalEvidence): void {
+export function refuseUninformativeBorrowing(model: BoundModel, historical: HistoricalEvidence): void {
   const { description, regressions } = model;
   if (description.historical?.share === "all") return;
   const { shared, copies, modelFrame } = historical;
   const hasOwnBaseline = historical.power > 0 && (copies.size > 0 || coxOf(model) !== undefined);
-  const idle = regressions.flatMap((regression) => idleSlopes(regression, modelFrame.table));
-  if (!hasOwnBaseline || !shared.every((name) => idle.includes(name))) return;
+  const uninformed = regressions.flatMap((regression) => uninformedSlopes(regression, modelFrame.table));
+  if (!hasOwnBaseline || !shared.every((name) => uninformed.includes(name))) return;
   throw new InputError(
     { label: "historical.share", quote: "share:" },
     `the historical rows can say nothing of ${list(shared) || "any parameter"}: they have a baseline of their own, and do not differ in what is shared.`,

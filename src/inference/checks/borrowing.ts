@@ -1,4 +1,4 @@
-// What a user is told of a power prior.
+// The notes and warnings about a power prior.
 import { count, InputError, list } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
 import { coxOf } from "../../dsl/outcome.js";

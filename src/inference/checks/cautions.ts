@@ -1,4 +1,4 @@
-// The doubts that parts raise about where a fit has ended up.
+// The warnings that a model's parts raise about its draws.
 import type { Draws } from "../../../samplers/draws.js";
 import { type Warning, warning } from "../../base/warning.js";
 import { momentsOf } from "../../data/moments.js";
@@ -9,8 +9,9 @@ import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
 import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
 
-/** Evenly spaced draws and rows. They fix a share to within a few percent, which is enough for a warning. */
-const [MOST_DRAWS, MOST_ROWS] = [200, 2000];
+/** This many evenly spaced draws and rows estimate a proportion to within a few percent, which is enough for a warning. */
+const MOST_DRAWS = 200;
+const MOST_ROWS = 2000;
 
 function evenly(total: number, most: number): Int32Array {
   const length = Math.min(total, most);

@@ -14,7 +14,7 @@ import { DRAW, readDraw, valuesFromDraw } from "../../predict/draws/values.js";
 
 /** A posterior with this share of its prior's SD has taken half of its precision from the prior. */
 const LITTLE_LEARNT = Math.SQRT1_2;
-/** A posterior mean this many prior SDs out is being held back. */
+/** A posterior mean this many prior SDs out is being shrunk by the prior. */
 const PULLED = 3;
 /** The log of a value so extreme that its square cannot be stored. */
 const EXTREME_LOG = 340;
@@ -31,7 +31,7 @@ export function defaultPriorWarnings(
       .map(({ value }) => value)
       .find((value) => isPart(value) && value.part === "normal");
     const { mean: centre = 0, sd: given } = (isPart(normal) ? normal.args : {}) as { mean?: number; sd?: number };
-    // A level at the mean covariates is not among the draws, and a hyperparameter is expected to lean on its prior.
+    // An intercept at the mean covariates is not among the draws, and a hyperparameter is expected to lean on its prior.
     const isAmongDraws = block.shifts.length === 0 && !block.logStretch && !priorBlock.levelMeans;
     if (source !== "default" || chained || block.onlyInPriors || !isAmongDraws) return [];
     return Array.from(positions).flatMap((position) => {
@@ -54,12 +54,12 @@ export function defaultPriorWarnings(
   return [warning("default-prior", message, shaped)];
 }
 
-/** For when a baseline that the user holds at covariates of 0 overflows, or all but does. */
+/** Warns if a baseline that the user states at covariates of 0 overflows, or nearly does. */
 export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws, "names" | "columns">): Warning[] {
   const isExtreme = (name: string) =>
     columns[names.indexOf(name)]?.some((value) => Math.abs(Math.log(value)) > EXTREME_LOG);
-  const levels = model.parameters.blocks.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
-  const extreme = levels.flatMap(({ members }) => members.map(({ name }) => name)).filter(isExtreme);
+  const intercepts = model.parameters.blocks.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
+  const extreme = intercepts.flatMap(({ members }) => members.map(({ name }) => name)).filter(isExtreme);
   if (extreme.length === 0) return [];
   const message = `${list(extreme)} is the baseline at covariates of 0, and is too large or too small to store. The coefficients are not affected. To mend it, put its prior in atMean(...), or write center(x) for each covariate that is far from 0.`;
   return [warning("extreme-baseline", message, extreme)];
@@ -68,7 +68,7 @@ export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws
 /** How many of the draws the parts' own checks are repeated at. */
 const DRAWS_VERIFIED = 20;
 
-/** For a part that passed its checks at the start, but not everywhere that the priors allow. */
+/** Warns of a part that passed its checks at the start, but not everywhere that the priors allow. */
 export function validityWarnings(model: BoundModel, draws: Draws): Warning[] {
   const total = draws.chains * draws.iterations;
   const subject = total === 1 ? "The estimates are" : "Some draws are";

@@ -8,14 +8,14 @@ import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
 import { compileTarget } from "../sampling/compile-target.js";
 
-/** The density that is sampled has a Jacobian, and the one that `optimize` climbs has none. */
-export type Goal = "posterior" | "mode";
+/** The density that is sampled has a Jacobian, and the one that `optimize` maximises has none. */
+export type ModeGoal = "posterior" | "mode";
 
 /**
  * By parameter: its link value at the mode, and the SD of that, which is NaN if the mode is not a strict one. It is empty
  * if the model cannot be fitted, as when its complete cases are too few.
  */
-export function linkModes(bind: () => BoundModel, goal: Goal): Map<string, { value: number; error: number }> {
+export function linkModes(bind: () => BoundModel, goal: ModeGoal): Map<string, { value: number; error: number }> {
   try {
     const model = bind();
     const objective = objectiveOf(model, goal);
@@ -29,14 +29,14 @@ export function linkModes(bind: () => BoundModel, goal: Goal): Map<string, { val
     const slopes = Array.from(position, (at, j) =>
       target.report(position.with(j, at + step)).map((value, k) => (value - values[k]) / step),
     );
-    function errorOf(k: number): number {
+    function standardError(k: number): number {
       const moving = [...slopes.keys()].filter((j) => slopes[j][k] !== 0);
       const terms = moving.flatMap((i) =>
         moving.map((j) => slopes[i][k] * slopes[j][k] * (covariance?.[i * position.length + j] ?? NaN)),
       );
       return Math.sqrt(terms.reduce((total, term) => total + term, 0));
     }
-    return new Map(names.map((name, k) => [name, { value: values[k], error: errorOf(k) }]));
+    return new Map(names.map((name, k) => [name, { value: values[k], error: standardError(k) }]));
   } catch (error) {
     if (error instanceof InputError || error instanceof NoStartingPointError) return new Map();
     throw error;

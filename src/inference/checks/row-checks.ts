@@ -17,7 +17,7 @@ import { namesIn, printName } from "../../language/print.js";
 import { historicalOf } from "../../model/evidence.js";
 import type { BoundModel } from "../../model/model.js";
 import { outcomeFields, outcomeRequest, writtenCluster } from "../../model/requirements.js";
-import { refuseIdleBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
+import { refuseUninformativeBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
 
 type Fields = NonNullable<ReturnType<typeof outcomeRequest>>;
 
@@ -55,11 +55,11 @@ function refuseOutcomeInFormulas(model: BoundModel, fields: Fields, table: Table
   const spared = formulas
     .flatMap(({ columns }) => columns)
     .flatMap(({ name, variables }) => (vouched.includes(name) ? variables : []));
-  const doubted = [...new Set(covariates)].filter((name) => !spared.includes(name));
-  if (modelFrame.outcome) refuseCopiesOfOutcome(doubted, modelFrame.table, modelFrame.outcome, place);
+  const suspects = [...new Set(covariates)].filter((name) => !spared.includes(name));
+  if (modelFrame.outcome) refuseCopiesOfOutcome(suspects, modelFrame.table, modelFrame.outcome, place);
 }
 
-/** Whether a cluster that the user named holds each key's rows, or a shared effect is for that very key. */
+/** Whether a cluster that the user named holds each key's rows, or a shared effect is for that same key. */
 function tiesTogether({ modelFrame, description, latents }: BoundModel, firsts: Int32Array): boolean {
   const holds = (codes: Int32Array) => firsts.every((first, row) => codes[first] === codes[row]);
   const { clusters } = modelFrame.outcome ?? {};
@@ -99,7 +99,7 @@ export function refuseMisreadRows(model: BoundModel, table: Table): void {
   refuseOtherUnit(model, table, columns);
   const historical = historicalOf(model);
   if (!historical) return;
-  refuseIdleBorrowing(model, historical);
+  refuseUninformativeBorrowing(model, historical);
   try {
     refuseStatus(historical.modelFrame);
     const isClustered = historical.modelFrame.outcome?.clusters?.name !== undefined;

@@ -47,7 +47,7 @@ function searched(model: BoundModel, objective: Objective, options: SearchOption
 }
 
 /** The modes of another layout of the same posterior, in the objective's coordinates. Any that it lacks are at their start. */
-function placesOf({ approximation, objective: other }: PreparedPosterior, { start, coordinateNames }: Objective) {
+function modesInLayout({ approximation, objective: other }: PreparedPosterior, { start, coordinateNames }: Objective) {
   const indexes = new Map(other.coordinateNames.map((name, i) => [name, i]));
   const { center, modes } = approximation;
   const found: readonly ModeLocation[] = modes.length > 0 ? modes : [{ center, share: 1 }];
@@ -86,7 +86,7 @@ export function prepare(
     if (!other.approximation.hasMode) return undefined;
     // On a fixed grid the hazards can be slice-sampled, and then take part in the jumps as any parameter does.
     if (other.approximation.modes.length > 0 && !isOnGrid) return other;
-    const places = placesOf(other, objective).map(({ place, found }) => ({
+    const places = modesInLayout(other, objective).map(({ place, found }) => ({
       ...place,
       discrete: heldState(model, free, objective, found),
     }));
@@ -100,7 +100,7 @@ export function prepare(
     const other = searched(marginal, objectiveOf(marginal, "search", reparameterisation), marginalSearch);
     if (!other.approximation.hasMode) return undefined;
     const parameters = new Set(other.objective.coordinateNames);
-    const places = placesOf(other, objective).map(({ place }) => place);
+    const places = modesInLayout(other, objective).map(({ place }) => place);
     return startedAt(
       objective,
       places,

@@ -14,7 +14,7 @@ interface FirstRun {
   readonly thin: number;
 }
 
-/** With this many effective draws, R-hat hardly ever passes its limit by chance. */
+/** With this many effective draws, R-hat hardly ever passes its limit by accident. */
 const AMPLE_ESS = 4 * LEAST_ESS;
 /** A run that would need more than this is left for the user to judge. */
 const MOST_LENGTHENING = 8;
@@ -26,7 +26,8 @@ function lengtheningOf(model: BoundModel, run: FirstRun): number {
   const draws =
     model.likelihood && hasLabels(model) ? relabelled(model, run.draws, run.transitions.logDensity) : run.draws;
   const limitOf = rhatLimits(draws.names);
-  let [ess, isShort] = [Infinity, false];
+  let ess = Infinity;
+  let isShort = false;
   for (const [k, name] of draws.names.entries()) {
     const block = model.parameters.byName.get(name)?.block;
     if (!block || block.role) continue;
@@ -41,7 +42,7 @@ function lengtheningOf(model: BoundModel, run: FirstRun): number {
   return isShort || ess < LEAST_ESS ? Math.min(MOST_LENGTHENING, Math.max(2, Math.ceil(AMPLE_ESS / ess))) : 1;
 }
 
-/** Undefined if the run passed, or failed by so much that more of the same would not help. */
+/** The settings for a second run. Undefined if the first passed, or failed by so much that more of the same would not help. */
 export function remedyFor(model: BoundModel, run: FirstRun): { thin: number; targetAcceptance?: number } | undefined {
   const { divergent } = run.transitions;
   const share = divergent.reduce((total, count) => total + count, 0) / (divergent.length * run.thin);

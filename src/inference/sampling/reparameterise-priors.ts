@@ -1,4 +1,4 @@
-// Measures what the data say of parameters under a hierarchical prior, so that they can get good coordinates.
+// Measures what the data say of parameters under a hierarchical prior, to reparameterise them.
 import { quantiles } from "../../diagnostics/quantile.js";
 import { dot, rowOf, symmetricEigen } from "../../math/linear-algebra.js";
 import { whitener } from "../../math/quadratic-forms.js";
@@ -24,17 +24,19 @@ const pickFrom = (values: Float64Array, indexes: readonly number[]) =>
 
 /**
  * @param others Coordinates that are to follow the block, so that its information is what is left once they have.
- * @param location The prior's, if that is known.
+ * @param location The prior's location, if that is known.
  */
-export function priorGuide(
+export function measurePriorCurvature(
   block: PriorBlock,
   { position, gradient, response }: Expansion,
   [indexes, others]: readonly (readonly number[])[],
   location: number | undefined,
 ): PriorGuide {
-  const [units, at, size] = [priorUnitsOf(block), pickFrom(position, indexes), indexes.length];
+  const units = priorUnitsOf(block);
+  const at = pickFrom(position, indexes);
+  const size = indexes.length;
   const amongOthers = Float64Array.from(
-    others.flatMap((k) => Array.from(pickFrom(response(k), others), (bend) => -bend)),
+    others.flatMap((k) => Array.from(pickFrom(response(k), others), (curvature) => -curvature)),
   );
   const { solve } = whitener(amongOthers, others.length);
   const responses = indexes.map(response);
@@ -57,11 +59,13 @@ export function priorGuide(
   const axes = eigen && indexes.map((_, k) => rowOf(eigen.vectors, k, size).slice());
   const along = (vector: Float64Array, k: number) => (axes ? dot(axes[k], vector) : vector[k]);
   // A likelihood that is not concave along an axis is taken to say nothing of it.
-  const information = (eigen?.values ?? at.map((_, j) => informationOf(j, j))).map((bend) => Math.max(0, bend));
-  const pull = information.map((bend, k) => (bend > 0 ? along(slopes, k) + bend * along(values, k) : 0));
+  const information = (eigen?.values ?? at.map((_, j) => informationOf(j, j))).map((curvature) =>
+    Math.max(0, curvature),
+  );
+  const pull = information.map((curvature, k) => (curvature > 0 ? along(slopes, k) + curvature * along(values, k) : 0));
   const centre = location ?? quantiles(values, [0.5])[0];
-  const outlying = information.map((bend, k) =>
-    isHeavy && bend > 0 ? Math.max(0, (values[k] - centre) ** 2 - OUTLYING ** 2 / bend) : 0,
+  const outlying = information.map((curvature, k) =>
+    isHeavy && curvature > 0 ? Math.max(0, (values[k] - centre) ** 2 - OUTLYING ** 2 / curvature) : 0,
   );
   return { axes, information, pull, outlying, at, followers: others.length > 0 ? followers : undefined };
 }

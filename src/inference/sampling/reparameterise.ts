@@ -1,4 +1,4 @@
-// Measures how the likelihood bends near the posterior's bulk, so that effects and hierarchical priors can get good coordinates.
+// Measures the likelihood's curvature near the posterior's bulk, to reparameterise effects and hierarchical priors.
 import { diagonalMetric } from "../../../samplers/adapt/metric.js";
 import { ascend } from "../../../samplers/optimize/ascent.js";
 import { coordinateScales } from "../../../samplers/optimize/curvature.js";
@@ -20,13 +20,15 @@ import type { PriorBlock } from "../../model/priors/prior-block.js";
 import { parameterFrame } from "../../model/rows.js";
 import { hasLabels } from "../../model/symmetries.js";
 import { compileTarget, explainNoStart } from "./compile-target.js";
-import { priorGuide } from "./reparameterise-priors.js";
+import { measurePriorCurvature } from "./reparameterise-priors.js";
 
 /** A group with fewer rows than this says so little that its prior gives good coordinates. */
 const FEWEST_ROWS = 2;
 /** Up to this many groups are moved one at a time. More are moved together, which is exact unless the likelihood couples them. */
 const MOST_SINGLY = 40;
-const [STEP, AIM, STEPS] = [1e-5, 1e-2, 200];
+const STEP = 1e-5;
+const AIM = 1e-2;
+const STEPS = 200;
 
 /** How the gradient changes with a move. */
 function response(
@@ -35,13 +37,14 @@ function response(
   gradient: Float64Array,
   move: Iterable<readonly [number, number]>,
 ) {
-  const [moved, there] = [position.slice(), gradient.slice()];
+  const moved = position.slice();
+  const there = gradient.slice();
   for (const [index, by] of move) moved[index] += STEP * by;
   density.gradient(moved, there);
   return there.map((value, k) => (value - gradient[k]) / STEP);
 }
 
-function guideAt(
+function measureLatentCurvature(
   density: Density,
   position: Float64Array,
   indexes: readonly number[],
@@ -54,24 +57,27 @@ function guideAt(
   const batches = indexes.length > MOST_SINGLY ? [[...indexes.keys()]] : indexes.map((_, group) => [group]);
   for (const groups of batches) {
     const signs = groups.map(() => (random.uniform() < 0.5 ? 1 : -1));
-    const bent = response(
+    const change = response(
       density,
       position,
       gradient,
       groups.map((group, k) => [indexes[group], signs[k]] as const),
     );
-    groups.forEach((group, k) => (information[group] = -bent[indexes[group]] * signs[k]));
+    groups.forEach((group, k) => (information[group] = -change[indexes[group]] * signs[k]));
   }
   const columns = slopes.map((column) => Float64Array.from(indexes, (index) => column[index]));
-  const pull = information.map((bend, group) => {
+  const pull = information.map((curvature, group) => {
     const atOrigin = columns.reduce(
       (total, column, j) => total - column[group] * position[j],
       gradient[indexes[group]],
     );
-    return atOrigin + bend * position[indexes[group]];
+    return atOrigin + curvature * position[indexes[group]];
   });
   // A likelihood that is not concave here is taken to say nothing.
-  const isUsable = Array.from(information, (bend, group) => bend > 0 && Number.isFinite(bend + pull[group]));
+  const isUsable = Array.from(
+    information,
+    (curvature, group) => curvature > 0 && Number.isFinite(curvature + pull[group]),
+  );
   const usable = (column: Float64Array) => column.map((value, group) => (isUsable[group] ? value : 0));
   return { information: usable(information), pull: usable(pull), slopes: columns.map(usable) };
 }
@@ -80,10 +86,10 @@ export function reparameterisationOf(model: BoundModel): Reparameterisation | un
   const { latents } = model;
   const { blocks } = model.parameters;
   const sampled = latents.filter((latent) => latent !== model.integration?.latent);
-  const guided = sampled.filter(({ groups }) => groups.codes.length >= FEWEST_ROWS * groups.labels.length);
+  const reparameterised = sampled.filter(({ groups }) => groups.codes.length >= FEWEST_ROWS * groups.labels.length);
   const hierarchical = model.priors.filter(isHierarchical);
   // Classes that trade labels must have the same coordinates.
-  if (guided.length === 0 && (hierarchical.length === 0 || hasLabels(model))) return undefined;
+  if (reparameterised.length === 0 && (hierarchical.length === 0 || hasLabels(model))) return undefined;
   const objective = objectiveOf(model, "posterior", "plain");
   const target = startTarget(compileTarget({ ...objective, updates: [] }));
   const indexesOf = ({ block }: Pick<Latent, "block">) => block.members.map((_, k) => objective.indexOf(block, k));
@@ -105,9 +111,9 @@ export function reparameterisationOf(model: BoundModel): Reparameterisation | un
       let value = target.gradient(position, gradient);
       for (const { indexes, precision } of priors) {
         for (const index of indexes) {
-          const gap = position[index] - objective.start[index];
-          value -= (precision * gap ** 2) / 2;
-          gradient[index] -= precision * gap;
+          const distance = position[index] - objective.start[index];
+          value -= (precision * distance ** 2) / 2;
+          gradient[index] -= precision * distance;
         }
       }
       for (const index of still) gradient[index] = 0;
@@ -122,19 +128,26 @@ export function reparameterisationOf(model: BoundModel): Reparameterisation | un
   target.gradient(position, gradient);
   const parameters = blocks.filter(({ role }) => !role).reduce((total, { members }) => total + members.length, 0);
   const responseTo = (j: number) => response(target, position, gradient, still.includes(j) ? [] : [[j, 1]]);
-  const slopes = Array.from({ length: guided.length > 0 ? parameters : 0 }, (_, j) => responseTo(j));
+  const slopes = Array.from({ length: reparameterised.length > 0 ? parameters : 0 }, (_, j) => responseTo(j));
 
-  function guideOfPrior(priorBlock: PriorBlock) {
+  function curvatureUnder(priorBlock: PriorBlock) {
     const others = blocksOf(priorBlock.block, model.priors).filter((other) => other !== priorBlock);
     const followers = others.some((other) => isHierarchical(other) || other.shrinkage) ? [] : others.flatMap(indexesIn);
     const location = priorBlock.distribution.locationScale?.location(parameterFrame(model, objective.values));
     const expansion = { position, gradient, response: responseTo };
-    return priorGuide(priorBlock, expansion, [indexesIn(priorBlock), followers], location && literal(location));
+    return measurePriorCurvature(
+      priorBlock,
+      expansion,
+      [indexesIn(priorBlock), followers],
+      location && literal(location),
+    );
   }
   return {
-    latents: new Map(guided.map((latent) => [latent, guideAt(target, position, indexesOf(latent), slopes)])),
+    latents: new Map(
+      reparameterised.map((latent) => [latent, measureLatentCurvature(target, position, indexesOf(latent), slopes)]),
+    ),
     priors: new Map(
-      hierarchical.map((priorBlock) => [priorBlock.block.members[priorBlock.positions[0]], guideOfPrior(priorBlock)]),
+      hierarchical.map((priorBlock) => [priorBlock.block.members[priorBlock.positions[0]], curvatureUnder(priorBlock)]),
     ),
   };
 }

@@ -21,7 +21,8 @@ function peakedPriors({ priors }: BoundModel, objective: Objective): PeakedPrior
   if (blocks.length === 0) return undefined;
   const logDensity = add(...[...new Set(blocks.map(({ block }) => block))].map(densityOf));
   const machine = instantiate(compile({ prior: { outputs: [logDensity] } }));
-  const [input, { run, outputs }] = [machine.input("position"), machine.entry("prior")];
+  const input = machine.input("position");
+  const { run, outputs } = machine.entry("prior");
   if (input.length === 0) return undefined;
   if (machine.input("state").length > 0) machine.input("state").set(state);
   const slopes = blocks.flatMap(({ block, positions, distribution: { view } }) =>

@@ -8,9 +8,9 @@ import { type Panel, panelMaker } from "./panel.js";
 import { changesOften } from "./periods.js";
 import { surfaceOf } from "./surface.js";
 import type { Population } from "./surface-types.js";
-import { stretchesOf, type Table, tableFor, tabulate } from "./sweep.js";
+import { stretchesOf, type DrawTable, tableFor, tabulate } from "./sweep.js";
 
-export interface Span {
+export interface AreaOptions {
   readonly start: number;
   /** A moment at time t counts exp(-discount (t - start)). */
   readonly discount: number;
@@ -24,11 +24,16 @@ const MANY_PANELS = 24;
 const PERIODS = 1024;
 const MOST_PERIODS = 1_000_000;
 
-const ladder = ({ predictive }: Population) =>
+const geometricEdges = ({ predictive }: Population) =>
   Array.from({ length: 9 }, (_, k) => predictive.typical * Math.exp(2 ** k));
 
 /** With `beyond`, the integrand is the density times the time since then, which has the same integral from there on. */
-function integrandOf(population: Population, { start, discount }: Span, size: number, beyond?: number): Integrand {
+function integrandOf(
+  population: Population,
+  { start, discount }: AreaOptions,
+  size: number,
+  beyond?: number,
+): Integrand {
   const { predictive, cohort } = population;
   const surface = surfaceOf(population, [beyond === undefined ? "survival" : "logDensity"]);
   const isDiscrete = isStepped(predictive);
@@ -50,10 +55,11 @@ function integrandOf(population: Population, { start, discount }: Span, size: nu
   function over(panels: readonly Panel[]) {
     const points = panels.flatMap(pointsOf);
     const times = points.map(({ time }) => time);
-    const reading = surface(inEachGroup(cohort, times), isDiscrete ? undefined : panels);
-    const [sums, each] = [new Float64Array(cohort.groups * panels.length), points.length / panels.length];
+    const evaluator = surface(inEachGroup(cohort, times), isDiscrete ? undefined : panels);
+    const sums = new Float64Array(cohort.groups * panels.length);
+    const each = points.length / panels.length;
     return (draw: number) => {
-      const [values] = reading.run(draw);
+      const [values] = evaluator.run(draw);
       sums.fill(0);
       for (let slot = 0; slot < values.length; slot++) {
         const { weight } = points[slot % points.length];
@@ -70,16 +76,16 @@ function integrandOf(population: Population, { start, discount }: Span, size: nu
 }
 
 /** Adds to `totals` the area from `from` to each of `ends` in turn, and calls `reached` at each. */
-type Summer = (
+type AreaMethod = (
   population: Population,
-  span: Span,
+  span: AreaOptions,
   from: number,
   ends: readonly number[],
   totals: Float64Array[],
   reached?: (end: number) => void,
 ) => void;
 
-const bySteps: Summer = (population, { start, discount }, from, ends, totals, reached) => {
+const bySteps: AreaMethod = (population, { start, discount }, from, ends, totals, reached) => {
   const { predictive } = population;
   const last = ends[ends.length - 1];
   if (!predictive.jumps && last - from > MOST_PERIODS)
@@ -92,30 +98,30 @@ const bySteps: Summer = (population, { start, discount }, from, ends, totals, re
       : width;
   });
   const wanted = new Set(ends);
-  for (const stretch of stretchesOf(population, ["survival"], edges.slice(0, -1))) {
+  for (const chunk of stretchesOf(population, ["survival"], edges.slice(0, -1))) {
     // What each draw gains between one wanted end and the next.
-    const stops = [...Array(stretch.count).keys()].filter(
-      (j) => j + 1 === stretch.count || wanted.has(edges[stretch.first + j + 1]),
+    const stops = [...Array(chunk.count).keys()].filter(
+      (j) => j + 1 === chunk.count || wanted.has(edges[chunk.first + j + 1]),
     );
     const gains = tableFor(population, stops.length);
     for (let draw = 0; draw < predictive.drawCount; draw++) {
-      const [survival] = stretch.run(draw);
+      const [survival] = chunk.run(draw);
       gains.forEach((group, g) => {
-        for (let [j, stop] = [0, 0]; j < stretch.count; j++) {
-          group[stop][draw] += widths[stretch.first + j] * survival[g * stretch.width + j];
+        for (let j = 0, stop = 0; j < chunk.count; j++) {
+          group[stop][draw] += widths[chunk.first + j] * survival[g * chunk.width + j];
           if (j === stops[stop]) stop++;
         }
       });
     }
     stops.forEach((j, stop) => {
       totals.forEach((total, g) => gains[g][stop].forEach((gain, draw) => (total[draw] += gain)));
-      if (wanted.has(edges[stretch.first + j + 1])) reached?.(edges[stretch.first + j + 1]);
+      if (wanted.has(edges[chunk.first + j + 1])) reached?.(edges[chunk.first + j + 1]);
     });
   }
 };
 
 /** Simpson's rule within each period. */
-const byPeriods: Summer = (population, { start, discount }, from, ends, totals, reached) => {
+const byPeriods: AreaMethod = (population, { start, discount }, from, ends, totals, reached) => {
   const inner = cornersOf(population.predictive, population.cohort);
   ends.forEach((end, k) => {
     const first = ends[k - 1] ?? from;
@@ -133,10 +139,10 @@ const byPeriods: Summer = (population, { start, discount }, from, ends, totals, 
 };
 
 const byPanels =
-  (beyond?: number): Summer =>
+  (beyond?: number): AreaMethod =>
   (population, span, from, ends, totals, reached) => {
     const { predictive, cohort, corners = [] } = population;
-    const inner = [...cornersOf(predictive, cohort), ...corners, ...ladder(population)];
+    const inner = [...cornersOf(predictive, cohort), ...corners, ...geometricEdges(population)];
     const edges = rising([from, ...inner.filter((time) => from < time && time < ends[ends.length - 1]), ...ends]);
     const integrand = integrandOf(population, span, edges.length > MANY_PANELS ? 6 : 11, beyond);
     const wanted = new Set(ends);
@@ -150,7 +156,7 @@ const byPanels =
   };
 
 /** The area from the start to each horizon. Horizons rise. */
-export function areaTo(population: Population, span: Span, horizons: readonly number[]): Table {
+export function areaTo(population: Population, span: AreaOptions, horizons: readonly number[]): DrawTable {
   const table = tableFor(population, horizons.length);
   const totals = tableFor(population, 1).flat();
   const ends = horizons.filter((time) => time > span.start);
@@ -169,27 +175,27 @@ export function areaTo(population: Population, span: Span, horizons: readonly nu
 }
 
 /** The logs of the two times between which the power of a tail is measured are this far apart. */
-const BASELINE = 16;
+const TAIL_SPAN = 16;
 
-/** What lies beyond `far`, where a curve is 0 or a power of time. It is infinite unless that falls faster than 1 / t. */
+/** The area beyond `far`, where a curve is 0 or a power of time. It is infinite unless that falls faster than 1 / t. */
 function tailsOf(population: Population, far: number, byDensity: boolean): Float64Array[] {
-  const { predictive, uncured, sheet } = population;
-  const times = [far * Math.exp(-BASELINE), far];
+  const { predictive, uncured, customCurves } = population;
+  const times = [far * Math.exp(-TAIL_SPAN), far];
   const [logs] = tabulate(population, [byDensity ? "logDensity" : "logSurvival"], times);
-  const canLast = predictive.lifetime?.limit && !predictive.background && !uncured && !sheet;
+  const canLast = predictive.lifetime?.limit && !predictive.background && !uncured && !customCurves;
   const limits = canLast && tabulate(population, ["logLimit"], [0])[0];
   return logs.map(([near, end], g) =>
     end.map((value, draw) => {
       if (limits && limits[g][0][draw] > -Infinity) return Infinity;
       if (!(value > -Infinity)) return 0;
-      const excess = (near[draw] - value) / BASELINE - (byDensity ? 2 : 1);
+      const excess = (near[draw] - value) / TAIL_SPAN - (byDensity ? 2 : 1);
       return excess > 1e-12 ? Math.exp(value + (byDensity ? 2 : 1) * Math.log(far)) / excess : Infinity;
     }),
   );
 }
 
 /** The whole area from the start, which may be infinite. */
-export function wholeArea(population: Population, span: Span): Table {
+export function wholeArea(population: Population, span: AreaOptions): DrawTable {
   const { predictive, cohort, uncured } = population;
   const far = predictive.typical * Math.exp(FARTHEST);
   // The survival of the uncured is a difference, which is all rounding far out in the tail. Its density is not.

@@ -4,7 +4,8 @@ import type { Mixture } from "../cohort.js";
 import type { Panel } from "./panel.js";
 
 export function backgroundAt(mixture: Mixture, time: number): { survival: number; hazard: number } {
-  let [survival, density] = [0, 0];
+  let survival = 0;
+  let density = 0;
   for (const { share, hazard } of mixture) {
     const piece = pieceAt(hazard, time);
     const alive = share * Math.exp(-totalAt(hazard, time, piece));
@@ -15,7 +16,8 @@ export function backgroundAt(mixture: Mixture, time: number): { survival: number
 }
 
 /** Survival is followed in steps over which it falls by at most e^STEP, until it has fallen by e^ALL. */
-const [STEP, ALL] = [2, 45];
+const STEP = 2;
+const ALL = 45;
 
 /**
  * What to use for background survival at a panel's nodes so that the rule integrates it exactly, with the corners at
@@ -26,7 +28,7 @@ export function backgroundOver(mixture: Mixture, panel: Panel): Float64Array {
   const { from: start, to: end } = panel;
   for (const { share, hazard } of mixture) {
     const enough = totalAt(hazard, start) + ALL;
-    for (let [from, piece] = [start, pieceAt(hazard, start)]; from < end && totalAt(hazard, from, piece) < enough;) {
+    for (let from = start, piece = pieceAt(hazard, start); from < end && totalAt(hazard, from, piece) < enough;) {
       const next = hazard.starts.at(piece + 1) ?? Infinity;
       const to = Math.min(end, next, from + STEP / hazard.rates[piece]);
       const survival = (position: number) => share * Math.exp(-totalAt(hazard, panel.timeAt(position), piece));

@@ -3,12 +3,12 @@ import { TIE_TOLERANCE } from "../../data/outcome/ties.js";
 import type { Frame } from "../../dsl/parameters.js";
 import { input, literal, type Node, topologicalOrder } from "../../graph/node.js";
 import { countBelow } from "../../math/order.js";
-import type { Cohort } from "../cohort.js";
+import type { PredictionCohort } from "../cohort.js";
 import type { Predictive } from "../predictive.js";
 
 const CORNERS = ["less", "lessOrEqual", "min", "max"];
 
-/** Cuts and knots are the numbers that time, or its log, is compared with. Those on a stretched clock are not found. */
+/** Cuts and knots are the numbers that time, or its log, is compared with. Those on an accelerated time scale are not found. */
 export function breaksOf({ lifetime }: Predictive, frame: Frame): number[] {
   if (!lifetime) return [];
   const time = input("time", 1);
@@ -22,14 +22,14 @@ export function breaksOf({ lifetime }: Predictive, frame: Frame): number[] {
   return rising(found).filter((at) => at > 0 && at < Infinity);
 }
 
-/** The same, with the times at which a group's make-up changes. */
-export const cornersOf = (predictive: Predictive, { frame, makeup }: Cohort): number[] =>
-  rising([...breaksOf(predictive, frame), ...(makeup?.periods.flatMap(({ ends }) => ends) ?? [])]);
+/** The breaks, and the times at which a group's composition changes. */
+export const cornersOf = (predictive: Predictive, { frame, composition }: PredictionCohort): number[] =>
+  rising([...breaksOf(predictive, frame), ...(composition?.periods.flatMap(({ ends }) => ends) ?? [])]);
 
-/** In order, without repeats. */
+/** The distinct times, in increasing order. */
 export const rising = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
 
-/** Moves a time that is on a cut, a jump or a whole period but for rounding exactly there. */
+/** Snaps a time to a cut, a jump or a whole period that it misses only by rounding error. */
 export function snapper(predictive: Predictive, frame: Frame): (time: number) => number {
   const marks = predictive.jumps ?? breaksOf(predictive, frame);
   return (time) => {

@@ -6,22 +6,23 @@ import { gather, pickRows } from "../../graph/columns.js";
 import { createNode, input, type Node, rewrite, toNode } from "../../graph/node.js";
 import { isElementwise } from "../../graph/operations.js";
 import { spread } from "../../model/frame.js";
-import type { Cohort } from "../cohort.js";
+import type { PredictionCohort } from "../cohort.js";
 import type { Predictive } from "../predictive.js";
 
 /** Each group has `width` times of its own. Time j of group g is the slot g × width + j. */
 export interface Grid {
   readonly width: number;
   readonly slots: number;
-  /** For each cell. The slots never fall, so that sums over them run on. */
+  /** Each cell's slot. Slots never decrease, so that each sum is over consecutive cells. */
   readonly slotOf: Int32Array;
   readonly patternOf: Int32Array;
   readonly keepsHistory?: boolean;
 }
 
-export function gridOf({ groups, groupOf, keepsHistory }: Cohort, width: number): Grid {
-  const [slotOf, patternOf] = [new Int32Array(groupOf.length * width), new Int32Array(groupOf.length * width)];
-  for (let [first, end, cell] = [0, 0, 0]; first < groupOf.length; first = end) {
+export function gridOf({ groups, groupOf, keepsHistory }: PredictionCohort, width: number): Grid {
+  const slotOf = new Int32Array(groupOf.length * width);
+  const patternOf = new Int32Array(groupOf.length * width);
+  for (let first = 0, end = 0, cell = 0; first < groupOf.length; first = end) {
     while (groupOf[end] === groupOf[first]) end++;
     for (let j = 0; j < width; j++) {
       for (let pattern = first; pattern < end; pattern++, cell++) {
@@ -34,7 +35,7 @@ export function gridOf({ groups, groupOf, keepsHistory }: Cohort, width: number)
 }
 
 /** The same times for every group. */
-export const inEachGroup = ({ groups }: Cohort, times: ArrayLike<number>): Float64Array =>
+export const inEachGroup = ({ groups }: PredictionCohort, times: ArrayLike<number>): Float64Array =>
   new Float64Array(groups * times.length).map((_, slot) => times[slot % times.length]);
 
 /** A lifetime reads the slots' times from the input `name`. A Cox model has `times` built in, and no hazard. */

@@ -9,7 +9,7 @@ import { type Panel, panelMaker } from "./panel.js";
 import { changesOften } from "./periods.js";
 import { surfaceOf } from "./surface.js";
 import type { Population } from "./surface-types.js";
-import { type Table, tableFor, tabulate } from "./sweep.js";
+import { type DrawTable, tableFor, tabulate } from "./sweep.js";
 
 /** The same subjects, with the density and the hazard of one cause. Survival stays that from all of them. */
 export function forCause(population: Population, cause: Cause): Population {
@@ -22,11 +22,11 @@ export function forCause(population: Population, cause: Cause): Population {
   return { ...population, predictive: { ...predictive, lifetime: whole && { ...whole, at } } };
 }
 
-/** Nodes in a panel, and the share of an incidence by which a panel may be in doubt. */
+/** The nodes in a panel, and the relative error allowed in an incidence. */
 const RULES = { full: { size: 6, tolerance: 1e-8 }, plot: { size: 2, tolerance: 1e-3 } };
 
 /**
- * Its groups are each group's causes in turn. A panel's total is the exact fall in survival, and the rule only shares
+ * The integrand's groups are each group's causes in turn. A panel's total is the exact fall in survival, and the rule only shares
  * that out, so it is exact for proportional causes and stays finite where a density is not.
  */
 function integrandOf(population: Population, start: number, accuracy: keyof typeof RULES): Integrand {
@@ -35,7 +35,8 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
   const survival = surfaceOf(population, ["logSurvival"]);
   const densities = predictive.causes.map((cause) => surfaceOf(forCause(population, cause), ["logDensity"]));
   const [atStart] = tabulate(population, ["logSurvival"], [start]);
-  const [causes, masses] = [densities.length, new Float64Array(densities.length)];
+  const causes = densities.length;
+  const masses = new Float64Array(densities.length);
 
   function over(panels: readonly Panel[]) {
     const count = panels.length;
@@ -44,19 +45,19 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
       cohort,
       panels.flatMap(({ times }) => times),
     );
-    const readings = densities.map((surface) => surface(nodes));
+    const evaluators = densities.map((surface) => surface(nodes));
     const sums = new Float64Array(cohort.groups * causes * count);
     return (draw: number) => {
-      const [[logEnds], logs] = [ends.run(draw), readings.map((reading) => reading.run(draw)[0])];
+      const [logEnds] = ends.run(draw);
+      const logs = evaluators.map((evaluator) => evaluator.run(draw)[0]);
       for (let g = 0; g < cohort.groups; g++) {
         for (let p = 0; p < count; p++) {
-          const [first, before, after] = [
-            (g * count + p) * size,
-            logEnds[g * (count + 1) + p],
-            logEnds[g * (count + 1) + p + 1],
-          ];
+          const first = (g * count + p) * size;
+          const before = logEnds[g * (count + 1) + p];
+          const after = logEnds[g * (count + 1) + p + 1];
           const fall = before === -Infinity ? 0 : Math.exp(before - atStart[g][0][draw]) * -Math.expm1(after - before);
-          let [top, total] = [-Infinity, 0];
+          let top = -Infinity;
+          let total = 0;
           for (let k = 0; k < causes; k++)
             for (let j = 0; j < size; j++) if (logs[k][first + j] > top) top = logs[k][first + j];
           for (let k = 0; k < causes; k++) {
@@ -64,7 +65,7 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
             for (let j = 0; j < size; j++) masses[k] += panels[p].weights[j] * Math.exp(logs[k][first + j] - top) || 0;
             total += masses[k];
           }
-          // With no density at any node, a share that differs between a panel and its halves forces a closer look.
+          // With no density at any node, a share that differs between a panel and its halves forces a subdivision.
           for (let k = 0; k < causes; k++)
             sums[(g * causes + k) * count + p] = Math.max(0, fall) * (total > 0 ? masses[k] / total : 0.5 / count);
         }
@@ -72,20 +73,20 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
       return sums;
     };
   }
-  // Cuts on a stretched clock are at times that differ from draw to draw.
+  // Cuts on an accelerated time scale are at times that differ from draw to draw.
   const isRough = predictive.causes.some(
     ({ lifetime }) => lifetime.pieces === "steps" && breaksOf({ ...predictive, lifetime }, cohort.frame).length === 0,
   );
   return { groups: cohort.groups * causes, panel: panelMaker(size, gaussRule), over, isRough, tolerance };
 }
 
-/** By cause: the chance of its event by each of some rising times, for those free of every event at `start`. */
+/** By cause: the probability of its event by each of some rising times, for those free of every event at `start`. */
 export function incidenceAt(
   population: Population,
   times: readonly number[],
   start = 0,
   accuracy: keyof typeof RULES = "full",
-): Table[] {
+): DrawTable[] {
   const { predictive, cohort } = population;
   const causes = predictive.causes;
   const tables = causes.map(() => tableFor(population, times.length));
@@ -102,10 +103,8 @@ export function incidenceAt(
     // Each cause was refined by itself, so this last step makes them add up to the fall in survival exactly.
     totals.forEach((own, g) => {
       for (const draw of draws) {
-        const [fall, sum] = [
-          -Math.expm1(logs[g][j + 1][draw] - logs[g][0][draw]),
-          own.reduce((so, total) => so + total[draw], 0),
-        ];
+        const fall = -Math.expm1(logs[g][j + 1][draw] - logs[g][0][draw]);
+        const sum = own.reduce((so, total) => so + total[draw], 0);
         own.forEach((total, k) => (tables[k][g][j][draw] = sum === 0 ? 0 : (fall * total[draw]) / sum));
       }
     });

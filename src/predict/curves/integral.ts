@@ -1,4 +1,4 @@
-// Adaptive quadrature of every group's curve in every draw. Each decides for itself where to look closer, so a result
+// Adaptive quadrature of every group's curve in every draw. Each is subdivided on its own, so a result
 // does not depend on what else was asked for; the draws that need a panel are run on it together.
 import type { Panel } from "./panel.js";
 
@@ -7,22 +7,22 @@ export interface Integrand {
   panel(from: number, to: number): Panel;
   /** For one draw: the rule's value on each panel, by group. The array is reused. */
   over(panels: readonly Panel[]): (draw: number) => Float64Array;
-  /** Whether it has corners at unknown times, where a rule can agree with its halves by chance. */
+  /** Whether it has corners at unknown times, where a rule can agree with its halves by coincidence. */
   readonly isRough: boolean;
-  /** In place of the usual one, where a rougher answer will do. */
+  /** Replaces the default tolerance, where a rougher answer will do. */
   readonly tolerance?: number;
 }
 
 /** A panel is done when it agrees with its parts to this share of the integral. On a smooth curve the parts are then exact to rounding. */
 const TOLERANCE = 1e-8;
-/** A panel that adds less than this share is not looked into. */
+/** A panel that adds less than this share is not subdivided. */
 const NEGLIGIBLE = 1e-14;
-/** Survival often has an infinite slope at time 0, which is closed in on faster than by halves. */
+/** Survival often has an infinite slope at time 0, so the first panel shrinks faster than by halves. */
 const FIRST_SHARE = 1 / 8;
 const DEEPEST = 300;
 
-/** One group in one draw, while its integral over a panel is in doubt. */
-interface Doubt {
+/** One group in one draw, while its integral over a panel has not converged. */
+interface PendingIntegral {
   readonly draw: number;
   readonly group: number;
   readonly estimate: number;
@@ -39,21 +39,24 @@ export function integrate(
   draws: readonly number[],
   totals: readonly Float64Array[],
 ): number[] {
-  function refine(whole: Panel, doubts: readonly Doubt[], depth: number): void {
-    if (doubts.length === 0) return;
+  function refine(whole: Panel, pending: readonly PendingIntegral[], depth: number): void {
+    if (pending.length === 0) return;
     const middle = whole.timeAt(whole.from === 0 ? FIRST_SHARE : 0.5);
     const parts = [integrand.panel(whole.from, middle), integrand.panel(middle, whole.to)];
-    const [over, early, late] = [integrand.over(parts), [] as Doubt[], [] as Doubt[]];
+    const over = integrand.over(parts);
+    const early: PendingIntegral[] = [];
+    const late: PendingIntegral[] = [];
     const canSplit = depth < DEEPEST && whole.to - whole.from > 1e-14 * whole.to;
     let values: Float64Array = new Float64Array(0);
-    doubts.forEach(({ draw, group, estimate, ahead, before }, k) => {
-      if (k === 0 || draw !== doubts[k - 1].draw) values = over(draw);
-      const [left, right] = [values[2 * group], values[2 * group + 1]];
-      const gap = Math.abs(left + right - estimate);
+    pending.forEach(({ draw, group, estimate, ahead, before }, k) => {
+      if (k === 0 || draw !== pending[k - 1].draw) values = over(draw);
+      const left = values[2 * group];
+      const right = values[2 * group + 1];
+      const discrepancy = Math.abs(left + right - estimate);
       const allowed = (integrand.tolerance ?? TOLERANCE) * (totals[group][draw] + Math.max(ahead, Math.abs(right)));
-      if (canSplit && (gap > allowed || (integrand.isRough && before > 100 * allowed))) {
-        early.push({ draw, group, estimate: left, ahead: Math.max(ahead, right), before: gap });
-        late.push({ draw, group, estimate: right, ahead, before: gap });
+      if (canSplit && (discrepancy > allowed || (integrand.isRough && before > 100 * allowed))) {
+        early.push({ draw, group, estimate: left, ahead: Math.max(ahead, right), before: discrepancy });
+        late.push({ draw, group, estimate: right, ahead, before: discrepancy });
       } else totals[group][draw] += left + right;
     });
     refine(parts[0], early, depth + 1);
@@ -61,19 +64,21 @@ export function integrate(
   }
 
   const whole = integrand.panel(from, to);
-  const [over, doubts] = [integrand.over([whole]), [] as Doubt[]];
+  const over = integrand.over([whole]);
+  const pending: PendingIntegral[] = [];
   const alive = draws.filter((draw) => {
     const values = over(draw);
     let isAlive = false;
     for (let group = 0; group < integrand.groups; group++) {
-      const [estimate, total] = [values[group], totals[group][draw]];
+      const estimate = values[group];
+      const total = totals[group][draw];
       if (!Number.isFinite(total)) continue;
       isAlive ||= estimate !== 0;
-      if (Math.abs(estimate) > NEGLIGIBLE * total) doubts.push({ draw, group, estimate, ahead: 0, before: Infinity });
+      if (Math.abs(estimate) > NEGLIGIBLE * total) pending.push({ draw, group, estimate, ahead: 0, before: Infinity });
       else totals[group][draw] += estimate;
     }
     return isAlive;
   });
-  refine(whole, doubts, 0);
+  refine(whole, pending, 0);
   return alive;
 }

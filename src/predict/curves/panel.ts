@@ -1,4 +1,4 @@
-// A stretch of time with a quadrature rule on it.
+// An interval of time with a quadrature rule on it.
 import { createMoments, lobattoRule, type QuadratureRule } from "../../math/quadrature.js";
 
 export interface Panel {

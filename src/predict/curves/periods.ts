@@ -1,15 +1,15 @@
-// The curve of a group whose make-up changes: in each period, it follows those of its parts that are then in it.
+// The curve of a group whose composition changes: in each period, it follows those of its parts that are then in it.
 import { countBelow } from "../../math/order.js";
-import type { Cohort, Makeup, Periods } from "../cohort.js";
-import type { Output, Population, Surface } from "./surface-types.js";
+import type { PredictionCohort, Composition, Periods } from "../cohort.js";
+import type { CurveOutput, Population, Surface } from "./surface-types.js";
 
-/** Whether a group's make-up changes so often that its periods are fine enough to integrate over as they are. */
-export const changesOften = ({ makeup }: Cohort): boolean =>
-  makeup?.periods.every(({ ends }) => ends.length >= MANY_PERIODS) ?? false;
+/** Whether a group's composition changes so often that its periods are fine enough to integrate over as they are. */
+export const changesOften = ({ composition }: PredictionCohort): boolean =>
+  composition?.periods.every(({ ends }) => ends.length >= MANY_PERIODS) ?? false;
 
 const MANY_PERIODS = 50;
 
-type SurfaceOf = (population: Population, outputs: readonly Output[]) => Surface;
+type SurfaceOf = (population: Population, outputs: readonly CurveOutput[]) => Surface;
 
 const MOST_CELLS = 2 ** 18;
 
@@ -35,7 +35,7 @@ function mixed(
 }
 
 /** Each part gets its group's times. */
-function timesOfParts({ parts, periods }: Makeup, width: number, timeOf: (group: number, j: number) => number) {
+function timesOfParts({ parts, periods }: Composition, width: number, timeOf: (group: number, j: number) => number) {
   const times = new Float64Array(parts.groups * width);
   periods.forEach(({ first, size }, g) => {
     for (let slot = 0; slot < size * width; slot++) times[first * width + slot] = timeOf(g, slot % width);
@@ -44,9 +44,9 @@ function timesOfParts({ parts, periods }: Makeup, width: number, timeOf: (group:
 }
 
 /** By group, period and draw: what is added to the parts' log survival so that each period goes on from the one before. */
-function offsetsOf({ predictive }: Population, makeup: Makeup, surfaceOf: SurfaceOf): Float64Array[][] {
-  const { parts, periods } = makeup;
-  const isOfLogs = makeup.averages === "survivals";
+function offsetsOf({ predictive }: Population, composition: Composition, surfaceOf: SurfaceOf): Float64Array[][] {
+  const { parts, periods } = composition;
+  const isOfLogs = composition.averages === "survivals";
   const surface = surfaceOf({ predictive, cohort: parts }, ["logSurvival"]);
   const offsets = periods.map(({ ends }) => ends.map(() => new Float64Array(predictive.drawCount)));
   const reached = periods.map(() => new Float64Array(predictive.drawCount));
@@ -56,9 +56,9 @@ function offsetsOf({ predictive }: Population, makeup: Makeup, surfaceOf: Surfac
   for (let start = 0; start < most; start += count) {
     const edge = (g: number, j: number) =>
       periods[g].ends[Math.min(Math.max(0, start + j - 1), periods[g].ends.length - 1)];
-    const reading = surface(timesOfParts(makeup, width, edge));
+    const evaluator = surface(timesOfParts(composition, width, edge));
     for (let draw = 0; draw < predictive.drawCount; draw++) {
-      const [logs] = reading.run(draw);
+      const [logs] = evaluator.run(draw);
       // In whole periods it is the probabilities of the event that are averaged.
       const falls =
         predictive.lifetime?.discrete && logs.map((log, at) => log - (start + (at % width) > 1 ? logs[at - 1] : 0));
@@ -78,35 +78,38 @@ function offsetsOf({ predictive }: Population, makeup: Makeup, surfaceOf: Surfac
   return offsets;
 }
 
-const known = new WeakMap<Makeup, Float64Array[][]>();
+const known = new WeakMap<Composition, Float64Array[][]>();
 
 export function surfaceByPeriods(
   population: Population,
-  makeup: Makeup,
-  outputs: readonly Output[],
+  composition: Composition,
+  outputs: readonly CurveOutput[],
   surfaceOf: SurfaceOf,
 ): Surface {
-  const { periods } = makeup;
-  const isOfLogs = makeup.averages === "survivals";
+  const { periods } = composition;
+  const isOfLogs = composition.averages === "survivals";
   const extra = [...new Set(outputs.map((output) => (output === "logDensity" ? "logHazard" : output)))].filter(
     (output) => output === "logHazard" || output === "logLimit",
   );
-  const surface = surfaceOf({ predictive: population.predictive, cohort: makeup.parts }, ["logSurvival", ...extra]);
+  const surface = surfaceOf({ predictive: population.predictive, cohort: composition.parts }, [
+    "logSurvival",
+    ...extra,
+  ]);
   return (given) => {
     const times = population.predictive.lifetime?.discrete ? given.map(Math.floor) : given.slice();
-    const offsets = known.get(makeup) ?? offsetsOf(population, makeup, surfaceOf);
-    known.set(makeup, offsets);
+    const offsets = known.get(composition) ?? offsetsOf(population, composition, surfaceOf);
+    known.set(composition, offsets);
     const width = times.length / periods.length;
-    const reading = surface(timesOfParts(makeup, width, (g, j) => times[g * width + j]));
+    const evaluator = surface(timesOfParts(composition, width, (g, j) => times[g * width + j]));
     const results = outputs.map(() => new Float64Array(times.length));
     const periodOf = Int32Array.from(times, (time, slot) => {
       const { ends } = periods[Math.floor(slot / width)];
       return Math.min(ends.length - 1, countBelow(ends, time));
     });
     function run(draw: number) {
-      const [logs, ...others] = reading.run(draw);
+      const [logs, ...others] = evaluator.run(draw);
       const [hazards, limits] = (["logHazard", "logLimit"] as const).map((output) => others[extra.indexOf(output)]);
-      function figure(output: Output, slot: number): number {
+      function figure(output: CurveOutput, slot: number): number {
         const g = Math.floor(slot / width);
         const k = output === "logLimit" ? periods[g].ends.length - 1 : periodOf[slot];
         if (output === "logHazard") return mixed(periods[g], k, true, hazards, width, slot % width);

@@ -2,7 +2,7 @@
 import { stepsWithin } from "./breaks.js";
 import { surfaceOf } from "./surface.js";
 import type { Population } from "./surface-types.js";
-import { stretchesOf, type Table, tableFor, update } from "./sweep.js";
+import { stretchesOf, type DrawTable, tableFor, update } from "./sweep.js";
 import { smoothSearch, wholeSearch } from "./time-search.js";
 
 /** A Cox curve is followed from jump to jump, as far as each group's `ends`. */
@@ -10,7 +10,7 @@ function byJumps(
   population: Population,
   goals: readonly number[],
   start: number,
-  atStart: Table,
+  atStart: DrawTable,
   ends: readonly number[],
 ) {
   const { predictive } = population;
@@ -18,11 +18,11 @@ function byJumps(
   // With no start, an event at time 0 is a jump too.
   const times = stepsWithin(predictive, start > 0 ? start : -1, Math.max(...ends));
   if (times.length === 0) return table;
-  for (const stretch of stretchesOf(population, ["logSurvival"], times)) {
-    const { first, count, width } = stretch;
+  for (const chunk of stretchesOf(population, ["logSurvival"], times)) {
+    const { first, count, width } = chunk;
     for (let draw = 0; draw < predictive.drawCount; draw++) {
       if (table.every((group) => group.every((found) => found[draw] < Infinity))) continue;
-      const [logs] = stretch.run(draw);
+      const [logs] = chunk.run(draw);
       table.forEach((group, g) =>
         group.forEach((found, k) => {
           const limit = atStart[g][0][draw] - goals[k];
@@ -40,13 +40,14 @@ function byJumps(
 export function quantileTimes(
   population: Population,
   probabilities: readonly number[],
-  { start, atStart, ends }: { start: number; atStart: Table; ends: readonly number[] },
-): Table {
+  { start, atStart, ends }: { start: number; atStart: DrawTable; ends: readonly number[] },
+): DrawTable {
   const { predictive, cohort } = population;
   const goals = probabilities.map((probability) => -Math.log1p(-probability));
   if (!predictive.lifetime) return byJumps(population, goals, start, atStart, ends);
   const { discrete } = predictive.lifetime;
-  const [table, surface] = [tableFor(population, goals.length), surfaceOf(population, ["logSurvival"])];
+  const table = tableFor(population, goals.length);
+  const surface = surfaceOf(population, ["logSurvival"]);
   const times = new Float64Array(cohort.groups * goals.length);
   for (let draw = 0; draw < predictive.drawCount; draw++) {
     let searches = Array.from(times, (_, slot) => {

@@ -1,7 +1,7 @@
 // What a surface of curves is computed for, and what it gives.
 import type { Curve } from "../../dsl/lifetime.js";
 import type { Node } from "../../graph/node.js";
-import type { Cohort } from "../cohort.js";
+import type { PredictionCohort } from "../cohort.js";
 import type { Machine, Predictive } from "../predictive.js";
 import type { Grid } from "./grid.js";
 import type { Panel } from "./panel.js";
@@ -9,29 +9,29 @@ import type { Panel } from "./panel.js";
 /** Whose survival is wanted. */
 export interface Population {
   readonly predictive: Predictive;
-  readonly cohort: Cohort;
+  readonly cohort: PredictionCohort;
   /** Counts only those who will ever have the event, so that survival starts from their share and not from 1. */
   readonly uncured?: boolean;
-  /** Curves other than the model's own. */
-  readonly sheet?: (grid: Grid, times: Float64Array) => Sheet;
-  /** The times at which those have corners that the model's own lack. */
+  /** Replaces the model's own curves, as when an effect wanes. */
+  readonly customCurves?: (grid: Grid, times: Float64Array) => GridCurves;
+  /** The times at which `customCurves` have corners that the model's own lack. */
   readonly corners?: readonly number[];
 }
 
-/** Each is of a group as a whole. `logLimit` is the log chance of being both cured and alive in the background. */
-export type Output = "survival" | "logSurvival" | "logHazard" | "logDensity" | "logLimit";
+/** Each output is of a group as a whole. `logLimit` is the log probability of being both cured and alive in the background. */
+export type CurveOutput = "survival" | "logSurvival" | "logHazard" | "logDensity" | "logLimit";
 
-/** Takes each slot's time. A reading holds until the next. With `panels`, the times are their nodes, to be integrated over. */
-export type Surface = (times: Float64Array, panels?: readonly Panel[]) => Reading;
+/** Takes each slot's time. Its result is valid until the next call. With `panels`, the times are their nodes, to be integrated over. */
+export type Surface = (times: Float64Array, panels?: readonly Panel[]) => SurfaceEvaluator;
 
 /** The patterns' curves on a grid, and how to fill the inputs that they read. */
-export interface Sheet {
+export interface GridCurves {
   readonly curve: Curve;
   readonly logLimit?: Node;
   attach(machine: Machine): { setTimes(times: Float64Array): void; prepare?(draw: number): void };
 }
 
-export interface Reading {
+export interface SurfaceEvaluator {
   /** Gives each output by slot. The arrays are reused. */
   run(draw: number): readonly Float64Array[];
 }

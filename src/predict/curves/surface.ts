@@ -4,18 +4,18 @@ import { type EntryGraphs, guardedEntries } from "../../compile/compile.js";
 import { add, exp, log, logAddExp, mul, select, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, segmentLogSumExp, segmentSum, sum } from "../../graph/columns.js";
 import { apply, data, input, type Node, toNode } from "../../graph/node.js";
-import type { Cohort } from "../cohort.js";
+import type { PredictionCohort } from "../cohort.js";
 import type { Machine } from "../predictive.js";
 import { backgroundAt, backgroundOver } from "./background.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
 import type { Panel } from "./panel.js";
 import { surfaceByPeriods } from "./periods.js";
-import type { Output, Population, Sheet, Surface } from "./surface-types.js";
+import type { CurveOutput, Population, GridCurves, Surface } from "./surface-types.js";
 
-/** Stands for the end of time, where no formula is defined. */
+/** A placeholder for infinite time, where no formula is defined. */
 const FOR_EVER = 1e250;
 
-function ownSheet({ predictive, cohort, uncured }: Population, grid: Grid, times: Float64Array): Sheet {
+function modelCurves({ predictive, cohort, uncured }: Population, grid: Grid, times: Float64Array): GridCurves {
   const { lifetime } = predictive;
   const { time, cells, ...curve } = curveOn(predictive, grid, cohort.frame, "time", times);
   const logLimit = lifetime?.limit?.(cells);
@@ -26,19 +26,19 @@ function ownSheet({ predictive, cohort, uncured }: Population, grid: Grid, times
   if (!uncured || !lifetime) return { curve, logLimit, attach };
   const later = logProbabilityBetween(lifetime, time, toNode(FOR_EVER), cells);
   // Once survival has reached its limit, rounding can leave the difference negative.
-  const settled = select(apply("equal", later, later), later, sub(curve.logSurvival, Infinity));
-  return { curve: fromDensity(curve.logDensity, settled), attach };
+  const logSurvival = select(apply("equal", later, later), later, sub(curve.logSurvival, Infinity));
+  return { curve: fromDensity(curve.logDensity, logSurvival), attach };
 }
 
 /** Each output of a group, from its patterns' curves. `logTotal` gives the log of the weighted sum of e to a column. */
 function outputsOf(
-  sheet: Sheet,
-  outputs: readonly Output[],
+  curves: GridCurves,
+  outputs: readonly CurveOutput[],
   total: (x: Node) => Node,
   logTotal: (x: Node) => Node,
   logHazard: Node,
 ) {
-  const { curve, logLimit = toNode(-Infinity) } = sheet;
+  const { curve, logLimit = toNode(-Infinity) } = curves;
   const logs = { logSurvival: curve.logSurvival, logDensity: curve.logDensity, logLimit };
   return outputs.map((output) => {
     if (output === "survival") return total(curve.logSurvival);
@@ -46,7 +46,7 @@ function outputsOf(
   });
 }
 
-function graphsOf({ cohort }: Population, grid: Grid, own: Sheet, outputs: readonly Output[]): EntryGraphs {
+function graphsOf({ cohort }: Population, grid: Grid, own: GridCurves, outputs: readonly CurveOutput[]): EntryGraphs {
   const { slotOf, patternOf, slots } = grid;
   const cells = slotOf.length;
   // Background survival is part of the weights.
@@ -77,14 +77,16 @@ function graphsOf({ cohort }: Population, grid: Grid, own: Sheet, outputs: reado
   };
 }
 
-function fillBackground(cohort: Cohort, grid: Grid, machine: Machine) {
+function fillBackground(cohort: PredictionCohort, grid: Grid, machine: Machine) {
   const { backgrounds, shares } = cohort;
-  const [weights, rates] = [machine.input("weights"), machine.input("rates")];
+  const weights = machine.input("weights");
+  const rates = machine.input("rates");
   return (times: Float64Array, panels?: readonly Panel[]) => {
     const over =
       panels && backgrounds?.map((mixture) => panels.flatMap((panel) => [...backgroundOver(mixture, panel)]));
     for (let cell = 0; backgrounds && cell < grid.slotOf.length; cell++) {
-      const [pattern, slot] = [grid.patternOf[cell], grid.slotOf[cell]];
+      const pattern = grid.patternOf[cell];
+      const slot = grid.slotOf[cell];
       const { survival, hazard } = over
         ? { survival: over[pattern][slot % grid.width], hazard: NaN }
         : backgroundAt(backgrounds[pattern], times[slot]);
@@ -94,22 +96,24 @@ function fillBackground(cohort: Cohort, grid: Grid, machine: Machine) {
   };
 }
 
-export function surfaceOf(population: Population, outputs: readonly Output[]): Surface {
-  const { makeup } = population.cohort;
-  if (!makeup) return fixedSurface(population, outputs);
-  const changing = surfaceByPeriods(population, makeup, outputs, fixedSurface);
-  if (makeup.averages === "hazards") return changing;
-  const [fixed, first] = [fixedSurface(population, outputs), Math.min(...makeup.periods.map(({ ends }) => ends[0]))];
+export function surfaceOf(population: Population, outputs: readonly CurveOutput[]): Surface {
+  const { composition } = population.cohort;
+  if (!composition) return fixedSurface(population, outputs);
+  const changing = surfaceByPeriods(population, composition, outputs, fixedSurface);
+  if (composition.averages === "hazards") return changing;
+  const fixed = fixedSurface(population, outputs);
+  const first = Math.min(...composition.periods.map(({ ends }) => ends[0]));
   return (times) => (times.every((time) => time <= first) ? fixed : changing)(times);
 }
 
-function fixedSurface(population: Population, outputs: readonly Output[]): Surface {
+function fixedSurface(population: Population, outputs: readonly CurveOutput[]): Surface {
   const { predictive, cohort } = population;
   function build(times: Float64Array): Surface {
     const grid = gridOf(cohort, times.length / cohort.groups);
-    const sheet = population.sheet?.(grid, times) ?? ownSheet(population, grid, times);
-    const machine = predictive.start(graphsOf(population, grid, sheet, outputs));
-    const [inputs, setBackground] = [sheet.attach(machine), fillBackground(cohort, grid, machine)];
+    const curves = population.customCurves?.(grid, times) ?? modelCurves(population, grid, times);
+    const machine = predictive.start(graphsOf(population, grid, curves, outputs));
+    const inputs = curves.attach(machine);
+    const setBackground = fillBackground(cohort, grid, machine);
     function run(draw: number) {
       inputs.prepare?.(draw);
       machine.run(draw);

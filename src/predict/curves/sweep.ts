@@ -1,20 +1,21 @@
 // Runs a surface over many times and all the draws, a few times at once so that memory stays small.
 import { inEachGroup } from "./grid.js";
 import { surfaceOf } from "./surface.js";
-import type { Output, Population } from "./surface-types.js";
+import type { CurveOutput, Population } from "./surface-types.js";
 
 /** By group, then by time: one value for each draw. */
-export type Table = Float64Array[][];
+export type DrawTable = Float64Array[][];
 
-export const tableFor = ({ predictive, cohort }: Population, times: number): Table =>
+export const tableFor = ({ predictive, cohort }: Population, times: number): DrawTable =>
   Array.from({ length: cohort.groups }, () =>
     Array.from({ length: times }, () => new Float64Array(predictive.drawCount)),
   );
 
-/** Cells in one grid. With fewer than a few times, the linear predictors would be most of the work. */
-const [MOST_CELLS, LEAST_WIDTH] = [2 ** 18, 4];
+const MOST_CELLS = 2 ** 18;
+/** With fewer times in a grid, the linear predictors would be most of the work. */
+const LEAST_WIDTH = 4;
 
-export interface Stretch {
+export interface TimeChunk {
   /** The position of its first time, and how many it has. */
   readonly first: number;
   readonly count: number;
@@ -23,31 +24,35 @@ export interface Stretch {
   run(draw: number): readonly Float64Array[];
 }
 
-export function* stretchesOf(population: Population, outputs: readonly Output[], times: ArrayLike<number>) {
+export function* stretchesOf(population: Population, outputs: readonly CurveOutput[], times: ArrayLike<number>) {
   const { cohort } = population;
   const surface = surfaceOf(population, outputs);
   const most = Math.max(LEAST_WIDTH, Math.floor(MOST_CELLS / cohort.shares.length));
   const width = Math.ceil(times.length / Math.ceil(times.length / most));
   for (let first = 0; first < times.length; first += width) {
-    // Repeating the last time keeps every stretch the same width, so that one program serves them all.
+    // Repeating the last time keeps every chunk the same width, so that one program serves them all.
     const own = Array.from({ length: width }, (_, j) => times[Math.min(first + j, times.length - 1)]);
-    const stretch: Stretch = {
+    const chunk: TimeChunk = {
       first,
       count: Math.min(width, times.length - first),
       width,
       ...surface(inEachGroup(cohort, own)),
     };
-    yield stretch;
+    yield chunk;
   }
 }
 
 /** One table for each output. */
-export function tabulate(population: Population, outputs: readonly Output[], times: readonly number[]): Table[] {
+export function tabulate(
+  population: Population,
+  outputs: readonly CurveOutput[],
+  times: readonly number[],
+): DrawTable[] {
   const tables = outputs.map(() => tableFor(population, times.length));
-  for (const stretch of stretchesOf(population, outputs, times)) {
-    const { first, count, width } = stretch;
+  for (const chunk of stretchesOf(population, outputs, times)) {
+    const { first, count, width } = chunk;
     for (let draw = 0; draw < population.predictive.drawCount; draw++) {
-      stretch.run(draw).forEach((values, k) =>
+      chunk.run(draw).forEach((values, k) =>
         tables[k].forEach((group, g) => {
           for (let j = 0; j < count; j++) group[first + j][draw] = values[g * width + j];
         }),
@@ -59,9 +64,9 @@ export function tabulate(population: Population, outputs: readonly Output[], tim
 
 /** Changes a table in place. */
 export function update(
-  table: Table,
+  table: DrawTable,
   change: (value: number, draw: number, time: number, group: number) => number,
-): Table {
+): DrawTable {
   table.forEach((group, g) =>
     group.forEach((values, j) => {
       for (let draw = 0; draw < values.length; draw++) values[draw] = change(values[draw], draw, j, g);

@@ -9,32 +9,40 @@ const TOLERANCE = 1e-13;
 
 /** In log time the log of a cumulative hazard is nearly straight, which suits the Illinois method. */
 export function* smoothSearch(goal: number, typical: number): Search {
-  const gapOf = (total: number) => Math.log(Math.max(total, 0) / goal);
+  const residualOf = (total: number) => Math.log(Math.max(total, 0) / goal);
   const timeAt = (x: number) => typical * Math.exp(x);
-  let [old, oldGap] = [0, gapOf(yield typical)];
-  let [x, gap] = [old, oldGap];
-  while (gap < 0 === oldGap < 0) {
-    if (Number.isNaN(gap)) return NaN;
-    if (Math.abs(x) >= FARTHEST) return gap < 0 ? Infinity : 0;
-    [old, oldGap] = [x, gap];
-    x = 2 * x || (gap < 0 ? 1 : -1);
-    gap = gapOf(yield timeAt(x));
+  let old = 0;
+  let oldResidual = residualOf(yield typical);
+  let x = old;
+  let residual = oldResidual;
+  while (residual < 0 === oldResidual < 0) {
+    if (Number.isNaN(residual)) return NaN;
+    if (Math.abs(x) >= FARTHEST) return residual < 0 ? Infinity : 0;
+    [old, oldResidual] = [x, residual];
+    x = 2 * x || (residual < 0 ? 1 : -1);
+    residual = residualOf(yield timeAt(x));
   }
-  for (let round = 1; Math.abs(gap) > TOLERANCE / 10 && Math.abs(x - old) > TOLERANCE * (1 + Math.abs(x)); round++) {
+  for (
+    let round = 1;
+    Math.abs(residual) > TOLERANCE / 10 && Math.abs(x - old) > TOLERANCE * (1 + Math.abs(x));
+    round++
+  ) {
     // Halving now and then bounds the number of rounds, whatever the curve.
-    const share = Number.isFinite(gap - oldGap) && round % 8 !== 0 ? gap / (gap - oldGap) : 0.5;
+    const share =
+      Number.isFinite(residual - oldResidual) && round % 8 !== 0 ? residual / (residual - oldResidual) : 0.5;
     const next = x + share * (old - x);
-    const nextGap = gapOf(yield timeAt(next));
-    [old, oldGap] = nextGap < 0 === gap < 0 ? [old, oldGap / 2] : [x, gap];
-    [x, gap] = [next, nextGap];
+    const nextResidual = residualOf(yield timeAt(next));
+    [old, oldResidual] = nextResidual < 0 === residual < 0 ? [old, oldResidual / 2] : [x, residual];
+    [x, residual] = [next, nextResidual];
   }
   // Where survival ends, no time beyond that end may be given.
-  return Number.isNaN(gap) ? NaN : timeAt(gap > TOLERANCE ? old : x);
+  return Number.isNaN(residual) ? NaN : timeAt(residual > TOLERANCE ? old : x);
 }
 
 /** The first whole period by whose end the goal is reached. */
 export function* wholeSearch(goal: number, start: number): Search {
-  let [low, high] = [Math.floor(start), Math.floor(start) + 1];
+  let low = Math.floor(start);
+  let high = Math.floor(start) + 1;
   for (let total = yield high - start; !(total >= goal); total = yield high - start) {
     if (Number.isNaN(total)) return NaN;
     if (high > Math.exp(FARTHEST)) return Infinity;

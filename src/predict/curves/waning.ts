@@ -11,7 +11,7 @@ import { createMoments, gaussRule } from "../../math/quadrature.js";
 import type { Machine } from "../predictive.js";
 import { breaksOf, isStepped, rising, stepsWithin } from "./breaks.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
-import type { Population, Sheet } from "./surface-types.js";
+import type { Population, GridCurves } from "./surface-types.js";
 
 export interface Waning {
   readonly from: number;
@@ -22,10 +22,12 @@ export interface Waning {
 
 const RULE = gaussRule(12);
 const moments = createMoments(RULE);
-/** The error allowed in a cumulative hazard, and the most parts that a panel is cut into to get there. */
-const [TOLERANCE, MOST_PARTS] = [1e-7, 64];
+/** The error allowed in a cumulative hazard. */
+const TOLERANCE = 1e-7;
+/** The most parts that a panel is cut into. */
+const MOST_PARTS = 64;
 
-/** Numbers that are kept from one run to the next. */
+/** The most numbers that are cached from one run to the next. */
 const MOST_KEPT = 8_000_000;
 
 const weightAt = ({ from, to }: Waning, time: number) =>
@@ -95,14 +97,15 @@ function shiftsOf({ predictive, cohort }: Population, waning: Waning, sum: Sum) 
   const machine = predictive.start(guardedEntries("waning", [excess(), ...atEnd]));
   for (const [name, times] of inputs) if (machine.input(name).length > 0) machine.input(name).set(times);
 
-  const [gaps, ownAtEnd, otherAtEnd] = machine.outputs;
+  const [excesses, ownAtEnd, otherAtEnd] = machine.outputs;
   const size = sum.weights.at(0)?.length ?? 0;
   const totals = new Float64Array((sum.weights.length + 1) * count);
   function addPanel(out: Float64Array, panel: number, weights: ArrayLike<number>): void {
     for (let pattern = 0; pattern < count; pattern++) out[pattern] = totals[panel * count + pattern];
     for (let j = 0; j < weights.length; j++) {
-      const [weight, first] = [weights[j], (panel * size + j) * count];
-      for (let pattern = 0; pattern < count; pattern++) out[pattern] -= weight * gaps[first + pattern];
+      const weight = weights[j];
+      const first = (panel * size + j) * count;
+      for (let pattern = 0; pattern < count; pattern++) out[pattern] -= weight * excesses[first + pattern];
     }
   }
   let loaded = -1;
@@ -139,13 +142,14 @@ function shiftsOf({ predictive, cohort }: Population, waning: Waning, sum: Sum) 
 }
 
 /** Panels are halved until that changes no draw. */
-function settledShifts(population: Population, waning: Waning) {
+function convergedShifts(population: Population, waning: Waning) {
   const { predictive, cohort } = population;
   const { from, to } = waning;
   if (isStepped(predictive) || from === to)
     return shiftsOf(population, waning, sumOfSteps(isStepped(predictive) ? stepsWithin(predictive, from, to) : []));
   const probes = [0.13, 0.37, 0.71, 1].map((share) => Math.min(to, from + share * (to - from)));
-  const [first, second] = [cohort.shares.slice(), cohort.shares.slice()];
+  const first = cohort.shares.slice();
+  const second = cohort.shares.slice();
   let coarse = shiftsOf(population, waning, sumOfPanels(population, waning, 1));
   for (let parts = 2; parts <= MOST_PARTS; parts *= 2) {
     const fine = shiftsOf(population, waning, sumOfPanels(population, waning, parts));
@@ -170,8 +174,8 @@ function settledShifts(population: Population, waning: Waning) {
 /** The population must be a single group. */
 export function withWaning(population: Population, waning: Waning): Population {
   const { predictive, cohort } = population;
-  const shiftAt = settledShifts(population, waning);
-  function sheet(grid: Grid, times: Float64Array): Sheet {
+  const shiftAt = convergedShifts(population, waning);
+  function customCurves(grid: Grid, times: Float64Array): GridCurves {
     const [own, other] = [cohort.frame, waning.reference].map((frame) =>
       curveOn(predictive, grid, frame, "time", times),
     );
@@ -195,5 +199,5 @@ export function withWaning(population: Population, waning: Waning): Population {
     }
     return { curve, attach };
   }
-  return { ...population, sheet, corners: [waning.from, waning.to] };
+  return { ...population, customCurves, corners: [waning.from, waning.to] };
 }

@@ -1,4 +1,4 @@
-// The draws of a family of unknowns.
+// The draws of a parameter block.
 import type { Draws } from "../../../samplers/draws.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
 

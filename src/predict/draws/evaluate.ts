@@ -20,7 +20,8 @@ export function overDraws(
   visit: (outputs: readonly Float64Array[], draw: number) => void,
 ): void {
   const machine = instantiate(compile(guardedEntries("outputs", outputs)));
-  const [entry, input] = [machine.entry("outputs"), machine.input(DRAW)];
+  const entry = machine.entry("outputs");
+  const input = machine.input(DRAW);
   for (let draw = 0; draw < draws.chains * draws.iterations; draw++) {
     readDraw(draws, draw, input);
     entry.run();
@@ -28,7 +29,7 @@ export function overDraws(
   }
 }
 
-/** The log likelihood of the outcomes under each draw, with any missing values at theirs. `index` chooses rows. */
+/** The log likelihood of the outcomes under each draw, with any missing values at their draws. `index` chooses rows. */
 export function outcomeLogLikelihood(model: BoundModel, draws: Draws, index?: Int32Array): Float64Array {
   const totals = new Float64Array(draws.chains * draws.iterations);
   const total = model.likelihood?.logLikelihood(rowsOf(model, valuesFromDraw(model, draws), { index }));

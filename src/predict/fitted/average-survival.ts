@@ -1,19 +1,21 @@
 // Survival averaged over groups of the fitted subjects, for each of many draws.
 import type { Draws } from "../../../samplers/draws.js";
 import type { BoundModel } from "../../model/model.js";
-import { alike, cohortOf, type Subject, subjectsOf, weightOf } from "../cohort.js";
+import { groupAlike, cohortOf, type Subject, subjectsOf, weightOf } from "../cohort.js";
 import { stretchesOf, tabulate } from "../curves/sweep.js";
 import { fittedGroups, followsPaths } from "../fitted-groups.js";
 import { hasRatesAtExit, type Predictive, predictiveOf, someDraws } from "../predictive.js";
 import { isStratified } from "../strata.js";
 import type { Grouping } from "./groupings.js";
 
-/** With more subjects than this, evenly spaced ones stand for the rest. */
+/** With more subjects than this, an evenly spaced subsample is used. */
 const MOST_SUBJECTS = 1000;
-/** Yet a small group keeps this many, or its curve would be rougher than the others. */
+/** A small group keeps at least this many subjects, or its curve would be rougher than the others. */
 const LEAST_IN_GROUP = 300;
 /** Bands are drawn from this many draws, or from fewer, down to the least, where each draw costs many rows. */
-const [MOST_DRAWS, LEAST_DRAWS, ROW_BUDGET] = [1000, 400, 4e7];
+const MOST_DRAWS = 1000;
+const LEAST_DRAWS = 400;
+const ROW_BUDGET = 4e7;
 
 /** Subjects who are in the same group under every grouping. */
 function cellsOf(groupings: readonly Grouping[], subjects: readonly Subject[]): Subject[][] {
@@ -34,7 +36,7 @@ function inOrderOfRisk(cell: readonly Subject[], slices: number, risks: Float64A
   return runs.flatMap((rows, k) => rows.sort((a, b) => (k % 2 ? -1 : 1) * (early(a) - early(b))));
 }
 
-/** Rows and weights that stand for a cell: the middle of each of several equal slices of it. */
+/** A weighted subsample of a cell: the middle of each of several equal slices of it. */
 function representatives(cell: Subject[], slices: number, risks: Float64Array): Subject[] {
   if (cell.length <= slices) return cell;
   const weight = weightOf(cell) / slices;
@@ -61,7 +63,7 @@ export interface AverageSurvival {
   readonly subjectsUsed: number;
 }
 
-/** The subjects who stand for each cell of the groupings. There are fewer where each takes `work` times as long. */
+/** A subsample of each cell of the groupings. It is smaller where each subject takes `work` times as long. */
 export function standIns(
   whole: Predictive,
   groupings: readonly Grouping[],
@@ -82,7 +84,7 @@ export function standIns(
   });
 }
 
-/** It is net survival where background rates are known only at the end of follow-up. */
+/** The average is of net survival where background rates are known only at the end of follow-up. */
 export function averageSurvival(
   model: BoundModel,
   draws: Draws,
@@ -94,14 +96,14 @@ export function averageSurvival(
   const whole = predictiveOf(model, draws, { seed, net });
   const { followUp, source } = whole.fitted;
   const cells = standIns(whole, groupings, times);
-  const patterns = cells.reduce((total, cell) => total + alike(source, whole.reads, cell).length, 0);
+  const patterns = cells.reduce((total, cell) => total + groupAlike(source, whole.reads, cell).length, 0);
   const cost = patterns * times.length * whole.cost + (whole.predictor.noise ? 10 * followUp.time.length : 0);
   const affordable = Math.max(LEAST_DRAWS, Math.floor(ROW_BUDGET / cost / 100) * 100);
   const predictive = predictiveOf(whole.model, someDraws(draws, Math.min(MOST_DRAWS, affordable)), { seed, net });
   const drawsUsed = predictive.drawCount;
 
   const subjectsUsed = cells.flat().length;
-  // Where a group's make-up changes, its curve is no average of its cells' curves.
+  // Where a group's composition changes, its curve is no average of its cells' curves.
   if (followsPaths(predictive) || isStratified(predictive)) {
     const members = groupings.map(({ labels, codes }) =>
       labels.map((_, group) => cells.filter(([{ row }]) => codes[row] === group).flat()),
@@ -123,10 +125,10 @@ export function averageSurvival(
     }),
   );
   const population = { predictive, cohort: cohortOf(predictive, predictive.fitted.source, cells) };
-  for (const stretch of stretchesOf(population, ["survival"], times)) {
-    const { first, count, width } = stretch;
+  for (const chunk of stretchesOf(population, ["survival"], times)) {
+    const { first, count, width } = chunk;
     for (let draw = 0; draw < drawsUsed; draw++) {
-      const [survival] = stretch.run(draw);
+      const [survival] = chunk.run(draw);
       for (const { curve, members, shares } of parts) {
         for (let j = 0; j < count; j++) {
           let total = 0;

@@ -13,7 +13,8 @@ export function binsOf<Item>(
   const total = items.reduce((sum, item) => sum + weightOf(item), 0);
   const least = Math.max(LEAST_POOLED, total / most);
   const bins: Item[][] = [];
-  let [bin, weight]: [Item[], number] = [[], 0];
+  let bin: Item[] = [];
+  let weight = 0;
   items.forEach((item, k) => {
     bin.push(item);
     weight += weightOf(item);

@@ -47,7 +47,7 @@ export function bandOf(times: readonly number[], values: readonly Float64Array[]
   return { times, median, lower, upper, stepped };
 }
 
-/** There are none if a draw is too extreme to compute with. */
+/** There are no panels if a draw is too extreme to compute with. */
 export function curvePanels(model: BoundModel, draws: Draws, seed: number): CurvePanel[] {
   if (!model.likelihood) return [];
   const followUp = followUpOf(model);
@@ -104,7 +104,8 @@ export function curvePanels(model: BoundModel, draws: Draws, seed: number): Curv
       const last = lastOf(rows);
       const shown = stepped ? times.filter((time) => time <= last) : times;
       if (rows.length === 0) return [];
-      const [curve, first] = [values[g][group], times.indexOf(starts[g][group])];
+      const curve = values[g][group];
+      const first = times.indexOf(starts[g][group]);
       return {
         label,
         fitted: bandOf(

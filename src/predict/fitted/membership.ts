@@ -1,4 +1,4 @@
-// Each subject's chance of being in each class of a mixture, under each draw.
+// Each subject's probability of being in each class of a mixture, under each draw.
 import type { Draws } from "../../../samplers/draws.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
 import { add, exp, log, logAddExp, sub } from "../../graph/arithmetic.js";
@@ -34,15 +34,15 @@ export function membershipOf(model: BoundModel, weights: ParameterBlock, draws: 
   return logs.map((one) => broadcast(exp(sub(one, total)), rows.length));
 }
 
-/** For each class, each subject's posterior chance of being in it. */
+/** For each class, each subject's posterior probability of being in it. */
 export function meanMembership(model: BoundModel, weights: ParameterBlock, draws: Draws) {
   const subjects = lastRows(model);
-  const chances = weights.members.map(() => new Float64Array(subjects.rows.length));
+  const means = weights.members.map(() => new Float64Array(subjects.rows.length));
   overDraws(draws, membershipOf(model, weights, draws, subjects.rows), (found) =>
-    chances.forEach((total, m) => addScaled(total, 1 / (draws.chains * draws.iterations), found[m])),
+    means.forEach((total, m) => addScaled(total, 1 / (draws.chains * draws.iterations), found[m])),
   );
   const likeliest = subjects.rows.map((_, i) =>
-    chances.reduce((best, one, m) => (one[i] > chances[best][i] ? m : best), 0),
+    means.reduce((best, one, m) => (one[i] > means[best][i] ? m : best), 0),
   );
-  return { ...subjects, chances, likeliest };
+  return { ...subjects, chances: means, likeliest };
 }

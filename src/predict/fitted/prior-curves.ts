@@ -10,9 +10,10 @@ import { averageSurvival } from "./average-survival.js";
 import { bandOf } from "./curves.js";
 import { groupingsOf } from "./groupings.js";
 
-const [POINTS, CURVES_SHOWN] = [60, 50];
+const POINTS = 60;
+const CURVES_SHOWN = 50;
 
-/** Of all the subjects together, at a few round times. It is empty if a draw is too extreme to compute with. */
+/** The prior survival of all the subjects together, at a few round times. It is empty if a draw is too extreme to compute with. */
 export function priorSurvival(model: BoundModel, draws: Draws, seed: number): PriorSurvival[] {
   const times = ticks(0, lastSeen(followUpOf(model)), 5).slice(1);
   const [[values]] = averageSurvival(model, draws, groupingsOf(model).slice(-1), times, seed).values;

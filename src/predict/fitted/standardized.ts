@@ -3,7 +3,7 @@ import type { Draws } from "../../../samplers/draws.js";
 import type { BoundModel } from "../../model/model.js";
 import { subjectsOf } from "../cohort.js";
 import { hazardAt } from "../curves/hazard.js";
-import { type Table, tabulate } from "../curves/sweep.js";
+import { type DrawTable, tabulate } from "../curves/sweep.js";
 import { fittedGroups } from "../fitted-groups.js";
 import { predictiveOf, someDraws } from "../predictive.js";
 import type { Grouping } from "./groupings.js";
@@ -27,7 +27,7 @@ export function standardized(model: BoundModel, draws: Draws, { seed, grouping, 
   const groups = grouping?.labels.map((_, code) => all.filter(({ row }) => grouping.codes[row] === code)) ?? [all];
   const filled = groups.filter((group) => group.length > 0);
   const population = { predictive, cohort: fittedGroups(predictive, filled) };
-  const byGroup = (table: Table): Table => groups.map((group) => table[filled.indexOf(group)] ?? []);
+  const byGroup = (table: DrawTable): DrawTable => groups.map((group) => table[filled.indexOf(group)] ?? []);
   return {
     survival: (times: readonly number[]) => byGroup(tabulate(population, ["survival"], times)[0]),
     hazard: (times: readonly number[]) => byGroup(hazardAt(population, times)),

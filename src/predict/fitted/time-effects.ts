@@ -31,7 +31,8 @@ export function coursesOf(model: BoundModel, draws: Draws): Course[] {
     [...new Set(timed.map(({ column }) => column.name))].map((name) => {
       const effects = timed.filter(({ column }) => column.name === name);
       const events = [...distinctEventTimes(followUpOf(model))];
-      const [first, last] = [events[0], events[events.length - 1]];
+      const first = events[0];
+      const last = events[events.length - 1];
       const even = Array.from({ length: POINTS }, (_, k) => first + ((last - first) * k) / POINTS);
       const steps = effects
         .flatMap(({ cuts = [] }) => cuts)

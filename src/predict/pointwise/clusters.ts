@@ -15,11 +15,11 @@ import { valuesFromDraw } from "../draws/values.js";
 import type { SubjectTerms } from "./subject-terms.js";
 
 export interface Clusters {
-  /** What they are of, or nothing if each is one subject. */
+  /** The grouping that defines them. It is absent if each is one subject. */
   readonly name?: string;
   /** The cluster of each of `subjectsOf`. */
   readonly codes: Int32Array;
-  /** How many each stands for, which only a subject's weight makes other than 1. */
+  /** Each cluster's frequency weight, which is 1 unless it is a weighted subject. */
   readonly weights: Float64Array;
 }
 
@@ -60,7 +60,7 @@ export function clustersOf(models: readonly BoundModel[]): Clusters | undefined 
 }
 
 /** An outcome is predicted from the observed columns. With no outcome, they are what is predicted. */
-function termsOf(
+function clusterLogLikelihoods(
   model: BoundModel,
   values: Values,
   rows: Omit<Span, "codes" | "count">,
@@ -81,7 +81,8 @@ function termsOf(
     outcome: false,
     columns: likelihood !== undefined,
   }).logValue;
-  const [clusterOf, weights] = [new Int32Array(span.count), new Float64Array(span.count)];
+  const clusterOf = new Int32Array(span.count);
+  const weights = new Float64Array(span.count);
   codes.forEach((code, k) => {
     clusterOf[code] = owners[k];
     weights[code] = groups.by.length > 0 ? 1 : (modelFrame.weights?.[index[k]] ?? 1);
@@ -91,8 +92,10 @@ function termsOf(
 
 /** As `pointwise`, for clusters. Latents other than the model's integrated one stay at their draws, as do missing values. */
 export function* byCluster(model: BoundModel, draws: Draws, clusters: Clusters): Generator<SubjectTerms> {
-  const [subjects, values] = [subjectsOf(model.modelFrame), valuesFromDraw(model, draws)];
-  const [total, { length }] = [draws.chains * draws.iterations, clusters.weights];
+  const subjects = subjectsOf(model.modelFrame);
+  const values = valuesFromDraw(model, draws);
+  const total = draws.chains * draws.iterations;
+  const { length } = clusters.weights;
   const sorted = orderByCode(sequence(clusters.codes.length), clusters.codes, length);
   const size = Math.max(1, Math.min(length, Math.floor(NUMBERS_IN_BLOCK / total)));
   const block = new Float64Array(size * total);
@@ -105,7 +108,7 @@ export function* byCluster(model: BoundModel, draws: Draws, clusters: Clusters):
       spells: model.modelFrame.outcome?.spells && { ...spells, order: sequence(spells.order.length) },
     };
     const owners = ownersOf(spells).map((k) => clusters.codes[chosen[k]] - from);
-    overDraws(draws, [termsOf(model, values, rows, owners, to - from)], ([terms], draw) => {
+    overDraws(draws, [clusterLogLikelihoods(model, values, rows, owners, to - from)], ([terms], draw) => {
       for (let k = 0; k < terms.length; k++) block[k * total + draw] = terms[k] / clusters.weights[from + k];
     });
     for (let subject = from; subject < to; subject++) {

@@ -12,11 +12,12 @@ import { ownersOf, type Subjects, subjectsOf } from "../../model/subjects.js";
 import { NUMBERS_IN_BLOCK, outcomeLogLikelihood, overDraws, type Terms } from "../draws/evaluate.js";
 import { valuesFromDraw } from "../draws/values.js";
 import type { Clusters } from "./clusters.js";
-import { RiskTotals } from "./risk-totals.js";
+import { PartialLikelihoodTerms } from "./risk-totals.js";
 import type { SubjectTerms } from "./subject-terms.js";
 
 /** About half a minute's work each: in rows of risk sets totalled, and in numbers computed by compiled code. */
-const [ROW_BUDGET, NUMBER_BUDGET] = [3e8, 3e10];
+const ROW_BUDGET = 3e8;
+const NUMBER_BUDGET = 3e10;
 const FEWEST_DRAWS = 200;
 /** Beyond this many budgets, a wait would look like a hang. */
 const MOST_BUDGETS = 20;
@@ -59,7 +60,7 @@ function partialLikelihoodOf(model: BoundModel, draws: Draws) {
   if (!layout?.ties) return undefined;
   const rows = rowsOf(model, valuesFromDraw(model, draws));
   const scores = broadcast(rows.frame(rows.index).centred(layout.regression), rows.index.length);
-  const totals = new RiskTotals(followUpOf(model), layout.strata, layout.ties === "efron");
+  const totals = new PartialLikelihoodTerms(followUpOf(model), layout.strata, layout.ties === "efron");
   const first = { ...draws, chains: 1, iterations: 1 };
   const [expected] = outcomeLogLikelihood(model, first);
   let found = NaN;

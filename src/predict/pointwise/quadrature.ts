@@ -21,7 +21,7 @@ const TOLERABLE = 0.02;
 const AT_MAXIMUM = 1e-5;
 
 /** Sampled latents that the draws do not hold are taken at a link value of 0, which is as hard to integrate beside. */
-function valuesOf(model: BoundModel, draws: Draws): Values {
+function valuesWithPlaceholders(model: BoundModel, draws: Draws): Values {
   const values = valuesFromDraw(model, draws);
   const unsaved = model.latents.flatMap(({ block, isSaved }) => (isSaved ? [] : block));
   return {
@@ -32,9 +32,9 @@ function valuesOf(model: BoundModel, draws: Draws): Values {
 }
 
 /** The largest error in the log likelihood, over some of the draws. */
-function errorOf(model: BoundModel, rule: Integration, draws: Draws): number {
+function quadratureError(model: BoundModel, rule: Integration, draws: Draws): number {
   if (rule.isExact) return 0;
-  const values = valuesOf(model, draws);
+  const values = valuesWithPlaceholders(model, draws);
   const [coarse, fine] = [rule, { ...rule, nodes: 2 * rule.nodes - 1 }].map((integration) =>
     model.integration
       ? integratedLikelihood(model, values, integration).logLikelihood
@@ -56,7 +56,7 @@ function refined(
   draws: Draws,
   aim: number,
 ): { rule: Integration; error: number } {
-  const error = errorOf(model, rule, draws);
+  const error = quadratureError(model, rule, draws);
   if (error <= aim || rule.nodes >= MOST_NODES) return { rule, error };
   return refined(model, { ...rule, nodes: Math.min(MOST_NODES, 2 * rule.nodes - 1) }, draws, aim);
 }
@@ -78,7 +78,7 @@ export function refinedRule(model: BoundModel, draws: Draws): Integration | unde
   throw tooCoarse(rule, error, model.integration ? 'Write  method: "sample"' : 'Write  truncation: "member"');
 }
 
-/** The same for the one point at which an optimiser stopped. */
+/** As `refinedRule`, for the one point at which an optimiser stopped. */
 export function refinedAtOptimum(model: BoundModel, point: Draws, isMaximum: boolean): Integration | undefined {
   if (!model.integration) return undefined;
   const { rule, error } = refined(model, model.integration, point, isMaximum ? AT_MAXIMUM : TOLERABLE);

@@ -8,7 +8,8 @@ import { sequence } from "../../graph/columns.js";
 import { countBelow, orderByCode, orderByTime } from "../../math/order.js";
 
 /** With x / D under 1 / 8, the series is within 1e-11 after 10 terms. */
-const [LARGE, POWERS] = [8, 10];
+const LARGE = 8;
+const POWERS = 10;
 /** When less than this share of a total remains, too few of its digits are right. */
 const LEAST_REMAINDER = 1e-7;
 /** Rows that leave a risk set leave about 1e-32 of their risk behind, so a smaller total than this is not trusted. */
@@ -17,7 +18,7 @@ const LEAST_TOTAL = 1e-18;
 const logRemainder = (total: number, taken: number) =>
   total - taken > LEAST_REMAINDER * total ? Math.log(total - taken) : NaN;
 
-export class RiskTotals {
+export class PartialLikelihoodTerms {
   /** The rows with events. */
   private readonly events: Int32Array;
   /** The tied events at each time, by stratum and then by time: their denominators run from `from` to `to` - 1. */
@@ -61,7 +62,9 @@ export class RiskTotals {
     this.highest = new Float64Array(codes);
     this.leastTotal = entry || codes > 1 ? LEAST_TOTAL : 0;
     this.momentOf = new Int32Array(all.length);
-    const [leaders, shares, removed]: number[][] = [[], [], []];
+    const leaders: number[] = [];
+    const shares: number[] = [];
+    const removed: number[] = [];
     for (let start = 0, stop = 0; start < events.length; start = stop) {
       const leader = events[start];
       while (time[events[stop]] === time[leader] && strata[events[stop]] === strata[leader])
@@ -80,7 +83,8 @@ export class RiskTotals {
     const times = Float64Array.from(leaders, (row) => time[row]);
     const eventStrata = Float64Array.from(leaders, (row) => strata[row]);
     function before(row: number, at: number, orAt: boolean): number {
-      const [start, stop] = [countBelow(eventStrata, strata[row]), countBelow(eventStrata, strata[row] + 1)];
+      const start = countBelow(eventStrata, strata[row]);
+      const stop = countBelow(eventStrata, strata[row] + 1);
       const limit = orAt ? at * (1 + Number.EPSILON) + Number.MIN_VALUE : at;
       return start + countBelow(times.subarray(start, stop), limit);
     }
@@ -122,7 +126,8 @@ export class RiskTotals {
     for (const { rows, from, to } of this.moments) {
       const total = changes[2 * from + 2] + changes[2 * from + 3];
       const atRisk = total >= this.leastTotal ? total : NaN;
-      let [tied, logs] = [0, 0];
+      let tied = 0;
+      let logs = 0;
       for (let k = 0; k < rows.length; k++) tied += weights[rows[k]] * risks[rows[k]];
       for (let k = from; k < to; k++) logs += shares[k] * Math.log((denominators[k] = atRisk - removed[k] * tied));
       this.tiedRisks[from] = tied;
@@ -148,10 +153,14 @@ export class RiskTotals {
   /** The log likelihood, less what it would be without this share of the row. NaN where that cannot be had accurately. */
   contribution(row: number, share: number): number {
     const { powers, denominators, shares } = this;
-    const [first, own, end, weight] = [this.first[row], this.own[row], this.end[row], share * this.weights[row]];
+    const first = this.first[row];
+    const own = this.own[row];
+    const end = this.end[row];
+    const weight = share * this.weights[row];
     const x = weight * this.risks[row];
     if (weight > 1 + 1e-9) return NaN;
-    let [total, product] = [0, 1];
+    let total = 0;
+    let product = 1;
     for (let p = POWERS; p > 0; p--)
       total = x * (total - (powers[own * POWERS + p - 1] - powers[first * POWERS + p - 1]) / p);
     for (let j = this.smallBefore[first]; j < this.smallBefore[own]; j++) {

@@ -1,7 +1,7 @@
 // One subject's log likelihood at every draw.
 
 export interface SubjectTerms {
-  /** Its position in `subjectsOf(model.sample)`. */
+  /** Its position in `subjectsOf(model.modelFrame)`. */
   readonly subject: number;
   /** How many people it stands for. */
   readonly weight: number;

@@ -21,16 +21,19 @@ function rowTerms(model: BoundModel, values: Values, choice: Choice) {
   const frame = rows.frame(sequence(length));
   const columns = model.observed.map((column) => ({
     term: columnTerm(column, rows, frame),
-    isGap: data(Float64Array.from(rows.index, (row) => Number(Number.isNaN(column.values[row])))),
+    isMissing: data(Float64Array.from(rows.index, (row) => Number(Number.isNaN(column.values[row])))),
   }));
   const outcome = model.likelihood?.pointwise?.(rows);
   return {
-    predicted: broadcast(outcome ?? add(...columns.map(({ term, isGap }) => select(isGap, 0, term))), length),
-    given: broadcast(add(...columns.map(({ term, isGap }) => (outcome ? term : select(isGap, term, 0)))), length),
+    predicted: broadcast(outcome ?? add(...columns.map(({ term, isMissing }) => select(isMissing, 0, term))), length),
+    given: broadcast(
+      add(...columns.map(({ term, isMissing }) => (outcome ? term : select(isMissing, term, 0)))),
+      length,
+    ),
   };
 }
 
-/** Rows `from` to `to` - 1, of which some lack a level. Each way to fill a row counts by its chance, given the rest. */
+/** Rows `from` to `to` - 1, of which some lack a level. Each way to fill a row counts by its probability, given the rest. */
 function summedOut(model: BoundModel, values: Values, all: Completions, from: number, to: number): Node {
   const ways = sequence(all.index.length).filter((way) => all.index[way] >= from && all.index[way] < to);
   const index = ways.map((way) => all.index[way]);
@@ -68,7 +71,7 @@ function independentTerms(model: BoundModel, draws: Draws, subjects: Subjects): 
   const total = draws.chains * draws.iterations;
   return (from, to, out) => {
     const chosen = sequence(to - from).map((k) => from + k);
-    // A model with gaps has one row for each subject.
+    // A model with missing values has one row for each subject.
     const terms = completions
       ? summedOut(model, values, completions, from, to)
       : summedOverRows(model, values, someSubjects(subjects, chosen), subjects.weights.subarray(from, to));
@@ -89,7 +92,8 @@ function independentTerms(model: BoundModel, draws: Draws, subjects: Subjects): 
  */
 export function* pointwise(model: BoundModel, draws: Draws, numbers = NUMBERS_IN_BLOCK): Generator<SubjectTerms> {
   const subjects = subjectsOf(model.modelFrame);
-  const [total, { length }] = [draws.chains * draws.iterations, subjects.weights];
+  const total = draws.chains * draws.iterations;
+  const { length } = subjects.weights;
   const isCoupled = couplesRows(model);
   const fill = (isCoupled ? coupledTerms : independentTerms)(model, draws, subjects);
   const size = Math.max(1, Math.min(length, Math.floor(numbers / total)));
