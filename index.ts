@@ -21,17 +21,17 @@ export type {
   Distribution,
   FrailtyDistribution,
   Lifetime,
+  Likelihood,
   Model,
   Slot,
   SpatialCorrelation,
 } from "./src/dsl/description.js";
-export type { Likelihood } from "./src/dsl/description.js";
 export type { Outcome } from "./src/data/outcome/description.js";
 export type { TableFile, TableInMemory } from "./src/data/source.js";
 export type { Many, ManyFits } from "./src/analyses/many-fits/types.js";
 export type { ComparedRun } from "./src/analyses/compare/types.js";
 export type { PredictedDraw, Prediction, PredictOptions, PredictResult } from "./src/predict/types.js";
-export type { CheckResult, OptimizeResult, RunSummary } from "./src/inference/results.js";
+export type { CheckResult, FitSummary, OptimizeResult, RunSummary } from "./src/inference/results.js";
 export type { Diagnosis, ParameterSummary } from "./src/diagnostics/types.js";
 export type { Propriety } from "./src/propriety/propriety.js";
 export type {
@@ -59,6 +59,8 @@ export type { OptimizeOptions } from "./src/node/commands/optimize.js";
 export type { ReportOptions, ReportResult } from "./src/node/commands/summary.js";
 export { compile, open, readTable, sample, save } from "./src/node/library.js";
 export type { CompileOptions, SaveOptions } from "./src/node/library.js";
+export type { PlainColumns } from "./src/data/plain-columns.js";
+export type { ParameterValues } from "./src/inference/values.js";
 export type { Posterior } from "./src/inference/posterior.js";
 export type { FitResult } from "./src/inference/result.js";
 export type { SampleOptions } from "./src/inference/sample.js";

@@ -1,7 +1,7 @@
 // The library's functions where there are no files: tables are values, chains run in this thread, and a report is text.
 import { InputError } from "../base/errors.js";
-import { checkByRules } from "../base/options.js";
-import { refuseUnknownKeys, wrongValue } from "../base/values.js";
+import { checkByRules, TABLE } from "../base/options.js";
+import { isRecord, wrongValue } from "../base/values.js";
 import type { Table } from "../data/columns.js";
 import { tableFromBytes } from "../data/formats/read.js";
 import { type PlainColumns, plainColumns } from "../data/plain-columns.js";
@@ -20,6 +20,11 @@ import { namedForModel } from "../inference/tables.js";
 import { checkPredictOptions } from "../predict/options.js";
 import type { PredictOptions } from "../predict/types.js";
 import { reportOfFit } from "../report/content/gather.js";
+import { ASSESS_RULES, assessFit } from "./assess/assess.js";
+import type { AssessFitOptions, AssessResult } from "./assess/types.js";
+import { COMPARE_RULES, compareFits } from "./compare/compare.js";
+import type { ComparedRun, CompareFitsOptions } from "./compare/types.js";
+import { labelFits } from "./inputs.js";
 import { onlyFit, planFits, type SetOption } from "./many-fits/members.js";
 import { predictFit } from "./predict/predict.js";
 import { SUMMARY_RULES, summaryOfRun, type SummaryOptions } from "./summary/summary.js";
@@ -38,7 +43,7 @@ export async function compile(
   model: Model,
   options: SetOption & { readonly data?: TableInMemory } = {},
 ): Promise<Posterior> {
-  refuseUnknownKeys(options, ["data", "set"], "compile(...)");
+  checkByRules(options, { data: TABLE, set: ["an object with values for each constant", isRecord] }, "compile(...)");
   const description = checkModel(model);
   const plan = await planFits(description, options, (own, isSideTable) =>
     Promise.resolve(namedForModel(tableIn(isSideTable ? own : (options.data ?? own)), description)),
@@ -58,6 +63,19 @@ export function predict(result: FitResult, options: Omit<PredictOptions, "plot" 
   checkPredictOptions(options);
   if ("plot" in options) throw new InputError("the option plot", "riskset/core writes no files.", "Leave it out.");
   return predictFit(fitIn(result), options, options.data === undefined ? undefined : tableIn(options.data)).result;
+}
+
+/** Checks a fitted model's assumptions, residuals, influential subjects and sensitivity to its priors. */
+export function assess(result: FitResult, options: AssessFitOptions = {}): AssessResult {
+  checkByRules(options, ASSESS_RULES, "assess(...)");
+  const newRows = options.newData === undefined ? undefined : tableIn(options.newData);
+  return assessFit(fitIn(result), options, newRows).result;
+}
+
+/** Ranks results for the same outcomes by how well each predicts a subject that is left out. The best is first. */
+export function compare(results: FitResult | readonly FitResult[], options: CompareFitsOptions = {}): ComparedRun[] {
+  checkByRules(options, COMPARE_RULES, "compare(...)");
+  return compareFits(labelFits([...new Set([results].flat())].map(fitIn)), options);
 }
 
 /** The HTML of a result's report. */

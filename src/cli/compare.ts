@@ -1,6 +1,6 @@
 // The `compare` command's flags and output.
 import { compare, type CompareOptions } from "../../index.js";
-import { reportPath } from "../node/commands/compare.js";
+import { comparisonPath } from "../node/commands/compare.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
 import { command, EXIT, finish, nonEmpty, number, type Output } from "./program.js";
 import { warningsText } from "./text.js";
@@ -18,7 +18,7 @@ export function addCompare(): void {
     .action(async (paths: string[], { json, ...options }: Output & CompareOptions) => {
       const ranked = await compare(paths, options);
       const words = await import("../analyses/compare/ranking-table.js");
-      const [names, report] = [words.shortNames(ranked), reportPath(paths, options)];
+      const [names, report] = [words.shortNames(ranked), comparisonPath(paths, options)];
       finish(ranked, { json }, () =>
         paragraphs(
           table([["", ...words.LOO_HEADER], ...ranked.map((one, k) => [names[k], ...words.looCells(one)])]),

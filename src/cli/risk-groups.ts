@@ -11,9 +11,9 @@ async function makeRule(paths: string[], options: RiskGroupsOptions, output: Out
     const { tableText } = await import("./assess-text.js");
     const saved = [
       `Score: ${result.chosen}`,
-      `Rule: ${result.rule}`,
-      ...(result.report === undefined ? [] : [`Report: ${result.report}`]),
-    ];
+      result.rule !== undefined && `Rule: ${result.rule}`,
+      result.report !== undefined && `Report: ${result.report}`,
+    ].filter((line) => line !== false);
     const tables = groupSheets(result).flatMap((sheet) => sheet.tables?.map(tableText) ?? []);
     finish(result, output, () => paragraphs(...tables, printable(saved.join("\n"))));
   } catch (error) {

@@ -1,41 +1,24 @@
-// The `assess` command: open a run, check its model, and write what was found.
-import { extname, join } from "node:path";
+// Assesses a fit: checks the options, runs the checks, and adds the warnings that its convergence calls for.
 import { isRisingTimes } from "../../../models/baselines/cuts.js";
 import { InputError, list, suggest } from "../../base/errors.js";
-import { checkByRules, FLAG, HTML, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
-import { VERSION } from "../../base/version.js";
+import { FLAG, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
 import type { Column, Table } from "../../data/columns.js";
 import { tableToCsv } from "../../data/formats/write-csv.js";
-import { summarise } from "../../inference/record.js";
+import { type Fit, summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
 import { stepBlocks } from "../../model/covariates.js";
 import type { BoundModel } from "../../model/model.js";
-import type { AssessOptions } from "../../node/commands/assess.js";
-import { readHorizon } from "../../node/commands/horizon.js";
-import { isFolder } from "../../node/commands/summary.js";
-import { checkOutput, writeOutput } from "../../node/files/output.js";
-import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
 import { derivedOf } from "../../predict/derived.js";
 import { patientLevel } from "../../report/content/gather.js";
+import { readHorizon, refusePriorOnly } from "../inputs.js";
 import { assessModel } from "./assessment.js";
 import type { RowValues } from "./checks/context.js";
 import { TRANSFORM_NAMES } from "./checks/transforms.js";
-import { loadValidationFrame } from "./new-sample.js";
-import { renderAssessment } from "./page.js";
-import type { AssessResult } from "./types.js";
+import type { AssessFitOptions, AssessResult } from "./types.js";
+import { validationFrameOf } from "./validation-frame.js";
 
-const file = (...endings: string[]): Rule => [
-  `the path of a file that ends in ${endings[0]}`,
-  (value) => typeof value === "string" && endings.includes(extname(value).toLowerCase()),
-];
-const RULES: Record<keyof AssessOptions, Rule> = {
-  data: TABLE,
-  out: HTML,
-  report: FLAG,
-  overwrite: FLAG,
-  residuals: file(".csv"),
-  patientLevel: FLAG,
+export const ASSESS_RULES: Record<keyof AssessFitOptions, Rule> = {
   transform: [list(TRANSFORM_NAMES, { last: "or" }), (value) => TRANSFORM_NAMES.some((name) => name === value)],
   cuts: ["rising times above 0", (value) => isRisingTimes(value) && value.length > 0],
   tolerance: POSITIVE,
@@ -50,7 +33,7 @@ const RULES: Record<keyof AssessOptions, Rule> = {
   seed: whole(0, LARGEST_SEED),
 };
 
-function parametersNamed({ parameters }: BoundModel, wanted: AssessOptions["influenceOn"]): string[] {
+function parametersNamed({ parameters }: BoundModel, wanted: AssessFitOptions["influenceOn"]): string[] {
   const all = [...parameters.byName].filter(([, { block }]) => !block.role);
   if (wanted === undefined) return all.map(([name]) => name);
   return [wanted].flat().flatMap((key) => {
@@ -66,7 +49,7 @@ function parametersNamed({ parameters }: BoundModel, wanted: AssessOptions["infl
 }
 
 /** The added names start with a dot, as in draws.csv, to keep them apart from the data's own. */
-function residualsCsv(table: Table, values: RowValues): string {
+export function residualsCsv(table: Table, values: RowValues): string {
   const numbers = (name: string, column: Float64Array): [string, Column] => [
     `.${name}`,
     { kind: "number", values: column },
@@ -80,19 +63,15 @@ function residualsCsv(table: Table, values: RowValues): string {
   return tableToCsv({ ...table, columns });
 }
 
-export async function assessRun(source: string, options: AssessOptions): Promise<AssessResult> {
-  checkByRules(options, RULES, "assess(...)");
-  if (!isFolder(source))
-    throw new InputError(
-      source,
-      "a file of draws has no model to check.",
-      "Give the folder that fit printed, such as runs/model.",
-    );
-  const run = openRun(source);
-  refusePriorOnly(run);
-  const { record, draws } = run;
-  const model = await modelOfRun(run, options);
-  const { converged, probabilities } = summarise(run);
+/** `newRows` are those of the option `newData`. The galleries and row values are for the report and the residuals file. */
+export function assessFit(
+  fit: Fit,
+  options: AssessFitOptions & { patientLevel?: boolean },
+  newRows: Table | undefined,
+) {
+  refusePriorOnly(fit);
+  const { model, record, draws, directory } = fit;
+  const { converged, probabilities } = summarise(fit);
   const withheld = patientLevel(model, derivedOf(record.model));
   const steps = stepBlocks(model).flatMap(({ members }) => members.map(({ name }) => name));
   const hidden = new Set([
@@ -103,32 +82,19 @@ export async function assessRun(source: string, options: AssessOptions): Promise
     ...(record.groups ?? []).flatMap(({ effects }) => effects),
   ]);
   const quantities = draws.names.filter((name) => !hidden.has(name));
-  const {
-    seed = record.seed,
-    transform = "km",
-    cuts,
-    tolerance = 0.5,
-    mle = false,
-    patientLevel: showsRows = false,
-  } = options;
+  const { seed = record.seed, transform = "km", cuts, tolerance = 0.5, mle = false, where } = options;
   const influenceOn = parametersNamed(model, options.influenceOn);
-  const { newData, where } = options;
-  if (where !== undefined && newData === undefined)
+  if (where !== undefined && !newRows)
     throw new InputError("the option where", "it chooses among new rows, and there are none.", "Add --new-data.");
-  const validationFrame = newData === undefined ? undefined : await loadValidationFrame(model, record, newData, where);
+  const validationFrame = newRows && validationFrameOf(model, newRows, where);
   const horizon = options.horizon === undefined ? undefined : readHorizon(options.horizon, record.model.outcome?.unit);
-  const report = options.report === false ? undefined : (options.out ?? join(source, "assess.html"));
-  // With residuals named, `overwrite` is not meant for a report that was not.
-  const forReport = { overwrite: options.overwrite && (options.out !== undefined || options.residuals === undefined) };
-  if (options.residuals !== undefined) checkOutput(options.residuals, "residuals", options);
-  if (report !== undefined) checkOutput(report, "page", forReport);
   const { assessment, galleries, rows } = assessModel(model, draws, quantities, {
     seed: streamSeed(record, seed),
     transform,
     cuts,
     tolerance,
     mle,
-    patientLevel: showsRows,
+    patientLevel: options.patientLevel ?? false,
     influenceOn,
     horizon,
     validationFrame,
@@ -141,22 +107,12 @@ export async function assessRun(source: string, options: AssessOptions): Promise
         "The run's chains have not converged, so every check that uses its draws may be wrong. Run summary on it for the cause.",
       ];
   warnings.push(...(validationFrame?.warnings ?? []));
-  const result = {
-    runDirectory: source,
-    ...(report !== undefined && { report }),
+  const result: AssessResult = {
+    ...(directory !== undefined && { runDirectory: directory }),
     converged,
     ...assessment,
     seed,
     warnings,
   };
-  if (options.residuals !== undefined)
-    writeOutput(options.residuals, "residuals", residualsCsv(model.modelFrame.table, rows()), options);
-  if (report !== undefined)
-    writeOutput(
-      report,
-      "page",
-      renderAssessment({ title: record.name, version: VERSION, result, galleries, patientLevel: showsRows }),
-      forReport,
-    );
-  return result;
+  return { result, galleries, rows };
 }

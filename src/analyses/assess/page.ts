@@ -1,5 +1,6 @@
 // The report of `assess`.
 import { count } from "../../base/errors.js";
+import { VERSION } from "../../base/version.js";
 import { flagged, note, type Section } from "../../report/blocks.js";
 import { leadSection } from "../../report/lead.js";
 import { markup, type Markup } from "../../report/markup.js";
@@ -9,9 +10,8 @@ import { tableOf } from "../../report/sheet.js";
 import { tablesOf, TITLES } from "./tables.js";
 import type { AssessResult, Gallery } from "./types.js";
 
-export interface AssessmentReport {
+interface AssessmentReport {
   readonly title: string;
-  readonly version: string;
   readonly result: AssessResult;
   readonly galleries: readonly Gallery[];
   readonly patientLevel: boolean;
@@ -32,7 +32,7 @@ function lead({ result: { findings, warnings, converged, skipped }, patientLevel
 }
 
 export function renderAssessment(report: AssessmentReport): string {
-  const { title, version, result, galleries, patientLevel } = report;
+  const { title, result, galleries, patientLevel } = report;
   const tables = tablesOf(result, patientLevel);
   const sections = Object.entries(TITLES).flatMap(([id, heading]): Section[] => {
     const own = <Item extends { check: string }>(items: readonly Item[]) => items.filter(({ check }) => check === id);
@@ -44,5 +44,11 @@ export function renderAssessment(report: AssessmentReport): string {
     ];
     return parts.length > 0 ? [{ id, title: heading, body: markup`${parts}` }] : [];
   });
-  return renderPage({ title, note: `Model checks, with seed ${result.seed}`, version, lead: lead(report), sections });
+  return renderPage({
+    title,
+    note: `Model checks, with seed ${result.seed}`,
+    version: VERSION,
+    lead: lead(report),
+    sections,
+  });
 }

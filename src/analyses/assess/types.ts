@@ -1,4 +1,5 @@
-// What `assess` returns, and what its report shows.
+// What `assess` takes and returns, and what its report shows.
+import type { TableSource } from "../../data/source.js";
 import type { Chart } from "../../dsl/display.js";
 import type { TextTable } from "../../report/sheet.js";
 
@@ -167,9 +168,32 @@ export interface Remark {
   readonly text: string;
 }
 
+/** The options of `assess` that do not concern files. */
+export interface AssessFitOptions {
+  /** The function of time along which hazard ratios are tested. It is `"km"` by default, as in R's `cox.zph`. */
+  readonly transform?: TimeTransform;
+  /** Where the test by intervals cuts time. By default it is at thirds of the events. */
+  readonly cuts?: readonly number[];
+  /** The change over time in a log hazard ratio that would matter; 0.5 by default. */
+  readonly tolerance?: number;
+  /** Residuals at the maximum likelihood fit, as R gives them, in place of posterior means. */
+  readonly mle?: boolean;
+  /** The parameters, or parameter blocks, on which influence is measured. By default it is all of them. */
+  readonly influenceOn?: string | readonly string[];
+  /** The time at which predictions are validated, such as 5 or `"60months"`. By default it is the median event time. */
+  readonly horizon?: number | string;
+  /** Other rows, with their outcomes, on which to validate the predictions. The other checks stay with the fitted rows. */
+  readonly newData?: TableSource;
+  /** Chooses among the rows of `newData`, in place of the model's own `where`. */
+  readonly where?: string;
+  /** For the randomised residuals and the simulated tests. By default it is the run's own. */
+  readonly seed?: number;
+}
+
 export interface AssessResult extends Assessment {
-  readonly runDirectory: string;
-  /** The HTML file, unless none was asked for. */
+  /** Absent for a result that has no folder. */
+  readonly runDirectory?: string;
+  /** The HTML file, if one was written. */
   readonly report?: string;
   /** Whether the run's chains converged. */
   readonly converged: boolean;

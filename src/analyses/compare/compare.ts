@@ -1,26 +1,23 @@
-// Opens the runs that are compared, ranks them, and writes their report.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { count, InputError, list } from "../../base/errors.js";
-import { VERSION } from "../../base/version.js";
+// Ranks fits of the same outcomes by leave-one-out cross-validation.
+import { count, InputError } from "../../base/errors.js";
+import type { Rule } from "../../base/options.js";
 import { totalWithError } from "../../diagnostics/loo.js";
 import { paretoLimit } from "../../diagnostics/psis.js";
 import { stackingWeights } from "../../diagnostics/stacking.js";
 import { asLoaded } from "../../inference/load.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import { summarise } from "../../inference/record.js";
-import { streamSeed } from "../../inference/sampling/stream.js";
 import { type BoundModel, couplesRows } from "../../model/model.js";
 import { subjectsOf } from "../../model/subjects.js";
-import type { CompareOptions } from "../../node/commands/compare.js";
-import { FITS } from "../../node/files/folder.js";
-import { checkOutput, writeOutput } from "../../node/files/output.js";
-import { readMany } from "../../node/store/many-folder.js";
-import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
 import { type Clusters, clustersOf } from "../../predict/pointwise/clusters.js";
+import { type LabelledFit, refusePriorOnly } from "../inputs.js";
 import { refuseIncomparable } from "./comparable.js";
 import { criteriaOf } from "./criteria.js";
-import type { ComparedRun } from "./types.js";
+import type { ComparedRun, CompareFitsOptions } from "./types.js";
+
+export const COMPARE_RULES: Record<keyof CompareFitsOptions, Rule> = {
+  leaveOut: ["subject or cluster", (value) => value === "subject" || value === "cluster"],
+};
 
 /** The variance of a log likelihood that moves by about 1% over the draws. Such ratios can have any shape, to no effect. */
 const NEARLY_CONSTANT = 1e-4;
@@ -29,16 +26,6 @@ const HARMFUL =
   "Its elpd, LPML and WAIC may be too favourable: such a one is outlying, or has a parameter almost to itself.";
 
 const orNull = (value: number) => (Number.isFinite(value) ? value : null);
-
-async function open(run: string, options: CompareOptions) {
-  const saved = openRun(run);
-  refusePriorOnly(saved);
-  const { record, draws } = saved;
-  const { converged } = summarise(saved);
-  return { run, record, draws, converged, seed: streamSeed(record), model: await modelOfRun(saved, options) };
-}
-
-type Opened = Awaited<ReturnType<typeof open>>;
 
 /** AIC and BIC, or why there are none. */
 function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
@@ -54,7 +41,9 @@ function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
   }
 }
 
-function judge({ run, record, draws, converged, model }: Opened, clusters: Clusters | undefined) {
+function crossValidate(fit: LabelledFit, clusters: Clusters | undefined) {
+  const { run, record, draws, model } = fit;
+  const { converged } = summarise(fit);
   const unit = clusters ? ("cluster" as const) : ("subject" as const);
   const { leftOut, paretoK, variances, drawsUsed, pLoo, lpml, waic, dic, pDic } = criteriaOf(model, draws, clusters);
   const broken = leftOut.findIndex((value) => !Number.isFinite(value));
@@ -83,6 +72,7 @@ function judge({ run, record, draws, converged, model }: Opened, clusters: Clust
     typeof maximum === "string" && `It has no AIC or BIC, since ${maximum}.`,
   ];
   return {
+    run,
     leftOut,
     figures: {
       leftOut: unit,
@@ -101,8 +91,10 @@ function judge({ run, record, draws, converged, model }: Opened, clusters: Clust
 }
 
 /** By default, the groups of any run's shared effects, where the likelihood has a term for each. */
-function clustersToLeaveOut(opened: readonly Opened[], wanted: CompareOptions["leaveOut"]): Clusters | undefined {
-  const models = opened.map(({ model }) => model);
+function clustersToLeaveOut(
+  models: readonly BoundModel[],
+  wanted: CompareFitsOptions["leaveOut"],
+): Clusters | undefined {
   const hasTerms = models.every((model) => !couplesRows(model) || model.modelFrame.outcome?.clusters);
   // One row of a cluster, or a part of a weighted subject, cannot be left out alone.
   const isRobust = models.some(({ modelFrame }) => modelFrame.outcome?.clusters);
@@ -111,74 +103,38 @@ function clustersToLeaveOut(opened: readonly Opened[], wanted: CompareOptions["l
   const cause = hasTerms
     ? "these runs have no groups that can be left out whole."
     : "a partial likelihood has no term for each cluster.";
-  throw new InputError("the option leaveOut", cause, "Leave it out, to judge single subjects.");
+  throw new InputError("the option leaveOut", cause, "Leave it out, to predict single subjects.");
 }
 
-/** A model that failed has no folder, and would otherwise drop out of its script's ranking unseen. */
-function absences(parents: readonly string[]): string[] {
-  return parents.flatMap((parent) => {
-    if (!existsSync(join(parent, FITS))) return [];
-    try {
-      const failed = readMany(parent).fits.flatMap(({ name, failure }) => (failure ? name : []));
-      return failed.length > 0 ? `The ranking lacks ${list(failed)}, which could not be fitted.` : [];
-    } catch (error) {
-      if (error instanceof InputError) return `The fits in ${parent} may not all have been made.`;
-      throw error;
-    }
-  });
-}
-
-/** There is a report only if there is an `out`. `parents` are the folders whose every run was asked for. */
-export async function compareRuns(
-  folders: readonly string[],
-  { parents, out: report, ...options }: CompareOptions & { readonly parents: readonly string[] },
-): Promise<ComparedRun[]> {
-  const opened: Opened[] = [];
-  for (const folder of folders) opened.push(await open(folder, options));
-  refuseIncomparable(opened);
-  if (report !== undefined) checkOutput(report, "page", options);
-  const drawing = report === undefined ? undefined : await import("./overlay.js");
-  const split = drawing?.splitOf(opened, options.by);
-
-  const clusters = clustersToLeaveOut(opened, options.leaveOut);
-  const subjects = subjectsOf(opened[0].model.modelFrame).weights;
-  const weights = clusters?.weights ?? subjects;
-  const judged = opened
-    .map((one) => ({ one, ...judge(one, clusters) }))
+/** Returns the best fit first. */
+export function compareFits(fits: readonly LabelledFit[], { leaveOut }: CompareFitsOptions): ComparedRun[] {
+  if (fits.length === 0) throw new InputError("compare(...)", "there are no runs.", "Give the fits to be ranked.");
+  fits.forEach(refusePriorOnly);
+  refuseIncomparable(fits);
+  const models = fits.map(({ model }) => model);
+  const clusters = clustersToLeaveOut(models, leaveOut);
+  const { weights } = clusters ?? subjectsOf(models[0].modelFrame);
+  const scored = fits
+    .map((fit) => crossValidate(fit, clusters))
     .map((each) => ({ ...each, ...totalWithError(each.leftOut, weights) }))
     .sort((a, b) => b.total - a.total);
   const stacking = stackingWeights(
-    judged.map(({ leftOut }) => leftOut),
+    scored.map(({ leftOut }) => leftOut),
     weights,
   );
-  const ranked = judged.map(({ one, leftOut, total, se, figures }, k): ComparedRun => {
+  return scored.map(({ run, leftOut, total, se, figures }, k): ComparedRun => {
     const difference = totalWithError(
-      leftOut.map((value, i) => value - judged[0].leftOut[i]),
+      leftOut.map((value, i) => value - scored[0].leftOut[i]),
       weights,
     );
     return {
-      run: one.run,
+      run,
       elpdLoo: total,
       se: orNull(se),
       difference: difference.total,
       seDifference: orNull(difference.se),
       weight: stacking[k],
       ...figures,
-      warnings: [...figures.warnings, ...(k === 0 ? absences(parents) : [])],
     };
   });
-
-  if (report !== undefined && drawing) {
-    const { renderComparison } = await import("./page.js");
-    const runs = judged.map(({ one }) => one);
-    const html = renderComparison({
-      ranked,
-      subjects: subjects.reduce((a, b) => a + b),
-      overlay: drawing.overlayOf(runs, split, options.horizon),
-      timeUnit: runs.flatMap(({ record }) => record.model.outcome?.unit ?? []).at(0),
-      version: VERSION,
-    });
-    writeOutput(report, "page", html, options);
-  }
-  return ranked;
 }

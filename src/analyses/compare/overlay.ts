@@ -22,7 +22,7 @@ interface FittedRows extends Candidate {
 }
 
 /** Labels, and each subject's position among them. */
-interface Split {
+export interface SubjectSplit {
   readonly labels: readonly string[];
   readonly codes: Int32Array;
 }
@@ -34,7 +34,7 @@ const REACH = 3;
 const SMALLEST_STEP = 0.002;
 
 /** By the named covariate, or else by the first with few values. A run that does not read it is still split by it. */
-export function splitOf(runs: readonly Candidate[], by: string | undefined): Split | undefined {
+export function splitOf(runs: readonly Candidate[], by: string | undefined): SubjectSplit | undefined {
   const all = runs.flatMap(({ model }) =>
     groupingsOf(model)
       .slice(0, -1)
@@ -57,7 +57,7 @@ export function splitOf(runs: readonly Candidate[], by: string | undefined): Spl
 }
 
 /** Each row's group. With `most`, only that many subjects, evenly spaced within their groups, are in any. */
-function rowCodes({ model }: Candidate, { labels, codes }: Split, most = Infinity): Int32Array {
+function rowCodes({ model }: Candidate, { labels, codes }: SubjectSplit, most = Infinity): Int32Array {
   const subjects = subjectsOf(model.modelFrame);
   const sizes = labels.map((_, group) => codes.filter((code) => code === group).length);
   const passed = labels.map(() => 0);
@@ -107,7 +107,11 @@ function timesFor(followUp: FollowUp, horizon: number, marks: readonly number[],
   return [...new Set([...times, ...marks])].filter((time) => time >= first).sort((a, b) => a - b);
 }
 
-export function overlayOf(runs: readonly FittedRows[], split: Split | undefined, given?: number): Overlay | undefined {
+export function overlayOf(
+  runs: readonly FittedRows[],
+  split: SubjectSplit | undefined,
+  given?: number,
+): Overlay | undefined {
   const [first] = runs;
   if (!first.model.likelihood) return undefined;
   const followUp = followUpOf(first.model);

@@ -1,10 +1,15 @@
 // The report of a comparison: the ranking, then every model's curves over the data and beyond them.
 import { count } from "../../base/errors.js";
+import { VERSION } from "../../base/version.js";
+import { streamSeed } from "../../inference/sampling/stream.js";
+import { subjectsOf } from "../../model/subjects.js";
 import { breakable, flagged, note, type Section, table } from "../../report/blocks.js";
 import { typeset } from "../../report/format.js";
 import { leadSection } from "../../report/lead.js";
 import { markup } from "../../report/markup.js";
 import { renderPage } from "../../report/page.js";
+import type { LabelledFit } from "../inputs.js";
+import { overlayOf, type SubjectSplit } from "./overlay.js";
 import { overlaySections } from "./overlay-plot.js";
 import {
   LOO_HEADER,
@@ -16,15 +21,7 @@ import {
   rankingWarnings,
   shortNames,
 } from "./ranking-table.js";
-import type { ComparedRun, Overlay } from "./types.js";
-
-interface Comparison {
-  readonly ranked: readonly ComparedRun[];
-  readonly subjects: number;
-  readonly overlay?: Overlay;
-  readonly timeUnit?: string;
-  readonly version: string;
-}
+import type { ComparedRun } from "./types.js";
 
 function rankingSection(ranked: readonly ComparedRun[]): Section {
   const names = shortNames(ranked);
@@ -47,7 +44,20 @@ function rankingSection(ranked: readonly ComparedRun[]): Section {
   };
 }
 
-export function renderComparison({ ranked, subjects, overlay, timeUnit, version }: Comparison): string {
+export function renderComparison(
+  ranked: readonly ComparedRun[],
+  fits: readonly LabelledFit[],
+  split: SubjectSplit | undefined,
+  horizon?: number,
+): string {
+  const inOrder = ranked.flatMap(({ run }) => fits.filter((fit) => fit.run === run));
+  const overlay = overlayOf(
+    inOrder.map((fit) => ({ ...fit, seed: streamSeed(fit.record) })),
+    split,
+    horizon,
+  );
+  const timeUnit = inOrder.flatMap(({ record }) => record.model.outcome?.unit ?? []).at(0);
+  const subjects = subjectsOf(fits[0].model.modelFrame).weights.reduce((a, b) => a + b);
   const [names, warnings] = [shortNames(ranked), rankingWarnings(ranked)];
   const isSound = ranked.every(({ converged }) => converged);
   const lead = leadSection(
@@ -61,7 +71,7 @@ export function renderComparison({ ranked, subjects, overlay, timeUnit, version 
   return renderPage({
     title: "Comparison",
     note: `${count(ranked.length, "run")} of ${count(subjects, "subject")}`,
-    version,
+    version: VERSION,
     lead,
     sections: [rankingSection(ranked), ...(overlay ? overlaySections(overlay, names, timeUnit) : [])],
   });

@@ -1,5 +1,11 @@
-// What the report of a comparison draws.
+// What `compare` takes and returns, and what its report draws.
 import type { Band } from "../../dsl/display.js";
+
+/** The options of `compare` that do not concern its report. */
+export interface CompareFitsOptions {
+  /** The unit that is left out for each prediction. By default it is a whole cluster where any run has shared effects. */
+  readonly leaveOut?: "subject" | "cluster";
+}
 
 /** Every model's curves for one group of subjects. */
 export interface OverlayPanel {
@@ -28,7 +34,7 @@ export interface Overlay {
 
 /** One run among those compared. A figure that cannot be computed is `null`, and a warning says why. */
 export interface ComparedRun {
-  /** Its folder. */
+  /** Its folder. A result with none has its model's name, numbered in the order given where names repeat. */
   readonly run: string;
   /** The log predictive density of each subject given the others, summed, and its standard error. Higher is better. */
   readonly elpdLoo: number;

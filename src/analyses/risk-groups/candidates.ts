@@ -1,6 +1,4 @@
 // The models that may give risk groups their score, and the choice among them by repeated halving.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Draws } from "../../../samplers/draws.js";
 import { maximize } from "../../../samplers/optimize/optimizer.js";
 import { count, InputError } from "../../base/errors.js";
@@ -20,22 +18,15 @@ import { historicalOf } from "../../model/evidence.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { type BoundModel, isDependent } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
-import type { FitOptions } from "../../node/commands/fit-options.js";
-import { isFolder } from "../../node/commands/summary.js";
-import { FITS } from "../../node/files/folder.js";
-import { readMany } from "../../node/store/many-folder.js";
-import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
-import type { SavedRun } from "../../node/store/record.js";
+import type { LabelledFit } from "../inputs.js";
 import { groupScore, meanScores } from "./score.js";
 import { type Limits, lossOn, type Outcomes, stratify } from "./stratify.js";
-import type { RiskGroupsOptions, RiskGroupsResult } from "./types.js";
+import type { RiskGroupsResult } from "./types.js";
 
-export type Candidate = SavedRun & { readonly model: BoundModel };
-
-function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void {
+export function refuseUnsuited({ run, model }: LabelledFit, refits: boolean): void {
   const { likelihood, observed, description } = model;
   function refuse(cause: string | false | undefined, fix: string): void {
-    if (cause) throw new InputError(directory, cause, fix);
+    if (cause) throw new InputError(run, cause, fix);
   }
   const isBinary = observed.length === 1 && description.observe?.[observed[0].name].part === "bernoulli";
   refuse(
@@ -47,7 +38,8 @@ function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void 
     "Keep one row for each subject who was followed from time 0.",
   );
   refuse(
-    observed.some(({ gaps }) => gaps.length > 0) && "some of its rows have gaps, and a rule needs a whole row.",
+    observed.some(({ gaps }) => gaps.length > 0) &&
+      "some of its rows have missing values, and a rule needs a whole row.",
     "Leave them out with where.",
   );
   refuse(
@@ -64,40 +56,14 @@ function refuseUnsuited({ directory, model }: Candidate, refits: boolean): void 
   );
 }
 
-/** A folder of many fits stands for each of its runs. */
-export async function openCandidates(
-  paths: readonly string[],
-  { data }: RiskGroupsOptions,
-  refits: boolean,
-): Promise<Candidate[]> {
-  const folders = paths.flatMap((path) => {
-    if (!isFolder(path))
-      throw new InputError(path, "this is not a run folder.", "Fit the model, and give the folder that fit prints.");
-    return existsSync(join(path, FITS))
-      ? readMany(path).fits.flatMap((fit) => (fit.failure ? [] : fit.runDirectory))
-      : path;
-  });
-  if (folders.length === 0)
-    throw new InputError("riskGroups(...)", "there is no run.", "Give a folder that fit printed.");
-  const candidates: Candidate[] = [];
-  for (const folder of new Set(folders)) {
-    const run = openRun(folder);
-    refusePriorOnly(run);
-    const candidate = { ...run, model: await modelOfRun(run, { data }) };
-    refuseUnsuited(candidate, refits);
-    candidates.push(candidate);
-  }
-  return candidates;
-}
-
 /** With the run's own levels, cuts and default priors, so that a rare level cannot fail one half. */
-export function boundTo({ record, model, directory }: Candidate, table: Table): BoundModel {
+export function boundTo({ record, model, run }: LabelledFit, table: Table): BoundModel {
   try {
     return bindModel(record.model, table, model.resolution());
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const cause = `it cannot be fitted to a random ${count(table.rowCount, "row")}: ${error.message.split("\n")[0]}`;
-    throw new InputError(directory, cause, "With so few rows or events, use  --holdout 0 --splits 0");
+    throw new InputError(run, cause, "With so few rows or events, use  --holdout 0 --splits 0");
   }
 }
 
@@ -114,11 +80,8 @@ function modeOf(model: BoundModel): Draws | undefined {
   }
 }
 
-export const sampled = (model: BoundModel, name: string, options: FitOptions) =>
-  sampleLoaded(asLoaded(model, name), options);
-
 /** For a posterior with no mode, as under a shrinkage prior. Its errors average out over the splits. */
-const SHORT_CHAIN = { chains: 1, draws: 50, warmup: 150, thin: 1, threads: 1 };
+const SHORT_CHAIN = { chains: 1, draws: 50, warmup: 150, thin: 1 };
 
 interface Halving extends Limits {
   readonly splits: number;
@@ -129,7 +92,7 @@ interface Halving extends Limits {
 
 /** `data` are the outcomes of the development rows. Every model meets the same splits. */
 export async function compareCandidates(
-  candidates: readonly Candidate[],
+  candidates: readonly LabelledFit[],
   development: Int32Array,
   data: Outcomes,
   settings: Halving,
@@ -148,7 +111,7 @@ export async function compareCandidates(
       let scores: Float64Array = new Float64Array(order.length);
       if (one.candidate && one.table) {
         const model = boundTo(one.candidate, selectRows(one.table, fitted));
-        const draws = modeOf(model) ?? (await sampled(model, "", { ...SHORT_CHAIN, seed })).draws;
+        const draws = modeOf(model) ?? (await sampleLoaded(asLoaded(model), { ...SHORT_CHAIN, seed })).draws;
         scores = meanScores(groupScore(model, draws, { seed, horizon, isRough: true }).draws(one.table));
       }
       const strata = stratify(scores, data, fitted, settings);
@@ -157,7 +120,7 @@ export async function compareCandidates(
   }
   const table: RiskGroupsResult["candidates"] = all
     .map(({ candidate, losses, sizes }) => ({
-      run: candidate?.directory ?? null,
+      run: candidate?.run ?? null,
       covariates: new Set(
         candidate?.model.regressions.flatMap(({ formula }) => formula.columns.map(({ name }) => name)),
       ).size,

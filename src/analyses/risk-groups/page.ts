@@ -1,5 +1,6 @@
 // What `risk-groups` shows.
 import { count } from "../../base/errors.js";
+import { VERSION } from "../../base/version.js";
 import { kaplanMeier, thinSteps } from "../../data/estimators/kaplan-meier.js";
 import type { Chart } from "../../dsl/display.js";
 import { timeLabel } from "../../model/covariates.js";
@@ -12,7 +13,6 @@ import type { RiskGroup, RiskGroupsResult } from "./types.js";
 interface Details {
   readonly model: BoundModel;
   readonly title: string;
-  readonly version: string;
   readonly scores: Float64Array;
   readonly counts: Float64Array;
   /** The rows from which each group is estimated. */
@@ -156,7 +156,8 @@ export function groupsPage(result: RiskGroupsResult, details: Details): string {
   const order = result.horizon === null ? "lowest chance" : "highest risk";
   return renderSheets({
     ...result,
-    ...details,
+    title: details.title,
+    version: VERSION,
     note: `Risk groups, with seed ${result.seed}`,
     headline: `${count(result.groups.length, "risk group")}, from ${result.chosen}`,
     opening: `Group 1 has the ${order}. In the development rows each group holds at least ${percent(result.minShare)} of the subjects, and differs from the next by at least ${result.step}. This report holds no patient's row.`,

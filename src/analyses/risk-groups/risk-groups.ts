@@ -1,30 +1,27 @@
-// The `risk-groups` command: split the rows, choose a model, cut its score, and estimate each group on the rest.
-import { join, resolve } from "node:path";
+// Makes risk groups: splits the rows, chooses a model, cuts its score, and estimates each group on the held-out rows.
+import type { Sampling } from "../../../samplers/draws.js";
 import { count, InputError } from "../../base/errors.js";
-import { checkByRules, FLAG, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
-import { VERSION } from "../../base/version.js";
+import { FLAG, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
 import { refuseHorizon, shuffled, weightWarnings } from "../../data/estimators/censoring.js";
 import { selectRows } from "../../data/table.js";
 import { transitionsOf } from "../../dsl/outcome.js";
 import { sequence } from "../../graph/columns.js";
+import { sampleLoaded } from "../../inference/fit.js";
+import { asLoaded } from "../../inference/load.js";
 import { summarise } from "../../inference/record.js";
+import type { ChainRunner } from "../../inference/sampling/runner.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { createRandom, LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/follow-up.js";
-import type { FitOptions } from "../../node/commands/fit-options.js";
-import { readHorizon } from "../../node/commands/horizon.js";
-import { writeOutput } from "../../node/files/output.js";
-import { hasCopy } from "../../node/store/open.js";
-import { refuseTaken, RULE_REPORT, saveRule } from "../../node/store/rule-folder.js";
 import { someDraws } from "../../predict/predictive.js";
-import { boundTo, type Candidate, compareCandidates, openCandidates, sampled } from "./candidates.js";
+import { type LabelledFit, readHorizon, refusePriorOnly } from "../inputs.js";
+import { boundTo, compareCandidates, refuseUnsuited } from "./candidates.js";
 import { groupsOf, groupWarnings, outcomesIn, stabilityOf, targetOf } from "./outcomes.js";
-import { groupsPage } from "./page.js";
 import { groupScore, meanScores, refuseUnscorable } from "./score.js";
 import { groupOf, stratify } from "./stratify.js";
-import type { RiskGroupsOptions, RiskGroupsResult } from "./types.js";
+import type { RiskGroupsOptions, RiskGroupsResult, ScoringFit } from "./types.js";
 
-const RULES: Record<keyof RiskGroupsOptions, Rule> = {
+export const RISK_GROUPS_RULES: Record<keyof RiskGroupsOptions, Rule> = {
   step: POSITIVE,
   horizon: TIME,
   minShare: ["a share above 0, such as 0.1", POSITIVE[1]],
@@ -48,14 +45,14 @@ function refuse(isWrong: boolean, option: keyof RiskGroupsOptions, cause: string
 
 /** `null` for a binary outcome. It also refuses limits that no two groups could meet. */
 function horizonFor(
-  { model }: Candidate,
+  { model }: LabelledFit,
   { horizon: given, step, minShare = 0 }: Partial<RiskGroupsOptions>,
 ): number | null {
   refuse(!model.likelihood && given !== undefined, "horizon", "a binary outcome has no time.", "Leave it out.");
   const horizon = model.likelihood ? readHorizon(given, model.description.outcome?.unit) : null;
   if (horizon !== null) refuseHorizon(followUpOf(model), horizon, true);
   if (horizon !== null) refuseUnscorable(model, horizon);
-  const [scale, most] = horizon === null ? ["chance", 1] : ["restricted mean survival time", horizon];
+  const [scale, most] = horizon === null ? ["probability", 1] : ["restricted mean survival time", horizon];
   const example = `as in  --step ${Number((most / 5).toPrecision(2))}`;
   refuse(
     step === undefined,
@@ -78,8 +75,8 @@ function horizonFor(
   return horizon;
 }
 
-function refuseOtherRows([first, ...others]: readonly Candidate[], horizon: number | null): void {
-  const describe = ({ model }: Candidate) => {
+function refuseOtherRows([first, ...others]: readonly LabelledFit[], horizon: number | null): void {
+  const describe = ({ model }: LabelledFit) => {
     if ((model.likelihood === undefined) !== (horizon === null)) return "";
     const { outcomes, weights } = targetOf(model, horizon);
     return `${outcomes.join()} ${weights.join()}`;
@@ -87,30 +84,31 @@ function refuseOtherRows([first, ...others]: readonly Candidate[], horizon: numb
   const other = others.find((one) => describe(one) !== describe(first));
   if (!other) return;
   const fix =
-    'Give both the same outcome and rows. If a covariate has gaps, leave those rows out of both with  where: "!is.na(x)"';
-  throw new InputError(
-    `${first.directory} and ${other.directory}`,
-    "they were fitted to different rows or outcomes.",
-    fix,
-  );
+    'Give both the same outcome and rows. If a covariate has missing values, leave those rows out of both with  where: "!is.na(x)"';
+  throw new InputError(`${first.run} and ${other.run}`, "they were fitted to different rows or outcomes.", fix);
 }
 
 /** The run itself has seen the held-out rows, so its model is sampled again without them. */
-async function refitted(chosen: Candidate, rows: Int32Array, seed: number) {
+async function refit(chosen: LabelledFit, rows: Int32Array, seed: number, runner?: ChainRunner) {
   const model = boundTo(chosen, selectRows(chosen.model.modelFrame.table, rows));
   const { name, settings } = chosen.record;
-  return { ...(await sampled(model, name, { ...(settings as FitOptions), seed })), model };
+  return { ...(await sampleLoaded(asLoaded(model, name), { ...(settings as Sampling), seed, runner })), model };
 }
 
-export async function runGroups(paths: readonly string[], options: RiskGroupsOptions): Promise<RiskGroupsResult> {
-  checkByRules(options, RULES, "riskGroups(...)");
-  const { step, minShare = 0.1, holdout = 0.5, splits = 200, overwrite = false } = options;
-  const candidates = await openCandidates(paths, options, holdout > 0 || splits > 0);
+/** Returns the result, the fit that a saved rule keeps, and what the report draws. `runner` runs the refit's chains. */
+export async function findRiskGroups(
+  candidates: readonly LabelledFit[],
+  options: RiskGroupsOptions,
+  runner?: ChainRunner,
+) {
+  if (candidates.length === 0)
+    throw new InputError("riskGroups(...)", "there is no run.", "Give a folder that fit printed.");
   const [first] = candidates;
-  const {
-    seed = first.record.seed,
-    out = `${/(^|[\\/])\.*[\\/]*$/.test(paths[0]) ? resolve(paths[0]) : paths[0]}-groups`,
-  } = options;
+  const { step, minShare = 0.1, holdout = 0.5, splits = 200, seed = first.record.seed } = options;
+  for (const candidate of candidates) {
+    refusePriorOnly(candidate);
+    refuseUnsuited(candidate, holdout > 0 || splits > 0);
+  }
   const horizon = horizonFor(first, options);
   refuseOtherRows(candidates, horizon);
   refuse(
@@ -119,22 +117,14 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     "with none, nothing can choose among several runs.",
     "Give one run.",
   );
-  const isPrivate = options.out === undefined && candidates.some((run) => !hasCopy(run));
-  refuse(
-    isPrivate,
-    "out",
-    "the run was saved without its rows, but a rule must hold those it was fitted to.",
-    "Name a folder that may hold them.",
-  );
-  refuseTaken(out, overwrite, options.report !== false);
 
   const [target, limits] = [targetOf(first.model, horizon), { step, minShare }];
   const order = shuffled(sequence(target.counts.length), createRandom(seed, STREAMS.holdout));
   const kept = Math.round(holdout * order.length);
   const development = order.slice(kept).sort();
-  const judged = holdout > 0 ? order.slice(0, kept).sort() : development;
+  const validation = holdout > 0 ? order.slice(0, kept).sort() : development;
   refuse(
-    judged.length === 0 || development.length < 4,
+    validation.length === 0 || development.length < 4,
     "holdout",
     `${count(order.length, "row")} are too few to split so.`,
     "Give another share.",
@@ -144,9 +134,14 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
   const compared =
     splits > 0 ? await compareCandidates(candidates, development, data, halving) : { table: [], warnings: [] };
   const best = compared.table.find(({ run }) => run !== null)?.run;
-  const chosen = candidates.find(({ directory }) => directory === best) ?? first;
+  const chosen = candidates.find(({ run }) => run === best) ?? first;
 
-  const { model, record, draws: all, transitions } = holdout > 0 ? await refitted(chosen, development, seed) : chosen;
+  const {
+    model,
+    record,
+    draws: all,
+    transitions,
+  } = holdout > 0 ? await refit(chosen, development, seed, runner) : chosen;
   const { converged } = summarise({ record, draws: all, transitions });
   const draws = someDraws(all, RULE_DRAWS);
   const everyDraw = groupScore(model, draws, { seed: streamSeed(record, seed), horizon }).draws(
@@ -155,12 +150,12 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
   const scores = meanScores(everyDraw);
   if (scores.some(Number.isNaN))
     throw new InputError(
-      chosen.directory,
+      chosen.run,
       "some draws are too extreme to give a score.",
       "If a covariate lies far from 0, write center(x) for it.",
     );
   const strata = stratify(scores, target, development, limits);
-  const members = strata.sizes.map((_, g) => judged.filter((row) => groupOf(strata.cuts, scores[row]) === g));
+  const members = strata.sizes.map((_, g) => validation.filter((row) => groupOf(strata.cuts, scores[row]) === g));
   const groups = groupsOf(strata, target, members, step, createRandom(seed, STREAMS.outcomes));
   const { stability, places } = stabilityOf(
     strata,
@@ -183,20 +178,21 @@ export async function runGroups(paths: readonly string[], options: RiskGroupsOpt
     ...weightWarnings(target.weights, target.counts),
     ...groupWarnings(groups, target, members, step),
   ].filter((warning) => warning !== false);
-  const report = options.report === false ? undefined : join(out, RULE_REPORT);
   const result: RiskGroupsResult = {
-    ...{ chosen: chosen.directory, horizon, ...limits, holdout, candidates: compared.table },
-    ...{ cuts: strata.cuts, loss: strata.loss, groups, stability, seed, rule: out },
-    ...(report !== undefined && { report }),
-    ...{ converged, warnings },
+    chosen: chosen.run,
+    horizon,
+    ...limits,
+    holdout,
+    candidates: compared.table,
+    cuts: strata.cuts,
+    loss: strata.loss,
+    groups,
+    stability,
+    seed,
+    converged,
+    warnings,
   };
-  saveRule(
-    result,
-    { ...chosen.record, outcomesHash: record.outcomesHash, resolved: chosen.model.resolution() },
-    model.modelFrame.table,
-    draws,
-  );
-  const about = { model: chosen.model, title: record.name, version: VERSION, scores, counts: target.counts };
-  if (report !== undefined) writeOutput(report, "page", groupsPage(result, { ...about, members, places }), {});
-  return result;
+  const scoring: ScoringFit = { chosen, outcomesHash: record.outcomesHash, table: model.modelFrame.table, draws };
+  const details = { model: chosen.model, title: record.name, scores, counts: target.counts, members, places };
+  return { result, scoring, details };
 }

@@ -1,5 +1,8 @@
 // What `riskGroups` is asked, and what it answers. These fields are public: add to them, and never rename or remove.
+import type { Draws } from "../../../samplers/draws.js";
+import type { Table } from "../../data/columns.js";
 import type { TableSource } from "../../data/source.js";
+import type { Fit } from "../../inference/record.js";
 
 export interface RiskGroupsOptions {
   /** The least difference between neighbouring groups that is of use: in restricted mean survival time, or in chance. */
@@ -14,7 +17,7 @@ export interface RiskGroupsOptions {
   readonly splits?: number;
   /** By default it is the first run's own. */
   readonly seed?: number;
-  /** The folder for the rule and its report. By default it is the first run's, with `-groups` added. */
+  /** The folder for the rule and its report. By default it is the first run's, with `-groups` added, unless a result has no folder. */
   readonly out?: string;
   /** Replace a rule that is already there. */
   readonly overwrite?: boolean;
@@ -48,7 +51,7 @@ export interface RiskGroup {
 }
 
 export interface RiskGroupsResult {
-  /** The run whose model gives the score. */
+  /** The run whose model gives the score: its folder, or else its model's name, numbered where names repeat. */
   readonly chosen: string;
   /** `null` for a binary outcome. */
   readonly horizon: number | null;
@@ -76,12 +79,20 @@ export interface RiskGroupsResult {
     readonly cuts: readonly { readonly below: number; readonly share: number }[];
   };
   readonly seed: number;
-  /** The folder that holds the frozen rule. */
-  readonly rule: string;
+  /** The folder that holds the frozen rule. Absent if a result has no folder and there is no `out`. */
+  readonly rule?: string;
   readonly report?: string;
   /** Whether the chains behind the score converged. */
   readonly converged: boolean;
   readonly warnings: readonly string[];
+}
+
+/** What a saved rule needs to score new patients: the chosen model, with the development rows and the draws given them. */
+export interface ScoringFit {
+  readonly chosen: Fit;
+  readonly outcomesHash: number | undefined;
+  readonly table: Table;
+  readonly draws: Draws;
 }
 
 export interface AppliedRule {

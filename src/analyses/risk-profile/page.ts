@@ -1,12 +1,14 @@
 // What `risk-profile` shows.
+import { VERSION } from "../../base/version.js";
 import type { Chart } from "../../dsl/display.js";
+import type { FitRecord } from "../../inference/record.js";
 import { formatCount, formatNumber } from "../../report/format.js";
-import type { Sheet } from "../../report/sheet.js";
+import { histogram, renderSheets, type Sheet } from "../../report/sheet.js";
 import type { Chance, ProfilePoint, RiskProfileResult } from "./types.js";
 
 type Figures = Omit<Chance, "cause">;
 
-export const SCORE_LABEL = "Score (log odds)";
+const SCORE_LABEL = "Score (log odds)";
 const FITTED_TO_AGREE =
   "The working score is fitted to agree with its own cause, so that cause's band is narrow, and the model's curve tends to be flatter. The band is not the doubt about a patient, whose score is uncertain too. To judge the model's calibration, use --score model.";
 const nameOf = (cause: string | null) => (cause === null ? "No event" : `Cause ${cause}`);
@@ -48,7 +50,7 @@ export const patientTable = ({ patients }: RiskProfileResult) => ({
   rows: patients.map(({ row, score, chances }) => [String(row), score.toFixed(2), ...chances.map(chanceText)]),
 });
 
-export function profileSheets(result: RiskProfileResult, histogram?: Chart): Sheet[] {
+export function profileSheets(result: RiskProfileResult, scoreChart?: Chart): Sheet[] {
   const { coefficients, cause, horizon, bandwidth } = result;
   const curves = byCause(result);
   const rows = curves.flatMap((points) =>
@@ -93,8 +95,24 @@ export function profileSheets(result: RiskProfileResult, histogram?: Chart): She
         coefficients.length > 0
           ? "The score only ranks patients, so the profile holds even if this regression is wrong. It changes with the horizon."
           : `The score is the log odds of the model's posterior mean incidence of cause ${cause}. It was fitted to these same rows.`,
-      charts: histogram && [histogram],
+      charts: scoreChart && [scoreChart],
       tables: coefficients.length > 0 ? [working] : [],
     },
   ];
 }
+
+export const profilePage = (
+  result: RiskProfileResult,
+  { name, model }: FitRecord,
+  scores: Float64Array,
+  counts: Float64Array,
+): string =>
+  renderSheets({
+    ...result,
+    title: name,
+    note: `Risk profile, with seed ${result.seed}`,
+    version: VERSION,
+    headline: `The chance of each outcome by ${formatCount(result.horizon)} ${model.outcome?.unit ?? ""}`,
+    opening: `Patients are ranked by their risk of cause ${result.cause}. This report holds no patient's row.`,
+    sheets: profileSheets(result, histogram(scores, counts, SCORE_LABEL)),
+  });

@@ -1,33 +1,24 @@
-// The `risk-profile` command: fit or open a model of competing risks, calibrate a score, and write the report.
-import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+// The risk profile of a fit of competing risks, with the warnings that its convergence and propriety call for.
 import { InputError } from "../../base/errors.js";
-import { checkByRules, FLAG, HTML, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
-import { VERSION } from "../../base/version.js";
+import { FLAG, HTML, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
+import type { Table } from "../../data/columns.js";
 import { refuseHorizon, whyNoCensoringWeights } from "../../data/estimators/censoring.js";
-import type { Model } from "../../dsl/description.js";
+import { matchColumnNames } from "../../data/table.js";
 import { transitionsOf } from "../../dsl/outcome.js";
-import { sampleLoaded } from "../../inference/fit.js";
-import { summarise } from "../../inference/record.js";
+import { type Fit, summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
-import { loadNewRows, readHorizon } from "../../node/commands/horizon.js";
-import { writeOutput } from "../../node/files/output.js";
-import { withModel } from "../../node/scripts/load.js";
-import { modelOfRun, openRun, refusePriorOnly } from "../../node/store/open.js";
 import { newRows } from "../../predict/new-rows.js";
 import { groupsToRedraw } from "../../predict/pointwise/redrawn-groups.js";
 import { predictiveOf, someDraws } from "../../predict/predictive.js";
 import { causeNamed } from "../../predict/question.js";
-import { formatCount } from "../../report/format.js";
-import { histogram, renderSheets } from "../../report/sheet.js";
-import { profileSheets, SCORE_LABEL } from "./page.js";
+import { readHorizon, refusePriorOnly } from "../inputs.js";
 import { profileOf } from "./profile.js";
 import type { RiskProfileOptions, RiskProfileResult } from "./types.js";
 
-const RULES: Record<keyof RiskProfileOptions, Rule> = {
+export const RISK_PROFILE_RULES: Record<keyof RiskProfileOptions, Rule> = {
   horizon: TIME,
   cause: ["a value of the outcome's cause", TIME[1]],
   score: ["logistic or model", (value) => value === "logistic" || value === "model"],
@@ -41,11 +32,11 @@ const RULES: Record<keyof RiskProfileOptions, Rule> = {
   report: FLAG,
 };
 
-/** Of the model's posterior. */
+/** The posterior draws behind the model's own curves. */
 const MODEL_DRAWS = 400;
 
-/** Checks all that can be checked before any sampling. */
-function horizonFor(model: BoundModel, options: RiskProfileOptions): number {
+/** Returns the horizon, after every check that needs no draws. */
+export function profileHorizon(model: BoundModel, options: RiskProfileOptions): number {
   const causes = transitionsOf(model);
   if (!causes) {
     const fix = "Fit competingRisks(...). For one kind of event, assess checks the calibration.";
@@ -59,28 +50,15 @@ function horizonFor(model: BoundModel, options: RiskProfileOptions): number {
   return horizon;
 }
 
-async function fitted(source: Model | string, options: RiskProfileOptions) {
-  const { data, seed } = options;
-  if (typeof source === "string" && existsSync(source) && statSync(source).isDirectory()) {
-    const run = openRun(source);
-    refusePriorOnly(run);
-    const model = await modelOfRun(run, { data });
-    return { ...run, model, horizon: horizonFor(model, options), out: join(source, "risk-profile.html") };
-  }
-  return withModel(source, { data }, async (loaded) => {
-    const [{ model, name }, horizon] = [loaded, horizonFor(loaded.model, options)];
-    return { ...(await sampleLoaded(loaded, { seed })), model, horizon, out: `${name}-risk-profile.html` };
-  });
-}
-
-export async function runProfile(source: Model | string, given?: RiskProfileOptions): Promise<RiskProfileResult> {
-  const options = given ?? ({} as RiskProfileOptions);
-  checkByRules(options, RULES, "riskProfile(...)");
-  const { model, record, draws: posterior, transitions, horizon, out } = await fitted(source, options);
-  const { score = "logistic", draws = 1000, seed = record.seed, bandwidth, newData } = options;
+/** `newPatients` are the rows of the option `newData`. The scores and counts are for the report's histogram. */
+export function profileFit(fit: Fit, options: RiskProfileOptions, newPatients: Table | undefined) {
+  refusePriorOnly(fit);
+  const { model, record, draws: posterior } = fit;
+  const horizon = profileHorizon(model, options);
+  const { score = "logistic", draws = 1000, seed = record.seed, bandwidth } = options;
   const predictive = predictiveOf(model, someDraws(posterior, MODEL_DRAWS), { seed: streamSeed(record, seed) });
   const cause = options.cause === undefined ? predictive.causes[0] : causeNamed(predictive.causes, options.cause);
-  const { converged } = summarise({ record, draws: posterior, transitions });
+  const { converged } = summarise(fit);
   const warnings = [
     !converged && "The model's chains have not converged, so do not rely on its curves, or on a score from it.",
     record.propriety.verdict !== "proper" && "It is not established that the model's posterior exists.",
@@ -88,8 +66,7 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
       !groupsToRedraw(model) &&
       "There are too few separate groups to redraw, so the observed intervals hold for these groups, and not for new ones.",
   ].filter((warning) => warning !== false);
-  const file = { file: record.data.source, ...record.data.reading };
-  const rows = newData === undefined ? undefined : await loadNewRows(file, newData, model.reads);
+  const rows = newPatients && matchColumnNames(newPatients, model.reads);
   const patients = rows && newRows(predictive, rows, undefined, (text) => warnings.push(text));
   const { scores, counts, ...found } = profileOf(predictive, {
     horizon,
@@ -100,30 +77,7 @@ export async function runProfile(source: Model | string, given?: RiskProfileOpti
     bandwidth,
     patients,
   });
-
-  const report = options.report === false ? undefined : (options.out ?? out);
   warnings.push(...found.warnings);
-  const result = {
-    horizon,
-    cause: cause.label,
-    score,
-    ...found,
-    draws,
-    seed,
-    ...(report !== undefined && { report }),
-    converged,
-    warnings,
-  };
-  if (report === undefined) return result;
-  const page = {
-    ...result,
-    title: record.name,
-    note: `Risk profile, with seed ${seed}`,
-    version: VERSION,
-    headline: `The chance of each outcome by ${formatCount(horizon)} ${model.description.outcome?.unit ?? ""}`,
-    opening: `Patients are ranked by their risk of cause ${cause.label}. This report holds no patient's row.`,
-    sheets: profileSheets(result, histogram(scores, counts, SCORE_LABEL)),
-  };
-  writeOutput(report, "page", renderSheets(page), options);
-  return result;
+  const result: RiskProfileResult = { horizon, cause: cause.label, score, ...found, draws, seed, converged, warnings };
+  return { result, scores, counts };
 }

@@ -18,7 +18,7 @@ export interface RiskProfileOptions {
   readonly data?: TableSource;
   /** By default it is the run's own, or for a script one is picked. */
   readonly seed?: number;
-  /** The HTML file to write. */
+  /** The HTML file to write. Without it, a result that has no folder has no report. */
   readonly out?: string;
   /** Replace that file even if riskset did not write it. */
   readonly overwrite?: boolean;
@@ -66,7 +66,7 @@ export interface RiskProfileResult {
   readonly patients: readonly { readonly row: number; readonly score: number; readonly chances: readonly Chance[] }[];
   readonly draws: number;
   readonly seed: number;
-  /** The HTML file, unless none was asked for. */
+  /** The HTML file, if one was written. */
   readonly report?: string;
   /** Whether the model's chains converged. */
   readonly converged: boolean;

@@ -1,10 +1,18 @@
-// The `assess` command's options. The checks themselves are loaded only when they are wanted.
-import type { AssessResult, TimeTransform } from "../../analyses/assess/types.js";
-import type { TableSource } from "../../data/source.js";
+// The `assess` command: opens a fit, loads the checks only then, and writes the report and the residuals.
+import { extname, join } from "node:path";
+import type { AssessFitOptions, AssessResult } from "../../analyses/assess/types.js";
+import { InputError } from "../../base/errors.js";
+import { checkByRules, FLAG, type Rule } from "../../base/options.js";
+import { FitResult } from "../../inference/result.js";
+import { trackingInputs } from "../files/inputs.js";
+import { writeOutput } from "../files/output.js";
 import type { DataOption } from "../scripts/load.js";
+import { type FitSource, loadNewRows, openFits } from "../store/fits.js";
+import { refuseBadOutput, REPORT_RULES, reportPath } from "./report-file.js";
+import { isFolder } from "./summary.js";
 
-export interface AssessOptions extends DataOption {
-  /** The HTML file to write. By default it is `assess.html` in the run folder. */
+export interface AssessOptions extends AssessFitOptions, DataOption {
+  /** The HTML file to write. By default it is `assess.html` in the run folder, and a result with no folder has none. */
   readonly out?: string;
   /** `false` skips the HTML file. */
   readonly report?: boolean;
@@ -14,32 +22,41 @@ export interface AssessOptions extends DataOption {
   readonly overwrite?: boolean;
   /** Lets the report plot single subjects, and name their rows. */
   readonly patientLevel?: boolean;
-  /** The function of time along which hazard ratios are tested. It is `"km"` by default, as in R's `cox.zph`. */
-  readonly transform?: TimeTransform;
-  /** Where the test by intervals cuts time. By default it is at thirds of the events. */
-  readonly cuts?: readonly number[];
-  /** The change over time in a log hazard ratio that would matter; 0.5 by default. */
-  readonly tolerance?: number;
-  /** Residuals at the maximum likelihood fit, as R gives them, in place of posterior means. */
-  readonly mle?: boolean;
-  /** The parameters, or families, on which influence is measured. By default it is all of them. */
-  readonly influenceOn?: string | readonly string[];
-  /** The time at which predictions are judged, such as 5 or `"60months"`. By default it is the median event time. */
-  readonly horizon?: number | string;
-  /** Other rows, with their outcomes, on which to judge the predictions. The other checks stay with the fitted rows. */
-  readonly newData?: TableSource;
-  /** Chooses among the rows of `newData`, in place of the model's own `where`. */
-  readonly where?: string;
-  /** For the randomised residuals and the simulated tests. By default it is the run's own. */
-  readonly seed?: number;
 }
+
+const CSV: Rule = [
+  "the path of a file that ends in .csv",
+  (value) => typeof value === "string" && extname(value).toLowerCase() === ".csv",
+];
 
 /**
  * Checks a fitted model's assumptions, residuals, influential subjects and sensitivity to its priors.
- * @param run A run folder.
+ * @param run A run folder, or a result from `sample` or `open`.
  */
-export async function assess(run: string, options: AssessOptions = {}): Promise<AssessResult> {
-  const { assessRun } = await import("../../analyses/assess/assess.js");
-  const { trackingInputs } = await import("../files/inputs.js");
-  return trackingInputs(() => assessRun(run, options));
+export async function assess(run: FitSource, options: AssessOptions = {}): Promise<AssessResult> {
+  const { ASSESS_RULES, assessFit, residualsCsv } = await import("../../analyses/assess/assess.js");
+  checkByRules(options, { ...REPORT_RULES, residuals: CSV, patientLevel: FLAG, ...ASSESS_RULES }, "assess(...)");
+  if (!(run instanceof FitResult) && !isFolder(run)) {
+    const fix = "Give the folder that fit printed, such as runs/model.";
+    throw new InputError(run, "a file of draws has no model to check.", fix);
+  }
+  return trackingInputs(async () => {
+    const [fit] = await openFits([run], options);
+    const { newData, residuals, patientLevel = false } = options;
+    const newRows = newData === undefined ? undefined : await loadNewRows(fit.record.data, newData);
+    const report = reportPath(options, fit.directory && join(fit.directory, "assess.html"));
+    // When only the residuals file is named, `overwrite` applies to it and not to the default report.
+    const forReport = { overwrite: options.overwrite && (options.out !== undefined || residuals === undefined) };
+    refuseBadOutput(residuals, "residuals", options);
+    refuseBadOutput(report, "page", forReport);
+
+    const { result, galleries, rows } = assessFit(fit, options, newRows);
+    if (residuals !== undefined)
+      writeOutput(residuals, "residuals", residualsCsv(fit.model.modelFrame.table, rows()), options);
+    if (report === undefined) return result;
+    const { renderAssessment } = await import("../../analyses/assess/page.js");
+    const html = renderAssessment({ title: fit.record.name, result, galleries, patientLevel });
+    writeOutput(report, "page", html, forReport);
+    return { ...result, report };
+  });
 }

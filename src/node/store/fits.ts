@@ -1,7 +1,11 @@
-// Gets the fit that a command is given, which is a run folder or a result in memory.
-import type { Fit, Run } from "../../inference/record.js";
+// Gets the fits that a command is given, which are run folders or results in memory, and new rows for them.
+import { resolve } from "node:path";
+import type { Table } from "../../data/columns.js";
+import type { TableSource } from "../../data/source.js";
+import type { Fit, Run, TableProvenance } from "../../inference/record.js";
 import { FitResult } from "../../inference/result.js";
 import { restoreInputs } from "../files/inputs.js";
+import { loadMainTable } from "../files/tables.js";
 import type { DataOption } from "../scripts/load.js";
 import { modelOfRun, openRun } from "./open.js";
 import type { SavedRun } from "./record.js";
@@ -20,3 +24,22 @@ export const withModelOf = async (run: Run & Partial<Fit>, options: DataOption):
   ...run,
   model: run.model ?? (await modelOfRun(run as SavedRun, options)),
 });
+
+/** A result from `sample` has no folder. */
+export const folderOf = (source: FitSource): string | undefined =>
+  typeof source === "string" ? source : FitResult.runOf(source).directory;
+
+/** Opens the fits in order. One that is given twice, under any path, is opened once. */
+export async function openFits(sources: readonly FitSource[], options: DataOption): Promise<Fit[]> {
+  const fits = new Map<FitSource, Fit>();
+  for (const source of sources) {
+    const folder = folderOf(source);
+    const key = folder === undefined ? source : resolve(folder);
+    if (!fits.has(key)) fits.set(key, await withModelOf(runFrom(source), options));
+  }
+  return [...fits.values()];
+}
+
+/** Reads new rows with the options that the fitted ones were read with, unless `data` has its own. */
+export const loadNewRows = ({ source, reading }: TableProvenance, data: TableSource): Promise<Table> =>
+  loadMainTable({ file: source, ...reading }, data);

@@ -1,24 +1,24 @@
 // Saves a frozen rule for risk groups, and applies it to new patients.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Draws } from "../../../samplers/draws.js";
 import { groupScore, meanScores } from "../../analyses/risk-groups/score.js";
 import { groupOf } from "../../analyses/risk-groups/stratify.js";
-import type { AppliedRule, ApplyRuleOptions, RiskGroupsResult } from "../../analyses/risk-groups/types.js";
+import type { AppliedRule, ApplyRuleOptions, RiskGroupsResult, ScoringFit } from "../../analyses/risk-groups/types.js";
 import { InputError } from "../../base/errors.js";
-import { TABLE } from "../../base/options.js";
-import { isRecord, refuseUnknownKeys, wrongValue } from "../../base/values.js";
+import { checkByRules, TABLE } from "../../base/options.js";
+import { isRecord } from "../../base/values.js";
 import { VERSION } from "../../base/version.js";
 import type { Table } from "../../data/columns.js";
 import { tableFromCsv } from "../../data/formats/write-csv.js";
+import { matchColumnNames } from "../../data/table.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { bindModel } from "../../model/bound-model.js";
-import { loadNewRows } from "../commands/horizon.js";
 import { isFolder } from "../commands/summary.js";
 import { cannotWrite, makeFolder, RECORD, writeWhole } from "../files/folder.js";
 import { isKeptOutOfGit, keepOutOfGit } from "../files/git-ignore.js";
 import { isOwnFile, SIGNATURES } from "../files/own-files.js";
 import { type Inventory, peekRecord, refuseObstacles, removeOwnFiles } from "../files/saved-files.js";
+import { loadNewRows } from "./fits.js";
 import { copyOf, type RunRecord, sha256 } from "./record.js";
 import { upgraded } from "./upgrade.js";
 
@@ -50,33 +50,37 @@ export function refuseTaken(folder: string, overwrite: boolean, hasReport: boole
 }
 
 /** The rows are kept because a Cox baseline is drawn from them. */
-export function saveRule(
-  result: RiskGroupsResult,
-  { model, resolved, numbered, outcomesHash, data }: RunRecord,
-  table: Table,
-  { names, columns }: Draws,
-): void {
+export function saveRule(folder: string, result: RiskGroupsResult, scoring: ScoringFit): void {
+  const {
+    chosen,
+    outcomesHash,
+    table,
+    draws: { names, columns },
+  } = scoring;
+  const { model, data } = chosen.record;
   const { text, facts } = copyOf(table);
   const draws = Object.fromEntries(names.map((name, k) => [name, [...columns[k]]]));
   const rule: Rule = {
     result,
     model,
-    resolved,
-    numbered,
+    resolved: chosen.model.resolution(),
+    numbered: chosen.model.modelFrame.table.numbered,
     outcomesHash,
     data: { ...facts, source: data.source, reading: data.reading },
     draws,
   };
+  // A result with no folder has no .gitignore to say that its model names no patient.
+  const isPrivate = chosen.directory === undefined || isKeptOutOfGit(chosen.directory, RECORD);
   try {
-    makeFolder(result.rule);
-    keepOutOfGit(result.rule, [ROWS, ...(isKeptOutOfGit(result.chosen, RECORD) ? [RULE] : [])]);
-    removeOwnFiles(result.rule, { [RULE_REPORT]: SIGNATURES.page });
+    makeFolder(folder);
+    keepOutOfGit(folder, [ROWS, ...(isPrivate ? [RULE] : [])]);
+    removeOwnFiles(folder, { [RULE_REPORT]: SIGNATURES.page });
   } catch (error) {
-    throw cannotWrite(result.rule, error);
+    throw cannotWrite(folder, error);
   }
-  writeWhole(join(result.rule, ROWS), Buffer.concat(text));
+  writeWhole(join(folder, ROWS), Buffer.concat(text));
   writeWhole(
-    join(result.rule, RULE),
+    join(folder, RULE),
     `${JSON.stringify({ format: FORMAT, version: VERSION, sha256: sha256(JSON.stringify(rule)), rule })}\n`,
   );
 }
@@ -106,10 +110,9 @@ function readRule(folder: string): { rule: Rule; table: Table } {
   };
 }
 
-export async function applyRule(paths: readonly string[], options: ApplyRuleOptions): Promise<AppliedRule> {
-  refuseUnknownKeys(options, ["apply"], "applying a frozen rule");
-  if (!TABLE[1](options.apply)) throw wrongValue("the option apply", options.apply, TABLE[0]);
-  if (paths.length !== 1)
+export async function applyRule(paths: readonly unknown[], options: ApplyRuleOptions): Promise<AppliedRule> {
+  checkByRules(options, { apply: TABLE }, "applying a frozen rule");
+  if (paths.length !== 1 || typeof paths[0] !== "string")
     throw new InputError("the option apply", "it takes one rule.", "Give the folder that risk-groups printed.");
   const { rule, table } = readRule(paths[0]);
   const { cuts, groups, converged, holdout } = rule.result;
@@ -124,7 +127,7 @@ export async function applyRule(paths: readonly string[], options: ApplyRuleOpti
     !converged && "The chains behind this rule's score did not converge, so do not rely on it.",
     holdout === 0 && "This rule had no holdout, so its groups' outcomes are optimistic.",
   ].filter((warning) => warning !== false);
-  const rows = await loadNewRows({ file: rule.data.source, ...rule.data.reading }, options.apply, score.reads);
+  const rows = matchColumnNames(await loadNewRows(rule.data, options.apply), score.reads);
   const scores = meanScores(score.draws(score.conform(rows, (text) => warnings.push(text))));
   const patients = Array.from(scores, (value, row) => {
     if (Number.isNaN(value))

@@ -126,7 +126,7 @@ describe("a folder of fits", () => {
     ["nowhere", {}, /no such folder/],
     ["fits", { by: "am" }, /Did you mean arm/],
     ["fits", { horizon: -1 }, /a positive time/],
-    ["fits", { out: "ranking.csv" }, /must end in .html/],
+    ["fits", { out: "ranking.csv" }, /option out[^]*ends in .html/],
   ])("bad input is refused: %#", (path, options, message) =>
     expect(rs.compare(w.path(path), options)).rejects.toThrow(message),
   );

@@ -54,7 +54,7 @@ function coxModelOf(model: BoundModel): BoundModel {
       "This needs a Cox fit with a maximum, and an index has none. Read the posterior predictive check instead.",
     );
   const formulas = outcomeFormulas(model);
-  if (formulas.some(({ offset }) => offset) && !["cox", "proportionalHazards"].includes(likelihood?.part ?? ""))
+  if (formulas.some(({ offset }) => offset) && !coxOf(model) && likelihood?.part !== "proportionalHazards")
     throw new NoMeaning("The model's offset is not one of the log hazard, so no Cox model stands for it.");
   // The last term restores an intercept that a slot's formula removed.
   const terms = `${formulas.map(({ text }) => `(${text})`).join(" + ")} + 1`;
@@ -74,8 +74,7 @@ function coxModelOf(model: BoundModel): BoundModel {
   }
 }
 
-const tiesOf = ({ description }: BoundModel): Ties =>
-  description.likelihood?.args.ties === "breslow" ? "breslow" : "efron";
+const tiesOf = (model: BoundModel): Ties => coxOf(model)?.ties ?? "efron";
 
 /** Away from the likelihood's maximum the residuals do not add up to 0, so each gives up its share of their total. */
 function correct({ events, size }: Swept, inverse: Whitener): void {

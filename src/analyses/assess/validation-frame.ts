@@ -1,34 +1,26 @@
-// Rows that a model was not fitted to, with their outcomes, on which its predictions are judged.
+// Rows that a model was not fitted to, with their outcomes, on which its predictions are validated.
 import { count, InputError } from "../../base/errors.js";
+import type { Table } from "../../data/columns.js";
 import { prepareModelFrame } from "../../data/outcome/model-frame.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
-import type { TableSource } from "../../data/source.js";
-import { hasMissing, isMissing, selectRows } from "../../data/table.js";
+import { hasMissing, isMissing, matchColumnNames, selectRows } from "../../data/table.js";
 import { lifetimeOf, transitionsOf } from "../../dsl/outcome.js";
 import { sequence } from "../../graph/columns.js";
 import { namedForModel } from "../../inference/tables.js";
 import type { BoundModel } from "../../model/model.js";
 import { outcomeRequest } from "../../model/requirements.js";
-import { loadNewRows } from "../../node/commands/horizon.js";
-import type { RunRecord } from "../../node/store/record.js";
 
 /** `filter` replaces the model's own `where`. */
-export async function loadValidationFrame(
-  model: BoundModel,
-  record: RunRecord,
-  data: TableSource,
-  filter?: string,
-): Promise<ModelFrame> {
+export function validationFrameOf(model: BoundModel, newRows: Table, filter?: string): ModelFrame {
   const { description, reads, modelFrame: fitted, observed } = model;
   if (!description.outcome)
     throw new InputError("the option newData", "the model has no time to event to predict.", "Leave it out.");
-  const file = { file: record.data.source, ...record.data.reading };
-  const table = namedForModel(await loadNewRows(file, data, reads), description);
+  const table = namedForModel(matchColumnNames(newRows, reads), description);
   const text = filter ?? description.where;
   const label =
     filter === undefined ? "the model's where, which --where can replace for the new rows" : "the option where";
   const where = text === undefined ? undefined : { text, place: { label } };
-  // A formula such as is.na(x) makes use of gaps. Any other gap leaves a row with no prediction.
+  // A formula such as is.na(x) makes use of missing values. Any other missing value leaves a row with no prediction.
   const needed = reads.flatMap((name) => {
     const own = fitted.table.columns.get(name);
     return own && hasMissing(own) && !observed.some((one) => one.name === name) ? [] : (table.columns.get(name) ?? []);
