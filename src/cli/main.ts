@@ -93,17 +93,11 @@ command("report", "write the HTML report of a run, or of another program's draws
   });
 
 addPredict();
-
 addAssess();
-
 addCompare();
-
 addRiskGroups();
-
 addRiskProfile();
-
 addSimulate();
-
 addStudy();
 
 for (const one of program.commands)

@@ -12,9 +12,10 @@ import { formatCount, formatNumber } from "../report/format.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
 import { EXIT, finish, type Output } from "./program.js";
 
-const [COLUMNS_IN_PART, MOST_PARTS] = [3, 4];
+const COLUMNS_IN_PART = 3;
+const MOST_PARTS = 4;
 
-/** The exit code is the gravest of the fits' own. */
+/** The exit code is the most severe of the fits' own. */
 function finishMany<Result extends object>(
   result: Many<Result>,
   output: Output,

@@ -72,7 +72,7 @@ export function addSimulate(): void {
     .option("--end <time>", "when the study ends, from the start of accrual", number)
     .option("--visits <times>", "when events can be found, from entry: 3,6,12 or 3:36:3")
     .option("--jitter <time>", "the most that a visit is early or late", number)
-    .option("--missed <p>", "the chance that a visit is missed", number)
+    .option("--missed <p>", "the probability that a visit is missed", number)
     .option("--set <name=value>", "a value for a constant or a scenario; may be repeated", setting)
     .option("--replicates <n>", "how many data sets (default: 1)", number)
     .option("--replicate <k>", "for a study: which trial (default: 1)", number)

@@ -64,13 +64,14 @@ export function addStudy(): void {
     .option("--tasks <n>", "the most tasks in a Slurm job array (default: 100)", number)
     .option("--calibrate", "check that a model's posteriors are right, by simulation-based calibration")
     .option("--truth <model>", "to calibrate: draw the data from this other model", nonEmpty)
-    .option("--level <p>", "to calibrate: the chance of failing a model that is right (default: 0.01)", number)
+    .option("--level <p>", "to calibrate: the probability of failing a model that is right (default: 0.01)", number)
     .option("--data <file>", "to calibrate: use this table in place of the script's", nonEmpty)
     .action(async (path: string, { json, calibrate: isCalibration, ...flags }: Flags) => {
       const stray = (["truth", "level", "data"] as const).find((key) => !isCalibration && flags[key] !== undefined);
       if (stray)
         throw new InputError(`the option ${stray}`, "it is for calibration.", "Add --calibrate, or leave it out.");
-      const [progress, stop] = [showStudyProgress(process.stderr), new AbortController()];
+      const progress = showStudyProgress(process.stderr);
+      const stop = new AbortController();
       const interrupt = () => stop.abort();
       // Threads end with the command, but jobs must be cancelled.
       if (flags.executor === "slurm") process.once("SIGINT", interrupt);

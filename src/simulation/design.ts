@@ -1,4 +1,4 @@
-// Checks the description of who is simulated and how they are followed, and settles its numbers.
+// Checks the description of who is simulated and how they are followed, and evaluates its expressions.
 import { uniform } from "../../models/index.js";
 import { InputError, type Place } from "../base/errors.js";
 import { isRecord, wrongValue } from "../base/values.js";
@@ -6,18 +6,18 @@ import type { PartDescription } from "../dsl/description.js";
 import { constantValues } from "../dsl/many.js";
 import { isExpr, isPart } from "../dsl/shapes.js";
 import type { Constants } from "../model/constants.js";
-import type { Subjects } from "./types.js";
+import type { SubjectDesign } from "./types.js";
 
-export type Covariate =
+export type CovariateSpec =
   | { readonly distribution: PartDescription }
   | { readonly chances: Readonly<Record<string, number>> }
   | { readonly expression: string };
 
-/** Plain data. */
+/** A checked design. It is plain data, and a saved study holds its hash, so its keys may not be renamed. */
 export interface Design {
   readonly n?: number;
-  readonly allocate: NonNullable<Subjects["allocate"]>;
-  readonly covariates: readonly (readonly [string, Covariate])[];
+  readonly allocate: NonNullable<SubjectDesign["allocate"]>;
+  readonly covariates: readonly (readonly [string, CovariateSpec])[];
   readonly accrual?: PartDescription;
   readonly dropout?: PartDescription;
   readonly followUp?: number;
@@ -71,17 +71,21 @@ function allocationOf(given: unknown, place: Place): Design["allocate"] {
   return (given ?? {}) as Design["allocate"];
 }
 
-function covariateOf(given: unknown, place: Place, constants: Constants): Covariate {
+function covariateOf(given: unknown, place: Place, constants: Constants): CovariateSpec {
   if (isPart(given)) return { distribution: constants.part(given) };
   if (typeof given === "string") return { expression: constants.text(given) };
-  const chances = isRecord(given) ? Object.values(given) : [];
-  if (chances.length === 0 || !chances.every((chance): chance is number => typeof chance === "number" && chance >= 0)) {
+  const probabilities = isRecord(given) ? Object.values(given) : [];
+  if (probabilities.length === 0 || !probabilities.every((p): p is number => typeof p === "number" && p >= 0)) {
     const fix = 'For example:  normal(60, 10),  { early: 0.3, late: 0.7 }  or  "age > 65"';
-    throw wrongValue(place, given, "a distribution, the chances of its levels, or an expression", fix);
+    throw wrongValue(place, given, "a distribution, the probabilities of its levels, or an expression", fix);
   }
-  const total = chances.reduce((sum, chance) => sum + chance);
+  const total = probabilities.reduce((sum, p) => sum + p);
   if (!(Math.abs(total - 1) < 1e-6))
-    throw new InputError(place, `its chances add up to ${Number(total.toPrecision(6))}.`, "Make them add up to 1.");
+    throw new InputError(
+      place,
+      `its probabilities add up to ${Number(total.toPrecision(6))}.`,
+      "Make them add up to 1.",
+    );
   return { chances: given as Record<string, number> };
 }
 
@@ -92,8 +96,9 @@ function isNone({ part, args: { rate } }: PartDescription, constants: Constants)
 }
 
 /** `placeOf` says where a field was written. */
-export function designOf(subjects: Subjects, constants: Constants, placeOf: (field: string) => Place): Design {
-  const amount = (field: keyof Subjects, range: Range) => amountOf(subjects[field], range, placeOf(field), constants);
+export function designOf(subjects: SubjectDesign, constants: Constants, placeOf: (field: string) => Place): Design {
+  const amount = (field: keyof SubjectDesign, range: Range) =>
+    amountOf(subjects[field], range, placeOf(field), constants);
   const { accrual, dropout, visits } = subjects;
   if (dropout !== undefined && !isPart(dropout)) {
     const fix = "For a hazard of 0.002 in each unit of time, write  exponential(0.002)";
@@ -124,11 +129,11 @@ export function designOf(subjects: Subjects, constants: Constants, placeOf: (fie
     end: amount("end", DURATION),
     visits: times?.filter((time) => time > 0),
     jitter: amount("jitter", ["0 or more", (value) => value >= 0 && value < Infinity]) ?? 0,
-    missed: amount("missed", ["a chance of 0 or more, and under 1", (value) => value >= 0 && value < 1]) ?? 0,
+    missed: amount("missed", ["a probability of 0 or more, and under 1", (value) => value >= 0 && value < 1]) ?? 0,
   };
 }
 
-/** Whether it says when anyone's follow-up stops. */
+/** Whether the design says when anyone's follow-up stops. */
 export const hasCensoring = ({ dropout, followUp, end, visits }: Design): boolean =>
   [dropout, followUp, end, visits].some((field) => field !== undefined);
 

@@ -9,7 +9,7 @@ import type { Expression } from "../language/syntax.js";
 import { Constants } from "../model/constants.js";
 import { PARTS } from "../model/registry.js";
 import { optionPlace } from "./simulator.js";
-import type { SimulateOptions, Subjects } from "./types.js";
+import type { SimulateOptions, SubjectDesign } from "./types.js";
 
 function argumentOf(tree: Expression, place: Place): unknown {
   if (tree.kind !== "call" || !(tree.name === "c" || PARTS.has(tree.name)))
@@ -34,10 +34,10 @@ function read(value: unknown, place: Place): unknown {
 export function withDistributions(
   options: SimulateOptions,
   placeOf = optionPlace,
-): Subjects & Pick<SimulateOptions, "parameters"> {
+): SubjectDesign & Pick<SimulateOptions, "parameters"> {
   const fields = (["accrual", "dropout", "covariates", "parameters"] as const).map((field) => [
     field,
     read(options[field], placeOf(field)),
   ]);
-  return { ...options, ...Object.fromEntries(fields) } as Subjects;
+  return { ...options, ...Object.fromEntries(fields) } as SubjectDesign;
 }

@@ -15,19 +15,19 @@ import { constrain, endNode } from "../model/links.js";
 import { partOf } from "../model/registry.js";
 import { blankTable } from "./columns.js";
 import { exponentials, timesAt } from "./event-times.js";
-import { drawEach, drawWhole, tabulated } from "./inversion.js";
-import { Known } from "./known-values.js";
+import { drawEach, drawWhole, quantileFunction } from "./inversion.js";
+import { KnownValues } from "./known-values.js";
 import { placeholderTimes } from "./placeholder.js";
 
-/** A count is found by adding up chances from 0. */
+/** A count is found by adding up probabilities from 0. */
 const LARGEST_COUNT = 1_000_000;
 
-const rangeOf = ({ lower, upper }: BoundDistribution, free: Node) =>
+const toSupport = ({ lower, upper }: BoundDistribution, free: Node) =>
   constrain(free, endNode(Number(lower)), endNode(Number(upper)));
 
-function onLine(distribution: BoundDistribution, frame: Frame, known: Known) {
+function unconstrainedLogDensity(distribution: BoundDistribution, frame: Frame, known: KnownValues) {
   return known.compile(frame.rows, (free) => {
-    const { value, logSlope } = rangeOf(distribution, free);
+    const { value, logSlope } = toSupport(distribution, free);
     return add(distribution.logDensity(value, frame), logSlope);
   });
 }
@@ -36,17 +36,19 @@ function onLine(distribution: BoundDistribution, frame: Frame, known: Known) {
 export function drawRows(
   distribution: BoundDistribution,
   last: number | undefined,
-  { frame, known }: { frame: Frame; known: Known },
+  { frame, known }: { frame: Frame; known: KnownValues },
   random: Random,
 ): Float64Array {
   const { rows } = frame;
   if (distribution.lifetime)
     return timesAt(distribution.lifetime, { frame, known, entry: new Float64Array(rows) }, exponentials(rows, random));
   if (last !== undefined) {
-    const logChance = known.compile(rows, (x) => distribution.logDensity(x, frame));
-    return drawWhole(logChance, rows, Math.min(last, LARGEST_COUNT), random);
+    const logProbability = known.compile(rows, (x) => distribution.logDensity(x, frame));
+    return drawWhole(logProbability, rows, Math.min(last, LARGEST_COUNT), random);
   }
-  return evaluate(rangeOf(distribution, data(drawEach(onLine(distribution, frame, known), rows, random))).value);
+  return evaluate(
+    toSupport(distribution, data(drawEach(unconstrainedLogDensity(distribution, frame, known), rows, random))).value,
+  );
 }
 
 export type Sampler = (size: number, random: Random) => Float64Array;
@@ -84,13 +86,14 @@ export function timeSamplerOf(description: PartDescription, pilot: Table, place:
   const { bound: lifetime, refuseUnknowns } = bindForDrawing("lifetime", description, pilot, place);
   refuseUnknowns(lifetime.background !== undefined);
   return (table: Table, random: Random) => {
-    const rows = { frame: frameOf(table), known: new Known(), entry: new Float64Array(table.rowCount) };
+    const rows = { frame: frameOf(table), known: new KnownValues(), entry: new Float64Array(table.rowCount) };
     return timesAt(lifetime, rows, exponentials(table.rowCount, random));
   };
 }
 
 export function samplerOf(description: PartDescription, place: Place): Sampler {
-  const [part, pilot] = [partOf(description), blankTable(100)];
+  const part = partOf(description);
+  const pilot = blankTable(100);
   if (!part.roles.distribution) {
     const draw = timeSamplerOf(description, pilot, place);
     return (size, random) => draw(blankTable(size), random);
@@ -100,9 +103,10 @@ export function samplerOf(description: PartDescription, place: Place): Sampler {
   refuseUnknowns([flat, view, steps, joint, simplex].some(Boolean));
   if (part.traits.valueKind !== "continuous") {
     const last = part.traits.valueKind === "levels" ? 1 : Infinity;
-    return (size, random) => drawRows(distribution, last, { frame: blankFrame(size), known: new Known() }, random);
+    return (size, random) =>
+      drawRows(distribution, last, { frame: blankFrame(size), known: new KnownValues() }, random);
   }
-  const inverse = tabulated(onLine(distribution, blankFrame(1), new Known()));
+  const inverse = quantileFunction(unconstrainedLogDensity(distribution, blankFrame(1), new KnownValues()));
   return (size, random) =>
-    evaluate(rangeOf(distribution, data(new Float64Array(size).map(() => inverse(random.uniform())))).value);
+    evaluate(toSupport(distribution, data(new Float64Array(size).map(() => inverse(random.uniform())))).value);
 }

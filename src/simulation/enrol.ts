@@ -11,28 +11,29 @@ import type { Random } from "../math/random.js";
 import { walk } from "../model/registry.js";
 import { subjectOfRows } from "../model/subjects.js";
 import { asRead, blankTable, chosenAmong, numbers } from "./columns.js";
-import type { Covariate, Design } from "./design.js";
+import type { CovariateSpec, Design } from "./design.js";
 import { samplerOf, timeSamplerOf } from "./distribution.js";
-import type { Cohort } from "./generator.js";
+import type { SimulatedCohort } from "./generator.js";
 
 /** For each row, how its subject is followed. All but `arrival` are on the model's own clock. */
-export interface Watch {
+export interface FollowUpSchedule {
   /** The calendar time at which the model's clock was at the subject's first entry. */
   readonly arrival: Float64Array;
   readonly firstEntry: Float64Array;
   /** When follow-up stops, if the study has not ended. */
   readonly leave: Float64Array;
-  /** Rising. Where there are none, an event is seen as it happens. */
+  /** The times of visits, in order. Where there are none, an event is observed as it happens. */
   readonly visits: readonly (readonly number[] | undefined)[];
 }
 
-/** Each block holds every combination this many times. */
+/** Each permuted block holds every combination this many times. */
 const REPEATS_IN_BLOCK = 2;
 
-function allocated(allocate: Design["allocate"], order: Int32Array, random: Random): [string, Column][] {
+function allocateArms(allocate: Design["allocate"], order: Int32Array, random: Random): [string, Column][] {
   const arms = Object.entries(allocate);
   const combinations = arms.reduce((size, [, { length }]) => size * length, 1);
-  const [block, assigned] = [sequence(REPEATS_IN_BLOCK * combinations), new Int32Array(order.length)];
+  const block = sequence(REPEATS_IN_BLOCK * combinations);
+  const assigned = new Int32Array(order.length);
   order.forEach((subject, k) => {
     const place = k % block.length;
     const other = place + Math.floor(random.uniform() * (block.length - place));
@@ -47,23 +48,23 @@ function allocated(allocate: Design["allocate"], order: Int32Array, random: Rand
   });
 }
 
-function covariateMaker(covariate: Covariate, place: Place) {
+function covariateMaker(covariate: CovariateSpec, place: Place) {
   if ("expression" in covariate)
     return (table: Table) => numbers(computeField({ text: covariate.expression, place }, table).values);
   const draw = "distribution" in covariate ? samplerOf(covariate.distribution, place) : undefined;
-  const chances = Object.entries("chances" in covariate ? covariate.chances : {});
+  const probabilities = Object.entries("chances" in covariate ? covariate.chances : {});
   function level(uniform: number): number {
     let rest = uniform;
     return Math.max(
       0,
-      chances.findIndex(([, chance]) => (rest -= chance) < 0),
+      probabilities.findIndex(([, probability]) => (rest -= probability) < 0),
     );
   }
   return (_: Table, owners: Int32Array, size: number, random: Random) =>
     draw
       ? numbers(pickRows(draw(size, random), owners))
       : chosenAmong(
-          asRead(chances.map(([label]) => label)),
+          asRead(probabilities.map(([label]) => label)),
           pickRows(
             sequence(size).map(() => level(random.uniform())),
             owners,
@@ -72,8 +73,9 @@ function covariateMaker(covariate: Covariate, place: Place) {
 }
 
 /** Each row's subject, and each subject's first entry. */
-function subjectsOf(followed: SurvivalResponse) {
-  const [{ spells, entry }, owners] = [followed, subjectOfRows(followed)];
+function indexSubjects(followed: SurvivalResponse) {
+  const { spells, entry } = followed;
+  const owners = subjectOfRows(followed);
   const firsts = spells ? pickRows(spells.order, spells.bounds.subarray(0, -1)) : owners;
   return { owners, firsts, entries: entry ? pickRows(entry, firsts) : new Float64Array(firsts.length) };
 }
@@ -93,7 +95,7 @@ function timesFrom(description: Design["accrual"], place: Place, otherwise: numb
   };
 }
 
-export type Enrol = (rows: Cohort, random: Random) => { cohort: Cohort; watch: Watch };
+export type Enrol = (rows: SimulatedCohort, random: Random) => { cohort: SimulatedCohort; schedule: FollowUpSchedule };
 
 /** Gives rows the design's columns and follow-up. */
 export function enrolment(design: Design, placeOf: (field: string) => Place): Enrol {
@@ -107,7 +109,7 @@ export function enrolment(design: Design, placeOf: (field: string) => Place): En
   const visits = design.visits?.filter((time) => time <= followUp);
 
   return ({ table: given, followed }, random) => {
-    const { owners, firsts, entries } = subjectsOf(followed);
+    const { owners, firsts, entries } = indexSubjects(followed);
     const size = entries.length;
     const arrival = arrivals(() => blankTable(size), size, random);
     // Those who arrive together are allocated in a random order.
@@ -115,7 +117,7 @@ export function enrolment(design: Design, placeOf: (field: string) => Place): En
       sequence(size),
       entries.map(() => random.uniform()),
     );
-    const arms = allocated(design.allocate, orderByTime(shuffled, arrival), random);
+    const arms = allocateArms(design.allocate, orderByTime(shuffled, arrival), random);
     const spread = (column: Column): Column =>
       column.kind === "number"
         ? numbers(pickRows(column.values, owners))
@@ -135,7 +137,7 @@ export function enrolment(design: Design, placeOf: (field: string) => Place): En
         .sort((a, b) => a - b),
     );
     const [arrived, firstEntry, left] = [arrival, entries, leave].map((own) => pickRows(own, owners));
-    const watch = { arrival: arrived, firstEntry, leave: left, visits: Array.from(owners, (owner) => kept[owner]) };
-    return { cohort: { table, followed }, watch };
+    const schedule = { arrival: arrived, firstEntry, leave: left, visits: Array.from(owners, (owner) => kept[owner]) };
+    return { cohort: { table, followed }, schedule };
   };
 }

@@ -7,16 +7,16 @@ import type { Frame } from "../dsl/parameters.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 import { type Search, smoothSearch, wholeSearch } from "../predict/curves/time-search.js";
-import type { Known } from "./known-values.js";
+import type { KnownValues } from "./known-values.js";
 
 /** Rows that are at risk from `entry` on. */
 export interface AtRisk {
   readonly frame: Frame;
   readonly entry: Float64Array;
-  readonly known: Known;
+  readonly known: KnownValues;
 }
 
-/** An event that never comes has the time Infinity. One that the model leaves undefined has NaN. */
+/** An event that never happens has the time Infinity. A time that the model leaves undefined has NaN. */
 export interface Events {
   readonly time: Float64Array;
   /** A position among the lifetime's causes. */
@@ -33,7 +33,8 @@ export function timesAt(lifetime: BoundLifetime, { frame, entry, known }: AtRisk
   const logSurvival = known.compile(frame.rows, (time) => logSurvivalAt(lifetime, time, frame));
   const atEntry = logSurvival(entry).slice();
   const limits = lifetime.limit && known.evaluate(lifetime.limit(frame), frame.rows);
-  const [found, trial] = [new Float64Array(frame.rows).fill(Infinity), entry.slice()];
+  const found = new Float64Array(frame.rows).fill(Infinity);
+  const trial = entry.slice();
   let searches: { row: number; search: Search }[] = [];
   goals.forEach((goal, row) => {
     if (goal === Infinity) return;
@@ -57,7 +58,7 @@ function backgroundTime(hazard: KnownHazard, entry: number, goal: number): numbe
   return hazard.starts[piece] + (total - hazard.totals[piece]) / hazard.rates[piece];
 }
 
-/** Hazards that add up are those of independent times, of which the first is seen. `goals` is called for each. */
+/** Hazards that add up are those of independent latent times, of which the first is observed. `goals` gives each its exponential variates. */
 export function drawEvents(
   lifetime: BoundLifetime,
   rows: AtRisk,
@@ -94,7 +95,8 @@ export function drawAmongJumps(
 ): Events {
   const at = (time: Float64Array) => known.evaluate(logSurvival(time, frame), frame.rows);
   const atEntry = at(entry).map((log, row) => (entry[row] > 0 ? log : 0));
-  const [low, high] = [new Int32Array(frame.rows), new Int32Array(frame.rows).fill(jumps.length)];
+  const low = new Int32Array(frame.rows);
+  const high = new Int32Array(frame.rows).fill(jumps.length);
   while (low.some((from, row) => from < high[row])) {
     const middle = low.map((from, row) => Math.min((from + high[row]) >> 1, jumps.length - 1));
     at(Float64Array.from(middle, (k) => jumps[k])).forEach((log, row) => {

@@ -26,10 +26,10 @@ import { drawRows } from "./distribution.js";
 import { type AtRisk, drawAmongJumps, drawEvents, type Events, exponentials } from "./event-times.js";
 import { fieldGoals } from "./field.js";
 import { drawEach } from "./inversion.js";
-import { Known, type Parameters } from "./known-values.js";
+import { KnownValues, type ParametersByName } from "./known-values.js";
 
 /** Subjects before anything has happened to them. */
-export interface Cohort {
+export interface SimulatedCohort {
   readonly table: Table;
   /** Only its entry times are read, and with start-stop rows, those rows and where each stops. */
   readonly followed: SurvivalResponse;
@@ -38,7 +38,7 @@ export interface Cohort {
 export interface Generated {
   /** With the observed columns filled in. */
   readonly table: Table;
-  /** For each row, given that it is entered. A regression has none. */
+  /** Each row's event, given survival to its entry. A regression has none. */
   readonly events?: Events;
   /** Where events recur: each row's first, then its second, and so on. */
   readonly rounds?: readonly Events[];
@@ -46,7 +46,7 @@ export interface Generated {
   readonly effects: () => Map<string, number>;
 }
 
-function groupsIn({ table, followed }: Cohort, { groups, name }: Latent): { codes: Int32Array; size: number } {
+function groupsIn({ table, followed }: SimulatedCohort, { groups, name }: Latent): { codes: Int32Array; size: number } {
   const codes = groups.by.length > 0 ? labelRows(table, groups.by, { label: name }).codes : subjectOfRows(followed);
   return { codes, size: 1 + codes.reduce((most, code) => Math.max(most, code)) };
 }
@@ -82,7 +82,7 @@ function recurrences(draw: Drawer, rows: AtRisk, first: Events, ends: Float64Arr
 }
 
 /** The baseline is drawn given the model's own rows, as it is for predictions. */
-function coxDrawer(model: BoundModel, likelihood: BoundLikelihood, known: Known, random: Random): Drawer {
+function coxDrawer(model: BoundModel, likelihood: BoundLikelihood, known: KnownValues, random: Random): Drawer {
   const own = rowsOf(model, known.values(model));
   const predictor = likelihood.predictor(own);
   const { noise, steps } = predictor;
@@ -111,14 +111,14 @@ function drawerOf(outcome: OutcomeModel, ofCox: () => Drawer): Drawer {
 /** With `ends`, events recur until those times. */
 export function generate(
   model: BoundModel,
-  parameters: Parameters,
-  cohort: Cohort,
+  parameters: ParametersByName,
+  cohort: SimulatedCohort,
   random: Random,
   ends?: Float64Array,
 ): Generated {
   const { outcome, likelihood, observed } = model;
   const lifetime = lifetimeOf(model);
-  const known = new Known(parameters);
+  const known = new KnownValues(parameters);
   // A latent that survival to entry tilts is drawn given the others.
   const isTilted = ({ truncation }: Latent) => truncation === "group";
   const latents = model.latents.toSorted((a, b) => Number(isTilted(a)) - Number(isTilted(b)));

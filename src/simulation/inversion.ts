@@ -8,7 +8,8 @@ export type LogDensity = (x: Float64Array) => Float64Array;
 /** Nodes lie at the sinh of multiples of this. Between them the log density is taken as straight, which errs by under 1e-4 in probability. */
 const SPACING = 0.02;
 /** The sweep always goes 200 times the peak's width out, for other peaks, and at most 1e17 times, for the heaviest tails. */
-const [FEWEST_NODES, MOST_NODES] = [300, 2000];
+const FEWEST_NODES = 300;
+const MOST_NODES = 2000;
 const NEGLIGIBLE = 1e-13;
 /** Enough to double a step across the range of a double, and to halve it again. */
 const MOST_ROUNDS = 4000;
@@ -20,17 +21,19 @@ interface Peaks {
   readonly width: Float64Array;
 }
 
-const possible = (logs: Float64Array) => logs.map((value) => (Number.isNaN(value) ? -Infinity : value));
+const withoutNaN = (logs: Float64Array) => logs.map((value) => (Number.isNaN(value) ? -Infinity : value));
 
 function peaksOf(logDensity: LogDensity, size: number): Peaks {
   const centre = new Float64Array(size);
-  const [height, width] = [possible(logDensity(centre)), centre.map(() => 1)];
+  const height = withoutNaN(logDensity(centre));
+  const width = centre.map(() => 1);
   const hasShrunk = new Uint8Array(size);
   for (let round = 0, isOpen = true; isOpen && round < MOST_ROUNDS; round++) {
-    const [left, right] = [-1, 1].map((side) => possible(logDensity(centre.map((x, i) => x + side * width[i]))));
+    const [left, right] = [-1, 1].map((side) => withoutNaN(logDensity(centre.map((x, i) => x + side * width[i]))));
     isOpen = false;
     for (let i = 0; i < size; i++) {
-      const [best, fall] = [Math.max(left[i], right[i]), height[i] - Math.min(left[i], right[i])];
+      const best = Math.max(left[i], right[i]);
+      const fall = height[i] - Math.min(left[i], right[i]);
       if (best > height[i]) {
         centre[i] += best === right[i] ? width[i] : -width[i];
         [height[i], hasShrunk[i]] = [best, 0];
@@ -54,11 +57,12 @@ interface Cell {
 
 function* cellsOf(logDensity: LogDensity, { centre, height, width }: Peaks): Generator<Cell> {
   for (const side of [-1, 1]) {
-    let [from, before] = [centre, height];
+    let from = centre;
+    let before = height;
     for (let node = 1; node <= MOST_NODES; node++) {
       const reach = side * Math.sinh(node * SPACING);
       const to = centre.map((x, i) => x + reach * width[i]);
-      const after = possible(logDensity(to));
+      const after = withoutNaN(logDensity(to));
       const rise = after.map((value, i) => value - before[i]);
       const mass = rise.map((by, i) => {
         const average = by === 0 ? 1 : -Math.expm1(-Math.abs(by)) / Math.abs(by);
@@ -95,7 +99,7 @@ export function drawEach(logDensity: LogDensity, size: number, random: Random): 
 }
 
 /** For many draws from one distribution: the value for each uniform number. */
-export function tabulated(logDensity: LogDensity): (uniform: number) => number {
+export function quantileFunction(logDensity: LogDensity): (uniform: number) => number {
   const cells = [...cellsOf(logDensity, peaksOf(logDensity, 1))].filter(({ mass }) => mass[0] > 0);
   let total = 0;
   const ends = Float64Array.from(cells, ({ mass }) => (total += mass[0]));
@@ -106,12 +110,12 @@ export function tabulated(logDensity: LogDensity): (uniform: number) => number {
   };
 }
 
-/** One draw for each entry among the whole numbers from 0 to `last`, whose chances add up to 1. */
-export function drawWhole(logChance: LogDensity, size: number, last: number, random: Random): Float64Array {
+/** One draw for each entry among the whole numbers from 0 to `last`, whose probabilities add up to 1. */
+export function drawWhole(logProbability: LogDensity, size: number, last: number, random: Random): Float64Array {
   const left = Float64Array.from({ length: size }, () => random.uniform() * (1 - 1e-9));
   const drawn = new Float64Array(size).fill(NaN);
   for (let value = 0; value <= last && left.some((rest) => rest >= 0); value++) {
-    logChance(new Float64Array(size).fill(value)).forEach((log, i) => {
+    logProbability(new Float64Array(size).fill(value)).forEach((log, i) => {
       if (!(left[i] >= 0)) return;
       left[i] -= Math.exp(log);
       if (left[i] < 0) drawn[i] = value;

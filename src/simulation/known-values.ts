@@ -8,23 +8,23 @@ import { input, type Node } from "../graph/node.js";
 import { LINKS } from "../model/links.js";
 import type { BoundModel } from "../model/model.js";
 
-/** By name, as reported. */
-export type Parameters = ReadonlyMap<string, number>;
+/** Parameter values on their reported scale, by name. */
+export type ParametersByName = ReadonlyMap<string, number>;
 
-/** They are inputs and not literals, so that other numbers find the same module compiled. */
-export class Known {
+/** The values are inputs of the graph and not literals, so that the next data set reuses the compiled module. */
+export class KnownValues {
   private readonly inputs: Record<string, Float64Array> = {};
   private count = 0;
   private readonly links = new Map<ParameterBlock, Node>();
 
-  constructor(private readonly parameters: Parameters = new Map()) {}
+  constructor(private readonly parameters: ParametersByName = new Map()) {}
 
   hold(numbers: Float64Array, name = `known ${this.count++}`): Node {
     this.inputs[name] = numbers;
     return input(name, numbers.length);
   }
 
-  /** `drawn` has the link values of families that are not among the parameters. */
+  /** `drawn` has the link values of parameter blocks that are not among the parameters. */
   values(model: Pick<BoundModel, "values">, drawn?: ReadonlyMap<ParameterBlock, Node>): Values {
     return model.values((block) => {
       const own = drawn?.get(block);
@@ -36,17 +36,18 @@ export class Known {
     });
   }
 
-  /** For what is needed only once. */
+  /** Interprets a node, which is quicker than compiling one that is needed only once. */
   evaluate(node: Node, size: number): Float64Array {
     return evaluate(broadcast(node, size), this.inputs);
   }
 
-  /** The next call overwrites its result. */
+  /** Compiles a function of x. Each call overwrites the result of the last. */
   compile(size: number, build: (x: Node) => Node): (x: Float64Array) => Float64Array {
     const machine = instantiate(compile(guardedEntries("y", [broadcast(build(input("x", size)), size)])));
     for (const [name, numbers] of Object.entries(this.inputs))
       if (machine.input(name).length > 0) machine.input(name).set(numbers);
-    const [entry, own] = [machine.entry("y"), machine.input("x")];
+    const entry = machine.entry("y");
+    const own = machine.input("x");
     return (x) => {
       if (own.length > 0) own.set(x);
       entry.run();

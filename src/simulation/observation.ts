@@ -1,11 +1,11 @@
-// What is known of each subject's event at a date on the calendar, given dropout and visits.
+// What has been observed of each subject's event at a date on the calendar, given dropout and visits.
 import type { SurvivalResponse } from "../data/outcome/response.js";
 import { countBelow } from "../math/order.js";
-import type { Watch } from "./enrol.js";
+import type { FollowUpSchedule } from "./enrol.js";
 import type { Events } from "./event-times.js";
 
 /** The rows that have begun, each with its event in (lower, upper]. */
-export interface Seen {
+export interface ObservedOutcomes {
   readonly rows: Int32Array;
   readonly entry: Float64Array;
   readonly lower: Float64Array;
@@ -13,30 +13,32 @@ export interface Seen {
   readonly cause: Int32Array;
 }
 
-export interface Course {
+export interface EventHistories {
   readonly followed: SurvivalResponse;
-  readonly watch: Watch;
+  readonly schedule: FollowUpSchedule;
   readonly events: Events;
   readonly isDiscrete: boolean;
-  /** Whether each subject is examined only once, at the last chance. */
+  /** Whether each subject is examined only once, when follow-up ends, as in current-status data. */
   readonly isInspected: boolean;
   /** Whether follow-up goes on after an event. */
   readonly recurs?: boolean;
 }
 
-export function seenBy(
-  { followed, watch, events, isDiscrete, isInspected, recurs = false }: Course,
+export function observedBy(
+  { followed, schedule, events, isDiscrete, isInspected, recurs = false }: EventHistories,
   date: number,
-): Seen {
+): ObservedOutcomes {
   const { spells, entry } = followed;
   const seen = { rows: [] as number[], lower: [] as number[], upper: [] as number[] };
 
   /** A row that is followed by another ends in an examination. Returns whether follow-up goes on. */
   function follow(row: number, stop: number): boolean {
-    const [from, time, visits] = [entry?.[row] ?? 0, events.time[row], watch.visits[row]];
-    const open = Math.min(watch.leave[row], date - watch.arrival[row] + watch.firstEntry[row]);
+    const from = entry?.[row] ?? 0;
+    const time = events.time[row];
+    const visits = schedule.visits[row];
+    const open = Math.min(schedule.leave[row], date - schedule.arrival[row] + schedule.firstEntry[row]);
     const limit = Math.min(stop, isDiscrete ? Math.floor(open) : open);
-    if (from > watch.firstEntry[row] ? !(limit > from) : !(limit >= from)) return false;
+    if (from > schedule.firstEntry[row] ? !(limit > from) : !(limit >= from)) return false;
     const last = limit === stop && stop < Infinity ? stop : visits ? visits.findLast((at) => at <= limit) : limit;
     const examined = Math.max(from, last ?? from);
     const hadEvent = time <= examined && time < Infinity;

@@ -6,7 +6,7 @@ import { sequence } from "../graph/columns.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 import { subjectOfRows } from "../model/subjects.js";
-import type { Watch } from "./enrol.js";
+import type { FollowUpSchedule } from "./enrol.js";
 
 /** So that a table whose intervals are tiny does not fill the memory. */
 const MOST_VISITS = 1000;
@@ -26,7 +26,7 @@ export function ownFollowUp(followUp: FollowUp, isInspected: boolean) {
     { ...followUp, event: event.map((had, row) => Number(had === 0 && isLast.has(row))) },
     sequence(time.length),
   );
-  const falling = censoring.survival.map((chance) => -chance);
+  const falling = censoring.survival.map((probability) => -probability);
   const widths = upper.map((end, row) => end - lower[row]).filter((width) => width > 0 && width < Infinity);
   const end = lastSeen(followUp);
 
@@ -46,7 +46,7 @@ export function ownFollowUp(followUp: FollowUp, isInspected: boolean) {
     return [...visits, leave];
   }
 
-  return (origins: Int32Array, subjects: Int32Array, random: Random): Pick<Watch, "leave" | "visits"> => {
+  return (origins: Int32Array, subjects: Int32Array, random: Random): Pick<FollowUpSchedule, "leave" | "visits"> => {
     const drawn: { leave: number; visits?: number[] }[] = [];
     function follow(last: number) {
       const leave = leaveOf(last, random);

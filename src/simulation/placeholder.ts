@@ -1,4 +1,4 @@
-// Binds a model to subjects who have no outcomes yet, and makes sure that the outcomes put in their place settle nothing.
+// Binds a model to subjects who have no outcomes yet, and checks that nothing in it depends on the placeholder outcomes.
 import { InputError } from "../base/errors.js";
 import { isRecord } from "../base/values.js";
 import type { Column, Table } from "../data/columns.js";
@@ -14,7 +14,7 @@ import type { BoundModel } from "../model/model.js";
 import { partOf, walk } from "../model/registry.js";
 import { chosenAmong, freeName, numbers } from "./columns.js";
 
-/** Those in a term such as `trt:I(t > 6)`. */
+/** The times in a term such as `trt:I(t > 6)`. */
 const timesNamed = (formula: string): string[] =>
   /\bt\b/.test(formula) ? (formula.match(/(?<![\w.])\d*\.?\d+(?:e[-+]?\d+)?/g) ?? []) : [];
 
@@ -33,7 +33,7 @@ export function timesWritten(part: PartDescription): number[] {
     .filter((time) => time > 0);
 }
 
-/** Spread evenly, to beyond the last of those. */
+/** Placeholder times, spread to beyond the part's last cut or knot. Each `power` gives different ones. */
 export function placeholderTimes(part: PartDescription, size: number, power = 1): Float64Array {
   const times = timesWritten(part);
   const isBounded = [...walk(part)].some(({ value }) => isPart(value) && value.part === "piecewiseUniform");
@@ -66,7 +66,7 @@ function bindOnce(description: Model, table: Table, power: number): BoundModel {
   return bindModel({ ...description, outcome, historical: undefined }, withColumns(table, columns));
 }
 
-/** A column's mean and SD only condition the sampler. A prior's are under `args`, and do count. */
+/** JSON to compare bindings by, without the columns' means and SDs, which only precondition the sampler. */
 export const frozenText = (value: unknown) =>
   JSON.stringify(value, (_, own: unknown) =>
     isRecord(own) && "variables" in own ? { ...own, mean: undefined, sd: undefined } : own,
@@ -75,7 +75,7 @@ export const frozenText = (value: unknown) =>
 const differing = (a: Readonly<Record<string, unknown>>, b: Readonly<Record<string, unknown>>) =>
   Object.keys(a).find((key) => frozenText(a[key]) !== frozenText(b[key]));
 
-/** @param needsPriors Whether parameters are to be drawn from them. */
+/** @param needsPriors Whether parameters are to be drawn from the priors. */
 export function bindWithoutOutcomes(description: Model, table: Table, needsPriors: boolean): BoundModel {
   const { outcome, historical } = description;
   if (outcome?.subject !== undefined || (historical && needsPriors)) {

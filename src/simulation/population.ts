@@ -3,25 +3,29 @@ import { InputError } from "../base/errors.js";
 import type { Column } from "../data/columns.js";
 import { describeRow } from "../data/describe.js";
 import type { Outcome } from "../data/outcome/description.js";
-import type { SurvivalResponse, ModelFrame } from "../data/outcome/response.js";
+import type { ModelFrame, SurvivalResponse } from "../data/outcome/response.js";
 import { selectRows, withColumns } from "../data/table.js";
 import { pickRows, sequence } from "../graph/columns.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 import { ownersOf, someSubjects, subjectsOf } from "../model/subjects.js";
 import { numbers } from "./columns.js";
-import type { Cohort } from "./generator.js";
+import type { SimulatedCohort } from "./generator.js";
 
-export const unfollowed = (rows: number, entry?: Float64Array): SurvivalResponse => ({
+export const blankResponse = (rows: number, entry?: Float64Array): SurvivalResponse => ({
   time: new Float64Array(rows),
   event: new Uint8Array(rows),
   entry,
 });
 
-/** `origins` holds each row's place in the sample. */
-export type Population = (random: Random) => Cohort & { readonly origins: Int32Array };
+/** `origins` holds each row's place in the model frame. */
+export type SubjectSampler = (random: Random) => SimulatedCohort & { readonly origins: Int32Array };
 
-export function populationOf(modelFrame: ModelFrame, outcome: Outcome | undefined, n: number | undefined): Population {
+export function populationOf(
+  modelFrame: ModelFrame,
+  outcome: Outcome | undefined,
+  n: number | undefined,
+): SubjectSampler {
   const subjects = subjectsOf(modelFrame);
   const { weights } = subjects;
   const fraction = n === undefined ? weights.findIndex((weight) => !Number.isInteger(weight)) : -1;
@@ -38,7 +42,7 @@ export function populationOf(modelFrame: ModelFrame, outcome: Outcome | undefine
     );
     const spells = someSubjects(subjects, chosen);
     const origins = spells.order;
-    const { time, entry, spells: joined } = modelFrame.outcome ?? unfollowed(modelFrame.table.rowCount);
+    const { time, entry, spells: joined } = modelFrame.outcome ?? blankResponse(modelFrame.table.rowCount);
     const replaced: [string, Column][] = [];
     if (outcome?.weights !== undefined)
       replaced.push([outcome.weights, numbers(new Float64Array(origins.length).fill(1))]);
@@ -49,7 +53,7 @@ export function populationOf(modelFrame: ModelFrame, outcome: Outcome | undefine
       origins,
       table,
       followed: {
-        ...unfollowed(origins.length, entry && pickRows(entry, origins)),
+        ...blankResponse(origins.length, entry && pickRows(entry, origins)),
         time: pickRows(time, origins),
         spells: joined && { order: sequence(origins.length), bounds: spells.bounds },
       },

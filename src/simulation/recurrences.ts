@@ -8,9 +8,9 @@ import { pickRows, sequence } from "../graph/columns.js";
 import type { BoundModel } from "../model/model.js";
 import { subjectOfRows, unitsOf } from "../model/subjects.js";
 import type { Events } from "./event-times.js";
-import type { Cohort } from "./generator.js";
-import type { Course } from "./observation.js";
-import { unfollowed } from "./population.js";
+import type { SimulatedCohort } from "./generator.js";
+import type { EventHistories } from "./observation.js";
+import { blankResponse } from "./population.js";
 
 /** Each row that has another of its subject's after it, with that one. */
 function neighbours({ order, bounds }: Spells): [number, number][] {
@@ -65,7 +65,10 @@ const spellsAmong = (owners: Int32Array): Spells =>
   unitsOf({ codes: owners, copies: new Float64Array(owners[owners.length - 1] + 1) });
 
 /** Joins rows that touch and agree in the named columns. The rows must be by subject and then by time. */
-export function joinRows<Rows extends Cohort & { origins: Int32Array }>(rows: Rows, names: readonly string[]): Rows {
+export function joinRows<Rows extends SimulatedCohort & { origins: Int32Array }>(
+  rows: Rows,
+  names: readonly string[],
+): Rows {
   const { table, followed, origins } = rows;
   const { time, entry = time.map(() => 0) } = followed;
   const owners = subjectOfRows(followed);
@@ -79,7 +82,7 @@ export function joinRows<Rows extends Cohort & { origins: Int32Array }>(rows: Ro
     table: selectRows(table, kept),
     origins: pickRows(origins, kept),
     followed: {
-      ...unfollowed(kept.length, pickRows(entry, kept)),
+      ...blankResponse(kept.length, pickRows(entry, kept)),
       time: Float64Array.from(kept, (_, k) => time[(kept.at(k + 1) ?? time.length) - 1]),
       spells: spellsAmong(pickRows(owners, kept)),
     },
@@ -87,20 +90,23 @@ export function joinRows<Rows extends Cohort & { origins: Int32Array }>(rows: Ro
 }
 
 /** The last time at which each row can be seen. */
-export function rowEnds({ followed, watch }: Pick<Course, "followed" | "watch">, end = Infinity): Float64Array {
+export function rowEnds(
+  { followed, schedule }: Pick<EventHistories, "followed" | "schedule">,
+  end = Infinity,
+): Float64Array {
   const owners = subjectOfRows(followed);
   return followed.time.map((stop, row) =>
     Math.min(
       owners[row + 1] === owners[row] ? stop : Infinity,
-      watch.leave[row],
-      end - watch.arrival[row] + watch.firstEntry[row],
+      schedule.leave[row],
+      end - schedule.arrival[row] + schedule.firstEntry[row],
     ),
   );
 }
 
 /** `rounds` has each row's first event, then its second, and so on. */
-export function cutAtEvents(table: Table, course: Course, rounds: readonly Events[], ends: Float64Array) {
-  const { followed, watch } = course;
+export function cutAtEvents(table: Table, histories: EventHistories, rounds: readonly Events[], ends: Float64Array) {
+  const { followed, schedule } = histories;
   const pieces = [...ends].flatMap((end, row) => {
     const events = rounds.filter(({ time }) => time[row] <= end).map(({ time, cause }) => [time[row], cause[row]]);
     const starts = [followed.entry?.[row] ?? 0, ...events.map(([time]) => time)];
@@ -113,17 +119,19 @@ export function cutAtEvents(table: Table, course: Course, rounds: readonly Event
   const [entry, time, stop] = (["entry", "event", "stop"] as const).map((key) =>
     Float64Array.from(pieces, (one) => one[key]),
   );
-  const [arrival, firstEntry, leave] = [watch.arrival, watch.firstEntry, watch.leave].map((own) => pickRows(own, rows));
+  const [arrival, firstEntry, leave] = [schedule.arrival, schedule.firstEntry, schedule.leave].map((own) =>
+    pickRows(own, rows),
+  );
   return {
     table: selectRows(table, rows),
-    course: {
-      ...course,
+    histories: {
+      ...histories,
       followed: {
-        ...unfollowed(rows.length, entry),
+        ...blankResponse(rows.length, entry),
         time: stop,
         spells: spellsAmong(pickRows(subjectOfRows(followed), rows)),
       },
-      watch: { arrival, firstEntry, leave, visits: Array.from(rows, () => undefined) },
+      schedule: { arrival, firstEntry, leave, visits: Array.from(rows, () => undefined) },
       events: { time, cause: Int32Array.from(pieces, ({ cause }) => cause) },
       recurs: true,
     },

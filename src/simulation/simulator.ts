@@ -1,4 +1,4 @@
-// Puts the steps of a simulation together: subjects, their events, what is seen of those, and the table that records it.
+// Puts the steps of a simulation together: subjects, their events, what is observed of those, and the table that records it.
 import { InputError, type Place } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
 import type { Outcome } from "../data/outcome/description.js";
@@ -15,23 +15,30 @@ import { blankTable } from "./columns.js";
 import { columnsMade, type Design, hasCensoring } from "./design.js";
 import { enrolment } from "./enrol.js";
 import { generate, type Generated } from "./generator.js";
-import type { Parameters } from "./known-values.js";
-import { type Course, seenBy } from "./observation.js";
+import type { ParametersByName } from "./known-values.js";
+import { type EventHistories, observedBy } from "./observation.js";
 import { outcomeWriter, type OutcomeWriter } from "./outcome-columns.js";
 import { ownFollowUp } from "./own-follow-up.js";
 import { bindWithoutOutcomes } from "./placeholder.js";
-import { populationOf, unfollowed } from "./population.js";
+import { blankResponse, populationOf } from "./population.js";
 import { cutAtEvents, joinRows, recurrencesIn, rowEnds } from "./recurrences.js";
-import { hasOutcomes, namesOf, responseColumns, validationFrame, widened, withGaps } from "./source-rows.js";
+import {
+  columnsIn,
+  hasOutcomes,
+  responseColumns,
+  validationFrame,
+  withMissingValues,
+  withSourceColumns,
+} from "./source-rows.js";
 
-/** Plain data, from which any thread makes the same simulator. */
-export interface Blueprint {
+/** Plain data, from which any thread makes the same simulator. A saved study holds its hash, so its keys may not be renamed. */
+export interface SimulatorSpec {
   readonly description: Model;
   /** Left out, the design makes every column. */
   readonly table?: Table;
   readonly historicalTable?: Table;
   readonly design: Design;
-  /** How to record what is seen, where the model does not say, or another is to read it. */
+  /** How to record the outcomes, where the model does not say or another model is to read them. */
   readonly outcome?: Outcome;
   readonly needsPriors: boolean;
   /** Whether the design was written as a study's `subjects`, or as options. */
@@ -40,7 +47,7 @@ export interface Blueprint {
 
 export interface Simulated extends Pick<Generated, "table" | "effects"> {
   /** A regression has none. */
-  readonly course?: Course;
+  readonly histories?: EventHistories;
 }
 
 export interface Simulator {
@@ -48,11 +55,11 @@ export interface Simulator {
   readonly writer?: OutcomeWriter;
   /** Whether follow-up imitates that of the table. */
   readonly followsTable: boolean;
-  /** Whether the outcome is recorded otherwise than the blueprint asks. */
+  /** Whether the outcome is recorded otherwise than the spec asks. */
   readonly changesOutcome: boolean;
-  /** Of parameters that do not mean what one would guess. */
+  /** Warnings about parameters that do not mean what one would guess. */
   readonly warnings: readonly string[];
-  draw(parameters: Parameters, random: Random): Simulated;
+  draw(parameters: ParametersByName, random: Random): Simulated;
   /** The table as it stands at a date, which by default is the design's end. */
   record(simulated: Simulated, date?: number): Table;
 }
@@ -66,13 +73,13 @@ const WHERE_MEANS_ARE =
 const NO_DEPENDENCE =
   "A clustered model does not say how a cluster's outcomes depend on each other, so they are drawn independently. To simulate that, fit a frailty.";
 
-/** So many that a model bound to them has seen all but the rarest levels. */
+/** Enough rows for a model that is bound to them to have all but the rarest levels. */
 const PILOT_ROWS = 500;
 
-/** @param fitted The model of a run, whose own rows are used unless the blueprint has a table. */
-export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simulator {
-  const { description, table, design } = blueprint;
-  const placeOf = blueprint.isOfStudy ? subjectsPlace : optionPlace;
+/** @param fitted The model of a run, whose own rows are used unless the spec has a table. */
+export function createSimulator(spec: SimulatorSpec, fitted?: BoundModel): Simulator {
+  const { description, table, design } = spec;
+  const placeOf = spec.isOfStudy ? subjectsPlace : optionPlace;
   if (!table && !fitted && design.n === undefined)
     throw new InputError(
       placeOf("n"),
@@ -82,10 +89,10 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   if (fitted) refuseRatesAtExit(fitted, "Fit with a life table");
   const enrol = enrolment(design, placeOf);
   const source = table ?? fitted?.modelFrame.table ?? blankTable(Math.max(design.n ?? 0, PILOT_ROWS));
-  const pilot = enrol({ table: source, followed: unfollowed(source.rowCount) }, createRandom(0)).cohort.table;
-  const own = blueprint.outcome ?? description.outcome;
+  const pilot = enrol({ table: source, followed: blankResponse(source.rowCount) }, createRandom(0)).cohort.table;
+  const own = spec.outcome ?? description.outcome;
   const taken = (own ? outcomeFields(own) : [])
-    .flatMap(([, text]) => namesOf(text, pilot))
+    .flatMap(([, text]) => columnsIn(text, pilot))
     .find((name) => columnsMade(design).includes(name));
   if (taken !== undefined) {
     const place = placeOf(Object.hasOwn(design.allocate, taken) ? "allocate" : "covariates");
@@ -99,28 +106,26 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   const model =
     fitted ??
     (isFollowed
-      ? bindModel(description, pilot, undefined, blueprint.historicalTable)
+      ? bindModel(description, pilot, undefined, spec.historicalTable)
       : bindWithoutOutcomes(
           { ...description, outcome: own, where: table && description.where },
           pilot,
-          blueprint.needsPriors,
+          spec.needsPriors,
         ));
 
   const expressions = design.covariates.flatMap(([, one]) =>
-    "expression" in one ? namesOf(one.expression, pilot) : [],
+    "expression" in one ? columnsIn(one.expression, pilot) : [],
   );
-  // Of a table that has outcomes, other columns may give the real ones away.
+  // Where the table has outcomes, its unused columns are dropped, since they may reveal the real ones.
   const carried =
-    isFollowed && !blueprint.outcome
-      ? [...model.modelFrame.table.columns.keys(), ...expressions]
-      : source.columns.keys();
+    isFollowed && !spec.outcome ? [...model.modelFrame.table.columns.keys(), ...expressions] : source.columns.keys();
   const recurrent = isFollowed ? recurrencesIn(model, design.visits !== undefined) : undefined;
   const { outcome: followed } = model.modelFrame;
   const joined = {
     ...model.modelFrame,
     outcome: followed && { ...followed, spells: recurrent?.spells ?? followed.spells },
   };
-  const modelFrame = fitted && table ? validationFrame(description, table) : widened(joined, source, carried);
+  const modelFrame = fitted && table ? validationFrame(description, table) : withSourceColumns(joined, source, carried);
   const isBlank = !table && !fitted;
   const weights = own?.weights !== undefined && pilot.columns.has(own.weights) ? own.weights : undefined;
   const written = own && { ...own, weights, weighting: weights === undefined ? undefined : own.weighting };
@@ -131,7 +136,8 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   );
 
   const lifetime = lifetimeOf(model);
-  const [isDiscrete, isInspected] = [lifetime?.discrete ?? false, own !== undefined && "inspection" in own];
+  const isDiscrete = lifetime?.discrete ?? false;
+  const isInspected = own !== undefined && "inspection" in own;
   const followsTable = isFollowed && model.likelihood !== undefined && !hasCensoring(design);
   const imitate = followsTable ? ownFollowUp(followUpOf({ modelFrame: joined }), isInspected) : undefined;
   if (isInspected && !followsTable && (design.visits ?? design.followUp ?? design.end ?? design.dropout) === undefined)
@@ -143,7 +149,7 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   const kept = [
     ...model.reads,
     ...model.observed.flatMap(({ name, reads }) => [name, ...reads]),
-    ...(own?.entry === undefined || recurrent ? [] : namesOf(own.entry, pilot)),
+    ...(own?.entry === undefined || recurrent ? [] : columnsIn(own.entry, pilot)),
     ...columnsMade(design),
   ];
   const causes = transitionsOf(model)?.map(({ label }) => label);
@@ -162,29 +168,33 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
   const last =
     model.likelihood && !lifetime ? model.modelFrame.outcome?.time.reduce((a, b) => Math.max(a, b)) : undefined;
 
-  function draw(parameters: Parameters, random: Random): Simulated {
+  function draw(parameters: ParametersByName, random: Random): Simulated {
     const size = design.n ?? 0;
     const rows = isBlank
-      ? { table: blankTable(size), followed: unfollowed(size), origins: undefined }
+      ? { table: blankTable(size), followed: blankResponse(size), origins: undefined }
       : recurrent
         ? joinRows(population(random), kept)
         : population(random);
     const enrolled = enrol(rows, random);
-    let { cohort, watch } = enrolled;
-    if (imitate && rows.origins) watch = { ...watch, ...imitate(rows.origins, subjectOfRows(rows.followed), random) };
-    if (last !== undefined) watch = { ...watch, leave: watch.leave.map((time) => Math.min(time, last)) };
-    if (isDiscrete) watch = { ...watch, visits: watch.visits.map((times) => times?.map(Math.round)) };
+    let { cohort, schedule } = enrolled;
+    if (imitate && rows.origins)
+      schedule = { ...schedule, ...imitate(rows.origins, subjectOfRows(rows.followed), random) };
+    if (last !== undefined) schedule = { ...schedule, leave: schedule.leave.map((time) => Math.min(time, last)) };
+    if (isDiscrete) schedule = { ...schedule, visits: schedule.visits.map((times) => times?.map(Math.round)) };
     const columns = new Map([...cohort.table.columns].filter(([name]) => !stale.includes(name)));
     // A message about a value that the design made must not point into the file.
     const origin = columnsMade(design).length > 0 ? blankTable(cohort.table.rowCount) : cohort.table;
     cohort = { ...cohort, table: { ...origin, columns } };
-    const ends = recurrent && rowEnds({ followed: cohort.followed, watch }, design.end);
+    const ends = recurrent && rowEnds({ followed: cohort.followed, schedule }, design.end);
     const { table: whole, events, rounds, effects } = generate(model, parameters, cohort, random, ends);
-    const recorded = isFollowed && rows.origins ? withGaps(whole, model, modelFrame.table, rows.origins) : whole;
-    const course = events && { followed: cohort.followed, watch, events, isDiscrete, isInspected };
+    const recorded =
+      isFollowed && rows.origins ? withMissingValues(whole, model, modelFrame.table, rows.origins) : whole;
+    const histories = events && { followed: cohort.followed, schedule, events, isDiscrete, isInspected };
     return {
       effects,
-      ...(course && rounds && ends ? cutAtEvents(recorded, course, rounds, ends) : { table: recorded, course }),
+      ...(histories && rounds && ends
+        ? cutAtEvents(recorded, histories, rounds, ends)
+        : { table: recorded, histories }),
     };
   }
 
@@ -200,11 +210,11 @@ export function createSimulator(blueprint: Blueprint, fitted?: BoundModel): Simu
     followsTable,
     changesOutcome: writer?.outcome !== written || weights !== own?.weights,
     warnings: [
-      !fitted && !blueprint.needsPriors && model.baselines.isAtMean ? WHERE_MEANS_ARE : [],
+      !fitted && !spec.needsPriors && model.baselines.isAtMean ? WHERE_MEANS_ARE : [],
       followed?.clusters?.name === undefined ? [] : NO_DEPENDENCE,
     ].flat(),
     draw,
-    record: ({ table: all, course }, date = design.end ?? Infinity) =>
-      course && writer ? writer.write(all, seenBy(course, date)) : all,
+    record: ({ table: all, histories }, date = design.end ?? Infinity) =>
+      histories && writer ? writer.write(all, observedBy(histories, date)) : all,
   };
 }

@@ -10,15 +10,15 @@ import { namesIn } from "../language/print.js";
 import type { BoundModel } from "../model/model.js";
 import { outcomeFields } from "../model/requirements.js";
 import { numbers } from "./columns.js";
-import { unfollowed } from "./population.js";
+import { blankResponse } from "./population.js";
 
-export const namesOf = (text: string, table: Table) =>
+export const columnsIn = (text: string, table: Table) =>
   namesIn(parseField({ text, place: { label: "outcome" } }, table));
 
 /** The columns that say how follow-up ended. */
 export const responseColumns = (outcome: Outcome, table: Table) =>
   outcomeFields(outcome).flatMap(([field, text]) =>
-    ["entry", "subject", "weights"].includes(field) ? [] : namesOf(text, table),
+    ["entry", "subject", "weights"].includes(field) ? [] : columnsIn(text, table),
   );
 
 export function hasOutcomes({ outcome, likelihood, observe = {} }: Model, table: Table): boolean {
@@ -26,8 +26,8 @@ export function hasOutcomes({ outcome, likelihood, observe = {} }: Model, table:
   return needed.length > 0 && needed.every((name) => table.columns.has(name));
 }
 
-/** The sample's rows, with these columns of the table that it was taken from. */
-export function widened(modelFrame: ModelFrame, source: Table, names: Iterable<string>): ModelFrame {
+/** The model frame's rows, with these columns of the table that it was taken from. */
+export function withSourceColumns(modelFrame: ModelFrame, source: Table, names: Iterable<string>): ModelFrame {
   const places = new Map(Array.from(source.lines, (line, row) => [line, row]));
   const { columns } = selectRows(
     source,
@@ -56,16 +56,17 @@ export function validationFrame({ outcome }: Model, table: Table): ModelFrame {
     table,
     rowsRead: table.rowCount,
     weights,
-    outcome: unfollowed(table.rowCount, entry),
+    outcome: blankResponse(table.rowCount, entry),
     warnings: [],
     notes: [],
   };
 }
 
 /** Observed columns are left as incomplete as they were. */
-export function withGaps(table: Table, { observed }: BoundModel, original: Table, origins: Int32Array): Table {
+export function withMissingValues(table: Table, { observed }: BoundModel, original: Table, origins: Int32Array): Table {
   const columns = observed.flatMap(({ name }): [string, Column][] => {
-    const [column, before] = [table.columns.get(name), original.columns.get(name)];
+    const column = table.columns.get(name);
+    const before = original.columns.get(name);
     if (!column || !before) return [];
     const lacks = (row: number) => isMissing(before, origins[row]);
     return column.kind === "number"

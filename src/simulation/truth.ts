@@ -11,9 +11,9 @@ import type { BoundModel } from "../model/model.js";
 import { printKey } from "../model/print.js";
 import { amountOf } from "./design.js";
 import { samplerOf } from "./distribution.js";
-import type { Parameters } from "./known-values.js";
+import type { ParametersByName } from "./known-values.js";
 
-/** Plain data. */
+/** The value of each parameter, or the distribution that it is drawn from. */
 export type Truth = readonly (readonly [name: string, value: number | PartDescription])[];
 
 const within = (place: Place, name: string): Place => ({ label: `${place.label} ${name}`, quote: place.quote && name });
@@ -34,11 +34,11 @@ export function truthOf(given: unknown, constants: Constants, place: Place): Tru
   ]);
 }
 
-/** Those that the data depend on. Latents and gaps are drawn with the data. */
+/** The parameter blocks that the data depend on. Latents and missing values are drawn with the data. */
 const neededBlocks = ({ parameters }: BoundModel): ParameterBlock[] =>
   parameters.blocks.filter(({ role, onlyInPriors }) => !onlyInPriors && (!role || role === "index"));
 
-function checkRanges(blocks: readonly ParameterBlock[], values: Parameters, place: Place): void {
+function checkRanges(blocks: readonly ParameterBlock[], values: ParametersByName, place: Place): void {
   for (const { members, domain, simplex } of blocks) {
     const [lower, upper] = LINKS[domain].range;
     const own = members.map(({ name }) => values.get(name) ?? NaN);
@@ -55,7 +55,7 @@ function checkRanges(blocks: readonly ParameterBlock[], values: Parameters, plac
   }
 }
 
-export function parameterDrawer(model: BoundModel, truth: Truth, place: Place): (random: Random) => Parameters {
+export function parameterDrawer(model: BoundModel, truth: Truth, place: Place): (random: Random) => ParametersByName {
   const blocks = neededBlocks(model);
   const needed = blocks.flatMap(({ members }) => members.map(({ name }) => name));
   const unknown = truth.find(([name]) => !needed.includes(name))?.[0];

@@ -7,12 +7,12 @@ import type { Distribution, Lifetime } from "../dsl/description.js";
 export type Amount = number | string;
 
 /** All times but `accrual` and `end` are counted from each subject's entry. */
-export interface Subjects {
+export interface SubjectDesign {
   /** How many. With a table, its rows are drawn with replacement; without `n` each is used once. */
   readonly n?: Amount;
   /** Randomised in permuted blocks, such as `{ trt: [0, 1] }`. `[0, 1, 1]` is 1:2, and several columns are crossed. */
   readonly allocate?: Readonly<Record<string, readonly number[] | readonly string[]>>;
-  /** Each is a distribution, the chances of its levels, as in `{ early: 0.3, late: 0.7 }`, or an expression in those before it. */
+  /** Each is a distribution, the probabilities of its levels, as in `{ early: 0.3, late: 0.7 }`, or an expression in those before it. */
   readonly covariates?: Readonly<Record<string, Distribution | Readonly<Record<string, number>> | string>>;
   /** When subjects arrive, on the calendar. A number is the length of an even accrual. Without it, all start at 0. */
   readonly accrual?: Distribution | Lifetime | Amount;
@@ -26,16 +26,16 @@ export interface Subjects {
   readonly visits?: readonly number[] | string;
   /** Each visit is up to this much early or late, evenly. */
   readonly jitter?: Amount;
-  /** The chance that each visit is missed. */
+  /** The probability that each visit is missed. */
   readonly missed?: Amount;
 }
 
 /** By name, as `fit` reports them. A distribution is drawn from anew for each data set. */
 export type TrueParameters = Readonly<Record<string, Amount | Distribution>>;
 
-export interface SimulateOptions extends Omit<Subjects, "dropout"> {
+export interface SimulateOptions extends Omit<SubjectDesign, "dropout"> {
   /** A distribution, or one as text, such as `"exponential(0.002)"`. `accrual` and `covariates` may be text too. */
-  readonly dropout?: Subjects["dropout"] | string;
+  readonly dropout?: SubjectDesign["dropout"] | string;
   /** All of the model's parameters. Without them, they are drawn from a script's priors, or from a run's posterior. */
   readonly parameters?: TrueParameters;
   /** The subjects' covariates, in place of the model's own table. It needs no outcomes. */

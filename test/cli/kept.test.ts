@@ -77,6 +77,8 @@ describe("a folder that is replaced", () => {
     await fitTo("own/data.csv", "own", { ...again, dataCopy: false }, { where: "karno > 30" });
     expect(read("own/data.csv")).toBe(before);
     await expect(report(path("own"))).rejects.toThrow(/saved without its data/);
+    // The file that was kept is not the run's copy, so `data` gives the fitted rows.
+    expect((await simulate(path("own"), { data: path("veteran.csv") })).rows).toBeGreaterThan(0);
   });
 
   test("keeps the user's files, whatever they are called", async () => {

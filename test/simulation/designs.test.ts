@@ -9,7 +9,7 @@ const w = workspace();
 const likelihood = rs.exponential(0.1);
 const n = 6000;
 
-test("the chance of an event is that of even accrual, exponential dropout and a fixed end", async () => {
+test("the probability of an event is that of even accrual, exponential dropout and a fixed end", async () => {
   const rows = await rowsFrom({ likelihood }, { n, accrual: 12, dropout: "exponential(0.05)", end: 20 });
   const total = 0.15;
   expectMean(
@@ -61,7 +61,7 @@ test("allocation is balanced in each block of arrivals, and unpredictable within
   );
 });
 
-test("covariates come from distributions, chances and each other", async () => {
+test("covariates come from distributions, probabilities and each other", async () => {
   const covariates = { age: "normal(60, 10)", stage: { I: 0.2, II: 0.8 }, old: "age > 70 & stage == 'I'" };
   expectMean(
     (await rowsFrom({ likelihood }, { n, covariates })).map(({ old }) => old),
@@ -109,7 +109,7 @@ describe("with visits", () => {
   });
 });
 
-test("a weight is that many subjects, or with n, a chance of being drawn", async () => {
+test("a weight is that many subjects, or with n, a probability of being drawn", async () => {
   const fields = { data: { x: [0, 1], count: [1, 3] }, outcome: { ...OUTCOME, weights: "count" }, likelihood };
   expect((await rowsFrom(fields, {})).map(({ x, count }) => [x, count].join())).toEqual(["0,1", "1,1", "1,1", "1,1"]);
   expectMean(

@@ -2,7 +2,7 @@
 import type { Column } from "../../data/columns.js";
 import { NO, YES } from "../../data/outcome/checks.js";
 
-export interface Candidate {
+export interface CandidateColumn {
   readonly name: string;
   readonly column: Column;
   readonly levels: readonly string[];
@@ -32,11 +32,11 @@ export function rank(name: string, patterns: readonly RegExp[]): number {
 }
 
 export const isNamed = (name: string, patterns: readonly RegExp[]) => rank(name, patterns) < patterns.length;
-export const inOrder = (all: readonly Candidate[], cost: (one: Candidate) => number) =>
+export const inOrder = (all: readonly CandidateColumn[], cost: (one: CandidateColumn) => number) =>
   all.toSorted((a, b) => cost(a) - cost(b));
-export const isBinary = ({ levels }: Candidate) => levels.every((level) => YES.test(level) || NO.test(level));
-/** By its name, or because it numbers the rows. */
-export const isIdentifier = ({ name, column }: Candidate) =>
+export const isBinary = ({ levels }: CandidateColumn) => levels.every((level) => YES.test(level) || NO.test(level));
+/** Whether a column is an identifier, by its name or because it numbers the rows. */
+export const isIdentifier = ({ name, column }: CandidateColumn) =>
   IDENTIFIER.test(name) ||
   (column.kind === "number" &&
     column.values.length >= FEWEST_NUMBERED &&

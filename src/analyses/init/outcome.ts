@@ -9,11 +9,21 @@ import type { Outcome } from "../../data/outcome/description.js";
 import { refuseNumbersOrDatesAsText } from "../../data/text-checks.js";
 import { daysIn } from "../../data/time-units.js";
 import { printName, printText } from "../../language/print.js";
-import { type Candidate, EVENT, inOrder, isBinary, isIdentifier, isNamed, MOST_CODES, rank, TIME } from "./columns.js";
+import {
+  type CandidateColumn,
+  EVENT,
+  inOrder,
+  isBinary,
+  isIdentifier,
+  isNamed,
+  MOST_CODES,
+  rank,
+  TIME,
+} from "./columns.js";
 
 interface Choice<Fields> {
   readonly fields: Fields;
-  readonly used: readonly Candidate[];
+  readonly used: readonly CandidateColumn[];
   readonly warnings: readonly string[];
 }
 
@@ -27,17 +37,22 @@ const LAST_DATE = [
 const BIRTH = /birth|brth|dob|born/i;
 
 const stem = (name: string) => name.split(/[^\p{L}\p{N}]/u)[0].toLowerCase();
-const gapsIn = ({ column }: Candidate) =>
+const countMissing = ({ column }: CandidateColumn) =>
   column.kind === "text" ? column.codes.filter((code) => code < 0).length : column.values.filter(Number.isNaN).length;
-const numberNamed = (all: readonly Candidate[], pattern: RegExp) =>
+const numberNamed = (all: readonly CandidateColumn[], pattern: RegExp) =>
   all.find(({ name, column }) => column.kind === "number" && pattern.test(name));
 /** A column of dates or numbers that could not be read is refused here as it would be later, with the option to give. */
-function requireRead({ name, column }: Candidate, table: Table): void {
+function requireRead({ name, column }: CandidateColumn, table: Table): void {
   if (column.kind === "text" && !datesIn(column))
     refuseNumbersOrDatesAsText(table, name, column, { label: table.source }, "");
 }
 
-function unsure(role: string, chosen: Candidate, others: readonly Candidate[], patterns: readonly RegExp[]): string[] {
+function guessWarnings(
+  role: string,
+  chosen: CandidateColumn,
+  others: readonly CandidateColumn[],
+  patterns: readonly RegExp[],
+): string[] {
   const rivals = others
     .filter((one) => one !== chosen && isNamed(one.name, patterns))
     .map(({ name }) => printName(name));
@@ -48,7 +63,7 @@ function unsure(role: string, chosen: Candidate, others: readonly Candidate[], p
     : [];
 }
 
-function codingOf(found: Candidate): { event: string; warnings: string[] } {
+function codingOf(found: CandidateColumn): { event: string; warnings: string[] } {
   const { name, column, levels } = found;
   const shown = printName(name);
   const isCensoring = SUGGESTS_CENSORING.test(name);
@@ -66,12 +81,12 @@ function codingOf(found: Candidate): { event: string; warnings: string[] } {
   };
 }
 
-function eventOf(all: readonly Candidate[]): Choice<{ event: string }> | undefined {
+function eventOf(all: readonly CandidateColumn[]): Choice<{ event: string }> | undefined {
   const coded = all.filter(({ name, levels, column }) => {
     const isEventName = isNamed(name, EVENT);
     return !datesIn(column) && levels.length > (isEventName ? 0 : 1) && levels.length <= (isEventName ? MOST_CODES : 2);
   });
-  // A name such as event_time is a time's.
+  // A name such as event_time suggests a time, not an event.
   const found = inOrder(coded, (one) =>
     /^cnsr$/i.test(one.name)
       ? -1
@@ -79,18 +94,18 @@ function eventOf(all: readonly Candidate[]): Choice<{ event: string }> | undefin
   ).at(0);
   if (!found) return undefined;
   const { event, warnings } = codingOf(found);
-  return { fields: { event }, used: [found], warnings: [...unsure("event", found, coded, EVENT), ...warnings] };
+  return { fields: { event }, used: [found], warnings: [...guessWarnings("event", found, coded, EVENT), ...warnings] };
 }
 
 /** The days between two dates. Where a date of the event is given only for some, it ends their follow-up. */
 function betweenDates(
-  all: readonly Candidate[],
+  all: readonly CandidateColumn[],
   table: Table,
 ): (Choice<{ time: string; unit: string }> & { event?: string }) | undefined {
   const dates = all.filter(
     ({ name, column, levels }) => column.kind === "text" && areMostlyDates(levels) && !BIRTH.test(name),
   );
-  const byNames = (some: readonly Candidate[], patterns: readonly RegExp[]) =>
+  const byNames = (some: readonly CandidateColumn[], patterns: readonly RegExp[]) =>
     inOrder(some, (one) => rank(one.name, patterns) + (isNamed(one.name, EVENT) && patterns === FIRST_DATE ? 1 : 0));
   const first = byNames(dates, FIRST_DATE).at(0);
   const later = byNames(
@@ -98,7 +113,7 @@ function betweenDates(
     LAST_DATE,
   );
   if (!first || later.length === 0) return undefined;
-  const happened = later.find((one) => LAST_DATE[2].test(one.name) && gapsIn(one) > 0);
+  const happened = later.find((one) => LAST_DATE[2].test(one.name) && countMissing(one) > 0);
   const last = later.find((one) => one !== happened) ?? later[0];
   const used = [...new Set([first, last, happened ?? last])];
   for (const one of used) requireRead(one, table);
@@ -114,14 +129,17 @@ function betweenDates(
 }
 
 /** CDISC gives the unit of AVAL in AVALU, which may differ between endpoints. */
-function unitOf(time: Candidate, all: readonly Candidate[]): { unit?: string } {
+function unitOf(time: CandidateColumn, all: readonly CandidateColumn[]): { unit?: string } {
   const stated = /^aval$/i.test(time.name) ? all.find(({ name }) => /^avalu$/i.test(name))?.levels : undefined;
   const unit = stated?.length === 1 && daysIn(stated[0]) ? stated[0] : UNIT.exec(time.name)?.[0];
   return unit === undefined ? {} : { unit: unit.toLowerCase().replace(/s?$/, "s") };
 }
 
-function startStop(all: readonly Candidate[]): Choice<{ entry: string; time: string; subject?: string }> | undefined {
-  const [entry, time] = [numberNamed(all, /^(?:t_?)?(?:start|entry)$/i), numberNamed(all, /^(?:t_?)?(?:stop|exit)$/i)];
+function startStop(
+  all: readonly CandidateColumn[],
+): Choice<{ entry: string; time: string; subject?: string }> | undefined {
+  const entry = numberNamed(all, /^(?:t_?)?(?:start|entry)$/i);
+  const time = numberNamed(all, /^(?:t_?)?(?:stop|exit)$/i);
   if (!entry || !time) return undefined;
   const subject = all.find(({ name }) => /^(?:id|u?subj(?:ect|id)|patient)$/i.test(name));
   return {
@@ -131,8 +149,9 @@ function startStop(all: readonly Candidate[]): Choice<{ entry: string; time: str
   };
 }
 
-export function proposeOutcome(all: readonly Candidate[], table: Table): Choice<Outcome> {
-  const [lower, upper] = [numberNamed(all, /^(?:lower|left|l)$/i), numberNamed(all, /^(?:upper|right|r|u)$/i)];
+export function proposeOutcome(all: readonly CandidateColumn[], table: Table): Choice<Outcome> {
+  const lower = numberNamed(all, /^(?:lower|left|l)$/i);
+  const upper = numberNamed(all, /^(?:upper|right|r|u)$/i);
   if (lower && upper && !all.some(({ name }) => rank(name, TIME) === 0)) {
     const warning = `The script takes each event to lie between ${lower.name} and ${upper.name}, with no upper end for censoring: check it.`;
     return { fields: { lower: lower.name, upper: upper.name }, used: [lower, upper], warnings: [warning] };
@@ -162,7 +181,7 @@ export function proposeOutcome(all: readonly Candidate[], table: Table): Choice<
     (best && {
       fields: { time: printName(best.name), ...unitOf(best, all) },
       used: [best],
-      warnings: unsure("time", best, numeric, TIME),
+      warnings: guessWarnings("time", best, numeric, TIME),
     });
   if (!time) {
     const cause = `none of the columns ${list(all.map(({ name }) => printName(name)))} can be the follow-up time.`;

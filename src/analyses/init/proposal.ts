@@ -8,7 +8,7 @@ import type { Outcome } from "../../data/outcome/description.js";
 import { printName, printText } from "../../language/print.js";
 import { bindModel } from "../../model/bound-model.js";
 import {
-  type Candidate,
+  type CandidateColumn,
   EVENT,
   inOrder,
   isBinary,
@@ -33,7 +33,7 @@ export interface Proposal {
 const MOST_TRIES = 8;
 
 /** A CDISC ADTTE table has a row for each subject and endpoint. */
-function endpointOf(all: readonly Candidate[]): { where?: string; warnings: string[] } {
+function endpointOf(all: readonly CandidateColumn[]): { where?: string; warnings: string[] } {
   const found = all.find(({ name, column }) => name.toUpperCase() === "PARAMCD" && column.kind === "text");
   if (!found || found.levels.length < 2) return { warnings: [] };
   const where = `${found.name} == ${printText(found.levels.includes("OS") ? "OS" : found.levels[0])}`;
@@ -41,7 +41,7 @@ function endpointOf(all: readonly Candidate[]): { where?: string; warnings: stri
 }
 
 function termsOf(
-  candidates: readonly Candidate[],
+  candidates: readonly CandidateColumn[],
   table: Table,
   { isCox, ...model }: Pick<Proposal, "where" | "outcome" | "isCox">,
 ) {

@@ -9,7 +9,7 @@ import type { Many, TippingPoint } from "./types.js";
 type Fits = Many<RunSummary>["fits"];
 
 /** A column of the table: one quantity, across the fits. */
-export interface Headline {
+export interface HeadlineColumn {
   readonly name: string;
   readonly title: string;
   readonly kind: "probability" | "value" | "ratio";
@@ -22,10 +22,10 @@ export interface Headline {
 export const sampledAmong = (fits: Fits) => fits.flatMap((fit) => (fit.failure ? [] : fit));
 
 /** The derived quantities, or else the ratios, or else the parameters that all the fits have. */
-export function headlinesOf(fits: Fits): Headline[] {
+export function headlinesOf(fits: Fits): HeadlineColumn[] {
   const runs = sampledAmong(fits);
   const probabilities = new Set(runs.flatMap((run) => run.probabilities));
-  const plain = (name: string): Headline => ({
+  const plain = (name: string): HeadlineColumn => ({
     name,
     title: name,
     kind: probabilities.has(name) ? "probability" : "value",
@@ -34,7 +34,7 @@ export function headlinesOf(fits: Fits): Headline[] {
   // One coefficient can be a hazard ratio in one variant and a time ratio in another, and those never share a column.
   const effects = runs.flatMap((run) =>
     run.effects.flatMap(({ title: group, effects: own }) =>
-      own.map(({ parameter, label, comparison }): Headline => ({
+      own.map(({ parameter, label, comparison }): HeadlineColumn => ({
         name: parameter,
         title: `${group}: ${label}`,
         kind: "ratio",
@@ -65,7 +65,7 @@ function intervalText({ median, lower, upper }: ParameterSummary, isLog = false)
 
 function headlineText(
   { parameters, sampler, effects }: RunSummary,
-  { name, kind, group, comparison }: Headline,
+  { name, kind, group, comparison }: HeadlineColumn,
 ): string {
   const found = parameters.find((one) => one.name === name);
   const isOfGroup = effects.some(
@@ -82,7 +82,7 @@ export const HEADLINE_GUIDE =
   "Figures are medians with central 95% intervals, and probabilities ± their Monte Carlo errors.";
 
 /** The header, and then for each fit all but its name. */
-export function fitsTable(fits: Fits, headlines: readonly Headline[]): { header: string[]; rows: string[][] } {
+export function fitsTable(fits: Fits, headlines: readonly HeadlineColumn[]): { header: string[]; rows: string[][] } {
   const borrows = sampledAmong(fits).some(({ data }) => data.historical?.events);
   const header = [
     "rows",

@@ -21,7 +21,7 @@ export interface SetOption {
   readonly set?: Readonly<Record<string, number | readonly number[] | string>>;
 }
 
-/** `prepare` throws what is wrong with this fit alone. */
+/** A fit that is still to be made. `prepare` throws the errors that concern this fit alone. */
 export interface Planned extends Member {
   prepare(): Promise<Prepared>;
 }
@@ -46,7 +46,7 @@ function levelsOf({ by, where }: Model, table: Table) {
   }));
 }
 
-function narrowed(model: Model, condition: string | undefined): Model {
+function restrictToLevel(model: Model, condition: string | undefined): Model {
   if (condition === undefined) return model;
   const both = (where: string | undefined) => (where === undefined ? condition : `(${where}) & ${condition}`);
   const { where, historical } = model;
@@ -133,7 +133,7 @@ export async function planFits(script: Model, { set = {} }: SetOption, read: Rea
           ...(variant !== undefined && { variant }),
           ...(group && { by: { column: group.column, level: group.level } }),
           constants: Object.fromEntries(point),
-          prepare: () => prepare(narrowed(model, group?.condition), point, read),
+          prepare: () => prepare(restrictToLevel(model, group?.condition), point, read),
         });
       }
     }

@@ -31,8 +31,8 @@ export function byText(
   });
 }
 
-/** When every fit has bad input, there is no table to give. */
-export function gathered<Result extends { readonly warnings: readonly string[] }>(
+/** Joins each fit to its result or failure. It throws if every fit had bad input. */
+export function gatherFits<Result extends { readonly warnings: readonly string[] }>(
   members: readonly Member[],
   outcomes: readonly (Result | Failed)[],
 ): Many<Result> {

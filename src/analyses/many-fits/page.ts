@@ -20,7 +20,8 @@ interface ManyReport {
   readonly runs: readonly { readonly derived?: Readonly<Record<string, string>>; readonly link?: string }[];
 }
 
-const [MOST_COLUMNS, MOST_FORESTS] = [12, 12];
+const MOST_COLUMNS = 12;
+const MOST_FORESTS = 12;
 
 function lead({ fits, warnings }: ManyFits): Markup {
   const failed = fits.filter(({ failure }) => failure).length;
@@ -48,7 +49,9 @@ function fitsSection({ result: { fits }, runs }: ManyReport): Section {
   const all = headlinesOf(fits);
   const { header, rows } = fitsTable(fits, all.slice(0, MOST_COLUMNS));
   const body = rows.map((cells, k) => {
-    const [name, { link }, status] = [breakable(fits[k].name), runs[k], cells[cells.length - 1]];
+    const name = breakable(fits[k].name);
+    const { link } = runs[k];
+    const status = cells[cells.length - 1];
     const first = link === undefined ? name : markup`<a href="./${link}">${name}</a>`;
     return { cells: [first, ...cells.slice(0, -1).map(typeset), flagged(status, status !== "yes")] };
   });

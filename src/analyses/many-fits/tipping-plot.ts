@@ -20,7 +20,8 @@ import { tippingTexts } from "./figures.js";
 import type { Sweep } from "./tipping.js";
 import type { ManyFits } from "./types.js";
 
-const [MOST_PANELS, MOST_SERIES] = [12, 6];
+const MOST_PANELS = 12;
+const MOST_SERIES = 6;
 
 /** A second scale under the axis, where the events borrowed are the same multiple of the constant in every fit. */
 function borrowedRow(sweeps: readonly Sweep[], x: Axis, [least, most]: readonly number[]) {
@@ -41,7 +42,8 @@ function panel(sweeps: readonly Sweep[], { thresholds, tippingPoints }: ManyFits
   const edge = (point: Sweep["points"][number], side: number) => point.share + 2 * side * (point.mcse ?? 0);
   const [low = 0, high = 1] = extent([...thresholds, ...points.flatMap((point) => [edge(point, -1), edge(point, 1)])]);
   const margin = (high - low) / 12 || 0.01;
-  const [x, y] = [linearAxis(least, most, 5), linearAxis(Math.max(0, low - margin), Math.min(1, high + margin), 5)];
+  const x = linearAxis(least, most, 5);
+  const y = linearAxis(Math.max(0, low - margin), Math.min(1, high + margin), 5);
   const line = (sweep: Sweep, side: number) =>
     sweep.points.map((point): Point => [x.position(point.value), y.position(edge(point, side))]);
   const crossings = tippingPoints.filter((one) =>

@@ -1,4 +1,4 @@
-// The results of a script that makes many fits, and of comparing runs. Their fields are public: add, and never remove.
+// The results of a script that makes many fits. Their fields are public: add, and never remove.
 import type { RunSummary } from "../../inference/results.js";
 
 /** What sets one fit apart from the others of its script. */
@@ -20,7 +20,7 @@ export interface Failure {
 /** What a command gives for a script of many fits: for each, what it would give for that one alone, or why not. */
 export interface Many<Result> {
   readonly fits: readonly (Member & ((Result & { readonly failure?: undefined }) | { readonly failure: Failure }))[];
-  /** Those of every fit, each after the names of the fits that it concerns. */
+  /** The warnings of every fit, each after the names of the fits that it concerns. */
   readonly warnings: readonly string[];
 }
 

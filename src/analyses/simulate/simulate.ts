@@ -5,12 +5,15 @@ import { tableFrom } from "../../data/table.js";
 import { freeName, numbers, valuesIn } from "../../simulation/columns.js";
 import type { SimulateResult } from "../../simulation/types.js";
 import { streamOf } from "../study/trial.js";
-import type { Settled, Source } from "./sources.js";
+import type { DataSetSource, SeededOptions } from "./sources.js";
 
 /** The data sets are all held in memory. */
 const MOST_ROWS = 10_000_000;
 
-export function drawDataSets(source: Source, { seed, replicates, replicate: first = 1 }: Settled): SimulateResult {
+export function drawDataSets(
+  source: DataSetSource,
+  { seed, replicates, replicate: first = 1 }: SeededOptions,
+): SimulateResult {
   const columns = new Map<string, (number | string | null)[]>();
   const parameters: Record<string, number>[] = [];
   let rows = 0;

@@ -1,4 +1,4 @@
-// Where `simulate` takes its data sets from: a model's script, a run, or a study's design.
+// Where `simulate` takes its data sets from: a model, a run, or a study's design.
 import { count, InputError, list, suggest } from "../../base/errors.js";
 import { quoted } from "../../base/quoting.js";
 import type { Table } from "../../data/columns.js";
@@ -14,9 +14,9 @@ import type { BoundModel } from "../../model/model.js";
 import { blankTable, freeName, numbers } from "../../simulation/columns.js";
 import { columnsMade, designOf } from "../../simulation/design.js";
 import { withDistributions } from "../../simulation/distribution-text.js";
-import type { Parameters } from "../../simulation/known-values.js";
-import { seenBy } from "../../simulation/observation.js";
-import { type Blueprint, createSimulator, optionPlace, type Simulator } from "../../simulation/simulator.js";
+import type { ParametersByName } from "../../simulation/known-values.js";
+import { observedBy } from "../../simulation/observation.js";
+import { createSimulator, optionPlace, type Simulator, type SimulatorSpec } from "../../simulation/simulator.js";
 import { parameterDrawer, truthOf } from "../../simulation/truth.js";
 import type { SimulateOptions } from "../../simulation/types.js";
 import { onlyFit, planFits, type Reader } from "../many-fits/members.js";
@@ -26,14 +26,14 @@ import { parametersAt, priorDraws } from "../study/prior-draws.js";
 import { trialMaker } from "../study/trial.js";
 import type { Study } from "../study/types.js";
 
-export type Settled = SimulateOptions & { readonly seed: number; readonly replicates: number };
+export type SeededOptions = SimulateOptions & { readonly seed: number; readonly replicates: number };
 
-export interface Source {
+export interface DataSetSource {
   readonly outcome?: Outcome;
   readonly notes: string[];
   readonly warnings: string[];
   /** `k` counts the data sets from 0. */
-  draw(k: number, random: Random): { table: Table; parameters: Parameters; events: number };
+  draw(k: number, random: Random): { table: Table; parameters: ParametersByName; events: number };
 }
 
 function refuseOptions(options: SimulateOptions, names: readonly (keyof SimulateOptions)[], cause: string): void {
@@ -48,10 +48,10 @@ const placesIn = (model: BoundModel) => [
 
 function sourceOf(
   simulator: Simulator,
-  { design }: Blueprint,
-  parametersOf: (k: number, random: Random) => Parameters,
+  { design }: SimulatorSpec,
+  parametersOf: (k: number, random: Random) => ParametersByName,
   origin: string,
-): Source {
+): DataSetSource {
   const { model, writer, followsTable } = simulator;
   const outcome = writer?.outcome;
   const fields = Object.entries({ ...outcome }).flatMap(([key, text]) =>
@@ -85,9 +85,10 @@ function sourceOf(
     draw(k, random) {
       const parameters = parametersOf(k, random);
       const simulated = simulator.draw(parameters, random);
-      const { course } = simulated;
-      const [table, seen] = [simulator.record(simulated), course && seenBy(course, design.end ?? Infinity)];
-      const arrival = course && seen && design.accrual && numbers(pickRows(course.watch.arrival, seen.rows));
+      const { histories } = simulated;
+      const table = simulator.record(simulated);
+      const seen = histories && observedBy(histories, design.end ?? Infinity);
+      const arrival = histories && seen && design.accrual && numbers(pickRows(histories.schedule.arrival, seen.rows));
       return {
         table: arrival ? withColumns(table, [[freeName("arrival", table), arrival]]) : table,
         parameters,
@@ -98,7 +99,12 @@ function sourceOf(
 }
 
 /** `label` names the model's script. */
-export async function fromModel(written: Model, read: Reader, options: Settled, label?: string): Promise<Source> {
+export async function fromModel(
+  written: Model,
+  read: Reader,
+  options: SeededOptions,
+  label?: string,
+): Promise<DataSetSource> {
   refuseOptions(options, ["replicate", "look"], "it is for a study, and this is a model.");
   const hasTable = (options.data ?? written.data) !== undefined;
   const fits = await planFits(written, options, (own, isHistorical) =>
@@ -107,7 +113,7 @@ export async function fromModel(written: Model, read: Reader, options: Settled, 
   const prepared = await onlyFit(fits, label);
   const constants = new Constants(new Map(Object.entries(prepared.constants)));
   const needsPriors = options.parameters === undefined;
-  const blueprint: Blueprint = {
+  const spec: SimulatorSpec = {
     description: needsPriors ? prepared.description : { ...prepared.description, historical: undefined },
     table: hasTable ? prepared.table : undefined,
     historicalTable: prepared.historicalTable,
@@ -115,7 +121,7 @@ export async function fromModel(written: Model, read: Reader, options: Settled, 
     needsPriors,
     isOfStudy: false,
   };
-  const simulator = createSimulator(blueprint);
+  const simulator = createSimulator(spec);
   const { model } = simulator;
   if (
     model.likelihood &&
@@ -132,28 +138,28 @@ export async function fromModel(written: Model, read: Reader, options: Settled, 
   if (!needsPriors) {
     const place = optionPlace("parameters");
     const draw = parameterDrawer(model, truthOf(withDistributions(options).parameters, constants, place), place);
-    const source = sourceOf(simulator, blueprint, (_, random) => draw(random), "The parameters are those given.");
+    const source = sourceOf(simulator, spec, (_, random) => draw(random), "The parameters are those given.");
     return { ...source, warnings: [...model.modelFrame.warnings, ...source.warnings] };
   }
-  const { draws, warnings } = await priorDraws(createSimulator(blueprint).model, options.replicates, options.seed);
+  const { draws, warnings } = await priorDraws(createSimulator(spec).model, options.replicates, options.seed);
   const origin =
     draws.names.length > 0
       ? "The parameters are drawn from the priors. To choose them, give --parameters."
       : "Every slot is fixed.";
-  const source = sourceOf(simulator, blueprint, (k) => parametersAt(draws, k), origin);
+  const source = sourceOf(simulator, spec, (k) => parametersAt(draws, k), origin);
   return { ...source, warnings: [...model.modelFrame.warnings, ...warnings, ...source.warnings] };
 }
 
 /** `table` holds new subjects. Without it, the fitted ones are used. */
-export function fromRun(run: Fit, path: string, table: Table | undefined, options: Settled): Source {
+export function fromRun(run: Fit, path: string, table: Table | undefined, options: SeededOptions): DataSetSource {
   refuseOptions(options, ["replicate", "look", "set", "parameters"], "a run gives its own parameters.");
   const { record, draws, model } = run;
   const design = designOf(withDistributions(options), new Constants(new Map()), optionPlace);
-  const blueprint = { description: record.model, table, design, needsPriors: false, isOfStudy: false };
+  const spec = { description: record.model, table, design, needsPriors: false, isOfStudy: false };
   const pick = (_: number, random: Random) =>
     parametersAt(draws, Math.floor(random.uniform() * draws.chains * draws.iterations));
   const origin = `The parameters are drawn from the run's ${record.priorOnly ? "priors" : "posterior"}.`;
-  const source = sourceOf(createSimulator(blueprint, model), blueprint, pick, origin);
+  const source = sourceOf(createSimulator(spec, model), spec, pick, origin);
   const { converged } = summarise(run);
   return {
     ...source,
@@ -164,7 +170,7 @@ export function fromRun(run: Fit, path: string, table: Table | undefined, option
   };
 }
 
-export async function fromStudy(study: Study, read: Reader, options: Settled): Promise<Source> {
+export async function fromStudy(study: Study, read: Reader, options: SeededOptions): Promise<DataSetSource> {
   refuseOptions(options, [...SUBJECT_FIELDS, "parameters", "data"], "a study says that itself.");
   const [point, ...others] = pointsOf(study, options.set);
   const { look = study.looks.length } = options;

@@ -1,4 +1,4 @@
-// What a calibration shows.
+// The tables and charts of a calibration.
 import { count, list } from "../../base/errors.js";
 import type { Chart } from "../../dsl/display.js";
 import { formatNumber } from "../../report/format.js";
@@ -52,7 +52,7 @@ export function calibrationSheets(result: CalibrationResult): Sheet[] {
     {
       id: "ranks",
       title: "Ranks",
-      guide: `Each line is the share of ranks up to a point, less the share expected. If the posteriors are right, all the lines stay within their bands, together, with a chance of at least ${1 - result.level}.${some}`,
+      guide: `Each line is the share of ranks up to a point, less the share expected. If the posteriors are right, all the lines stay within their bands, together, with a probability of at least ${1 - result.level}.${some}`,
       charts:
         failed < replicates ? quantities.filter((one) => worst.includes(one)).map((one) => chartOf(one, result)) : [],
       tables: [

@@ -4,17 +4,17 @@ import type { Model, PartDescription } from "../../dsl/description.js";
 import { isPart } from "../../dsl/shapes.js";
 import { printArgument } from "../../model/print.js";
 
-export function shown(value: unknown): string {
+export function printValue(value: unknown): string {
   if (isPart(value)) return printArgument(value);
-  if (Array.isArray(value)) return `[${value.map(shown).join(", ")}]`;
+  if (Array.isArray(value)) return `[${value.map(printValue).join(", ")}]`;
   if (!isRecord(value)) return String(value);
   const entries = Object.entries(value).filter(([, own]) => own !== undefined);
   return entries
-    .map(([key, own]) => `${key}: ${isRecord(own) && !isPart(own) ? `{ ${shown(own)} }` : shown(own)}`)
+    .map(([key, own]) => `${key}: ${isRecord(own) && !isPart(own) ? `{ ${printValue(own)} }` : printValue(own)}`)
     .join(", ");
 }
 
-/** A table in memory is never shown. */
+/** A model's fields as labelled lines. A table in memory is never printed. */
 export function modelLines(
   label: string,
   { likelihood, observe, latent, priors, historical }: Model,
@@ -27,5 +27,5 @@ export function modelLines(
       ([key, own]): [string, object | undefined] => [`${label}, ${key}`, own],
     ),
   ];
-  return fields.flatMap(([name, value]): [string, string][] => (value ? [[name, shown(value)]] : []));
+  return fields.flatMap(([name, value]): [string, string][] => (value ? [[name, printValue(value)]] : []));
 }

@@ -1,4 +1,4 @@
-// A study: checks that a script's fields are the known ones, each of the right kind.
+// Checks that a study's fields are the known ones, each of the right kind.
 import { InputError } from "../../base/errors.js";
 import { isRecord, refuseUnknownKeys, wrongValue } from "../../base/values.js";
 import { model } from "../../dsl/model.js";

@@ -9,7 +9,7 @@ import type { Constants } from "../../model/constants.js";
 import type { BoundModel } from "../../model/model.js";
 import { quantitiesOf } from "../../model/objective.js";
 import { derivedOf, probabilitiesAmong, withDerived } from "../../predict/derived.js";
-import type { Parameters } from "../../simulation/known-values.js";
+import type { ParametersByName } from "../../simulation/known-values.js";
 import { frozenText } from "../../simulation/placeholder.js";
 import type { Estimand, Scenario } from "./plan.js";
 import type { Refitted } from "./refit.js";
@@ -50,13 +50,14 @@ function meaningOf(model: BoundModel, name: string): string | undefined {
   ]);
 }
 
-function written(
+function writtenEstimands(
   estimands: NonNullable<Study["estimands"]>,
   names: readonly string[],
   constants: Constants,
 ): Estimand[] {
   return Object.entries(estimands).map(([key, value]) => {
-    const [name, place] = [constants.label(key), { label: `estimands.${key}`, quote: "estimands:" }];
+    const name = constants.label(key);
+    const place = { label: `estimands.${key}`, quote: "estimands:" };
     if (!names.includes(name))
       throw new InputError(place, "the analysis has no such quantity.", suggest(name, names, "quantities"));
     if (typeof value !== "string" && !Number.isFinite(value))
@@ -75,7 +76,7 @@ export function estimandsOf(
   const entries = derivedOf(analyses[0].description);
   const derived = entries.filter(({ name }) => !probabilitiesAmong(entries).includes(name));
   if (estimands)
-    return written(
+    return writtenEstimands(
       estimands,
       [...new Set([...analyses.flatMap(quantitiesOf), ...derived.map(({ name }) => name)])],
       constants,
@@ -93,7 +94,7 @@ export function estimandsOf(
   return found;
 }
 
-/** There is none if this trial's data gave the name another meaning, as by lacking the reference level. */
+/** A fit's estimate of an estimand. There is none if the trial's data gave the name another meaning, as by lacking the reference level. */
 export function estimateOf(
   name: string,
   { estimands }: Scenario,
@@ -105,7 +106,10 @@ export function estimateOf(
   return isAlike ? diagnosis.parameters.find((one) => one.name === name) : undefined;
 }
 
-export function trueValues({ estimands }: Pick<Scenario, "estimands">, parameters: Parameters): Map<string, number> {
+export function trueValues(
+  { estimands }: Pick<Scenario, "estimands">,
+  parameters: ParametersByName,
+): Map<string, number> {
   const known = new Map(parameters);
   return new Map(
     estimands.map(({ name, expression }) => {

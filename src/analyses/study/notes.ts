@@ -1,7 +1,8 @@
-// Counts what the fits of a study had to say, with one example of each kind of remark.
+// Counts the warnings and failures of a study's fits, with one example of each kind.
 import { count } from "../../base/errors.js";
 
-const [MOST_KEPT, MOST_SHOWN] = [100, 5];
+const MOST_KEPT = 100;
+const MOST_SHOWN = 5;
 const VERBS: Readonly<Partial<Record<string, string>>> = {
   failed: "failed",
   improper: "had no posterior",
@@ -20,8 +21,8 @@ export class Notes {
   }
 
   warnings(): string[] {
-    const gravity = (status: string) => Number(status === "failed" || status === "improper");
-    const all = [...this.kinds.values()].sort((a, b) => gravity(b.status) - gravity(a.status) || b.fits - a.fits);
+    const severity = (status: string) => Number(status === "failed" || status === "improper");
+    const all = [...this.kinds.values()].sort((a, b) => severity(b.status) - severity(a.status) || b.fits - a.fits);
     const shown = all
       .slice(0, MOST_SHOWN)
       .map(({ status, example, fits }) => `${count(fits, "fit")} ${VERBS[status] ?? "warned"}, as here: ${example}`);

@@ -66,7 +66,7 @@ export async function planCalibration(
   const { description, table, historicalTable } = truth.prepared;
   const design = designOf({}, new Constants(new Map()), optionPlace);
   const { outcome: written, historical } = own.prepared.description;
-  const blueprint = {
+  const spec = {
     description,
     table,
     historicalTable,
@@ -75,9 +75,9 @@ export async function planCalibration(
     needsPriors: true,
     isOfStudy: false,
   };
-  const outcome = createSimulator(blueprint).writer?.outcome;
+  const outcome = createSimulator(spec).writer?.outcome;
   const resolution = own.model.resolution();
-  // Gaps are named by their rows, which differ in the simulated table.
+  // Missing values are named by their rows, which differ in the simulated table.
   const numbers = Object.fromEntries(Object.entries(resolution.numbers).filter(([key]) => !key.endsWith(".missing")));
   const analysis = {
     description: { ...own.prepared.description, where: undefined, derived: undefined, outcome },
@@ -96,7 +96,7 @@ export async function planCalibration(
       "the truth has none of its parameters, so there is nothing to rank.",
       "Leave a slot free in both.",
     );
-  const plan: CalibrationPlan = { kind: "calibration", seed, sampling, blueprint, analysis, truths, quantities };
+  const plan: CalibrationPlan = { kind: "calibration", seed, sampling, spec, analysis, truths, quantities };
   const record: Unnamed<CalibrationRecord> = {
     kind: "calibration",
     sampling,

@@ -16,7 +16,7 @@ import { withDistributions } from "../../simulation/distribution-text.js";
 import { subjectsPlace } from "../../simulation/simulator.js";
 import { truthOf } from "../../simulation/truth.js";
 import { gridOf, prepare, type Reader } from "../many-fits/members.js";
-import { modelLines, shown } from "./describe.js";
+import { modelLines, printValue } from "./describe.js";
 import { estimandsOf, trueValues } from "./estimands.js";
 import type { Scenario, Timing, TrialsPlan, TrialsRecord, Unnamed } from "./plan.js";
 import { ignoresPosterior, measure, measuresIn, ruleOf, thresholdsIn } from "./rules.js";
@@ -26,9 +26,9 @@ import type { Look, Study, StudyOptions } from "./types.js";
 
 /** If the analysis cannot even be set up on this many trials' last looks, the fault is the script's. */
 const PILOTS = 5;
-/** With fewer draws than this beyond a threshold, chance decides too often. */
+/** With fewer draws than this beyond a threshold, Monte Carlo error decides too often. */
 const FEWEST_BEYOND = 5;
-/** In each chain. It serves thresholds up to 0.99999. */
+/** The cap on the default number of draws in each chain, which is enough for thresholds up to 0.99999. */
 const MOST_DEFAULT_DRAWS = 125_000;
 const SCENARIOS = { label: "scenarios", quote: "scenarios:" };
 
@@ -100,7 +100,7 @@ function timingsOf(looks: readonly Look[], n: number | undefined, constants: Con
 }
 
 /** Errors in a rule or an estimand come from the code for `derived`, and are given their own place. */
-function placed<Result>(label: string, work: () => Result): Result {
+function withPlace<Result>(label: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
@@ -109,7 +109,7 @@ function placed<Result>(label: string, work: () => Result): Result {
   }
 }
 
-/** Without the analysis, which `simulate` has no use for. */
+/** The design of one scenario's trials, without the analysis, which `simulate` has no use for. */
 export async function trialOf(study: Study, point: ReadonlyMap<string, number>, read: Reader) {
   const constants = new Constants(point);
   const { parameters = {}, ...parts } = study.truth;
@@ -124,7 +124,7 @@ export async function trialOf(study: Study, point: ReadonlyMap<string, number>, 
   for (const name of written.used) constants.used.add(name);
   return {
     constants,
-    blueprint: { description, table, design, outcome, needsPriors: false, isOfStudy: true },
+    spec: { description, table, design, outcome, needsPriors: false, isOfStudy: true },
     truth: truthOf(parameters, constants, { label: "truth.parameters", quote: "parameters:" }),
     looks: timingsOf(study.looks, design.n, constants),
   };
@@ -169,7 +169,8 @@ async function scenarioOf(
     }
   });
   if (pilots.length === 0) throw errors[0];
-  const [derived, names] = [derivedOf(description), [...new Set(pilots.flatMap(quantitiesOf))]];
+  const derived = derivedOf(description);
+  const names = [...new Set(pilots.flatMap(quantitiesOf))];
   const taken = [...names, ...derived.map(({ name }) => name)].find((name) => point.has(name));
   if (taken !== undefined)
     throw new InputError(
@@ -184,9 +185,9 @@ async function scenarioOf(
     throw new InputError({ label: "looks", quote: "looks:" }, `${fixed} asks nothing of the posterior.`, fix);
   }
   const draws = withDerived({ chains: 1, iterations: 1, names, columns: names.map(() => Float64Array.of(1)) }, derived);
-  placed("looks", () => own.map((text) => measure(text, draws, probabilitiesAmong(derived))));
+  withPlace("looks", () => own.map((text) => measure(text, draws, probabilitiesAmong(derived))));
   const estimands = estimandsOf(study, simulator.model, pilots, constants);
-  placed("estimands", () => trueValues({ estimands }, draw(streamOf(seed, 1)).parameters));
+  withPlace("estimands", () => trueValues({ estimands }, draw(streamOf(seed, 1)).parameters));
 
   for (const { text } of rulesOf(study.looks)) constants.text(text);
   const used = [...constants.used, ...withConstants(study.analysis, point).used];
@@ -199,7 +200,7 @@ async function scenarioOf(
   return { scenario, warnings: simulator.warnings };
 }
 
-/** Unless they are set, there are enough draws for the most extreme threshold. A study that is resumed keeps its `earlier` number. */
+/** Unless the user sets it, the number of draws is enough for the most extreme threshold. A study that is resumed keeps its `earlier` number. */
 function samplingFor(
   rules: ReturnType<typeof rulesOf>,
   probabilities: readonly string[],
@@ -228,7 +229,7 @@ function samplingFor(
     .filter(({ needed }) => draws < needed)
     .map(
       ({ place, threshold, needed }) =>
-        `${place.label}: under ${FEWEST_BEYOND} of a fit's ${count(chains * draws, "draw")} lie beyond the threshold ${threshold}, so chance in the draws moves its rate. Use --draws ${needed} or more.`,
+        `${place.label}: under ${FEWEST_BEYOND} of a fit's ${count(chains * draws, "draw")} lie beyond the threshold ${threshold}, so Monte Carlo error moves its rate. Use --draws ${needed} or more.`,
     );
   return { sampling: draws === usual ? given : { ...given, draws }, warnings };
 }
@@ -245,16 +246,17 @@ export async function planTrials(
   const measures = [
     ...new Set([...rules.flatMap(({ text, place }) => measuresIn(text, place)), ...probabilities]),
   ].sort();
-  const [scenarios, doubts] = [[] as Scenario[], new Set<string>()];
+  const scenarios = [] as Scenario[];
+  const simulationWarnings = new Set<string>();
   for (const point of pointsOf(study, options.set)) {
     for (const { text, place } of rules) ruleOf(text, measures, Object.fromEntries(point), place);
     const found = await scenarioOf(study, point, measures, read, options.seed).catch((error: unknown) => {
-      // What is wrong with the first is most likely wrong with all.
+      // A fault in the first scenario is most likely in all, so the scenario is not named.
       if (!(error instanceof InputError) || scenarios.length === 0) throw error;
       throw new InputError(`the scenario ${scenarioName(Object.fromEntries(point))}`, error.message);
     });
     scenarios.push(found.scenario);
-    for (const warning of found.warnings) doubts.add(warning);
+    for (const warning of found.warnings) simulationWarnings.add(warning);
   }
   const { sampling, warnings } = samplingFor(rules, probabilities, given, earlier);
   const estimands = [...new Set(scenarios.flatMap((scenario) => scenario.estimands.map(({ name }) => name)))];
@@ -270,12 +272,12 @@ export async function planTrials(
     unit: study.analysis.outcome?.unit,
     design: [
       ...modelLines("Truth", study.truth),
-      ["Truth, parameters", shown(study.truth.parameters ?? {}) || "all in the slots"],
-      ["Subjects", shown({ ...study.subjects, data: typeof data === "string" ? data : data && "a table" })],
+      ["Truth, parameters", printValue(study.truth.parameters ?? {}) || "all in the slots"],
+      ["Subjects", printValue({ ...study.subjects, data: typeof data === "string" ? data : data && "a table" })],
       ...modelLines("Analysis", study.analysis),
-      ...study.looks.map((look, k) => [`Look ${k + 1}`, shown(look)] as const),
+      ...study.looks.map((look, k) => [`Look ${k + 1}`, printValue(look)] as const),
     ],
-    warnings: [...doubts, ...warnings],
+    warnings: [...simulationWarnings, ...warnings],
   };
   return { plan, record };
 }

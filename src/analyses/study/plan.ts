@@ -1,33 +1,33 @@
 // All that a thread or a cluster's task needs to make any replicate, and what is kept of it in a study's folder.
 import type { Draws, Sampling } from "../../../samplers/draws.js";
 import type { Prepared } from "../../inference/load.js";
-import type { Blueprint } from "../../simulation/simulator.js";
+import type { SimulatorSpec } from "../../simulation/simulator.js";
 import type { Truth } from "../../simulation/truth.js";
 import type { Look } from "./types.js";
 
 /** The version of a study's folder. */
 export const STUDY_FORMAT = 1;
 
-/** A model that waits for its table. */
+/** A prepared model without its table, which each replicate supplies. */
 export type Analysis = Omit<Prepared, "table">;
 
 export type Timing = Partial<Record<"events" | "subjects" | "time", number>>;
 
 export interface Estimand {
   readonly name: string;
-  /** In the truth's parameters, and the estimands before it. */
+  /** The true value, in terms of the truth's parameters and the earlier estimands. */
   readonly expression: string;
-  /** What each parameter that it rests on must mean in a fit. */
+  /** What each parameter in the expression must mean in a fit, for the estimate to count. */
   readonly meanings: readonly (readonly [name: string, meaning: string])[];
 }
 
 export interface Scenario {
   readonly values: Readonly<Record<string, number>>;
-  readonly blueprint: Blueprint;
+  readonly spec: SimulatorSpec;
   readonly truth: Truth;
   readonly analysis: Analysis;
   readonly looks: readonly Timing[];
-  /** With this scenario's numbers written in. */
+  /** The posterior summaries that the rules read, with this scenario's numbers written in. */
   readonly measures: readonly string[];
   readonly estimands: readonly Estimand[];
 }
@@ -40,20 +40,20 @@ interface AnyPlan {
 export interface TrialsPlan extends AnyPlan {
   readonly kind: "study";
   readonly scenarios: readonly Scenario[];
-  /** Those of any scenario. */
+  /** The estimands of all the scenarios together. */
   readonly estimands: readonly string[];
 }
 
 export interface CalibrationPlan extends AnyPlan {
   readonly kind: "calibration";
-  readonly blueprint: Blueprint;
+  readonly spec: SimulatorSpec;
   readonly analysis: Analysis;
-  /** One for each replicate. */
+  /** A draw from the priors for each replicate. */
   readonly truths: Draws;
   readonly quantities: readonly string[];
 }
 
-export type Plan = TrialsPlan | CalibrationPlan;
+export type StudyPlan = TrialsPlan | CalibrationPlan;
 
 // What follows is saved in study.json: fields may be added, but none may change its meaning.
 
@@ -84,16 +84,16 @@ export interface CalibrationRecord extends AnyRecord {
 
 export type Unnamed<Record> = Omit<Record, "name" | "seed" | "replicates">;
 
-export type Described = TrialsRecord | CalibrationRecord;
+export type StudyDescription = TrialsRecord | CalibrationRecord;
 
-export type StudyRecord = Described & {
+export type StudyRecord = StudyDescription & {
   readonly format: number;
   readonly version: string;
-  /** Of the riskset that made the replicates. */
+  /** The build of riskset that made the replicates. */
   readonly build: string;
   /** A hash of each part of the plan, on which alone the replicates depend. */
   readonly identity: Readonly<Record<string, string>>;
-  /** The options to go on with, and the number of replicates that the script asked for. */
+  /** The options to resume with, and the number of replicates that the script asked for. */
   readonly options: Readonly<Record<string, unknown>>;
   readonly scripted?: number;
   /** The hash of the script's copy, by its name in the folder. */

@@ -9,22 +9,22 @@ import type { BoundModel } from "../../model/model.js";
 import { discreteAmong } from "../../model/objective.js";
 import { priorsAlone } from "../../model/prior-only.js";
 import { someDraws } from "../../predict/predictive.js";
-import type { Parameters } from "../../simulation/known-values.js";
+import type { ParametersByName } from "../../simulation/known-values.js";
 
 const CHAINS = 4;
 /** With fewer in each chain, their independence could not be judged. */
 const FEWEST_DRAWS = 250;
 const THINNINGS = [5, 20, 80];
-/** Of the number of draws. An estimate from independent ones is seldom lower. */
+/** As a fraction of the number of draws. The ESS of independent draws is seldom lower. */
 const LEAST_ESS = 0.6;
 
-export const parametersAt = ({ names, columns }: Draws, draw: number): Parameters =>
+export const parametersAt = ({ names, columns }: Draws, draw: number): ParametersByName =>
   new Map(names.map((name, k) => [name, columns[k][draw]]));
 
 export const priorThatCountsEvents = (model: BoundModel) =>
   model.priors.find(({ distribution }) => distribution.steps?.discount);
 
-/** @param model One that nothing else uses. */
+/** @param model A binding that nothing else uses. */
 export async function priorDraws(model: BoundModel, count: number, seed: number) {
   const { verdict, reason } = priorPropriety(model);
   if (verdict === "improper") throw new InputError({ label: "priors", quote: "priors:" }, reason);

@@ -12,13 +12,13 @@ import { relabellingsOf } from "../../model/symmetries.js";
 import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
 import { someDraws } from "../../predict/predictive.js";
-import type { Parameters } from "../../simulation/known-values.js";
-import { type Course, seenBy } from "../../simulation/observation.js";
+import type { ParametersByName } from "../../simulation/known-values.js";
+import { type EventHistories, observedBy } from "../../simulation/observation.js";
 import { timesWritten } from "../../simulation/placeholder.js";
 import { createSimulator } from "../../simulation/simulator.js";
 import type { CalibrationPlan } from "./plan.js";
 import { parametersAt } from "./prior-draws.js";
-import { refit, unfitted } from "./refit.js";
+import { failedFit, refit } from "./refit.js";
 import { replicateLine } from "./replicates.js";
 import { seedFrom, streamOf } from "./trial.js";
 
@@ -32,13 +32,13 @@ const MOST_RHAT = 1.05;
 const AT_CUT = "An exact time lies so close below a cut that a number cannot hold its distance from it.";
 
 /** Where survival ends at a cut, a low hazard puts events nearer to it than any rounding, and that distance is all that they tell. */
-function hasEventAtCut(course: Course, cuts: readonly number[]): boolean {
-  const { lower, upper } = seenBy(course, Infinity);
+function hasEventAtCut(histories: EventHistories, cuts: readonly number[]): boolean {
+  const { lower, upper } = observedBy(histories, Infinity);
   return upper.some((time, k) => time === lower[k] && cuts.some((cut) => time < cut && time > cut * (1 - 1e-6)));
 }
 
-/** The truth comes first. What it lacks is held at its posterior median, in every draw alike. */
-function besideTruth(draws: Draws, truth: Parameters): Draws {
+/** The truth, followed by the draws to rank it among. A parameter that the truth lacks is held at its posterior median, in every draw alike. */
+function truthAndDraws(draws: Draws, truth: ParametersByName): Draws {
   const some = someDraws(draws, RANKED_DRAWS);
   const columns = draws.names.map((name, k) => {
     const value = truth.get(name);
@@ -63,8 +63,8 @@ function logLikelihoods(model: BoundModel, draws: Draws): Float64Array {
   return found;
 }
 
-/** Where labels mean nothing, each draw and the truth take the labelling that maximises one arbitrary sum. */
-function columnsOf(model: BoundModel, draws: Draws, names: readonly string[]): Float64Array[] {
+/** Under label switching, each draw and the truth take the labelling that maximises one arbitrary sum. */
+function relabelledColumns(model: BoundModel, draws: Draws, names: readonly string[]): Float64Array[] {
   const byName = new Map(draws.names.map((name, k) => [name, draws.columns[k]]));
   const versions = relabellingsOf(model).map((relabel) =>
     names.map((name) => {
@@ -88,9 +88,9 @@ function rankOf([truth, ...draws]: Float64Array, random: Random): number {
   return draws.filter((value) => value < truth).length + Math.floor(random.uniform() * (ties + 1));
 }
 
-export function rankReplicator({ seed, sampling, blueprint, analysis, truths, quantities }: CalibrationPlan) {
-  const simulator = createSimulator(blueprint);
-  const cuts = blueprint.description.likelihood ? timesWritten(blueprint.description.likelihood) : [];
+export function rankReplicator({ seed, sampling, spec, analysis, truths, quantities }: CalibrationPlan) {
+  const simulator = createSimulator(spec);
+  const cuts = spec.description.likelihood ? timesWritten(spec.description.likelihood) : [];
   const parameters = quantities.filter((name) => name !== LOG_LIKELIHOOD);
   function isEnough(diagnosis: Diagnosis, model: BoundModel): boolean {
     const discrete = discreteAmong(parameters, model);
@@ -100,14 +100,16 @@ export function rankReplicator({ seed, sampling, blueprint, analysis, truths, qu
   }
 
   async function ranked(replicate: number) {
-    const [random, truth] = [streamOf(seed, replicate), parametersAt(truths, replicate - 1)];
+    const random = streamOf(seed, replicate);
+    const truth = parametersAt(truths, replicate - 1);
     const simulated = simulator.draw(truth, random);
-    if (simulated.course && hasEventAtCut(simulated.course, cuts)) return { status: "failed", note: AT_CUT } as const;
+    if (simulated.histories && hasEventAtCut(simulated.histories, cuts))
+      return { status: "failed", note: AT_CUT } as const;
     const demands = { sampling, seed: seedFrom(random), isEnough, retries: 2 };
     const fit = await refit({ ...analysis, table: simulator.record(simulated) }, demands);
     if (!("draws" in fit)) return fit;
-    const draws = besideTruth(fit.draws, new Map([...truth, ...simulated.effects()]));
-    const columns = [...columnsOf(fit.model, draws, parameters), logLikelihoods(fit.model, draws)];
+    const draws = truthAndDraws(fit.draws, new Map([...truth, ...simulated.effects()]));
+    const columns = [...relabelledColumns(fit.model, draws, parameters), logLikelihoods(fit.model, draws)];
     const ranks = columns.map((column) => rankOf(column, random));
     const unranked = quantities.find((_, k) => Number.isNaN(ranks[k]));
     return unranked === undefined
@@ -116,7 +118,7 @@ export function rankReplicator({ seed, sampling, blueprint, analysis, truths, qu
   }
 
   return async (replicate: number): Promise<string> => {
-    const fit = await ranked(replicate).catch(unfitted);
+    const fit = await ranked(replicate).catch(failedFit);
     const [ess, ranks] = "ranks" in fit ? [Math.round(fit.ess), fit.ranks] : [NaN, quantities.map(() => NaN)];
     return replicateLine([replicate, fit.status, ess, ...ranks], fit.note);
   };

@@ -29,23 +29,23 @@ export interface Unfitted {
   readonly note: string;
 }
 
-export interface Demands {
+export interface RefitOptions {
   readonly sampling: Sampling;
   readonly seed: number;
-  /** If not, the fit is made again with more thinning, at most `retries` times. */
+  /** Whether the chains mixed well enough. If not, the fit is made again with more thinning, at most `retries` times. */
   readonly isEnough: (diagnosis: Diagnosis, model: BoundModel) => boolean;
   readonly retries: number;
 }
 
 const MORE_THINNING = 4;
-/** For each saved draw of a second try. A posterior that needs more could take as long as all the other replicates. */
+/** The most gradient evaluations for each saved draw of a retry. A posterior that needs more could take as long as all the other replicates. */
 const MOST_EVALUATIONS = 1000;
 /** Shorter steps cure most divergences. */
 const CAREFUL_ACCEPTANCE = 0.95;
 
-async function fitted(
+async function fitWithRetries(
   prepared: Prepared,
-  { sampling, seed, isEnough, retries }: Demands,
+  { sampling, seed, isEnough, retries }: RefitOptions,
 ): Promise<Refitted | Unfitted> {
   const { model, warnings } = load(prepared, "analysis");
   const judged = await judgeWithHistory(model);
@@ -76,10 +76,10 @@ async function fitted(
   }
 }
 
-export const unfitted = (error: unknown): Unfitted => ({
+export const failedFit = (error: unknown): Unfitted => ({
   status: "failed",
   note: failureOf(error).failure.message,
 });
 
-export const refit = (prepared: Prepared, demands: Demands): Promise<Refitted | Unfitted> =>
-  fitted(prepared, demands).catch(unfitted);
+export const refit = (prepared: Prepared, options: RefitOptions): Promise<Refitted | Unfitted> =>
+  fitWithRetries(prepared, options).catch(failedFit);

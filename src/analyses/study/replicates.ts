@@ -1,7 +1,7 @@
 // The format of replicates.csv. Only the header and the last field of a line can hold a comma.
 import { InputError } from "../../base/errors.js";
 import { csvField, numberField } from "../../data/formats/write-csv.js";
-import type { Described } from "./plan.js";
+import type { StudyDescription } from "./plan.js";
 import type { Refitted, Unfitted } from "./refit.js";
 
 export const REPLICATES = "replicates.csv";
@@ -17,7 +17,7 @@ export interface Replicate {
   readonly lines: readonly { readonly text: string; readonly cells: readonly string[]; readonly note: string }[];
 }
 
-function columnsOf(record: Described): string[] {
+function columnsOf(record: StudyDescription): string[] {
   if (record.kind === "calibration") return ["replicate", "status", "ess", ...record.quantities, "note"];
   return [
     ...["scenario", ...Object.keys(record.scenarios[0]), "replicate", "look"],
@@ -29,7 +29,7 @@ function columnsOf(record: Described): string[] {
 
 const textField = (text: string) => csvField(text.replace(/\s*[\r\n]\s*/g, " "));
 
-export const headerFor = (record: Described): string => `${columnsOf(record).map(textField).join()}\n`;
+export const headerFor = (record: StudyDescription): string => `${columnsOf(record).map(textField).join()}\n`;
 
 export const replicateLine = (cells: readonly (number | Status | null | undefined)[], note: string): string =>
   `${cells.map((cell) => (typeof cell === "string" ? cell : numberField(cell ?? NaN))).join()},${textField(note)}\n`;
@@ -43,7 +43,7 @@ function splitLine(line: string, width: number): { cells: string[]; note: string
   return { cells, note: (note.startsWith('"') ? note.slice(1, -1).replaceAll('""', '"') : note).replace(/^'/, "") };
 }
 
-export const shapeOf = (record: Described) =>
+export const shapeOf = (record: StudyDescription) =>
   record.kind === "study"
     ? { scenarios: record.scenarios.length, lines: record.looks.length }
     : { scenarios: 1, lines: 1 };
@@ -51,7 +51,7 @@ export const shapeOf = (record: Described) =>
 /** Gathers the lines after the header into replicates. `path` names the file in an error. */
 export function* parseReplicates(
   texts: Generator<string, void>,
-  record: Described,
+  record: StudyDescription,
   path: string,
 ): Generator<Replicate, void> {
   const columns = columnsOf(record);

@@ -48,14 +48,14 @@ export function ignoresPosterior(text: string): boolean {
   return isFixed(parseExpression(text, text));
 }
 
-export type Rule = (measured: Float64Array) => boolean;
+export type DecisionRule = (measured: Float64Array) => boolean;
 
 export function ruleOf(
   text: string,
   measures: readonly string[],
   constants: Readonly<Record<string, number>>,
   place: Place,
-): Rule {
+): DecisionRule {
   const tree = parseExpression(text, place);
   if (!isCondition(tree))
     throw new InputError(place, `${text} is not a condition.`, `Compare it with a threshold, as in  ${EXAMPLE}`);

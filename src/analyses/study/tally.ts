@@ -34,7 +34,7 @@ class Average {
 
 const averages = <Key extends string>(...keys: Key[]) =>
   Object.fromEntries(keys.map((key) => [key, new Average()])) as Record<Key, Average>;
-const errorOf = (hits: number, size: number) => Math.sqrt((hits * (size - hits)) / size ** 3);
+const proportionSe = (hits: number, size: number) => Math.sqrt((hits * (size - hits)) / size ** 3);
 
 function tallyFor(record: TrialsRecord, values: Readonly<Record<string, number>>, notes: Notes) {
   const { measures, estimands, replicates } = record;
@@ -55,7 +55,8 @@ function tallyFor(record: TrialsRecord, values: Readonly<Record<string, number>>
     const seen = new Set<keyof typeof trials>();
     for (const [k, { cells, note }] of lines.entries()) {
       const [time, subjects, events, short, , , ...rest] = cells.slice(first).map(parseCell);
-      const [look, status] = [looks[k], cells[first + 4]];
+      const look = looks[k];
+      const status = cells[first + 4];
       const isFitted = status !== "failed" && status !== "improper";
       const measured = Float64Array.from(rest.splice(0, measures.length));
       const [success, futility] = look.rules.map((rule) => isFitted && rule?.(measured) === true);
@@ -91,9 +92,9 @@ function tallyFor(record: TrialsRecord, values: Readonly<Record<string, number>>
 
   const rates = (success: number, futility: number) => ({
     success: success / replicates,
-    successSe: errorOf(success, replicates),
+    successSe: proportionSe(success, replicates),
     futility: futility / replicates,
-    futilitySe: errorOf(futility, replicates),
+    futilitySe: proportionSe(futility, replicates),
   });
 
   function result(): ScenarioResult {
@@ -128,7 +129,7 @@ function tallyFor(record: TrialsRecord, values: Readonly<Record<string, number>>
         biasSe: error.error,
         rmse: square.mean === null ? null : Math.sqrt(square.mean),
         coverage: error.size > 0 ? covered / error.size : null,
-        coverageSe: error.size > 0 ? errorOf(covered, error.size) : null,
+        coverageSe: error.size > 0 ? proportionSe(covered, error.size) : null,
       })),
     };
   }

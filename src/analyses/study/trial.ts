@@ -2,13 +2,13 @@
 import type { Table } from "../../data/columns.js";
 import { createRandom, LARGEST_SEED, type Random } from "../../math/random.js";
 import { derivedOf, probabilitiesAmong } from "../../predict/derived.js";
-import type { Parameters } from "../../simulation/known-values.js";
-import { type Course, seenBy } from "../../simulation/observation.js";
+import type { ParametersByName } from "../../simulation/known-values.js";
+import { type EventHistories, observedBy } from "../../simulation/observation.js";
 import { createSimulator } from "../../simulation/simulator.js";
 import { parameterDrawer } from "../../simulation/truth.js";
 import { estimateOf, trueValues } from "./estimands.js";
 import type { Scenario, Timing, TrialsPlan } from "./plan.js";
-import { refit, unfitted } from "./refit.js";
+import { failedFit, refit } from "./refit.js";
 import { replicateLine } from "./replicates.js";
 import { measure } from "./rules.js";
 
@@ -17,7 +17,7 @@ const FIRST_STREAM = 2 ** 20;
 /** Adding a time to an arrival and taking it off again must not lose the event that set a date. */
 const ROUNDING = 1 + 8 * Number.EPSILON;
 
-/** It is the same in every scenario, so that differences between them are not blurred by chance. */
+/** A replicate's random stream. It is the same in every scenario: common random numbers sharpen their differences. */
 export const streamOf = (seed: number, replicate: number): Random => createRandom(seed, FIRST_STREAM + replicate);
 export const seedFrom = (random: Random): number => Math.floor(random.uniform() * LARGEST_SEED);
 
@@ -29,15 +29,20 @@ export interface Interim {
   readonly table: Table;
 }
 
-function datesOf(course: Course, counts: readonly boolean[], end: number | undefined, looks: readonly Timing[]) {
-  const { arrival, firstEntry } = course.watch;
-  const { rows, lower, upper, cause } = seenBy({ ...course, isInspected: false }, end ?? Infinity);
+function datesOf(
+  histories: EventHistories,
+  counts: readonly boolean[],
+  end: number | undefined,
+  looks: readonly Timing[],
+) {
+  const { arrival, firstEntry } = histories.schedule;
+  const { rows, lower, upper, cause } = observedBy({ ...histories, isInspected: false }, end ?? Infinity);
   const dateOf = (time: number, row: number) => arrival[row] + (time - firstEntry[row]);
   const events = upper
     .map((time, k) => dateOf(time, rows[k]))
     .filter((date, k) => date < Infinity && counts[cause[k]])
     .sort();
-  const ends = course.isInspected ? seenBy(course, end ?? Infinity) : { lower, upper };
+  const ends = histories.isInspected ? observedBy(histories, end ?? Infinity) : { lower, upper };
   const lastSeen = Array.from(rows, (row, k) =>
     dateOf([ends.upper[k], ends.lower[k]].find(Number.isFinite) ?? firstEntry[row], row),
   );
@@ -57,14 +62,14 @@ function datesOf(course: Course, counts: readonly boolean[], end: number | undef
   });
 }
 
-export function trialMaker({ blueprint, truth, looks }: Pick<Scenario, "blueprint" | "truth" | "looks">) {
-  const simulator = createSimulator(blueprint);
+export function trialMaker({ spec, truth, looks }: Pick<Scenario, "spec" | "truth" | "looks">) {
+  const simulator = createSimulator(spec);
   const drawParameters = parameterDrawer(simulator.model, truth, { label: "truth.parameters", quote: "parameters:" });
-  function draw(random: Random): { parameters: Parameters; interims: Interim[] } {
+  function draw(random: Random): { parameters: ParametersByName; interims: Interim[] } {
     const parameters = drawParameters(random);
     const simulated = simulator.draw(parameters, random);
-    const { course } = simulated;
-    const dates = course ? datesOf(course, simulator.writer?.counts ?? [], blueprint.design.end, looks) : [];
+    const { histories } = simulated;
+    const dates = histories ? datesOf(histories, simulator.writer?.counts ?? [], spec.design.end, looks) : [];
     return { parameters, interims: dates.map((at) => ({ ...at, table: simulator.record(simulated, at.date) })) };
   }
   return { simulator, draw };
@@ -77,13 +82,13 @@ export function trialReplicator({ seed, sampling, scenarios, estimands }: Trials
   const probabilities = probabilitiesAmong(derivedOf(scenario.analysis.description));
 
   async function analysed(table: Table, random: Random) {
-    const demands = {
+    const options = {
       sampling,
       seed: seedFrom(random),
       retries: 1,
       isEnough: ({ converged }: { converged: boolean }) => converged,
     };
-    const fit = await refit({ ...scenario.analysis, table }, demands);
+    const fit = await refit({ ...scenario.analysis, table }, options);
     if (!("draws" in fit)) return fit;
     try {
       const measured = scenario.measures.map((text) => measure(text, fit.draws, probabilities));
@@ -91,7 +96,7 @@ export function trialReplicator({ seed, sampling, scenarios, estimands }: Trials
       if (undefinedOne === undefined) return { ...fit, measured };
       return { status: "failed", note: `${undefinedOne} is not a number in some of the draws.` } as const;
     } catch (error) {
-      return unfitted(error);
+      return failedFit(error);
     }
   }
 

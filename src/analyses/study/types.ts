@@ -2,7 +2,7 @@
 import type { Sampling } from "../../../samplers/draws.js";
 import type { TableSource } from "../../data/source.js";
 import type { Model } from "../../dsl/description.js";
-import type { Amount, Subjects, TrueParameters } from "../../simulation/types.js";
+import type { Amount, SubjectDesign, TrueParameters } from "../../simulation/types.js";
 
 /** An analysis of the data so far. It is made at the first of its `events`, `subjects` and `time`, or else when follow-up ends. */
 export interface Look {
@@ -25,7 +25,7 @@ export interface Study {
   readonly scenarios?:
     Readonly<Record<string, number | readonly number[] | string>> | readonly Readonly<Record<string, number>>[];
   /** `data` is a table of covariates to draw subjects from. */
-  readonly subjects: Subjects & { readonly data?: TableSource };
+  readonly subjects: SubjectDesign & { readonly data?: TableSource };
   /** The model that is fitted at each look. It has no `data`, but may have `historical`. */
   readonly analysis: Model;
   readonly looks: readonly Look[];
@@ -40,12 +40,12 @@ export interface StudyProgress {
   /** Replicates, over all the scenarios. */
   readonly done: number;
   readonly total: number;
-  /** Missing until there is enough to go by. */
+  /** Missing until enough replicates have ended to estimate it. */
   readonly secondsLeft?: number;
 }
 
 export interface StudyOptions extends Pick<Sampling, "sampler" | "chains" | "draws"> {
-  /** The same seed gives the same results, wherever and in whatever pieces they are made. */
+  /** The same seed gives the same results, wherever and in whatever batches they are made. */
   readonly seed?: number;
   readonly replicates?: number;
   /** Values in place of those in the script. */
@@ -78,7 +78,7 @@ export interface CalibrateOptions extends StudyOptions {
   readonly data?: TableSource;
   /** Another model to draw the parameters and the data from. Calibration should then fail. */
   readonly truth?: Model | string;
-  /** The chance of failing a model that is right, over all its quantities; 0.01 by default. */
+  /** The probability of failing a model that is right, over all its quantities; 0.01 by default. */
   readonly level?: number;
 }
 
@@ -96,7 +96,7 @@ export interface LookResult {
   readonly meanTime: number | null;
 }
 
-/** Of the posterior mean and the central 95% interval, at the look where each trial stopped. */
+/** The performance of the posterior mean and the central 95% interval, at the look where each trial stopped. */
 export interface EstimandResult {
   readonly name: string;
   /** How many trials gave an estimate. */
@@ -117,7 +117,7 @@ export interface ScenarioResult {
   readonly replicates: number;
   /** Trials in which a fit failed or had no posterior. Such a look decides nothing, and the trial goes on. */
   readonly failed: number;
-  /** Those of them in which a posterior was improper. */
+  /** The failed trials in which a posterior was improper. */
   readonly improper: number;
   /** Trials that used a fit which had not converged. */
   readonly notConverged: number;
@@ -152,7 +152,7 @@ export interface StudyResult extends Saved {
 export interface CalibratedQuantity {
   /** A parameter, or `log likelihood`. */
   readonly name: string;
-  /** Of the test that its ranks are uniform. */
+  /** The p-value of the test that its ranks are uniform. */
   readonly p: number;
   readonly passes: boolean;
   /** If it fails: how the posteriors seem to err. */

@@ -7,14 +7,15 @@ import { RANKED_DRAWS } from "./ranks.js";
 import type { Replicate } from "./replicates.js";
 import type { CalibratedQuantity, CalibrationResult } from "./types.js";
 
-/** With fewer, only gross errors show. */
+/** With fewer ranks, only gross errors show. */
 const FEWEST_RANKS = 100;
 
 /** Whichever is larger: the first or the second Legendre component of the ranks, as in Neyman's smooth test. */
 function patternOf(ranks: readonly number[]): CalibratedQuantity["pattern"] {
   const along = (term: (u: number) => number) =>
     ranks.reduce((sum, times, rank) => sum + times * term((2 * rank + 1) / ranks.length - 1), 0);
-  const [shift, spread] = [along((u) => Math.sqrt(3) * u), along((u) => (Math.sqrt(5) * (3 * u * u - 1)) / 2)];
+  const shift = along((u) => Math.sqrt(3) * u);
+  const spread = along((u) => (Math.sqrt(5) * (3 * u * u - 1)) / 2);
   // Ranks that are all at one end are far from the middle too.
   const isOneSided = Math.abs(along((u) => u)) > along(Math.abs) / 2;
   if (isOneSided || Math.abs(shift) > Math.abs(spread)) return shift > 0 ? "too low" : "too high";
@@ -27,7 +28,8 @@ export function judgeRanks(
 ): Omit<CalibrationResult, "runDirectory" | "seed"> {
   const counts = names.map(() => Array.from({ length: RANKED_DRAWS + 1 }, () => 0));
   const notes = new Notes();
-  let [failed, notConverged] = [0, 0];
+  let failed = 0;
+  let notConverged = 0;
   for (const { lines } of all) {
     const [, status, , ...ranks] = lines[0].cells;
     if (status !== "converged") notes.add(status, lines[0].note);

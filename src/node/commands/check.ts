@@ -12,7 +12,7 @@ import { type DataOption, withEach } from "../scripts/load.js";
 import { FIT_RULES } from "./fit-options.js";
 
 /**
- * Reads a model's data, settles its parameters and priors, and decides whether its posterior exists.
+ * Reads a model's data, resolves its parameters and priors, and decides whether its posterior exists.
  * @param model A model, or the path of a script that exports one.
  */
 export function check(model: Model | string, options?: DataOption & SetOption): Promise<CheckResult>;

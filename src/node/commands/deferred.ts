@@ -1,4 +1,4 @@
-// The functions behind `simulate` and `study`, whose code is loaded only when it is wanted.
+// The commands `simulate` and `study`, whose code is loaded on first use so that the others start quickly.
 import type {
   CalibrateOptions,
   CalibrationResult,

@@ -1,24 +1,32 @@
 // Makes a script's many fits side by side. Each gets the same seed, so its draws are those that it would have alone.
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { failureOf, gathered } from "../../analyses/many-fits/outcomes.js";
+import { failureOf, gatherFits } from "../../analyses/many-fits/outcomes.js";
 import type { ManyFits } from "../../analyses/many-fits/types.js";
 import { ResourceError } from "../../base/errors.js";
 import { load, type Prepared } from "../../inference/load.js";
 import { type Destination, isUnfinished } from "../files/folder.js";
 import { inputsSoFar } from "../files/inputs.js";
 import { locate } from "../scripts/errors.js";
-import type { Plan } from "../scripts/load.js";
+import type { FitPlan } from "../scripts/load.js";
 import { discard, inFolder } from "../store/checkpoint.js";
 import { identify } from "../store/manifest.js";
-import { claim, folderNames, readMany, release, removeStaleRuns, saveMany, tabulated } from "../store/many-folder.js";
+import {
+  claim,
+  folderNames,
+  readMany,
+  release,
+  removeStaleRuns,
+  saveMany,
+  tabulateFits,
+} from "../store/many-folder.js";
 import { fitMember } from "../threads/member.js";
 import { mapOnThreads } from "../threads/pool.js";
 import { reopen } from "./fit-one.js";
 import type { FitOptions } from "./fit-options.js";
 
 async function fitAll(
-  { fits, name, script }: Plan,
+  { fits, name, script }: FitPlan,
   folder: string,
   { onFit, thresholds, ...options }: FitOptions & { readonly seed: number },
 ): Promise<ManyFits> {
@@ -49,7 +57,7 @@ async function fitAll(
   if (unwritten && "failure" in unwritten) throw new ResourceError(folder, unwritten.failure.message);
 
   try {
-    const result = tabulated(gathered(fits, outcomes), { runDirectory: folder, seed: options.seed, thresholds });
+    const result = tabulateFits(gatherFits(fits, outcomes), { runDirectory: folder, seed: options.seed, thresholds });
     removeStaleRuns(result);
     await saveMany(result, name, options.report !== false);
     return result;
@@ -59,9 +67,14 @@ async function fitAll(
   }
 }
 
-async function reopenAll(folder: string, plan: Plan, prepared: readonly (Prepared | undefined)[], options: FitOptions) {
+async function reopenAll(
+  folder: string,
+  plan: FitPlan,
+  prepared: readonly (Prepared | undefined)[],
+  options: FitOptions,
+) {
   const saved = readMany(folder);
-  const namesOf = ({ fits }: Plan | ManyFits) => JSON.stringify(fits.map(({ name }) => name));
+  const namesOf = ({ fits }: FitPlan | ManyFits) => JSON.stringify(fits.map(({ name }) => name));
   if (namesOf(saved) !== namesOf(plan)) return "it is complete, and holds other fits";
   for (const [k, fit] of saved.fits.entries()) {
     if (fit.failure) return `it is complete, and its fit ${fit.name} failed`;
@@ -73,7 +86,7 @@ async function reopenAll(folder: string, plan: Plan, prepared: readonly (Prepare
 }
 
 /** Each fit keeps its own checkpoint, and one that was finished before an interruption is read back. */
-export async function fitMany(plan: Plan, destination: Destination, options: FitOptions): Promise<ManyFits> {
+export async function fitMany(plan: FitPlan, destination: Destination, options: FitOptions): Promise<ManyFits> {
   const prepared = await Promise.all(plan.fits.map((fit) => fit.prepare().catch(() => undefined)));
   const models = plan.fits.map(({ name }, k) => [name, prepared[k]?.description]);
   const tables = prepared.flatMap((one) => [one?.table, one?.historicalTable]);

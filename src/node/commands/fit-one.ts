@@ -1,4 +1,4 @@
-// Makes one fit in a folder, or goes on with it there.
+// Makes one fit in a folder, or resumes it there.
 import { join } from "node:path";
 import { sampleLoaded, vet } from "../../inference/fit.js";
 import { load, type Loaded, type Prepared } from "../../inference/load.js";

@@ -11,7 +11,7 @@ export interface FitOptions extends DataOption, SetOption, DrawOptions, RunConte
   readonly out?: string;
   /** Replace a run that is already at `out`. */
   readonly overwrite?: boolean;
-  /** Go on with an interrupted fit, to exactly the draws that it would have made. Options left out are as they were. */
+  /** Resume an interrupted fit, to exactly the draws that it would have made. Options left out are as they were. */
   readonly resume?: boolean;
   /** Told what `resume` found. `iteration` counts warm-up transitions and draws, over all the chains. */
   readonly onResume?: (resumed: {

@@ -4,7 +4,7 @@ import { checkByRules } from "../../base/options.js";
 import type { Model } from "../../dsl/description.js";
 import type { RunSummary } from "../../inference/results.js";
 import { trackingInputs } from "../files/inputs.js";
-import { type Plan, withPlan } from "../scripts/load.js";
+import { type FitPlan, withPlan } from "../scripts/load.js";
 import { destinationOf, fitPrepared } from "./fit-one.js";
 import { FIT_RULES, type FitOptions } from "./fit-options.js";
 
@@ -18,7 +18,7 @@ export function fit(model: Model | string, options?: FitOptions): Promise<RunSum
 export function fit<Result extends RunSummary | ManyFits>(model: Model | string, options?: FitOptions): Promise<Result>;
 export async function fit(model: Model | string, options: FitOptions = {}) {
   checkByRules(options, FIT_RULES, "fit(...)");
-  async function fitPlan(plan: Plan): Promise<RunSummary | ManyFits> {
+  async function fitPlan(plan: FitPlan): Promise<RunSummary | ManyFits> {
     const { fits, name, script } = plan;
     if (!plan.isMany) return fitPrepared(await fits[0].prepare(), name, script, options);
     const { fitMany } = await import("./fit-many.js");

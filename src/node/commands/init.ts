@@ -109,7 +109,8 @@ function copyExample(example: string, { out, overwrite }: InitOptions): InitResu
       `there is no example "${name}".`,
       suggest(name, [...exampleScripts().keys()].sort(), "examples"),
     );
-  const [script, text] = [scriptPath(name, out), readExample(path)];
+  const script = scriptPath(name, out);
+  const text = readExample(path);
   const tables = text.match(/(?<=")data\/[^"/]+(?=")/g) ?? [];
   const copies = tables.map((table) => [join(dirname(script), table), readExample(table)] as const);
   return { script, files: writeFiles(new Map([[script, text], ...copies]), overwrite), warnings: [] };

@@ -2,7 +2,13 @@
 import { mkdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { drawDataSets, simulatedCsv } from "../../analyses/simulate/simulate.js";
-import { fromModel, fromRun, fromStudy, type Settled, type Source } from "../../analyses/simulate/sources.js";
+import {
+  type DataSetSource,
+  fromModel,
+  fromRun,
+  fromStudy,
+  type SeededOptions,
+} from "../../analyses/simulate/sources.js";
 import { isStudy, study as checkStudy, SUBJECT_FIELDS } from "../../analyses/study/description.js";
 import type { Study } from "../../analyses/study/types.js";
 import { checkByRules, type Rule, whole } from "../../base/options.js";
@@ -33,7 +39,7 @@ const RULES = {
 };
 
 /** For a run that has no copy of its rows, `data` gives those. Otherwise it gives new subjects. */
-async function fromRunFolder(path: string, options: Settled): Promise<Source> {
+async function fromRunFolder(path: string, options: SeededOptions): Promise<DataSetSource> {
   const run = openRun(path);
   const data = hasCopy(run) ? options.data : undefined;
   const model = await modelOfRun(run, hasCopy(run) ? {} : options);
@@ -41,7 +47,7 @@ async function fromRunFolder(path: string, options: Settled): Promise<Source> {
   return fromRun({ ...run, model }, path, table, options);
 }
 
-async function fromScript(script: Script | undefined, source: unknown, options: Settled): Promise<Source> {
+async function fromScript(script: Script | undefined, source: unknown, options: SeededOptions): Promise<DataSetSource> {
   const exported = script ? await exportOf(script) : source;
   if (isStudy(exported)) {
     const study = checkStudy(exported as Study);

@@ -1,4 +1,4 @@
-// The `study` command: checks its options, and conducts a study of a design or the calibration of a model.
+// The `study` command: checks its options, and runs a study of a design or the calibration of a model.
 import { statSync } from "node:fs";
 import type { Sampling } from "../../../samplers/draws.js";
 import { onlyFit } from "../../analyses/many-fits/members.js";
@@ -11,10 +11,10 @@ import { checkByRules, FUNCTION, isProbability, type Rule, whole } from "../../b
 import { shellPath } from "../../base/quoting.js";
 import { isRecord, wrongValue } from "../../base/values.js";
 import type { Model } from "../../dsl/description.js";
-import { nameOf, readerFor, withPlan, withScript } from "../scripts/load.js";
+import { readerFor, scriptName, withPlan, withScript } from "../scripts/load.js";
 import { exportOf, readScript } from "../scripts/run.js";
-import { conduct } from "../study/execute.js";
-import { openStudy, type Result } from "../study/saved.js";
+import { executeStudy } from "../study/execute.js";
+import { type AnyStudyResult, openStudy } from "../study/saved.js";
 import { FIT_RULES } from "./fit-options.js";
 
 const DEFAULT_REPLICATES = 1000;
@@ -63,7 +63,7 @@ function samplingOf(
   return Object.fromEntries(all.sort());
 }
 
-export async function runStudyOf(source: Study | string, options: StudyOptions): Promise<Result> {
+export async function runStudyOf(source: Study | string, options: StudyOptions): Promise<AnyStudyResult> {
   checkByRules(options, RULES, "runStudy(...)");
   refuseMisplaced(options);
   if (typeof source === "string" && statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
@@ -88,13 +88,13 @@ export async function runStudyOf(source: Study | string, options: StudyOptions):
     const { replicates: scripted = DEFAULT_REPLICATES, sampling = {} } = study;
     if (!REPLICATES_RULE[1](scripted))
       throw wrongValue({ label: "replicates", quote: "replicates:" }, scripted, REPLICATES_RULE[0]);
-    const plan = (settled: StudyOptions & { seed: number }, earlier?: Sampling) =>
-      planTrials(study, samplingOf(sampling, settled), settled, readerFor(study.analysis, {}, script), earlier);
-    return conduct({ name: nameOf(script, "study"), script, scripted, plan }, options);
+    const plan = (resolved: StudyOptions & { seed: number }, earlier?: Sampling) =>
+      planTrials(study, samplingOf(sampling, resolved), resolved, readerFor(study.analysis, {}, script), earlier);
+    return executeStudy({ name: scriptName(script, "study"), script, scripted, plan }, options);
   });
 }
 
-export async function calibrateModel(source: Model | string, options: CalibrateOptions): Promise<Result> {
+export async function calibrateModel(source: Model | string, options: CalibrateOptions): Promise<AnyStudyResult> {
   const truth: Rule = ["a model, or the path of its script", (value) => typeof value === "string" || isRecord(value)];
   checkByRules(
     options,
@@ -105,13 +105,16 @@ export async function calibrateModel(source: Model | string, options: CalibrateO
   const script = typeof source === "string" ? await readScript(source) : undefined;
   const bind = (model: Model | string, given: CalibrateOptions) =>
     withPlan(model, given, async (fits) => bindForCalibration(await onlyFit(fits, fits.script?.path)));
-  async function plan(settled: CalibrateOptions & { seed: number; replicates: number }) {
-    const sampling = samplingOf({ draws: CALIBRATION_DRAWS }, settled);
+  async function plan(resolved: CalibrateOptions & { seed: number; replicates: number }) {
+    const sampling = samplingOf({ draws: CALIBRATION_DRAWS }, resolved);
     return planCalibration(
-      { own: await bind(source, settled), truth: await bind(options.truth ?? source, settled) },
+      { own: await bind(source, resolved), truth: await bind(options.truth ?? source, resolved) },
       sampling,
-      settled,
+      resolved,
     );
   }
-  return conduct({ name: `${nameOf(script)}-calibration`, script, scripted: DEFAULT_REPLICATES, plan }, options);
+  return executeStudy(
+    { name: `${scriptName(script)}-calibration`, script, scripted: DEFAULT_REPLICATES, plan },
+    options,
+  );
 }

@@ -15,24 +15,24 @@ const FAILURES = new Map<string | undefined, readonly [string, string]>([
   ["EBUSY", ["another program has locked this file.", "Close it there."]],
 ]);
 
-/** What Node itself takes. */
+/** The memory that Node itself takes. */
 const RESERVE = 80 * 2 ** 20;
 
 /** The machine's memory, or a container's cap on it. */
 export const memoryLimit = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) - RESERVE;
 
-/** The pieces are held twice over: apart, and then joined. */
+/** The chunks are held twice over: apart, and then joined. */
 async function gather(stream: AsyncIterable<Buffer>, source: string, what: string): Promise<Buffer> {
-  const pieces: Buffer[] = [];
+  const chunks: Buffer[] = [];
   const memory = memoryLimit();
   let size = 0;
-  for await (const piece of stream) {
-    size += piece.length;
+  for await (const chunk of stream) {
+    size += chunk.length;
     if (size > MAX_BYTES) throw tooLarge(source, what, MAX_BYTES);
     requireMemory(source, 2 * size, memory);
-    pieces.push(piece);
+    chunks.push(chunk);
   }
-  return Buffer.concat(pieces, size);
+  return Buffer.concat(chunks, size);
 }
 
 let piped: Promise<Buffer> | undefined;

@@ -37,8 +37,8 @@ export const isEmptyFolder = (path: string) => statSync(path).isDirectory() && r
 
 export const isUnfinished = (path: string) => existsSync(join(path, CHECKPOINT));
 
-export type Kind = "run" | "many";
-export function holds(kind: Kind, path: string): boolean {
+export type FolderKind = "run" | "many";
+export function holds(kind: FolderKind, path: string): boolean {
   if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return false;
   if (kind === "many") return isOwnFile(join(path, FITS), SIGNATURES.summary);
   return isOwnFile(join(path, RECORD), SIGNATURES.record) && existsSync(join(path, "draws.csv"));
@@ -59,7 +59,7 @@ const FAILURES = new Map(
   }),
 );
 
-/** Any error but one from the file system is returned as it is. */
+/** Explains an error from the file system. Any other error is returned as it is. */
 export function cannotWrite(path: string, error: unknown, fix = "Choose another place with --out."): unknown {
   if (!(error instanceof Error && "syscall" in error)) return error;
   const { code = "", message } = error as NodeJS.ErrnoException;
@@ -73,7 +73,7 @@ export const unfinished = (path: string) =>
     "To go on with it, add --resume to its fit command.",
   );
 
-export const taken = (path: string) =>
+export const takenError = (path: string) =>
   isUnfinished(path)
     ? new InputError(
         path,
@@ -83,7 +83,7 @@ export const taken = (path: string) =>
     : new InputError(path, "there is already a run here.", "Choose another --out, or replace it with --overwrite.");
 
 /** Throws now, before any time is spent, if the run could not be saved. */
-export function checkDestination({ path, overwrite, resume, chosen }: Destination, kind: Kind): void {
+export function checkDestination({ path, overwrite, resume, chosen }: Destination, kind: FolderKind): void {
   if (existsSync(resolve(path)) && !isEmptyFolder(resolve(path)) && (chosen || overwrite)) {
     if (holds(kind === "run" ? "many" : "run", path)) {
       const cause =
@@ -96,7 +96,7 @@ export function checkDestination({ path, overwrite, resume, chosen }: Destinatio
         "this exists, and is not a run folder.",
         "Choose another --out. Even --overwrite replaces only a run.",
       );
-    if (!overwrite && !resume) throw taken(path);
+    if (!overwrite && !resume) throw takenError(path);
   }
   let above = dirname(resolve(path));
   while (!existsSync(above)) above = dirname(above);
@@ -123,7 +123,7 @@ export function makeFolder(path: string): void {
   mkdirSync(path, { recursive: true, mode: allowedMode(path) });
 }
 
-/** The folder of work in progress is closed again on each use, since its files are written with no such care. */
+/** A work directory's permissions are narrowed on each use, since its files are written with the default mode. */
 export function makeWorkFolder(path: string): void {
   makeFolder(path);
   const { mode } = statSync(path);

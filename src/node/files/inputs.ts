@@ -14,7 +14,7 @@ interface Barrier {
 
 /** Plain data, which can be sent to a thread. */
 export interface Input {
-  /** The same under every name and link. */
+  /** Identifies the file under every name and link. */
   readonly id?: string;
   readonly barriers: readonly Barrier[];
 }

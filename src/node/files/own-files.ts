@@ -9,9 +9,9 @@ export const SIGNATURES = {
   residuals: /^\.row,(?![^\n]*,\.class,)/,
   classes: /^\.row,[^\n]*,\.class,/,
   draws: /^\.chain,\.iteration,\.draw\b/,
-  /** Of a run, a study or a rule. */
+  /** The record of a run, a study or a rule. */
   record: /^\{\s*"format":\s*\d+,\s*"version":/,
-  /** Of a run, or of many fits. */
+  /** The summary of a run, or of many fits. */
   summary: /^\{\s*"format":\s*\d+,\s*"runDirectory":/,
   studySummary: /^\{\s*"(?:scenarios":\s*\[|replicates":\s*\d+,\s*"failed":)[^]*"notConverged":/,
   fits: /^fit,variant,level,/,

@@ -7,7 +7,7 @@ import { modeFor } from "./folder.js";
 import { isInput } from "./inputs.js";
 import { isOwnFile } from "./own-files.js";
 
-export type Text = string | readonly Uint8Array[];
+export type FileContents = string | readonly Uint8Array[];
 
 /** The files that riskset may have written in a folder, its record first. Each is known by how it begins, or by its hash. */
 export type Inventory = Readonly<Record<string, RegExp | string | undefined>>;
@@ -31,7 +31,7 @@ const isSpared = (path: string, proof: Inventory[string]) => isThere(path) && (i
 export function refuseObstacles(
   folder: string,
   inventory: Inventory,
-  planned: Readonly<Record<string, (() => Text) | undefined>>,
+  planned: Readonly<Record<string, (() => FileContents) | undefined>>,
   hasWorkToKeep = false,
 ): void {
   for (const [name, textOf] of Object.entries(planned)) {
@@ -58,7 +58,7 @@ export function replaceFiles(
   folder: string,
   staging: string,
   inventory: Inventory,
-  files: Readonly<Record<string, Text | undefined>>,
+  files: Readonly<Record<string, FileContents | undefined>>,
 ): void {
   const [record] = Object.keys(inventory);
   const entries = Object.entries(files).sort(([a], [b]) => Number(a === record) - Number(b === record));
@@ -66,8 +66,9 @@ export function replaceFiles(
   refuseObstacles(folder, inventory, Object.fromEntries(planned), true);
   try {
     for (const [name, text = []] of entries) {
-      const [path, pieces] = [join(staging, name), [text].flat()];
-      pieces.forEach((piece, k) => writeFileSync(path, piece, { flag: k ? "a" : "w", flush: k + 1 === pieces.length }));
+      const path = join(staging, name);
+      const chunks = [text].flat();
+      chunks.forEach((chunk, k) => writeFileSync(path, chunk, { flag: k ? "a" : "w", flush: k + 1 === chunks.length }));
       const { mode } = statSync(path);
       const allowed = mode & modeFor(join(folder, name));
       if (allowed !== (mode & 0o777)) chmodSync(path, allowed);
@@ -89,5 +90,5 @@ export function peekRecord<Record>(path: string): Partial<Record> {
   }
 }
 
-/** Stands for the hash of a script's copy, where the record is too old to have it. */
+/** A placeholder for the hash of a script's copy, where the record is too old to have it. */
 export const ANY_TEXT = /^/;

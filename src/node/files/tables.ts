@@ -13,7 +13,7 @@ import { noteInput, notePrivateInput } from "./inputs.js";
 import { packageFile } from "./package.js";
 import { readTable } from "./read-table.js";
 
-export type Source = TableSource | FileRequest | undefined;
+type TableRequest = TableSource | FileRequest | undefined;
 
 type Where = Parameters<typeof readTable>[1] & object;
 
@@ -22,7 +22,7 @@ function readNoted(request: TableFile, where: Where): Promise<Table> {
   return readTable(request, where);
 }
 
-export async function loadTable(data: Source, where: Where = {}): Promise<Table> {
+export async function loadTable(data: TableRequest, where: Where = {}): Promise<Table> {
   if (typeof data === "string") return readNoted({ file: data }, where);
   if (data !== undefined && !isFileRequest(data)) {
     notePrivateInput();
@@ -41,27 +41,27 @@ export async function loadTable(data: Source, where: Where = {}): Promise<Table>
 const SHIPPED = new Map([["survexp.us", "survexp_us.csv"]]);
 
 /** A table that the command's flags do not apply to: historical rows, or a life table, which may be one that is shipped. */
-export async function loadSideTable(data: Source, folder: string | undefined): Promise<Table> {
+export async function loadSideTable(data: TableRequest, folder: string | undefined): Promise<Table> {
   const shipped = typeof data === "string" ? SHIPPED.get(data) : undefined;
   const table = await loadTable(shipped ? packageFile("examples", "data", shipped) : data, { folder, hasFlags: false });
   return shipped ? { ...table, source: data as string } : table;
 }
 
 /** `data` with these options, wherever it has none of its own. A table in memory takes none. */
-function withOptions(data: Source, options: ReadOptions = {}): Source {
+function withOptions(data: TableRequest, options: ReadOptions = {}): TableRequest {
   const own = typeof data === "string" ? { file: data } : data;
   if (!isFileRequest(own)) return data;
   return { ...Object.fromEntries([...entriesOf(options), ...entriesOf(own)]), file: own.file };
 }
 
-/** Those that say what the values mean, which hold for another file of the same study however it is laid out. */
+/** The reading options that say what the values mean, which hold for another file of the same study however it is laid out. */
 function lastingOptions(options: ReadOptions = {}): ReadOptions {
   const { dates, lastYear, decimal, missing } = options;
   return { dates, lastYear, decimal, missing };
 }
 
 /** A model's own table, unless the option `data` replaces it or says how to read it. */
-export function loadMainTable(own: Model["data"], option: Source, folder?: string): Promise<Table> {
+export function loadMainTable(own: Model["data"], option: TableRequest, folder?: string): Promise<Table> {
   if (option === undefined) return loadTable(own, { folder });
   const written = typeof own === "string" ? { file: own } : isFileRequest(own) ? own : undefined;
   if (!isFileRequest(option) || option.file !== undefined)
@@ -77,7 +77,7 @@ export function loadMainTable(own: Model["data"], option: Source, folder?: strin
 
 /** The file of a saved run that has no copy of it, read as it was then if it has the same ending. */
 export async function reloadTable(
-  data: Source,
+  data: TableRequest,
   model: Model,
   facts: { source: string; reading?: ReadOptions | undefined },
 ): Promise<Table> {

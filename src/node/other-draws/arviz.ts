@@ -58,7 +58,8 @@ export function fromJson(saved: unknown, source: string): Table {
   const first = isRecord(posterior) ? Object.values(posterior).at(0) : undefined;
   if (!isRecord(posterior) || !isList(first) || !isList(first[0]) || first[0].length === 0)
     throw refuse("this is not a file of draws: the JSON has no posterior with chains.");
-  const [chains, iterations] = [first.length, first[0].length];
+  const chains = first.length;
+  const iterations = first[0].length;
   const lines = sequence(chains * iterations);
   const columns = new Map<string, Column>([
     [".chain", { kind: "number", values: Float64Array.from(lines, (row) => Math.floor(row / iterations)) }],

@@ -2,7 +2,7 @@
 import type { Draws, Transitions } from "../../../samplers/draws.js";
 import { count, InputError, list } from "../../base/errors.js";
 
-export interface Chains {
+export interface ImportedChains {
   readonly source: string;
   readonly draws: Draws;
   readonly transitions?: Transitions | undefined;
@@ -19,11 +19,12 @@ const areEqual = (a: Draws, b: Draws, names: readonly string[]) =>
     return first.every((value, k) => Object.is(value, second[k]));
   });
 
-function checkAlike(files: readonly Chains[]): void {
+function checkAlike(files: readonly ImportedChains[]): void {
   const [first] = files;
   const { names } = first.draws;
   files.forEach(({ source, draws }, k) => {
-    const [own, theirs] = [new Set(draws.names), new Set(names)];
+    const own = new Set(draws.names);
+    const theirs = new Set(names);
     const odd = draws.names.find((name) => !theirs.has(name)) ?? names.find((name) => !own.has(name));
     if (odd !== undefined)
       throw new InputError(source, `only one of this and ${first.source} has ${odd}.`, "Give the chains of one model.");
@@ -40,7 +41,7 @@ function checkAlike(files: readonly Chains[]): void {
 }
 
 /** Chains that are still running, or were stopped, are cut to the shortest. */
-export function joinChains(files: readonly Chains[]): Chains & { warnings: string[] } {
+export function joinChains(files: readonly ImportedChains[]): ImportedChains & { warnings: string[] } {
   checkAlike(files);
   const [first] = files;
   const lengths = files.map(({ draws }) => draws.iterations);
@@ -51,7 +52,7 @@ export function joinChains(files: readonly Chains[]): Chains & { warnings: strin
     throw new InputError(list(files.map(({ source }) => source)), cause, "Give the chains of one run.");
   }
   const chains = files.reduce((total, { draws }) => total + draws.chains, 0);
-  function joined(columnOf: (file: Chains, k: number) => Float64Array | undefined): Float64Array {
+  function joined(columnOf: (file: ImportedChains, k: number) => Float64Array | undefined): Float64Array {
     const all = new Float64Array(chains * iterations);
     let next = 0;
     files.forEach((file, k) => {

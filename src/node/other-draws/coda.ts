@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { decode } from "../../data/formats/decode.js";
 import { readBytes } from "../files/bytes.js";
-import type { Chains } from "./chains.js";
+import type { ImportedChains } from "./chains.js";
 
 /** JAGS puts any stem before these, `CODA` by default. */
 const INDEX = /^(.*)index\.txt$/i;
@@ -39,7 +39,7 @@ function valueOf(word: string): number | undefined {
   return /^-?nan?$/i.test(word) ? NaN : Number.isNaN(Number(word)) ? undefined : Number(word);
 }
 
-export async function readCoda(index: string, source: string): Promise<Chains> {
+export async function readCoda(index: string, source: string): Promise<ImportedChains> {
   const entries = (await linesOf(index)).map((line, k) => {
     const words = line.trim().split(/\s+/);
     const [first, last] = words.slice(-2).map(Number);

@@ -7,8 +7,8 @@ import { CHAIN, ITERATION } from "../store/draws-csv.js";
 const labelAt = (column: Column, row: number) =>
   column.kind === "number" ? String(column.values[row]) : column.levels[column.codes[row]];
 
-/** `undefined` unless every draw has the same several rows, which some columns tell apart. */
-export function widened(table: Table): Table | undefined {
+/** Returns `undefined` unless every draw has the same several rows, which some columns tell apart. */
+export function pivotWider(table: Table): Table | undefined {
   const counters = [...table.columns].filter(([name]) => [...CHAIN, ...ITERATION].includes(name));
   if (!counters.some(([name]) => ITERATION.includes(name))) return undefined;
   const byDraw = new Map<string, number[]>();
@@ -54,7 +54,8 @@ export function widened(table: Table): Table | undefined {
         ? rest
         : kept;
     }, dimensions);
-    const [labels, leader] = [labelsOf(own), leaders(own)];
+    const labels = labelsOf(own);
+    const leader = leaders(own);
     for (const k of sequence(first.length).filter((position) => leader[position] === position)) {
       const isLabelled = variables.length === 1 && /^\.?value$/.test(name) && own.length === 1;
       const element = isLabelled ? labels[k] : own.length > 0 ? `${name}[${labels[k]}]` : name;

@@ -11,12 +11,12 @@ import { noteInput } from "../files/inputs.js";
 import { sourceOf } from "../files/read-table.js";
 import { drawsFromTable } from "../store/draws-csv.js";
 import { FROM_PYMC, fromDataFrame, fromJson } from "./arviz.js";
-import { type Chains, joinChains } from "./chains.js";
+import { type ImportedChains, joinChains } from "./chains.js";
 import { chainsFor, indexFor, isCodaIndex, readCoda } from "./coda.js";
-import { widened } from "./long.js";
+import { pivotWider } from "./long.js";
 import { isStan, readStan } from "./stan.js";
 
-async function readFile(path: string): Promise<Chains> {
+async function readFile(path: string): Promise<ImportedChains> {
   const index = indexFor(path);
   if (index !== undefined) return readCoda(index, path);
   const source = sourceOf(path);
@@ -32,7 +32,7 @@ async function readFile(path: string): Promise<Chains> {
   }
   const table = { ...(await readContents(bytes, context)), source };
   for (const name of table.unread?.keys() ?? []) columnOf(table, name, source);
-  const reshaped = fromDataFrame(table) ?? widened(table);
+  const reshaped = fromDataFrame(table) ?? pivotWider(table);
   return { source, ...drawsFromTable(reshaped ?? table), savesConstants: reshaped !== undefined };
 }
 

@@ -6,7 +6,7 @@ import { countLineEnds } from "../../data/formats/text/scan.js";
 import { selectRows } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
 import { drawsFromTable, SAMPLER_COLUMNS } from "../store/draws-csv.js";
-import type { Chains } from "./chains.js";
+import type { ImportedChains } from "./chains.js";
 
 export const isStan = (text: string): boolean =>
   text.startsWith("#") && /^# ?stan_version_major ?=/m.test(text.slice(0, 2000));
@@ -15,7 +15,7 @@ export const isStan = (text: string): boolean =>
 const indexed = (name: string) =>
   name.replace(/(?:\.\d+)+$/, (indices) => `[${indices.slice(1).replaceAll(".", ",")}]`);
 
-export async function readStan(text: string, context: ReadContext): Promise<Chains> {
+export async function readStan(text: string, context: ReadContext): Promise<ImportedChains> {
   const { source } = context;
   const head = text.slice(0, Math.max(0, text.search(/^[^#\r\n]/m)));
   const setting = (name: string) => new RegExp(`^# *${name} ?= ?(\\w+)`, "m").exec(head)?.[1];

@@ -178,11 +178,9 @@ export function explainFailure(error: unknown, script: Script): InputError {
   }
   const syntax = /^(.*):(\d+):\d+: ERROR: (.*)$/m.exec(error.message);
   if (syntax) {
-    const [file, line, cause] = [
-      syntax[1].replace(/\?riskset=\d+$/, ""),
-      Number(syntax[2]),
-      `there is a syntax error. ${syntax[3]}.`,
-    ];
+    const file = syntax[1].replace(/\?riskset=\d+$/, "");
+    const line = Number(syntax[2]);
+    const cause = `there is a syntax error. ${syntax[3]}.`;
     return file === realpathSync(script.path)
       ? new ScriptError(script, line, cause, syntaxFix(lineAt(script, line)))
       : new InputError(`${file}, line ${line}`, cause, syntaxFix(""));

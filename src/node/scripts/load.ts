@@ -1,7 +1,7 @@
 // The first steps of every command that takes a model: load the script, read the data, and bind the two.
 import { basename, dirname, extname } from "node:path";
 import { onlyFit, planFits, type Planned, type Reader, type SetOption } from "../../analyses/many-fits/members.js";
-import { failureOf, gathered } from "../../analyses/many-fits/outcomes.js";
+import { failureOf, gatherFits } from "../../analyses/many-fits/outcomes.js";
 import type { Many } from "../../analyses/many-fits/types.js";
 import type { Table } from "../../data/columns.js";
 import type { TableSource } from "../../data/source.js";
@@ -20,14 +20,14 @@ export interface DataOption {
 }
 
 /** The fits that a script stands for. */
-export interface Plan extends Pick<Loaded, "name"> {
+export interface FitPlan extends Pick<Loaded, "name"> {
   readonly script: Script | undefined;
   readonly fits: readonly Planned[];
-  /** Whether it asks for a table of fits, even if that has one row. */
+  /** Whether the script asks for a table of fits, even if that has one row. */
   readonly isMany: boolean;
 }
 
-export const nameOf = (script: Script | undefined, otherwise = "model"): string =>
+export const scriptName = (script: Script | undefined, otherwise = "model"): string =>
   script ? basename(script.path, extname(script.path)) : otherwise;
 
 /** Reads each of a model's tables once. */
@@ -59,18 +59,18 @@ export async function withScript<Result>(source: unknown, use: (script?: Script)
 export function withPlan<Result>(
   source: Model | string,
   options: DataOption & SetOption,
-  use: (plan: Plan) => Promise<Result>,
+  use: (plan: FitPlan) => Promise<Result>,
 ): Promise<Result> {
   return withScript(source, async (script) => {
     const description = script ? await runScript(script) : checkModel(source as Model);
     const read = readerFor(description, options, script);
-    return use({ ...(await planFits(description, options, read)), script, name: nameOf(script) });
+    return use({ ...(await planFits(description, options, read)), script, name: scriptName(script) });
   });
 }
 
 type Use<Result> = (loaded: Loaded) => Promise<Result> | Result;
 
-/** For what needs exactly one model. */
+/** Runs `use` on a script's one model, and refuses a script of many. */
 export function withModel<Result>(
   source: Model | string,
   options: DataOption & SetOption,
@@ -90,6 +90,6 @@ export function withEach<Result extends { readonly warnings: readonly string[] }
     if (!isMany) return one(fits[0]);
     const outcomes = [];
     for (const fit of fits) outcomes.push(await one(fit).catch((error: unknown) => failureOf(locate(error, script))));
-    return gathered(fits, outcomes);
+    return gatherFits(fits, outcomes);
   });
 }

@@ -13,7 +13,7 @@ const TYPE_ARGUMENTS = /<[^]*>\s*[(`]/;
 
 let runs = 0;
 
-/** `undefined` when the script needs tsx, and also when it fails, so that every error comes with its line from there. */
+/** Returns `undefined` when the script needs tsx, and also when it fails, so that every error comes with its line from there. */
 export async function runPlain(text: string): Promise<Exports | undefined> {
   const opening = OPENING.exec(text);
   if (!opening) return undefined;

@@ -9,8 +9,9 @@ import type { ChainCheckpoint } from "../../inference/sampling/chain.js";
 
 const CHECKSUM_BYTES = 4;
 
-export function keep(path: string, value: unknown): void {
-  const [checksum, body] = [Buffer.alloc(CHECKSUM_BYTES), serialize(value)];
+export function writeChecksummed(path: string, value: unknown): void {
+  const checksum = Buffer.alloc(CHECKSUM_BYTES);
+  const body = serialize(value);
   checksum.writeUInt32LE(crc32(body));
   writeFileSync(`${path}.partial`, Buffer.concat([checksum, body]));
   renameSync(`${path}.partial`, path);
@@ -24,8 +25,8 @@ function unshared(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, unshared(field)]));
 }
 
-/** What `keep` was given, unless the file is missing or damaged. */
-export function recall(path: string): unknown {
+/** What `writeChecksummed` was given, unless the file is missing or damaged. */
+export function readChecksummed(path: string): unknown {
   const bytes = existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
   const body = bytes.subarray(CHECKSUM_BYTES);
   if (body.length === 0 || crc32(body) !== bytes.readUInt32LE()) return undefined;
@@ -44,7 +45,7 @@ export function chainFiles(folder: string, chain: number) {
   let written = { length: 0, checksum: 0 };
 
   function read() {
-    const state = recall(statePath) as (ChainCheckpoint & typeof written) | undefined;
+    const state = readChecksummed(statePath) as (ChainCheckpoint & typeof written) | undefined;
     if (!state || !existsSync(drawsPath)) return undefined;
     const draws = readFileSync(drawsPath).subarray(0, state.length);
     return draws.length === state.length && crc32(draws) === state.checksum ? { ...state, draws } : undefined;
@@ -70,7 +71,7 @@ export function chainFiles(folder: string, chain: number) {
       appendFileSync(drawsPath, fresh);
       const checksum = fresh.length > 0 ? crc32(fresh, written.checksum) : written.checksum;
       written = { length: rows.byteLength, checksum };
-      keep(statePath, { ...kept, ...written });
+      writeChecksummed(statePath, { ...kept, ...written });
     },
   };
 }

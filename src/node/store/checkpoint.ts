@@ -1,4 +1,4 @@
-// A fit's hold on its folder, from before the first draw until the run is saved, so that it can be resumed.
+// Locks a fit's folder and keeps its checkpoint, from before the first draw until the run is saved.
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, ResourceError } from "../../base/errors.js";
@@ -9,26 +9,27 @@ import {
   checkDestination,
   CHECKPOINT,
   type Destination,
+  type FolderKind,
   freshFolder,
   holds,
   isEmptyFolder,
   isUnfinished,
-  type Kind,
   makeFolder,
   makeWorkFolder,
   numberedFolders,
-  taken,
+  takenError,
 } from "../files/folder.js";
 import { GIT_IGNORE } from "../files/git-ignore.js";
 import { trackingInputs } from "../files/inputs.js";
-import { chainFiles, keep, recall } from "./chain-files.js";
+import { chainFiles, readChecksummed, writeChecksummed } from "./chain-files.js";
 import { isLocked, takeLock } from "./lock.js";
 import { cannotResume, changeBetween, type Manifest, rememberedOf } from "./manifest.js";
 
+/** Every release uses this file name, so that it can tell that another release began the fit. */
 const manifestPath = (path: string) => join(path, CHECKPOINT, "intent");
-const readManifest = (path: string) => recall(manifestPath(path)) as Manifest | undefined;
+const readManifest = (path: string) => readChecksummed(manifestPath(path)) as Manifest | undefined;
 
-/** Over every chain below the folder, those of many fits included. */
+/** The iterations done by every chain below the folder, those of many fits included. */
 export function iterationsIn(path: string): number {
   return readdirSync(path, { recursive: true, encoding: "utf8" }).reduce((sum, name) => {
     const [, folder, chain] = /^(.*)chain-(\d+)\.state$/s.exec(name) ?? [];
@@ -36,8 +37,8 @@ export function iterationsIn(path: string): number {
   }, 0);
 }
 
-export interface Work<Result> {
-  readonly kind: Kind;
+export interface FolderJob<Result> {
+  readonly kind: FolderKind;
   readonly identity: Omit<Manifest, "options">;
   /** The result in a finished folder, or how that fit differs from this one. */
   readonly reopen: (path: string) => Promise<Result | string>;
@@ -46,7 +47,10 @@ export interface Work<Result> {
 }
 
 /** With no `--out`, the latest interrupted fit of this script, or else its latest run. */
-function folderToResume<Result>({ path, chosen }: Destination, { kind, identity }: Work<Result>): string | undefined {
+function folderToResume<Result>(
+  { path, chosen }: Destination,
+  { kind, identity }: FolderJob<Result>,
+): string | undefined {
   if (chosen) return path;
   const folders = numberedFolders(path);
   const isWaiting = (folder: string) =>
@@ -54,8 +58,8 @@ function folderToResume<Result>({ path, chosen }: Destination, { kind, identity 
   return folders.find(isWaiting) ?? folders.find((folder) => holds(kind, folder) && !isUnfinished(folder));
 }
 
-/** Returns the options to go on with. */
-function takeUp(
+/** Checks the manifest of a fit that is resumed, or writes that of a new one. Returns the options to sample with. */
+function startOrResume(
   path: string,
   manifest: Manifest,
   options: FitOptions & { seed: number },
@@ -76,18 +80,18 @@ function takeUp(
   rmSync(manifestPath(path), { force: true });
   for (const name of readdirSync(checkpoint).filter((name) => !name.startsWith("lock-") && name !== GIT_IGNORE))
     rmSync(join(checkpoint, name), { recursive: true });
-  keep(manifestPath(path), { ...manifest, options: rememberedOf(options) });
+  writeChecksummed(manifestPath(path), { ...manifest, options: rememberedOf(options) });
   return { ...options, resume: false };
 }
 
 export function discard(path: string, wasMade: boolean): void {
-  // Without its intent, what is left of a checkpoint is never read.
+  // Without its manifest, what is left of a checkpoint is never read.
   rmSync(manifestPath(path), { force: true });
   rmSync(join(path, CHECKPOINT), { recursive: true, force: true });
   if (wasMade && isEmptyFolder(path)) rmSync(path, { recursive: true });
 }
 
-async function workIn<Result>(path: string, wasMade: boolean, options: FitOptions, work: Work<Result>) {
+async function workIn<Result>(path: string, wasMade: boolean, options: FitOptions, job: FolderJob<Result>) {
   const checkpoint = join(path, CHECKPOINT);
   const wasUnfinished = isUnfinished(path);
   makeWorkFolder(checkpoint);
@@ -96,18 +100,18 @@ async function workIn<Result>(path: string, wasMade: boolean, options: FitOption
   let isOurs = !wasUnfinished;
   try {
     // Another fit may have ended here since the folder was checked.
-    if (holds(work.kind, path) && !options.overwrite && !(options.resume && wasUnfinished)) {
+    if (holds(job.kind, path) && !options.overwrite && !(options.resume && wasUnfinished)) {
       if (isOurs) discard(path, false);
-      throw taken(path);
+      throw takenError(path);
     }
-    const manifest = { ...work.identity, options: rememberedOf(options) };
-    const settled = takeUp(path, manifest, { ...options, seed: options.seed ?? pickSeed() });
+    const manifest = { ...job.identity, options: rememberedOf(options) };
+    const resolved = startOrResume(path, manifest, { ...options, seed: options.seed ?? pickSeed() });
     isOurs = true;
-    const result = await work.run(path, checkpoint, settled);
+    const result = await job.run(path, checkpoint, resolved);
     discard(path, false);
     return result;
   } catch (error) {
-    // Going on would only meet the same bad input. After any other failure, the work so far is worth keeping.
+    // Resuming would only meet the same bad input. After any other failure, the work so far is worth keeping.
     if (isOurs && error instanceof InputError && !(error instanceof ResourceError)) discard(path, wasMade);
     throw cannotWrite(path, error, "Mend that, and run the same command with --resume.");
   } finally {
@@ -115,17 +119,17 @@ async function workIn<Result>(path: string, wasMade: boolean, options: FitOption
   }
 }
 
-/** Does the work in a folder that no other fit has, or goes on with it there. */
-export async function inFolder<Result>(destination: Destination, options: FitOptions, work: Work<Result>) {
+/** Does the work in a folder that no other fit has, or resumes it there. */
+export async function inFolder<Result>(destination: Destination, options: FitOptions, job: FolderJob<Result>) {
   const { chosen, overwrite, resume } = destination;
-  checkDestination(destination, work.kind);
-  const earlier = resume ? folderToResume(destination, work) : undefined;
+  checkDestination(destination, job.kind);
+  const earlier = resume ? folderToResume(destination, job) : undefined;
   if (earlier !== undefined && isUnfinished(earlier)) {
-    if (readManifest(earlier) || !holds(work.kind, earlier) || overwrite) return workIn(earlier, false, options, work);
+    if (readManifest(earlier) || !holds(job.kind, earlier) || overwrite) return workIn(earlier, false, options, job);
   }
-  if (earlier !== undefined && holds(work.kind, earlier)) {
+  if (earlier !== undefined && holds(job.kind, earlier)) {
     // The run is only looked at, and may yet be replaced.
-    const found = await trackingInputs(() => work.reopen(earlier));
+    const found = await trackingInputs(() => job.reopen(earlier));
     if (typeof found !== "string") {
       options.onResume?.({ path: earlier, found: "run", iteration: 0 });
       return found;
@@ -140,5 +144,5 @@ export async function inFolder<Result>(destination: Destination, options: FitOpt
   } catch (error) {
     throw cannotWrite(path, error);
   }
-  return workIn(path, !isKept, options, work);
+  return workIn(path, !isKept, options, job);
 }

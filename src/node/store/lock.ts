@@ -5,7 +5,7 @@ import { join } from "node:path";
 
 /** A fit on another machine counts as running if it has saved anything this recently. */
 const QUIET_MILLISECONDS = 20_000;
-/** Between making a lock and writing its owner in it. */
+/** The most time between making a lock and writing its owner in it. */
 const SIGNING_MILLISECONDS = 1000;
 
 const lockPath = (folder: string, turn: number) => join(folder, `lock-${turn}`);
@@ -38,7 +38,7 @@ function isHeld(folder: string, turn: number): boolean {
 
 export const isLocked = (folder: string) => isHeld(folder, lastTurn(folder));
 
-/** Returns how to let go, or nothing if another fit has the folder. Only one can make the lock with the next number. */
+/** Returns a function that unlocks, or nothing if another fit has the folder. Only one can make the lock with the next number. */
 export function takeLock(folder: string): (() => void) | undefined {
   const turn = lastTurn(folder);
   if (isHeld(folder, turn)) return undefined;

@@ -1,4 +1,4 @@
-// What a fit set out to do, by which a later command knows whether it may go on with it.
+// The manifest of a fit: its model, data and options, which a command must match to resume it.
 import { createHash } from "node:crypto";
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
@@ -22,7 +22,7 @@ export type Decisive = Pick<FitOptions, keyof typeof DECISIVE>;
 export interface Manifest {
   readonly build: string;
   readonly name: string;
-  /** Hashes. */
+  /** The hashes of the model and of its tables. */
   readonly model: string;
   readonly data: string;
   readonly options: Decisive & Pick<FitOptions, "overwrite" | "report" | "dataCopy">;
@@ -30,7 +30,7 @@ export interface Manifest {
 
 const hashes = new WeakMap<Table, string>();
 
-/** Of the values in memory, which is far quicker than writing them as text. */
+/** Hashes the values in memory, which is far quicker than writing them as text. */
 function hashOf(table: Table): string {
   if (!hashes.has(table)) {
     const hash = createHash("sha256");

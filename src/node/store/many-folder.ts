@@ -1,7 +1,7 @@
 // The folder of a script's many fits: a run folder for each, and their one table.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { type Failed, failureOf, gathered } from "../../analyses/many-fits/outcomes.js";
+import { type Failed, failureOf, gatherFits } from "../../analyses/many-fits/outcomes.js";
 import { sweepsOf, THRESHOLDS, tippingPoints } from "../../analyses/many-fits/tipping.js";
 import type { Many, ManyFits, Member } from "../../analyses/many-fits/types.js";
 import { InputError } from "../../base/errors.js";
@@ -27,7 +27,7 @@ const INVENTORY = {
   "compare.html": SIGNATURES.page,
 };
 
-/** Safe in a shell, a link and any file system, including those that ignore case. */
+/** A folder name for each fit that is safe in a shell, a link and any file system, including those that ignore case. */
 export function folderNames(members: readonly Member[]): string[] {
   const taken = new Set([CHECKPOINT, GIT_IGNORE, RECORD, ...Object.keys(INVENTORY)]);
   return members.map(({ name }) => {
@@ -44,7 +44,7 @@ export function folderNames(members: readonly Member[]): string[] {
   });
 }
 
-export function tabulated(
+export function tabulateFits(
   { fits, warnings }: Many<RunSummary>,
   { runDirectory, seed, thresholds = THRESHOLDS }: Pick<ManyFits, "runDirectory" | "seed"> & Partial<ManyFits>,
 ): ManyFits {
@@ -154,7 +154,7 @@ export function reopenMany(folder: string, summarize: (run: string) => RunSummar
       return failureOf(error);
     }
   });
-  return tabulated(gathered(saved.fits, outcomes), saved);
+  return tabulateFits(gatherFits(saved.fits, outcomes), saved);
 }
 
 /** Takes away the runs of the table that is being replaced, other than those just made again. */

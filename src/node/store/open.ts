@@ -166,7 +166,8 @@ export const hasCopy = ({ directory, record }: Pick<SavedRun, "directory" | "rec
 
 /** A table that the run saved, checked against its hash. */
 function savedTable(directory: string, name: string, facts: Omit<RunRecord["data"], keyof DataSummary>): Table {
-  const [text, path] = [readPart(directory, name), join(directory, name)];
+  const text = readPart(directory, name);
+  const path = join(directory, name);
   if (sha256(text) !== facts.sha256) throw damaged(path, "it has changed since the run was made.");
   return tableFromCsv(text, path, facts);
 }

@@ -36,7 +36,7 @@ export const summariseSaved = (run: SavedRun, extra?: readonly Derived[]) => sum
 export const sha256 = (text: string | readonly Uint8Array[]): string =>
   [text]
     .flat()
-    .reduce((hash, piece) => hash.update(piece), createHash("sha256"))
+    .reduce((hash, chunk) => hash.update(chunk), createHash("sha256"))
     .digest("hex");
 
 /** A table as CSV, with its record. */

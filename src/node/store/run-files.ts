@@ -4,7 +4,14 @@ import { join } from "node:path";
 import { CHECKPOINT, holds, RECORD } from "../files/folder.js";
 import { GIT_IGNORE, guardsAgainstGit, keepOutOfGit } from "../files/git-ignore.js";
 import { SIGNATURES } from "../files/own-files.js";
-import { ANY_TEXT, type Inventory, peekRecord, removeOwnFiles, replaceFiles, type Text } from "../files/saved-files.js";
+import {
+  ANY_TEXT,
+  type FileContents,
+  type Inventory,
+  peekRecord,
+  removeOwnFiles,
+  replaceFiles,
+} from "../files/saved-files.js";
 import type { RunRecord } from "./record.js";
 
 const MADE: Inventory = {
@@ -33,13 +40,13 @@ export function removeRun(folder: string): void {
   if (left.length === 0) rmSync(folder, { recursive: true });
 }
 
-/** Those that name every quantity, and so are patient-level where some quantities are. */
+/** The files that name every quantity, and so are patient-level where some quantities are. */
 export const RESULT_FILES = [RECORD, "summary.json", "draws.csv", "report.html"];
 
-/** @param patientLevel The files that are so in this run, beyond those that are in any. */
+/** @param patientLevel The patient-level files of this run, beyond those that are so in every run. */
 export function saveRun(
   folder: string,
-  files: Readonly<Record<string, Text | undefined>>,
+  files: Readonly<Record<string, FileContents | undefined>>,
   patientLevel: string[],
 ): void {
   keepOutOfGit(folder, ["data.csv", "historical.csv", "classes.csv", "assess.html", ...patientLevel]);

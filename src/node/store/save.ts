@@ -9,7 +9,7 @@ import type { BoundModel } from "../../model/model.js";
 import { classesCsv } from "../../report/content/classes.js";
 import { json, RECORD } from "../files/folder.js";
 import { writeOutput } from "../files/output.js";
-import { refuseObstacles, type Text } from "../files/saved-files.js";
+import { type FileContents, refuseObstacles } from "../files/saved-files.js";
 import type { Script } from "../scripts/errors.js";
 import { drawsToCsv, transitionsToCsv } from "./draws-csv.js";
 import { copyOf, type RunRecord, sha256, summariseSaved, tablesUsed } from "./record.js";
@@ -33,7 +33,7 @@ const mayHoldRows = (model: BoundModel) =>
   [model.modelFrame, ...externalEvidence(model)].some(({ table }) => !table.origin);
 
 /** The tables and the script that a run's folder will hold. */
-function copiesOf(model: BoundModel, { script, dataCopy = true }: Writing): Record<string, () => Text> {
+function copiesOf(model: BoundModel, { script, dataCopy = true }: Writing): Record<string, () => FileContents> {
   const tables = dataCopy ? [...tablesUsed(model)] : [];
   return {
     ...Object.fromEntries(tables.map(([name, table]) => [name, () => tableToChunks(table)])),

@@ -1,29 +1,30 @@
-// The pieces in which replicates are made and kept. Each is one file, which appears whole or not at all.
+// The batches in which replicates are made and kept. Each is one file, which appears whole or not at all.
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import type { Described, Plan } from "../../analyses/study/plan.js";
+import type { StudyDescription, StudyPlan } from "../../analyses/study/plan.js";
 import { headerFor, type Replicate, shapeOf } from "../../analyses/study/replicates.js";
 import { InputError } from "../../base/errors.js";
 import { writeWhole } from "../files/folder.js";
 import { buildStamp } from "../files/package.js";
 
-export interface Piece {
+export interface Batch {
   readonly scenario: number;
   readonly first: number;
   readonly last: number;
 }
 
-/** An interruption loses at most a piece on each thread, so they are small, but a folder should not hold too many. */
-const [SMALLEST, MOST_PIECES] = [5, 5000];
+/** An interruption loses at most a batch on each thread, so they are small, but a folder should not hold too many. */
+const SMALLEST = 5;
+const MOST_BATCHES = 5000;
 
-export const pieceSize = (record: Described): number =>
-  Math.max(SMALLEST, Math.ceil((shapeOf(record).scenarios * record.replicates) / MOST_PIECES));
+export const batchSize = (record: StudyDescription): number =>
+  Math.max(SMALLEST, Math.ceil((shapeOf(record).scenarios * record.replicates) / MOST_BATCHES));
 
-export const sizeOf = (pieces: readonly Piece[]): number =>
-  pieces.reduce((sum, { first, last }) => sum + last - first + 1, 0);
+export const countReplicates = (batches: readonly Batch[]): number =>
+  batches.reduce((sum, { first, last }) => sum + last - first + 1, 0);
 
-export function piecesOf(record: Described, size: number): Piece[] {
+export function batchesOf(record: StudyDescription, size: number): Batch[] {
   const { replicates } = record;
   const firsts = Array.from({ length: Math.ceil(replicates / size) }, (_, k) => k * size + 1);
   return Array.from({ length: shapeOf(record).scenarios }, (_, scenario) =>
@@ -31,47 +32,48 @@ export function piecesOf(record: Described, size: number): Piece[] {
   ).flat();
 }
 
-const nameOf = ({ scenario, first, last }: Piece) => `${scenario + 1}-${first}-${last}.csv`;
+const batchFileName = ({ scenario, first, last }: Batch) => `${scenario + 1}-${first}-${last}.csv`;
 
 /** The folder that threads and tasks work in. */
 export class WorkDirectory {
   constructor(readonly path: string) {}
 
-  private fileOf = (piece: Piece) => join(this.path, "pieces", nameOf(piece));
+  private fileOf = (batch: Batch) => join(this.path, "batches", batchFileName(batch));
 
-  open(plan: Plan): void {
-    mkdirSync(join(this.path, "pieces"), { recursive: true });
+  open(plan: StudyPlan): void {
+    mkdirSync(join(this.path, "batches"), { recursive: true });
     writeWhole(join(this.path, "plan"), serialize({ build: buildStamp(), plan }));
   }
 
-  plan(): Plan {
-    const { build, plan } = deserialize(readFileSync(join(this.path, "plan"))) as { build: string; plan: Plan };
+  plan(): StudyPlan {
+    const { build, plan } = deserialize(readFileSync(join(this.path, "plan"))) as { build: string; plan: StudyPlan };
     if (build === buildStamp()) return plan;
     throw new InputError(this.path, "riskset has changed since this study began.", "Start it again with --overwrite.");
   }
 
-  has = (piece: Piece): boolean => existsSync(this.fileOf(piece));
+  has = (batch: Batch): boolean => existsSync(this.fileOf(batch));
 
-  save(piece: Piece, text: string): void {
-    writeWhole(this.fileOf(piece), text);
+  save(batch: Batch, text: string): void {
+    writeWhole(this.fileOf(batch), text);
   }
 
-  lacking(pieces: readonly Piece[]): Piece[] {
-    const names = new Set(readdirSync(join(this.path, "pieces")));
-    return pieces.filter((piece) => !names.has(nameOf(piece)));
+  missing(batches: readonly Batch[]): Batch[] {
+    const names = new Set(readdirSync(join(this.path, "batches")));
+    return batches.filter((batch) => !names.has(batchFileName(batch)));
   }
 
   /** A power cut can leave a file without its contents. */
-  removeDamaged(pieces: readonly Piece[], record: Described): void {
-    for (const piece of pieces.filter(this.has)) {
-      const text = readFileSync(this.fileOf(piece), "utf8");
-      const isWhole = text.split("\n").length - 1 === sizeOf([piece]) * shapeOf(record).lines && !text.includes("\0");
-      if (!isWhole) rmSync(this.fileOf(piece));
+  removeDamaged(batches: readonly Batch[], record: StudyDescription): void {
+    for (const batch of batches.filter(this.has)) {
+      const text = readFileSync(this.fileOf(batch), "utf8");
+      const isWhole =
+        text.split("\n").length - 1 === countReplicates([batch]) * shapeOf(record).lines && !text.includes("\0");
+      if (!isWhole) rmSync(this.fileOf(batch));
     }
   }
 
-  /** Keeps each piece that the replicates of a finished study make up. */
-  takeBack(replicates: Iterable<Replicate>, size: number, count: number): void {
+  /** Keeps each batch that the replicates of a finished study make up. */
+  restore(replicates: Iterable<Replicate>, size: number, count: number): void {
     let text = "";
     for (const { scenario, replicate, lines } of replicates) {
       if ((replicate - 1) % size === 0) text = "";
@@ -81,10 +83,10 @@ export class WorkDirectory {
     }
   }
 
-  join(pieces: readonly Piece[], record: Described, path: string): void {
+  join(batches: readonly Batch[], record: StudyDescription, path: string): void {
     writeFileSync(path, headerFor(record));
-    pieces.forEach((piece, k) =>
-      appendFileSync(path, readFileSync(this.fileOf(piece)), { flush: k + 1 === pieces.length }),
+    batches.forEach((batch, k) =>
+      appendFileSync(path, readFileSync(this.fileOf(batch)), { flush: k + 1 === batches.length }),
     );
   }
 }

@@ -1,13 +1,13 @@
-// A study's hold on its folder: from the plan, through whichever executor, to the saved results. It can stop anywhere and go on.
+// Runs a study in its folder, from the plan to the saved results. It can be interrupted anywhere and resumed.
 import { randomBytes } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { Sampling } from "../../../samplers/draws.js";
 import {
   type CalibrationRecord,
-  type Described,
-  type Plan,
   STUDY_FORMAT,
+  type StudyDescription,
+  type StudyPlan,
   type StudyRecord,
   type TrialsRecord,
   type Unnamed,
@@ -35,14 +35,16 @@ import { ANY_TEXT, type Inventory, peekRecord, refuseObstacles, replaceFiles } f
 import type { Script } from "../scripts/errors.js";
 import { takeLock } from "../store/lock.js";
 import { sha256 } from "../store/record.js";
-import { type Piece, pieceSize, piecesOf, sizeOf, WorkDirectory } from "./batches.js";
+import { type Batch, batchesOf, batchSize, countReplicates, WorkDirectory } from "./batches.js";
 import { identityOf } from "./identity.js";
 import { runLocally } from "./local.js";
-import { readRecord, readReplicates, type Result, resultOf } from "./saved.js";
+import { type AnyStudyResult, readRecord, readReplicates, resultOf } from "./saved.js";
 import { cancelJobs, requireSlurm, runOnSlurm } from "./slurm.js";
 
-/** Within the study's folder, until it has ended. */
+/** The work in progress, within the study's folder until the study has ended. */
 const UNFINISHED = "riskset-unfinished";
+/** Every release uses this file name, so that it can tell that another release began the study. */
+const MANIFEST = "intent.json";
 const MADE: Inventory = {
   [STUDY]: SIGNATURES.record,
   "summary.json": SIGNATURES.studySummary,
@@ -52,8 +54,8 @@ const MADE: Inventory = {
 const SCRIPTS = ["study.ts", "study.mts", "study.js", "study.mjs", "design.json"];
 const REMEMBERED = ["seed", "set", "sampler", "chains", "draws", "level"] as const;
 
-export interface Job {
-  /** Of the script, and of the default folder. */
+export interface StudyJob {
+  /** The name of the script, and of the default folder. */
   readonly name: string;
   readonly script?: Script;
   /** The number of replicates that the script asks for. */
@@ -61,20 +63,21 @@ export interface Job {
   plan(
     options: CalibrateOptions & { seed: number; replicates: number },
     earlier?: Sampling,
-  ): Promise<{ plan: Plan; record: Unnamed<TrialsRecord> | Unnamed<CalibrationRecord> }>;
+  ): Promise<{ plan: StudyPlan; record: Unnamed<TrialsRecord> | Unnamed<CalibrationRecord> }>;
 }
 
-/** What an unfinished study keeps beside its record. */
-interface Begun {
+/** What an unfinished study's manifest holds beside its record: the name of its work directory, and its batch size. */
+interface ManifestExtras {
   readonly token: string;
   readonly size: number;
 }
 
-const isBegun = (path: string) => existsSync(join(path, UNFINISHED, "intent.json"));
+const hasManifest = (path: string) => existsSync(join(path, UNFINISHED, MANIFEST));
 const isStudyFolder = (path: string) =>
   statSync(path).isDirectory() &&
   (isOwnFile(join(path, STUDY), SIGNATURES.record) || existsSync(join(path, UNFINISHED)));
-const begunIn = (path: string) => JSON.parse(readFileSync(join(path, UNFINISHED, "intent.json"), "utf8")) as Begun;
+const readManifest = (path: string) =>
+  JSON.parse(readFileSync(join(path, UNFINISHED, MANIFEST), "utf8")) as ManifestExtras;
 
 function inventoryOfStudy(path: string): Inventory {
   const { format, copies } = peekRecord<StudyRecord>(join(path, STUDY));
@@ -88,7 +91,7 @@ const copyName = ({ path }: Script) => (extname(path) === ".json" ? "design.json
 function folderFor(name: string, { out, overwrite, resume }: StudyOptions): string | undefined {
   const usual = join("runs", name);
   const earlier = out === undefined && resume ? numberedFolders(usual).filter(isStudyFolder) : [];
-  const path = out ?? earlier.find(isBegun) ?? earlier.at(0) ?? (overwrite ? usual : undefined);
+  const path = out ?? earlier.find(hasManifest) ?? earlier.at(0) ?? (overwrite ? usual : undefined);
   if (path === undefined || !existsSync(path) || isEmptyFolder(path)) return path;
   if (!isStudyFolder(path))
     throw new InputError(
@@ -106,7 +109,7 @@ function folderFor(name: string, { out, overwrite, resume }: StudyOptions): stri
 
 function earlierIn(path: string | undefined, { resume }: StudyOptions): StudyRecord | undefined {
   if (path === undefined || !resume) return undefined;
-  const file = isBegun(path) ? join(path, UNFINISHED, "intent.json") : join(path, STUDY);
+  const file = hasManifest(path) ? join(path, UNFINISHED, MANIFEST) : join(path, STUDY);
   return existsSync(file) ? readRecord(file) : undefined;
 }
 
@@ -119,7 +122,7 @@ function refuseChange(path: string, earlier: StudyRecord, now: StudyRecord): voi
         ? `there has been a change in ${changed}`
         : earlier.replicates > now.replicates
           ? `it has ${count(earlier.replicates, "replicate")}, and some would be lost`
-          : earlier.build !== now.build && (isBegun(path) || now.replicates > earlier.replicates)
+          : earlier.build !== now.build && (hasManifest(path) || now.replicates > earlier.replicates)
             ? "riskset has changed since it began"
             : undefined;
   if (cause !== undefined)
@@ -130,52 +133,57 @@ function refuseChange(path: string, earlier: StudyRecord, now: StudyRecord): voi
     );
 }
 
-/** The intent is written last, so that a folder which has one holds all that was done before. */
-async function setUp(path: string, plan: Plan, record: StudyRecord, earlier: StudyRecord | undefined) {
+/** The manifest is written last, so that a folder which has one holds all that was done before. */
+async function setUp(path: string, plan: StudyPlan, record: StudyRecord, earlier: StudyRecord | undefined) {
   const within = join(path, UNFINISHED);
-  const found = isBegun(path) ? begunIn(path) : undefined;
+  const found = hasManifest(path) ? readManifest(path) : undefined;
   const kept = earlier && found;
   if (!kept) {
     if (found) await cancelJobs(new WorkDirectory(join(within, found.token)));
-    for (const name of ["intent.json", ...readdirSync(within)])
+    for (const name of [MANIFEST, ...readdirSync(within)])
       if (!name.startsWith("lock-") && name !== GIT_IGNORE)
         rmSync(join(within, name), { recursive: true, force: true });
   }
-  const { token, size } = kept ?? { token: randomBytes(6).toString("hex"), size: pieceSize(record) };
+  const { token, size } = kept ?? { token: randomBytes(6).toString("hex"), size: batchSize(record) };
   const workDirectory = new WorkDirectory(join(within, token));
   workDirectory.open(plan);
-  if (earlier && !kept) workDirectory.takeBack(readReplicates(path, earlier), size, earlier.replicates);
-  writeWhole(join(within, "intent.json"), json({ ...record, token, size }));
-  return { workDirectory, pieces: piecesOf(record, size) };
+  if (earlier && !kept) workDirectory.restore(readReplicates(path, earlier), size, earlier.replicates);
+  writeWhole(join(within, MANIFEST), json({ ...record, token, size }));
+  return { workDirectory, batches: batchesOf(record, size) };
 }
 
 async function execute(
   workDirectory: WorkDirectory,
-  pieces: readonly Piece[],
-  record: Described,
+  batches: readonly Batch[],
+  record: StudyDescription,
   options: StudyOptions,
 ) {
-  workDirectory.removeDamaged(pieces, record);
-  const lacking = workDirectory.lacking(pieces);
-  const total = sizeOf(pieces);
-  // The rate is measured from the first piece that comes back, so that time in a queue does not count.
+  workDirectory.removeDamaged(batches, record);
+  const missing = workDirectory.missing(batches);
+  const total = countReplicates(batches);
+  // The rate is measured from the first batch that comes back, so that time in a queue does not count.
   let first: { at: number; left: number } | undefined;
   function advance(left: number): void {
     const at = performance.now() / 1000;
-    if (left < sizeOf(lacking)) first ??= { at, left };
+    if (left < countReplicates(missing)) first ??= { at, left };
     const secondsLeft = first && left < first.left ? ((at - first.at) * left) / (first.left - left) : undefined;
     options.onProgress?.({ done: total - left, total, secondsLeft });
   }
   if (options.resume)
-    options.onNotice?.(`resuming with ${total - sizeOf(lacking)} of ${count(total, "replicate")} done`);
+    options.onNotice?.(`resuming with ${total - countReplicates(missing)} of ${count(total, "replicate")} done`);
   options.signal?.throwIfAborted();
-  if (lacking.length > 0)
-    await (options.executor === "slurm" ? runOnSlurm : runLocally)(workDirectory, lacking, options, advance);
+  if (missing.length > 0)
+    await (options.executor === "slurm" ? runOnSlurm : runLocally)(workDirectory, missing, options, advance);
   await cancelJobs(workDirectory);
 }
 
 /** An earlier study stays until every file of the new one is written. */
-async function save(path: string, record: StudyRecord, { script }: Job, wantsReport: boolean): Promise<Result> {
+async function save(
+  path: string,
+  record: StudyRecord,
+  { script }: StudyJob,
+  wantsReport: boolean,
+): Promise<AnyStudyResult> {
   const within = join(path, UNFINISHED);
   const { result, html } = await resultOf(record, path, wantsReport, within);
   replaceFiles(path, within, inventoryOfStudy(path), {
@@ -185,12 +193,12 @@ async function save(path: string, record: StudyRecord, { script }: Job, wantsRep
     ...(script && { [copyName(script)]: script.text }),
     [STUDY]: json({ ...record, copies: script ? { [copyName(script)]: sha256(script.text) } : {} }),
   });
-  rmSync(join(within, "intent.json"));
+  rmSync(join(within, MANIFEST));
   rmSync(within, { recursive: true, force: true, maxRetries: 5 });
   return result;
 }
 
-export async function conduct(job: Job, given: CalibrateOptions): Promise<Result> {
+export async function executeStudy(job: StudyJob, given: CalibrateOptions): Promise<AnyStudyResult> {
   const { name, script, scripted } = job;
   if (given.executor === "slurm") await requireSlurm();
   const chosen = folderFor(name, given);
@@ -234,12 +242,12 @@ export async function conduct(job: Job, given: CalibrateOptions): Promise<Result
   const unlock = takeLock(join(path, UNFINISHED));
   if (!unlock) throw new InputError(path, "another study is running here.", "Wait for it, or choose another --out.");
   try {
-    const { workDirectory, pieces } = await setUp(path, plan, record, earlier);
-    await execute(workDirectory, pieces, record, {
+    const { workDirectory, batches } = await setUp(path, plan, record, earlier);
+    await execute(workDirectory, batches, record, {
       ...options,
       onNotice: (text) => options.onNotice?.(`${path}: ${text}.`),
     });
-    workDirectory.join(pieces, record, join(path, UNFINISHED, REPLICATES));
+    workDirectory.join(batches, record, join(path, UNFINISHED, REPLICATES));
     return await save(path, record, job, options.report !== false);
   } catch (error) {
     throw cannotWrite(path, error, "Mend that, and run the same command with --resume.");

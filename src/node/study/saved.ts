@@ -15,7 +15,7 @@ import { writeOutput } from "../files/output.js";
 import { SIGNATURES } from "../files/own-files.js";
 import { refuseObstacles } from "../files/saved-files.js";
 
-export type Result = StudyResult | CalibrationResult;
+export type AnyStudyResult = StudyResult | CalibrationResult;
 
 const isListOf = (accepts: (item: unknown) => boolean) => (value: unknown) =>
   Array.isArray(value) && value.every(accepts);
@@ -85,7 +85,7 @@ export function readReplicates(folder: string, record: StudyRecord) {
 export async function resultOf(record: StudyRecord, runDirectory: string, wantsReport: boolean, from = runDirectory) {
   const replicates = readReplicates(from, record);
   const found = record.kind === "study" ? tallyTrials(record, replicates) : judgeRanks(record, replicates);
-  const result: Result = {
+  const result: AnyStudyResult = {
     ...found,
     seed: record.seed,
     runDirectory,
@@ -97,7 +97,7 @@ export async function resultOf(record: StudyRecord, runDirectory: string, wantsR
   };
 }
 
-export async function openStudy(path: string, wantsReport: boolean): Promise<Result> {
+export async function openStudy(path: string, wantsReport: boolean): Promise<AnyStudyResult> {
   if (!existsSync(join(path, STUDY)) || !existsSync(join(path, REPLICATES)))
     throw new InputError(
       path,

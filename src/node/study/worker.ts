@@ -1,18 +1,18 @@
-// Makes pieces of a study: on a worker thread those that it is handed, and as a cluster's task those on its list.
+// Makes batches of a study: on a worker thread those that it is handed, and as a cluster's task those on its list.
 import { readFileSync } from "node:fs";
 import { parentPort, workerData } from "node:worker_threads";
 import { rankReplicator } from "../../analyses/study/ranks.js";
 import { trialReplicator } from "../../analyses/study/trial.js";
 import { recycleMemories } from "../../compile/memory.js";
 import { serve } from "../threads/pool.js";
-import { type Piece, WorkDirectory } from "./batches.js";
+import { type Batch, WorkDirectory } from "./batches.js";
 
 const workDirectory = new WorkDirectory(parentPort ? (workerData as string) : process.argv[2]);
 const plan = workDirectory.plan();
 let current: { scenario: number; make: (replicate: number) => Promise<string> } | undefined;
 
-async function makePiece(piece: Piece): Promise<void> {
-  const { scenario, first, last } = piece;
+async function makeBatch(batch: Batch): Promise<void> {
+  const { scenario, first, last } = batch;
   if (current?.scenario !== scenario)
     current = { scenario, make: plan.kind === "study" ? trialReplicator(plan, scenario) : rankReplicator(plan) };
   let text = "";
@@ -20,13 +20,13 @@ async function makePiece(piece: Piece): Promise<void> {
     text += await current.make(replicate);
     recycleMemories();
   }
-  workDirectory.save(piece, text);
+  workDirectory.save(batch, text);
 }
 
 if (parentPort) {
-  serve(makePiece);
+  serve(makeBatch);
 } else {
-  const lists = JSON.parse(readFileSync(process.argv[3], "utf8")) as Piece[][];
-  for (const piece of lists[Number(process.env.SLURM_ARRAY_TASK_ID)])
-    if (!workDirectory.has(piece)) await makePiece(piece);
+  const lists = JSON.parse(readFileSync(process.argv[3], "utf8")) as Batch[][];
+  for (const batch of lists[Number(process.env.SLURM_ARRAY_TASK_ID)])
+    if (!workDirectory.has(batch)) await makeBatch(batch);
 }

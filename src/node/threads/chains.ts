@@ -6,12 +6,12 @@ import { defaultThin } from "../../../samplers/chain.js";
 import type { RunningTarget } from "../../compile/target.js";
 import { type ChainDraws, type ChainJob, type ChainSetup, drawChain } from "../../inference/sampling/chain.js";
 import type { ChainRunner } from "../../inference/sampling/runner.js";
-import { chainFiles, keep, recall } from "../store/chain-files.js";
+import { chainFiles, readChecksummed, writeChecksummed } from "../store/chain-files.js";
 import { mapOnThreads } from "./pool.js";
 
 /** Starting threads and warming their JavaScript up costs about half of this. */
 const WORTH_THREADS_MILLISECONDS = 500;
-/** Typical of a transition, for the estimate alone. */
+/** Typical costs, used only to estimate whether threads would save time. */
 const GRADIENTS_PER_TRANSITION = 8;
 const GRADIENTS_PER_PCN_STEP = 0.5;
 const SAMPLER_MILLISECONDS_PER_GRADIENT = 0.002;
@@ -62,8 +62,8 @@ export function nodeRunner(threads?: number, checkpoint?: string): ChainRunner {
     remember<Value>(name: string, compute: () => Value) {
       if (checkpoint === undefined) return compute();
       makeFolder();
-      const value = (recall(join(checkpoint, name)) as Value | undefined) ?? compute();
-      keep(join(checkpoint, name), value);
+      const value = (readChecksummed(join(checkpoint, name)) as Value | undefined) ?? compute();
+      writeChecksummed(join(checkpoint, name), value);
       return value;
     },
     within: (stage) => nodeRunner(threads, checkpoint && join(checkpoint, stage)),

@@ -7,8 +7,8 @@ import type { FitOptions } from "../commands/fit-options.js";
 import { type Input, trackingInputs } from "../files/inputs.js";
 import { locate, type Script } from "../scripts/errors.js";
 
-/** Plain data, which can be sent to a thread. */
-export interface Job {
+/** One fit as plain data, which can be sent to a thread. */
+export interface FitJob {
   readonly prepared: Prepared;
   readonly name: string;
   readonly script?: Script;
@@ -17,7 +17,7 @@ export interface Job {
   readonly inputs: readonly Input[];
 }
 
-export async function fitMember({ prepared, name, script, options, inputs }: Job): Promise<RunSummary | Failed> {
+export async function fitMember({ prepared, name, script, options, inputs }: FitJob): Promise<RunSummary | Failed> {
   try {
     return await trackingInputs(() => fitPrepared(prepared, name, script, options), inputs);
   } catch (error) {

@@ -1,4 +1,4 @@
-// The command: the same results in any pieces and on any executor, resuming, and the folder that it saves.
+// The command: the same results in any batches and on any executor, resuming, and the folder that it saves.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, truncateSync } from "node:fs";
@@ -16,9 +16,9 @@ const args = (out: string, ...more: string[]) => ["study", "trial.ts", "--seed",
 const many = (out: string, ...more: string[]) => args(out, "--replicates", String(MANY), ...more);
 const start = (words: string[]) =>
   spawn(process.execPath, [CLI, ...words], { cwd: w.path("."), stdio: ["ignore", "ignore", "pipe"] });
-const piecesIn = (out: string) =>
+const batchesIn = (out: string) =>
   existsSync(w.path(out))
-    ? readdirSync(w.path(out), { recursive: true }).filter((name) => /pieces.\d.*csv$/.test(name))
+    ? readdirSync(w.path(out), { recursive: true }).filter((name) => /batches.\d.*csv$/.test(name))
     : [];
 
 let whole;
@@ -33,14 +33,14 @@ function expectSame(out: string) {
   expect(w.list(out)).toEqual(["replicates.csv", "report.html", "study.json", "study.ts", "summary.json"]);
 }
 
-test("killed on one thread, with a piece lost to a power cut, it resumes to the same results", async () => {
+test("killed on one thread, with a batch lost to a power cut, it resumes to the same results", async () => {
   const child = start(many("killed", "--threads", "1"));
-  await until(() => piecesIn("killed").length >= 3);
+  await until(() => batchesIn("killed").length >= 3);
   child.kill("SIGSTOP");
   expect(w.refusal(...many("killed", "--resume"))).toContain("another study is running");
   child.kill("SIGKILL");
   await once(child, "exit");
-  truncateSync(w.path(`killed/${piecesIn("killed")[0]}`), 10);
+  truncateSync(w.path(`killed/${batchesIn("killed")[0]}`), 10);
   expect(w.refusal("study", "killed")).toContain("--resume");
   expect(w.exits(0, ["study", "trial.ts", "--out", "killed", "--resume", "--threads", "1"]).stderr).toMatch(
     /resuming with [1-9]\d* of/,
@@ -132,7 +132,7 @@ describe.skipIf(noSlurm())("on Slurm", () => {
     const child = start(onSlurm(out, "--partition", "short", "--account", "trials", "--time", "9"));
     let said = "";
     child.stderr.on("data", (text) => (said += text));
-    await until(() => piecesIn(out).length >= 4);
+    await until(() => batchesIn(out).length >= 4);
     expect(tasks("%P %a %l")).toEqual(Array(3).fill("short trials 9:00"));
     ask("scancel", "--signal=KILL", "--full", tasks("%i", "--states=RUNNING")[0]);
     expect(await once(child, "exit")).toEqual([0, null]);
@@ -142,11 +142,11 @@ describe.skipIf(noSlurm())("on Slurm", () => {
 
   test("Ctrl-C cancels the jobs, a lost connection leaves them, and either resumes", async () => {
     const first = start(onSlurm("broken", "--tasks", "1"));
-    await until(() => piecesIn("broken").length >= 1);
+    await until(() => batchesIn("broken").length >= 1);
     first.kill("SIGINT");
     expect(await once(first, "exit")).toEqual([130, null]);
     await until(() => tasks("%i").length === 0);
-    expect(piecesIn("broken").length).toBeLessThan((2 * MANY) / 5);
+    expect(batchesIn("broken").length).toBeLessThan((2 * MANY) / 5);
 
     const second = start(onSlurm("broken", "--tasks", "2", "--resume"));
     await until(() => tasks("%i").length > 0);
