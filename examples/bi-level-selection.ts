@@ -16,6 +16,6 @@ export default model({
   likelihood: transformation(weibull(), `age + sex + trt + platelet + ${Object.values(groups).flat().join(" + ")}`, {
     r: 1,
   }),
-  // Each group is in with even prior odds, and so then is each member. Try horseshoe({ groups }) too.
+  // Each group is included with even prior odds, and so then is each member. Try horseshoe({ groups }) too.
   priors: { beta: spikeSlab({ groups }) },
 });

@@ -8,7 +8,7 @@ export default model({
   outcome: { time: "time / 365.25", event: "status == 2", unit: "years" },
   // At lambda = 0 this is the log-logistic accelerated failure time model. A positive coefficient means longer life.
   likelihood: boxCoxTime(logistic(), "age + edema + log(bili) + log(albumin) + log(protime)"),
-  // Near lambda = 1 there is a second mode, in which the error is largely cut off to keep times positive.
+  // Near lambda = 1 there is a second mode, in which the error is largely truncated to keep times positive.
   priors: { lambda: uniform(-0.5, 0.5) },
   derived: { aboveLog: "P(lambda > 0)" },
 });

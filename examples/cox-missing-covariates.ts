@@ -6,7 +6,7 @@ export default model({
   // A transplant, status 1, counts as censoring.
   outcome: { time: "time / 365.25", event: "status == 2", unit: "years" },
   likelihood: cox("age + log(bili) + hepato + I(stage == 4)"),
-  // Of the 418 patients, 106 lack hepato (an enlarged liver) and 6 lack stage. Each column that has gaps gets a model,
+  // Of the 418 patients, 106 lack hepato (an enlarged liver) and 6 lack stage. Each incomplete column gets a model,
   // which may use the complete columns and the ones above it.
   observe: {
     stage: categorical("log(bili)"),

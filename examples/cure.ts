@@ -10,7 +10,7 @@ export default model({
   // The first formula is for when the uncured relapse, and the second for the odds of being cured.
   likelihood: mixtureCure(proportionalHazards(weibull(), terms), { cure: terms }),
   derived: {
-    // The chance of cure with four positive nodes or fewer.
+    // The probability of cure with four positive nodes or fewer.
     cureObserved: "plogis(cure[intercept])",
     cureTreated: "plogis(cure[intercept] + cure[rx=Lev+5FU])",
     gain: "cureTreated - cureObserved",

@@ -1,4 +1,4 @@
-// Teeth that are each inspected once, with an effect for each mouth and a chance of being immune. The data are simulated.
+// Teeth that are each inspected once, with an effect for each mouth and a probability of being immune. The data are simulated.
 import { mixtureCure, model, mSpline, normal, transformation } from "riskset";
 
 // r = 0 is proportional hazards within a mouth, and r = 1 proportional odds.

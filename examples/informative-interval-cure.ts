@@ -10,6 +10,6 @@ export default model({
   // The time of the first visit, and the gap to the second. Those with an event by the first had no second.
   observe: { visit: hazards("x + offset(u)"), gap: hazards("x + offset(u)") },
   // One effect speeds up all three. Write u in place of offset(u) to give it a coefficient.
-  // Half the usual nodes take half the time, and the fit adds more if they are too few.
+  // Half the usual quadrature nodes take half the time, and the fit adds more if they are too few.
   latent: { u: { distribution: normal(), nodes: 17 } },
 });

@@ -7,7 +7,7 @@ export default model({
   likelihood: proportionalHazards(piecewiseExponential({ pieces: 5 }), "w + x + offset(u)"),
   observe: { w: bernoulli("z + x + u", { link: "probit" }) },
   // The SD of the confounder's effect on the log hazard is an assumption. Try 0.5 and 1.5 too.
-  // Half the usual nodes take half the time, and the fit adds more if they are too few.
+  // Half the usual quadrature nodes take half the time, and the fit adds more if they are too few.
   latent: { u: { distribution: normal(0, 1), nodes: 17 } },
   derived: {
     hr: "exp(beta[w])",

@@ -8,10 +8,10 @@ export default model({
   likelihood: promotionTimeCure(piecewiseExponential({ pieces: 10, keep: bernoulli(0.5) }), {
     theta: 'factor(rx, ref = "Obs") + node4',
   }),
-  // Each hazard leans on the one before it, by as much as the data suggest.
+  // Each hazard is shrunk towards the one before it, by as much as the data suggest.
   priors: { hazard: dynamicGamma(0.001, 0.001) },
   derived: {
-    // The chance of cure with four positive nodes or fewer.
+    // The probability of cure with four positive nodes or fewer.
     cureObserved: "exp(-exp(theta[intercept]))",
     cureTreated: "exp(-exp(theta[intercept] + theta[rx=Lev+5FU]))",
   },

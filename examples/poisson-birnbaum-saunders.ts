@@ -8,7 +8,7 @@ export default model({
   // theta is the mean number of latent causes, so a positive coefficient means less cure.
   likelihood: promotionTimeCure(birnbaumSaunders(), { theta: "ih_positive" }),
   derived: {
-    // The hazard ratio is firm, but the chances of cure lean on the priors.
+    // The hazard ratio is well identified, but the cure fractions depend on the priors.
     hr: "exp(theta[ih_positive])",
     cureNegative: "exp(-exp(theta[intercept]))",
     curePositive: "exp(-exp(theta[intercept] + theta[ih_positive]))",

@@ -1,4 +1,4 @@
-// Are there two hidden subgroups of breast cancer, in which grade and positive nodes act differently on recurrence?
+// Are there two latent subgroups of breast cancer, in which grade and positive nodes act differently on recurrence?
 import { mixture, model, normal, piecewiseExponential, transformation } from "riskset";
 
 // Proportional odds. The covariates are not centred, since the classes share one baseline and so meet where they are 0.

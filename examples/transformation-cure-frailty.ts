@@ -6,7 +6,7 @@ const timing = proportionalHazards(piecewiseExponential({ pieces: 5 }), "x1 + x2
 export default model({
   data: "data/simulated_families.csv",
   outcome: { time: "time", event: "event" },
-  // An alpha of 1 is a mixture, and 0 is promotion time. Leave it out to learn it.
+  // An alpha of 1 is a mixture, and 0 is promotion time. Leave it out to estimate it.
   likelihood: boxCoxCure(timing, { theta: "x1 + offset(log(w))", alpha: 1 }),
   latent: { w: { distribution: gamma(), by: "family" } },
 });

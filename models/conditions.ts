@@ -10,7 +10,7 @@ export const slopeTerm = (regression: Regression, sign: Term["sign"] = 1): Term 
   sign,
 });
 
-/** A slot's own parameters, as terms of a predictor. A shared parameter may act elsewhere too, so it gives none. */
+/** A slot's own parameters, as terms of a linear predictor. A shared parameter may act elsewhere too, so it is left out. */
 export function termsOf({ level, regression }: BoundSlot, sign: Term["sign"] = 1, scaled = false): Term[] {
   return [
     ...(level ? [{ block: level, sign, scaled }] : []),
@@ -26,12 +26,12 @@ export const need = ({ blocks }: BoundSlot, of: Need["of"], per: Need["per"] = "
 
 export const cone = (meaning: string, ...constraints: ConeSpec["constraints"]): ConeSpec => ({ constraints, meaning });
 
-/** For a likelihood that is log-concave in one predictor, the one cone settles the matter either way. */
+/** For a likelihood that is log-concave in one predictor, one cone condition is both necessary and sufficient. */
 export function exactly(spec: ConeSpec, theorem: string, needs: readonly Need[] = []): Conditions {
   return { theorem, needs, necessary: [spec], sufficient: [{ cones: [spec] }], advisory: [spec] };
 }
 
-/** All that is known is a bound. */
+/** The conditions of a likelihood of which only an upper bound is known. */
 export const boundedBy = (needs: readonly Need[]): Conditions => ({
   theorem: "",
   needs,
@@ -46,7 +46,7 @@ export const LOG_CONCAVE = "it falls in every direction, and its log is concave"
 
 export const TOO_FEW = "too few events bear on that direction";
 
-/** A predictor that brings events forward as it rises. */
+/** The row constraint of a linear predictor whose larger values mean earlier events. */
 export const riskRows = (terms: readonly Term[]): RowConstraint => ({
   kind: "rows",
   terms,
@@ -54,7 +54,7 @@ export const riskRows = (terms: readonly Term[]): RowConstraint => ({
   censored: "up",
 });
 
-/** A lifetime whose log hazard is `terms` plus whatever else. Each row's factor then has a Poisson likelihood's form. */
+/** The conditions of a lifetime whose log hazard is linear in `terms`, so that each row contributes a Poisson likelihood. */
 export function hazardConditions(
   terms: readonly Term[],
   rest: Pick<Conditions, "needs" | "spread"> & Pick<RowConstraint, "cuts">,
@@ -64,8 +64,8 @@ export function hazardConditions(
   return { ...exactly(cone(TOO_FEW, hazard), LOG_CONCAVE, rest.needs), spread: rest.spread, hazard };
 }
 
-/** The parameters of a level, as a term of a predictor that rises with the ratio, or with a `sign` of -1 falls. */
-export function levelTerms(level: Level | undefined, sign: Term["sign"] = 1): Term[] {
+/** An intercept's parameters, as a term of a predictor that rises with the ratio, or with a `sign` of -1 falls. */
+export function interceptTerms(level: Level | undefined, sign: Term["sign"] = 1): Term[] {
   if (!level) return [];
   const together = [...level.blocks, ...(level.scaled?.blocks ?? [])];
   return [{ block: together[0], sign: sign === level.sign ? 1 : -1, together }];
@@ -81,22 +81,22 @@ export function withEventFree(conditions: Conditions, terms: readonly Term[], is
   return { ...conditions, necessary: isExact ? [...necessary, spec] : necessary, advisory: [...advisory, spec] };
 }
 
-/** What must be met once a hazard can be multiplied by a tiny factor, or divided by a tiny survival. */
+/** The prior moments needed when a hazard can be multiplied by a tiny factor, or divided by a tiny survival. */
 export function needsOfHazard({ needs, thinTail }: Conditions, ...factors: Need[]): readonly Need[] {
   if (!thinTail) return needs;
   return [...needs, ...thinTail, ...factors].map((each) => ({ ...each, everyOrder: each.per === "event" }));
 }
 
-/** A wrapper keeps every way in which its inner lifetime levels off, but none of the proofs. */
+/** A wrapper inherits its inner lifetime's necessary conditions and plateaus, but not its sufficient conditions. */
 export function wrapping({ necessary, advisory, plateaus, thinTail }: Conditions, needs: readonly Need[]): Conditions {
   return { ...boundedBy(needs), necessary, advisory, plateaus, thinTail };
 }
 
-/** The predictors that multiply the chance of an event while it is small. */
-export const earlyOf = ({ early, hazard, odds }: Conditions): readonly RowConstraint[] =>
+/** The predictors that multiply the probability of an event while it is small. */
+export const earlyPredictors = ({ early, hazard, odds }: Conditions): readonly RowConstraint[] =>
   early ?? [hazard ?? odds ?? []].flat();
 
-/** There is none unless each slot has a level of its own. Several must stay in step, so they may not have formulas. */
+/** A plateau along which the slots move together. Each needs its own intercept, and if there are several, no formula. */
 export function plateau(meaning: string, ...moves: (readonly [BoundSlot, 1 | -1])[]): Plateau[] {
   const own = moves.flatMap(([{ level, regression }, sign]) =>
     level && (moves.length === 1 || !regression) ? { block: level, sign } : [],
@@ -118,7 +118,7 @@ export function mapRows(conditions: Conditions, change: (rows: RowConstraint) =>
   };
 }
 
-/** A log time with a log-concave law, whose location is taken from by `terms`. */
+/** The conditions of a log time with a log-concave density, whose location is minus the sum of `terms`. */
 export function timeConditions(terms: readonly Term[], rest: Pick<Conditions, "needs" | "spread">): Conditions {
   const time: RowConstraint = { ...riskRows(terms), spread: rest.spread && "logValue" };
   return { ...exactly(cone(TOO_FEW, time), LOG_CONCAVE, rest.needs), spread: rest.spread, time };
@@ -130,7 +130,7 @@ export function spreadOf({ fixed, level, regression }: BoundSlot, inverse: boole
   return level && !regression ? { block: level, inverse } : undefined;
 }
 
-/** A column with a location and a width, and tails no heavier than exponential. */
+/** The conditions of a location-scale family whose tails are no heavier than exponential. */
 export function locationScale(location: BoundSlot, width: BoundSlot): Conditions {
   const needs = [need(width, "inverse")];
   const spread = spreadOf(width, true);
@@ -139,7 +139,7 @@ export function locationScale(location: BoundSlot, width: BoundSlot): Conditions
   return { ...exactly(cone("that direction changes no fitted value", residual), LOG_CONCAVE, needs), spread };
 }
 
-/** The same for a log time. With `isInverse` false, the second slot is one over the width. */
+/** The conditions of a location-scale family for log time. With `isInverse` false, `width` is one over the scale. */
 export function logLocationScale(location: BoundSlot, width: BoundSlot, isInverse: boolean): Conditions {
   const needs = [need(width, isInverse ? "inverse" : "value")];
   const spread = spreadOf(width, isInverse);

@@ -1,4 +1,4 @@
-// What can be asked of any lifetime, in terms of the little that each one states.
+// Operations on any lifetime: interval probabilities, and accumulation over time-varying covariates.
 import type { Curve, Level, StatedLifetime } from "../src/dsl/lifetime.js";
 import type { Frame, ParameterBlock } from "../src/dsl/parameters.js";
 import { add, exp, mul, select, splitExponential, sub } from "../src/graph/arithmetic.js";
@@ -10,7 +10,7 @@ import { apply, data, literal, type Node, toNode } from "../src/graph/node.js";
 /** A quantity that is 0 at time 0, where its formula may be undefined. */
 function fromZero(time: Node, total: (time: Node) => Node): Node {
   if (literal(time) === 0) return toNode(0);
-  // A stretched time is left as a product, so that its exponent can still meet the baseline's.
+  // An accelerated time stays a product, so that its exponent can be added to the baseline's without overflow.
   const { factor, exponent = 0 } = splitExponential(time);
   const known = factor.constant ? evaluate(factor) : undefined;
   if (known && !known.includes(0)) return total(time);
@@ -22,7 +22,7 @@ function fromZero(time: Node, total: (time: Node) => Node): Node {
 export const logSurvivalAt = (lifetime: StatedLifetime, time: Node, frame: Frame): Node =>
   fromZero(time, (at) => lifetime.at(at, frame).logSurvival);
 
-/** The log of the chance that the event lies in (lower, upper]. */
+/** The log probability that the event lies in (lower, upper]. */
 export function logProbabilityBetween(lifetime: StatedLifetime, lower: Node, upper: Node, frame: Frame): Node {
   if (lifetime.between) return lifetime.between(lower, upper, frame);
   const before = logSurvivalAt(lifetime, lower, frame);
@@ -30,10 +30,10 @@ export function logProbabilityBetween(lifetime: StatedLifetime, lower: Node, upp
 }
 
 /**
- * Something that builds up over time, such as a cumulative hazard, for subjects whose `columns` may change. Each row's
+ * Accumulates a quantity such as the cumulative hazard, for subjects whose `columns` vary over time. Each row's
  * values hold from the end of the subject's row before, or from time 0. Returns what earlier rows add to `total`.
  */
-export function carried(
+export function accumulatedEarlier(
   frame: Frame,
   columns: readonly string[],
   total: (time: Node, frame: Frame) => Node,
@@ -62,8 +62,8 @@ export function carried(
   return gather(broadcast(sub(earlier, before), from.length), index);
 }
 
-/** Families whose link values are all logs of what a ratio multiplies. There is no level unless each of them is unknown. */
-export const levelOfLogs = (blocks: readonly (ParameterBlock | undefined)[]): Level | undefined =>
+/** The intercept formed by blocks whose link values are logs of what a ratio multiplies. Undefined if any is fixed. */
+export const logScaleIntercept = (blocks: readonly (ParameterBlock | undefined)[]): Level | undefined =>
   blocks.every((block) => block !== undefined) ? { blocks, sign: 1, shift: (logRatio) => logRatio } : undefined;
 
 export const fromHazard = (logHazard: Node, logSurvival: Node): Curve => ({
@@ -82,12 +82,14 @@ export const fromDensity = (logDensity: Node, logSurvival: Node): Curve => ({
 
 /** The lifetime whose hazard, at each moment, is the one that the present values of `columns` give. */
 export function withChanging(columns: readonly string[], lifetime: StatedLifetime): StatedLifetime {
-  const earlier = (frame: Frame) => carried(frame, columns, (time, all) => lifetime.at(time, all).logSurvival);
+  const earlier = (frame: Frame) =>
+    accumulatedEarlier(frame, columns, (time, all) => lifetime.at(time, all).logSurvival);
   const { limit } = lifetime;
   return {
     ...lifetime,
     at(time, frame) {
-      const [curve, before] = [lifetime.at(time, frame), earlier(frame)];
+      const curve = lifetime.at(time, frame);
+      const before = earlier(frame);
       return before ? fromHazard(curve.logHazard, add(curve.logSurvival, before)) : curve;
     },
     between: (lower, upper, frame) => add(logProbabilityBetween(lifetime, lower, upper, frame), earlier(frame) ?? 0),

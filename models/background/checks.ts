@@ -6,16 +6,16 @@ import { quantilesOf } from "../../src/data/moments.js";
 import type { ModelFrame } from "../../src/data/outcome/response.js";
 import { DAYS_IN_YEAR, daysIn } from "../../src/data/time-units.js";
 import type { Model } from "../../src/dsl/description.js";
-import { yearlyRates } from "./ageing.js";
 import type { LifeTable } from "./life-table.js";
 import { type ExcessOptions, matchesOf, parsed } from "./options.js";
+import { yearlyRates } from "./table-hazards.js";
 
 const PLACE = { label: "excessHazard(...)", quote: "excessHazard(" };
-/** No population loses more than this hazard in a year, short of the oldest ages. */
+/** No population has a yearly death rate above this, except at the oldest ages. */
 const HIGHEST_RATE = 5;
 /** Hardly anyone reaches this age. */
 const EXTREME_AGE = 112;
-/** A median entry later than this many years is an age, if it equals one. */
+/** A median entry time above this many years suggests that the time scale is age. */
 const LATE_ENTRY = 5;
 
 const quantile = (values: Float64Array, share: number) => quantilesOf(values, undefined, [share])[0];
@@ -46,11 +46,11 @@ export function refuseMisreadLifeTable({ likelihood, outcome: fields }: Model, {
   const atEntry = `${dated ?? ""} - (${fields?.entry ?? "0"})${perYear === 1 ? "" : ` / ${perYear}`}`;
   const birth = `the year of birth:  year: ${quoted(atEntry)}`;
 
-  const gap = quantile(
+  const ageMismatch = quantile(
     age.map((own, row) => Math.abs(own - entry[row])),
     0.9,
   );
-  const isEntry = quantile(entry, 0.5) > LATE_ENTRY ? gap <= 1 : gap < 1e-6 && quantile(entry, 0.5) > 0;
+  const isEntry = quantile(entry, 0.5) > LATE_ENTRY ? ageMismatch <= 1 : ageMismatch < 1e-6 && quantile(entry, 0.5) > 0;
   const attained = quantile(
     age.map((own, row) => own + exit[row]),
     0.75,
@@ -64,7 +64,8 @@ export function refuseMisreadLifeTable({ likelihood, outcome: fields }: Model, {
     );
   }
   if (dated === undefined || quantile(entry, 0.5) <= LATE_ENTRY) return;
-  const [start, now] = [read(dated), new Date().getFullYear() + 1];
+  const start = read(dated);
+  const now = new Date().getFullYear() + 1;
   const entered = quantile(
     start.map((own, row) => own + entry[row]),
     0.75,

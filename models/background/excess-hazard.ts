@@ -12,16 +12,17 @@ import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { namesIn } from "../../src/language/print.js";
 import { boundedBy } from "../conditions.js";
-import { carried, fromHazard } from "../lifetime.js";
+import { accumulatedEarlier, fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
-import { ageing, type Hazards } from "./ageing.js";
 import { knownHazard, pieceAt } from "./known-hazard.js";
 import type { LifeTable } from "./life-table.js";
 import { conflictIn, type ExcessOptions, formulasIn, OPTIONS, parsed, requireAll, valuesIn } from "./options.js";
+import { type Hazards, lifeTableHazards } from "./table-hazards.js";
 
 function constantRates({ args, place, timeUnit }: Binder): Hazards {
   const { rate = 0, rateUnit }: ExcessOptions = args;
-  const [own, outcome] = [daysIn(rateUnit), daysIn(timeUnit)];
+  const own = daysIn(rateUnit);
+  const outcome = daysIn(timeUnit);
   if (own && !outcome) {
     const fix = `Give the outcome a unit of ${TIME_UNITS}, or remove rateUnit if the rates are in the outcome's own.`;
     throw new InputError(place, `rates per ${rateUnit ?? ""} cannot be converted to the outcome's unit.`, fix);
@@ -40,13 +41,14 @@ function bindExcess(binder: Binder): StatedLifetime {
   };
   const excess = binder.lifetime("lifetime");
   if (rate === undefined && frozen === undefined) throw new Error("the life table has not been read");
-  const hazardsOf = frozen === undefined ? constantRates(binder) : ageing(JSON.parse(frozen) as LifeTable, binder);
+  const hazardsOf =
+    frozen === undefined ? constantRates(binder) : lifeTableHazards(JSON.parse(frozen) as LifeTable, binder);
   if (binder.followUp().window?.lower.includes(Infinity)) {
     const cause = "a time of Inf means never having the event, but with background mortality the cured die too.";
     throw new InputError(binder.place, cause, "Give the time of last follow-up.");
   }
 
-  /** Within a piece the total is a line in time, and is written as one so that it has the right slope. */
+  /** The cumulative hazard is written as a linear function of time within each piece, so that its derivative is right. */
   function background(given: Node, frame: Frame): { rate: Node; total: Node } {
     const time = excess.discrete ? apply("floor", given) : given;
     if (!time.constant) throw new Error("background mortality can be looked up only at known times");
@@ -62,8 +64,9 @@ function bindExcess(binder: Binder): StatedLifetime {
 
   return {
     at(time, frame) {
-      const [known, own] = [background(time, frame), excess.at(time, frame)];
-      const earlier = carried(frame, changing, (at, all) => background(at, all).total);
+      const known = background(time, frame);
+      const own = excess.at(time, frame);
+      const earlier = accumulatedEarlier(frame, changing, (at, all) => background(at, all).total);
       return fromHazard(
         logAddExp(log(known.rate), own.logHazard),
         add(own.logSurvival, neg(add(known.total, earlier ?? 0))),

@@ -5,14 +5,14 @@ import { describeCell, describeRow, describeWord } from "../../src/data/describe
 import { asLevels } from "../../src/data/levels.js";
 import { isMissing } from "../../src/data/table.js";
 
-/** It is saved in run.json: fields may be added, but none may change its meaning. */
+/** A life table as run.json saves it. Fields may be added, but none may change its meaning. */
 export interface LifeTable {
-  /** In years: where each band starts. The last has no end. */
+  /** The age in years at which each band starts. The last band has no end. */
   readonly ages: readonly number[];
-  /** Likewise. The first period has no start either. */
+  /** The year in which each period starts. The first and last periods extend without limit. */
   readonly years?: readonly number[];
   readonly categories: readonly { name: string; levels: readonly string[]; isNumber: boolean }[];
-  /** `rate` is a hazard, and `qx` the chance of dying within a year. */
+  /** `rate` is a hazard, and `qx` the probability of dying within a year. */
   readonly kind: "rate" | "qx";
   /** By category in order, then by year, then by age. */
   readonly values: readonly number[];
@@ -42,7 +42,7 @@ function categoryOf(table: Table, name: string, column: Column) {
   return { name, codes, levels, isNumber: column.kind === "number" };
 }
 
-/** `matched` names the columns that subjects are matched on. Others may hold anything, so long as no cell comes twice. */
+/** `matched` names the columns that subjects are matched on. Other columns are ignored, provided that no cell is duplicated. */
 export function lifeTableOf(table: Table, matched: readonly string[]): LifeTable {
   const has = (name: string) => table.columns.has(name);
   if (has("rate") && has("qx"))
@@ -53,8 +53,8 @@ export function lifeTableOf(table: Table, matched: readonly string[]): LifeTable
       ? numbersOf(
           table,
           kind,
-          (chance) => chance >= 0 && chance < 1,
-          "a chance of 0 or more and under 1: leave out a last row with 1",
+          (probability) => probability >= 0 && probability < 1,
+          "a probability of 0 or more and under 1: leave out a last row with 1",
         )
       : numbersOf(table, kind, (rate) => rate >= 0 && rate < Infinity, "a number of 0 or more");
   const numbered = (name: string, accepts: (value: number) => boolean, expects: string) =>

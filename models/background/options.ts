@@ -23,7 +23,7 @@ export interface ExcessOptions {
   /** Each subject's age at time 0. */
   readonly age?: Amount;
   /**
-   * For each other column of the table, the subjects' own. `year` is the calendar year at time 0, such as 2004.5. Where
+   * Maps the table's other columns to the data's. `year` is the calendar year at time 0, such as 2004.5. Where
    * levels are coded differently, give a condition for each: `sex: { male: "sex == 1", female: "sex == 0" }`.
    */
   readonly match?: Readonly<Record<string, Amount | Readonly<Record<string, string>>>> | readonly string[];
@@ -62,7 +62,7 @@ export function conflictIn({ rate, table, age, match, ageUnit }: ExcessOptions):
   }
   if (table === undefined && [age, match, ageUnit].some((value) => value !== undefined))
     return [
-      "age and match say where a subject stands in a table, and there is none.",
+      "age and match locate a subject in a life table, but no table is given.",
       "Remove them, or give table in place of rate.",
     ];
   if (table !== undefined && age === undefined)

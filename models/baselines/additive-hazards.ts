@@ -6,16 +6,16 @@ import type { Frame } from "../../src/dsl/parameters.js";
 import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { concatenate, element } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
-import { fromHazard, levelOfLogs, withChanging } from "../lifetime.js";
+import { fromHazard, logScaleIntercept, withChanging } from "../lifetime.js";
 import { columnsOf } from "../regression/regression.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
-import { additiveConditions, additiveTerms, combined, slopesOf, weightsOf } from "./corners.js";
+import { additiveConditions, additiveTerms, linearCombination, slopesOf, weightsOf } from "./corners.js";
 import { byPiece } from "./cuts.js";
 import { bindCuts, cutArguments, cutConflict, type CutOptions, stepIntegral } from "./pieces.js";
 
 interface Options extends CutOptions {
-  /** The prior of the hazards at each corner. */
+  /** The prior of the hazards at each corner of the covariates' range: a factor's levels, or a number's extremes. */
   readonly hazard?: Distribution;
 }
 
@@ -43,9 +43,9 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
         "Move it to a regression around this one.",
       );
     const terms = additiveTerms(bound, binder);
-    const { cuts, busiest, guessing } = bindCuts(binder, formula.columns.length + 1);
+    const { cuts, anchorPiece, piecesWith } = bindCuts(binder, formula.columns.length + 1);
     const guess = logRate(binder.reference);
-    const pieces = guessing({ ...guess, centre: guess.centre - Math.log(terms.length) });
+    const pieces = piecesWith({ ...guess, centre: guess.centre - Math.log(terms.length) });
     const corners = terms.map(({ labels }) =>
       labels.map((label) => binder.vectorSlot("hazard", pieces, { cuts, label })),
     );
@@ -61,9 +61,11 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
       value(values) {
         const slopes = corners.map(([first, ...others], k) => {
           const rises = others.map((other) => sub(other.value(values), first.value(values)));
-          return slopesOf(terms[k]).map((row) => combined(row, rises));
+          return slopesOf(terms[k]).map((row) => linearCombination(row, rises));
         });
-        const atZero = corners.map(([first], k) => sub(first.value(values), combined(terms[k].corners[0], slopes[k])));
+        const atZero = corners.map(([first], k) =>
+          sub(first.value(values), linearCombination(terms[k].corners[0], slopes[k])),
+        );
         return concatenate([add(...atZero), ...slopes.flat()]);
       },
     });
@@ -72,8 +74,8 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
       const design = frame.design(formula);
       const weights = terms.flatMap((term) => weightsOf(term, formula, design, binder));
       const logs = corners.flat().map((corner) => log(corner.value(frame)));
-      // As in piecewiseExponential, one hazard is factored out so that it can meet any hazard ratio.
-      const anchor = element(logs[0], busiest);
+      // As in piecewiseExponential, one hazard is factored out to avoid overflow.
+      const anchor = element(logs[0], anchorPiece);
       const total = (of: (relative: Node) => Node) =>
         logs.reduce((sum, each, v) => add(sum, mul(weights[v], of(sub(each, anchor)))), toNode(0));
       const here = byPiece(cuts, time);
@@ -91,7 +93,7 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
     const blocks = corners.flat().flatMap(({ level }) => level ?? []);
     return withChanging(columnsOf(bound), {
       at,
-      levels: { hazard: levelOfLogs(blocks) },
+      levels: { hazard: logScaleIntercept(blocks) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
       conditions: additiveConditions(terms, formula, blocks, cuts),

@@ -1,6 +1,6 @@
-// A hazard that is a sum of terms, as the corners of its covariates' ranges describe it.
+// One term of an additive hazard, described by the corners of its covariates' range.
 
-export interface Additive {
+export interface AdditiveTerm {
   readonly columns: readonly number[];
   /** The values of those columns at each corner. There is one more corner than there are columns. */
   readonly corners: readonly (readonly number[])[];

@@ -7,7 +7,7 @@ import { concatenate, cumulativeSum, element, gather, matrixOf, matVec, sequence
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
 import { byPiece } from "./cuts.js";
 
-/** The share of each height in the blossom of one piece at `points`, by de Boor's algorithm. */
+/** The weight of each height in the blossom of one piece at `points`, by de Boor's algorithm. */
 function blossom(padded: readonly number[], piece: number, points: readonly number[]): number[] {
   const degree = points.length;
   const heights = padded.length - degree - 1;
@@ -16,7 +16,8 @@ function blossom(padded: readonly number[], piece: number, points: readonly numb
   );
   points.forEach((point, round) => {
     rows = rows.slice(1).map((row, i) => {
-      const [from, to] = [padded[piece + round + i + 1], padded[piece + degree + i + 1]];
+      const from = padded[piece + round + i + 1];
+      const to = padded[piece + degree + i + 1];
       const share = (point - from) / (to - from);
       return row.map((entry, j) => share * entry + (1 - share) * rows[i][j]);
     });
@@ -39,9 +40,11 @@ function bernsteinBasis(u: Node, degree: number): Node[] {
   });
 }
 
-/** `knots` rise, and include both ends. Beyond those the spline keeps its first or last height. */
+/** `knots` are increasing and include both boundary knots, beyond which the spline is constant. */
 export function bSpline(knots: readonly number[], degree: number) {
-  const [first, last, pieces] = [knots[0], knots[knots.length - 1], sequence(knots.length - 1)];
+  const first = knots[0];
+  const last = knots[knots.length - 1];
+  const pieces = sequence(knots.length - 1);
   const padded = [...Array<number>(degree).fill(first), ...knots, ...Array<number>(degree).fill(last)];
   const widths = knots.slice(1).map((knot, piece) => knot - knots[piece]);
   const orders = Array.from(sequence(degree + 1));
@@ -56,7 +59,7 @@ export function bSpline(knots: readonly number[], degree: number) {
   );
   const size = shares[0].length;
   const matrix = matrixOf(shares[0].map((_, j) => Float64Array.from(shares, (row) => row[j])));
-  /** Over the pieces: the k-th of a column that has degree + 1 entries for each. */
+  /** Each piece's k-th entry, from a column with degree + 1 entries a piece. */
   const kth = (points: Node, k: number) =>
     gather(
       points,
@@ -66,9 +69,9 @@ export function bSpline(knots: readonly number[], degree: number) {
   return {
     size,
     widths,
-    /** The point that each height bears on most. */
+    /** The point at which each height has the most influence. */
     centres: shares[0].map((_, j) => (padded[j + Math.min(1, degree)] + padded[j + Math.max(1, degree)]) / 2),
-    /** Over the pieces: each one's k-th Bézier point. */
+    /** Each piece's k-th Bézier control point. */
     point: (heights: Node, k: number) => kth(matVec(matrix, heights), k),
     /** The integral is from `origin`, which is at or before the first knot. */
     at(heights: Node, x: Node, origin: number): { value: Node; integral: Node } {

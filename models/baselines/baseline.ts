@@ -24,7 +24,7 @@ import {
   withSlots,
 } from "../statement.js";
 
-/** How a baseline takes up a constant `ratio`. */
+/** How a baseline's parameters change to absorb a constant `ratio`. */
 interface Absorber<Name> {
   /** The slots whose link values each move by `shift`. */
   readonly slot: Name | readonly Name[];
@@ -33,19 +33,19 @@ interface Absorber<Name> {
   readonly divided?: Name;
 }
 
-/** Every formula is in `t`, the slots, and the names that `where` defines. */
+/** A parametric baseline, as formulas in `t`, the slots, and the names that `where` defines. */
 type Statement<Name extends string> = Omit<Traits<Name>, "support"> &
   Pick<PartDefinition, "mixing"> &
   ({ readonly logHazard: string } | { readonly logDensity: string }) & {
     readonly name: string;
     readonly slots: Specs<Name>;
     readonly logSurvival: string;
-    /** Needed if it absorbs an odds ratio. */
+    /** The log odds of failure, needed if the baseline absorbs an odds ratio. */
     readonly logOdds?: string;
     readonly where?: Readonly<Record<string, string>>;
     /** Functions that the expression language lacks, and the words that explain them in a report. */
     readonly using?: { readonly functions: Functions; readonly note: string };
-    /** The log chance of never having the event, unless the fixed slots rule that out. */
+    /** The log probability of never having the event, unless the fixed slots rule that out. */
     readonly limit?: (slots: Slots<NoInfer<Name>>) => string | undefined;
     /** The slots that can multiply the hazard, the event times or the odds of failure by a constant. */
     readonly absorbs: Partial<Record<"hazard" | "time" | "odds", Absorber<NoInfer<Name>>>>;
@@ -92,13 +92,14 @@ function bindBaseline<Name extends string>(statement: Statement<Name>, binder: B
   const isApproximate = ({ shift }: Absorber<Name>) =>
     Object.entries<BoundSlot>(slots).some(([slot, { regression }]) => regression && shift.includes(slot));
 
-  function conditionsOf(): Conditions {
-    const [conditions, { time }] = [statement.conditions(slots), absorbs];
+  function baselineConditions(): Conditions {
+    const conditions = statement.conditions(slots);
+    const { time } = absorbs;
     if (conditions.hazard || conditions.time || typeof time?.slot !== "string" || time.divided) return conditions;
     return withEventFree(conditions, termsOf(slots[time.slot], signOf(time) === 1 ? -1 : 1));
   }
 
-  function levelOf(absorber: Absorber<Name> | undefined): Level | undefined {
+  function interceptOf(absorber: Absorber<Name> | undefined): Level | undefined {
     if (!absorber || !bound.every((slot) => slot.typical)) return undefined;
     const moved = ([absorber.slot].flat() as Name[]).map((slot) => slots[slot].level);
     const divided = absorber.divided && slots[absorber.divided];
@@ -113,20 +114,24 @@ function bindBaseline<Name extends string>(statement: Statement<Name>, binder: B
     };
   }
 
-  const unit = levelOf(inUnitOfTime);
+  const unit = interceptOf(inUnitOfTime);
   if (unit) {
     const [logTypical] = binder.freeze("logTypicalTime", () => [Math.log(binder.reference.seen)]);
     for (const block of unit.blocks)
       binder.absorb(block, undefined, (values) => unit.shift(toNode(logTypical), values));
   }
-  const levels = { hazard: levelOf(absorbs.hazard), time: levelOf(absorbs.time), odds: levelOf(absorbs.odds) };
+  const levels = {
+    hazard: interceptOf(absorbs.hazard),
+    time: interceptOf(absorbs.time),
+    odds: interceptOf(absorbs.odds),
+  };
   const block = hazardAtZero === "constant" && !bound[0].regression ? levels.hazard?.blocks[0] : undefined;
   return {
     at: curve,
     limit,
     levels,
     allowsEventAtZero: hazardAtZero !== undefined,
-    conditions: conditionsOf(),
+    conditions: baselineConditions(),
     stepHazards: block && { block, cuts: [], cumulative: (time, frame) => neg(curve(time, frame).logSurvival) },
     equations: (tag) => [
       "logHazard" in statement
@@ -156,7 +161,7 @@ export function defineBaseline<Name extends string>(statement: Statement<Name>):
       const { curve, limit } = formulasOf(statement, slots);
       const conditions = statement.conditions(slots);
       return {
-        // A value is always finite, so a defective law is conditioned on that.
+        // A column's values are finite, so a defective distribution is conditioned on a finite value.
         ...distributionOf(slots, { ...statement, support: [0, Infinity] }, (x, frame) =>
           sub(curve(x, frame).logDensity, limit ? log1mExp(limit(frame)) : 0),
         ),

@@ -13,9 +13,9 @@ interface Slots extends Named {
   readonly rate?: Slot;
 }
 
-/** The two branches are equal. Each keeps its digits where the other cancels. */
+/** The two branches are equal in exact arithmetic. Each avoids cancellation on its own side. */
 const LOG_SURVIVAL = "ifelse(m < 0.5, log1p(-m ^ 2 * (3 - 2 * m)), log1p(2 * m) - 2 * x)";
-const remaining = (x: Node, m: Node) => exp(build(LOG_SURVIVAL, (name) => (name === "m" ? m : x)));
+const survivalOf = (x: Node, m: Node) => exp(build(LOG_SURVIVAL, (name) => (name === "m" ? m : x)));
 
 /** The middle one of three exponential times: S(t) = 3 exp(-2 rate t) - 2 exp(-3 rate t). */
 export const bilal: Maker<[rate?: Slot], Slots, Lifetime & Distribution> = defineBaseline({
@@ -24,7 +24,7 @@ export const bilal: Maker<[rate?: Slot], Slots, Lifetime & Distribution> = defin
   logHazard: "log(6 * rate) + log(m) - log1p(2 * m)",
   logSurvival: "log(R(rate * t, m))",
   where: { m: "1 - exp(-rate * t)" },
-  using: { functions: { R: remaining }, note: "where R is 3 exp(-2 rate t) - 2 exp(-3 rate t)" },
+  using: { functions: { R: survivalOf }, note: "where R is 3 exp(-2 rate t) - 2 exp(-3 rate t)" },
   absorbs: { time: { slot: "rate", shift: "-log(ratio)" } },
   tails: () => ({ ...LIGHT_TAILS, inverseMoments: 2 }),
   conditions: ({ rate }) => timeConditions(termsOf(rate), { needs: [] }),

@@ -1,9 +1,9 @@
-// Additive terms are each positive at their own corners. That binds the fit wherever corners combine into a subject who cannot exist.
+// Refuses additive terms whose positivity constraint would bias the fit, by binding at covariate values that no subject has.
 import { InputError, list } from "../../src/base/errors.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { dot } from "../../src/math/linear-algebra.js";
 import { solveRoot, solveTransposed, upperRoot } from "../../src/math/sweep.js";
-import type { Additive } from "./additive.js";
+import type { AdditiveTerm } from "./additive.js";
 
 /** The distinct rows of these columns in order, unless there are more than `most`, or any value is missing. */
 export function distinctRows(columns: readonly Float64Array[], most: number): number[][] | undefined {
@@ -15,12 +15,12 @@ export function distinctRows(columns: readonly Float64Array[], most: number): nu
   return rows.sort((a, b) => a.reduceRight((order, value, j) => order || value - b[j], 0));
 }
 
-/** In standard errors. */
+/** How many standard errors below 0 a hazard must be to count as negative. */
 const CLEARLY_NEGATIVE = 3;
 
 /** Refuses terms whose least-squares fit (Lin and Ying 1994) is far more negative at their lowest corners than in any row. */
 export function refuseBindingCorners(
-  terms: readonly Additive[],
+  terms: readonly AdditiveTerm[],
   values: readonly Float64Array[],
   binder: Binder,
 ): void {

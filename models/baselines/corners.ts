@@ -12,18 +12,18 @@ import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node } from "../../src/graph/node.js";
 import { invert } from "../../src/math/sweep.js";
-import { cone, hazardConditions, levelTerms, riskRows } from "../conditions.js";
-import { levelOfLogs } from "../lifetime.js";
-import type { Additive } from "./additive.js";
+import { cone, hazardConditions, interceptTerms, riskRows } from "../conditions.js";
+import { logScaleIntercept } from "../lifetime.js";
+import type { AdditiveTerm } from "./additive.js";
 import { distinctRows, refuseBindingCorners } from "./corner-checks.js";
 import { rounded } from "./cuts.js";
 
 type Bound = ReturnType<Binder["formula"]>;
 
-function separateTerms({ formula, ranges }: Bound): Additive[] {
+function separateTerms({ formula, ranges }: Bound): AdditiveTerm[] {
   const factorOf = ({ parts }: FrozenFormula["columns"][number]) =>
     formula.factors.find(({ name }) => parts.length === 1 && parts[0].kind === "level" && parts[0].factor === name);
-  return formula.columns.flatMap((column, j): Additive[] => {
+  return formula.columns.flatMap((column, j): AdditiveTerm[] => {
     const factor = factorOf(column);
     const ends = ranges[j].map((end) => `${column.name}=${rounded(end)}`);
     const isCategorical = column.comparison === "1 against 0";
@@ -39,7 +39,7 @@ function separateTerms({ formula, ranges }: Bound): Additive[] {
 }
 
 /** Each group of columns that has only one more distinct row than it has columns: its size, the columns, then those rows. */
-function findJoined(terms: readonly Additive[], { values }: Bound): number[] {
+function findJoined(terms: readonly AdditiveTerm[], { values }: Bound): number[] {
   const groups = terms.map(({ columns }) => ({ columns, corners: [] as number[][] }));
   for (let k = 0; k < groups.length; k++) {
     for (let other = k + 1; other < groups.length; other++) {
@@ -59,7 +59,7 @@ function findJoined(terms: readonly Additive[], { values }: Bound): number[] {
   );
 }
 
-export function additiveTerms(bound: Bound, binder: Binder): Additive[] {
+export function additiveTerms(bound: Bound, binder: Binder): AdditiveTerm[] {
   let terms = separateTerms(bound);
   const joined = [...binder.freeze("corners", () => (binder.isReopened ? [] : findJoined(terms, bound)))];
   while (joined.length > 0) {
@@ -80,22 +80,22 @@ export function additiveTerms(bound: Bound, binder: Binder): Additive[] {
   return terms.length > 0 ? terms : [{ columns: [], corners: [[]], labels: [undefined], isCategorical: true }];
 }
 
-const edgesOf = ([first, ...others]: Additive["corners"]) =>
+const edgesOf = ([first, ...others]: AdditiveTerm["corners"]) =>
   others.map((corner) => corner.map((value, k) => value - first[k]));
 
 /** Row k holds column k's slope for each unit by which a later corner's hazard exceeds the first's. */
-export const slopesOf = ({ corners }: Additive): number[][] => invert(edgesOf(corners)) ?? [];
+export const slopesOf = ({ corners }: AdditiveTerm): number[][] => invert(edgesOf(corners)) ?? [];
 
-export const combined = (multiples: readonly number[], nodes: readonly Node[]): Node =>
+export const linearCombination = (multiples: readonly number[], nodes: readonly Node[]): Node =>
   add(...nodes.flatMap((node, k) => (multiples[k] === 0 ? [] : mul(multiples[k], node))));
 
 /** Each corner's weight in each row. */
-export function weightsOf(term: Additive, formula: FrozenFormula, design: Node[], binder: Binder): Node[] {
+export function weightsOf(term: AdditiveTerm, formula: FrozenFormula, design: Node[], binder: Binder): Node[] {
   const { columns, corners, labels } = term;
   const slopes = slopesOf(term);
   const fromFirst = columns.map((j, k) => sub(design[j], corners[0][k]));
   const others = columns.map((_, corner) =>
-    combined(
+    linearCombination(
       slopes.map((row) => row[corner]),
       fromFirst,
     ),
@@ -118,7 +118,7 @@ export function weightsOf(term: Additive, formula: FrozenFormula, design: Node[]
 
 /** `blocks` hold the hazards of each term's corners in turn. */
 export function additiveConditions(
-  terms: readonly Additive[],
+  terms: readonly AdditiveTerm[],
   formula: FrozenFormula,
   blocks: readonly ParameterBlock[],
   cuts: readonly number[],
@@ -132,7 +132,7 @@ export function additiveConditions(
     corner: { formula, values: columns.map((j, k) => [j, corners[v][k]] as const) },
   }));
   if (alone.length > 0 && isCategorical) return hazardConditions(alone, { cuts, needs });
-  const conditions = hazardConditions(levelTerms(levelOfLogs(blocks)), { needs });
+  const conditions = hazardConditions(interceptTerms(logScaleIntercept(blocks)), { needs });
   const vanishing = everywhere.map((term, v) =>
     cone(
       "the other corners can carry the events",

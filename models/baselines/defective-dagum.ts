@@ -12,7 +12,7 @@ interface Slots extends Named {
   readonly shape?: Slot;
   /** At early times F(t) is about rate t^shape, so its unit is time to the power -shape. */
   readonly rate?: Slot;
-  /** The share who ever have the event. The chance of cure is 1 less this. */
+  /** The probability of ever having the event. The cure fraction is 1 minus this. */
   readonly uncured?: Slot;
 }
 

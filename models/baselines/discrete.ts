@@ -20,7 +20,7 @@ export const discrete: (lifetime: Lifetime) => Lifetime = define({
     return {
       ...inner,
       discrete: true,
-      // It has no density: the likelihood takes each event as an interval, whatever is wrapped around this.
+      // A discrete time has no density: the likelihood takes each event as an interval, whatever is wrapped around this.
       at: (time, frame) => fromHazard(toNode(NaN), logSurvivalAt(inner, whole(time), frame)),
       between: (lower, upper, frame) => logProbabilityBetween(inner, lower, upper, frame),
       stepHazards: undefined,

@@ -19,7 +19,7 @@ interface Slots extends Named {
 }
 
 /** 1 - G^power. Far out, -log G is exp(-z), which would underflow. */
-function remaining(z: Node, power: Node): Node {
+function survivalOf(z: Node, power: Node): Node {
   const logShortfall = select(apply("less", neg(z), NEGLIGIBLE), neg(z), log(neg(logProbabilityOf(log(z)))));
   return exp(logProbabilityOf(add(log(power), logShortfall)));
 }
@@ -33,15 +33,15 @@ export const exponentiatedWeibull: Maker<[shape?: Slot, scale?: Slot, power?: Sl
     logSurvival: "log(R(z, power))",
     where: { z: "(t / scale) ^ shape" },
     using: {
-      functions: { G: (z) => exp(logProbabilityOf(log(z))), R: remaining },
-      note: "where G(z) = 1 - exp(-z), and R is 1 less that to the power",
+      functions: { G: (z) => exp(logProbabilityOf(log(z))), R: survivalOf },
+      note: "where G(z) = 1 - exp(-z), and R = 1 - G(z)^power",
     },
     absorbs: { time: { slot: "scale", shift: "log(ratio)" } },
     tails: ({ shape = 0, power = 0 }) => ({ ...LIGHT_TAILS, inverseMoments: shape * power }),
     conditions: (slots) => ({
       ...boundedBy([need(slots.shape, "value"), need(slots.power, "value")]),
       plateaus: plateau(
-        "on this ridge the lifetime tends to a Fréchet law",
+        "on this ridge the lifetime tends to a Fréchet distribution",
         [slots.power, 1],
         [slots.shape, -1],
         [slots.scale, -1],

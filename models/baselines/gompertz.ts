@@ -9,7 +9,7 @@ import { LIGHT_TAILS } from "../statement.js";
 import { defineBaseline } from "./baseline.js";
 
 interface Slots extends Named {
-  /** The slope of the log hazard in time. Below 0 the hazard falls, and a share exp(rate / shape) is cured. */
+  /** The slope of the log hazard in time. Below 0 the hazard falls, and a fraction exp(rate / shape) is cured. */
   readonly shape?: Slot;
   /** The hazard at time 0. */
   readonly rate?: Slot;

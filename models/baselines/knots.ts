@@ -47,7 +47,7 @@ interface Defaults {
   boundary(followUp: FollowUp): readonly number[];
 }
 
-/** Settles and prints the knots, both ends included. */
+/** Chooses the knots, boundary knots included, and lists them in a note. */
 export function bindKnots(binder: Binder, defaults: Defaults): readonly number[] {
   const { knots: given, boundary } = binder.args as KnotOptions;
   const knots = binder.freeze("knots", (followUp) => {

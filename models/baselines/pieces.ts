@@ -1,5 +1,6 @@
 // What the baselines with cuts share: their options, the cuts that those give, and a hazard that is constant between them.
 import { count, InputError, list } from "../../src/base/errors.js";
+import { whole } from "../../src/base/options.js";
 import { type Named, option } from "../../src/dsl/define.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { Guess, Piece } from "../../src/dsl/slot.js";
@@ -30,17 +31,15 @@ export const cutArguments = (most: number) => ({
     `a list of up to ${most - 1} positive times in increasing order, such as [1, 2, 5]. The start, 0, and the open end are left out`,
     (value) => isRisingTimes(value) && value.length < most,
   ),
-  pieces: option(
-    `a whole number from 1 to ${most}`,
-    (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= most,
-  ),
+  pieces: option(...whole(1, most)),
 });
 
 export const cutConflict = ({ cuts, pieces }: { cuts?: unknown; pieces?: unknown }) =>
   cuts && pieces ? (["both cuts and pieces are given.", "Remove one."] as const) : undefined;
 
 /** By default a parameter has about 20 events, which fixes a hazard to within a quarter or so. */
-const [EVENTS_PER_PARAMETER, MOST_PARAMETERS] = [20, 10];
+const EVENTS_PER_PARAMETER = 20;
+const MOST_PARAMETERS = 10;
 
 function chooseCuts(binder: Binder, parametersPerPiece: number, timesPerPiece: number): readonly number[] {
   const { cuts: given, pieces: asked } = binder.args as CutOptions;
@@ -60,7 +59,7 @@ function chooseCuts(binder: Binder, parametersPerPiece: number, timesPerPiece: n
   return cuts;
 }
 
-/** Settles the cuts, prints them, and refuses any that lie beyond follow-up. */
+/** Chooses the cuts, lists them in a note, and refuses any that lie beyond follow-up. */
 export function bindCuts(binder: Binder, parametersPerPiece = 1, timesPerPiece = 1) {
   const cuts = chooseCuts(binder, parametersPerPiece, timesPerPiece);
   const followUp = binder.followUp();
@@ -79,15 +78,17 @@ export function bindCuts(binder: Binder, parametersPerPiece = 1, timesPerPiece =
   }
   return {
     cuts,
-    /** The piece with the most events. */
-    busiest: events.indexOf(Math.max(...events)),
-    guessing: (guess: Guess): Piece[] => events.map((total) => ({ guess, events: total })),
+    /** The piece with the most events, whose hazard is factored out. */
+    anchorPiece: events.indexOf(Math.max(...events)),
+    piecesWith: (guess: Guess): Piece[] => events.map((total) => ({ guess, events: total })),
   };
 }
 
 /** The integral up to each time of a hazard whose log is `logHazard[j]` in piece j. */
 export function stepIntegral(cuts: readonly number[], logHazard: Node, time: Node): Node {
-  const [here, hazard, starts] = [byPiece(cuts, time), exp(logHazard), [0, ...cuts]];
+  const here = byPiece(cuts, time);
+  const hazard = exp(logHazard);
+  const starts = [0, ...cuts];
   const previous = sequence(starts.length).map((j) => Math.max(0, j - 1));
   const widths = data(starts.map((start, j) => start - starts[previous[j]]));
   const before = cumulativeSum(mul(gather(hazard, previous), widths));

@@ -8,7 +8,7 @@ import { exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";
 import { hazardConditions } from "../conditions.js";
-import { fromHazard, levelOfLogs } from "../lifetime.js";
+import { fromHazard, logScaleIntercept } from "../lifetime.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
 import { byPiece } from "./cuts.js";
@@ -23,11 +23,11 @@ interface Options extends CutOptions {
 
 function keepProbabilityOf({ args, place }: Binder): number | undefined {
   const { keep } = args as Options;
-  const chance = keep?.part === "bernoulli" ? keep.args.p : undefined;
-  if (!keep || typeof chance === "number") return chance as number | undefined;
+  const probability = keep?.part === "bernoulli" ? keep.args.p : undefined;
+  if (!keep || typeof probability === "number") return probability as number | undefined;
   throw new InputError(
     { ...place, quote: "keep:" },
-    "keep is the prior chance that a cut is on, which must be a number.",
+    "keep is the prior probability that a cut is on, which must be a number.",
     "Write keep: bernoulli(0.5)",
   );
 }
@@ -44,15 +44,15 @@ export const piecewiseExponential: (options?: Options) => Lifetime = define({
   positional: [],
   conflict: cutConflict,
   lifetime(binder) {
-    const { cuts, busiest, guessing } = bindCuts(binder);
-    const pieces = guessing(logRate(binder.reference));
+    const { cuts, anchorPiece, piecesWith } = bindCuts(binder);
+    const pieces = piecesWith(logRate(binder.reference));
     const hazard = binder.vectorSlot("hazard", pieces, { cuts, keepProbability: keepProbabilityOf(binder) });
     const { level: block } = hazard;
 
     function at(time: Node, frame: Frame) {
       const logHazard = log(hazard.value(frame));
-      // Hazards are taken relative to one piece's, whose log then meets any hazard ratio before either can overflow.
-      const anchor = element(logHazard, busiest);
+      // One piece's hazard is factored out, so that it combines with any hazard ratio on the log scale and cannot overflow.
+      const anchor = element(logHazard, anchorPiece);
       const relative = stepIntegral(cuts, sub(logHazard, anchor), time);
       return fromHazard(byPiece(cuts, time)(logHazard), neg(mul(relative, exp(anchor))));
     }
@@ -60,7 +60,7 @@ export const piecewiseExponential: (options?: Options) => Lifetime = define({
     const blocks = block ? [block] : [];
     return {
       at,
-      levels: { hazard: levelOfLogs([block]) },
+      levels: { hazard: logScaleIntercept([block]) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
       conditions: hazardConditions(block ? [{ block, sign: 1, stepped: true }] : [], {

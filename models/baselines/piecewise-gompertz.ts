@@ -11,14 +11,14 @@ import { element } from "../../src/graph/columns.js";
 import { logExprel } from "../../src/graph/log-space.js";
 import { apply, data, type Node, type Operand, toNode } from "../../src/graph/node.js";
 import { hazardConditions, termsOf } from "../conditions.js";
-import { fromHazard, levelOfLogs } from "../lifetime.js";
+import { fromHazard, logScaleIntercept } from "../lifetime.js";
 import { logRateAtZero, real, trend } from "../slots.js";
 import { symbol } from "../statement.js";
 import { byPiece } from "./cuts.js";
 import { bindCuts, cutArguments, cutConflict, type CutOptions } from "./pieces.js";
 
 interface Options extends CutOptions {
-  /** Where each piece's line meets time 0. `param("level")` makes it one number for all the pieces. */
+  /** The intercept of each piece's log hazard, at time 0. `param("level")` makes it one number for all the pieces. */
   readonly level?: Slot | readonly number[];
   /** The slope of each piece's line. A formula is a separate regression in each piece. */
   readonly slope?: Slot | readonly number[];
@@ -29,7 +29,7 @@ const SLOTS: Record<"level" | "slope", SlotSpec> = {
   slope: { ...trend, vector: true },
 };
 
-/** A slot with a value in each piece. `levels` set its height, and `blocks` are all its unknowns, if they are known. */
+/** Binds a slot with a value in each piece. `levels` are its intercepts, and `blocks` all its parameters, if known. */
 function bindByPiece(binder: Binder, name: keyof typeof SLOTS, pieces: readonly Piece[]) {
   const given = binder.args[name];
   if (typeof given !== "string" && !isParam(given) && !isExpr(given)) {
@@ -41,7 +41,7 @@ function bindByPiece(binder: Binder, name: keyof typeof SLOTS, pieces: readonly 
   }
   const slots =
     typeof given === "string" ? pieces.map((_, j) => binder.slot(name, { label: String(j + 1) })) : [binder.slot(name)];
-  // A parameter that the pieces share belongs to them as a slot's own level would.
+  // A parameter that the pieces share serves as the slot's intercept.
   const owned = slots.map((slot) => (isParam(given) ? { ...slot, level: slot.blocks?.[0] } : slot));
   return {
     values: (frame: Frame) => pieces.map((_, j) => (slots.at(j) ?? slots[0]).value(frame)),
@@ -71,16 +71,17 @@ export const piecewiseGompertz: (options?: Options) => Lifetime = define({
   positional: [],
   conflict: cutConflict,
   lifetime(binder) {
-    // A line through the events of one time would have no greatest likelihood.
-    const { cuts, guessing } = bindCuts(binder, 3, 10);
+    // Each piece needs several distinct event times, or its likelihood has no maximum.
+    const { cuts, piecesWith } = bindCuts(binder, 3, 10);
     const [level, slope] = (["level", "slope"] as const).map((name) =>
-      bindByPiece(binder, name, guessing(SLOTS[name].guess(binder.reference))),
+      bindByPiece(binder, name, piecesWith(SLOTS[name].guess(binder.reference))),
     );
     const starts = [0, ...cuts];
 
-    /** Each piece's line and the cumulative hazard at its start, less the first level, which can then meet any hazard ratio. */
+    /** Each piece's line and the cumulative hazard at its start, with the first level factored out to avoid overflow. */
     function lines(frame: Frame) {
-      const [levels, slopes] = [level.values(frame), slope.values(frame)];
+      const levels = level.values(frame);
+      const slopes = slope.values(frame);
       const relative = levels.map((each) => (each === levels[0] ? toNode(0) : sub(each, levels[0])));
       const before = [toNode(0)];
       cuts.forEach((cut, j) => before.push(add(before[j], area(relative[j], slopes[j], starts[j], cut - starts[j]))));
@@ -108,7 +109,7 @@ export const piecewiseGompertz: (options?: Options) => Lifetime = define({
     return {
       at,
       limit: typeof lastSlope === "number" && lastSlope >= 0 ? undefined : limit,
-      levels: { hazard: levelOfLogs(level.levels) },
+      levels: { hazard: logScaleIntercept(level.levels) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
       // The density is at most |slope| plus one over the time spent in its piece.

@@ -17,7 +17,7 @@ import { byPiece, isRisingTimes, tabulate } from "./cuts.js";
 interface Options extends Named {
   /** The right end of each piece, in increasing order. Every event happens by the last. */
   readonly cuts: readonly number[];
-  /** The prior of the pieces' shares of the events. The default is `dirichlet(1)`. */
+  /** The prior of the probabilities of the pieces. The default is `dirichlet(1)`. */
   readonly mass?: Distribution;
 }
 
@@ -25,7 +25,7 @@ const lastEvent = ({ time, event, window }: FollowUp) =>
   (window?.upper ?? time).reduce((last, at, i) => (event[i] === 1 ? Math.max(last, at) : last), 0);
 
 /**
- * Each piece holds the share `mass[j]` of the events, spread evenly. Inside a cure model, whoever is free of the event
+ * The event time is uniform within piece j, which has probability `mass[j]`. Inside a cure model, whoever is free of the event
  * past the last cut is cured: this is the zero-tail constraint.
  * @example mixtureCure(piecewiseUniform({ cuts: [8, 16, 24, 44] }))
  */
@@ -48,7 +48,8 @@ export const piecewiseUniform: (options: Options) => Lifetime = define({
   },
   lifetime(binder) {
     const { cuts } = binder.args as unknown as Options;
-    const [inner, end] = [cuts.slice(0, -1), cuts[cuts.length - 1]];
+    const inner = cuts.slice(0, -1);
+    const end = cuts[cuts.length - 1];
     const followUp = binder.followUp();
     const tooLate = (followUp.window?.lower ?? followUp.time).some(
       (at, i) => followUp.event[i] === 1 && (at > end || (at === end && at < (followUp.window?.upper[i] ?? at))),
@@ -68,11 +69,13 @@ export const piecewiseUniform: (options: Options) => Lifetime = define({
       Array.from(tabulate(inner, followUp).events, (events) => ({ guess, events })),
     );
     if (mass.level) mass.level.simplex = true;
-    const [starts, widths] = [data([0, ...inner]), data(cuts.map((cut, j) => cut - (j === 0 ? 0 : cuts[j - 1])))];
+    const starts = data([0, ...inner]);
+    const widths = data(cuts.map((cut, j) => cut - (j === 0 ? 0 : cuts[j - 1])));
 
-    /** The shares before and after a time are each added up from their own end, so that neither is 1 less the other. */
+    /** The probabilities before and after a time are each summed from their own end, to avoid cancellation. */
     function shares(time: Node, frame: Frame) {
-      const [masses, here] = [mass.value(frame), byPiece(inner, time)];
+      const masses = mass.value(frame);
+      const here = byPiece(inner, time);
       const passed = apply("min", div(sub(time, here(starts)), here(widths)), 1);
       const later = apply("max", sub(reverseCumulativeSum(masses), masses), 0);
       return {
@@ -95,7 +98,7 @@ export const piecewiseUniform: (options: Options) => Lifetime = define({
         {
           left: `1 - ${symbol("S", tag)}`,
           right: 'sum(mass[j] * U_j(t), "j")',
-          note: "where U is the share of piece j that has passed",
+          note: "where U is the fraction of piece j that has passed",
         },
       ],
     };

@@ -10,7 +10,7 @@ import { broadcast, concatenate, element, gather, sequence } from "../../src/gra
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
 import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";
 import { boundedBy, hazardConditions, termsOf, withEventFree } from "../conditions.js";
-import { fromDensity, fromHazard, levelOfLogs } from "../lifetime.js";
+import { fromDensity, fromHazard, logScaleIntercept } from "../lifetime.js";
 import { neverFalls } from "../rising.js";
 import { real } from "../slots.js";
 import { symbol } from "../statement.js";
@@ -28,7 +28,7 @@ interface Options extends KnotOptions {
   readonly slope?: Distribution | number | readonly number[];
 }
 
-/** From the spline s, and the log of its rate of change with time. */
+/** Each scale's curve, from the spline s and the log of its derivative in time. */
 const SCALES = {
   hazard: { of: "log(-log(S))", curve: (s: Node, logRate: Node) => fromHazard(add(s, logRate), neg(exp(s))) },
   odds: {
@@ -68,7 +68,9 @@ export const roystonParmar: (options?: Options) => Lifetime = define({
     const { scale = "hazard" } = binder.args as Options;
     const times = bindKnots(binder, { knots: () => 2, boundary: (followUp) => eventQuantiles(followUp, [0, 1]) });
     const knots = times.map(Math.log);
-    const [spline, first, last] = [bSpline(knots, 2), knots[0], knots[knots.length - 1]];
+    const spline = bSpline(knots, 2);
+    const first = knots[0];
+    const last = knots[knots.length - 1];
     // Where events are rare, the cumulative hazard stays far below 1.
     const centre = Math.min(0, last - Math.log(binder.reference.typical));
     const level = binder.slot("level", { spec: real(() => ({ centre, spread: 2.5 })) });
@@ -111,7 +113,7 @@ export const roystonParmar: (options?: Options) => Lifetime = define({
     const needs = [{ blocks: slope.level ? [slope.level] : [], of: "link", per: "event" } as const];
     return {
       at,
-      levels: scale === "normal" ? {} : { [scale]: levelOfLogs([level.level]) },
+      levels: scale === "normal" ? {} : { [scale]: logScaleIntercept([level.level]) },
       pieces: "knots",
       allowsEventAtZero: false,
       conditions:

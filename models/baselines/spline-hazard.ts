@@ -1,4 +1,5 @@
 // Hazards that are splines with positive heights: M-splines (Ramsay 1988), and Bernstein polynomials, which have no inner knot.
+import { whole } from "../../src/base/options.js";
 import type { FollowUp } from "../../src/data/outcome/response.js";
 import { define, NAME, option } from "../../src/dsl/define.js";
 import type { Distribution, Lifetime } from "../../src/dsl/description.js";
@@ -6,9 +7,9 @@ import type { StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
-import { hazardConditions, levelTerms } from "../conditions.js";
+import { hazardConditions, interceptTerms } from "../conditions.js";
 import { randomWalk } from "../distributions/random-walk.js";
-import { fromHazard, levelOfLogs } from "../lifetime.js";
+import { fromHazard, logScaleIntercept } from "../lifetime.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
 import { bSpline } from "./b-spline.js";
@@ -16,22 +17,22 @@ import { eventsByTime, lastSeen, tabulate } from "./cuts.js";
 import { bindKnots, type BoundaryOption, boundaryOption, type KnotOptions, KNOTS } from "./knots.js";
 
 interface Heights {
-  /** The prior of the heights, or their fixed values. Each is about the hazard near one time. By default they are smoothed by `randomWalk(1)`. */
+  /**
+   * The prior of the spline's coefficients, or their fixed values. Each is about the hazard near one time. By default
+   * they are smoothed by `randomWalk(1)`.
+   */
   readonly hazard?: Distribution | number | readonly number[];
 }
 
-const degreeOption = (least: number, most: number) =>
-  option(
-    `a whole number from ${least} to ${most}`,
-    (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most,
-  );
-
 const ARGUMENTS = { boundary: boundaryOption(true), hazard: { ...rate, vector: true }, name: NAME };
 
-const followed = (followUp: FollowUp) => [followUp.entry?.reduce((a, b) => Math.min(a, b)) ?? 0, lastSeen(followUp)];
+const followUpRange = (followUp: FollowUp) => [
+  followUp.entry?.reduce((a, b) => Math.min(a, b)) ?? 0,
+  lastSeen(followUp),
+];
 
 function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: FollowUp) => number): StatedLifetime {
-  const spline = bSpline(bindKnots(binder, { knots: innerKnots, boundary: followed }), degree);
+  const spline = bSpline(bindKnots(binder, { knots: innerKnots, boundary: followUpRange }), degree);
   const midpoints = spline.centres.slice(1).map((centre, j) => (centre + spline.centres[j]) / 2);
   const { events } = tabulate(midpoints, binder.followUp());
   const guess = logRate(binder.reference);
@@ -41,19 +42,19 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
     events: total,
   }));
   const { level, ...hazard } = binder.vectorSlot("hazard", pieces);
-  const busiest = events.indexOf(Math.max(...events));
+  const anchorPiece = events.indexOf(Math.max(...events));
   return {
     at(time, frame) {
       const logHeights = log(hazard.value(frame));
-      // As in piecewiseExponential, one height is factored out so that it can meet any hazard ratio.
-      const anchor = element(logHeights, busiest);
+      // As in piecewiseExponential, one coefficient is factored out to avoid overflow.
+      const anchor = element(logHeights, anchorPiece);
       const { value, integral } = spline.at(exp(sub(logHeights, anchor)), time, 0);
       return fromHazard(add(log(value), anchor), neg(mul(integral, exp(anchor))));
     },
-    levels: { hazard: levelOfLogs([level]) },
+    levels: { hazard: logScaleIntercept([level]) },
     pieces: "knots",
     allowsEventAtZero: true,
-    conditions: hazardConditions(levelTerms(levelOfLogs([level])), {
+    conditions: hazardConditions(interceptTerms(logScaleIntercept([level])), {
       needs: [{ blocks: level ? [level] : [], firstOnly: true, of: "value", per: "eventAtZero" }],
     }),
     equations: (tag) => [
@@ -66,7 +67,10 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
   };
 }
 
-/** An inner knot for about every 20 events, up to 6. With more heights than half the event times, the hazard could dip between those. */
+/**
+ * An inner knot for about every 20 events, up to 6. With more heights than half the event times, the hazard could dip
+ * between those.
+ */
 function defaultKnots(followUp: FollowUp): number {
   const { times, totals } = eventsByTime(followUp);
   return Math.max(0, Math.floor(Math.min(6, (totals.at(-1) ?? 0) / 20, times.length / 2 - 4)));
@@ -84,7 +88,7 @@ export const mSpline: (
     },
 ) => Lifetime = define({
   name: "mSpline",
-  arguments: { knots: KNOTS, degree: degreeOption(1, 5), ...ARGUMENTS },
+  arguments: { knots: KNOTS, degree: option(...whole(1, 5)), ...ARGUMENTS },
   positional: [],
   lifetime: (binder) => bindSpline(binder, Number(binder.args.degree ?? 3), defaultKnots),
 });
@@ -96,12 +100,12 @@ export const mSpline: (
 export const bernstein: (
   options?: BoundaryOption &
     Heights & {
-      /** The degree of the cumulative hazard, which is also the number of heights: 5 by default. */
+      /** The degree of the cumulative hazard, which is also the number of coefficients: 5 by default. */
       readonly degree?: number;
     },
 ) => Lifetime = define({
   name: "bernstein",
-  arguments: { degree: degreeOption(1, 20), ...ARGUMENTS },
+  arguments: { degree: option(...whole(1, 20)), ...ARGUMENTS },
   positional: [],
   lifetime: (binder) => bindSpline(binder, Number(binder.args.degree ?? 5) - 1, () => 0),
 });

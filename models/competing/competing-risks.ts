@@ -23,7 +23,7 @@ type Branches = Readonly<Record<string, PartDescription>>;
 const EXAMPLE = 'competingRisks({ relapse: weibull(), death: proportionalHazards(gompertz(), "age") })';
 const shown = (label: string) => (Number.isNaN(Number(label)) ? describeWord(label) : label);
 
-/** A name must be one that `derived` can read. */
+/** The prefix of a cause's parameters, which must be a name that `derived` can parse. */
 function prefixOf(label: string): string {
   const word = label.replace(/[^\p{L}\p{N}_]+/gu, "_");
   return isPlainName(word) ? word : `cause${word}`;
@@ -54,10 +54,12 @@ function checkOutcome({ place }: Binder, followUp: FollowUp, keys: readonly stri
 }
 
 function bindCauses(binder: Binder): OutcomeModel {
-  const [branches, whole] = [binder.args.causes as Branches, binder.followUp()];
+  const branches = binder.args.causes as Branches;
+  const whole = binder.followUp();
   checkOutcome(binder, whole, Object.keys(branches));
   const bound = Object.entries(branches).map(([label, description]) => {
-    const [followUp, prefix] = [ofCause(whole, label), prefixOf(label)];
+    const followUp = ofCause(whole, label);
+    const prefix = prefixOf(label);
     // A rarer cause has more follow-up for each event, and its default priors are centred on that.
     const reference = { ...timeReference(followUp), latent: binder.reference.latent };
     const { events } = totalsOf(followUp);

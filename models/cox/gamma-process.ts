@@ -6,9 +6,12 @@ import { exponential } from "../baselines/exponential.js";
 import { logRate, positive } from "../slots.js";
 
 interface Slots extends Named {
-  /** How many subjects' worth of belief the mean carries. Near 0 the fit is close to the partial likelihood's. */
+  /** The weight of the prior mean, as a number of subjects. Near 0 the fit is close to the partial likelihood's. */
   readonly precision?: Slot;
-  /** The lifetime that the baseline is centred on: for covariates of 0, or in `atMean(...)` for the mean ones. The default is the data's own constant hazard, at the mean. */
+  /**
+   * The lifetime that the baseline is centred on: for covariates of 0, or in `atMean(...)` for the mean ones. The
+   * default is the data's own constant hazard, at the mean.
+   */
   readonly mean?: Lifetime;
 }
 

@@ -8,38 +8,43 @@ import type { Node } from "../../src/graph/node.js";
 import type { Moment, RiskSets } from "./risk-sets.js";
 
 /** Entries of a column, each of which counts towards the leaves from `from` to `to` - 1. */
-export interface Span {
+export interface RiskInterval {
   readonly entry: number;
   readonly from: number;
   readonly to: number;
 }
 
-/** By position: the moments with events that each row survives, and the moment of each event. */
-export interface Spans {
-  readonly survived: readonly Span[];
+/** By position: the event times that each row survives, and the index of each event's time. */
+export interface RiskIntervals {
+  readonly survived: readonly RiskInterval[];
   readonly events: { readonly positions: readonly number[]; readonly moments: readonly number[] };
 }
 
-export function spansOf(
+export function riskIntervalsOf(
   { order, moments }: RiskSets,
   withEvents: readonly Moment[],
   { entry, event }: FollowUp,
-): Spans {
-  const [survived, events] = [[] as Span[], { positions: [] as number[], moments: [] as number[] }];
+): RiskIntervals {
+  const survived: RiskInterval[] = [];
+  const events = { positions: [] as number[], moments: [] as number[] };
   let next = 0;
   for (const { start, end, stratum, firstEvent } of moments) {
     for (let position = start; position < end; position++) {
-      // Moments run backwards in time, so a row is at risk from its own moment until one at or before its entry. An
+      // Times are in decreasing order, so a row is at risk from its own time until one at or before its entry. An
       // entry of 0 is no late entry, so that row is at risk at time 0 too.
       const entered = entry && entry[order[position]] > 0 ? entry[order[position]] : -1;
-      let [low, high] = [next, withEvents.length];
+      let low = next;
+      let high = withEvents.length;
       while (low < high) {
         const middle = (low + high) >>> 1;
         if (withEvents[middle].stratum === stratum && withEvents[middle].time > entered) low = middle + 1;
         else high = middle;
       }
       const from = next + event[order[position]];
-      if (from > next) [events.positions, events.moments].forEach((list, k) => list.push(k === 0 ? position : next));
+      if (from > next) {
+        events.positions.push(position);
+        events.moments.push(next);
+      }
       if (from < low) survived.push({ entry: position, from, to: low });
     }
     if (firstEvent < end) next++;
@@ -51,12 +56,16 @@ export const logTotals = (logs: Node, from: readonly number[], to: readonly numb
   segmentLogSumExp(gather(logs, Int32Array.from(from)), Int32Array.from(to), length);
 
 /** The leaves that some span covers, and the log total at each of those. */
-export function overSpans(spans: readonly Span[], size: number): { leaves: number[]; total: (logs: Node) => Node } {
+export function sumOverIntervals(
+  intervals: readonly RiskInterval[],
+  size: number,
+): { leaves: number[]; total: (logs: Node) => Node } {
   // Equal spans are added up first, so that each is cut into nodes only once.
   const distinct = new Map<number, number>();
   const used = new Map<number, number>();
-  const [members, nodes]: number[][] = [[], []];
-  const kinds = spans.map(({ from, to }) => {
+  const members: number[] = [];
+  const nodes: number[] = [];
+  const kinds = intervals.map(({ from, to }) => {
     const known = distinct.get(from * (size + 1) + to);
     if (known !== undefined) return known;
     const kind = distinct.size;
@@ -70,7 +79,9 @@ export function overSpans(spans: readonly Span[], size: number): { leaves: numbe
     }
     return kind;
   });
-  const [above, below, leaves]: number[][] = [[], [], []];
+  const above: number[] = [];
+  const below: number[] = [];
+  const leaves: number[] = [];
   for (let leaf = 0; leaf < size; leaf++) {
     for (let node = size + leaf; node >= 1; node >>= 1) {
       if (!used.has(node)) continue;
@@ -79,16 +90,16 @@ export function overSpans(spans: readonly Span[], size: number): { leaves: numbe
       below.push(leaves.length - 1);
     }
   }
-  const entries = spans.map(({ entry }) => entry);
+  const entries = intervals.map(({ entry }) => entry);
   const byNode = (logs: Node) => logTotals(logTotals(logs, entries, kinds, distinct.size), members, nodes, used.size);
   return { leaves, total: (logs) => logTotals(byNode(logs), above, below, leaves.length) };
 }
 
-/** For each moment that has events: the log totals over the events themselves, and over the rest of its risk set. */
-export type RiskTotals = (logRisk: Node) => { events: Node; survivors: Node | undefined };
+/** For each event time: the log totals over the events themselves, and over the rest of its risk set. */
+export type RiskSetSums = (logRisk: Node) => { events: Node; survivors: Node | undefined };
 
-export function lateRiskSets({ survived, events }: Spans, size: number): RiskTotals {
-  const { leaves, total } = overSpans(survived, size);
+export function lateRiskSets({ survived, events }: RiskIntervals, size: number): RiskSetSums {
+  const { leaves, total } = sumOverIntervals(survived, size);
   return (logRisk) => ({
     events: logTotals(logRisk, events.positions, events.moments, size),
     survivors: leaves.length > 0 ? segmentLogSumExp(total(logRisk), Int32Array.from(leaves), size) : undefined,

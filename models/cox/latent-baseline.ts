@@ -19,13 +19,13 @@ export interface Jumps {
   readonly size: Node;
   readonly logRate: Node;
   readonly positions: Int32Array;
-  /** For each row, the part of its exposure times exp(eta) that its own event spares it. */
+  /** For each row, the amount by which its own event reduces its exposure times exp(eta). */
   readonly ownShare?: Node;
 }
 
 type JumpsOf = (fitted: FittedRows, sets: RiskSets, eta: Node) => Jumps;
 
-function predictorOf(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf): Predictor {
+function baselinePredictor(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf): Predictor {
   const sets = riskSets(fitted, scores.regression);
   const { order, bounds } = sets;
   const jumps = jumpsOf(fitted, sets, broadcast(scores.eta(sets.frame), order.length));
@@ -38,7 +38,8 @@ function predictorOf(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf): Pred
 
   /** The first position in a stratum whose time is `at` or earlier, or the stratum's end if there is none. */
   function positionOf(at: number, stratum: number): number {
-    let [low, high] = [bounds[stratum], bounds[stratum + 1]];
+    let low = bounds[stratum];
+    let high = bounds[stratum + 1];
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (timeAt(middle) > at) low = middle + 1;
@@ -71,7 +72,7 @@ function augmentedOf(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf) {
   const sets = riskSets(fitted, scores.regression);
   const eta = broadcast(scores.eta(sets.frame), sets.order.length);
   const { noise, size, ownShare = 0 } = jumpsOf(fitted, sets, eta);
-  // E exp(eta) is the derivative of the jumps times their rates. Taking it of a copy of eta holds the jumps still.
+  // E exp(eta) is the derivative of the jumps times their rates. Differentiating by a copy of eta keeps the jumps fixed.
   const copy = createNode({ op: "broadcast" }, [eta], eta.length);
   const expected = apply(
     "max",
@@ -93,7 +94,7 @@ function augmentedOf(fitted: FittedRows, scores: Scores, jumpsOf: JumpsOf) {
 
 export function latentBaseline(scores: Scores, jumpsOf: JumpsOf): Pick<BoundLikelihood, "predictor" | "augmented"> {
   return {
-    predictor: (fitted) => predictorOf(fitted, scores, jumpsOf),
+    predictor: (fitted) => baselinePredictor(fitted, scores, jumpsOf),
     augmented: (fitted) => augmentedOf(fitted, scores, jumpsOf),
   };
 }

@@ -8,7 +8,7 @@ import { derivative } from "../../src/graph/derivative.js";
 import { apply, data, input, type Node } from "../../src/graph/node.js";
 import { variable } from "../../src/graph/tangent.js";
 import { cone, exactly, slopeTerm } from "../conditions.js";
-import { lateRiskSets, spansOf } from "./late-entry.js";
+import { lateRiskSets, riskIntervalsOf } from "./late-entry.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
 import { type RiskSets, riskSets } from "./risk-sets.js";
 import { efronTerms, tiedTerms } from "./ties.js";
@@ -32,18 +32,20 @@ function denominators(sets: RiskSets, fitted: FittedRows, { timed }: Regression,
     return ties === "efron" ? tiedTerms(rows, followUp) : efronTerms(rows.length, rows.length);
   });
   const size = terms.reduce((total, { counts }) => total + counts.length, 0);
-  const [all, survivors, momentOf] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
+  const all = new Int32Array(size);
+  const survivors = new Int32Array(size);
+  const tieGroupOf = new Int32Array(size);
   const [removed, kept, share, weight] = [0, 1, 2, 3].map(() => new Float64Array(size));
   let k = 0;
-  withEvents.forEach(({ stratum, firstEvent, end }, moment) => {
-    const own = terms[moment];
+  withEvents.forEach(({ stratum, firstEvent, end }, tieGroup) => {
+    const own = terms[tieGroup];
     const hasSurvivors = firstEvent > bounds[stratum];
     let total = 0;
     for (let position = firstEvent; position < end; position++) total += followUp.weights?.[order[position]] ?? 1;
     for (let r = 0; r < own.counts.length; r++, k++) {
       all[k] = end - 1;
       survivors[k] = hasSurvivors ? firstEvent - 1 : end - 1;
-      momentOf[k] = moment;
+      tieGroupOf[k] = tieGroup;
       removed[k] = ties === "efron" ? own.removed[r] : 0;
       kept[k] = hasSurvivors ? removed[k] : 0;
       share[k] = own.counts[r] / own.subjects;
@@ -53,13 +55,13 @@ function denominators(sets: RiskSets, fitted: FittedRows, { timed }: Regression,
   const logShare = log1p(neg(data(removed)));
   function logOf(eta: Node): Node {
     if (followUp.entry ?? timed) {
-      const spans = spansOf(sets, withEvents, followUp);
-      const parts = (timed ? timedRiskSets(sets, withEvents, spans, timed) : lateRiskSets(spans, withEvents.length))(
-        broadcast(add(eta, sets.weights ? log(sets.weights) : 0), order.length),
-      );
+      const intervals = riskIntervalsOf(sets, withEvents, followUp);
+      const parts = (
+        timed ? timedRiskSets(sets, withEvents, intervals, timed) : lateRiskSets(intervals, withEvents.length)
+      )(broadcast(add(eta, sets.weights ? log(sets.weights) : 0), order.length));
       return logAddExp(
-        add(logShare, gather(parts.events, momentOf)),
-        parts.survivors ? gather(parts.survivors, momentOf) : -Infinity,
+        add(logShare, gather(parts.events, tieGroupOf)),
+        parts.survivors ? gather(parts.survivors, tieGroupOf) : -Infinity,
       );
     }
     const logRisk = sets.logRisk(eta);
@@ -93,7 +95,7 @@ export const rankingCone = (regression: Regression): ConeSpec =>
  * Effects that change with time leave the likelihood at most 1, and leave any direction in which it never falls. But the
  * theorem that it falls in all others is for constant effects.
  */
-function conditionsOf(regression: Regression): Conditions {
+function partialConditions(regression: Regression): Conditions {
   const theorem = "no score ranks every event above all who were at risk (Chen, Ibrahim and Shao 2006, Theorem 2.1)";
   const conditions = exactly(rankingCone(regression), theorem);
   return regression.timed ? { ...conditions, theorem: "", sufficient: [] } : conditions;
@@ -148,7 +150,7 @@ export function partialLikelihood(regression: Regression, ties: Ties): BoundLike
     },
     ...baseline,
     ...(timed && { predictor: timedPredictor }),
-    conditions: conditionsOf(regression),
+    conditions: partialConditions(regression),
     sampleSize: "events",
     equations: [
       {

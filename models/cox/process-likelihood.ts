@@ -2,7 +2,7 @@
 import { InputError } from "../../src/base/errors.js";
 import type { Conditions } from "../../src/dsl/conditions.js";
 import type { BoundLikelihood, BoundProcess } from "../../src/dsl/likelihood.js";
-import type { FittedRows, Frame, Regression } from "../../src/dsl/parameters.js";
+import type { FittedRows, Regression } from "../../src/dsl/parameters.js";
 import { add, exp, expm1, log, logAddExp, mul, neg, select, softplus, sub } from "../../src/graph/arithmetic.js";
 import {
   broadcast,
@@ -15,7 +15,7 @@ import {
 } from "../../src/graph/columns.js";
 import { apply, data, input, NO_INDEX, type Node } from "../../src/graph/node.js";
 import { cone, need, slopeTerm } from "../conditions.js";
-import { OFFSET } from "../regression/regression.js";
+import { linearPredictor, OFFSET } from "../regression/regression.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
 import { rankingCone } from "./partial-likelihood.js";
 import { type RiskSets, riskSets } from "./risk-sets.js";
@@ -26,8 +26,8 @@ const TINY = -40;
 /** One entry for each subject with an event, so that a row of weight 2 gives two. */
 function eventsOf({ order, bounds, moments }: RiskSets, fitted: FittedRows) {
   const { weights } = fitted.followUp;
-  const events: { position: number; moment: number; copies: number; opens: boolean }[] = [];
-  moments.forEach(({ firstEvent, end, stratum }, moment) => {
+  const events: { position: number; tieGroup: number; copies: number; opens: boolean }[] = [];
+  moments.forEach(({ firstEvent, end, stratum }, tieGroup) => {
     for (let position = firstEvent; position < end; position++) {
       const copies = weights?.[order[position]] ?? 1;
       if (!Number.isInteger(copies)) {
@@ -38,7 +38,7 @@ function eventsOf({ order, bounds, moments }: RiskSets, fitted: FittedRows) {
           "Use the partial likelihood: cox(...) with no baseline.",
         );
       }
-      for (let k = 0; k < copies; k++) events.push({ position, moment, copies, opens: position === bounds[stratum] });
+      for (let k = 0; k < copies; k++) events.push({ position, tieGroup, copies, opens: position === bounds[stratum] });
     }
   });
   return events;
@@ -56,7 +56,7 @@ function logOthers(sets: RiskSets, eta: Node, events: ReturnType<typeof eventsOf
     ),
     unless(({ opens }) => opens),
   );
-  const isLast = ({ position, moment }: (typeof events)[number]) => position === sets.moments[moment].end - 1;
+  const isLast = ({ position, tieGroup }: (typeof events)[number]) => position === sets.moments[tieGroup].end - 1;
   if (!events.every(isLast)) {
     // Tied events that come later are totalled from the other end.
     const last = sets.order.length - 1;
@@ -89,7 +89,7 @@ function logOthers(sets: RiskSets, eta: Node, events: ReturnType<typeof eventsOf
   );
 }
 
-function conditionsOf(regression: Regression, { precision, mean }: BoundProcess): Conditions {
+function processConditions(regression: Regression, { precision, mean }: BoundProcess): Conditions {
   const spec = cone("it changes the score of no subject with an event, and raises nobody's", {
     kind: "gammaProcess",
     terms: [slopeTerm(regression)],
@@ -117,10 +117,7 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
   const { columns, offset } = regression.formula;
   for (const { name, mean } of process.isAtMean ? [...columns, { name: OFFSET, mean: offset?.mean ?? 0 }] : [])
     regression.origins.set(name, mean);
-  const scores: Scores = {
-    regression,
-    eta: (frame: Frame) => add(regression.atMean(frame), frame.centred(regression)),
-  };
+  const scores: Scores = { regression, eta: linearPredictor(regression) };
 
   function prepare(fitted: FittedRows, sets: RiskSets, eta: Node) {
     const { moments, order } = sets;
@@ -128,8 +125,8 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
     const logPrecision = log(process.precision.value(parameters));
     const events = eventsOf(sets, fitted);
     const positions = Int32Array.from(events, ({ position }) => position);
-    if (!process.mean.allowsEventAtZero && events.some(({ moment }) => moments[moment].time === 0)) {
-      const row = order[events.find(({ moment }) => moments[moment].time === 0)?.position ?? 0];
+    if (!process.mean.allowsEventAtZero && events.some(({ tieGroup }) => moments[tieGroup].time === 0)) {
+      const row = order[events.find(({ tieGroup }) => moments[tieGroup].time === 0)?.position ?? 0];
       throw new InputError(
         fitted.place(row),
         "there is an event at time 0, where the mean hazard is 0 or infinite.",
@@ -148,8 +145,8 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
       ends,
       logPrecision,
       shapes: broadcast(mul(exp(logPrecision), increments), moments.length),
-      logMeanHazard: curve(events.map(({ moment }) => moments[moment].time)).logHazard,
-      /** log(1 + A / c) at each moment. */
+      logMeanHazard: curve(events.map(({ tieGroup }) => moments[tieGroup].time)).logHazard,
+      /** log(1 + A / c) at each distinct time. */
       logInflation: softplus(sub(gather(sets.logRisk(eta), ends), logPrecision)),
       /** The log odds of q = e / (c + A), for each event. */
       logOdds: sub(gather(eta, positions), logAddExp(logPrecision, logOthers(sets, eta, events))),
@@ -158,7 +155,8 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
 
   function jumps(fitted: FittedRows, sets: RiskSets, eta: Node): Jumps {
     const { events, positions, ends, shapes, logPrecision, logInflation, logOdds } = prepare(fitted, sets, eta);
-    const [between, atEvents] = [ends.length, events.length];
+    const between = ends.length;
+    const atEvents = events.length;
     const noise = { name: "baseline", shapes: concatenate([shapes, broadcast(1, 2 * atEvents)]) };
     const part = (from: number, length: number) =>
       gather(
@@ -168,12 +166,12 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
     // With U uniform, an event's jump is exponential with rate (c + A) (1 - q)^U.
     const stretch = mul(exp(neg(part(between + atEvents, atEvents))), softplus(logOdds));
     const own = part(between, atEvents);
-    const momentOf = Int32Array.from(events, ({ moment }) => moment);
+    const tieGroupOf = Int32Array.from(events, ({ tieGroup }) => tieGroup);
     return {
       noise,
       positions: ends,
       logRate: add(logPrecision, logInflation),
-      size: add(part(0, between), segmentSum(mul(own, exp(stretch)), momentOf, between)),
+      size: add(part(0, between), segmentSum(mul(own, exp(stretch)), tieGroupOf, between)),
       ownShare: segmentSum(mul(own, expm1(stretch)), positions, sets.order.length),
     };
   }
@@ -190,7 +188,7 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
       return sub(sum(add(logPrecision, logMeanHazard, logJump), events.length), sum(mul(shapes, logInflation)));
     },
     ...latentBaseline(scores, jumps),
-    conditions: conditionsOf(regression, process),
+    conditions: processConditions(regression, process),
     sampleSize: "events",
     equations: [
       {

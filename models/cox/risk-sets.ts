@@ -15,14 +15,14 @@ export interface Moment {
 }
 
 export interface RiskSets {
-  /** The sample's row at each position. */
+  /** The model frame's row at each position. */
   readonly order: Int32Array;
   readonly frame: Frame;
   /** Where each stratum starts, then the number of rows. */
   readonly bounds: Int32Array;
   readonly moments: readonly Moment[];
   readonly weights: Node | undefined;
-  /** At each position, the log of the weighted total of exp(eta) down to it. At a moment's last, that is its risk set. */
+  /** At each position, the log of the weighted total of exp(eta) down to it. At the last of a tie group, that is its risk set. */
   logRisk(eta: Node): Node;
 }
 
@@ -37,7 +37,8 @@ export function riskSets(fitted: FittedRows, regression: Regression): RiskSets {
   const bounds = new Int32Array(strata + 1);
   const moments: Moment[] = [];
   for (let start = 0, end = 0; start < order.length; start = end) {
-    const [at, stratum] = [time[order[start]], codes[order[start]]];
+    const at = time[order[start]];
+    const stratum = codes[order[start]];
     let firstEvent = start;
     for (; end < order.length && time[order[end]] === at && codes[order[end]] === stratum; end++) {
       if (event[order[end]] === 0) firstEvent = end + 1;

@@ -15,7 +15,7 @@ const WRITTEN_OUT = 16;
 const UNTIED: TiedTerms = { removed: [0], counts: [1], subjects: 1 };
 
 type Rule = readonly { at: number; share: number }[];
-/** Leaving out one subject asks for the same rules under every draw. */
+/** A cache, since leave-one-out needs the same rules for every draw. */
 const rules = new Map<number, Rule>();
 
 /** The Gauss rule for a mean over `size` consecutive whole numbers, about their middle, from Gram's polynomials. */

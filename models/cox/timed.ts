@@ -9,17 +9,18 @@ import { evaluate } from "../../src/graph/interpreter.js";
 import { data, type Node } from "../../src/graph/node.js";
 import { countBelow } from "../../src/math/order.js";
 import { timedPart } from "../regression/timed.js";
-import { logTotals, overSpans, type RiskTotals, type Span, type Spans } from "./late-entry.js";
+import { logTotals, type RiskInterval, type RiskIntervals, type RiskSetSums, sumOverIntervals } from "./late-entry.js";
 import type { Jumps } from "./latent-baseline.js";
 import type { Moment, RiskSets } from "./risk-sets.js";
 
-/** Beyond this a fit would take hours, and gigabytes. */
+/** With more terms than this, a fit would take hours and gigabytes. */
 const MOST_TERMS = 2e6;
 
 /** Rows that are alike in the covariates of the terms in time, and in any other `keys`. */
 function patternsOf(timed: readonly TimedEffect[], frame: Frame, keys?: Int32Array) {
   const columns = timed.map((effect) => evaluate(broadcast(effect.centred(frame), frame.rows)));
-  const [known, firsts] = [new Map<string, number>(), [] as number[]];
+  const known = new Map<string, number>();
+  const firsts: number[] = [];
   const patternOf = sequence(frame.rows).map((row) => {
     const key = `${keys?.[row] ?? ""} ${columns.map((column) => column[row]).join()}`;
     if (!known.has(key)) known.set(key, firsts.push(row) - 1);
@@ -46,7 +47,7 @@ export function atEvents(timed: readonly TimedEffect[], { order, frame }: RiskSe
   );
 }
 
-/** For each moment, the end of the run of moments in which no effect changes. */
+/** For each event time, the end of the run of event times over which no effect changes. */
 function eraEnds(timed: readonly TimedEffect[], times: Float64Array): Int32Array {
   const pieces = timed.map(({ cuts }) => (cuts ? times.map((time) => countBelow(cuts, time)) : sequence(times.length)));
   const ends = new Int32Array(times.length).fill(times.length);
@@ -62,9 +63,9 @@ function eraEnds(timed: readonly TimedEffect[], times: Float64Array): Int32Array
 export function timedRiskSets(
   { frame }: RiskSets,
   withEvents: readonly Moment[],
-  { survived, events }: Spans,
+  { survived, events }: RiskIntervals,
   timed: readonly TimedEffect[],
-): RiskTotals {
+): RiskSetSums {
   const size = withEvents.length;
   const times = Float64Array.from(withEvents, ({ time }) => time);
   const { patternOf, firsts, termsAt } = patternsOf(timed, frame);
@@ -91,7 +92,7 @@ export function timedRiskSets(
         from: patternOf[entry] * size + from,
         to: patternOf[entry] * size + to,
       }));
-      const { leaves, total } = overSpans(shifted, firsts.length * size);
+      const { leaves, total } = sumOverIntervals(shifted, firsts.length * size);
       const moments = leaves.map((leaf) => leaf % size);
       const terms = termsAt(
         leaves.map((leaf) => firsts[Math.floor(leaf / size)]),
@@ -100,11 +101,12 @@ export function timedRiskSets(
       );
       return segmentLogSumExp(add(total(logRisk), terms), Int32Array.from(moments), size);
     }
-    const [rows, pieces] = [[] as number[], [] as Span[]];
+    const rows: number[] = [];
+    const pieces: RiskInterval[] = [];
     for (const { entry, from, to } of survived)
       for (let k = from; k < to; k = ends[k])
         pieces.push({ entry: rows.push(entry) - 1, from: k, to: Math.min(to, ends[k]) });
-    const { leaves, total } = overSpans(pieces, size);
+    const { leaves, total } = sumOverIntervals(pieces, size);
     const scores = add(
       gather(logRisk, Int32Array.from(rows)),
       termsAt(
@@ -146,7 +148,9 @@ export function timedSurvival(
     const strata = frame.strata(regression);
     const { patternOf, firsts, termsAt } = patternsOf(regression.timed ?? [], frame, strata);
     const last = wanted.reduce((latest, time) => Math.max(latest, time), 0);
-    const [rows, cells, bounds] = [[] as number[], [] as number[], [0]];
+    const rows: number[] = [];
+    const cells: number[] = [];
+    const bounds = [0];
     for (const row of firsts) {
       for (let k = 0; k < steps.length; k++) {
         if (steps[k].stratum !== strata[row] || times[k] > last) continue;

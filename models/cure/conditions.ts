@@ -1,9 +1,9 @@
-// Where a cure model's likelihood falls away, and the ridges along which it does not.
+// Propriety conditions of the cure models: where the likelihood decays, and the ridges along which it does not.
 import type { Conditions, ConeSpec, Need, RowConstraint, Term } from "../../src/dsl/conditions.js";
 import type { BoundSlot } from "../../src/dsl/slot.js";
 import {
   cone,
-  earlyOf,
+  earlyPredictors,
   mapRows,
   need,
   needsOfHazard,
@@ -20,7 +20,7 @@ const RIDGE = "on this ridge theta grows as the hazard shrinks, towards a model 
 /** The slots of a cure model. */
 export interface CureSlots {
   readonly slot: BoundSlot;
-  /** Whether `slot` is theta, and not the chance of cure. */
+  /** Whether `slot` is theta, and not the cure probability. */
   readonly byTheta: boolean;
   readonly index?: BoundSlot;
   /** Whether the number of causes is Poisson, and the first of them is the event. */
@@ -43,12 +43,12 @@ function amongEvents(inner: Conditions): Conditions {
   };
 }
 
-/** For a chance of cure that mixes two groups, from the terms of its log odds. */
+/** The cone conditions of a mixture's cure probability, from the terms of its log odds. */
 export function incidenceCones(terms: readonly Term[]) {
   const odds: RowConstraint = { kind: "rows", terms, event: "up", censored: "none", cured: "down", timeless: true };
   return {
-    necessary: cone("the chance of cure then goes to 0, and a model with no cure also explains the censored", odds),
-    // That levelling off is true of any data. Only separation, as in a logistic regression, makes the likelihood monotone.
+    necessary: cone("the cure probability then goes to 0, and a model with no cure also explains the censored", odds),
+    // That plateau exists for any data. Only separation, as in a logistic regression, makes the likelihood monotone.
     advisory: cone("that direction separates the subjects with an event from the censored", {
       ...odds,
       censored: "down",
@@ -64,15 +64,15 @@ export function mixtureConditions(inner: Conditions, { slot, byTheta }: CureSlot
   const proofs = [...latency.sufficient, { cones: [] }];
   return {
     ...latency,
-    // An expression may give some subjects no chance of cure, and their censoring then counts.
+    // An expression may give some subjects no cure probability, and their censoring then counts.
     necessary: slot.blocks ? [...latency.necessary, necessary] : [],
     sufficient: proofs.map((proof) => ({ ...proof, cones: [...proof.cones, necessary] })),
     advisory: [...latency.advisory, advisory],
-    early: [...earlyOf(inner), riskRows(termsOf(slot, byTheta ? 1 : -1))],
+    early: [...earlyPredictors(inner), riskRows(termsOf(slot, byTheta ? 1 : -1))],
   };
 }
 
-const causesOf = ({ slot, byTheta, isPoisson }: CureSlots): RowConstraint => ({
+const causeRows = ({ slot, byTheta, isPoisson }: CureSlots): RowConstraint => ({
   ...riskRows(termsOf(slot, byTheta ? 1 : -1)),
   poisson: byTheta && isPoisson,
 });
@@ -81,11 +81,14 @@ const causesOf = ({ slot, byTheta, isPoisson }: CureSlots): RowConstraint => ({
 export const thetaAtZero = ({ slot, byTheta }: CureSlots): Need =>
   byTheta ? need(slot, "value", "eventAtZero") : { blocks: undefined, of: "value", per: "eventAtZero" };
 
-/** For a number of latent causes. `needs` are those of the mechanism itself, and `limit` is the model at an index of 0. */
+/** The conditions of a latent-cause model. `needs` are those of the mechanism itself, and `limit` is the model at an index of 0. */
 export function causeConditions(inner: Conditions, slots: CureSlots, needs: readonly Need[], limit = ""): Conditions {
   const { slot, index } = slots;
   const latency = amongEvents(inner);
-  const incidence = cone("that direction raises the chance of cure only for subjects with no event", causesOf(slots));
+  const incidence = cone(
+    "that direction raises the cure probability only for subjects with no event",
+    causeRows(slots),
+  );
   // From the odds of cure, log theta grows only as their log times the index.
   const logTheta = [need(slot, "link"), ...(index ? [need(index, "value")] : [])];
   return {
@@ -96,16 +99,18 @@ export function causeConditions(inner: Conditions, slots: CureSlots, needs: read
   };
 }
 
-/** With u = log theta and v the log of a small chance that a cause has acted, the data see little but u + v. */
+/** With u = log theta and v the log of a small probability that a cause has acted, the data identify little but u + v. */
 function ridgeRows(u: RowConstraint, early: RowConstraint): RowConstraint[] {
   const v: RowConstraint = { ...early, event: "up", censored: "none", poisson: false, spread: undefined };
   const sum: RowConstraint = { ...riskRows([...u.terms, ...v.terms]), cuts: v.cuts, cured: "none" };
   return [v, sum, { ...u, event: "none", censored: "none", cured: "up", poisson: false }];
 }
 
-/** For the first of several causes, whose survival depends on theta F alone. */
+/** Adds the ridges of a first-activation model, whose survival depends on theta F alone. */
 export function withRidges(own: Conditions, inner: Conditions, slots: CureSlots): Conditions {
-  const ridges = slots.byTheta ? earlyOf(inner).map((early) => cone(RIDGE, ...ridgeRows(causesOf(slots), early))) : [];
+  const ridges = slots.byTheta
+    ? earlyPredictors(inner).map((early) => cone(RIDGE, ...ridgeRows(causeRows(slots), early)))
+    : [];
   return { ...own, necessary: [...own.necessary, ...ridges] };
 }
 
@@ -117,7 +122,7 @@ export function promotionConditions(inner: Conditions, { slot, byTheta }: CureSl
   const { sufficient, spread, theorem } = amongEvents(inner);
   const proofs = sufficient.map((proof) => ({ ...proof, needs: [...(proof.needs ?? []), need(slot, growth)] }));
   const own = withRidges(causeConditions(inner, slots, [need(slot, growth, "eventAtZero")]), inner, slots);
-  const u = causesOf(slots);
+  const u = causeRows(slots);
   if (byTheta && inner.hazard) {
     const [v, sum] = ridgeRows(u, inner.hazard);
     proofs.push(

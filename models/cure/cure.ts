@@ -1,4 +1,4 @@
-// What the cure models share: a chance of cure, given as `cure` or as `theta`, around the lifetime of one latent cause.
+// What the cure models share: a cure probability, given as `cure` or as `theta`, around the lifetime of one latent cause.
 import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
 import type { Lifetime, Slot } from "../../src/dsl/description.js";
@@ -10,14 +10,14 @@ import type { BoundSlot, Guess, Reference, SlotSpec } from "../../src/dsl/slot.j
 import { exp, log, mul, neg } from "../../src/graph/arithmetic.js";
 import { log1pOver, logExprel } from "../../src/graph/log-space.js";
 import { type Node, toNode } from "../../src/graph/node.js";
-import { fromHazard, levelOfLogs, logProbabilityBetween, logSurvivalAt } from "../lifetime.js";
+import { fromHazard, logProbabilityBetween, logScaleIntercept, logSurvivalAt } from "../lifetime.js";
 import { OF_ONE_CAUSE, OF_UNCURED, positive, probability } from "../slots.js";
 import { symbol } from "../statement.js";
 import type { CureSlots } from "./conditions.js";
 import { lacksCureThreshold, shortFollowUp } from "./follow-up.js";
 
 export interface CureOptions extends Named {
-  /** The chance of being cured. A formula is a logistic regression: a positive coefficient means more cure. */
+  /** The probability of being cured. A formula is a logistic regression: a positive coefficient means more cure. */
   readonly cure?: Slot;
   /** The mean number of latent causes, in place of `cure`. A formula is log-linear: positive means less cure. */
   readonly theta?: Slot;
@@ -26,7 +26,7 @@ export interface CureOptions extends Named {
 export type CureMaker<Options = CureOptions> = (uncured: Lifetime, options?: Options) => Lifetime;
 
 /** cure = (1 + index × theta)^(-1 / index), which at an index of 0 is exp(-theta). */
-export interface Chance {
+export interface CureParameters {
   readonly cure: Node;
   readonly theta: Node;
   readonly index: Node;
@@ -40,11 +40,14 @@ interface Mechanism {
   readonly mayBeZero?: boolean;
   /** A number, or the slot that gives it. It is 0 if left out. */
   readonly index?: number | { readonly name: string; readonly spec: SlotSpec };
-  curve(inner: Curve, chance: Chance): Curve;
-  /** The log chance of an interval, from one cause's log survival at its start and its log chance of lying within. */
-  between(before: Node, within: Node, chance: Chance): Node;
-  /** Each subject's latent causes: their law, and its mean for one who has survived. */
-  readonly causes?: { readonly distribution: "poisson" | "binomial"; mean(inner: Curve, chance: Chance): Node };
+  curve(inner: Curve, parameters: CureParameters): Curve;
+  /** The log probability of an interval, from one cause's log survival at its start and its log probability of lying within. */
+  between(before: Node, within: Node, parameters: CureParameters): Node;
+  /** Each subject's latent causes: their distribution, and its mean for one who has survived. */
+  readonly causes?: {
+    readonly distribution: "poisson" | "binomial";
+    mean(inner: Curve, parameters: CureParameters): Node;
+  };
   /** Whether theta multiplies the population's hazard, or its odds of failure. */
   readonly multiplies?: "hazard" | "odds";
   /** Whether more causes, each of them slower, tend to a model with no cure. */
@@ -54,7 +57,7 @@ interface Mechanism {
   survival(inner: string): Pick<Equation, "right" | "note">;
 }
 
-/** The events that were seen give the scale of the uncured, whatever share is cured. */
+/** The observed events give the time scale of the uncured, whatever the cure fraction. */
 const latentReference = ({ reference }: Binder, { causes }: Mechanism): Reference => ({
   ...reference,
   typical: reference.seen,
@@ -62,7 +65,7 @@ const latentReference = ({ reference }: Binder, { causes }: Mechanism): Referenc
   ofOneCause: reference.ofOneCause === true || causes?.distribution !== "binomial",
 });
 
-/** About one cause each, or where events are rare, a few times the cumulative hazard over follow-up. */
+/** The default prior of theta is centred on one cause, or where events are rare, a few times the cumulative hazard over follow-up. */
 const thetaGuess = ({ times }: Reference): Guess => ({
   centre: times ? Math.min(0, Math.log((4 * times.span) / times.perEvent)) : 0,
   spread: 1,
@@ -73,16 +76,16 @@ const CAUSE_NEVER_ACTS = probability({
   effect: { title: "Odds ratios for a latent cause never acting", below: "more act", above: "fewer act" },
 });
 
-/** The data see only the product of theta and the inner share of causes that act (Treszoks and Pal 2023). */
+/** The data identify only the product of theta and the inner fraction of causes that act (Treszoks and Pal 2023). */
 function stackingWarning(inner: BoundLifetime, slot: BoundSlot): string | undefined {
   if (!inner.limit || slot.fixed !== undefined) return undefined;
   if (slot.level) {
-    return "The inner lifetime can already leave some subjects cured, and then the data cannot tell its chance of cure from this one: only the priors do. Keep one of the two, or give theta a formula with no intercept (0 + …) and covariates that the inner one lacks.";
+    return "The inner lifetime can already leave some subjects cured, and then the data cannot tell its cure probability from this one: only the priors do. Keep one of the two, or give theta a formula with no intercept (0 + …) and covariates that the inner one lacks.";
   }
-  return "The data see only the product of theta and the inner chance that a cause acts. With no intercept and no shared covariate the two can be told apart, but only by the curve of the logistic link, and theta is 1 where its covariates are 0. Check how much the priors matter.";
+  return "The data identify only the product of theta and the inner probability that a cause acts. With no intercept and no shared covariate the two can be told apart, but only by the curve of the logistic link, and theta is 1 where its covariates are 0. Check how much the priors matter.";
 }
 
-function cureOf({ index }: Mechanism): string {
+function cureFormula({ index }: Mechanism): string {
   if (index === undefined) return "exp(-theta)";
   return typeof index === "number" ? "1 / (1 + theta)" : `(1 + ${index.name} * theta) ^ (-1 / ${index.name})`;
 }
@@ -102,7 +105,7 @@ function bindCure(mechanism: Mechanism, binder: Binder): StatedLifetime {
   ])
     if (warning) binder.warn(warning);
 
-  function chanceOf(frame: Frame): Chance {
+  function parametersAt(frame: Frame): CureParameters {
     const value = slot.value(frame);
     const index = indexSlot?.value(frame) ?? toNode(typeof mechanism.index === "number" ? mechanism.index : 0);
     if (byTheta) return { cure: exp(neg(log1pOver(index, log(value)))), theta: value, index };
@@ -115,23 +118,23 @@ function bindCure(mechanism: Mechanism, binder: Binder): StatedLifetime {
   }
   const { causes, multiplies } = mechanism;
   const steps = inner.stepHazards?.causes ? undefined : inner.stepHazards;
-  const thetaLevel = byTheta ? slot.level : undefined;
+  const thetaIntercept = byTheta ? slot.level : undefined;
   const falling = inner.levels.hazard;
   return {
-    at: (time, frame) => mechanism.curve(inner.at(time, frame), chanceOf(frame)),
+    at: (time, frame) => mechanism.curve(inner.at(time, frame), parametersAt(frame)),
     between: (lower, upper, frame) =>
       mechanism.between(
         logSurvivalAt(inner, lower, frame),
         logProbabilityBetween(inner, lower, upper, frame),
-        chanceOf(frame),
+        parametersAt(frame),
       ),
     limit: (frame) =>
       inner.limit
-        ? mechanism.curve(fromHazard(toNode(0), inner.limit(frame)), chanceOf(frame)).logSurvival
-        : log(chanceOf(frame).cure),
+        ? mechanism.curve(fromHazard(toNode(0), inner.limit(frame)), parametersAt(frame)).logSurvival
+        : log(parametersAt(frame).cure),
     levels: {
       time: inner.levels.time,
-      ...(multiplies && { [multiplies]: levelOfLogs([thetaLevel]) }),
+      ...(multiplies && { [multiplies]: logScaleIntercept([thetaIntercept]) }),
     },
     allowsEventAtZero: inner.allowsEventAtZero,
     pieces: inner.pieces,
@@ -141,19 +144,19 @@ function bindCure(mechanism: Mechanism, binder: Binder): StatedLifetime {
         ...steps,
         causes: {
           distribution: causes.distribution,
-          mean: (time, frame) => causes.mean(inner.at(time, frame), chanceOf(frame)),
+          mean: (time, frame) => causes.mean(inner.at(time, frame), parametersAt(frame)),
         },
       },
     ridge:
-      mechanism.hasRidge && thetaLevel && falling?.blocks.length === 1
-        ? { rising: thetaLevel, falling: falling.blocks[0], step: -falling.sign }
+      mechanism.hasRidge && thetaIntercept && falling?.blocks.length === 1
+        ? { rising: thetaIntercept, falling: falling.blocks[0], step: -falling.sign }
         : undefined,
     equations(tag) {
       const survival = mechanism.survival(symbol("S", `u${tag}`));
       const needsBoth = !survival.right.includes(byTheta ? "theta" : "cure");
       return [
         { left: symbol("S", tag), ...survival },
-        ...(needsBoth ? [{ left: "cure", right: cureOf(mechanism) }] : []),
+        ...(needsBoth ? [{ left: "cure", right: cureFormula(mechanism) }] : []),
         ...slot.equations,
         ...(indexSlot?.equations ?? []),
         ...inner.equations(`u${tag}`),

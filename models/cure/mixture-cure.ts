@@ -5,7 +5,7 @@ import { mixtureConditions } from "./conditions.js";
 import { type CureMaker, defineCure } from "./cure.js";
 
 /**
- * A share of subjects never have the event: S(t) = cure + (1 - cure) Su(t).
+ * A fraction of subjects never have the event: S(t) = cure + (1 - cure) Su(t).
  * @example mixtureCure(proportionalHazards(weibull(), "age"), { cure: "treatment" })
  */
 export const mixtureCure: CureMaker = defineCure({

@@ -8,7 +8,10 @@ import { firstCause, logActed } from "./first-cause.js";
 export const oddsCure: CureMaker = defineCure({
   name: "oddsCure",
   ...firstCause,
-  curve: (inner, chance) => ({ ...firstCause.curve(inner, chance), logOdds: logActed(inner.logSurvival, chance) }),
+  curve: (inner, parameters) => ({
+    ...firstCause.curve(inner, parameters),
+    logOdds: logActed(inner.logSurvival, parameters),
+  }),
   index: 1,
   multiplies: "odds",
   conditions(inner, slots) {

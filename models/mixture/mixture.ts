@@ -1,4 +1,5 @@
-// A finite mixture of one lifetime: each subject belongs to one of several hidden classes, which is summed out.
+// A finite mixture of one lifetime: each subject belongs to one of several latent classes, which is marginalised.
+import { whole } from "../../src/base/options.js";
 import { define, option } from "../../src/dsl/define.js";
 import type { Distribution, Lifetime } from "../../src/dsl/description.js";
 import type { BoundLifetime } from "../../src/dsl/lifetime.js";
@@ -15,9 +16,9 @@ import { symbol } from "../statement.js";
 interface Options {
   /** How many classes: 2 by default. With 1 it is the lifetime itself, for `compare`. */
   readonly classes?: number;
-  /** The families that differ between classes, such as `["beta"]`. Left out, all do. */
+  /** The parameters that differ between classes, such as `["beta"]`. By default all do. */
   readonly vary?: readonly string[];
-  /** The prior for the classes' shares: `dirichlet(4)` by default, which keeps a class from emptying. */
+  /** The prior of the class probabilities: `dirichlet(4)` by default, which keeps a class from emptying. */
   readonly weight?: Distribution;
 }
 
@@ -33,12 +34,9 @@ export const mixture: (lifetime: Lifetime, options?: Options) => Lifetime = defi
   name: "mixture",
   arguments: {
     lifetime: { kind: "part", example: EXAMPLE },
-    classes: option(
-      `a whole number from 1 to ${MOST_CLASSES}`,
-      (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= MOST_CLASSES,
-    ),
+    classes: option(...whole(1, MOST_CLASSES)),
     vary: option(
-      'a list of families, such as ["beta"]',
+      'a list of parameter names, such as ["beta"]',
       (value) => Array.isArray(value) && value.length > 0 && value.every((name) => typeof name === "string"),
     ),
     weight: { ...positive(() => ({ centre: 0 })), vector: true },

@@ -1,4 +1,4 @@
-// Covariates that stretch time.
+// Accelerated failure time regression: covariates rescale time.
 import { InputError } from "../../src/base/errors.js";
 import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, type Named } from "../../src/dsl/define.js";
@@ -8,13 +8,13 @@ import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import { add, exp, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { literal, type Node } from "../../src/graph/node.js";
 import { boundedBy, NO_BOUND, wrapping } from "../conditions.js";
-import { carried, fromHazard, logProbabilityBetween } from "../lifetime.js";
+import { accumulatedEarlier, fromHazard, logProbabilityBetween } from "../lifetime.js";
 import { logTime, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
 import {
-  centre,
+  centreBaseline,
   columnsOf,
-  inherited,
+  inheritedTraits,
   ratioHeading,
   regressionArguments,
   regressionConditions,
@@ -23,23 +23,23 @@ import {
 
 const AT_MEAN = "The baseline's cuts or knots are times in the data, so it describes a subject at the mean covariates.";
 
-function conditionsOf(
+function acceleratedConditions(
   { conditions, levels, pieces }: BoundLifetime,
   regression: Regression,
   changes: boolean,
 ): Conditions {
-  // A baseline that one parameter rescales has the same bound on any clock. Under cuts or knots, a spike could form.
+  // A baseline that one parameter rescales has the same bound on any time scale. Under cuts or knots, a spike could form.
   const isScaleFree = levels.time !== undefined && !levels.time.scaled;
   const needs = [
     ...(pieces ? [NO_BOUND] : conditions.needs),
     ...(isScaleFree ? [] : [slopeNeed(regression, "value"), slopeNeed(regression, "inverse")]),
     slopeNeed(regression, "inverse", "eventAtZero"),
   ];
-  // What a baseline says of particular times does not hold on a stretched clock.
+  // What a baseline says of particular times does not hold once time is rescaled.
   const own = isScaleFree ? conditions : { ...boundedBy([]), thinTail: conditions.thinTail };
   const stretched = regressionConditions({ conditions: own, levels: pieces ? {} : levels }, regression, "time", needs);
   if (pieces) return { ...stretched, necessary: [] };
-  // When the clock changes pace, a subject's rows are no longer separate factors.
+  // With time-varying covariates, a subject's rows are no longer separate factors.
   return changes ? wrapping(stretched, needs) : stretched;
 }
 
@@ -74,29 +74,29 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
     if (baseline.pieces) {
       binder.placeBaselineAtMean();
       binder.note(AT_MEAN);
-    } else centre(binder, regression, baseline.levels.time);
+    } else centreBaseline(binder, regression, baseline.levels.time);
     const atMean = (frame: Frame) => (baseline.pieces ? 0 : regression.atMean(frame));
     const logRatio = (frame: Frame) => add(atMean(frame), frame.centred(regression));
     const stretched = (time: Node, frame: Frame) => mul(time, exp(neg(frame.centred(regression))));
-    // The ratio at the mean covariates comes last, where it can meet the baseline's level before either overflows.
-    const clock = (time: Node, frame: Frame) =>
+    // The ratio at the mean covariates comes last, so that it combines with the baseline's intercept without overflow.
+    const acceleratedTime = (time: Node, frame: Frame) =>
       literal(time) === 0
         ? time
         : mul(
-            add(stretched(time, frame), carried(frame, columnsOf(regression), stretched) ?? 0),
+            add(stretched(time, frame), accumulatedEarlier(frame, columnsOf(regression), stretched) ?? 0),
             exp(neg(atMean(frame))),
           );
     return {
-      ...inherited(baseline),
+      ...inheritedTraits(baseline),
       at(time, frame) {
-        const { logHazard, logSurvival } = baseline.at(clock(time, frame), frame);
+        const { logHazard, logSurvival } = baseline.at(acceleratedTime(time, frame), frame);
         return fromHazard(sub(logHazard, logRatio(frame)), logSurvival);
       },
       between: (lower, upper, frame) =>
-        logProbabilityBetween(baseline, clock(lower, frame), clock(upper, frame), frame),
+        logProbabilityBetween(baseline, acceleratedTime(lower, frame), acceleratedTime(upper, frame), frame),
       limit: baseline.limit,
       levels: baseline.levels,
-      conditions: conditionsOf(baseline, regression, binder.changesOverTime(columnsOf(regression))),
+      conditions: acceleratedConditions(baseline, regression, binder.changesOverTime(columnsOf(regression))),
       equations: (tag) => [
         { left: symbol("S", tag), right: `S_0${tag}(t / exp(eta))`, note: "accelerated failure time" },
         {

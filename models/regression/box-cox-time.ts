@@ -17,10 +17,10 @@ import { truncated } from "../distributions/truncated.js";
 import { fromDensity, withChanging } from "../lifetime.js";
 import { real, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
-import { columnsOf, predictorOf, ratioHeading } from "./regression.js";
+import { columnsOf, linearPredictor, ratioHeading } from "./regression.js";
 
 interface Options extends Named {
-  /** The power. 0 is the log, which gives an accelerated failure time model. Left out, it is learnt, within [-2, 2]. */
+  /** The power. 0 is the log, which gives an accelerated failure time model. If left out, it is estimated within [-2, 2]. */
   readonly lambda?: Slot;
 }
 
@@ -30,7 +30,8 @@ const example = 'boxCoxTime(logistic(), "age + sex")';
 const boxCox = (logTime: Operand, lambda: Node) => mul(logTime, exp(logExprel(mul(lambda, logTime))));
 
 function meanLogEventTime({ time, event, weights }: FollowUp): number[] {
-  let [total, events] = [0, 0];
+  let total = 0;
+  let events = 0;
   time.forEach((at, i) => {
     if (event[i] === 0 || at === 0) return;
     total += (weights?.[i] ?? 1) * Math.log(at);
@@ -39,25 +40,26 @@ function meanLogEventTime({ time, event, weights }: FollowUp): number[] {
   return [total / events || 0];
 }
 
-/** The cut matters once it takes this share of the error, in this share of the draws. */
-const [MUCH_CUT_OFF, MANY_DRAWS] = [0.05, 0.05];
+/** Truncation is reported once it removes this fraction of the error distribution, in MANY_DRAWS of the draws. */
+const MUCH_TRUNCATED = 0.05;
+const MANY_DRAWS = 0.05;
 
-function cutOffWarning(shares: readonly number[], isLearnt: boolean): string | undefined {
-  const large = shares.filter((share) => share > MUCH_CUT_OFF);
+function truncationWarning(shares: readonly number[], isEstimated: boolean): string | undefined {
+  const large = shares.filter((share) => share > MUCH_TRUNCATED);
   if (large.length < MANY_DRAWS * shares.length) return undefined;
   const percent = (share: number) => `${Math.round(100 * share)}%`;
   const where =
     large.length < shares.length ? `In about ${percent(large.length / shares.length)} of the draws` : "In this fit";
-  const fix = isLearnt
+  const fix = isEstimated
     ? "To ask only which power of time suits a linear model, keep lambda near 0: give it a prior such as uniform(-0.5, 0.5), or for maximum likelihood fix it at each of a few values."
     : "Read the survival curves, or choose a lambda nearer 0.";
   return (
-    `${where}, ${percent(large.reduce((a, b) => a + b) / large.length)} of the error is cut off on average, to keep times positive. ` +
-    `The cut then shapes the lifetime, and beta is not the shift in the mean of the power of time. ${fix}`
+    `${where}, ${percent(large.reduce((a, b) => a + b) / large.length)} of the error distribution is truncated on average, to keep times positive. ` +
+    `The truncation then shapes the lifetime, and beta is not the shift in the mean of the power of time. ${fix}`
   );
 }
 
-function conditionsOf(
+function boxCoxConditions(
   error: BoundDistribution,
   lambda: BoundSlot,
   regression: Regression,
@@ -122,7 +124,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
       if (width.level) binder.absorb(width.level, undefined, (values) => neg(logStretch(values)));
     }
 
-    const eta = predictorOf(regression);
+    const eta = linearPredictor(regression);
     /** The error's log survival at the end of the range of g, which is -1 / lambda. */
     const atEnd = (frame: Frame) => errorSurvival(sub(div(-1, lambda.value(frame)), eta(frame)), frame);
     // For a positive lambda the error is truncated, so that nobody fails before time 0.
@@ -130,7 +132,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
     if (lambda.fixed === undefined || lambda.fixed > 0)
       binder.caution({
         measure: (frame) => neg(expm1(atZero(frame))),
-        warning: (shares) => cutOffWarning(shares, lambda.fixed === undefined),
+        warning: (shares) => truncationWarning(shares, lambda.fixed === undefined),
       });
     if (lambda.fixed !== 0)
       binder.headline({
@@ -151,12 +153,12 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
         : undefined,
       levels: {},
       allowsEventAtZero: false,
-      conditions: conditionsOf(error, lambda, regression, binder),
+      conditions: boxCoxConditions(error, lambda, regression, binder),
       equations: (tag) => [
         {
           left: "(T ^ lambda - 1) / lambda",
           right: "eta + epsilon",
-          note: `where T has survival ${symbol("S", tag)}, and the error is cut off so that T is positive`,
+          note: `where T has survival ${symbol("S", tag)}, and the error is truncated so that T is positive`,
         },
         { left: "eta", right: regression.display },
         ...(error.equations?.("epsilon") ?? []),

@@ -3,7 +3,8 @@ import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 
 /** The index has an SD of 1, so fixed knots from -3 to 3 suit every direction. */
-const [REACH, INTERVALS] = [3, 8];
+const REACH = 3;
+const INTERVALS = 8;
 const WIDTH = (2 * REACH) / INTERVALS;
 /** From each of the spline's coefficients to the next. */
 export const LINK_STEPS = INTERVALS + 1;

@@ -9,10 +9,10 @@ import { fromHazard, withChanging } from "../lifetime.js";
 import { HAZARD_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
 import {
-  centre,
+  centreBaseline,
   columnsOf,
-  inherited,
-  predictorOf,
+  inheritedTraits,
+  linearPredictor,
   ratioHeading,
   regressionArguments,
   regressionConditions,
@@ -22,11 +22,11 @@ import { withSteps } from "./stepped-ratio.js";
 
 /** The baseline's hazard times exp(eta), from which other regressions are built. */
 export function multiplyHazard(baseline: StatedLifetime, regression: Regression): StatedLifetime {
-  const logRatio = predictorOf(regression);
+  const logRatio = linearPredictor(regression);
   const { limit, levels } = baseline;
   const steps = baseline.stepHazards?.causes ? undefined : baseline.stepHazards;
   return withChanging(columnsOf(regression), {
-    ...inherited(baseline),
+    ...inheritedTraits(baseline),
     at(time, frame) {
       const { logHazard, logSurvival } = baseline.at(time, frame);
       return fromHazard(add(logHazard, logRatio(frame)), mul(logSurvival, exp(logRatio(frame))));
@@ -64,7 +64,7 @@ export const proportionalHazards: (baseline: Lifetime, terms: string, options?: 
       isOfHazard: true,
     });
     const baseline = binder.lifetime("baseline");
-    centre(binder, regression, baseline.levels.hazard);
+    centreBaseline(binder, regression, baseline.levels.hazard);
     return multiplyHazard(withSteps(binder, baseline, regression), regression);
   },
 });

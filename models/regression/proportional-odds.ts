@@ -5,13 +5,13 @@ import type { Curve } from "../../src/dsl/lifetime.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import { add, exp, log1p, neg, select, softplus, sub, weighted } from "../../src/graph/arithmetic.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
-import { carried, fromHazard, logOddsOf } from "../lifetime.js";
+import { accumulatedEarlier, fromHazard, logOddsOf } from "../lifetime.js";
 import { symbol } from "../statement.js";
 import {
-  centre,
+  centreBaseline,
   columnsOf,
-  inherited,
-  predictorOf,
+  inheritedTraits,
+  linearPredictor,
   ratioHeading,
   regressionArguments,
   regressionConditions,
@@ -38,12 +38,12 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
       effect: ratioHeading(binder, ODDS_RATIOS),
     });
     const baseline = binder.lifetime("baseline");
-    centre(binder, regression, baseline.levels.odds);
-    const logRatio = predictorOf(regression);
+    centreBaseline(binder, regression, baseline.levels.odds);
+    const logRatio = linearPredictor(regression);
     /** With covariates that change, the odds grow at each moment by the baseline's growth times the present ratio. */
     function logOddsFrom(base: Curve, frame: Frame): Node {
       const own = add(logOddsOf(base), logRatio(frame));
-      const earlier = carried(frame, columnsOf(regression), (time, all) =>
+      const earlier = accumulatedEarlier(frame, columnsOf(regression), (time, all) =>
         exp(add(logOddsOf(baseline.at(time, all)), logRatio(all))),
       );
       return earlier ? add(own, log1p(weighted(earlier, exp(neg(own))))) : own;
@@ -53,7 +53,7 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
       select(apply("less", base, 0), neg(softplus(logOddsFrom(fromHazard(toNode(0), base), frame))), NaN);
     const { limit, levels } = baseline;
     return {
-      ...inherited(baseline),
+      ...inheritedTraits(baseline),
       at(time, frame) {
         const base = baseline.at(time, frame);
         const logOdds = logOddsFrom(base, frame);
@@ -74,7 +74,8 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
           : [...baseline.conditions.needs, slopeNeed(regression, "value"), slopeNeed(regression, "inverse")],
       ),
       equations(tag) {
-        const [own, base] = [symbol("S", tag), symbol("S", `0${tag}`)];
+        const own = symbol("S", tag);
+        const base = symbol("S", `0${tag}`);
         return [
           { left: `(1 - ${own}) / ${own}`, right: `(1 - ${base}) / ${base} * exp(eta)`, note: "proportional odds" },
           { left: "eta", right: regression.display },

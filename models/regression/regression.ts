@@ -1,17 +1,26 @@
-// What the regressions share: their arguments, their linear predictor, and the baseline's level at the mean covariates.
+// What the regressions share: their arguments, their linear predictor, and the baseline's intercept at the mean covariates.
 import type { Conditions, Need, RowConstraint } from "../../src/dsl/conditions.js";
 import { NAME } from "../../src/dsl/define.js";
 import type { RatioHeading } from "../../src/dsl/display.js";
-import type { StatedLifetime, Level } from "../../src/dsl/lifetime.js";
+import type { Level, StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { ArgumentSpec } from "../../src/dsl/slot.js";
 import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { type Node, toNode } from "../../src/graph/node.js";
-import { cone, exactly, levelTerms, LOG_CONCAVE, slopeTerm, TOO_FEW, withEventFree, wrapping } from "../conditions.js";
+import {
+  cone,
+  exactly,
+  interceptTerms,
+  LOG_CONCAVE,
+  slopeTerm,
+  TOO_FEW,
+  withEventFree,
+  wrapping,
+} from "../conditions.js";
 import { OF_ONE_CAUSE, OF_UNCURED } from "../slots.js";
 
-/** What stands for the offset among a regression's origins. No column has this name. */
+/** The offset's key among a regression's origins. No column has this name. */
 export const OFFSET = "offset()";
 
 export function regressionArguments(example: string, more: Record<string, ArgumentSpec> = {}) {
@@ -24,7 +33,7 @@ export function regressionArguments(example: string, more: Record<string, Argume
   return { arguments: specs, positional: ["baseline", "terms"] };
 }
 
-export const predictorOf =
+export const linearPredictor =
   (regression: Regression) =>
   (frame: Frame): Node =>
     add(regression.atMean(frame), frame.centred(regression));
@@ -38,8 +47,8 @@ export const columnsOf = ({
     .flat()
     .flatMap(({ variables }) => variables);
 
-/** Places the baseline, and lets its level stand for the mean covariates, where it has one for this kind of ratio. */
-export function centre(binder: Binder, regression: Regression, level: Level | undefined): void {
+/** Places the baseline, and samples its intercept at the mean covariates, if it has one for this kind of ratio. */
+export function centreBaseline(binder: Binder, regression: Regression, level: Level | undefined): void {
   binder.placeBaseline(regression, level);
   if (!level) return;
   for (const block of level.blocks)
@@ -61,8 +70,8 @@ export function ratioHeading({ reference }: Binder, heading: RatioHeading): Rati
   };
 }
 
-/** What a regression leaves as its baseline had it. */
-export const inherited = ({ allowsEventAtZero, pieces }: StatedLifetime) => ({ allowsEventAtZero, pieces });
+/** The properties that a regression inherits from its baseline. */
+export const inheritedTraits = ({ allowsEventAtZero, pieces }: StatedLifetime) => ({ allowsEventAtZero, pieces });
 
 export const slopeNeed = ({ slopes }: Regression, of: Need["of"], per: Need["per"] = "event"): Need => ({
   blocks: [slopes],
@@ -77,10 +86,12 @@ export function regressionConditions(
   kind: "hazard" | "time" | "odds",
   needs: readonly Need[],
 ): Conditions {
-  const [sign, own, level] = [kind === "time" ? -1 : 1, conditions[kind], levels[kind]] as const;
+  const sign = kind === "time" ? -1 : 1;
+  const own = conditions[kind];
+  const level = levels[kind];
   const slopes = { ...slopeTerm(regression, sign), scaled: kind === "time" && conditions.spread !== undefined };
   if (!own)
-    return withEventFree(wrapping(conditions, needs), [...levelTerms(level, sign), slopes], !level?.approximate);
+    return withEventFree(wrapping(conditions, needs), [...interceptTerms(level, sign), slopes], !level?.approximate);
   const rows: RowConstraint = { ...own, terms: [...own.terms, slopes] };
   const isOwn = ({ constraints }: Conditions["necessary"][number]) => constraints.includes(own);
   const extended = exactly(cone(TOO_FEW, rows), LOG_CONCAVE, needs);

@@ -11,7 +11,10 @@ import { boundedBy, needsOfHazard, NO_BOUND } from "../conditions.js";
 import { fromHazard, withChanging } from "../lifetime.js";
 import { columnsOf } from "./regression.js";
 
-/** The baseline times the exponential of a regression's terms in time. Unlike Cox's, it stands for covariates at their origins. */
+/**
+ * The baseline times the exponential of a regression's terms in time. Unlike in `cox`, the baseline is for covariates
+ * at their origins.
+ */
 export function withSteps(binder: Binder, baseline: BoundLifetime, regression: Regression): StatedLifetime {
   const { timed, origins } = regression;
   if (!timed) return baseline;
@@ -36,10 +39,14 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
     }));
     const ratioIn = (piece: number) => add(...terms.map(({ x, steps }) => mul(x, element(steps, piece))));
     // The log ratio of the time's own piece, and at that piece's start the log survival with the ratios and without.
-    let [logRatio, reached, plain] = [ratioIn(0), toNode(0), toNode(0)];
-    let [total, before] = [toNode(0), toNode(0)];
+    let logRatio = ratioIn(0);
+    let reached = toNode(0);
+    let plain = toNode(0);
+    let total = toNode(0);
+    let before = toNode(0);
     cuts.forEach((cut, k) => {
-      const [atCut, past] = [baseline.at(toNode(cut), frame).logSurvival, isPast(cut)];
+      const atCut = baseline.at(toNode(cut), frame).logSurvival;
+      const past = isPast(cut);
       [total, before] = [add(total, mul(exp(ratioIn(k)), sub(atCut, before))), atCut];
       [logRatio, reached, plain] = [
         select(past, ratioIn(k + 1), logRatio),

@@ -7,6 +7,7 @@ import type { Node } from "../../src/graph/node.js";
 /** For each of the frame's rows at its own time, with the covariates centred. */
 export function timedPart(timed: readonly TimedEffect[], frame: Frame, times: Float64Array): Node {
   const places = new Map([...new Set(times)].map((time, k) => [time, k]));
-  const [distinct, index] = [Float64Array.from(places.keys()), Int32Array.from(times, (time) => places.get(time) ?? 0)];
+  const distinct = Float64Array.from(places.keys());
+  const index = Int32Array.from(times, (time) => places.get(time) ?? 0);
   return add(...timed.map((effect) => mul(effect.centred(frame), gather(effect.at(distinct, frame), index))));
 }

@@ -8,16 +8,16 @@ import { add, exp, log, mul, neg, softplus, sub } from "../../src/graph/arithmet
 import { log1pOver, log1pTimes, logExprel } from "../../src/graph/log-space.js";
 import type { Node } from "../../src/graph/node.js";
 import { exponential } from "../baselines/exponential.js";
-import { earlyOf, mapRows, need, plateau, wrapping } from "../conditions.js";
+import { earlyPredictors, mapRows, need, plateau, wrapping } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { HAZARD_RATIOS, positive } from "../slots.js";
 import { symbol } from "../statement.js";
 import { multiplyHazard } from "./proportional-hazards.js";
 import { ODDS_RATIOS } from "./proportional-odds.js";
-import { centre, inherited, ratioHeading, regressionArguments } from "./regression.js";
+import { centreBaseline, inheritedTraits, ratioHeading, regressionArguments } from "./regression.js";
 
 interface Options extends Named {
-  /** G(u) = log(1 + r u) / r. 0 is proportional hazards, and 1 proportional odds. With neither given, `r` is learnt. */
+  /** G(u) = log(1 + r u) / r. 0 is proportional hazards, and 1 proportional odds. With neither given, `r` is estimated. */
   readonly r?: Slot;
   /** G(u) = ((1 + u)^rho - 1) / rho. 1 is proportional hazards, and 0 proportional odds. */
   readonly rho?: Slot;
@@ -30,7 +30,7 @@ function effectOf({ r, rho }: Options) {
   return r === 1 || rho === 0 ? ODDS_RATIOS : { ...HAZARD_RATIOS, title: "Hazard ratios at time 0" };
 }
 
-function conditionsOf(inner: Conditions, index: BoundSlot, isBoxCox: boolean): Conditions {
+function transformationConditions(inner: Conditions, index: BoundSlot, isBoxCox: boolean): Conditions {
   // u G'(u) exp(-G(u)) is at most 1, or for a Box-Cox G at most 1 + rho.
   const own = wrapping(inner, [...inner.needs, ...(isBoxCox ? [need(index, "value")] : [])]);
   const limit = isBoxCox ? "proportional odds" : "proportional hazards";
@@ -42,7 +42,7 @@ function conditionsOf(inner: Conditions, index: BoundSlot, isBoxCox: boolean): C
       theorem: inner.theorem,
       sufficient: proofs.map((proof) => ({ ...proof, needs: [...(proof.needs ?? []), need(index, "value")] })),
       plateaus: [...(own.plateaus ?? []), ...plateau(`the model then tends to ${limit}`, [index, -1])],
-      early: earlyOf(inner),
+      early: earlyPredictors(inner),
     },
     (rows) => ({ ...rows, poisson: false }),
   );
@@ -63,7 +63,7 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
     const effect = effectOf(binder.args);
     const regression = binder.regression("terms", { effect: ratioHeading(binder, effect) });
     const baseline = binder.lifetime("baseline");
-    centre(binder, regression, baseline.levels.hazard);
+    centreBaseline(binder, regression, baseline.levels.hazard);
     const inner = multiplyHazard(baseline, regression);
     const isBoxCox = binder.args.rho !== undefined;
     const slot = binder.slot(isBoxCox ? "rho" : "r");
@@ -71,7 +71,8 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
 
     /** -G(u) and log G'(u), from -u. */
     function transformed(innerLogSurvival: Node, frame: Frame) {
-      const [index, logU] = [slot.value(frame), log(neg(innerLogSurvival))];
+      const index = slot.value(frame);
+      const logU = log(neg(innerLogSurvival));
       if (!isBoxCox) return { logSurvival: neg(log1pOver(index, logU)), logSlope: neg(log1pTimes(index, logU)) };
       const grown = softplus(logU);
       return { logSurvival: neg(mul(grown, exp(logExprel(mul(index, grown))))), logSlope: mul(sub(index, 1), grown) };
@@ -79,7 +80,7 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
     const { limit } = inner;
     const u = (tag: string) => `${symbol("H", `0${tag}`)} * exp(eta)`;
     return {
-      ...inherited(baseline),
+      ...inheritedTraits(baseline),
       at(time, frame) {
         const curve = inner.at(time, frame);
         const { logSurvival, logSlope } = transformed(curve.logSurvival, frame);
@@ -87,7 +88,7 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
       },
       limit: limit && ((frame) => transformed(limit(frame), frame).logSurvival),
       levels: { time: baseline.levels.time },
-      conditions: conditionsOf(inner.conditions, slot, isBoxCox),
+      conditions: transformationConditions(inner.conditions, slot, isBoxCox),
       equations: (tag) => [
         {
           left: `-log(${symbol("S", tag)})`,

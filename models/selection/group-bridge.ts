@@ -9,10 +9,18 @@ import { gather, segmentSum, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { positive } from "../slots.js";
 import { LIGHT_TAILS } from "../statement.js";
-import { GROUPS, hiddenBlock, informationOf, normalEffects, shrinking, unitsOf, type WithGroups } from "./shrinkage.js";
+import {
+  auxiliaryBlock,
+  GROUPS,
+  informationOf,
+  normalEffects,
+  shrinkagePrior,
+  unitsOf,
+  type WithGroups,
+} from "./shrinkage.js";
 
 interface Options extends WithGroups {
-  /** A group of p has the penalty `penalty × p^(1 - power) × (Σ |effect|^innerPower)^power`. Left out, it is learnt. */
+  /** A group of p has the penalty `penalty × p^(1 - power) × (Σ |effect|^innerPower)^power`. If left out, it is estimated. */
   readonly penalty?: Slot;
   /** 0.5 by default. With 1 it is the lasso. */
   readonly power?: number;
@@ -21,24 +29,26 @@ interface Options extends WithGroups {
 }
 
 const POWER = option("a number above 0 and at most 1", (value) => typeof value === "number" && value > 0 && value <= 1);
-/** Far below any effect, it keeps the slope of the cusp finite at 0. */
+/** An offset far below any effect, which keeps the slope of the cusp finite at 0. */
 const TINY = 1e-30;
 
 const logRates = (penalty: Node, { sizes }: Grouped, power: number) =>
   add(log(penalty), data(sizes.map((size) => (1 - power) * Math.log(size))));
 
 /**
- * exp(-a sqrt(Σ |x|)) is a mixture of Laplace laws, whose scale is Gamma(p + 1/2) with rate a² / 4. Each of those is a normal
+ * exp(-a sqrt(Σ |x|)) is a mixture of Laplace densities, whose scale is Gamma(p + 1/2) with rate a² / 4. Each of those is a normal
  * whose variance is twice the scale's square times an exponential. So no coordinate has a cusp.
  */
 function asMixture(covered: Covered, groups: Grouped, penalty: BoundSlot): Construction {
   const { codes, sizes } = groups;
-  const [ofGroups, local] = [hiddenBlock(covered, "group", sizes.length), hiddenBlock(covered, "local", codes.length)];
+  const ofGroups = auxiliaryBlock(covered, "group", sizes.length);
+  const local = auxiliaryBlock(covered, "local", codes.length);
   const shapes = data(sizes.map((size) => size + 0.5));
   return {
     hidden: [ofGroups, local],
     transform(free, frame) {
-      const [logGammas, logExponentials] = [add(frame.of(ofGroups), log(shapes)), frame.of(local)];
+      const logGammas = add(frame.of(ofGroups), log(shapes));
+      const logExponentials = frame.of(local);
       const logScales = sub(add(logGammas, Math.log(4)), mul(2, logRates(penalty.value(frame), groups, 0.5)));
       const logSd = add(gather(logScales, codes), mul(0.5, add(Math.LN2, logExponentials)));
       const { link, logDensity } = normalEffects(covered, free, logSd);
@@ -48,8 +58,8 @@ function asMixture(covered: Covered, groups: Grouped, penalty: BoundSlot): Const
   };
 }
 
-/** The density as it stands. Of its normalising constant, only the power of the penalty matters. */
-function asWritten(covered: Covered, groups: Grouped, penalty: BoundSlot, power: number, inner: number): Construction {
+/** The penalty used directly as a density. Of its normalising constant, only the power of the penalty matters. */
+function asDensity(covered: Covered, groups: Grouped, penalty: BoundSlot, power: number, inner: number): Construction {
   const { codes, sizes } = groups;
   return {
     hidden: [],
@@ -84,10 +94,10 @@ export const groupBridge: (options?: Options) => Distribution = define({
     const { power = 0.5, innerPower = 1 } = binder.args as Options;
     const penalty = binder.slot("penalty");
     const tails = penalty.fixed === undefined ? { ...LIGHT_TAILS, moments: 0 } : LIGHT_TAILS;
-    return shrinking(binder, [penalty], tails, (covered, groups) =>
+    return shrinkagePrior(binder, [penalty], tails, (covered, groups) =>
       power === 0.5 && innerPower === 1
         ? asMixture(covered, groups, penalty)
-        : asWritten(covered, groups, penalty, power, innerPower),
+        : asDensity(covered, groups, penalty, power, innerPower),
     );
   },
 });

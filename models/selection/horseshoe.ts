@@ -11,7 +11,7 @@ import { cauchy } from "../distributions/cauchy.js";
 import { truncated } from "../distributions/truncated.js";
 import { positive } from "../slots.js";
 import { GAUSSIAN_TAILS } from "../statement.js";
-import { GROUPS, hiddenBlock, normalEffects, POSITIVE, shrinking, type WithGroups } from "./shrinkage.js";
+import { auxiliaryBlock, GROUPS, normalEffects, POSITIVE, shrinkagePrior, type WithGroups } from "./shrinkage.js";
 
 interface Options extends WithGroups {
   /** How many of the coefficients you expect to matter. It sets the prior of `scale`, and is a fifth of them by default. */
@@ -51,12 +51,12 @@ export const horseshoe: (options?: Options) => Distribution = define({
       return binder.slot("scale", { spec: positive(() => ({ centre: Math.log(typical), prior })) });
     }
     let shared: BoundSlot | undefined;
-    return shrinking(binder, [], GAUSSIAN_TAILS, (covered, { codes, sizes }) => {
+    return shrinkagePrior(binder, [], GAUSSIAN_TAILS, (covered, { codes, sizes }) => {
       const scale = (shared ??= bindScale(covered));
       // A group of one has no scale but its member's, so that without groups this is the usual horseshoe.
       const larger = sequence(sizes.length).filter((j) => sizes[j] > 1);
-      const local = hiddenBlock(covered, "local", codes.length);
-      const ofGroups = larger.length > 0 ? [hiddenBlock(covered, "group", larger.length)] : [];
+      const local = auxiliaryBlock(covered, "local", codes.length);
+      const ofGroups = larger.length > 0 ? [auxiliaryBlock(covered, "group", larger.length)] : [];
       return {
         hidden: [local, ...ofGroups],
         transform(free, frame) {

@@ -63,8 +63,8 @@ function groupsOf({ args, place }: Binder, { columns, block }: Covered): Grouped
   return { names, codes, sizes: names.map((_, j) => codes.filter((code) => code === j).length) };
 }
 
-/** Unknowns that the draws do not hold. Their density is their construction's. */
-export function hiddenBlock(
+/** A block of auxiliary parameters, which are not saved with the draws. The construction supplies their density. */
+export function auxiliaryBlock(
   { block }: Covered,
   name: string,
   length: number,
@@ -74,7 +74,7 @@ export function hiddenBlock(
   return { members, domain: "real", role: discrete ? "switches" : "effects", discrete, shifts: [], onlyInPriors: true };
 }
 
-/** What turns an effect per SD into each coefficient as reported. */
+/** The factors that turn effects per SD into the reported coefficients. */
 export const unitsOf = ({ block, positions }: Covered): Node =>
   data(Array.from(positions, (position) => block.members[position].unit));
 
@@ -95,8 +95,8 @@ export function normalEffects(covered: Covered, free: Node, logSd: Node): { link
   };
 }
 
-/** `slots` are those that can widen its tails. */
-export const shrinking = (
+/** A shrinkage prior. `slots` are those that can widen its tails. */
+export const shrinkagePrior = (
   binder: Binder,
   slots: readonly BoundSlot[],
   tails: Tails,

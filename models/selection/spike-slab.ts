@@ -1,4 +1,4 @@
-// A two-level spike and slab: a coefficient is 0 unless both its group and it are in.
+// A two-level spike and slab: a coefficient is 0 unless both it and its group are included.
 import { define } from "../../src/dsl/define.js";
 import type { Distribution, Slot } from "../../src/dsl/description.js";
 import type { Frame } from "../../src/dsl/parameters.js";
@@ -7,24 +7,25 @@ import { segmentSum, sum } from "../../src/graph/columns.js";
 import { apply, data, type Node } from "../../src/graph/node.js";
 import { positive, probability } from "../slots.js";
 import { GAUSSIAN_TAILS } from "../statement.js";
-import { GROUPS, hiddenBlock, informationOf, shrinking, unitsOf, type WithGroups } from "./shrinkage.js";
+import { auxiliaryBlock, GROUPS, informationOf, shrinkagePrior, unitsOf, type WithGroups } from "./shrinkage.js";
 
 interface Options extends WithGroups {
-  /** The prior chance that a group is in: 0.5 by default. With many groups give it a prior, such as `beta(1, 9)`. */
+  /** The prior probability that a group is included: 0.5 by default. With many groups give it a prior, such as `beta(1, 9)`. */
   readonly inclusion?: Slot;
-  /** The chance that a member is in, given that its group of several is: 0.5 by default. */
+  /** The probability that a member is included, given that its group of several is: 0.5 by default. */
   readonly within?: Slot;
-  /** The prior SD of an effect that is in, per SD of its covariate: 1 by default. */
+  /** The prior SD of an included effect, per SD of its covariate: 1 by default. */
   readonly sd?: Slot;
 }
 
 const DEFAULTS = { inclusion: 0.5, within: 0.5, sd: 1 };
 
-/** The log chance of each group's switches, `count` of them on. Whether the group itself is in has been summed out. */
-function logChances(count: Node, sizes: readonly number[], inclusion: Node, within: Node): Node {
+/** The log probability of each group's indicators, `count` of them 1. The group's own indicator is marginalised. */
+function logIndicatorPrior(count: Node, sizes: readonly number[], inclusion: Node, within: Node): Node {
   const isSingle = data(sizes.map((size) => Number(size === 1)));
   const ofMembers = add(mul(count, log(within)), weighted(sub(data(sizes), count), log1p(neg(within))));
-  const [whenIn, whenOut] = [add(log(inclusion), select(isSingle, 0, ofMembers)), log1p(neg(inclusion))];
+  const whenIn = add(log(inclusion), select(isSingle, 0, ofMembers));
+  const whenOut = log1p(neg(inclusion));
   return select(apply("less", 0, count), whenIn, select(isSingle, whenOut, logAddExp(whenOut, whenIn)));
 }
 
@@ -40,9 +41,9 @@ export const spikeSlab: (options?: Options) => Distribution = define({
     const [inclusion, within, sd] = Object.entries(DEFAULTS).map(([name, value]) =>
       binder.slot(name, { given: binder.args[name] ?? value }),
     );
-    return shrinking(binder, [sd], GAUSSIAN_TAILS, (covered, { codes, sizes }) => {
+    return shrinkagePrior(binder, [sd], GAUSSIAN_TAILS, (covered, { codes, sizes }) => {
       // All begin on: a chain soon drops a needless coefficient, but might never meet several that matter only together.
-      const block = hiddenBlock(covered, "on", codes.length, { start: 1, discrete: true });
+      const block = auxiliaryBlock(covered, "on", codes.length, { start: 1, discrete: true });
       // Coordinates are in units of a posterior SD, so that one metric suits a coefficient whether it is on or off.
       const unit = () => (informationOf(covered) + (sd.fixed ?? 1) ** -2) ** -0.5;
       const slabOf = (frame: Frame) => div(sd.value(frame), unit());
@@ -58,7 +59,7 @@ export const spikeSlab: (options?: Options) => Distribution = define({
             link: select(on, mul(free, unit(), unitsOf(covered)), 0),
             logDensity: add(
               sum(sub(mul(-0.5, standard, standard), log(spread)), codes.length),
-              sum(logChances(count, sizes, inclusion.value(frame), within.value(frame)), sizes.length),
+              sum(logIndicatorPrior(count, sizes, inclusion.value(frame), within.value(frame)), sizes.length),
             ),
           };
         },

@@ -1,6 +1,6 @@
 // The pieces of page that sections share: the section itself, tables and notes.
 import { formatCount } from "./format.js";
-import { markup, type Content, type Markup } from "./markup.js";
+import { type Content, markup, type Markup } from "./markup.js";
 
 export interface Section {
   readonly id: string;
@@ -8,11 +8,15 @@ export interface Section {
   readonly body: Markup;
 }
 
-export interface Column {
+export interface TableColumn {
   readonly heading: Content;
   /** Words are set flush left and wrap; numbers, the default, are set flush right. */
   readonly words?: boolean;
 }
+
+/** Columns of numbers, after a first one that names the rows. */
+export const tableColumns = (headings: readonly string[]): TableColumn[] =>
+  headings.map((heading, i) => ({ heading, words: i === 0 }));
 
 export interface Row {
   /** The first cell names the row. */
@@ -22,7 +26,7 @@ export interface Row {
 }
 
 /** A table too wide for the screen scrolls inside its own box, which takes focus so that keys can scroll it. */
-export function table(label: string, columns: readonly Column[], rows: readonly Row[]): Markup {
+export function table(label: string, columns: readonly TableColumn[], rows: readonly Row[]): Markup {
   const alignment = columns.map(({ words }) => words && markup` class="words"`);
   const headings = columns.map(({ heading }, i) => markup`<th scope="col"${alignment[i]}>${heading}</th>`);
   const body = rows.map(({ cells: [first, ...rest], name }) => {

@@ -5,7 +5,7 @@ import type { Report } from "./types.js";
 
 export interface Checked extends ParameterSummary {
   readonly isProbability: boolean;
-  /** Whether it says if a cut is on, so that its mean is a probability too. */
+  /** Whether this is a cut's indicator, whose mean is a probability too. */
   readonly isSwitch: boolean;
   /** Probabilities and discrete unknowns do not count towards the verdict. */
   readonly isExempt: boolean;
@@ -34,7 +34,7 @@ export function checkParameters({ diagnosis: { parameters }, probabilities, disc
 export const failsAny = ({ fails }: Checked) => fails.rhat || fails.essBulk || fails.essTail;
 
 /** At most `most`, in their own order: first those that fail a check, worst first, then those named, then the earliest. */
-export function mostInNeed(parameters: readonly Checked[], most: number, named: ReadonlySet<string>): Checked[] {
+export function mostImportant(parameters: readonly Checked[], most: number, named: ReadonlySet<string>): Checked[] {
   const need = (parameter: Checked) => {
     if (failsAny(parameter)) return 2 + Math.min(parameter.rhat ?? 1, 1e6);
     return parameter.mean === null ? 2 : Number(named.has(parameter.name));

@@ -30,7 +30,7 @@ export function digitsFor(lower: number | null, upper: number | null): number {
   return Number.isFinite(digits) ? Math.min(15, Math.max(3, digits)) : 3;
 }
 
-/** A share of draws. It is never printed as 0 or 1, since no number of draws can show that. */
+/** A proportion of draws, never printed as 0 or 1, since no number of draws can show that. */
 export function formatProbability(share: number | null, draws: number): string {
   if (share === null || Number.isNaN(share)) return "NA";
   const decimals = draws >= 1000 ? 3 : draws >= 100 ? 2 : 1;

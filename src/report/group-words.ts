@@ -1,14 +1,14 @@
-// The words and figures about shared effects, for the report and the terminal.
+// Text and intervals about shared effects, for the report and the terminal.
 import { count } from "../base/errors.js";
 import type { ParameterSummary } from "../diagnostics/types.js";
 import type { Independent } from "../inference/results.js";
 import { formatEss, formatNumber, formatRhat } from "./format.js";
 
-/** A larger family of effects is summarised. */
+/** A block of more effects than this is summarised. */
 export const MOST_LISTED = 12;
 
 export const INDEPENDENT =
-  "the same model with no shared effect, at its posterior mode, give or take 1.96 standard errors.";
+  "the same model with no shared effect, at its posterior mode, plus or minus 1.96 standard errors.";
 export const NO_INDEPENDENT = "The model could not also be fitted without its shared effects.";
 
 export type Interval = Pick<ParameterSummary, "median" | "lower" | "upper" | "sd">;

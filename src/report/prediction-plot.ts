@@ -14,21 +14,27 @@ const TITLES: Record<Quantity, string> = {
   mean: "Mean survival time",
   median: "Median survival time",
   quantile: "Quantiles of survival time",
-  cure: "Chance of cure",
+  cure: "Cure probability",
   incidence: "Cumulative incidence",
 };
-/** Those of the report. */
+/** The report's series colours. */
 const COLOURS = ["#0868ac", "#d0620b", "#009670", "#b5629a", "#3d434b", "#3f9fd6", "#a38500", "#6f4bb8"];
-const [INK, MUTED, FAINT] = ["#1c2127", "#59626d", "#e8ebee"];
-/** In pixels. */
-const [WIDTH, LEFT, RIGHT, ABOVE, BELOW] = [720, 64, 24, 30, 50];
+const INK = "#1c2127";
+const MUTED = "#59626d";
+const FAINT = "#e8ebee";
+/** The plot's width and margins are in pixels. */
+const WIDTH = 720;
+const LEFT = 64;
+const RIGHT = 24;
+const ABOVE = 30;
+const BELOW = 50;
 /** More rows than this have no labels. */
 const MOST_LABELS = 12;
 
 const isShown = (value: number | null | undefined): value is number => Number.isFinite(value);
 /** XML has no way to write control characters. */
 const plain = (text: string) => text.replace(/[\p{Cc}\ufffe\uffff]/gu, " ");
-const nameOf = (target: Prediction["target"]) => (typeof target === "number" ? `row ${target}` : plain(target));
+const targetLabel = (target: Prediction["target"]) => (typeof target === "number" ? `row ${target}` : plain(target));
 const text = (x: number, y: number, content: string, anchor = "start", fill = MUTED) =>
   markup`<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" text-anchor="${anchor}" fill="${fill}">${content}</text>`;
 const pathOf = (points: readonly Point[]) =>
@@ -54,7 +60,8 @@ function heightAxis({ records, none, isProbability }: Panel, { ends }: Style): A
   if (isProbability) return linearAxis(0, 1, 5);
   const values = records.flatMap((record) => [record.median, ...ends(record)]).filter(isShown);
   const shown = [none ?? 0, ...(none === 1 ? values.filter((value) => value > 0) : values)];
-  const [least, most] = [min(shown) ?? 0, max(shown) ?? 1];
+  const least = min(shown) ?? 0;
+  const most = max(shown) ?? 1;
   if (none === 1) return logAxis(least / 1.05, most * 1.05);
   const margin = (most - least) / 25 || 1;
   return linearAxis(none === undefined ? 0 : least - margin, most + margin, 5);
@@ -69,7 +76,8 @@ function drawPanel(panel: Panel, top: number, style: Style): Content {
   const place = (record: Prediction, k: number) => (isSpread ? along(record) : k + 1);
   const [first, last] = isSpread ? [min(records, along) ?? 0, max(records, along) ?? 1] : [0.5, records.length + 0.5];
   const isLabelled = !isSpread && records.length <= MOST_LABELS;
-  const [x, y] = [linearAxis(first, last, isLabelled ? records.map(place) : 8), heightAxis(panel, style)];
+  const x = linearAxis(first, last, isLabelled ? records.map(place) : 8);
+  const y = heightAxis(panel, style);
   const across = (position: number) => LEFT + (position / SPAN) * (WIDTH - LEFT - RIGHT);
   const up = (position: number) => top + height * (1 - position / SPAN);
   const at = (time: number, value: number | null | undefined): Point => [
@@ -107,8 +115,11 @@ function drawPanel(panel: Panel, top: number, style: Style): Content {
   }
 
   function interval(record: Prediction, k: number): Content {
-    const [position, colour, ends] = [place(record, k), colourOf(isLabelled ? k : 0), style.ends(record)];
-    const [centre, isFew] = [at(position, record.median), records.length <= MOST_LABELS];
+    const position = place(record, k);
+    const colour = colourOf(isLabelled ? k : 0);
+    const ends = style.ends(record);
+    const centre = at(position, record.median);
+    const isFew = records.length <= MOST_LABELS;
     const isWhole = ends.every((end) => typeof end === "number") && isShown(ends[0]);
     return [
       isWhole &&
@@ -128,7 +139,7 @@ function drawPanel(panel: Panel, top: number, style: Style): Content {
   const isPastData = isCurves && records[0].time !== null && style.lastSeen < last;
   let keyAt = WIDTH - RIGHT;
   const key = (isCurves && hasKey && series.length > 1 ? [...series.keys()].reverse() : []).map((k) => {
-    const name = nameOf(series[k][0]);
+    const name = targetLabel(series[k][0]);
     keyAt -= 7 * name.length + 34;
     return [
       line(
@@ -152,7 +163,7 @@ function drawPanel(panel: Panel, top: number, style: Style): Content {
     line(level(0), MUTED),
     none !== undefined && line(level(y.position(none)), MUTED, 1, "3 3"),
     x.ticks.map(({ position, label }, k) =>
-      text(across(position), up(0) + 17, isLabelled ? nameOf(records[k].target) : label, "middle"),
+      text(across(position), up(0) + 17, isLabelled ? targetLabel(records[k].target) : label, "middle"),
     ),
     !isLabelled && text(across(SPAN / 2), up(0) + 35, isSpread ? style.xTitle : "Rows, in order", "middle"),
     isCurves ? series.map(([, own], k) => curve(own, k)) : records.map(interval),
@@ -163,7 +174,7 @@ function drawPanel(panel: Panel, top: number, style: Style): Content {
 function withCause(record: Prediction): Prediction {
   const { target, cause } = record;
   if (cause === undefined) return record;
-  return { ...record, target: target === "all" ? `cause ${cause}` : `${nameOf(target)}, cause ${cause}` };
+  return { ...record, target: target === "all" ? `cause ${cause}` : `${targetLabel(target)}, cause ${cause}` };
 }
 
 function remarksOf(options: PredictOptions, { summaries }: Predicted): string {
@@ -187,7 +198,8 @@ function remarksOf(options: PredictOptions, { summaries }: Predicted): string {
 
 export function predictionPlot(predicted: Predicted, options: PredictOptions, unit: string | undefined): string {
   const { quantity = "survival" } = options;
-  const [isProbability, inUnit] = [quantity === "survival" || quantity === "cure", unit ? ` (${plain(unit)})` : ""];
+  const isProbability = quantity === "survival" || quantity === "cure";
+  const inUnit = unit ? ` (${plain(unit)})` : "";
   const of = (test: (target: Prediction["target"]) => boolean) =>
     predicted.summaries
       .filter(({ target }) => test(target))
@@ -199,7 +211,7 @@ export function predictionPlot(predicted: Predicted, options: PredictOptions, un
   ].filter(({ records }) => records.length > 0);
   const style: Style = {
     ...predicted,
-    xTitle: quantity === "quantile" ? "Share who have had the event" : `Time${inUnit}`,
+    xTitle: quantity === "quantile" ? "Proportion who have had the event" : `Time${inUnit}`,
     ends: (one) =>
       options.band
         ? [one.bandLower, one.bandUpper]

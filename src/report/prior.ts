@@ -2,7 +2,7 @@
 import { count } from "../base/errors.js";
 import type { Chart } from "../dsl/display.js";
 import type { PriorSurvival } from "../predict/fitted/prior-curves.js";
-import { breakable, leftOut, note, type Section, table } from "./blocks.js";
+import { breakable, leftOut, note, type Section, table, tableColumns } from "./blocks.js";
 import { figure, formatExponential, formatProbability, typeset } from "./format.js";
 import { leadSection } from "./lead.js";
 import { type Content, markup } from "./markup.js";
@@ -27,7 +27,7 @@ const INTERVAL = ["Median", "2.5%", "97.5%"];
 
 function block(title: string, headings: readonly string[], all: readonly (readonly Content[])[]): Content {
   const rows = all.slice(0, MOST_ROWS).map((cells) => ({ cells }));
-  const columns = headings.map((heading, k) => ({ heading, words: k === 0 }));
+  const columns = tableColumns(headings);
   return (
     rows.length > 0 &&
     markup`<h3>${title}</h3><div class="medium">${table(title, columns, rows)}</div>${leftOut(rows.length, all.length, "rows", "The summary command prints them all.")}`
@@ -41,7 +41,7 @@ function survivalSection({ charts, survival, model }: PriorReport): Section {
   ]);
   const body =
     survival.length > 0
-      ? markup`${note("Survival is averaged over the subjects of each group. Thick lines and bands are the prior median and 95% interval, and each faint line is one draw. Wide priors on coefficients part the subjects into those who fail at once and those who never do, so that the average falls and then stays level.")}
+      ? markup`${note("Survival is averaged over the subjects of each group. Thick lines and bands are the prior median and 95% interval, and each faint line is one draw. Wide priors on coefficients split the subjects into those who fail at once and those who never do, so that the average falls and then stays level.")}
         ${chartPanels(charts)}${block("All subjects", [timeTitle(model.timeUnit), ...INTERVAL], rows)}`
       : markup`<p>No curves are drawn, because some draws are too large or too small to compute with. Priors that wide describe no real lifetime.</p>`;
   return { id: "survival", title: "Survival", body };
@@ -63,18 +63,18 @@ function quantitiesSection({ diagnosis, model, probabilities, withheld, draws }:
       }),
     ),
   );
-  const chances = shown.filter(({ name }) => probabilities.includes(name));
+  const statements = shown.filter(({ name }) => probabilities.includes(name));
   const body = markup`${ratios}
     ${block(
       "Probabilities",
       ["Statement", "Prior probability"],
-      chances.map(({ name, mean }) => [name, formatProbability(mean, draws.chains * draws.iterations)]),
+      statements.map(({ name, mean }) => [name, formatProbability(mean, draws.chains * draws.iterations)]),
     )}
     ${block(
       "Parameters",
       ["Quantity", ...INTERVAL],
       shown
-        .filter((one) => !chances.includes(one))
+        .filter((one) => !statements.includes(one))
         .map(({ name, median, lower, upper }) => [
           breakable(name),
           ...[median, lower, upper].map((value) => figure(value)),

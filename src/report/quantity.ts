@@ -6,10 +6,10 @@ import { mean } from "../diagnostics/moments.js";
 import { averageRanks } from "../diagnostics/ranks.js";
 import { type Axis, compressedAxis, linearAxis, logAxis } from "./plot/axis.js";
 
-/** As many as can be told apart. */
+/** The most chains that a plot can tell apart. */
 export const MOST_CHAINS = 8;
 
-export interface Quantity {
+export interface QuantityDraws {
   readonly name: string;
   readonly values: Float64Array;
   /** The finite draws, in order. */
@@ -25,7 +25,7 @@ export interface Quantity {
 /** A quantile that is one of the draws, which serves for choosing axes and cannot overflow. */
 export const drawAt = (sorted: Float64Array, share: number) => sorted[Math.round(share * (sorted.length - 1))];
 
-export function describeQuantity(name: string, values: Float64Array): Quantity {
+export function describeQuantity(name: string, values: Float64Array): QuantityDraws {
   const isFinite = values.every(Number.isFinite);
   const sorted = (isFinite ? values.slice() : values.filter(Number.isFinite)).sort();
   const [lower, median, upper] = [0.025, 0.5, 0.975].map((share) => drawAt(sorted, share));
@@ -41,7 +41,7 @@ export function describeQuantity(name: string, values: Float64Array): Quantity {
 }
 
 /** An axis that takes in every finite draw and still shows the bulk of them. */
-export function wholeAxis({ sorted, needsLog }: Quantity, count: number): Axis {
+export function wholeAxis({ sorted, needsLog }: QuantityDraws, count: number): Axis {
   const [least, lower, upper, most] = [0, 0.1, 0.9, 1].map((share) => drawAt(sorted, share));
   if (needsLog) return logAxis(least, most, count);
   const core = Math.max(-lower, upper);
@@ -50,7 +50,7 @@ export function wholeAxis({ sorted, needsLog }: Quantity, count: number): Axis {
 }
 
 /** All the chains, or, of very many, those whose ranks stray furthest from the rest. */
-export function chainsToShow({ ranks }: Quantity, draws: Draws): number[] {
+export function chainsToShow({ ranks }: QuantityDraws, draws: Draws): number[] {
   const { chains } = draws;
   if (chains <= MOST_CHAINS || ranks.length === 0) return range(Math.min(chains, MOST_CHAINS));
   const strays = chainsOf(draws, ranks).map((own) => Math.abs(mean(own) - 0.5));

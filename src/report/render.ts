@@ -1,6 +1,6 @@
 // A fit's report.
 import { count } from "../base/errors.js";
-import { type Checked, checkParameters, failsAny, mostInNeed } from "./checks.js";
+import { type Checked, checkParameters, failsAny, mostImportant } from "./checks.js";
 import { MOST_LISTED } from "./group-words.js";
 import { renderPage } from "./page.js";
 import { describeQuantity } from "./quantity.js";
@@ -22,11 +22,11 @@ import { timeEffectsSection } from "./sections/time-effects.js";
 import { verdictSection } from "./sections/verdict.js";
 import type { Report } from "./types.js";
 
-/** Each takes about 25 kB, however many draws there are. */
+/** Each parameter's plots take about 25 kB, however many draws there are. */
 const MOST_PLOTTED = 60;
 
 function toPlot({ draws }: Report, candidates: readonly Checked[], named: ReadonlySet<string>): Plotted[] {
-  return mostInNeed(candidates, MOST_PLOTTED, named).flatMap((summary) => {
+  return mostImportant(candidates, MOST_PLOTTED, named).flatMap((summary) => {
     const column = draws.names.indexOf(summary.name);
     return column < 0 ? [] : [{ ...describeQuantity(summary.name, draws.columns[column]), summary }];
   });
@@ -39,7 +39,7 @@ export function renderReport(report: Report): string {
     ...(model?.effects.flatMap(({ effects }) => effects.map(({ parameter }) => parameter)) ?? []),
     ...(model?.derived.map(({ name }) => name) ?? []),
   ]);
-  // A large family of effects has its own section. Only those that fail a check are listed too.
+  // A large block of effects has its own section. Only those that fail a check are listed too.
   const summarised = new Set(
     model?.run.groups?.flatMap(({ effects }) => (effects.length > MOST_LISTED ? effects : [])),
   );

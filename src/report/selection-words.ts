@@ -12,7 +12,7 @@ export const labelOf = (name: string): string => name.replace(/^[^[]*\[|\]$/g, "
 
 export function selectionSentence({ selected, size }: Selection): string {
   const chosen = selected.length > 0 ? list(selected.map(labelOf), { most: 30 }) : "none";
-  return `Above a half: ${chosen}. The number that count has a mean of ${size.mean.toFixed(1)}, with a 95% interval of ${size.lower} to ${size.upper}.`;
+  return `Probability above 0.5: ${chosen}. The model size has a mean of ${size.mean.toFixed(1)}, with a 95% interval of ${size.lower} to ${size.upper}.`;
 }
 
 /** A line for each group, and for each member that is not its whole group. */

@@ -1,7 +1,7 @@
-// The tables and charts of a procedure that follows a fit, for its report and the terminal alike.
+// The tables and charts of a post-fit analysis, shared by its report and the terminal.
 import { bin, sum } from "d3";
 import type { Chart } from "../dsl/display.js";
-import { breakable, flagged, leftOut, note, type Section, table } from "./blocks.js";
+import { breakable, flagged, leftOut, note, type Section, table, tableColumns } from "./blocks.js";
 import { leadSection } from "./lead.js";
 import { markup, type Markup } from "./markup.js";
 import { renderPage } from "./page.js";
@@ -15,7 +15,7 @@ export interface Sheet {
   readonly tables?: readonly TextTable[];
 }
 
-export interface Sheets {
+export interface AnalysisPage {
   readonly title: string;
   readonly note: string;
   readonly version: string;
@@ -33,14 +33,14 @@ export const sectionsOf = (sheets: readonly Sheet[]): Section[] =>
     body: markup`${note(guide)}${charts.length > 0 && chartPanels(charts)}${tables.map(tableOf)}`,
   }));
 
-export function renderSheets({ headline, opening, converged, warnings, sheets, ...page }: Sheets): string {
+export function renderSheets({ headline, opening, converged, warnings, sheets, ...page }: AnalysisPage): string {
   const tone = !converged ? "bad" : warnings.length > 0 ? "caution" : "good";
   const heading = converged ? headline : "Do not rely on this: the chains have not converged";
   const sections = sectionsOf(sheets);
   return renderPage({ ...page, lead: leadSection(tone, heading, markup`<p>${opening}</p>`, warnings), sections });
 }
 
-/** With a faint line at each of `marks`. */
+/** A weighted histogram of scores, with a faint line at each of `marks`. */
 export function histogram(
   scores: Float64Array,
   counts: Float64Array,
@@ -50,7 +50,8 @@ export function histogram(
   const bins = bin<number, number>()
     .value((row) => scores[row])
     .thresholds(25)([...scores.keys()]);
-  const [edges, heights] = [bins.map(({ x0 = 0 }) => x0), bins.map((rows) => sum(rows, (row) => counts[row]))];
+  const edges = bins.map(({ x0 = 0 }) => x0);
+  const heights = bins.map((rows) => sum(rows, (row) => counts[row]));
   const outline = { x: [edges[0], ...edges, bins.at(-1)?.x1 ?? 0], y: [0, ...heights, 0], stepped: true };
   const simulated = marks.map((at) => ({ x: [at, at], y: [0, 1.05 * Math.max(...heights)] }));
   return {
@@ -76,7 +77,7 @@ export function tableOf({ title, guide, headings, rows }: TextTable): Markup {
   const shown = rows.slice(0, MOST_ROWS).map(([name, ...rest]) => ({
     cells: [typeof name === "string" ? breakable(name) : cellOf(name), ...rest.map(cellOf)],
   }));
-  const columns = headings.map((heading, k) => ({ heading, words: k === 0 }));
+  const columns = tableColumns(headings);
   return markup`<h3>${title}</h3>${note(guide)}<div${headings.length <= 4 && markup` class="medium"`}>${table(title, columns, shown)}</div>
     ${leftOut(shown.length, rows.length, "rows", "The command's --json has them all.")}`;
 }

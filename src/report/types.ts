@@ -9,8 +9,8 @@ import type { IndexView } from "./content/single-index.js";
 
 /** What the draws say of a grid whose cuts are switched on and off. */
 export interface GridView {
-  /** The prior chance that a cut is on. */
-  readonly chance: number;
+  /** The prior probability that a cut is on. */
+  readonly keepProbability: number;
   /** The candidates, each with the name of its switch. */
   readonly cuts: readonly { readonly name: string; readonly time: number; readonly probability: number }[];
   /** The probabilities of 1 piece, 2 pieces and so on. */
@@ -33,7 +33,7 @@ export interface HazardView {
   readonly isDifference?: boolean;
 }
 
-/** Every draw of two levels that the likelihood can hardly tell apart. */
+/** The draws of two intercepts that are only weakly identified apart. */
 export type RidgeView = Record<"across" | "up", { readonly name: string; readonly values: Float64Array }>;
 
 /** An average over a column's observed values, and the posterior of the same average over its imputed ones. */
@@ -49,7 +49,7 @@ export interface ImputedColumn {
   readonly name: string;
   /** The names of its imputed values among the draws. They are for looking up, and are never shown. */
   readonly unknowns: readonly string[];
-  /** The share at each level or in each range. Missing where so few are imputed that it would describe single subjects. */
+  /** The proportion at each level or in each range. Missing where so few are imputed that it would describe single subjects. */
   readonly comparison?: { readonly shares: readonly ImputedFigure[]; readonly mean?: ImputedFigure };
 }
 
@@ -59,7 +59,7 @@ export interface Missingness {
   readonly columns: readonly ImputedColumn[];
 }
 
-/** One latent's values over its groups. */
+/** One latent variable's values over its groups. */
 export interface GroupsView {
   readonly title: string;
   readonly by: string;
@@ -75,7 +75,7 @@ export interface GroupsView {
     readonly median: number;
     readonly lower: number;
     readonly upper: number;
-    readonly chanceNegative: number;
+    readonly probabilityNegative: number;
   }[];
 }
 

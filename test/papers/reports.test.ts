@@ -25,12 +25,12 @@ async function reportOf(likelihood) {
 }
 
 describe("a Box-Cox model", () => {
-  // At lambda = 1 the share cut off is plogis(-1 - x beta): 27% or 12% when beta is 1.
+  // At lambda = 1 the fraction truncated is plogis(-1 - x beta): 27% or 12% when beta is 1.
   test.each([
-    [[1, 1, 1, 1], /^In this fit, 19% of the error is cut off/],
-    [[1, 0.1, 0, -1], /^In about 25% of the draws, 19% of the error is cut off/],
+    [[1, 1, 1, 1], /^In this fit, 19% of the error distribution is truncated/],
+    [[1, 0.1, 0, -1], /^In about 25% of the draws, 19% of the error distribution is truncated/],
     [[0.2, 0.1, 0, -1], /^$/],
-  ])("with lambda at %j, says how much of its error is cut off", async (lambda, warning) => {
+  ])("with lambda at %j, says how much of its error is truncated", async (lambda, warning) => {
     const model = await bound(boxCoxTime(logistic(0, 1), "x"));
     expect(
       cautionWarnings(model, drawsOf({ "beta[x]": [1, 1, 1, 1], lambda }))
@@ -39,14 +39,14 @@ describe("a Box-Cox model", () => {
     ).toMatch(warning);
   });
 
-  test("warns of the cut at a maximum far from the log scale, and not at one near it", async () => {
+  test("warns of the truncation at a maximum far from the log scale, and not at one near it", async () => {
     const warnings = async (error) => {
       const likelihood = boxCoxTime(error, "age + edema + log(bili) + log(albumin) + log(protime)");
       const pbc = { data: exampleData("pbc"), outcome: { time: "time", event: "status == 2" }, likelihood };
       return (await riskset.optimize(pbc, { mle: true })).warnings.join();
     };
-    expect(await warnings(riskset.extremeValue())).toContain("cut off");
-    expect(await warnings(logistic())).not.toContain("cut off");
+    expect(await warnings(riskset.extremeValue())).toContain("is truncated");
+    expect(await warnings(logistic())).not.toContain("is truncated");
   });
 
   test("leads with lambda and beta, or on the log scale with time ratios", async () => {

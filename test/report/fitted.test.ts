@@ -23,7 +23,7 @@ const random = createRandom(3);
 const rows = range(80).map((i) => ({
   time: random.gamma(1, 1) + 0.01,
   event: Number(i % 4 > 0),
-  // A row with a gap must stand for one subject.
+  // A row with a missing value must stand for one subject.
   weight: i % 2 === 0 || i === 5 ? 1 : 1 + (i % 3),
   age: 5 + random.normal(),
   site: i % 10 === 0 ? null : i % 3 ? "north" : HOSTILE,
@@ -143,7 +143,7 @@ describe("a weighted Cox model with imputed covariates", () => {
     ]);
   });
 
-  test("imputed shares and means are weighted averages over the gaps, and a lone gap has none", () => {
+  test("imputed shares and means are weighted averages over the missing values, and a single one has none", () => {
     const [site, dose, rare] = missingnessOf(fit.model, fit.run.draws)?.columns ?? [];
     const average = (which: number[], value: (row: number) => number) =>
       (mean(which, (i) => rows[i].weight * value(i)) ?? NaN) / (mean(which, (i) => rows[i].weight) ?? NaN);
@@ -166,7 +166,7 @@ describe("a weighted Cox model with imputed covariates", () => {
     expect(rare.comparison).toBeUndefined();
   });
 
-  test("no imputed value is named, nor anything derived from one, but the least ESS among them shows", () => {
+  test("no imputed value is named, nor anything derived from one, but the smallest ESS among them shows", () => {
     const loud = { ...fit.summary, warnings: ["R-hat is 1.2 for dose[9]."] };
     const page = reportOfFit({ ...fit.run, model: fit.model }, loud).replaceAll("<wbr>", "");
     expect(page + fit.html).not.toMatch(/(site|dose|rare)\[\d|secret/);
@@ -175,7 +175,7 @@ describe("a weighted Cox model with imputed covariates", () => {
     const sizes = fit.summary.parameters
       .filter(({ name }) => name.startsWith("dose["))
       .map(({ essBulk }) => essBulk ?? NaN);
-    expect(words(section(page, "missing"))).toContain(`least bulk ESS ▲&nbsp;${Math.floor(Math.min(...sizes))} `);
+    expect(words(section(page, "missing"))).toContain(`smallest bulk ESS ▲&nbsp;${Math.floor(Math.min(...sizes))} `);
   });
 
   test("the complete-case ratio is beside the full one, in the report and the terminal", () => {

@@ -64,7 +64,7 @@ describe("the verdict", () => {
     diagnosis: { ...typical.diagnosis, ...changes },
   });
 
-  test("gives the reason for doubting propriety once", () => {
+  test("says once why propriety is not established", () => {
     const reason = "No theorem covers this.";
     const run = { ...typical.model!.run, propriety: { verdict: "not-established" as const, culprits: [], reason } };
     expect(renderReport(withModel(diagnosed({ warnings: [reason] }), { run })).split(reason)).toHaveLength(2);
@@ -86,11 +86,11 @@ describe("the verdict", () => {
     const changes = { shape: { rhat: 1.2 }, scale: { essTail: 37 }, benefit: { rhat: 3, essTail: 2 } };
     const parameters = typical.diagnosis.parameters.map((one) => ({ ...one, ...changes[one.name] }));
     const verdict = words(section(renderReport(diagnosed({ parameters })), "verdict"));
-    expect(verdict).toMatch(/Largest R-hat ▲&nbsp;1.200 shape .* Least tail ESS ▲&nbsp;37 scale/);
+    expect(verdict).toMatch(/Largest R-hat ▲&nbsp;1.200 shape .* Smallest tail ESS ▲&nbsp;37 scale/);
   });
 });
 
-test("a forest row gives the ratio's quantiles and its chance of being under 1", () => {
+test("a forest row gives the ratio's quantiles and its probability of being under 1", () => {
   // Evenly spaced from -1.5 to 0.5, so the quantiles are -1.45, -0.5 and 0.45.
   const draws = makeDraws({
     "beta[even]": (_, draw) => -1.5 + (2 * draw) / 3999,

@@ -16,10 +16,11 @@ import { groupingsOf } from "../../predict/fitted/groupings.js";
 import { allIn, meanMembership } from "../../predict/fitted/membership.js";
 import { someDraws } from "../../predict/predictive.js";
 
-const [BINS, MOST_DRAWS] = [10, 1000];
+const BINS = 10;
+const MOST_DRAWS = 1000;
 const INTERVAL = [0.025, 0.5, 0.975];
 
-/** A line for each subject: its last row of data.csv, then its chance of each class. */
+/** A line for each subject: its last row of data.csv, then its probability of each class. */
 export function classesCsv(model: BoundModel, draws: Draws): string | undefined {
   if (!model.classes) return undefined;
   const { rows, chances, likeliest } = meanMembership(model, model.classes.weights, draws);
@@ -60,19 +61,19 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
   const { count, weights: shares } = model.classes;
   const some = someDraws(draws, MOST_DRAWS);
   const { chances, likeliest, weights } = meanMembership(model, shares, some);
-  const total = (read: (chance: number, m: number) => number) =>
+  const total = (read: (probability: number, m: number) => number) =>
     likeliest.reduce((sum, m, i) => sum + weights[i] * read(chances[m][i], m), 0);
   const rows = shares.members.map(({ name }, own) => {
     const subjects = total((_, m) => Number(m === own));
-    return { weight: name, subjects, certainty: total((chance, m) => (m === own ? chance : 0)) / subjects };
+    return { weight: name, subjects, certainty: total((probability, m) => (m === own ? probability : 0)) / subjects };
   });
 
   const edges = Array.from({ length: BINS + 1 }, (_, k) => 1 / count + (k / BINS) * (1 - 1 / count));
-  const binOf = (chance: number) => edges.slice(1, -1).filter((edge) => chance >= edge).length;
-  const heights = edges.map((_, k) => total((chance) => Number(binOf(chance) === k)));
+  const binOf = (probability: number) => edges.slice(1, -1).filter((edge) => probability >= edge).length;
+  const heights = edges.map((_, k) => total((probability) => Number(binOf(probability) === k)));
   const histogram = {
-    title: "How clear the split is",
-    xLabel: "Chance of the likeliest class",
+    title: "Certainty of classification",
+    xLabel: "Probability of the most probable class",
     yLabel: "Subjects",
     series: [{ observed: { x: [edges[0], ...edges], y: [0, ...heights], stepped: true } }],
   };
@@ -92,7 +93,7 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
       lower,
       median,
       upper,
-      chancePositive: mean(differences.map((value) => Number(value > 0))),
+      probabilityPositive: mean(differences.map((value) => Number(value > 0))),
     };
   });
   return { rows, contrasts, charts: [...(times ? [survivalChart(model, shares, some, times)] : []), histogram] };
@@ -101,7 +102,7 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
 export interface ClassesView {
   readonly rows: readonly {
     readonly weight: string;
-    /** The subjects for whom it is the likeliest class, and their mean chance of being in it. */
+    /** The subjects for whom it is the likeliest class, and their mean probability of being in it. */
     readonly subjects: number;
     readonly certainty: number;
   }[];
@@ -111,7 +112,7 @@ export interface ClassesView {
     readonly median: number;
     readonly lower: number;
     readonly upper: number;
-    readonly chancePositive: number;
+    readonly probabilityPositive: number;
   }[];
   readonly charts: readonly Chart[];
 }

@@ -23,8 +23,12 @@ import type { DependenceView, GroupsView, MapView } from "../types.js";
 
 /** A smaller group's effect would say too much of its members. */
 const FEWEST_NAMED = 5;
-const [MOST_TABULATED, MOST_DRAWN, JOINT_DRAWS] = [60, 250, 20];
-const [MAP_CELLS, MAP_DRAWS, BAND_DRAWS] = [28, 40, 1000];
+const MOST_TABULATED = 60;
+const MOST_DRAWN = 250;
+const JOINT_DRAWS = 20;
+const MAP_CELLS = 28;
+const MAP_DRAWS = 40;
+const BAND_DRAWS = 1000;
 
 export const mayBeNamed = ({ groups }: Latent, { modelFrame }: BoundModel) =>
   sizesOf(groups, modelFrame).every((size) => size >= FEWEST_NAMED);
@@ -57,15 +61,24 @@ function normalPlot({ distribution, block }: Latent, model: BoundModel, draws: D
 
 function groupsView(latent: Latent, model: BoundModel, draws: Draws): GroupsView {
   const { name, label = "", meaning, distribution, block, groups } = latent;
-  const [sizes, events] = [sizesOf(groups, model.modelFrame), eventsIn(groups, model.modelFrame)];
+  const sizes = sizesOf(groups, model.modelFrame);
+  const events = eventsIn(groups, model.modelFrame);
   const columnOf = new Map(draws.names.map((one, k) => [one, draws.columns[k]]));
   const names = block.members.map((member) => member.name);
   const all = names.map((one, g) => {
     const column = columnOf.get(one) ?? new Float64Array(0);
     const links = distribution.domain === "real" ? column : column.map(Math.log);
     const [lower, median, upper] = quantiles(links, [0.025, 0.5, 0.975]);
-    const chanceNegative = mean(links.map((link) => Number(link < 0)));
-    return { label: groups.labels[g], subjects: sizes[g], events: events[g], lower, median, upper, chanceNegative };
+    const probabilityNegative = mean(links.map((link) => Number(link < 0)));
+    return {
+      label: groups.labels[g],
+      subjects: sizes[g],
+      events: events[g],
+      lower,
+      median,
+      upper,
+      probabilityNegative,
+    };
   });
   const rows = all.toSorted((a, b) => a.median - b.median);
   const ranks = evenly(rows.length, Math.min(rows.length, MOST_DRAWN));
@@ -95,7 +108,8 @@ function groupsView(latent: Latent, model: BoundModel, draws: Draws): GroupsView
 
 function mapOf(model: BoundModel, field: Field, draws: Draws): MapView {
   const [x, y] = field.correlation.axes.map(({ values }) => values);
-  const [[left, right], [bottom, top]] = [rangeOf(x), rangeOf(y)];
+  const [left, right] = rangeOf(x);
+  const [bottom, top] = rangeOf(y);
   const width = Math.max(right - left, top - bottom) / MAP_CELLS;
   const centres = (least: number, most: number) =>
     range(Math.ceil((most - least) / width) || 1).map((k) => least + (k + 0.5) * width);

@@ -134,7 +134,8 @@ export function reportOfFit({ record, draws, transitions, model }: Fit, summary:
     },
   };
   if (record.priorOnly) {
-    const [charts, survival] = [priorCharts(model, draws, streamSeed(record)), record.priorSurvival ?? []];
+    const charts = priorCharts(model, draws, streamSeed(record));
+    const survival = record.priorSurvival ?? [];
     return renderPriorReport({ ...common, diagnosis: summary, model: { ...stated, curves: [] }, charts, survival });
   }
   const curves = curvePanels(model, draws, streamSeed(record));

@@ -14,8 +14,11 @@ import { bandOf } from "../../predict/fitted/curves.js";
 import { groupingsOf } from "../../predict/fitted/groupings.js";
 import { predictiveOf, someDraws } from "../../predict/predictive.js";
 
-const [POINTS, MOST_DRAWS, MOST_GROUPINGS, SMALLEST_STEP] = [24, 400, 2, 0.001];
-/** How much more an incidence costs than a survival. */
+const POINTS = 24;
+const MOST_DRAWS = 400;
+const MOST_GROUPINGS = 2;
+const SMALLEST_STEP = 0.001;
+/** The cost of computing a cumulative incidence, relative to a survival probability. */
 const WORK = 25;
 
 function stepsOf({ times, incidence }: ReturnType<typeof aalenJohansen>): ChartLine {

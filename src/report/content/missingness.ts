@@ -45,8 +45,8 @@ function compare(column: Observed, weights: Float64Array | undefined, draws: Dra
 
   function average(label: string, of: (value: number) => number): ImputedFigure {
     const totals = new Float64Array(draws.chains * draws.iterations);
-    imputed.forEach((own, gap) => {
-      const weight = weightOf(gaps[gap]);
+    imputed.forEach((own, j) => {
+      const weight = weightOf(gaps[j]);
       for (let k = 0; k < own.length; k++) totals[k] += weight * of(own[k]);
     });
     const [lower, median, upper] = quantiles(totals, [0.025, 0.5, 0.975]).map((total) => total / missing);

@@ -19,7 +19,9 @@ import { DRAW, valuesFromDraw } from "../../predict/draws/values.js";
 import type { PriorView } from "../types.js";
 
 /** Nodes at sinh(k / 100) / 1e6 from the centre cover widths from 1e-7 to 1e7, each to about 1%. */
-const [NODES, SPACING, FINEST] = [3200, 0.01, 1e-6];
+const NODES = 3200;
+const SPACING = 0.01;
+const FINEST = 1e-6;
 
 /** The prior's mass within its limits, where they cut some off. `near` is a point in the bulk of the posterior. */
 function massWithin(priorBlock: PriorBlock, frame: Frame, [lower, upper]: readonly number[], near: number): number {
@@ -64,12 +66,13 @@ function densityOf(
   };
 }
 
-/** Under a Dirichlet prior, each share has a beta distribution. */
-function shareDensity({ description, block }: PriorBlock, position: number): PriorView["density"] {
+/** Under a Dirichlet prior, each component has a beta distribution. */
+function dirichletMarginal({ description, block }: PriorBlock, position: number): PriorView["density"] {
   if (description.part !== "dirichlet" || block.members.length < 2) return undefined;
   const given = [description.args.concentration].flat() as number[];
   const all = block.members.map((_, j) => given.at(j) ?? given[0]);
-  const [own, total] = [all[position], all.reduce((a, b) => a + b)];
+  const own = all[position];
+  const total = all.reduce((a, b) => a + b);
   const scale = logGamma(total) - logGamma(own) - logGamma(total - own);
   return (points) =>
     points.map((x) =>
@@ -102,7 +105,7 @@ export function priorViews(model: BoundModel, draws: Draws): PriorView[] {
         priorBlock.shrinkage ||
         own.distribution.joint ||
         priorBlock.distribution.unchecked
-          ? shareDensity(priorBlock, position)
+          ? dirichletMarginal(priorBlock, position)
           : densityOf(own, position, frame, { [DRAW]: medians }, medians[draws.names.indexOf(name)]);
       return {
         parameter: name,

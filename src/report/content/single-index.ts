@@ -15,12 +15,13 @@ import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
 import { someDraws } from "../../predict/predictive.js";
 
-const [POINTS, MOST_DRAWS] = [61, 2000];
-/** The link is drawn where all but this share of the rows lie, at each end. */
+const POINTS = 61;
+const MOST_DRAWS = 2000;
+/** The link is drawn where all but this fraction of the rows lie, at each end. */
 const TAIL = 0.01;
 const intervalOf = (values: readonly number[]) => quantiles(Float64Array.from(values), [0.025, 0.5, 0.975]);
 
-function viewOf(term: IndexTerm, model: BoundModel, draws: Draws): IndexView {
+function indexView(term: IndexTerm, model: BoundModel, draws: Draws): IndexView {
   const values = valuesFromDraw(model, draws);
   const fitted = rowsOf(model, values);
   const size = fitted.index.length;
@@ -40,7 +41,8 @@ function viewOf(term: IndexTerm, model: BoundModel, draws: Draws): IndexView {
   const [from, to] = quantiles(scores, [TAIL, 1 - TAIL]);
   const times = Array.from({ length: POINTS }, (_, k) => from + (k / (POINTS - 1)) * (to - from));
   const link = term.link(data(times), values);
-  const [curves, monotone]: [Float64Array[], number[]] = [[], []];
+  const curves: Float64Array[] = [];
+  const monotone: number[] = [];
   overDraws(draws, [link.value, link.slope], ([curve, slopes]) => {
     curves.push(curve.slice());
     monotone.push(Number(slopes.every((slope) => slope * slopes[0] > 0)));
@@ -55,7 +57,7 @@ function viewOf(term: IndexTerm, model: BoundModel, draws: Draws): IndexView {
   const sizeOf = (weights: Float64Array) => norm(weights.map((weight, j) => weight * columns[j].sd));
   return {
     key: term.key,
-    chanceMonotone: mean(monotone),
+    probabilityMonotone: mean(monotone),
     mayBeFlat: ends.every(([least, , most]) => least <= 0 && most >= 0),
     chart: {
       title: `The link of ${term.key}`,
@@ -75,7 +77,7 @@ function viewOf(term: IndexTerm, model: BoundModel, draws: Draws): IndexView {
 }
 
 export const indexViews = (model: BoundModel, draws: Draws): IndexView[] =>
-  indexesOf(model).map((term) => viewOf(term, model, someDraws(draws, MOST_DRAWS)));
+  indexesOf(model).map((term) => indexView(term, model, someDraws(draws, MOST_DRAWS)));
 
 /** The lower limit, the median and the upper limit. */
 type Interval = readonly number[];
@@ -83,7 +85,7 @@ type Interval = readonly number[];
 export interface IndexView {
   readonly key: string;
   readonly chart: Chart;
-  readonly chanceMonotone: number;
+  readonly probabilityMonotone: number;
   /** Whether the link may be flat, so that the weights may follow their prior. */
   readonly mayBeFlat: boolean;
   readonly rows: readonly {

@@ -23,7 +23,8 @@ function atMeanCovariates(model: BoundModel, draws: Draws, block: ParameterBlock
   const values = valuesFromDraw(model, draws);
   const link = add(LINKS[block.domain].apply(values.of(block)), shiftOf(block, values));
   const machine = instantiate(compile(guardedEntries("link", [link])));
-  const [entry, draw] = [machine.entry("link"), machine.input(DRAW)];
+  const entry = machine.entry("link");
+  const draw = machine.input(DRAW);
   const columns = block.members.map(() => new Float64Array(draws.chains * draws.iterations));
   for (let k = 0; k < columns[0].length; k++) {
     readDraw(draws, k, draw);
@@ -33,22 +34,22 @@ function atMeanCovariates(model: BoundModel, draws: Draws, block: ParameterBlock
   return columns;
 }
 
-/** The chances of 0 to `trials` successes. */
-function binomial(trials: number, chance: number): number[] {
+/** The probabilities of 0 to `trials` successes. */
+function binomial(trials: number, keepProbability: number): number[] {
   let masses = [1];
   for (let trial = 0; trial < trials; trial++)
-    masses = [...masses, 0].map((mass, k, all) => mass * (1 - chance) + (all[k - 1] ?? 0) * chance);
+    masses = [...masses, 0].map((mass, k, all) => mass * (1 - keepProbability) + (all[k - 1] ?? 0) * keepProbability);
   return masses;
 }
 
 function gridView(
-  { switches, chance }: NonNullable<ParameterBlock["grid"]>,
+  { switches, chance: keepProbability }: NonNullable<ParameterBlock["grid"]>,
   cuts: readonly number[],
   draws: Draws,
 ): GridView {
   const columns = columnsOf(switches, draws);
   const total = draws.chains * draws.iterations;
-  const pieces = binomial(cuts.length, chance).map((prior) => ({ prior, draws: 0 }));
+  const pieces = binomial(cuts.length, keepProbability).map((prior) => ({ prior, draws: 0 }));
   const visits = new Map<string, { kept: number[]; draws: number }>();
   for (let k = 0; k < total; k++) {
     const kept = cuts.filter((_, j) => columns[j][k] === 1);
@@ -59,19 +60,19 @@ function gridView(
   }
   const likeliest = [...visits.values()].sort((a, b) => b.draws - a.draws).slice(0, MOST_GRIDS);
   return {
-    chance,
+    keepProbability,
     cuts: cuts.map((time, j) => ({ name: switches.members[j].name, time, probability: mean(columns[j]) })),
     pieces: pieces.map(({ prior, draws }) => ({ prior, posterior: draws / total })),
     likeliest: likeliest.map(({ kept, draws }) => ({
       cuts: kept,
       posterior: draws / total,
-      prior: chance ** kept.length * (1 - chance) ** (cuts.length - kept.length),
+      prior: keepProbability ** kept.length * (1 - keepProbability) ** (cuts.length - kept.length),
     })),
     visited: visits.size,
   };
 }
 
-function titleOf(model: BoundModel, block: ParameterBlock): string {
+function hazardTitle(model: BoundModel, block: ParameterBlock): string {
   const steps = lifetimeOf(model)?.stepHazards;
   const atMean = block.shifts.length > 0 ? ", at the mean covariates" : "";
   if (coxOf(model)) return `Hazard on which the baseline's prior is centred${atMean}`;
@@ -93,7 +94,8 @@ function stepBand(model: BoundModel, cuts: readonly number[], pieces: readonly F
 function addedViews(model: BoundModel, draws: Draws): HazardView[] {
   return model.parameters.reported.flatMap(({ names, added: { terms = [], cuts = [] } = {} }) => {
     if (cuts.length === 0) return [];
-    const [size, columns] = [cuts.length + 1, names.map((name) => draws.columns[draws.names.indexOf(name)])];
+    const size = cuts.length + 1;
+    const columns = names.map((name) => draws.columns[draws.names.indexOf(name)]);
     return terms.map((term, k) => ({
       title: `What ${term} adds to the baseline hazard`,
       band: stepBand(model, cuts, columns.slice((k + 1) * size, (k + 2) * size)),
@@ -109,7 +111,7 @@ export function hazardViews(model: BoundModel, draws: Draws): HazardView[] {
     if (cuts.length === 0) return [];
     const hazards = atMeanCovariates(model, draws, block).map((column) => column.map(Math.exp));
     return {
-      title: titleOf(model, block),
+      title: hazardTitle(model, block),
       band: stepBand(model, cuts, hazards),
       grid: grid && gridView(grid, cuts, draws),
     };
@@ -121,7 +123,8 @@ export function ridgeView(model: BoundModel, draws: Draws): RidgeView | undefine
   const ridge = lifetimeOf(model)?.ridge;
   if (!ridge) return undefined;
   const [up, across] = [ridge.rising, ridge.falling].map((block) => {
-    const [{ name }, link] = [block.members[0], LINKS[block.domain].name];
+    const { name } = block.members[0];
+    const link = LINKS[block.domain].name;
     const label = link ? `${link} ${name}` : `log ${name.replace("[intercept]", "")}`;
     return {
       name: block.shifts.length > 0 ? `${label}, at the mean covariates` : label,

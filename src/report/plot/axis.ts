@@ -55,7 +55,8 @@ export function linearAxis(lower: number, upper: number, marks: number | readonl
 
 /** Logarithms of round values, evenly spread between two logarithms. */
 function roundLogarithms(lower: number, upper: number, count: number): number[] {
-  const [first, last] = [lower / Math.LN10, upper / Math.LN10];
+  const first = lower / Math.LN10;
+  const last = upper / Math.LN10;
   // Where even the exponents are too long to write out, the logarithms themselves are made round.
   if (Math.max(-first, last) > 1e5) return roundValues(lower, upper, count);
   if (last - first < 0.7)

@@ -8,7 +8,10 @@ import { bandChart } from "./bands.js";
 import { frame, titled } from "./frame.js";
 import { curve, dots, key, lineSample, type Point, runs, series, seriesSymbol, steps } from "./shapes.js";
 
-const [HEIGHT, TALL, MARGIN, READINGS] = [190, 260, 0.04, 40];
+const HEIGHT = 190;
+const TALL = 260;
+const MARGIN = 0.04;
+const READINGS = 40;
 
 function axisOver(
   values: readonly number[],

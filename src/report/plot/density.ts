@@ -2,7 +2,7 @@
 import { bisectLeft, bisectRight, max, range } from "d3";
 import { digitsFor, figure, formatCount, formatProbability } from "../format.js";
 import type { Markup } from "../markup.js";
-import { drawAt, type Quantity } from "../quantity.js";
+import { drawAt, type QuantityDraws } from "../quantity.js";
 import type { PriorView } from "../types.js";
 import { linearAxis, logAxis, SPAN, unlabelled } from "./axis.js";
 import { frame, titled } from "./frame.js";
@@ -10,7 +10,7 @@ import { bar, curve, type Point, ribbon, runs } from "./shapes.js";
 import { GRID, smooth } from "./smooth.js";
 
 /** The range of the draws, less any tail so long that it would leave the bulk a spike. */
-function bulk({ sorted, needsLog }: Quantity): [number, number] {
+function bulk({ sorted, needsLog }: QuantityDraws): [number, number] {
   const [least, lower, upper, most] = [0, 0.1, 0.9, 1].map((share) => drawAt(sorted, share));
   if (needsLog || lower === upper) return [least, most];
   return [Math.max(least, lower - 2 * (upper - lower)), Math.min(most, upper + 2 * (upper - lower))];
@@ -19,7 +19,7 @@ function bulk({ sorted, needsLog }: Quantity): [number, number] {
 const MOST_BARS = 30;
 
 /** Whole numbers in a short range get a bar each, since a smooth curve would put mass between them. */
-function barPlot({ name, sorted }: Quantity, height: number): Markup {
+function barPlot({ name, sorted }: QuantityDraws, height: number): Markup {
   const values = range(drawAt(sorted, 0), drawAt(sorted, 1) + 1);
   const shares = values.map((value) => (bisectRight(sorted, value) - bisectLeft(sorted, value)) / sorted.length);
   const x = linearAxis(values[0] - 0.5, values[0] + values.length - 0.5, values);
@@ -37,7 +37,7 @@ function barPlot({ name, sorted }: Quantity, height: number): Markup {
 }
 
 /** For a quantity that varies. On a log axis both curves are densities of the logarithm, so areas stay probabilities. */
-export function densityPlot(quantity: Quantity, priorDensity: PriorView["density"], height: number): Markup {
+export function densityPlot(quantity: QuantityDraws, priorDensity: PriorView["density"], height: number): Markup {
   const { name, sorted, needsLog } = quantity;
   if (drawAt(sorted, 1) - drawAt(sorted, 0) < MOST_BARS && sorted.every(Number.isSafeInteger))
     return barPlot(quantity, height);

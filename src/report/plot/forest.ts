@@ -1,8 +1,8 @@
 // A forest plot of ratios: one row for each, with its interval on a log axis and its figures as text.
 import { max, median as middle, min } from "d3";
+import type { EffectGroup } from "../../dsl/display.js";
 import { digitsFor, formatExponential, typeset } from "../format.js";
 import { markup, type Markup } from "../markup.js";
-import type { EffectGroup } from "../../dsl/display.js";
 import { type Axis, exponentialAxis, SPAN } from "./axis.js";
 import { labelRow, percent, readingsAttribute } from "./frame.js";
 import { at, type Point } from "./shapes.js";
@@ -19,7 +19,7 @@ export interface LogRatio {
 export interface ForestRow {
   readonly label: string;
   readonly comparison: string;
-  /** Or the reason that there is none. */
+  /** The estimate, or the reason that there is none. */
   readonly estimate: LogRatio | string;
   /** Whether it is another estimate of the row above, which is drawn hollow and does not repeat the label. */
   readonly isSecond?: boolean;
@@ -43,7 +43,7 @@ function ratioTexts({ median, lower, upper }: LogRatio): string[] {
   return [median, lower, upper].map((value) => typeset(formatExponential(value, hidesSide ? digits + 1 : digits)));
 }
 
-function guides(axis: Axis): Markup {
+function gridLines(axis: Axis): Markup {
   const vertical = (position: number, classes: string) =>
     markup`<line class="${classes}" x1="${percent(position)}" x2="${percent(position)}" y2="100%"/>`;
   return markup`${axis.ticks.map(({ position }) => vertical(position, "grid"))}${vertical(axis.position(0), "unity")}`;
@@ -74,11 +74,11 @@ function forestRow(
     ],
   });
   return markup`<div role="row"${kind}>${name}
-    <div role="cell" class="strip"><svg width="100%" height="100%" aria-hidden="true"${readings}>${guides(axis)}
+    <div role="cell" class="strip"><svg width="100%" height="100%" aria-hidden="true"${readings}>${gridLines(axis)}
     <line class="interval" x1="${from}" x2="${to}" y1="50%" y2="50%"/>${arrows}
     ${!isOff(estimate.median) && at(place(estimate.median), markup`<circle class="estimate" r="5"/>`)}</svg></div>
     <div role="cell" class="ratio"><b>${median}</b> <span>(${lower} to ${upper})</span></div>
-    <div role="cell" class="chance">${estimate.aside}</div></div>`;
+    <div role="cell" class="probability">${estimate.aside}</div></div>`;
 }
 
 /** `aside` heads the last column. */
@@ -92,7 +92,7 @@ export function forestPlot(
     <div role="row" class="head"><div role="columnheader">Term</div>
     <div role="columnheader" class="strip">Ratio, on a log scale</div>
     <div role="columnheader" class="ratio">Median (95% interval)</div>
-    <div role="columnheader" class="chance">${aside}</div></div>
+    <div role="columnheader" class="probability">${aside}</div></div>
     ${rows.map((row) => forestRow(row, scale, aside))}</div>
     <div class="foot"><div class="frame"><svg width="100%" height="20" class="x">${labelRow(scale.axis.ticks, 15)}</svg>
     <p class="sides" style="grid-template-columns:${percent(scale.axis.position(0))} minmax(0,1fr)"><span>←&nbsp;${below}</span><span>${above}&nbsp;→</span></p>

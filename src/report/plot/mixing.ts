@@ -5,13 +5,13 @@ import { autocorrelation } from "../../diagnostics/autocorrelation.js";
 import { chainsOf } from "../../diagnostics/chains.js";
 import { digitsFor, figure, formatCount, typeset } from "../format.js";
 import type { Markup } from "../markup.js";
-import { chainsToShow, drawAt, type Quantity, wholeAxis } from "../quantity.js";
+import { chainsToShow, drawAt, type QuantityDraws, wholeAxis } from "../quantity.js";
 import { type Axis, linearAxis, SPAN } from "./axis.js";
 import { frame, titled } from "./frame.js";
 import { curve, dots, level, type Point, ribbon, series } from "./shapes.js";
 import { extremes } from "./thin.js";
 
-/** Over all chains; about two for each pixel of the widest trace. */
+/** The points in a trace, over all chains: about two for each pixel of the widest trace. */
 const TRACE_POINTS = 1600;
 const TRACE_READINGS = 160;
 const RANK_BINS = 20;
@@ -21,7 +21,7 @@ const LAGS = 20;
 export const chainLine = (chain: number) => `line ${series(chain)} dash-${chain % 8}`;
 
 /** Chains lie side by side on one scale, so that none hides another and none needs colour to be found. */
-export function tracePlot(quantity: Quantity, draws: Draws, divergent: Float64Array | undefined): Markup {
+export function tracePlot(quantity: QuantityDraws, draws: Draws, divergent: Float64Array | undefined): Markup {
   const { name, values, sorted } = quantity;
   const chains = chainsToShow(quantity, draws);
   const y = wholeAxis(quantity, 3);
@@ -63,11 +63,17 @@ export function tracePlot(quantity: Quantity, draws: Draws, divergent: Float64Ar
 }
 
 /** Tied draws are spread over all the ranks they share, or a discrete quantity would look badly mixed. */
-function rankCounts({ ranks, sorted }: Quantity, chain: number, draws: Draws, ties: Map<number, number>): number[] {
+function rankCounts(
+  { ranks, sorted }: QuantityDraws,
+  chain: number,
+  draws: Draws,
+  ties: Map<number, number>,
+): number[] {
   const counts = new Array<number>(RANK_BINS).fill(0);
   for (const rank of chainsOf(draws, ranks)[chain]) {
     const half = (ties.get(Math.round(2 * rank * sorted.length)) ?? 1) / sorted.length / 2;
-    const [from, to] = [(rank - half) * RANK_BINS, (rank + half) * RANK_BINS];
+    const from = (rank - half) * RANK_BINS;
+    const to = (rank + half) * RANK_BINS;
     for (let bin = Math.max(0, Math.floor(from)); bin < Math.min(to, RANK_BINS); bin++) {
       counts[bin] += (Math.min(to, bin + 1) - Math.max(from, bin)) / (to - from);
     }
@@ -85,13 +91,14 @@ function tieSizes(sorted: Float64Array): Map<number, number> {
   return sizes;
 }
 
-export function rankPlot(quantity: Quantity, draws: Draws, height: number): Markup {
+export function rankPlot(quantity: QuantityDraws, draws: Draws, height: number): Markup {
   const chains = chainsToShow(quantity, draws);
   const ties = tieSizes(quantity.sorted);
   const counts = chains.map((chain) => rankCounts(quantity, chain, draws, ties));
   const expected = draws.iterations / RANK_BINS;
   const tallest = Math.max(1.5 * expected, max(counts.flat()) ?? 0);
-  const [lane, bin] = [SPAN / chains.length, SPAN / RANK_BINS];
+  const lane = SPAN / chains.length;
+  const bin = SPAN / RANK_BINS;
   const rise = (slot: number, count: number) => SPAN - (slot + 1) * lane + (0.9 * lane * count) / tallest;
   const shapes = counts.map((own, slot) => {
     const tops = own.flatMap((count, i) => [i, i + 1].map((edge): Point => [edge * bin, rise(slot, count)]));
@@ -123,7 +130,7 @@ export function rankPlot(quantity: Quantity, draws: Draws, height: number): Mark
   );
 }
 
-export function autocorrelationPlot(quantity: Quantity, draws: Draws, height: number): Markup {
+export function autocorrelationPlot(quantity: QuantityDraws, draws: Draws, height: number): Markup {
   const chains = chainsToShow(quantity, draws);
   const lags = Math.min(LAGS, draws.iterations - 1);
   const correlations = chains.map((chain) =>

@@ -1,7 +1,7 @@
 // Lines, bands, dots and markers, from axis positions.
 import { symbol, symbolCircle, symbolCross, symbolDiamond, symbolSquare, symbolTriangle, symbolWye } from "d3";
-import { markup, type Content, type Markup } from "../markup.js";
-import { SPAN, type Axis } from "./axis.js";
+import { type Content, markup, type Markup } from "../markup.js";
+import { type Axis, SPAN } from "./axis.js";
 import { percent } from "./frame.js";
 
 /** Positions along the x and y axes. */
@@ -83,10 +83,10 @@ export const at = ([x, y]: Point, content: Content) =>
   markup`<svg x="${percent(x)}" y="${percent(SPAN - y)}">${content}</svg>`;
 
 /** A legend. Each sample is drawn in a box 28 pixels wide, centred on the origin. */
-export function key(entries: readonly (readonly [modelFrame: Content, label: string])[]): Markup {
+export function key(entries: readonly (readonly [swatch: Content, label: string])[]): Markup {
   const items = entries.map(
-    ([modelFrame, label]) =>
-      markup`<li><svg viewBox="-14 -7 28 14" aria-hidden="true">${modelFrame}</svg><span>${label}</span></li>`,
+    ([swatch, label]) =>
+      markup`<li><svg viewBox="-14 -7 28 14" aria-hidden="true">${swatch}</svg><span>${label}</span></li>`,
   );
   return markup`<ul class="key">${items}</ul>`;
 }

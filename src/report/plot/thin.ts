@@ -11,7 +11,8 @@ export function extremes(values: ArrayLike<number>, most: number): number[] {
   const stretches = Math.floor(most / 2);
   const start = (stretch: number) => Math.floor((stretch * values.length) / stretches);
   return range(stretches).flatMap((stretch) => {
-    let [lowest, highest] = [-1, -1];
+    let lowest = -1;
+    let highest = -1;
     for (let i = start(stretch), end = start(stretch + 1); i < end; i++) {
       if (!Number.isFinite(values[i])) continue;
       if (lowest < 0 || values[i] < values[lowest]) lowest = i;

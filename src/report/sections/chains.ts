@@ -8,16 +8,16 @@ import { type Content, markup, type Markup } from "../markup.js";
 import { densityPlot } from "../plot/density.js";
 import { autocorrelationPlot, chainLine, rankPlot, tracePlot } from "../plot/mixing.js";
 import { key, lineSample } from "../plot/shapes.js";
-import { MOST_CHAINS, type Quantity } from "../quantity.js";
+import { MOST_CHAINS, type QuantityDraws } from "../quantity.js";
 import type { PriorView, Report } from "../types.js";
 import { filterBox } from "./parameters.js";
 import { countDivergences } from "./verdict.js";
 
-export type Plotted = Quantity & { readonly summary: Checked };
+export type Plotted = QuantityDraws & { readonly summary: Checked };
 
 export const divergentKey = [markup`<path class="divergent" d="M0 0h.1"/>`, "Divergent transition"] as const;
 
-function plots(quantity: Quantity, { draws, transitions }: Report, prior: PriorView | undefined): Content {
+function plots(quantity: QuantityDraws, { draws, transitions }: Report, prior: PriorView | undefined): Content {
   const { values, sorted, isFinite, varies } = quantity;
   const broken = `Not finite in ${formatCount(values.length - sorted.length)} of ${count(values.length, "draw")}`;
   if (sorted.length === 0) return note(flagged(`${broken}.`, true));

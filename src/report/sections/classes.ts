@@ -1,13 +1,11 @@
 // The classes of a mixture: their sizes, how clearly subjects fall into them, and how they differ.
-import { breakable, note, type Section, table } from "../blocks.js";
+import { breakable, note, type Section, table, tableColumns } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { figure, formatCount, formatProbability } from "../format.js";
 import { markup } from "../markup.js";
 import { chartPanels } from "../plot/chart.js";
 import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
-
-const columnsOf = (...headings: string[]) => headings.map((heading, i) => ({ heading, words: i === 0 }));
 
 export function classesSection(report: Report, parameters: readonly Checked[]): Section | undefined {
   const view = report.model?.classes;
@@ -19,19 +17,19 @@ export function classesSection(report: Report, parameters: readonly Checked[]): 
       cells: [`Class ${m + 1}`, figure(median), interval, formatCount(subjects), subjects > 0 && figure(certainty, 2)],
     };
   });
-  const contrasts = view.contrasts.map(({ name, median, lower, upper, chancePositive }) => ({
+  const contrasts = view.contrasts.map(({ name, median, lower, upper, probabilityPositive }) => ({
     cells: [
       breakable(name),
       figure(median),
       `${figure(lower)} to ${figure(upper)}`,
-      formatProbability(chancePositive, report.draws.chains * report.draws.iterations),
+      formatProbability(probabilityPositive, report.draws.chains * report.draws.iterations),
     ],
   }));
   const body = markup`${reminder(report)}
-    ${table("Classes", columnsOf("Class", "Share", "95% interval", "Subjects likeliest in it", "Their mean chance"), sizes)}
+    ${table("Classes", tableColumns(["Class", "Weight", "95% interval", "Subjects assigned", "Their mean probability"]), sizes)}
     ${note("A mixture always finds classes, and a wrong link or a curved effect can pose as one. Compare it with a fit of one class, and keep that unless the gain in elpd is over about two standard errors.")}
     ${chartPanels(view.charts)}<h3>Differences from class 1</h3>
-    ${table("Differences from class 1", columnsOf("Difference", "Median", "95% interval", "P(above 0)"), contrasts)}
+    ${table("Differences from class 1", tableColumns(["Difference", "Median", "95% interval", "P(above 0)"]), contrasts)}
     ${note("Classes are inferred from the outcome, and relabelling sorts each draw's classes by how they differ. So these differences, and any Kaplan-Meier curves by class, are no test of whether classes exist.")}`;
   return { id: "classes", title: "Classes", body };
 }

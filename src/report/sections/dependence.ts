@@ -1,6 +1,6 @@
 // Shared effects, a spatial field, and the fit without them.
 import { extent, max } from "d3";
-import { note, type Section, table } from "../blocks.js";
+import { note, type Section, table, tableColumns } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { figure, formatCount, formatProbability } from "../format.js";
 import { effectsText, INDEPENDENT, intervalsOf, NO_INDEPENDENT } from "../group-words.js";
@@ -21,17 +21,17 @@ function groupsBlock(
   parameters: readonly Checked[],
 ) {
   const headings = [by, "Subjects", "Events", "Median", "95% interval", "P(below 0)"];
-  const cells = rows?.map(({ label, subjects, events, median, lower, upper, chanceNegative }) => ({
+  const cells = rows?.map(({ label, subjects, events, median, lower, upper, probabilityNegative }) => ({
     cells: [
       label,
       formatCount(subjects),
       formatCount(events),
       figure(median),
       `${figure(lower)} to ${figure(upper)}`,
-      formatProbability(chanceNegative, report.draws.chains * report.draws.iterations),
+      formatProbability(probabilityNegative, report.draws.chains * report.draws.iterations),
     ],
   }));
-  const columns = headings.map((heading, i) => ({ heading, words: i === 0 }));
+  const columns = tableColumns(headings);
   return markup`<h3>${title}</h3>${note(`There are ${effectsText(names, by, parameters)} ${guide}`)}${chartPanels(charts)}
     ${cells && [markup`<h3>Each ${by}</h3>`, table(title, columns, cells)]}`;
 }
@@ -41,7 +41,8 @@ function mapFigure({ axes, width, cells }: MapView): Markup {
     const [least = 0, most = 0] = extent(cells, (cell) => cell[side]);
     return [least - width / 2, most + width / 2];
   });
-  const [x, y] = [linearAxis(left, right, 4), linearAxis(bottom, top, 4)];
+  const x = linearAxis(left, right, 4);
+  const y = linearAxis(bottom, top, 4);
   const largest = max(cells, ({ value }) => Math.abs(value)) ?? 1;
   const shaded = (value: number, shape: (classes: string) => Markup) =>
     markup`<g style="--tint:${(0.04 + (0.9 * Math.abs(value)) / largest).toFixed(2)}">${shape(value > 0 ? "series-0" : "series-1")}</g>`;

@@ -1,12 +1,12 @@
 // The answer: ratios as forest plots, then other effects, derived quantities and probabilities.
 import type { Draws } from "../../../samplers/draws.js";
 import { quantiles } from "../../diagnostics/quantile.js";
-import { flagged, leftOut, note, type Section, table } from "../blocks.js";
+import type { EffectGroup } from "../../dsl/display.js";
+import { flagged, leftOut, note, type Section, table, tableColumns } from "../blocks.js";
 import { type Checked, failsAny } from "../checks.js";
 import { digitsFor, figure, formatCount, formatProbability } from "../format.js";
 import { type Content, markup } from "../markup.js";
 import { forestPlot, type ForestRow } from "../plot/forest.js";
-import type { EffectGroup } from "../../dsl/display.js";
 import type { Report } from "../types.js";
 import { reminder } from "./verdict.js";
 
@@ -55,7 +55,7 @@ function estimateTables({ model, draws }: Report, parameters: readonly Checked[]
   const block = (title: string, headings: string[], all: Checked[], cells: (one: Checked) => string[]) => {
     if (all.length === 0) return [];
     const rows = all.slice(0, MOST_ROWS).map((one) => ({ cells: [label(one), ...cells(one)] }));
-    const columns = headings.map((heading, i) => ({ heading, words: i === 0 }));
+    const columns = tableColumns(headings);
     return [
       markup`<h3>${title}</h3>${table(title, columns, rows)}${leftOut(rows.length, all.length, "quantities", REST)}`,
     ];

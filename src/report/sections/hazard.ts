@@ -1,7 +1,7 @@
 // A step hazard with its band and, on a random grid, where the cuts fall and how many there are.
 import { max, median, pairs, range, ticks } from "d3";
 import { count } from "../../base/errors.js";
-import { type Section, table } from "../blocks.js";
+import { type Section, table, tableColumns } from "../blocks.js";
 import { figure, formatProbability } from "../format.js";
 import { type Content, markup, type Markup } from "../markup.js";
 import { type Axis, linearAxis } from "../plot/axis.js";
@@ -13,7 +13,7 @@ import type { GridView, HazardView, Report } from "../types.js";
 import { timeTitle } from "./curves.js";
 import { reminder } from "./verdict.js";
 
-/** Plots over time share it, so that a cut lies under its step. */
+/** Plots over time share this left margin, so that a cut lies under its step. */
 const MARGIN = 52;
 const MOST_READINGS = 100;
 /** The last piece is drawn for at most this many times as long as all the others, or a cure model's plateau would crowd them out. */
@@ -65,7 +65,7 @@ function stepPlot(
     ${band.lower.some((value) => value < -1.05 * depth) && "The band runs off the bottom of the axis."}</figcaption></figure>`;
 }
 
-function cutsPlot({ cuts, chance }: GridView, { x, timeLabel, draws }: Setting): Markup {
+function cutsPlot({ cuts, keepProbability }: GridView, { x, timeLabel, draws }: Setting): Markup {
   const y = linearAxis(0, 1, [0, 0.5, 1]);
   const heads = cuts.map(({ time, probability }): Point => [x.position(time), y.position(probability)]);
   const plot = frame(
@@ -75,7 +75,7 @@ function cutsPlot({ cuts, chance }: GridView, { x, timeLabel, draws }: Setting):
       y,
       height: 110,
       shapes: [
-        level(y.position(chance), "reference"),
+        level(y.position(keepProbability), "reference"),
         heads.map((head) => curve([[head[0], 0], head], "line series-0")),
         dots(heads, "heads series-0"),
       ],
@@ -90,7 +90,7 @@ function cutsPlot({ cuts, chance }: GridView, { x, timeLabel, draws }: Setting):
     { above: "Posterior probability", below: timeLabel, margin: MARGIN },
   );
   return markup`<figure class="medium"><h3>Where the hazard changes</h3>${plot}
-    <figcaption>The probability that each candidate cut is on. Near the dashed line, its prior of ${chance}, the data say
+    <figcaption>The probability that each candidate cut is on. Near the dashed line, its prior of ${keepProbability}, the data say
     little about a cut. The hazard above is averaged over the grids.</figcaption></figure>`;
 }
 
@@ -128,8 +128,8 @@ function likeliestGrids({ likeliest, visited }: GridView, draws: number): Markup
   const rows = likeliest.map(({ cuts, posterior, prior }) => ({
     cells: [cuts.map(shortTime).join(", ") || "none", formatProbability(posterior, draws), figure(prior, 2)],
   }));
-  const columns = ["Cuts", "Posterior", "Prior"].map((heading, i) => ({ heading, words: i === 0 }));
-  return markup`<figure><h3>Likeliest grids</h3>${table("Likeliest grids", columns, rows)}
+  const columns = tableColumns(["Cuts", "Posterior", "Prior"]);
+  return markup`<figure><h3>Most probable grids</h3>${table("Most probable grids", columns, rows)}
     <figcaption>The draws visited ${count(visited, "grid")}. Where the probabilities are small, their order is largely
     Monte Carlo error.</figcaption></figure>`;
 }

@@ -1,7 +1,7 @@
 // Missing values: their patterns, the imputed against the observed, and the complete cases beside the full fit.
 import { greatest, least } from "d3";
 import { count, list } from "../../base/errors.js";
-import { flagged, leftOut, note, type Section, table } from "../blocks.js";
+import { flagged, leftOut, note, type Section, table, tableColumns } from "../blocks.js";
 import type { Checked } from "../checks.js";
 import { digitsFor, figure, formatCount, formatEss, formatRhat } from "../format.js";
 import { type Content, markup, type Markup } from "../markup.js";
@@ -13,10 +13,7 @@ import { reminder } from "./verdict.js";
 const MOST_PATTERNS = 30;
 
 function patternTable({ patterns }: Missingness, hasEvents: boolean): Markup {
-  const columns = ["Missing", "Rows", ...(hasEvents ? ["Events"] : [])].map((heading, i) => ({
-    heading,
-    words: i === 0,
-  }));
+  const columns = tableColumns(["Missing", "Rows", ...(hasEvents ? ["Events"] : [])]);
   const rows = patterns.slice(0, MOST_PATTERNS).map(({ missing, rows, events }) => ({
     cells: [list(missing) || "nothing", formatCount(rows), ...(hasEvents ? [formatCount(events)] : [])],
   }));
@@ -35,7 +32,7 @@ function mixing(own: readonly Checked[]): Content {
     formatRhat(worst?.rhat ?? null),
     own.some(({ fails }) => fails.rhat),
   );
-  return markup`Largest R-hat ${rhat}; least bulk ESS ${sizes[0]} and tail ESS ${sizes[1]}.
+  return markup`Largest R-hat ${rhat}; smallest bulk ESS ${sizes[0]} and tail ESS ${sizes[1]}.
     ${own.some(({ isExempt }) => isExempt) && "They are discrete, and do not count towards the verdict."}`;
 }
 

@@ -8,7 +8,7 @@ import { SPAN } from "../plot/axis.js";
 import { frame, titled } from "../plot/frame.js";
 import { dots, key, type Point } from "../plot/shapes.js";
 import { spread } from "../plot/thin.js";
-import { describeQuantity, drawAt, type Quantity, wholeAxis } from "../quantity.js";
+import { describeQuantity, drawAt, type QuantityDraws, wholeAxis } from "../quantity.js";
 import type { Report, RidgeView } from "../types.js";
 import { divergentKey, type Plotted } from "./chains.js";
 
@@ -19,19 +19,15 @@ const EXACT_DIVERGENCES = 1000;
 const SNAP = SPAN / 40;
 
 /** How far the divergent draws lie from a random sample of ranks, in standard errors of location or of spread. */
-function separation({ ranks }: Quantity, divergent: readonly number[]): number {
+function separation({ ranks }: QuantityDraws, divergent: readonly number[]): number {
   const shift = (mean(divergent, (draw) => ranks[draw]) ?? 0.5) - 0.5;
   const stretch = (mean(divergent, (draw) => 2 * Math.abs(ranks[draw] - 0.5)) ?? 0.5) - 0.5;
   return Math.max(Math.abs(shift), Math.abs(stretch)) * Math.sqrt(12 * divergent.length);
 }
 
 /** Prefers parameters where divergences cluster, then those that fail a check, then the most correlated. */
-function choose(
-  candidates: readonly Plotted[],
-  modelFrame: readonly number[],
-  divergent: readonly number[],
-): Plotted[] {
-  const centred = candidates.map(({ ranks }) => Float64Array.from(modelFrame, (draw) => ranks[draw] - 0.5));
+function choose(candidates: readonly Plotted[], subsample: readonly number[], divergent: readonly number[]): Plotted[] {
+  const centred = candidates.map(({ ranks }) => Float64Array.from(subsample, (draw) => ranks[draw] - 0.5));
   const correlation = (a: Float64Array, b: Float64Array) => {
     let total = 0;
     for (let i = 0; i < a.length; i++) total += a[i] * b[i];
@@ -53,17 +49,18 @@ function choose(
 }
 
 function scatter(
-  across: Quantity,
-  up: Quantity,
-  modelFrame: readonly number[],
+  across: QuantityDraws,
+  up: QuantityDraws,
+  subsample: readonly number[],
   divergent: readonly number[],
   height = 130,
 ): Markup {
-  const [x, y] = [wholeAxis(across, 3), wholeAxis(up, 3)];
+  const x = wholeAxis(across, 3);
+  const y = wholeAxis(up, 3);
   const point = (draw: number): Point => [x.position(across.values[draw]), y.position(up.values[draw])];
   const step = divergent.length > EXACT_DIVERGENCES ? SNAP : 1;
   const snapped = ([a, b]: Point): Point => [step * Math.round(a / step), step * Math.round(b / step)];
-  const read = ({ values, sorted }: Quantity, draw: number) =>
+  const read = ({ values, sorted }: QuantityDraws, draw: number) =>
     figure(values[draw], digitsFor(drawAt(sorted, 0.025), drawAt(sorted, 0.975)));
   const readable = (draws: readonly number[], most: number, remark: string) =>
     spread(draws.length, most).map((i) => {
@@ -77,22 +74,22 @@ function scatter(
       y,
       height,
       shapes: [
-        dots(modelFrame.map(point), "dots"),
+        dots(subsample.map(point), "dots"),
         divergent.length > 0 && dots(divergent.map(point).map(snapped), "divergent"),
       ],
       readings: {
         labels: [across.name, up.name, "Divergent"],
-        points: [...readable(divergent, 100, "yes"), ...readable(modelFrame, 300, "")],
+        points: [...readable(divergent, 100, "yes"), ...readable(subsample, 300, "")],
       },
     },
     { above: titled(up.name, y), below: titled(across.name, x), margin: 40 },
   );
 }
 
-function ridgeFigure(ridge: RidgeView, modelFrame: readonly number[], divergent: readonly number[]): Content {
+function ridgeFigure(ridge: RidgeView, subsample: readonly number[], divergent: readonly number[]): Content {
   const [across, up] = [ridge.across, ridge.up].map(({ name, values }) => describeQuantity(name, values));
   if (![across, up].every(({ isFinite, varies }) => isFinite && varies)) return false;
-  return markup`<figure class="medium"><h3>Cure against the hazard of a cause</h3>${scatter(across, up, modelFrame, divergent, 220)}
+  return markup`<figure class="medium"><h3>Cure against the hazard of a cause</h3>${scatter(across, up, subsample, divergent, 220)}
     <figcaption>Many slow causes look like a few fast ones until follow-up is long enough to show a plateau. If the draws
     lie along a long, narrow ridge, the cure fraction comes from the priors more than from the data.</figcaption></figure>`;
 }
@@ -109,15 +106,15 @@ export function pairsSection(
   const diverged = (draw: number) => transitions !== undefined && transitions.divergent[draw] > 0;
   const divergent = all.filter(diverged);
   const others = all.filter((draw) => !diverged(draw));
-  const modelFrame = spread(others.length, MOST_POINTS).map((i) => others[i]);
+  const subsample = spread(others.length, MOST_POINTS).map((i) => others[i]);
   const chosen = choose(candidates, spread(all.length, MOST_POINTS), divergent);
   const panels = chosen.flatMap((across, i) =>
-    chosen.slice(i + 1).map((up) => scatter(across, up, modelFrame, divergent)),
+    chosen.slice(i + 1).map((up) => scatter(across, up, subsample, divergent)),
   );
   const guide = note([
     chosen.length < candidates.length &&
       `Of the parameters plotted above, these ${chosen.length} are those ${divergent.length > 0 ? "where divergences cluster, then those " : ""}that mix worst or are most correlated, taking few from any numbered series. `,
-    `Each panel has ${formatCount(modelFrame.length)} evenly spaced draws`,
+    `Each panel has ${formatCount(subsample.length)} evenly spaced draws`,
     divergent.length > 0
       ? ` and every divergent one (${formatCount(divergent.length)}). Divergences that gather in one place mark a region that the sampler could not explore.`
       : ". A narrow ridge shows parameters that the data cannot tell apart.",
@@ -126,6 +123,6 @@ export function pairsSection(
     id: "pairs",
     title: "Pairs",
     body: markup`${guide}${divergent.length > 0 && key([divergentKey])}<div class="pairs">${panels}</div>
-      ${model?.ridge && ridgeFigure(model.ridge, modelFrame, divergent)}`,
+      ${model?.ridge && ridgeFigure(model.ridge, subsample, divergent)}`,
   };
 }

@@ -1,7 +1,7 @@
 // The table of all parameters.
 import { LEAST_ESS } from "../../diagnostics/mixing.js";
-import { breakable, flagged, leftOut, note, type Section, table } from "../blocks.js";
-import { type Checked, failsAny, mostInNeed } from "../checks.js";
+import { breakable, flagged, leftOut, note, type Section, table, tableColumns } from "../blocks.js";
+import { type Checked, failsAny, mostImportant } from "../checks.js";
 import { digitsFor, figure, formatEss, formatProbability, formatRhat } from "../format.js";
 import { type Content, markup } from "../markup.js";
 import type { Report } from "../types.js";
@@ -34,15 +34,17 @@ export const filterBox = markup`<label class="filter" hidden>Filter by name
 
 export function parametersSection(report: Report, parameters: readonly Checked[], named: ReadonlySet<string>): Section {
   const draws = report.draws.chains * report.draws.iterations;
-  const rows = mostInNeed(parameters, MOST_ROWS, named).map((one) => ({
+  const rows = mostImportant(parameters, MOST_ROWS, named).map((one) => ({
     name: one.name,
     cells: [flagged(breakable(one.name), failsAny(one)), ...figures(one, draws)],
   }));
-  const columns = HEADINGS.map((heading, i) => ({ heading, words: i === 0 }));
+  const columns = tableColumns(HEADINGS);
   const guide = note(
     `MCSE is the Monte Carlo standard error of the mean, and ESS the effective sample size. ▲ marks an R-hat over 1.01 ` +
-      `(1.05 in a family of more than 50) or an ESS under ${LEAST_ESS}. NA is a figure that could not be computed.` +
-      (parameters.some(({ isSwitch }) => isSwitch) ? " A cut's switch is given as the probability that it is on." : ""),
+      `(1.05 in a parameter block of more than 50) or an ESS under ${LEAST_ESS}. NA is a figure that could not be computed.` +
+      (parameters.some(({ isSwitch }) => isSwitch)
+        ? " A cut's indicator is given as the probability that it is on."
+        : ""),
   );
   const rest = leftOut(
     rows.length,

@@ -13,7 +13,7 @@ import { reminder } from "./verdict.js";
 const MOST_GROUPS = 100;
 const GUIDES = {
   inclusion:
-    "The chance that a coefficient is not 0, and for a group that any of its members is not. It depends on the prior's sd: a wider slab lowers it.",
+    "The probability that a coefficient is not 0, and for a group that any of its members is not. It depends on the prior's sd: a wider slab lowers it.",
   exceedance:
     "Under this prior no coefficient is ever 0, so these are not inclusion probabilities. A group counts by its largest member.",
 };
@@ -23,7 +23,7 @@ const bar = (probability: number, isMember: boolean) =>
     <rect width="${percent(SPAN * probability)}" height="12" style="fill:var(--series-0);opacity:${isMember ? 0.55 : 1}"/>
     <line class="unity" x1="50%" x2="50%" y2="12"/></svg>`;
 
-function familyBlock(selection: Selection, { draws, model }: Report, parameters: readonly Checked[]) {
+function selectionBlock(selection: Selection, { draws, model }: Report, parameters: readonly Checked[]) {
   const likeliest = selection.groups.toSorted((a, b) => b.probability - a.probability).slice(0, MOST_GROUPS);
   const rows = selectionRows({ ...selection, groups: likeliest }).map(
     ({ name, probability, mcse, parameter, isMember }) => {
@@ -65,6 +65,6 @@ function familyBlock(selection: Selection, { draws, model }: Report, parameters:
 }
 
 export function selectionSection(report: Report, parameters: readonly Checked[]): Section | undefined {
-  const blocks = report.model?.run.selection?.map((one) => familyBlock(one, report, parameters));
+  const blocks = report.model?.run.selection?.map((one) => selectionBlock(one, report, parameters));
   return blocks && { id: "selection", title: "Selection", body: markup`${reminder(report)}${blocks}` };
 }

@@ -1,5 +1,5 @@
 // Each index's link, and the weights of its covariates.
-import { breakable, note, type Section, table } from "../blocks.js";
+import { breakable, note, type Section, table, tableColumns } from "../blocks.js";
 import type { IndexView } from "../content/single-index.js";
 import { figure } from "../format.js";
 import { markup } from "../markup.js";
@@ -14,13 +14,13 @@ const FLAT =
 const cell = ([lower, median, upper]: readonly number[]) =>
   markup`${figure(median)} <small>(${figure(lower)} to ${figure(upper)})</small>`;
 
-function indexBlock({ key, chart, chanceMonotone, mayBeFlat, rows }: IndexView) {
-  const columns = HEADINGS.map((heading, i) => ({ heading, words: i === 0 }));
+function indexBlock({ key, chart, probabilityMonotone, mayBeFlat, rows }: IndexView) {
+  const columns = tableColumns(HEADINGS);
   const cells = rows.map(({ name, perSd, perUnit, meanSlope }) => ({
     cells: [breakable(name), ...[perSd, perUnit, meanSlope].map(cell)],
   }));
   return markup`${chartPanels([chart])}${mayBeFlat && note(markup`<strong>${FLAT}</strong>`)}
-    ${note(`The median and 95% band, over the middle 98% of the rows. Dots mark their deciles, and the straight line has the link's mean slope. Over this range the link is monotone in ${(100 * chanceMonotone).toFixed(0)}% of the draws.`)}
+    ${note(`The median and 95% band, over the middle 98% of the rows. Dots mark their deciles, and the straight line has the link's mean slope. Over this range the link is monotone in ${(100 * probabilityMonotone).toFixed(0)}% of the draws.`)}
     ${table(`Weights of ${key}`, columns, cells)}
     ${note("Medians and 95% intervals. Each set of weights has length 1, so they are relative, and not log ratios. The mean slope is the covariate's effect on the predictor, averaged over the subjects: compare it with a linear model's coefficient.")}`;
 }

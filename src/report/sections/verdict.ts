@@ -3,9 +3,10 @@ import { greatest, least, sum } from "d3";
 import { canDiverge } from "../../../samplers/draws.js";
 import { count, list } from "../../base/errors.js";
 import { LEAST_ESS } from "../../diagnostics/mixing.js";
-import { breakable, flagged, leftOut } from "../blocks.js";
+import { breakable, flagged } from "../blocks.js";
 import { type Checked, failsAny } from "../checks.js";
 import { formatCount, formatEss, formatRhat } from "../format.js";
+import { leadSection, type Tone } from "../lead.js";
 import { type Content, markup, type Markup } from "../markup.js";
 import type { Report } from "../types.js";
 import { describeWithheld, withholdNames } from "../withhold.js";
@@ -13,7 +14,7 @@ import { describeWithheld, withholdNames } from "../withhold.js";
 const MOST_WARNINGS = 200;
 
 interface Verdict {
-  readonly tone: "good" | "caution" | "bad";
+  readonly tone: Tone;
   readonly headline: string;
   readonly advice: string;
 }
@@ -33,7 +34,8 @@ export function verdictOf(report: Report): Verdict {
     return { tone: "bad", headline: "Do not use these results: the chains have not converged", advice };
   }
   if (propriety === "not-established") {
-    const advice = "Chains can look settled on a posterior that is improper. The reason for the doubt is below.";
+    const advice =
+      "Chains can appear to converge on an improper posterior. The reason why propriety is not established is below.";
     return { tone: "caution", headline: "The chains converged, but the posterior is not known to exist", advice };
   }
   if (diagnosis.warnings.length > 0 || countDivergences(report)) {
@@ -73,7 +75,7 @@ function divergenceFact(report: Report): Markup {
 
 function facts(report: Report, judged: readonly Checked[]): Content {
   const { model } = report;
-  const nameOf = (one: Checked | undefined) => {
+  const displayName = (one: Checked | undefined) => {
     const source = one && report.withheld?.get(one.name);
     return source === undefined ? one && breakable(one.name) : describeWithheld([source]);
   };
@@ -86,7 +88,7 @@ function facts(report: Report, judged: readonly Checked[]): Content {
       judged.filter((one) => one[which] !== null),
       (one) => one[which],
     );
-    return fact(term, flagged(formatEss(found?.[which] ?? null), found?.fails[which] ?? false), nameOf(found));
+    return fact(term, flagged(formatEss(found?.[which] ?? null), found?.fails[which] ?? false), displayName(found));
   };
   const data = model?.run.data;
   const dropped = data ? data.rowsRead - data.rowsUsed : 0;
@@ -98,14 +100,14 @@ function facts(report: Report, judged: readonly Checked[]): Content {
         dropped > 0 ? `of ${formatCount(data.rowsRead)} read` : "all that were read",
       ),
     data && data.events > 0 && fact("Events", formatCount(data.events), "in the rows used"),
-    fact("Largest R-hat", flagged(formatRhat(worst?.rhat ?? null), worst?.fails.rhat ?? false), nameOf(worst)),
-    smallest("essBulk", "Least bulk ESS"),
-    smallest("essTail", "Least tail ESS"),
+    fact("Largest R-hat", flagged(formatRhat(worst?.rhat ?? null), worst?.fails.rhat ?? false), displayName(worst)),
+    smallest("essBulk", "Smallest bulk ESS"),
+    smallest("essTail", "Smallest tail ESS"),
     divergenceFact(report),
   ];
 }
 
-function existence({ model, withheld }: Report): Markup {
+function proprietyParagraph({ model, withheld }: Report): Markup {
   if (!model)
     return markup`<p>These draws came without a model, so nothing here shows that their posterior exists.</p>`;
   const { verdict, reason, culprits } = model.run.propriety;
@@ -131,16 +133,16 @@ export function verdictSection(report: Report, parameters: readonly Checked[]): 
   }
   const failing = names(failsAny);
   const unknown = names((one) => one.rhat === null || one.essBulk === null || one.essTail === null);
-  const items = warnings
-    .slice(0, MOST_WARNINGS)
-    .map((warning) => markup`<li class="lines">${withholdNames(warning, report.withheld)}</li>`);
-  return markup`<section id="verdict" class="verdict ${tone}">
-    <h2><span class="sign" aria-hidden="true">${{ good: "✓", caution: "!", bad: "✕" }[tone]}</span>${headline}</h2>
-    <p>${advice}</p>
+  const body = markup`<p>${advice}</p>
     <dl class="facts">${facts(report, judged)}</dl>
     ${failing.length > 0 && markup`<p><b>R-hat too large or ESS under ${LEAST_ESS}:</b> ${failing}.</p>`}
     ${unknown.length > 0 && markup`<p><b>R-hat or ESS could not be computed:</b> ${unknown}.</p>`}
-    ${existence(report)}
-    ${items.length > 0 && markup`<h3>${count(warnings.length, "warning")}</h3><ul>${items}</ul>`}
-    ${leftOut(items.length, warnings.length, "warnings", "The summary command prints them all.")}</section>`;
+    ${proprietyParagraph(report)}`;
+  return leadSection(
+    tone,
+    headline,
+    body,
+    warnings.map((warning) => withholdNames(warning, report.withheld)),
+    MOST_WARNINGS,
+  );
 }

@@ -78,7 +78,7 @@ export const plotStyle = markup`
   .forest [role="cell"].strip { position: relative; min-height: 26px; }
   .strip > svg { position: absolute; inset: 0; }
   .head .strip { text-align: center; }
-  .ratio, .chance { text-align: right; }
+  .ratio, .probability { text-align: right; }
   .ratio span { display: inline-block; }
   .absent { grid-column: 2 / -1; }
   .foot .frame { grid-column: 2; }

@@ -1,4 +1,4 @@
-// Follows each subject through a life table, in age and in calendar year together.
+// Looks up each subject's background hazard in a life table, as age and calendar year advance together.
 import { InputError, list } from "../../src/base/errors.js";
 import { describeWord } from "../../src/data/describe.js";
 import { DAYS_IN_YEAR, daysIn, TIME_UNITS } from "../../src/data/time-units.js";
@@ -18,7 +18,7 @@ export type Hazards = (frame: Frame, until?: Float64Array) => KnownHazard[];
 /** The band that holds a value: the last that starts at or before it, or else the first. */
 const bandOf = (starts: readonly number[], value: number) => Math.max(0, countBelow(starts, value + 1e-9) - 1);
 
-/** Each row's position among a category's levels. */
+/** Each row's index among the levels of one of the table's categories. */
 function levelsIn(
   frame: Frame,
   binder: Binder,
@@ -71,10 +71,10 @@ export function yearlyRates(
     if (days)
       throw new InputError(
         place,
-        "this table holds qx, the chance of dying within a year, which has no unit.",
+        "this table holds qx, the probability of dying within a year, which has no unit.",
         "Remove rateUnit.",
       );
-    return values.map((chance) => -Math.log1p(-chance));
+    return values.map((probability) => -Math.log1p(-probability));
   }
   if (!days)
     throw new InputError(
@@ -85,7 +85,7 @@ export function yearlyRates(
   return values.map((rate) => (rate * DAYS_IN_YEAR) / days);
 }
 
-export function ageing(table: LifeTable, binder: Binder): Hazards {
+export function lifeTableHazards(table: LifeTable, binder: Binder): Hazards {
   const options: ExcessOptions = binder.args;
   const { ages, years = [0], categories } = table;
   const days = daysIn(binder.timeUnit);
@@ -93,7 +93,8 @@ export function ageing(table: LifeTable, binder: Binder): Hazards {
     const cause = `subjects age in years, and the outcome ${binder.timeUnit === undefined ? "has no unit" : `is in "${binder.timeUnit}"`}.`;
     throw new InputError(binder.place, cause, `Give the outcome a unit of ${TIME_UNITS}, as in  unit: "days"`);
   }
-  const [unit, rates] = [days / DAYS_IN_YEAR, yearlyRates(table, binder)];
+  const unit = days / DAYS_IN_YEAR;
+  const rates = yearlyRates(table, binder);
   const periods = table.years && `, and the years ${years[0]} to ${years[years.length - 1]}`;
   binder.note(
     `The life table covers the ages ${ages[0]} to ${ages[ages.length - 1]}${periods ?? ""}. Beyond its ends, the nearest rates are used.`,
@@ -102,10 +103,12 @@ export function ageing(table: LifeTable, binder: Binder): Hazards {
   const year = matchesOf(options).get("year");
 
   function path(age: number, date: number, category: number, until: number): KnownHazard {
-    const [starts, own] = [[0], [] as number[]];
+    const starts = [0];
+    const own: number[] = [];
     for (let [band, period] = [bandOf(ages, age), bandOf(years, date)]; ;) {
       own.push(unit * rates[(category * years.length + period) * ages.length + band]);
-      const [birthday, newYear] = [(ages.at(band + 1) ?? Infinity) - age, (years.at(period + 1) ?? Infinity) - date];
+      const birthday = (ages.at(band + 1) ?? Infinity) - age;
+      const newYear = (years.at(period + 1) ?? Infinity) - date;
       const next = Math.min(birthday, newYear);
       if (!(next / unit < until)) return knownHazard(starts, own);
       starts.push(next / unit);
