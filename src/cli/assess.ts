@@ -18,11 +18,11 @@ export function addAssess(): void {
     .option("--mle", "residuals at the maximum likelihood fit, as R gives them (default: posterior means)")
     .option(
       "--influence-on <name>",
-      "measure influence on this parameter or family alone; may be repeated",
+      "measure influence on this parameter or block alone; may be repeated",
       (next, all?: string[]) => [...(all ?? []), next],
     )
-    .option("--horizon <time>", "when to judge predictions, such as 5 or 60months (default: the median event time)")
-    .option("--new-data <file>", "judge predictions on these rows, which have outcomes too", nonEmpty)
+    .option("--horizon <time>", "when to validate predictions, such as 5 or 60months (default: the median event time)")
+    .option("--new-data <file>", "validate predictions on these rows, which have outcomes too", nonEmpty)
     .option("--where <condition>", "which of the new rows to use (default: the model's own where)")
     .option("--residuals <file>", "write each row's residuals and influence to this CSV file")
     .option("--patient-level", "let the report plot single subjects and name their rows")

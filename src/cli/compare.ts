@@ -18,7 +18,8 @@ export function addCompare(): void {
     .action(async (paths: string[], { json, ...options }: Output & CompareOptions) => {
       const ranked = await compare(paths, options);
       const words = await import("../analyses/compare/ranking-table.js");
-      const [names, report] = [words.shortNames(ranked), comparisonPath(paths, options)];
+      const names = words.shortNames(ranked);
+      const report = comparisonPath(paths, options);
       finish(ranked, { json }, () =>
         paragraphs(
           table([["", ...words.LOO_HEADER], ...ranked.map((one, k) => [names[k], ...words.looCells(one)])]),

@@ -7,14 +7,14 @@ import { command, finish, finishCheck, nonEmpty, number, type Output } from "./p
 async function makeRule(paths: string[], options: RiskGroupsOptions, output: Output): Promise<void> {
   try {
     const result = await riskGroups(paths, options);
-    const { groupSheets } = await import("../analyses/risk-groups/page.js");
+    const { groupSections } = await import("../analyses/risk-groups/page.js");
     const { tableText } = await import("./assess-text.js");
     const saved = [
       `Score: ${result.chosen}`,
       result.rule !== undefined && `Rule: ${result.rule}`,
       result.report !== undefined && `Report: ${result.report}`,
     ].filter((line) => line !== false);
-    const tables = groupSheets(result).flatMap((sheet) => sheet.tables?.map(tableText) ?? []);
+    const tables = groupSections(result).flatMap((section) => section.tables?.map(tableText) ?? []);
     finish(result, output, () => paragraphs(...tables, printable(saved.join("\n"))));
   } catch (error) {
     if (!(error instanceof ImproperPosteriorError)) throw error;
@@ -31,7 +31,11 @@ export function addRiskGroups(): void {
       nonEmpty(path),
     ])
     .option("--horizon <time>", "where survival time is restricted, such as 10 or 60months (required for survival)")
-    .option("--step <x>", "the least useful difference between groups, in mean time or in chance (required)", number)
+    .option(
+      "--step <x>",
+      "the least useful difference between groups, in mean time or in probability (required)",
+      number,
+    )
     .option("--min-share <p>", "the least share of subjects in a group (default: 0.1)", number)
     .option("--holdout <p>", "the share of rows kept back to estimate the groups (default: 0.5)", number)
     .option("--splits <n>", "random halvings over which models are compared (default: 200)", number)

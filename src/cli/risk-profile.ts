@@ -4,10 +4,10 @@ import { paragraphs, printable } from "./layout.js";
 import { command, finish, finishCheck, nonEmpty, number, type Output } from "./program.js";
 
 async function profileText(result: RiskProfileResult): Promise<string> {
-  const { patientTable, profileSheets } = await import("../analyses/risk-profile/page.js");
+  const { patientTable, profileSections } = await import("../analyses/risk-profile/page.js");
   const { tableText } = await import("./assess-text.js");
   return paragraphs(
-    ...profileSheets(result)
+    ...profileSections(result)
       .toReversed()
       .flatMap(({ tables = [] }) => tables.map(tableText)),
     result.patients.length > 0 && tableText(patientTable(result)),
@@ -16,14 +16,14 @@ async function profileText(result: RiskProfileResult): Promise<string> {
 }
 
 export function addRiskProfile(): void {
-  command("risk-profile", "the chance of each competing risk along a risk score, as observed and as modelled")
+  command("risk-profile", "the probability of each competing risk along a risk score, as observed and as modelled")
     .argument("<model>", "a script of competing risks, or its run folder", nonEmpty)
-    .option("--horizon <time>", "the time by which the chances are wanted, such as 5 or 60months (required)")
+    .option("--horizon <time>", "the time by which the probabilities are wanted, such as 5 or 60months (required)")
     .option("--cause <value>", "the cause that the score is for (default: the first)")
     .option("--score <kind>", "logistic, a working score, or model, the fitted model's own (default: logistic)")
     .option("--bandwidth <x>", "half the width of the smoothing window (default: by cross-validation)", number)
     .option("--draws <n>", "of the Bayesian bootstrap (default: 1000)", number)
-    .option("--new-data <file>", "patients to give a score and chances for", nonEmpty)
+    .option("--new-data <file>", "patients to give a score and probabilities for", nonEmpty)
     .option("--seed <n>", "the same seed gives the same result (default: the run's, or picked)", number)
     .option("--out <file>", "the HTML file to write")
     .option("--overwrite", "replace that file even if riskset did not write it")

@@ -102,8 +102,8 @@ test("what is no posterior, no result or no option is refused", async () => {
   const posterior = await rs.compile({ data, outcome, likelihood: rs.exponential({ rate: rs.gamma(2, 200) }) });
   const prior = await rs.sample(posterior, { ...SHORT, priorOnly: true });
   for (const analyse of [rs.assess, rs.compare, rs.riskGroups, rs.riskProfile]) {
-    await expect(analyse(prior)).rejects.toThrow(/priors alone/);
-    await expect(analyse(results.weibull.summary)).rejects.toThrow(rs.InputError);
+    await expect(analyse(prior, {})).rejects.toThrow(/priors alone/);
+    await expect(analyse(results.weibull.summary, {})).rejects.toThrow(rs.InputError);
   }
   await expect(rs.compare(results.weibull, { report: "no" })).rejects.toThrow(/the option report/);
   await expect(rs.riskGroups(results.cox, { apply: data })).rejects.toThrow(/it takes one rule/);

@@ -1,8 +1,7 @@
 // The table of how well a model predicts.
 import { count } from "../../base/errors.js";
 import { formatNumber } from "../../report/format.js";
-import type { CheckTable } from "./types.js";
-import type { Accuracy, Estimate } from "./types.js";
+import type { CheckTable, IntervalEstimate, PredictiveAccuracy } from "./types.js";
 
 const Z = 1.959964;
 
@@ -14,13 +13,13 @@ export function accuracyTable({
   concordance,
   brier,
   calibration,
-}: Accuracy): CheckTable {
+}: PredictiveAccuracy): CheckTable {
   const harrell = concordance && {
     estimate: concordance.estimate,
     lower: Math.max(0, concordance.estimate - Z * concordance.se),
     upper: Math.min(1, concordance.estimate + Z * concordance.se),
   };
-  const figures: [string, Partial<Estimate> | null | undefined][] = [
+  const figures: [string, Partial<IntervalEstimate> | null | undefined][] = [
     ["Concordance", harrell],
     ["Brier score", brier],
     ["Brier score with no covariates", brier && { estimate: brier.reference }],

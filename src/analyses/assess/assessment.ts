@@ -1,4 +1,4 @@
-// Runs every check that has a meaning for a fitted model, and says why the others have none.
+// Runs every check that applies to a fitted model, and says why the others do not.
 import type { Draws } from "../../../samplers/draws.js";
 import { chainsOf } from "../../diagnostics/chains.js";
 import { gewekeZ } from "../../diagnostics/geweke.js";
@@ -10,7 +10,7 @@ import { hasRatesAtExit } from "../../predict/predictive.js";
 import { accuracyChecks } from "./checks/accuracy.js";
 import { baselineTests } from "./checks/baseline-test.js";
 import { classicalChecks } from "./checks/classical.js";
-import { type Context, NoMeaning, type RowValues, type Settings } from "./checks/context.js";
+import { type CheckContext, type CheckSettings, NotApplicable, type RowValues } from "./checks/context.js";
 import type { CoxRefit } from "./checks/cox-refit.js";
 import { expansionChecks } from "./checks/expansion.js";
 import { findingsOf } from "./checks/findings.js";
@@ -20,16 +20,16 @@ import { predictiveChecks } from "./checks/predictive.js";
 import { residualChecks } from "./checks/residual-checks.js";
 import { scaledResidual } from "./checks/schoenfeld-charts.js";
 import { shapeGalleries } from "./checks/shape-charts.js";
-import type { Assessment, CheckName, Gallery, Remark } from "./types.js";
+import type { Assessment, ChartGroup, CheckName, CheckRemark } from "./types.js";
 
-export interface Assessed {
+export interface CheckResults {
   readonly assessment: Assessment;
-  readonly galleries: readonly Gallery[];
-  /** For each of the model's rows. */
+  readonly galleries: readonly ChartGroup[];
+  /** The residuals and influence of each of the model's rows. */
   readonly rows: () => RowValues;
 }
 
-/** The chains have the streams from 1 to 256. */
+/** These random streams avoid 1 to 256, which the chains use. */
 const STREAMS: Record<CheckName, number> = {
   proportionalHazards: 1001,
   predictiveChecks: 1002,
@@ -75,21 +75,21 @@ export function assessModel(
   given: BoundModel,
   draws: Draws,
   quantities: readonly string[],
-  settings: Settings,
-): Assessed {
-  const [skipped, notes]: Remark[][] = [[], []];
+  settings: CheckSettings,
+): CheckResults {
+  const [skipped, notes]: CheckRemark[][] = [[], []];
   const marginal = marginalForResiduals(given, draws);
   const model = marginal ?? given;
   if (isDependent(given)) notes.push({ check: "residuals", text: marginal ? MARGINAL : CONDITIONAL });
   const hasCauses = transitionsOf(given) !== undefined;
   if (hasCauses) notes.push(...(["residuals", "plots"] as const).map((check) => ({ check, text: ANY_CAUSE })));
-  function attempt<Result>(check: CheckName, part: (context: Context) => Result): Result | undefined {
+  function attempt<Result>(check: CheckName, part: (context: CheckContext) => Result): Result | undefined {
     const skip = (text: string) => void skipped.push({ check, text });
     const note = (text: string) => void notes.push({ check, text });
     try {
-      if (isDependent(given) && ASSUME_INDEPENDENCE.includes(check)) throw new NoMeaning(NOT_INDEPENDENT);
-      if (hasRatesAtExit(given) && OF_WHOLE_HAZARD.includes(check)) throw new NoMeaning(RATES_AT_EXIT);
-      if (hasCauses && OF_ONE_HAZARD.includes(check)) throw new NoMeaning(SEVERAL_HAZARDS);
+      if (isDependent(given) && ASSUME_INDEPENDENCE.includes(check)) throw new NotApplicable(NOT_INDEPENDENT);
+      if (hasRatesAtExit(given) && OF_WHOLE_HAZARD.includes(check)) throw new NotApplicable(RATES_AT_EXIT);
+      if (hasCauses && OF_ONE_HAZARD.includes(check)) throw new NotApplicable(SEVERAL_HAZARDS);
       return part({
         ...settings,
         model: check === "priorSensitivity" ? given : model,
@@ -99,7 +99,7 @@ export function assessModel(
         skip,
       });
     } catch (error) {
-      if (!(error instanceof NoMeaning)) throw error;
+      if (!(error instanceof NotApplicable)) throw error;
       skip(error.message);
       return undefined;
     }

@@ -51,7 +51,7 @@ export interface TimeEffect {
   readonly slopes: readonly {
     readonly name: string;
     readonly pPositive: number;
-    /** Against a constant effect, by the Savage-Dickey ratio. It depends on the prior. */
+    /** The Bayes factor against a constant effect, by the Savage-Dickey ratio. It depends on the prior. */
     readonly bayesFactor: number | null;
     readonly prior: string;
   }[];
@@ -61,7 +61,7 @@ export interface TimeEffect {
 export interface InfluentialCase {
   /** Its place, from 1, among the rows used. For a subject with several rows, that of the first. */
   readonly row?: number;
-  /** Its label, in place of `row`. */
+  /** A cluster's label, in place of `row`. */
   readonly cluster?: string;
   readonly value: number | null;
 }
@@ -89,15 +89,15 @@ export interface PriorSensitivity {
   readonly meanStronger: number | null;
 }
 
-/** With a 95% interval. */
-export interface Estimate {
+/** An estimate with its 95% interval. */
+export interface IntervalEstimate {
   readonly estimate: number;
   readonly lower: number;
   readonly upper: number;
 }
 
 /** How well predictions at a horizon fit some rows. A part that those rows cannot give is `null`. */
-export interface Accuracy {
+export interface PredictiveAccuracy {
   /** Present under competing risks, where the prediction is that cause's cumulative incidence. */
   readonly cause?: string;
   readonly rows: "fitted" | "new";
@@ -105,25 +105,29 @@ export interface Accuracy {
   /** Over all of follow-up. */
   readonly events: number;
   readonly horizon: number;
-  /** Harrell's, over all of follow-up, with the numbers of pairs. `tied` pairs have the same prediction. */
+  /** Harrell's concordance, over all of follow-up, with the numbers of pairs. `tied` pairs have the same prediction. */
   readonly concordance: Record<"estimate" | "se" | "concordant" | "discordant" | "tied", number> | null;
   /** `reference` is the score of one risk for everyone, and `scaled` the share of that which the model removes. */
-  readonly brier: (Estimate & { readonly reference: number; readonly scaled: Estimate }) | null;
+  readonly brier: (IntervalEstimate & { readonly reference: number; readonly scaled: IntervalEstimate }) | null;
   readonly calibration: {
     /** The risk by the horizon, the mean prediction, and the first over the second. */
-    readonly observed: Estimate;
+    readonly observed: IntervalEstimate;
     readonly expected: number;
-    readonly ratio: Estimate;
-    /** Of the outcome on the predicted log odds. Below 1, predictions are too extreme. */
-    readonly slope: Estimate | null;
-    readonly groups: readonly { readonly subjects: number; readonly expected: number; readonly observed: Estimate }[];
+    readonly ratio: IntervalEstimate;
+    /** The logistic regression slope of the outcome on the predicted log odds. Below 1, predictions are too extreme. */
+    readonly slope: IntervalEstimate | null;
+    readonly groups: readonly {
+      readonly subjects: number;
+      readonly expected: number;
+      readonly observed: IntervalEstimate;
+    }[];
   } | null;
 }
 
 export interface Assessment {
-  /** One entry, or one for each competing risk. It is empty where predictions cannot be judged. */
-  readonly accuracy: readonly Accuracy[];
-  /** Grambsch and Therneau's test for each term, then `GLOBAL`. It is empty where the test has no meaning. */
+  /** One entry, or one for each competing risk. It is empty where predictions cannot be validated. */
+  readonly accuracy: readonly PredictiveAccuracy[];
+  /** Grambsch and Therneau's test for each term, then `GLOBAL`. It is empty where the test does not apply. */
   readonly proportionalHazards: readonly TermTest[];
   readonly transform: TimeTransform;
   readonly otherTests: readonly OtherTest[];
@@ -146,9 +150,9 @@ export interface Assessment {
   /** What the checks found, one sentence each. */
   readonly findings: readonly string[];
   /** The checks that were not made, and why. `check` is the field that they would have filled, or `plots`. */
-  readonly skipped: readonly Remark[];
+  readonly skipped: readonly CheckRemark[];
   /** How a check was adapted to this model or these data. */
-  readonly notes: readonly Remark[];
+  readonly notes: readonly CheckRemark[];
   readonly seed: number;
 }
 
@@ -163,7 +167,7 @@ export type CheckName =
   | "plots"
   | "accuracy";
 
-export interface Remark {
+export interface CheckRemark {
   readonly check: CheckName;
   readonly text: string;
 }
@@ -200,8 +204,8 @@ export interface AssessResult extends Assessment {
   readonly warnings: readonly string[];
 }
 
-/** Charts that are read in one way. */
-export interface Gallery {
+/** Charts that share a title and a guide to reading them. */
+export interface ChartGroup {
   readonly check: CheckName;
   readonly title: string;
   readonly guide: string;

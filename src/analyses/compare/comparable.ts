@@ -9,7 +9,7 @@ import { subjectsOf } from "../../model/subjects.js";
 import { coxLayout } from "../../predict/pointwise/leave-out.js";
 import { hasRatesAtExit } from "../../predict/predictive.js";
 
-export interface Candidate {
+export interface ComparedModel {
   readonly run: string;
   readonly model: BoundModel;
 }
@@ -19,7 +19,7 @@ const ROUNDING = 1e-7;
 const isSame = (a: number, b: number) => Object.is(a, b) || (Math.abs(a - b) <= ROUNDING * Math.abs(a) && a < Infinity);
 const firstDifference = (a: readonly number[], b: readonly number[]) => a.findIndex((value, i) => !isSame(value, b[i]));
 
-function kindOf(model: BoundModel): string {
+function likelihoodKind(model: BoundModel): string {
   const { likelihood, observed } = model;
   if (!likelihood) return `a regression of ${list(observed.map(({ name }) => name).sort())}`;
   const causes = model.modelFrame.outcome?.causes?.labels;
@@ -31,7 +31,7 @@ function kindOf(model: BoundModel): string {
   return `a partial likelihood${isPooled ? ` with historical rows at risk, at a power of ${historical.power}` : ""}`;
 }
 
-/** What the likelihood says of each subject, however its rows are split. */
+/** Each subject's outcome as the likelihood reads it, however its rows are split. */
 function outcomesOf(model: BoundModel): Record<string, number[]> {
   const { order, bounds, weights } = subjectsOf(model.modelFrame);
   const each = (read: (rows: Int32Array) => number) =>
@@ -87,13 +87,18 @@ function clusteringOf({ modelFrame }: BoundModel): string | undefined {
 
 const unitOf = ({ description }: BoundModel) => description.outcome?.unit?.trim().toLowerCase().replace(/s$/, "");
 
-function refuseOtherOutcomes(first: Candidate, other: Candidate, refuse: (cause: string, fix: string) => never): void {
-  const [ours, theirs] = [outcomesOf(first.model), outcomesOf(other.model)];
+function refuseOtherOutcomes(
+  first: ComparedModel,
+  other: ComparedModel,
+  refuse: (cause: string, fix: string) => never,
+): void {
+  const ours = outcomesOf(first.model);
+  const theirs = outcomesOf(other.model);
   const [size, otherSize] = [ours, theirs].map((outcomes) => Object.values(outcomes)[0].length);
   if (size !== otherSize) {
     refuse(
       `they were fitted to different rows: ${count(size, "subject")} and ${count(otherSize, "subject")}.`,
-      'Give both the same data, where and subject. If a covariate\'s gaps cost one of them rows, leave those out of both with  where: "!is.na(x)",  or impute them with observe.',
+      'Give both the same data, where and subject. If a covariate\'s missing values cost one of them rows, leave those out of both with  where: "!is.na(x)",  or impute them with observe.',
     );
   }
   const field = Object.keys(ours).find((name) => firstDifference(ours[name], theirs[name]) >= 0);
@@ -124,17 +129,18 @@ function refuseOtherOutcomes(first: Candidate, other: Candidate, refuse: (cause:
   );
 }
 
-export function refuseIncomparable([first, ...others]: readonly Candidate[]): void {
+export function refuseIncomparable([first, ...others]: readonly ComparedModel[]): void {
   const spatial = [first, ...others].find(({ model }) => spatialFieldOf(model));
   if (spatial) {
-    const fix = "Judge the dependence by the posterior of rho, and compare margins without the copula.";
+    const fix = "Assess the dependence by the posterior of rho, and compare margins without the copula.";
     throw new InputError(spatial.run, "a spatial copula's likelihood has no term for each subject to leave out.", fix);
   }
   for (const other of others) {
     function refuse(cause: string, fix: string): never {
       throw new InputError(`${first.run} and ${other.run}`, `these cannot be compared: ${cause}`, fix);
     }
-    const [kind, otherKind] = [kindOf(first.model), kindOf(other.model)];
+    const kind = likelihoodKind(first.model);
+    const otherKind = likelihoodKind(other.model);
     if (kind !== otherKind) {
       const hasCox = [first, other].some(({ model }) => coxLayout(model));
       refuse(
@@ -145,7 +151,8 @@ export function refuseIncomparable([first, ...others]: readonly Candidate[]): vo
       );
     }
     refuseOtherOutcomes(first, other, refuse);
-    const [unit, otherUnit] = [unitOf(first.model), unitOf(other.model)];
+    const unit = unitOf(first.model);
+    const otherUnit = unitOf(other.model);
     if (unit && otherUnit && unit !== otherUnit)
       refuse(
         `their times are the same, but one's unit is the ${unit} and the other's the ${otherUnit}.`,

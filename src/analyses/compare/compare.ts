@@ -19,7 +19,7 @@ export const COMPARE_RULES: Record<keyof CompareFitsOptions, Rule> = {
   leaveOut: ["subject or cluster", (value) => value === "subject" || value === "cluster"],
 };
 
-/** The variance of a log likelihood that moves by about 1% over the draws. Such ratios can have any shape, to no effect. */
+/** The variance of a log likelihood that moves by about 1% over the draws. Below it, a large Pareto k is harmless. */
 const NEARLY_CONSTANT = 1e-4;
 const HARMLESS = "That is harmless here, since the likelihood of each is nearly the same under every draw.";
 const HARMFUL =
@@ -28,7 +28,7 @@ const HARMFUL =
 const orNull = (value: number) => (Number.isFinite(value) ? value : null);
 
 /** AIC and BIC, or why there are none. */
-function atMaximum(model: BoundModel): { aic: number; bic: number } | string {
+function informationCriteria(model: BoundModel): { aic: number; bic: number } | string {
   if (model.modelFrame.outcome?.clusters) return "those take the rows to be independent and equally weighted";
   if (model.likelihood && model.observed.length > 0) return "its likelihood also models the columns in observe";
   if (model.parameters.blocks.some(({ grid }) => grid)) return "a random grid has no maximum";
@@ -58,7 +58,7 @@ function crossValidate(fit: LabelledFit, clusters: Clusters | undefined) {
   const limit = paretoLimit(drawsUsed);
   const above = paretoK.filter((k) => k > limit).length;
   const isHarmless = paretoK.every((k, i) => k <= limit || variances[i] < NEARLY_CONSTANT);
-  const maximum = atMaximum(model);
+  const maximum = informationCriteria(model);
   const warnings = [
     !converged && "It has not converged, so none of its figures can be relied on.",
     record.propriety.verdict !== "proper" && "It is not established that its posterior exists.",
@@ -90,7 +90,7 @@ function crossValidate(fit: LabelledFit, clusters: Clusters | undefined) {
   };
 }
 
-/** By default, the groups of any run's shared effects, where the likelihood has a term for each. */
+/** The clusters are by default the groups of any run's shared effects, where the likelihood has a term for each. */
 function clustersToLeaveOut(
   models: readonly BoundModel[],
   wanted: CompareFitsOptions["leaveOut"],

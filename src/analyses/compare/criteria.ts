@@ -22,7 +22,7 @@ export interface Criteria {
   readonly paretoK: Float64Array;
   /** The variance of each one's log likelihood over the draws. */
   readonly variances: Float64Array;
-  /** Fewer than the run has, for a large Cox model. */
+  /** A large Cox model uses fewer draws than the run has. */
   readonly drawsUsed: number;
   readonly pLoo: number;
   readonly lpml: number;
@@ -46,8 +46,8 @@ function meanDraw({ parameters }: BoundModel, { names, columns }: Draws): Draws 
   return { chains: 1, iterations: 1, names, columns: centres };
 }
 
-/** With a whole cluster left out, its latent is integrated away. With one subject, only a latent of its own is. */
-function withUnits(given: BoundModel, draws: Draws, clusters: Clusters | undefined) {
+/** Leaving out a cluster marginalises its latent. Leaving out a subject marginalises only a subject-level latent. */
+function pointwiseModel(given: BoundModel, draws: Draws, clusters: Clusters | undefined) {
   const isOwn = given.latents.some(({ groups }) => groups.by.length === 0);
   const marginal = clusters || isOwn ? accuratelyIntegrated(given, draws) : given;
   const whole = typeof marginal === "string" ? given : marginal;
@@ -66,13 +66,17 @@ function withUnits(given: BoundModel, draws: Draws, clusters: Clusters | undefin
 /** `clusters` are left out whole, in place of single subjects. */
 export function criteriaOf(given: BoundModel, sampled: Draws, clusters?: Clusters): Criteria {
   const all = unadjustedDraws(given, sampled);
-  const { model, termsUnder } = withUnits(given, all, clusters);
+  const { model, termsUnder } = pointwiseModel(given, all, clusters);
   const subjects = subjectsOf(model.modelFrame);
   const isCoupled = couplesRows(model);
   const draws = isCoupled ? someDraws(all, affordableDraws(model, all, subjects)) : all;
   const [leftOut, paretoK, variances] = [0, 1, 2].map(() => new Float64Array((clusters ?? subjects).weights.length));
   const scratch = new Float64Array(draws.chains * draws.iterations);
-  let [pLoo, lpml, waic, average, atMean] = [0, 0, 0, 0, 0];
+  let pLoo = 0;
+  let lpml = 0;
+  let waic = 0;
+  let average = 0;
+  let atMean = 0;
   for (const { subject, weight, logLikelihood } of termsUnder(draws)) {
     const prediction = looTerms(logLikelihood, Math.min(1, weight), scratch);
     leftOut[subject] = prediction.leftOut;

@@ -9,7 +9,7 @@ import { curve, key, lineSample, type Point, runs, series, steps } from "../../r
 import { timeTitle } from "../../report/sections/curves.js";
 import type { Overlay, OverlayPanel } from "./types.js";
 
-type FittedRows = NonNullable<OverlayPanel["fitted"][number]>;
+type FittedCurves = NonNullable<OverlayPanel["fitted"][number]>;
 
 interface View {
   readonly panel: OverlayPanel;
@@ -28,7 +28,7 @@ function plotOf(
   { panel, names, timeLabel, until }: View,
   quantity: string,
   y: Axis,
-  read: (fitted: FittedRows) => readonly number[] | undefined,
+  read: (fitted: FittedCurves) => readonly number[] | undefined,
   observed: (x: Axis) => Content,
   isShown: (value: number) => boolean = Number.isFinite,
 ): Markup {
@@ -87,7 +87,8 @@ function hazardPlot(view: View): Content {
   const [low = 0, high = Infinity] = extent(hazards.filter(isPositive));
   const [least, most] = extent([...hazards.filter(isPositive), ...modelled]);
   if (least === undefined || modelled.length === 0) return false;
-  const [bottom, top] = [Math.max(least, low / HAZARD_REACH) / 1.1, Math.min(most, high * HAZARD_REACH) * 1.1];
+  const bottom = Math.max(least, low / HAZARD_REACH) / 1.1;
+  const top = Math.min(most, high * HAZARD_REACH) * 1.1;
   const y = logAxis(bottom, top, 7);
   const observed = (x: Axis) =>
     range(hazards.length).map(

@@ -13,10 +13,10 @@ import { bandOf } from "../../predict/fitted/curves.js";
 import { groupingsOf } from "../../predict/fitted/groupings.js";
 import { standardized } from "../../predict/fitted/standardized.js";
 import { rowsToFirstEvent } from "../../predict/paths.js";
-import type { Candidate } from "./comparable.js";
+import type { ComparedModel } from "./comparable.js";
 import type { Overlay, OverlayPanel } from "./types.js";
 
-interface FittedRows extends Candidate {
+interface OverlaidFit extends ComparedModel {
   readonly draws: Draws;
   readonly seed: number;
 }
@@ -27,37 +27,44 @@ export interface SubjectSplit {
   readonly codes: Int32Array;
 }
 
-const [MOST_DRAWS, MOST_SUBJECTS, MOST_GROUPS] = [400, 2000, 4];
-const [TIMES_WITHIN, TIMES_BEYOND, MOST_BINS, EVENTS_IN_BIN] = [48, 24, 12, 10];
+const MOST_DRAWS = 400;
+const MOST_SUBJECTS = 2000;
+const MOST_GROUPS = 4;
+const TIMES_WITHIN = 48;
+const TIMES_BEYOND = 24;
+const MOST_BINS = 12;
+const EVENTS_IN_BIN = 10;
 /** Without a horizon, curves run to about this many times the follow-up. */
 const REACH = 3;
 const SMALLEST_STEP = 0.002;
 
-/** By the named covariate, or else by the first with few values. A run that does not read it is still split by it. */
-export function splitOf(runs: readonly Candidate[], by: string | undefined): SubjectSplit | undefined {
+/** Splits the subjects by the named covariate, or else by the first with few values. A run that does not read it is still split by it. */
+export function splitOf(runs: readonly ComparedModel[], by: string | undefined): SubjectSplit | undefined {
   const all = runs.flatMap(({ model }) =>
     groupingsOf(model)
       .slice(0, -1)
       .map((grouping) => ({ ...grouping, model })),
   );
-  const nameOf = ({ title }: { title: string }) => title.replace(/^By |, in thirds$/g, "");
+  const covariateOf = ({ title }: { title: string }) => title.replace(/^By |, in thirds$/g, "");
   const chosen = all.find((one) =>
-    by === undefined ? one.labels.length <= MOST_GROUPS && !one.title.endsWith("in thirds") : nameOf(one) === by,
+    by === undefined ? one.labels.length <= MOST_GROUPS && !one.title.endsWith("in thirds") : covariateOf(one) === by,
   );
   if (!chosen && by !== undefined)
     throw new InputError(
       "the option by",
       `curves cannot be split by ${by}.`,
-      suggest(by, [...new Set(all.map(nameOf))], "covariates that can split them"),
+      suggest(by, [...new Set(all.map(covariateOf))], "covariates that can split them"),
     );
   if (!chosen) return undefined;
   const { order, bounds } = subjectsOf(chosen.model.modelFrame);
-  const labels = chosen.labels.map((label) => (label.includes(nameOf(chosen)) ? label : `${nameOf(chosen)}: ${label}`));
+  const labels = chosen.labels.map((label) =>
+    label.includes(covariateOf(chosen)) ? label : `${covariateOf(chosen)}: ${label}`,
+  );
   return { labels, codes: bounds.slice(0, -1).map((start) => chosen.codes[order[start]]) };
 }
 
 /** Each row's group. With `most`, only that many subjects, evenly spaced within their groups, are in any. */
-function rowCodes({ model }: Candidate, { labels, codes }: SubjectSplit, most = Infinity): Int32Array {
+function rowCodes({ model }: ComparedModel, { labels, codes }: SubjectSplit, most = Infinity): Int32Array {
   const subjects = subjectsOf(model.modelFrame);
   const sizes = labels.map((_, group) => codes.filter((code) => code === group).length);
   const passed = labels.map(() => 0);
@@ -80,7 +87,8 @@ function averageHazards({ times, survival }: SurvivalSteps, edges: readonly numb
 function observedIn(followUp: FollowUp, rows: Int32Array, isDiscrete: boolean) {
   const start = rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), Infinity);
   const steps = (followUp.window ? turnbull : kaplanMeier)(followUp, rows);
-  const [own, end] = [new Set(rows), steps.times[steps.times.length - 1]];
+  const own = new Set(rows);
+  const end = steps.times[steps.times.length - 1];
   const event = followUp.event.map((had, row) => (own.has(row) ? had : 0));
   const falls = followUp.window
     ? steps.times.filter((time, k) => time > start && steps.survival[k] < steps.survival[k - 1])
@@ -108,14 +116,15 @@ function timesFor(followUp: FollowUp, horizon: number, marks: readonly number[],
 }
 
 export function overlayOf(
-  runs: readonly FittedRows[],
+  runs: readonly OverlaidFit[],
   split: SubjectSplit | undefined,
   given?: number,
 ): Overlay | undefined {
   const [first] = runs;
   if (!first.model.likelihood) return undefined;
   const followUp = followUpOf(first.model);
-  const [last, isStepped] = [lastSeen(followUp), coxOf(first.model) !== undefined];
+  const last = lastSeen(followUp);
+  const isStepped = coxOf(first.model) !== undefined;
   const isDiscrete = runs.some(({ model }) => lifetimeOf(model)?.discrete);
   const horizon = isStepped ? last : Math.max(last, given ?? Number((REACH * last).toPrecision(2)));
   const subjects = subjectsOf(first.model.modelFrame).weights.length;

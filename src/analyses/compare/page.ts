@@ -58,7 +58,8 @@ export function renderComparison(
   );
   const timeUnit = inOrder.flatMap(({ record }) => record.model.outcome?.unit ?? []).at(0);
   const subjects = subjectsOf(fits[0].model.modelFrame).weights.reduce((a, b) => a + b);
-  const [names, warnings] = [shortNames(ranked), rankingWarnings(ranked)];
+  const names = shortNames(ranked);
+  const warnings = rankingWarnings(ranked);
   const isSound = ranked.every(({ converged }) => converged);
   const lead = leadSection(
     isSound ? (warnings.length > 0 ? "caution" : "good") : "bad",

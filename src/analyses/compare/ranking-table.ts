@@ -5,7 +5,7 @@ import type { ComparedRun } from "./types.js";
 /** A smaller difference in elpd is too small to matter, whatever its error. */
 const SMALL = 4;
 
-/** Without the folders that they all start with. */
+/** The runs' labels, without the folders that they all start with. */
 export function shortNames(ranked: readonly ComparedRun[]): string[] {
   const folder = /^.*[\\/]/s.exec(ranked[0].run)?.[0] ?? "";
   const isShared = ranked.every(({ run }) => run.startsWith(folder));

@@ -19,7 +19,7 @@ export interface OverlayPanel {
   /** The observed hazard between each edge and the next. */
   readonly edges: readonly number[];
   readonly hazards: readonly number[];
-  /** For each run, unless its curves cannot be drawn. */
+  /** Each run's curves, unless they cannot be drawn. */
   readonly fitted: readonly ({ readonly survival: Band; readonly hazard?: readonly number[] } | undefined)[];
 }
 

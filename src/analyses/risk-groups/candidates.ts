@@ -20,7 +20,7 @@ import { type BoundModel, isDependent } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
 import type { LabelledFit } from "../inputs.js";
 import { groupScore, meanScores } from "./score.js";
-import { type Limits, lossOn, type Outcomes, stratify } from "./stratify.js";
+import { type GroupLimits, lossOn, stratify, type WeightedOutcomes } from "./stratify.js";
 import type { RiskGroupsResult } from "./types.js";
 
 export function refuseUnsuited({ run, model }: LabelledFit, refits: boolean): void {
@@ -56,8 +56,8 @@ export function refuseUnsuited({ run, model }: LabelledFit, refits: boolean): vo
   );
 }
 
-/** With the run's own levels, cuts and default priors, so that a rare level cannot fail one half. */
-export function boundTo({ record, model, run }: LabelledFit, table: Table): BoundModel {
+/** Binds the model to some rows with the run's own levels, cuts and default priors, so that a rare level cannot fail one half. */
+export function bindToRows({ record, model, run }: LabelledFit, table: Table): BoundModel {
   try {
     return bindModel(record.model, table, model.resolution());
   } catch (error) {
@@ -80,10 +80,10 @@ function modeOf(model: BoundModel): Draws | undefined {
   }
 }
 
-/** For a posterior with no mode, as under a shrinkage prior. Its errors average out over the splits. */
+/** The chain for a posterior with no mode, as under a shrinkage prior. Its errors average out over the splits. */
 const SHORT_CHAIN = { chains: 1, draws: 50, warmup: 150, thin: 1 };
 
-interface Halving extends Limits {
+interface CrossValidation extends GroupLimits {
   readonly splits: number;
   readonly horizon: number | null;
   readonly seed: number;
@@ -94,8 +94,8 @@ interface Halving extends Limits {
 export async function compareCandidates(
   candidates: readonly LabelledFit[],
   development: Int32Array,
-  data: Outcomes,
-  settings: Halving,
+  data: WeightedOutcomes,
+  settings: CrossValidation,
 ) {
   const { splits, horizon, seed, random } = settings;
   const all = [undefined, ...candidates].map((candidate) => ({
@@ -106,11 +106,12 @@ export async function compareCandidates(
   }));
   for (let split = 0; split < splits; split++) {
     const order = shuffled(sequence(development.length), random);
-    const [fitted, unseen] = [order.slice(0, order.length >> 1).sort(), order.slice(order.length >> 1)];
+    const fitted = order.slice(0, order.length >> 1).sort();
+    const unseen = order.slice(order.length >> 1);
     for (const one of all) {
       let scores: Float64Array = new Float64Array(order.length);
       if (one.candidate && one.table) {
-        const model = boundTo(one.candidate, selectRows(one.table, fitted));
+        const model = bindToRows(one.candidate, selectRows(one.table, fitted));
         const draws = modeOf(model) ?? (await sampleLoaded(asLoaded(model), { ...SHORT_CHAIN, seed })).draws;
         scores = meanScores(groupScore(model, draws, { seed, horizon, isRough: true }).draws(one.table));
       }

@@ -1,4 +1,4 @@
-// The outcome that risk groups are to tell apart, each group's posterior for it, and how firm the cuts are.
+// The outcome that risk groups are to tell apart, each group's posterior for it, and the stability of the cuts.
 import {
   bayesianBootstrapWeights,
   censoredAtHorizon,
@@ -14,48 +14,50 @@ import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
-import { type Limits, type Outcomes, type Strata, stratify } from "./stratify.js";
+import { type GroupLimits, type Stratification, stratify, type WeightedOutcomes } from "./stratify.js";
 import type { RiskGroup, RiskGroupsResult } from "./types.js";
 
-/** Only a survival time is `watched`. */
-export type Target = Outcomes & { readonly watched?: CensoredAtHorizon };
+/** The outcome that the groups tell apart. A binary one has no `censored`. */
+export type GroupOutcome = WeightedOutcomes & { readonly censored?: CensoredAtHorizon };
 
-export function targetOf(model: BoundModel, horizon: number | null): Target {
+export function groupOutcomeOf(model: BoundModel, horizon: number | null): GroupOutcome {
   if (horizon === null) {
     const [{ values, levels = [] }] = model.observed;
     const counts = countsOf(model.modelFrame.weights, values.length);
     return { outcomes: values.map((value) => Number(value === levels[1].value)), weights: counts, counts };
   }
-  const watched = censoredAtHorizon(followUpOf(model), horizon);
-  const outcomes = watched.time.map((time) => Math.min(time, watched.horizon));
-  return { outcomes, weights: censoringWeights(watched), counts: watched.counts, watched };
+  const censored = censoredAtHorizon(followUpOf(model), horizon);
+  const outcomes = censored.time.map((time) => Math.min(time, censored.horizon));
+  return { outcomes, weights: censoringWeights(censored), counts: censored.counts, censored };
 }
 
-export const outcomesIn = ({ outcomes, weights, counts }: Outcomes, rows: Int32Array): Outcomes => ({
+export const outcomesIn = ({ outcomes, weights, counts }: WeightedOutcomes, rows: Int32Array): WeightedOutcomes => ({
   outcomes: pickRows(outcomes, rows),
   weights: pickRows(weights, rows),
   counts: pickRows(counts, rows),
 });
 
-const [BOOTSTRAP_DRAWS, BETA_DRAWS] = [1000, 20_000];
+const BOOTSTRAP_DRAWS = 1000;
+const BETA_DRAWS = 20_000;
 
 /** The Bayesian bootstrap of a Kaplan-Meier area, or Jeffreys' beta posterior of a share. */
-function posteriorOf({ outcomes, counts: all, watched }: Target, rows: Int32Array, random: Random) {
+function posteriorOf({ outcomes, counts: all, censored }: GroupOutcome, rows: Int32Array, random: Random) {
   const counts = pickRows(all, rows);
-  if (watched) {
+  if (censored) {
     const followUp = {
-      time: pickRows(watched.time, rows),
-      event: Uint8Array.from(rows, (row) => watched.event[row]),
+      time: pickRows(censored.time, rows),
+      event: Uint8Array.from(rows, (row) => censored.event[row]),
       weights: counts,
     };
-    const clusters = watched.clusters && { ...watched.clusters, codes: pickRows(watched.clusters.codes, rows) };
-    const own = censoredAtHorizon(followUp, watched.horizon);
+    const clusters = censored.clusters && { ...censored.clusters, codes: pickRows(censored.clusters.codes, rows) };
+    const own = censoredAtHorizon(followUp, censored.horizon);
     const draws = new Float64Array(BOOTSTRAP_DRAWS).map(
       () => kaplanMeierAtHorizon({ ...own, counts: bayesianBootstrapWeights(counts, random, clusters) }).area,
     );
     return { estimate: kaplanMeierAtHorizon(own).area, draws };
   }
-  const [yes, subjects] = [total(counts.map((count, k) => count * outcomes[rows[k]])), total(counts)];
+  const yes = total(counts.map((count, k) => count * outcomes[rows[k]]));
+  const subjects = total(counts);
   const draws = new Float64Array(BETA_DRAWS).map(
     () => 1 / (1 + random.gamma(0.5 + subjects - yes, 1) / random.gamma(0.5 + yes, 1)),
   );
@@ -64,8 +66,8 @@ function posteriorOf({ outcomes, counts: all, watched }: Target, rows: Int32Arra
 
 /** `members` are the rows of each group from which its outcome is estimated. */
 export function groupsOf(
-  strata: Strata,
-  target: Target,
+  strata: Stratification,
+  target: GroupOutcome,
   members: readonly Int32Array[],
   step: number,
   random: Random,
@@ -91,24 +93,25 @@ export function groupsOf(
   });
 }
 
-/** In shares of the subjects. */
+/** Two cuts match if at most this share of the subjects lies between them. */
 const NEAR = 0.05;
 
 /** Each draw's score has a scale of its own, so a cut is placed by the share of subjects at or below it. */
-function sharesBelow({ sizes }: Strata): number[] {
+function sharesBelow({ sizes }: Stratification): number[] {
   const subjects = sizes.reduce((a, b) => a + b);
   let passed = 0;
   return sizes.slice(0, -1).map((size) => (passed += size) / subjects);
 }
 
 export function stabilityOf(
-  strata: Strata,
+  strata: Stratification,
   draws: readonly Float64Array[],
-  given: { data: Outcomes; rows: Int32Array },
-  limits: Limits,
+  given: { data: WeightedOutcomes; rows: Int32Array },
+  limits: GroupLimits,
   random: Random,
 ) {
-  const [data, rows] = [outcomesIn(given.data, given.rows), sequence(given.rows.length)];
+  const data = outcomesIn(given.data, given.rows);
+  const rows = sequence(given.rows.length);
   const places = draws.map((scores) => {
     const weights = bayesianBootstrapWeights(data.counts, random).map(
       (drawn, i) => (drawn * data.weights[i]) / data.counts[i],
@@ -131,7 +134,7 @@ const FEWEST_EVENTS = 5;
 
 export function groupWarnings(
   groups: readonly RiskGroup[],
-  { watched }: Target,
+  { censored }: GroupOutcome,
   members: readonly Int32Array[],
   step: number,
 ): string[] {
@@ -139,22 +142,22 @@ export function groupWarnings(
     const before = g > 0 ? groups[g - 1].estimate : null;
     if (estimate === null) return `Group ${group} has no held-out subject, so its outcome is unknown.`;
     const rows = members[g];
-    const events = watched
+    const events = censored
       ? rows.reduce(
-          (sum, row) => sum + (watched.time[row] < watched.horizon ? watched.event[row] * watched.counts[row] : 0),
+          (sum, row) => sum + (censored.time[row] < censored.horizon ? censored.event[row] * censored.counts[row] : 0),
           0,
         )
       : Infinity;
-    const last = watched && orderByTime(rows, watched.time).at(-1);
+    const last = censored && orderByTime(rows, censored.time).at(-1);
     return [
       before !== null &&
         estimate < before &&
         `Groups ${group - 1} and ${group} come out in the wrong order, so the cut between them does not hold up.`,
       events < FEWEST_EVENTS && `Group ${group} has fewer than ${FEWEST_EVENTS} events, so its interval is too narrow.`,
-      watched &&
+      censored &&
         last !== undefined &&
-        watched.time[last] < watched.horizon &&
-        watched.event[last] === 0 &&
+        censored.time[last] < censored.horizon &&
+        censored.event[last] === 0 &&
         `Nobody in group ${group} was followed to the horizon. Its curve is taken to stay level, which overstates its mean.`,
     ];
   });

@@ -21,22 +21,23 @@ interface Details {
   readonly places: readonly (readonly number[])[];
 }
 
-const [SMALLEST_STEP, BINS] = [0.002, 20];
+const SMALLEST_STEP = 0.002;
+const BINS = 20;
 const percent = (share: number) => `${Math.round(100 * share)}%`;
 const outcomeOf = ({ horizon }: RiskGroupsResult) =>
-  horizon === null ? "Chance of the outcome" : `Mean survival time to ${formatCount(horizon)}`;
+  horizon === null ? "Probability of the outcome" : `Mean survival time to ${formatCount(horizon)}`;
 
 function rangeOf({ from, to }: RiskGroup): string {
   const [low, high] = [from, to].map((cut) => formatNumber(cut, 4));
   return from === null ? (to === null ? "any" : `up to ${high}`) : to === null ? `over ${low}` : `${low} to ${high}`;
 }
 
-export function groupSheets(result: RiskGroupsResult): Sheet[] {
+export function groupSections(result: RiskGroupsResult): Sheet[] {
   const { groups, candidates, stability, holdout, horizon, step } = result;
   const rows = holdout > 0 ? "held-out" : "same";
   const estimates = {
     title: `${outcomeOf(result)}, by group`,
-    guide: `The development rows chose the cuts, so their means${horizon === null ? "" : ", which use everyone's censoring weights,"} are optimistic. The estimate is ${horizon === null ? "the share" : "the area under the group's own Kaplan-Meier curve"} in the ${rows} rows. The last column is the chance that it exceeds the group before by the step.`,
+    guide: `The development rows chose the cuts, so their means${horizon === null ? "" : ", which use everyone's censoring weights,"} are optimistic. The estimate is ${horizon === null ? "the share" : "the area under the group's own Kaplan-Meier curve"} in the ${rows} rows. The last column is the probability that it exceeds the group before by the step.`,
     headings: [
       "Group",
       "Score",
@@ -87,7 +88,7 @@ export function groupSheets(result: RiskGroupsResult): Sheet[] {
       percent(share),
     ]),
   };
-  const sheets: Sheet[] = [
+  const sections: Sheet[] = [
     {
       id: "groups",
       title: "Groups",
@@ -97,7 +98,8 @@ export function groupSheets(result: RiskGroupsResult): Sheet[] {
     {
       id: "choice",
       title: "Choice of model",
-      guide: "Each model is fitted and cut on half of the development rows and judged on the other half, many times.",
+      guide:
+        "Each model is fitted and cut on half of the development rows and validated on the other half, many times.",
       tables: [choice],
     },
     {
@@ -107,8 +109,8 @@ export function groupSheets(result: RiskGroupsResult): Sheet[] {
       tables: [sizes, cuts],
     },
   ];
-  return sheets
-    .map((sheet) => ({ ...sheet, tables: sheet.tables?.filter((table) => table.rows.length > 0) }))
+  return sections
+    .map((section) => ({ ...section, tables: section.tables?.filter((table) => table.rows.length > 0) }))
     .filter(({ tables }) => tables?.length);
 }
 
@@ -153,7 +155,7 @@ export function groupsPage(result: RiskGroupsResult, details: Details): string {
     groups: groupCharts(result, details),
     stability: [placesChart(details, result)],
   };
-  const order = result.horizon === null ? "lowest chance" : "highest risk";
+  const order = result.horizon === null ? "lowest probability" : "highest risk";
   return renderSheets({
     ...result,
     title: details.title,
@@ -161,6 +163,6 @@ export function groupsPage(result: RiskGroupsResult, details: Details): string {
     note: `Risk groups, with seed ${result.seed}`,
     headline: `${count(result.groups.length, "risk group")}, from ${result.chosen}`,
     opening: `Group 1 has the ${order}. In the development rows each group holds at least ${percent(result.minShare)} of the subjects, and differs from the next by at least ${result.step}. This report holds no patient's row.`,
-    sheets: groupSheets(result).map((sheet) => ({ ...sheet, charts: charts[sheet.id] })),
+    sheets: groupSections(result).map((section) => ({ ...section, charts: charts[section.id] })),
   });
 }

@@ -15,8 +15,8 @@ import { createRandom, LARGEST_SEED } from "../../math/random.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { someDraws } from "../../predict/predictive.js";
 import { type LabelledFit, readHorizon, refusePriorOnly } from "../inputs.js";
-import { boundTo, compareCandidates, refuseUnsuited } from "./candidates.js";
-import { groupsOf, groupWarnings, outcomesIn, stabilityOf, targetOf } from "./outcomes.js";
+import { bindToRows, compareCandidates, refuseUnsuited } from "./candidates.js";
+import { groupOutcomeOf, groupsOf, groupWarnings, outcomesIn, stabilityOf } from "./outcomes.js";
 import { groupScore, meanScores, refuseUnscorable } from "./score.js";
 import { groupOf, stratify } from "./stratify.js";
 import type { RiskGroupsOptions, RiskGroupsResult, ScoringFit } from "./types.js";
@@ -36,14 +36,14 @@ export const RISK_GROUPS_RULES: Record<keyof RiskGroupsOptions, Rule> = {
 
 /** The posterior draws that a rule keeps. */
 const RULE_DRAWS = 200;
-/** The chains have the streams from 1 to 256. */
+/** These random streams avoid 1 to 256, which the chains use. */
 const STREAMS = { holdout: 1201, splits: 1202, outcomes: 1203, stability: 1204 };
 
 function refuse(isWrong: boolean, option: keyof RiskGroupsOptions, cause: string, fix: string): void {
   if (isWrong) throw new InputError(`the option ${option}`, cause, fix);
 }
 
-/** `null` for a binary outcome. It also refuses limits that no two groups could meet. */
+/** Returns the horizon, or `null` for a binary outcome. It also refuses limits that no two groups could meet. */
 function horizonFor(
   { model }: LabelledFit,
   { horizon: given, step, minShare = 0 }: Partial<RiskGroupsOptions>,
@@ -78,7 +78,7 @@ function horizonFor(
 function refuseOtherRows([first, ...others]: readonly LabelledFit[], horizon: number | null): void {
   const describe = ({ model }: LabelledFit) => {
     if ((model.likelihood === undefined) !== (horizon === null)) return "";
-    const { outcomes, weights } = targetOf(model, horizon);
+    const { outcomes, weights } = groupOutcomeOf(model, horizon);
     return `${outcomes.join()} ${weights.join()}`;
   };
   const other = others.find((one) => describe(one) !== describe(first));
@@ -90,7 +90,7 @@ function refuseOtherRows([first, ...others]: readonly LabelledFit[], horizon: nu
 
 /** The run itself has seen the held-out rows, so its model is sampled again without them. */
 async function refit(chosen: LabelledFit, rows: Int32Array, seed: number, runner?: ChainRunner) {
-  const model = boundTo(chosen, selectRows(chosen.model.modelFrame.table, rows));
+  const model = bindToRows(chosen, selectRows(chosen.model.modelFrame.table, rows));
   const { name, settings } = chosen.record;
   return { ...(await sampleLoaded(asLoaded(model, name), { ...(settings as Sampling), seed, runner })), model };
 }
@@ -118,7 +118,8 @@ export async function findRiskGroups(
     "Give one run.",
   );
 
-  const [target, limits] = [targetOf(first.model, horizon), { step, minShare }];
+  const target = groupOutcomeOf(first.model, horizon);
+  const limits = { step, minShare };
   const order = shuffled(sequence(target.counts.length), createRandom(seed, STREAMS.holdout));
   const kept = Math.round(holdout * order.length);
   const development = order.slice(kept).sort();
@@ -130,9 +131,9 @@ export async function findRiskGroups(
     "Give another share.",
   );
   const data = outcomesIn(target, development);
-  const halving = { ...limits, splits, horizon, seed, random: createRandom(seed, STREAMS.splits) };
+  const crossValidation = { ...limits, splits, horizon, seed, random: createRandom(seed, STREAMS.splits) };
   const compared =
-    splits > 0 ? await compareCandidates(candidates, development, data, halving) : { table: [], warnings: [] };
+    splits > 0 ? await compareCandidates(candidates, development, data, crossValidation) : { table: [], warnings: [] };
   const best = compared.table.find(({ run }) => run !== null)?.run;
   const chosen = candidates.find(({ run }) => run === best) ?? first;
 

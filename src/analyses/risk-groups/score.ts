@@ -1,4 +1,4 @@
-// The score that risk groups cut: a model's restricted mean survival time, or its chance of a binary outcome.
+// The score that risk groups cut: a model's restricted mean survival time, or its probability of a binary outcome.
 import type { Draws } from "../../../samplers/draws.js";
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
@@ -28,16 +28,19 @@ export interface GroupScore {
   readonly reads: readonly string[];
   /** Checks rows from outside the study, and spells their levels as the fit does. */
   conform(table: Table, warn: (text: string) => void): Table;
-  /** By draw, then by row. */
+  /** The scores by draw, then by row. */
   draws(table: Table): Float64Array[];
 }
 
 /** A curve with up to this many steps is summed exactly. Any other has a fixed rule, so that the cost is linear in the rows. */
-const [MOST_STEPS, MIDPOINTS, PANELS, NODES] = [200, 32, 4, 4];
-/** Enough to choose among models by. */
+const MOST_STEPS = 200;
+const MIDPOINTS = 32;
+const PANELS = 4;
+const NODES = 4;
+/** The quadrature points of the rough score, which is used only to choose among models. */
 const ROUGH_POINTS = 8;
 
-function ruleFor(
+function quadratureRule(
   { predictive, cohort }: Population,
   horizon: number,
   isRough: boolean,
@@ -67,7 +70,8 @@ function restrictedMeans(predictive: Predictive, table: Table, horizon: number, 
   const areas = Array.from({ length: predictive.drawCount }, () => new Float64Array(rowCount));
   const source = new Source(table, undefined, undefined, predictive.model.effects);
   const places = byRow(predictive, source, sequence(rowCount), (population) => {
-    const [rule, { groups }] = [ruleFor(population, horizon, isRough), population.cohort];
+    const rule = quadratureRule(population, horizon, isRough);
+    const { groups } = population.cohort;
     for (const stretch of stretchesOf(
       population,
       ["survival"],
@@ -117,7 +121,7 @@ export function refuseUnscorable(model: BoundModel, horizon: number): void {
     );
 }
 
-/** A model with no outcome has no horizon, and scores the chance of its one observed column. */
+/** A model with no outcome has no horizon, and scores the probability of its one observed column. */
 export function groupScore(
   model: BoundModel,
   draws: Draws,
@@ -131,17 +135,18 @@ export function groupScore(
       draws: (table) => restrictedMeans(predictive, table, horizon, isRough),
     };
   }
-  const [values, [{ distribution, reads }]] = [valuesFromDraw(model, draws), model.observed];
+  const values = valuesFromDraw(model, draws);
+  const [{ distribution, reads }] = model.observed;
   const known = { model, fitted: rowsOf(model, values), values, reads, groups: [] };
   return {
     reads,
     conform: (table, warn) => newRows(known, table, undefined, warn).table,
     draws(table) {
       const frame = createFrame(new Source(table), values, sequence(table.rowCount));
-      const chances: Float64Array[] = [];
-      const chance = broadcast(exp(distribution.logDensity(toNode(1), frame)), table.rowCount);
-      overDraws(draws, [chance], ([own]) => chances.push(own.slice()));
-      return chances;
+      const probabilities: Float64Array[] = [];
+      const probability = broadcast(exp(distribution.logDensity(toNode(1), frame)), table.rowCount);
+      overDraws(draws, [probability], ([own]) => probabilities.push(own.slice()));
+      return probabilities;
     },
   };
 }

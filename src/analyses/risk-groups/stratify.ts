@@ -3,32 +3,33 @@ import { sequence } from "../../graph/columns.js";
 import { orderByCode, orderByTime } from "../../math/order.js";
 import { RunningTotals } from "../../math/running-totals.js";
 
-/** By row. No score or outcome is negative. */
-export interface Outcomes {
+/** Each row's outcome and weights. No score or outcome is negative. */
+export interface WeightedOutcomes {
   readonly outcomes: Float64Array;
-  /** In the means and the loss. */
+  /** The weights in the groups' means and in the loss. */
   readonly weights: Float64Array;
-  /** In the sizes. */
+  /** The number of subjects that each row adds to a group's size. */
   readonly counts: Float64Array;
 }
 
-export interface Limits {
+export interface GroupLimits {
   /** The least share of the subjects in a group, and the least rise from one group's mean to the next. */
   readonly minShare: number;
   readonly step: number;
 }
 
-export interface Strata {
+export interface Stratification {
   /** The largest score in each group but the last. */
   readonly cuts: readonly number[];
   readonly sizes: readonly number[];
   readonly means: readonly number[];
-  /** Per subject. */
+  /** The mean absolute error per subject. */
   readonly loss: number;
 }
 
-/** With more distinct scores than the first, cuts are sought only among the second number of quantiles. */
-const [MOST_EXACT, QUANTILES] = [500, 200];
+/** With more distinct scores than this, cuts are sought only at quantiles. */
+const MOST_EXACT = 500;
+const QUANTILES = 200;
 /** Scores this close are tied, so that rounding never moves a patient across a cut. */
 const TIED = 1e-9;
 const ROUNDING = 1e-12;
@@ -38,7 +39,8 @@ export const groupOf = (cuts: readonly number[], score: number): number =>
 
 /** The positions in `order` at which a group may start, then its length. */
 function boundariesOf(order: Int32Array, scores: Float64Array, counts: Float64Array, subjects: number): number[] {
-  const [all, passed] = [[0], [0]];
+  const all = [0];
+  const passed = [0];
   for (let k = 1, before = 0; k < order.length; k++) {
     before += counts[order[k - 1]];
     if (scores[order[k]] <= scores[order[k - 1]] * (1 + 2 * TIED)) continue;
@@ -52,7 +54,7 @@ function boundariesOf(order: Int32Array, scores: Float64Array, counts: Float64Ar
 }
 
 /** Every run of blocks that could be a group, with its mean and its loss. `rising` orders them by their means. */
-function candidatesOf(data: Outcomes, rows: Int32Array, blockOf: Int32Array, blocks: number, least: number) {
+function candidatesOf(data: WeightedOutcomes, rows: Int32Array, blockOf: Int32Array, blocks: number, least: number) {
   const { outcomes, weights, counts } = data;
   const [heads, mass, sums] = [0, 1, 2].map(() => new Float64Array(blocks + 1));
   for (const row of rows) {
@@ -62,7 +64,9 @@ function candidatesOf(data: Outcomes, rows: Int32Array, blockOf: Int32Array, blo
   }
   for (const totals of [heads, mass, sums]) for (let b = 0; b < blocks; b++) totals[b + 1] += totals[b];
   const most = (blocks * (blocks + 1)) / 2;
-  const [starts, ends, means] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
+  const starts = new Int32Array(most);
+  const ends = new Int32Array(most);
+  const means = new Float64Array(most);
   let found = 0;
   for (let start = 0; start < blocks; start++) {
     for (let end = start + 1; end <= blocks; end++) {
@@ -74,8 +78,11 @@ function candidatesOf(data: Outcomes, rows: Int32Array, blockOf: Int32Array, blo
     }
   }
   // Deviations from a mean balance, so a loss is twice those below it. One sweep up the outcomes finds them all.
-  const [rising, byOutcome] = [orderByTime(sequence(found), means), orderByTime(rows, outcomes)];
-  const [below, belowSums, losses] = [new RunningTotals(blocks), new RunningTotals(blocks), new Float64Array(found)];
+  const rising = orderByTime(sequence(found), means);
+  const byOutcome = orderByTime(rows, outcomes);
+  const below = new RunningTotals(blocks);
+  const belowSums = new RunningTotals(blocks);
+  const losses = new Float64Array(found);
   let next = 0;
   for (const c of rising) {
     for (; next < rows.length && outcomes[byOutcome[next]] < means[c]; next++) {
@@ -90,11 +97,17 @@ function candidatesOf(data: Outcomes, rows: Int32Array, blockOf: Int32Array, blo
 }
 
 /** Among equal losses it takes the fewest groups, and then the lowest cuts. */
-export function stratify(scores: Float64Array, data: Outcomes, rows: Int32Array, { minShare, step }: Limits): Strata {
+export function stratify(
+  scores: Float64Array,
+  data: WeightedOutcomes,
+  rows: Int32Array,
+  { minShare, step }: GroupLimits,
+): Stratification {
   const subjects = rows.reduce((total, row) => total + data.counts[row], 0);
   const order = orderByTime(rows, scores);
   const boundaries = boundariesOf(order, scores, data.counts, subjects);
-  const [blocks, blockOf] = [boundaries.length - 1, new Int32Array(scores.length)];
+  const blocks = boundaries.length - 1;
+  const blockOf = new Int32Array(scores.length);
   for (let b = 0; b < blocks; b++) for (let k = boundaries[b]; k < boundaries[b + 1]; k++) blockOf[order[k]] = b;
   const { starts, ends, means, losses, rising, heads, scale } = candidatesOf(
     data,
@@ -106,14 +119,17 @@ export function stratify(scores: Float64Array, data: Outcomes, rows: Int32Array,
 
   // A state is the whole last group, since the next one is bound by its mean.
   const best = new Float64Array(rising.length).fill(Infinity);
-  const [groups, previous] = [new Int32Array(rising.length).fill(1), new Int32Array(rising.length).fill(-1)];
+  const groups = new Int32Array(rising.length).fill(1);
+  const previous = new Int32Array(rising.length).fill(-1);
   function isBetter(c: number, other: number): boolean {
     if (best[c] === Infinity || other < 0) return best[c] < Infinity;
     if (Math.abs(best[c] - best[other]) > ROUNDING * scale) return best[c] < best[other];
     return groups[c] === groups[other] ? starts[c] < starts[other] : groups[c] < groups[other];
   }
-  const [byStart, byEnd] = [orderByCode(rising, starts, blocks + 1), orderByCode(rising, ends, blocks + 1)];
-  let [next, leader] = [0, -1];
+  const byStart = orderByCode(rising, starts, blocks + 1);
+  const byEnd = orderByCode(rising, ends, blocks + 1);
+  let next = 0;
+  let leader = -1;
   byStart.forEach((c, k) => {
     const start = starts[c];
     if (start === 0) return void (best[c] = losses[c]);
@@ -141,12 +157,13 @@ export function stratify(scores: Float64Array, data: Outcomes, rows: Int32Array,
 
 /** The loss per subject of other rows, each given the mean of the group that its score puts it in. */
 export function lossOn(
-  { cuts, means }: Strata,
+  { cuts, means }: Stratification,
   scores: Float64Array,
-  { outcomes, weights, counts }: Outcomes,
+  { outcomes, weights, counts }: WeightedOutcomes,
   rows: Int32Array,
 ): number {
-  let [loss, subjects] = [0, 0];
+  let loss = 0;
+  let subjects = 0;
   for (const row of rows) {
     loss += weights[row] * Math.abs(outcomes[row] - means[groupOf(cuts, scores[row])]);
     subjects += counts[row];

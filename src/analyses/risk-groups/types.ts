@@ -5,7 +5,7 @@ import type { TableSource } from "../../data/source.js";
 import type { Fit } from "../../inference/record.js";
 
 export interface RiskGroupsOptions {
-  /** The least difference between neighbouring groups that is of use: in restricted mean survival time, or in chance. */
+  /** The least difference between neighbouring groups that is of use: in restricted mean survival time, or in probability. */
   readonly step: number;
   /** Where survival time is restricted: a number in the model's unit, or text such as `"60months"`. A binary outcome has none. */
   readonly horizon?: number | string;
@@ -46,7 +46,7 @@ export interface RiskGroup {
   readonly estimate: number | null;
   readonly lower: number | null;
   readonly upper: number | null;
-  /** The chance that it exceeds the group before by at least `step`. */
+  /** The probability that it exceeds the group before by at least `step`. */
   readonly chanceOfStep: number | null;
 }
 

@@ -4,15 +4,15 @@ import type { Chart } from "../../dsl/display.js";
 import type { FitRecord } from "../../inference/record.js";
 import { formatCount, formatNumber } from "../../report/format.js";
 import { histogram, renderSheets, type Sheet } from "../../report/sheet.js";
-import type { Chance, ProfilePoint, RiskProfileResult } from "./types.js";
+import type { CauseProbability, ProfilePoint, RiskProfileResult } from "./types.js";
 
-type Figures = Omit<Chance, "cause">;
+type Figures = Omit<CauseProbability, "cause">;
 
 const SCORE_LABEL = "Score (log odds)";
 const FITTED_TO_AGREE =
-  "The working score is fitted to agree with its own cause, so that cause's band is narrow, and the model's curve tends to be flatter. The band is not the doubt about a patient, whose score is uncertain too. To judge the model's calibration, use --score model.";
-const nameOf = (cause: string | null) => (cause === null ? "No event" : `Cause ${cause}`);
-const chanceText = ({ estimate, lower, upper }: Figures) =>
+  "The working score is fitted to agree with its own cause, so that cause's band is narrow, and the model's curve tends to be flatter. The band is not the uncertainty about a patient, whose score is uncertain too. To check the model's calibration, use --score model.";
+const outcomeLabel = (cause: string | null) => (cause === null ? "No event" : `Cause ${cause}`);
+const probabilityText = ({ estimate, lower, upper }: Figures) =>
   estimate === null ? "NA" : `${estimate.toFixed(3)} (${lower?.toFixed(3) ?? ""} to ${upper?.toFixed(3) ?? ""})`;
 
 function chartOf(points: readonly ProfilePoint[]): Chart {
@@ -24,9 +24,9 @@ function chartOf(points: readonly ProfilePoint[]): Chart {
     return { times, median, lower, upper, stepped: false };
   }
   return {
-    title: nameOf(points[0].cause),
+    title: outcomeLabel(points[0].cause),
     xLabel: SCORE_LABEL,
-    yLabel: "Chance by the horizon",
+    yLabel: "Probability by the horizon",
     series: [
       { label: "observed", band: band(points) },
       { label: "model", band: band(points.map(({ model }) => model)) },
@@ -46,21 +46,21 @@ const byCause = ({ profile }: RiskProfileResult) =>
 export const patientTable = ({ patients }: RiskProfileResult) => ({
   title: "New patients",
   guide: "",
-  headings: ["Row", "Score", ...patients[0].chances.map(({ cause }) => nameOf(cause))],
-  rows: patients.map(({ row, score, chances }) => [String(row), score.toFixed(2), ...chances.map(chanceText)]),
+  headings: ["Row", "Score", ...patients[0].chances.map(({ cause }) => outcomeLabel(cause))],
+  rows: patients.map(({ row, score, chances }) => [String(row), score.toFixed(2), ...chances.map(probabilityText)]),
 });
 
-export function profileSheets(result: RiskProfileResult, scoreChart?: Chart): Sheet[] {
+export function profileSections(result: RiskProfileResult, scoreChart?: Chart): Sheet[] {
   const { coefficients, cause, horizon, bandwidth } = result;
   const curves = byCause(result);
   const rows = curves.flatMap((points) =>
     points
       .filter((_, p) => p % 10 === 0)
       .map((point) => [
-        nameOf(point.cause),
+        outcomeLabel(point.cause),
         point.score.toFixed(2),
-        chanceText(point),
-        chanceText(point.model),
+        probabilityText(point),
+        probabilityText(point.model),
         { text: `${Number(point.events.toFixed(1))}${point.sparse ? " (few)" : ""}`, fails: point.sparse },
       ]),
   );
@@ -81,7 +81,7 @@ export function profileSheets(result: RiskProfileResult, scoreChart?: Chart): Sh
       charts: curves.map(chartOf),
       tables: [
         {
-          title: `Chances by ${formatCount(horizon)}, at a bandwidth of ${formatNumber(bandwidth)}`,
+          title: `Probabilities by ${formatCount(horizon)}, at a bandwidth of ${formatNumber(bandwidth)}`,
           guide: "With 95% intervals. The last column counts those within the bandwidth who had that outcome.",
           headings: ["Outcome", "Score", "Observed", "Model", "Subjects"],
           rows,
@@ -112,7 +112,7 @@ export const profilePage = (
     title: name,
     note: `Risk profile, with seed ${result.seed}`,
     version: VERSION,
-    headline: `The chance of each outcome by ${formatCount(result.horizon)} ${model.outcome?.unit ?? ""}`,
+    headline: `The probability of each outcome by ${formatCount(result.horizon)} ${model.outcome?.unit ?? ""}`,
     opening: `Patients are ranked by their risk of cause ${result.cause}. This report holds no patient's row.`,
-    sheets: profileSheets(result, histogram(scores, counts, SCORE_LABEL)),
+    sheets: profileSections(result, histogram(scores, counts, SCORE_LABEL)),
   });

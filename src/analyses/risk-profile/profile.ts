@@ -1,4 +1,4 @@
-// The chance of each competing risk along a score: as observed, by the Bayesian bootstrap, and as the model has it.
+// The probability of each competing risk along a score: as observed, by the Bayesian bootstrap, and as the model has it.
 import { count, InputError, list } from "../../base/errors.js";
 import {
   bayesianBootstrapWeights,
@@ -20,8 +20,8 @@ import { groupsToRedraw } from "../../predict/pointwise/redrawn-groups.js";
 import { evenly, type Predictive } from "../../predict/predictive.js";
 import { rowIncidences } from "../../predict/row-risks.js";
 import { logisticScore, logit, modelScore } from "./score.js";
-import { calibrate, chanceAt, chooseBandwidth, placeOn, type Scored, WEAK } from "./two-stage.js";
-import type { Chance, ProfilePoint, RiskProfileResult } from "./types.js";
+import { calibrate, chooseBandwidth, placeOn, probabilityAt, type ScoredRows, WEAK_PRECISIONS } from "./two-stage.js";
+import type { CauseProbability, ProfilePoint, RiskProfileResult } from "./types.js";
 
 export interface ProfileSettings extends Pick<RiskProfileResult, "horizon" | "score" | "draws" | "seed"> {
   readonly cause: Cause;
@@ -29,29 +29,34 @@ export interface ProfileSettings extends Pick<RiskProfileResult, "horizon" | "sc
   readonly patients?: Source;
 }
 
-const [POINTS, FEWEST_EVENTS, FEWEST_SCORES, Z] = [41, 5, 5, 1.959964];
+const POINTS = 41;
+const FEWEST_EVENTS = 5;
+const FEWEST_SCORES = 5;
+const Z = 1.959964;
 /** With more subjects than this, ones evenly spaced in score stand for the rest in the model's own curves. */
 const MOST_MODELLED = 2000;
-/** The chains have the streams from 1 to 256. */
-const [FOLD_STREAM, BOOTSTRAP_STREAM] = [1101, 1102];
+/** These random streams avoid 1 to 256, which the chains use. */
+const FOLD_STREAM = 1101;
+const BOOTSTRAP_STREAM = 1102;
 const UNKNOWN = { estimate: null, lower: null, upper: null };
 
 /** By draw, then point, then outcome. */
 type Curves = readonly (readonly (readonly number[])[])[];
 
 function spreadOf(estimate: number, draws: readonly number[]) {
-  const [centre, logits] = [logit(estimate), draws.map(logit)];
+  const centre = logit(estimate);
+  const logits = draws.map(logit);
   const sd = Math.sqrt(variance(logits));
   const ends = (sds: number) => [logistic(centre - sds * sd), logistic(centre + sds * sd)];
   const [lower, upper] = ends(Z);
   return { figures: { estimate, lower, upper }, ends, distances: logits.map((value) => Math.abs(value - centre) / sd) };
 }
 
-/** The model's chances go through the same smoother as the outcomes, so that the two differ only if the model is wrong. */
+/** The model's probabilities go through the same smoother as the outcomes, so that the two differ only if the model is wrong. */
 function modelCurves(
   predictive: Predictive,
   horizon: number,
-  rows: Scored,
+  rows: ScoredRows,
   counts: Float64Array,
   points: number[],
   width: number,
@@ -64,8 +69,8 @@ function modelCurves(
   let last: ReturnType<typeof calibrate> | undefined;
   return Array.from({ length: predictive.drawCount }, (_, draw) => {
     const shares = Float64Array.from(incidences, (values) => values[draw]);
-    last = calibrate({ ...rows, scores, weights, shares }, points, width, WEAK, last?.fits);
-    return last.chances;
+    last = calibrate({ ...rows, scores, weights, shares }, points, width, WEAK_PRECISIONS, last?.fits);
+    return last.probabilities;
   });
 }
 
@@ -82,12 +87,13 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const { horizon, cause, draws, seed, patients: source } = settings;
   const { followUp } = predictive.fitted;
   const labels = predictive.causes.map(({ label }) => label);
-  const watched = withHorizonPastTies(censoredAtHorizon(followUp, horizon));
-  const clusters = watched.clusters ?? groupsToRedraw(predictive.model);
-  const { time, counts } = watched;
-  const [weights, outcomes] = [censoringWeights(watched), labels.length];
+  const censored = withHorizonPastTies(censoredAtHorizon(followUp, horizon));
+  const clusters = censored.clusters ?? groupsToRedraw(predictive.model);
+  const { time, counts } = censored;
+  const weights = censoringWeights(censored);
+  const outcomes = labels.length;
   const outcomeOf = Int32Array.from(followUp.causes?.codes ?? [], (code, i) =>
-    code >= 0 && time[i] <= watched.horizon ? labels.indexOf(followUp.causes?.labels[code] ?? "") : outcomes,
+    code >= 0 && time[i] <= censored.horizon ? labels.indexOf(followUp.causes?.labels[code] ?? "") : outcomes,
   );
   const happened = Float64Array.from(outcomeOf, (k) => Number(labels[k] === cause.label));
   if (!happened.includes(1))
@@ -107,15 +113,15 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const points = gridOver(first.scores, counts);
   const folding = { points, subjects: total(counts), random: createRandom(seed, FOLD_STREAM) };
   const bandwidth = settings.bandwidth ?? chooseBandwidth(rows, (kept) => score.fit(kept, first).scores, folding);
-  const { fits, chances } = calibrate(rows, points, bandwidth);
+  const { fits, probabilities } = calibrate(rows, points, bandwidth);
 
   const random = createRandom(seed, BOOTSTRAP_STREAM);
   const replicates = Array.from({ length: draws }, () => {
-    const drawn = censoringWeights({ ...watched, counts: bayesianBootstrapWeights(counts, random, clusters) });
+    const drawn = censoringWeights({ ...censored, counts: bayesianBootstrapWeights(counts, random, clusters) });
     const { scores, coefficients } = score.fit(drawn, first);
     return {
       coefficients,
-      curves: calibrate({ ...rows, scores, weights: drawn }, points, bandwidth, WEAK, fits).chances,
+      curves: calibrate({ ...rows, scores, weights: drawn }, points, bandwidth, WEAK_PRECISIONS, fits).probabilities,
     };
   });
   const modelled = modelCurves(predictive, horizon, rows, counts, points, bandwidth);
@@ -123,7 +129,7 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const profile = [...labels, null].flatMap((label, k) => {
     const spreads = points.map((_, p) =>
       spreadOf(
-        chances[p][k],
+        probabilities[p][k],
         replicates.map(({ curves }) => curves[p][k]),
       ),
     );
@@ -148,15 +154,18 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
     });
   });
 
-  // A patient's score is redrawn with the curve. Held still, it would hide nearly all the doubt about the primary cause.
+  // A patient's score is redrawn with the curve. Held fixed, it would hide nearly all the uncertainty about the primary cause.
   const scoresUnder = source ? score.ofNew(source) : () => new Float64Array(0);
   const redrawn = replicates.map(scoresUnder);
   const patients = Array.from(scoresUnder(first), (at, row) => {
     const [p] = placeOn(points, at);
     const isKnown = at >= points[0] && at <= points[POINTS - 1] && !fits[p].isEmpty && !fits[p + 1].isEmpty;
-    const own = [...labels, null].map((label, k): Chance => {
-      const drawn = replicates.map(({ curves }, d) => chanceAt(curves, points, redrawn[d][row], k));
-      return { cause: label, ...(isKnown ? spreadOf(chanceAt(chances, points, at, k), drawn).figures : UNKNOWN) };
+    const own = [...labels, null].map((label, k): CauseProbability => {
+      const drawn = replicates.map(({ curves }, d) => probabilityAt(curves, points, redrawn[d][row], k));
+      return {
+        cause: label,
+        ...(isKnown ? spreadOf(probabilityAt(probabilities, points, at, k), drawn).figures : UNKNOWN),
+      };
     });
     return { row: row + 1, score: at, chances: own };
   });
@@ -171,11 +180,11 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const warnings = [
     ...weightWarnings(weights, counts),
     first.isPenalised === true &&
-      "The covariates separate the outcomes, or are collinear, so the score's coefficients are held in by a normal(0, 2.5) penalty per SD.",
+      "The covariates separate the outcomes, or are collinear, so the score's coefficients are not identified by the data, and have a normal(0, 2.5) penalty per SD.",
     sparse.length > 0 &&
       `At some scores, fewer than ${FEWEST_EVENTS} events of the ${sparse.length > 1 ? "causes" : "cause"} ${list(sparse)} are within the bandwidth. Those points are marked, and their intervals cannot be trusted.`,
     outside > 0 &&
-      `No chances are given for ${count(outside, "new patient")}, since almost no subject has such a score.`,
+      `No probabilities are given for ${count(outside, "new patient")}, since almost no subject has such a score.`,
   ].filter((warning) => warning !== false);
   return { coefficients, bandwidth, profile, patients, warnings, scores: first.scores, counts };
 }

@@ -7,20 +7,20 @@ import { evaluate } from "../../graph/interpreter.js";
 import { createFrame, type Source } from "../../model/frame.js";
 import type { Predictive } from "../../predict/predictive.js";
 import { rowIncidences } from "../../predict/row-risks.js";
-import { type Scorer, scoresFrom, workingScore } from "./two-stage.js";
+import { type ScoreFit, scoresFrom, workingScore } from "./two-stage.js";
 
-export interface Score {
-  /** Of the coefficients. */
+export interface RiskScore {
+  /** The names of the coefficients. */
   readonly names: readonly string[];
-  fit(weights: Float64Array, like?: Scorer): Scorer;
+  fit(weights: Float64Array, like?: ScoreFit): ScoreFit;
   /** For other rows: their scores under any fit. */
-  ofNew(source: Source): (fitted: Pick<Scorer, "coefficients">) => Float64Array;
+  ofNew(source: Source): (fitted: Pick<ScoreFit, "coefficients">) => Float64Array;
 }
 
-export const logit = (chance: number): number => Math.log(chance / (1 - chance));
+export const logit = (probability: number): number => Math.log(probability / (1 - probability));
 
-/** On every column that the cause's own formulas have. `happened` is 1 for its event by the horizon. */
-export function logisticScore(predictive: Predictive, { blocks, label }: Cause, happened: Float64Array): Score {
+/** A logistic score on every column that the cause's own formulas have. `happened` is 1 for its event by the horizon. */
+export function logisticScore(predictive: Predictive, { blocks, label }: Cause, happened: Float64Array): RiskScore {
   const formulas = predictive.model.regressions.flatMap(({ slopes, formula }) =>
     blocks.includes(slopes) ? formula : [],
   );
@@ -50,7 +50,7 @@ export function logisticScore(predictive: Predictive, { blocks, label }: Cause, 
 }
 
 /** The logit of the posterior mean incidence. No weights change it. */
-export function modelScore(predictive: Predictive, cause: Cause, horizon: number): Score {
+export function modelScore(predictive: Predictive, cause: Cause, horizon: number): RiskScore {
   const k = predictive.causes.indexOf(cause);
   const scoresIn = (source: Source) =>
     Float64Array.from(rowIncidences(predictive, source, sequence(source.table.rowCount), horizon), (own) =>

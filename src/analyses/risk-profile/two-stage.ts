@@ -1,4 +1,4 @@
-// The two stages of Li, Tian and Wei (2009): a working score, and each outcome's chance as a smooth function of it.
+// The two stages of Li, Tian and Wei (2009): a working score, and each outcome's probability as a smooth function of it.
 import { shuffled } from "../../data/estimators/censoring.js";
 import { momentsOf } from "../../data/moments.js";
 import { sequence } from "../../graph/columns.js";
@@ -6,11 +6,11 @@ import { fitLogit, type LogitFit, type LogitRows } from "../../math/logit-fit.js
 import type { Random } from "../../math/random.js";
 
 /** Each row's score and weight, and row by row the share of that weight which has each cause. */
-export interface Scored extends Pick<LogitRows, "shares" | "outcomes" | "weights"> {
+export interface ScoredRows extends Pick<LogitRows, "shares" | "outcomes" | "weights"> {
   readonly scores: Float64Array;
 }
 
-export interface Scorer {
+export interface ScoreFit {
   readonly scores: Float64Array;
   /** The intercept, then one for each column, in the columns' own units. */
   readonly coefficients: readonly number[];
@@ -19,8 +19,8 @@ export interface Scorer {
   readonly isPenalised?: boolean;
 }
 
-/** The precisions of normal(0, 10) for a level and normal(0, 2.5) for a slope. */
-export const WEAK = [1 / 10 ** 2, 1 / 2.5 ** 2];
+/** The precisions of normal(0, 10) for an intercept and normal(0, 2.5) for a slope. */
+export const WEAK_PRECISIONS = [1 / 10 ** 2, 1 / 2.5 ** 2];
 
 /** Stage 1: a logistic regression of the primary cause, under any weights. `like` is an earlier fit to the same rows. */
 export function workingScore(columns: readonly Float64Array[], happened: Float64Array) {
@@ -30,12 +30,12 @@ export function workingScore(columns: readonly Float64Array[], happened: Float64
   columns.forEach((column, j) =>
     column.forEach((x, i) => (design[i * size + j + 1] = (x - moments[j].mean) / (moments[j].sd || 1))),
   );
-  return (weights: Float64Array, like?: Scorer): Scorer => {
+  return (weights: Float64Array, like?: ScoreFit): ScoreFit => {
     const rows = { design, columns: size, shares: happened, outcomes: 1, weights };
     const plain = like?.isPenalised ? undefined : fitLogit(rows, new Float64Array(size), like?.fit?.coefficients);
     const fit = plain?.converged
       ? plain
-      : fitLogit(rows, [WEAK[0], ...columns.map(() => WEAK[1])], like?.fit?.coefficients);
+      : fitLogit(rows, [WEAK_PRECISIONS[0], ...columns.map(() => WEAK_PRECISIONS[1])], like?.fit?.coefficients);
     const slopes = moments.map(({ sd }, j) => fit.coefficients[j + 1] / (sd || 1));
     const coefficients = [
       slopes.reduce((level, slope, j) => level - slope * moments[j].mean, fit.coefficients[0]),
@@ -54,9 +54,10 @@ export function scoresFrom(coefficients: readonly number[], columns: readonly Fl
 }
 
 /** With more rows than this, those whose scores are within a small share of the bandwidth are taken together. */
-const [MOST_ROWS, BINS_IN_BANDWIDTH] = [250, 25];
+const MOST_ROWS = 250;
+const BINS_IN_BANDWIDTH = 25;
 
-function binned(rows: Scored, bandwidth: number): Scored {
+function binned(rows: ScoredRows, bandwidth: number): ScoredRows {
   const { outcomes } = rows;
   if (rows.scores.length <= MOST_ROWS) return rows;
   const bins = new Map<number, Float64Array>();
@@ -80,14 +81,15 @@ function binned(rows: Scored, bandwidth: number): Scored {
 
 /** Stage 2: at each point, a multinomial logit that is linear in the score, fitted to the rows within `bandwidth`. */
 export function calibrate(
-  given: Scored,
+  given: ScoredRows,
   points: readonly number[],
   bandwidth: number,
-  precisions = WEAK,
+  precisions = WEAK_PRECISIONS,
   like?: readonly LogitFit[],
 ) {
   const { scores, shares, outcomes, weights } = binned(given, bandwidth);
-  const [design, near] = [new Float64Array(2 * scores.length).fill(1), new Float64Array(scores.length)];
+  const design = new Float64Array(2 * scores.length).fill(1);
+  const near = new Float64Array(scores.length);
   const fits = points.map((point, p) => {
     for (let i = 0; i < scores.length; i++) {
       design[2 * i + 1] = scores[i] - point;
@@ -96,13 +98,13 @@ export function calibrate(
     const fit = fitLogit({ design, columns: 2, shares, outcomes, weights: near }, precisions, like?.[p].coefficients);
     return { ...fit, isEmpty: near.every((weight) => weight === 0) };
   });
-  /** By point: each cause's chance, then that of no event. */
-  const chances = fits.map(({ coefficients }) => {
+  /** By point: each cause's probability, then that of no event. */
+  const probabilities = fits.map(({ coefficients }) => {
     const odds = [...Array.from({ length: outcomes }, (_, k) => Math.exp(coefficients[2 * k])), 1];
     const sum = odds.reduce((a, b) => a + b);
     return odds.map((each) => each / sum);
   });
-  return { fits, chances };
+  return { fits, probabilities };
 }
 
 /** Between the neighbouring points of an even grid: the position of the one below, and the share of the way on. */
@@ -113,24 +115,24 @@ export function placeOn(points: readonly number[], score: number): [number, numb
   return [below, position - below];
 }
 
-/** Outcome k's chance at any score, from its chances on the grid. Past an end it is that at the end. */
-export function chanceAt(
-  chances: readonly (readonly number[])[],
+/** Interpolates outcome k's probability on the grid. Beyond the grid it is constant. */
+export function probabilityAt(
+  probabilities: readonly (readonly number[])[],
   points: readonly number[],
   score: number,
   k: number,
 ): number {
   const [below, share] = placeOn(points, score);
-  return (1 - share) * chances[below][k] + share * chances[below + 1][k];
+  return (1 - share) * probabilities[below][k] + share * probabilities[below + 1][k];
 }
 
 const FOLDS = 10;
-/** In SDs of the score. */
+/** The candidate bandwidths, in SDs of the score. */
 const WIDTHS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
 
-/** The width under which rows that both stages never saw are likeliest, narrowed by n^-0.1 to cut the bias. */
+/** The bandwidth with the best cross-validated likelihood over both stages, narrowed by n^-0.1 to cut the bias. */
 export function chooseBandwidth(
-  rows: Scored,
+  rows: ScoredRows,
   rescore: (weights: Float64Array) => Float64Array,
   { points, subjects, random }: { points: readonly number[]; subjects: number; random: Random },
 ): number {
@@ -142,11 +144,11 @@ export function chooseBandwidth(
     const kept = weights.map((weight, i) => (folds[i] === fold ? 0 : weight));
     const scores = rescore(kept);
     widths.forEach((width, w) => {
-      const { chances } = calibrate({ ...rows, scores, weights: kept }, points, width);
+      const { probabilities } = calibrate({ ...rows, scores, weights: kept }, points, width);
       weights.forEach((weight, i) => {
         if (folds[i] !== fold) return;
         const cause = shares.subarray(i * outcomes, (i + 1) * outcomes).indexOf(1);
-        losses[w] -= weight * Math.log(chanceAt(chances, points, scores[i], cause < 0 ? outcomes : cause));
+        losses[w] -= weight * Math.log(probabilityAt(probabilities, points, scores[i], cause < 0 ? outcomes : cause));
       });
     });
   }

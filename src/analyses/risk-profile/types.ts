@@ -2,7 +2,7 @@
 import type { TableSource } from "../../data/source.js";
 
 export interface RiskProfileOptions {
-  /** The time by which the chances are wanted: a number in the model's unit, or text such as `"60months"`. */
+  /** The time by which the probabilities are wanted: a number in the model's unit, or text such as `"60months"`. */
   readonly horizon: number | string;
   /** The cause that the score is for. By default it is the first in `competingRisks`. */
   readonly cause?: number | string;
@@ -12,7 +12,7 @@ export interface RiskProfileOptions {
   readonly bandwidth?: number;
   /** Draws of the Bayesian bootstrap; 1,000 by default. */
   readonly draws?: number;
-  /** Patients to give a score and chances for. */
+  /** Patients to give a score and probabilities for. */
   readonly newData?: TableSource;
   /** Replaces a script's table, or is the original table of a run that was saved without it. */
   readonly data?: TableSource;
@@ -26,16 +26,16 @@ export interface RiskProfileOptions {
   readonly report?: boolean;
 }
 
-/** With a 95% interval. The figures are `null` where no subject's score is near. */
-export interface Chance {
-  /** `null` is the chance of no event by the horizon. */
+/** One outcome's probability by the horizon, with a 95% interval. The figures are `null` where no subject's score is near. */
+export interface CauseProbability {
+  /** `null` is for no event by the horizon. */
   readonly cause: string | null;
   readonly estimate: number | null;
   readonly lower: number | null;
   readonly upper: number | null;
 }
 
-export interface ProfilePoint extends Chance {
+export interface ProfilePoint extends CauseProbability {
   readonly score: number;
   /** A 95% band that holds at all the scores at once, for this cause. */
   readonly bandLower: number | null;
@@ -43,15 +43,15 @@ export interface ProfilePoint extends Chance {
   /** The subjects within the bandwidth who are known to have this outcome, and whether they are fewer than 5. */
   readonly events: number;
   readonly sparse: boolean;
-  /** The fitted model's own chance for subjects with this score: its posterior median and 95% interval. */
-  readonly model: Omit<Chance, "cause">;
+  /** The fitted model's own probability for subjects with this score: its posterior median and 95% interval. */
+  readonly model: Omit<CauseProbability, "cause">;
 }
 
 export interface RiskProfileResult {
   readonly horizon: number;
   readonly cause: string;
   readonly score: "logistic" | "model";
-  /** Of the working score, with their SDs and central 95% over the bootstrap. The model's own score has none. */
+  /** The working score's coefficients, with their SDs and central 95% over the bootstrap. The model's own score has none. */
   readonly coefficients: readonly {
     readonly name: string;
     readonly estimate: number;
@@ -63,7 +63,11 @@ export interface RiskProfileResult {
   /** By cause, then by score from its 2nd to its 98th percentile. */
   readonly profile: readonly ProfilePoint[];
   /** One for each row of `newData`, counted from 1. */
-  readonly patients: readonly { readonly row: number; readonly score: number; readonly chances: readonly Chance[] }[];
+  readonly patients: readonly {
+    readonly row: number;
+    readonly score: number;
+    readonly chances: readonly CauseProbability[];
+  }[];
   readonly draws: number;
   readonly seed: number;
   /** The HTML file, if one was written. */

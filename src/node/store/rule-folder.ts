@@ -22,7 +22,9 @@ import { loadNewRows } from "./fits.js";
 import { copyOf, type RunRecord, sha256 } from "./record.js";
 import { upgraded } from "./upgrade.js";
 
-const [RULE, ROWS, FORMAT] = ["rule.json", "data.csv", 2];
+const RULE = "rule.json";
+const ROWS = "data.csv";
+const FORMAT = 2;
 export const RULE_REPORT = "report.html";
 
 interface Rule extends Pick<RunRecord, "model" | "resolved" | "numbered" | "outcomesHash"> {
@@ -86,7 +88,8 @@ export function saveRule(folder: string, result: RiskGroupsResult, scoring: Scor
 }
 
 function readRule(folder: string): { rule: Rule; table: Table } {
-  const [path, rows] = [join(folder, RULE), join(folder, ROWS)];
+  const path = join(folder, RULE);
+  const rows = join(folder, ROWS);
   if (!existsSync(path))
     throw new InputError(folder, `it has no ${RULE}.`, "Give the folder that risk-groups printed.");
   const changed = (file: string) =>

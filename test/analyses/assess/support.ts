@@ -1,5 +1,5 @@
 // Runs single checks on a fitted model.
-import type { Context } from "../../../src/analyses/assess/checks/context.js";
+import type { CheckContext } from "../../../src/analyses/assess/checks/context.js";
 import { influenceChecks } from "../../../src/analyses/assess/checks/influence.js";
 import { createRandom, posterior, rowsOf } from "../../models/harness.js";
 import { exampleData, expectNear } from "../../support.js";
@@ -9,7 +9,7 @@ export const OUTCOME = { time: "time", event: "status" };
 /** Enough for checks that are made at a maximum. */
 export const FEW = { chains: 1, draws: 10, warmup: 20 };
 
-export function contextFor(model, draws, settings = {}): Context & { said: string[] } {
+export function contextFor(model, draws, settings = {}): CheckContext & { said: string[] } {
   const said: string[] = [];
   const say = (text: string) => void said.push(text);
   const defaults = { seed: 1, transform: "km", tolerance: 0.5, mle: false, patientLevel: false } as const;

@@ -5,8 +5,8 @@ import { accuracyChecks } from "../../../src/analyses/assess/checks/accuracy.js"
 import { baselineTests } from "../../../src/analyses/assess/checks/baseline-test.js";
 import { classicalChecks } from "../../../src/analyses/assess/checks/classical.js";
 import { bind, createRandom, drawsOf } from "../../models/harness.js";
-import { expectNear } from "../../support.js";
 import R from "../../oracle/risk-sets.json" with { type: "json" };
+import { expectNear } from "../../support.js";
 import { contextFor, contextOf, expectAll, influenceOf, OUTCOME, VETERAN } from "./support.js";
 
 async function contextAt(model, values: Record<string, number>, settings = {}) {
@@ -23,7 +23,7 @@ test.each([0.3, 0.1 * 3])("those censored at the horizon %d are free of the even
   expectNear(calibration.observed.estimate, 0.4, 1e-12);
 });
 
-test("a stratum is not judged past its follow-up", async () => {
+test("a stratum is not validated past its follow-up", async () => {
   const short = VETERAN.slice(0, 30).map((row) => ({
     ...row,
     id: -row.id,
@@ -38,7 +38,7 @@ test("a stratum is not judged past its follow-up", async () => {
   expect(subjects).toBe(137);
   // One less the trial's Kaplan-Meier estimate at 100 days.
   expectNear(calibration.observed.estimate, 1 - 0.418, 5e-4);
-  expect(context.said.join()).toMatch(/30 rows cannot be judged/);
+  expect(context.said.join()).toMatch(/30 rows cannot be validated/);
 });
 
 test.each([-1000, -15_000])("a Karnofsky score of %d that has left the risk set costs no precision", async (karno) => {

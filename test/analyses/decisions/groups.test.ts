@@ -12,7 +12,7 @@ import {
   proportionalHazards,
   riskGroups,
 } from "../../../index.js";
-import { groupsOf, targetOf } from "../../../src/analyses/risk-groups/outcomes.js";
+import { groupOutcomeOf, groupsOf } from "../../../src/analyses/risk-groups/outcomes.js";
 import { groupOf, stratify } from "../../../src/analyses/risk-groups/stratify.js";
 import { kaplanMeierAtHorizon, total } from "../../../src/data/estimators/censoring.js";
 import { sequence } from "../../../src/graph/columns.js";
@@ -126,11 +126,11 @@ describe("the search", () => {
         ),
       ),
     );
-    const [target, rows] = [targetOf(bound, 10), sequence(416)];
+    const [target, rows] = [groupOutcomeOf(bound, 10), sequence(416)];
     expectNear(total(target.weights), 416, 1e-9);
     for (const area of [
       total(target.weights.map((weight, i) => weight * target.outcomes[i])) / 416,
-      kaplanMeierAtHorizon(target.watched).area,
+      kaplanMeierAtHorizon(target.censored).area,
     ])
       expectNear(area, 7.173068, 5e-7);
     const [whole, wide, narrow] = [9.9, 2, 1].map((step) => stratify(scores, target, rows, { minShare: 0.1, step }));

@@ -84,11 +84,11 @@ describe.skipIf(noPrivateData())("on Byar's trial", () => {
 
   test("the local fits equal an independent refit, and with no slope are kernel-weighted shares", async () => {
     const { rows } = await stages(60);
-    const { chances } = calibrate(rows, [-4.5, -0.9], 0.97, [0, 0]);
+    const { probabilities } = calibrate(rows, [-4.5, -0.9], 0.97, [0, 0]);
     [0.0011, 0.441, 0.115, 0.2973, 0.2077, 0.1083].forEach((expected, c) =>
-      expectNear(chances[Math.floor(c / 3)][c % 3], expected, 5e-5),
+      expectNear(probabilities[Math.floor(c / 3)][c % 3], expected, 5e-5),
     );
-    const level = calibrate(rows, [-4.5, -0.9], 0.97, [0, 1e12]).chances;
+    const level = calibrate(rows, [-4.5, -0.9], 0.97, [0, 1e12]).probabilities;
     [0.0137, 0.3023].forEach((expected, p) => expectNear(level[p][0], expected, 5e-5));
   });
 
@@ -113,7 +113,7 @@ function simulated(size: number, seed: number) {
 const truthAt = (score: number, cause: string | null) =>
   cause === "1" ? logistic(score) : logistic(-score) * (cause === "3" ? 0.2 : 0.4);
 
-test("a simulated profile is recovered within its band, whose chances add up to 1", async () => {
+test("a simulated profile is recovered within its band, whose probabilities add up to 1", async () => {
   const { profile, coefficients } = observed(await bind(simulated(4000, 1)), { horizon: 1, draws: 100 });
   [-1, 1, 0.5].forEach((truth, j) => expectNear(coefficients[j].estimate, truth, 3 * coefficients[j].sd));
   for (const { score, cause, estimate, lower, upper, bandLower, bandUpper } of profile) {
@@ -159,7 +159,7 @@ test("a patient's interval allows for the doubt in the score, as a logistic regr
   expectNear((logit(upper) - logit(lower)) / 3.92 / found.coefficients[0].sd, 1, 0.1);
 });
 
-test("a score that separates the outcomes is held in, and says so", () => {
+test("a score that separates the outcomes is penalised, and says so", () => {
   const x = Float64Array.of(1, 2, 3, 4, 5, 6);
   const fit = (happened) => workingScore([x], Float64Array.from(happened))(x.map(() => 1));
   expect([fit([0, 0, 0, 1, 1, 1]).isPenalised, fit([0, 0, 1, 0, 1, 1]).isPenalised]).toEqual([true, false]);

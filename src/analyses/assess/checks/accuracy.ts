@@ -28,20 +28,25 @@ import { groupsToRedraw } from "../../../predict/pointwise/redrawn-groups.js";
 import { type Predictive, predictiveOf, someDraws } from "../../../predict/predictive.js";
 import { byRow, rowIncidences } from "../../../predict/row-risks.js";
 import { stratumEnds } from "../../../predict/strata.js";
-import type { Accuracy, Gallery } from "../types.js";
+import type { ChartGroup, PredictiveAccuracy } from "../types.js";
 import { calibrationOf } from "./calibration.js";
 import { concordanceOf } from "./concordance.js";
-import { type Context, NoMeaning } from "./context.js";
+import { type CheckContext, NotApplicable } from "./context.js";
 
-const [LEAST_DRAWS, MOST_DRAWS, WORK, NUMBERS_IN_BLOCK] = [100, 4000, 2e6, 1e7];
-/** Pairs of a row and a jump of the baseline: in one block, and in all unless the check was asked for. */
-const [PAIRS_IN_BLOCK, MOST_PAIRS] = [1e6, 1e7];
+const LEAST_DRAWS = 100;
+const MOST_DRAWS = 4000;
+const WORK = 2e6;
+const NUMBERS_IN_BLOCK = 1e7;
+/** The pairs of a row and a jump of the baseline that are evaluated at once. */
+const PAIRS_IN_BLOCK = 1e6;
+/** The limit on all such pairs, unless the check was asked for. */
+const MOST_PAIRS = 1e7;
 /** How much more a prediction costs when it is an integral, over time or over latents. */
 const INTEGRAL_WORK = 20;
 
 interface Predicted {
   readonly cause?: string;
-  /** The posterior mean chance of the event by the horizon, and what subjects are ranked by. */
+  /** The posterior mean probability of the event by the horizon, and what subjects are ranked by. */
   readonly risks: Float64Array;
   readonly ranks: Float64Array;
 }
@@ -50,17 +55,17 @@ interface Predicted {
 const jumpsEach = ({ jumps, model }: Predictive) =>
   jumps && model.regressions.some(({ timed }) => timed) ? jumps.length : 1;
 
-function lawFor({ model, draws, seed, horizon, validationFrame }: Context, rows: number): Predictive {
+function predictiveFor({ model, draws, seed, horizon, validationFrame }: CheckContext, rows: number): Predictive {
   const isCostly = transitionsOf(model) !== undefined || model.latents.length > 0;
   const affordable = clamp(WORK / rows / (isCostly ? INTEGRAL_WORK : 1), LEAST_DRAWS, MOST_DRAWS);
   let predictive: Predictive;
   try {
     predictive = predictiveOf(model, someDraws(draws, affordable), { seed });
   } catch (error) {
-    throw error instanceof InputError ? new NoMeaning(error.message.split("\n")[0]) : error;
+    throw error instanceof InputError ? new NotApplicable(error.message.split("\n")[0]) : error;
   }
   if (horizon === undefined && !validationFrame && rows * jumpsEach(predictive) > MOST_PAIRS)
-    throw new NoMeaning("With so many rows this is slow, so it is done only if you give --horizon.");
+    throw new NotApplicable("With so many rows this is slow, so it is done only if you give --horizon.");
   return predictive;
 }
 
@@ -92,23 +97,31 @@ function predictionsFor(predictive: Predictive, source: Source, rows: Int32Array
 function sharedGroups(model: BoundModel): SandwichClusters | undefined {
   const groups = groupsToRedraw(model);
   if (!groups) return undefined;
-  const [subjects, codes] = [subjectsOf(model.modelFrame), new Int32Array(model.modelFrame.table.rowCount)];
+  const subjects = subjectsOf(model.modelFrame);
+  const codes = new Int32Array(model.modelFrame.table.rowCount);
   ownersOf(subjects).forEach((subject, k) => (codes[subjects.order[k]] = groups.codes[subject]));
   return { ...groups, codes };
 }
 
 /** A stratum has no prediction past the end of its own follow-up. */
-function judgedRows(predictive: Predictive, source: Source, whole: FollowUp, horizon: number, skip: Context["skip"]) {
+function predictableRows(
+  predictive: Predictive,
+  source: Source,
+  whole: FollowUp,
+  horizon: number,
+  skip: CheckContext["skip"],
+) {
   const all = sequence(whole.time.length);
   const ends = stratumEnds(predictive, source, all);
   const rows = all.filter((row) => ends[row] * (1 + TIE_TOLERANCE) >= horizon);
   if (rows.length === all.length) return { rows, followUp: whole };
   if (rows.length === 0)
-    throw new NoMeaning("None of these rows' strata was followed to the horizon. Give an earlier one.");
+    throw new NotApplicable("None of these rows' strata was followed to the horizon. Give an earlier one.");
   skip(
-    `${count(all.length - rows.length, "row")} cannot be judged: a stratum has no prediction past its own follow-up. The figures are for the rest.`,
+    `${count(all.length - rows.length, "row")} cannot be validated: a stratum has no prediction past its own follow-up. The figures are for the rest.`,
   );
-  const [time, event] = [pickRows(whole.time, rows), Uint8Array.from(rows, (row) => whole.event[row])];
+  const time = pickRows(whole.time, rows);
+  const event = Uint8Array.from(rows, (row) => whole.event[row]);
   const [entry, weights] = [whole.entry, whole.weights].map((values) => values && pickRows(values, rows));
   const owners = whole.spells && numbersAsLevels(Float64Array.from(pickRows(subjectOfRows(whole), rows)));
   const spells = owners && unitsOf({ codes: owners.codes, copies: new Float64Array(owners.levels.length) });
@@ -117,12 +130,12 @@ function judgedRows(predictive: Predictive, source: Source, whole: FollowUp, hor
 }
 
 /** Those who had another cause can never have this one, so they stay in every later comparison (Wolbers et al. 2009). */
-function againstCause(followUp: FollowUp, label: string): FollowUp {
+function subdistributionFollowUp(followUp: FollowUp, label: string): FollowUp {
   const own = ofCause(followUp, label);
   return { ...own, time: own.time.map((time, row) => (followUp.event[row] > own.event[row] ? Infinity : time)) };
 }
 
-function chartOf({ cause, calibration }: Accuracy): Chart[] {
+function chartOf({ cause, calibration }: PredictiveAccuracy): Chart[] {
   if (!calibration) return [];
   const points = calibration.groups.map(({ expected, observed }) => ({
     x: expected,
@@ -143,10 +156,10 @@ function chartOf({ cause, calibration }: Accuracy): Chart[] {
 }
 
 /** Why there can be no Brier score or calibration. A horizon that the user chose is an error instead. */
-function obstacleAt(
+function whyNoCalibration(
   followUp: FollowUp,
   horizon: number,
-  { horizon: chosen, validationFrame }: Context,
+  { horizon: chosen, validationFrame }: CheckContext,
 ): string | undefined {
   const obstacle = whyNoCensoringWeights(followUp);
   if (obstacle) return `There is no Brier score or calibration: ${obstacle}`;
@@ -159,30 +172,30 @@ function obstacleAt(
   }
 }
 
-export function accuracyChecks(context: Context): { summary: Accuracy[]; galleries: Gallery[] } {
+export function accuracyChecks(context: CheckContext): { summary: PredictiveAccuracy[]; galleries: ChartGroup[] } {
   const { model, validationFrame, random, note, skip } = context;
-  if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
+  if (!model.likelihood) throw new NotApplicable("The model has no time to event.");
   const seen = followUpOf(validationFrame ? { modelFrame: validationFrame } : model);
   const whole = {
     ...seen,
     clusters: seen.clusters ?? (validationFrame || context.ignoresGroups ? undefined : sharedGroups(model)),
   };
   if (whole.window)
-    throw new NoMeaning(
+    throw new NotApplicable(
       "This needs the order of the events, and who was free of one at the horizon, which intervals hide.",
     );
-  const predictive = lawFor(context, whole.time.length);
+  const predictive = predictiveFor(context, whole.time.length);
   const horizon = snapHorizon(whole, context.horizon ?? predictive.typical);
-  if (horizon === 0) throw new NoMeaning("The median event time is 0. Give --horizon.");
+  if (horizon === 0) throw new NotApplicable("The median event time is 0. Give --horizon.");
   if (!predictive.lifetime && context.horizon !== undefined) refuseHorizon(predictive.fitted.followUp, horizon);
   const source = validationFrame
     ? newRows(predictive, validationFrame.table, undefined, note)
     : predictive.fitted.source;
-  const { rows, followUp } = judgedRows(predictive, source, whole, horizon, skip);
-  const obstacle = obstacleAt(followUp, horizon, context);
-  const watched = censoredAtHorizon(followUp, horizon);
+  const { rows, followUp } = predictableRows(predictive, source, whole, horizon, skip);
+  const obstacle = whyNoCalibration(followUp, horizon, context);
+  const censored = censoredAtHorizon(followUp, horizon);
   if (obstacle) skip(obstacle);
-  else weightWarnings(censoringWeights(watched), watched.counts).forEach(note);
+  else weightWarnings(censoringWeights(censored), censored.counts).forEach(note);
   if (!validationFrame)
     note("These are the rows that the model was fitted to, so the figures flatter it. For others, give --new-data.");
   if (model.latents.length > 0)
@@ -190,26 +203,29 @@ export function accuracyChecks(context: Context): { summary: Accuracy[]; galleri
       `Predictions are for a subject from a new group${whole.clusters ? "" : ", and the intervals take subjects to be independent"}.`,
     );
 
-  const summary = predictionsFor(predictive, source, rows, horizon).map(({ cause, risks, ranks }): Accuracy => {
-    if (ranks.some(Number.isNaN))
-      throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
-    const own = cause === undefined ? followUp : ofCause(followUp, cause);
-    const happened = own.time.map((time, row) => Number(own.event[row] === 1 && time <= horizon));
-    const canRank = cause === undefined || !followUp.entry;
-    if (!canRank) skip(`Cause ${cause} has no concordance, since late entry hides those who had another cause first.`);
-    if (!obstacle && !happened.includes(1)) skip(`Cause ${cause ?? ""} has no event by the horizon.`);
-    const { subjects, events } = totalsOf(own);
-    return {
-      ...(cause !== undefined && { cause }),
-      ...{ rows: validationFrame ? "new" : "fitted", subjects, events, horizon },
-      concordance: canRank
-        ? concordanceOf(cause === undefined ? followUp : againstCause(followUp, cause), ranks)
-        : null,
-      ...(obstacle || !happened.includes(1)
-        ? { brier: null, calibration: null }
-        : calibrationOf(watched, happened, risks, random)),
-    };
-  });
+  const summary = predictionsFor(predictive, source, rows, horizon).map(
+    ({ cause, risks, ranks }): PredictiveAccuracy => {
+      if (ranks.some(Number.isNaN))
+        throw new NotApplicable("Under some draws the hazards are too large or too small to compute with.");
+      const own = cause === undefined ? followUp : ofCause(followUp, cause);
+      const happened = own.time.map((time, row) => Number(own.event[row] === 1 && time <= horizon));
+      const canRank = cause === undefined || !followUp.entry;
+      if (!canRank)
+        skip(`Cause ${cause} has no concordance, since late entry hides those who had another cause first.`);
+      if (!obstacle && !happened.includes(1)) skip(`Cause ${cause ?? ""} has no event by the horizon.`);
+      const { subjects, events } = totalsOf(own);
+      return {
+        ...(cause !== undefined && { cause }),
+        ...{ rows: validationFrame ? "new" : "fitted", subjects, events, horizon },
+        concordance: canRank
+          ? concordanceOf(cause === undefined ? followUp : subdistributionFollowUp(followUp, cause), ranks)
+          : null,
+        ...(obstacle || !happened.includes(1)
+          ? { brier: null, calibration: null }
+          : calibrationOf(censored, happened, risks, random)),
+      };
+    },
+  );
   const guide =
     "Each point is a group of subjects: its mean predicted risk at the horizon, and the Kaplan-Meier or Aalen-Johansen estimate with its 95% interval. They should lie along the dashed line.";
   return { summary, galleries: [{ check: "accuracy", title: "Calibration", guide, charts: summary.flatMap(chartOf) }] };

@@ -23,15 +23,19 @@ import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
 import { someDraws } from "../../../predict/predictive.js";
 import type { BaselineTest } from "../types.js";
-import { type Context, NoMeaning } from "./context.js";
+import { type CheckContext, NotApplicable } from "./context.js";
 import { chiSquare } from "./score-tests.js";
 
-const [LEAST_PERIODS, MOST_PERIODS, EVENTS_IN_PERIOD] = [4, 8, 15];
-const [LEAST_DRAWS, MOST_DRAWS, WORK] = [100, 1000, 2e7];
+const LEAST_PERIODS = 4;
+const MOST_PERIODS = 8;
+const EVENTS_IN_PERIOD = 15;
+const LEAST_DRAWS = 100;
+const MOST_DRAWS = 1000;
+const WORK = 2e7;
 /** A contrast is tested if fitting takes up less than this share of its variance. */
 const MOST_ABSORBED = 0.3;
 
-/** At times at which events are seen, with about as many in each period. The first are shorter: hazards change fastest early. */
+/** Cuts at event times, with about as many events in each period. The first are shorter: hazards change fastest early. */
 function cutsFor(upper: Float64Array, weights: Float64Array | undefined): number[] {
   const seen = upper.map((time) => (time < Infinity ? time : NaN));
   const events = seen.reduce((total, time, row) => total + (time >= 0 ? (weights?.[row] ?? 1) : 0), 0);
@@ -48,9 +52,12 @@ function cutsFor(upper: Float64Array, weights: Float64Array | undefined): number
 
 /** Each row's follow-up in stretches that lie within one period, and either before its event's interval or within it. */
 function stretchesOf({ entry }: FollowUp, { lower, upper }: ReturnType<typeof windowsOf>, cuts: readonly number[]) {
-  const [rows, points, bounds] = [[] as number[], [] as number[], [0]];
+  const rows: number[] = [];
+  const points: number[] = [];
+  const bounds = [0];
   lower.forEach((last, row) => {
-    const [start, end] = [entry?.[row] ?? 0, upper[row] < Infinity ? upper[row] : last];
+    const start = entry?.[row] ?? 0;
+    const end = upper[row] < Infinity ? upper[row] : last;
     const own = new Set([start, ...cuts.filter((cut) => start < cut && cut < end), Math.max(start, last), end]);
     for (const time of [...own].sort((a, b) => a - b)) points[rows.push(row) - 1] = time;
     bounds.push(rows.length);
@@ -63,9 +70,9 @@ function independentUnits(model: BoundModel, given: BoundModel): Subjects {
   const shared = given.latents.filter(({ groups }) => groups.by.length > 0).map(({ groups }) => groups);
   const widest = shared.find((one) => shared.every(({ by }) => one.by.every((name) => by.includes(name))));
   if (spatialFieldOf(given) || (shared.length > 0 && !widest))
-    throw new NoMeaning("It needs subjects, or groups of them, that are independent.");
+    throw new NotApplicable("It needs subjects, or groups of them, that are independent.");
   if (given.latents.length > 0 && model.modelFrame.outcome?.entry)
-    throw new NoMeaning("With shared effects, it needs each subject to have one row from time 0.");
+    throw new NotApplicable("With shared effects, it needs each subject to have one row from time 0.");
   const clusters = model.modelFrame.outcome?.clusters;
   if (widest) return unitsOf({ codes: widest.codes, copies: new Float64Array(widest.labels.length).fill(1) });
   return clusters ? unitsOf(clusters) : subjectsOf(model.modelFrame);
@@ -79,7 +86,7 @@ function powerOfLogTime(cuts: readonly number[], degree: number): Float64Array {
   return logs.map((value) => (value - centre) ** degree);
 }
 
-function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, cause?: string): BaselineTest[] {
+function testOf(context: CheckContext, lifetime: BoundLifetime, units: Subjects, cause?: string): BaselineTest[] {
   const { model, draws, skip } = context;
   const fitted = rowsOf(model, valuesFromDraw(model, draws));
   const followUp = cause === undefined ? fitted.followUp : ofCause(fitted.followUp, cause);
@@ -112,7 +119,8 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
       let k = bounds[row];
       for (; k < end && ends[k] < lower[row]; k++) credit(row, periodOf[k + 1], 0, logs[k + 1] - logs[k]);
       if (lower[row] === upper[row]) credit(row, periodOf[end], 1, 1);
-      const [first, within] = [logs[k], logs[k] - logs[end]];
+      const first = logs[k];
+      const within = logs[k] - logs[end];
       for (; k < end; k++) {
         const events = (Math.exp(logs[k] - first) - Math.exp(logs[k + 1] - first)) / -Math.expm1(-within);
         credit(row, periodOf[k + 1], events, (logs[k] - logs[k + 1]) / Math.expm1(within));
@@ -123,7 +131,8 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
   if (!scores.every(Number.isFinite))
     return leaveOut("Under some draws the hazards are too large or too small to compute with.");
 
-  const [score, variance] = [new Float64Array(size), new Float64Array(size * size)];
+  const score = new Float64Array(size);
+  const variance = new Float64Array(size * size);
   units.weights.forEach((copies, unit) => {
     const own = new Float64Array(size);
     for (const row of units.order.subarray(units.bounds[unit], units.bounds[unit + 1]))
@@ -143,17 +152,15 @@ function testOf(context: Context, lifetime: BoundLifetime, units: Subjects, caus
   );
   const last = ends.reduce((a, b) => Math.max(a, b));
   const periods = [...cuts, last].map((to, k) => ({ to, observed: observed[k], expected: observed[k] - score[k] }));
-  const [smooth, any] = [
-    chiSquare(dot(bend, contrasts) ** 2 / squaredLength(bend), 1),
-    chiSquare(squaredLength(contrasts), contrasts.length),
-  ];
+  const smooth = chiSquare(dot(bend, contrasts) ** 2 / squaredLength(bend), 1);
+  const any = chiSquare(squaredLength(contrasts), contrasts.length);
   const stronger = (smooth.p ?? 1) < (any.p ?? 1) ? smooth : any;
   const p = stronger.p === null ? null : Math.min(1, Math.min(2, contrasts.length) * stronger.p);
   return [{ ...(cause !== undefined && { cause }), ...stronger, p, periods }];
 }
 
 /** `given` is the model before any latents were averaged over. */
-export function baselineTests(context: Context, given: BoundModel): BaselineTest[] {
+export function baselineTests(context: CheckContext, given: BoundModel): BaselineTest[] {
   const lifetime = lifetimeOf(context.model);
   if (!lifetime) return [];
   const units = independentUnits(context.model, given);

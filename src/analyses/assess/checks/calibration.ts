@@ -10,11 +10,14 @@ import { quantiles } from "../../../diagnostics/quantile.js";
 import { fitLogit } from "../../../math/logit-fit.js";
 import { clamp } from "../../../math/numbers.js";
 import type { Random } from "../../../math/random.js";
-import type { Accuracy, Estimate } from "../types.js";
+import type { IntervalEstimate, PredictiveAccuracy } from "../types.js";
 
-const [LEAST_DRAWS, MOST_DRAWS, WORK] = [100, 500, 1e6];
-/** Groups of risk have at least this many subjects, if there are that many. */
-const [MOST_GROUPS, LEAST_IN_GROUP] = [10, 30];
+const LEAST_DRAWS = 100;
+const MOST_DRAWS = 500;
+const WORK = 1e6;
+const MOST_GROUPS = 10;
+/** A risk group has at least this many subjects, if there are that many. */
+const LEAST_IN_GROUP = 30;
 const SMALLEST_RISK = 1e-12;
 
 /** Each group's rows, in order of time. Equal risks stay together. */
@@ -32,7 +35,8 @@ function groupsByRisk({ order, counts }: CensoredAtHorizon, risks: Float64Array)
 }
 
 function meanOver(rows: Int32Array, weights: Float64Array, counts: Float64Array, values: Float64Array): number {
-  let [sum, subjects] = [0, 0];
+  let sum = 0;
+  let subjects = 0;
   for (const row of rows) {
     sum += weights[row] * values[row];
     subjects += counts[row];
@@ -40,22 +44,22 @@ function meanOver(rows: Int32Array, weights: Float64Array, counts: Float64Array,
   return sum / subjects;
 }
 
-/** Where all the known outcomes agree the bootstrap has no spread, so the exact binomial limit stands in. */
-function widened(figure: Estimate, known: number): Estimate {
+/** Where all the known outcomes agree the bootstrap has no spread, so the exact binomial limit is used. */
+function widenIfDegenerate(figure: IntervalEstimate, known: number): IntervalEstimate {
   if (figure.upper - figure.lower > 1e-9) return figure;
   const limit = 0.025 ** (1 / known);
   return figure.estimate < 0.5 ? { ...figure, upper: 1 - limit } : { ...figure, lower: limit };
 }
 
-/** `happened` is 1 for the event by the horizon. The risks are held still, so the intervals are those of these rows alone. */
+/** `happened` is 1 for the event by the horizon. The risks are held fixed, so the intervals are those of these rows alone. */
 export function calibrationOf(
-  watched: CensoredAtHorizon,
+  censored: CensoredAtHorizon,
   happened: Float64Array,
   risks: Float64Array,
   random: Random,
-): Pick<Accuracy, "brier" | "calibration"> {
-  const { order, counts } = watched;
-  const groups = groupsByRisk(watched, risks);
+): Pick<PredictiveAccuracy, "brier" | "calibration"> {
+  const { order, counts } = censored;
+  const groups = groupsByRisk(censored, risks);
   const errors = risks.map((risk, row) => (happened[row] - risk) ** 2);
   const design = new Float64Array(2 * risks.length).fill(1);
   risks.forEach(
@@ -63,7 +67,7 @@ export function calibrationOf(
   );
 
   function figuresUnder(sizes: Float64Array) {
-    const weights = censoringWeights({ ...watched, counts: sizes });
+    const weights = censoringWeights({ ...censored, counts: sizes });
     const [score, observed] = [errors, happened].map((values) => meanOver(order, weights, sizes, values));
     const { converged, coefficients } = fitLogit(
       { design, columns: 2, shares: happened, outcomes: 1, weights },
@@ -78,19 +82,19 @@ export function calibrationOf(
       slope: converged ? coefficients[1] : NaN,
       // With a group's own censoring weights, this is its Kaplan-Meier or Aalen-Johansen estimate.
       groups: groups.map((rows) =>
-        meanOver(rows, censoringWeights({ ...watched, counts: sizes, order: rows }), sizes, happened),
+        meanOver(rows, censoringWeights({ ...censored, counts: sizes, order: rows }), sizes, happened),
       ),
     };
   }
   const own = figuresUnder(counts);
   const draws = Array.from({ length: clamp(WORK / risks.length, LEAST_DRAWS, MOST_DRAWS) }, () =>
-    figuresUnder(bayesianBootstrapWeights(counts, random, watched.clusters)),
+    figuresUnder(bayesianBootstrapWeights(counts, random, censored.clusters)),
   );
-  function figure(read: (figures: typeof own) => number): Estimate {
+  function figure(read: (figures: typeof own) => number): IntervalEstimate {
     const [lower, upper] = quantiles(Float64Array.from(draws, read).filter(Number.isFinite), [0.025, 0.975]);
     return { estimate: read(own), lower, upper };
   }
-  const known = censoringWeights(watched);
+  const known = censoringWeights(censored);
   const knownIn = (rows: Int32Array) => rows.reduce((sum, row) => sum + (known[row] > 0 ? counts[row] : 0), 0);
   return {
     brier: {
@@ -106,7 +110,7 @@ export function calibrationOf(
       groups: groups.map((rows, g) => ({
         subjects: rows.reduce((sum, row) => sum + counts[row], 0),
         expected: meanOver(rows, counts, counts, risks),
-        observed: widened(
+        observed: widenIfDegenerate(
           figure((figures) => figures.groups[g]),
           knownIn(rows),
         ),

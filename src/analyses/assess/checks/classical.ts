@@ -3,7 +3,7 @@ import { listTimes } from "../../../../models/baselines/cuts.js";
 import { count } from "../../../base/errors.js";
 import { quantilesOf } from "../../../data/moments.js";
 import type { OtherTest, TermTest, TimeTransform } from "../types.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { type CoxRefit, coxRefitOf } from "./cox-refit.js";
 import { scoreProcess, smoothTest } from "./process-tests.js";
 import { MOST_CHARTS, schoenfeldGalleries } from "./schoenfeld-charts.js";
@@ -30,7 +30,7 @@ function midRanks({ events }: CoxRefit, earlier: Float64Array): Float64Array {
   return earlier.map((rank, k) => rank + (tied.get(events[k].time) ?? 0) / 2);
 }
 
-export function classicalChecks(context: Context) {
+export function classicalChecks(context: CheckContext) {
   const { transform, random, note } = context;
   const fit = coxRefitOf(context);
   const times = fit.events.map(({ time }) => time);

@@ -15,7 +15,8 @@ function tally(risks: Float64Array) {
     return {
       add: (row: number, weight: number) => totals.add(ranks[row], weight),
       around(row: number) {
-        const [lower, notHigher] = [totals.before(ranks[row]), totals.before(ranks[row] + 1)];
+        const lower = totals.before(ranks[row]);
+        const notHigher = totals.before(ranks[row] + 1);
         return { lower, same: notHigher - lower, higher: totals.before(levels.size) - notHigher };
       },
     };
@@ -27,7 +28,8 @@ function pairsOf({ time, event, entry }: FollowUp, counts: Float64Array, risks: 
   const rows = sequence(time.length);
   const [concordant, discordant, tied] = [0, 1, 2].map(() => new Float64Array(time.length));
   const make = tally(risks);
-  const [atRisk, events] = [make(), make()];
+  const atRisk = make();
+  const events = make();
   // Time runs backwards. A row meets the events that are tallied between its joining and its leaving.
   function move(row: number, sign: 1 | -1): void {
     const { lower, same, higher } = events.around(row);
@@ -36,7 +38,8 @@ function pairsOf({ time, event, entry }: FollowUp, counts: Float64Array, risks: 
     tied[row] -= sign * same;
     atRisk.add(row, sign * counts[row]);
   }
-  const [byEnd, byEntry] = [orderByTime(rows, time).reverse(), entry ? orderByTime(rows, entry).reverse() : rows];
+  const byEnd = orderByTime(rows, time).reverse();
+  const byEntry = entry ? orderByTime(rows, entry).reverse() : rows;
   let left = 0;
   for (let start = 0, end = 0; start < rows.length; start = end) {
     const at = time[byEnd[start]];
@@ -58,7 +61,7 @@ function pairsOf({ time, event, entry }: FollowUp, counts: Float64Array, risks: 
   return [concordant, discordant, tied];
 }
 
-/** A higher risk should mean an earlier event. There is none without a pair to compare. Weights are frequencies. */
+/** A higher risk should mean an earlier event. With no comparable pair there is no concordance. Weights are frequencies. */
 export function concordanceOf(followUp: FollowUp, risks: Float64Array) {
   const { spells, weights, clusters } = followUp;
   const counts = countsOf(weights, risks.length);

@@ -1,4 +1,4 @@
-// What every check is given, and how it says that it has no meaning for a model.
+// What every check is given, and how it says that it does not apply to a model.
 import type { Draws } from "../../../../samplers/draws.js";
 import type { FrozenColumn } from "../../../data/formula/frozen.js";
 import type { ModelFrame } from "../../../data/outcome/response.js";
@@ -6,7 +6,7 @@ import type { Random } from "../../../math/random.js";
 import type { BoundModel } from "../../../model/model.js";
 import type { TimeTransform } from "../types.js";
 
-export interface Settings {
+export interface CheckSettings {
   readonly seed: number;
   readonly transform: TimeTransform;
   /** Where the test by intervals cuts time. */
@@ -19,14 +19,15 @@ export interface Settings {
   readonly influenceOn: readonly string[];
   /** Whether charts may show single subjects. */
   readonly patientLevel: boolean;
-  /** The time at which predictions are judged, and the rows on which, if not the fitted ones. */
+  /** The time at which predictions are validated. */
   readonly horizon?: number;
+  /** New rows on which predictions are validated, in place of the fitted ones. */
   readonly validationFrame?: ModelFrame;
-  /** For a run whose checks took subjects who share an effect to be independent, so that it gives the numbers that it gave. */
+  /** Treats subjects who share an effect as independent, which reproduces the checks of a run with no `outcomesHash`. */
   readonly ignoresGroups?: boolean;
 }
 
-export interface Context extends Settings {
+export interface CheckContext extends CheckSettings {
   readonly model: BoundModel;
   readonly draws: Draws;
   /** A stream of the check's own, so that no check changes another's result. */
@@ -37,8 +38,8 @@ export interface Context extends Settings {
   readonly skip: (text: string) => void;
 }
 
-/** Ends a check. Its message tells the user why. */
-export class NoMeaning extends Error {}
+/** Thrown by a check that does not apply to the model. The message tells the user why. */
+export class NotApplicable extends Error {}
 
 export const GLOBAL = "GLOBAL";
 

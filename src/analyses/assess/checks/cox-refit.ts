@@ -1,4 +1,4 @@
-// The flat-prior Cox fit of a model's covariates. Classical tests have their null laws there, and not under a prior.
+// The flat-prior Cox fit of a model's covariates. Classical tests have their null distributions there, and not under a prior.
 import type { Ties } from "../../../../models/cox/partial-likelihood.js";
 import { riskSets } from "../../../../models/cox/risk-sets.js";
 import { cox, normal, perSd } from "../../../../models/index.js";
@@ -14,35 +14,35 @@ import { outcomeFormulas } from "../../../model/covariates.js";
 import { historicalOf } from "../../../model/evidence.js";
 import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
-import { type Context, NoMeaning } from "./context.js";
+import { type CheckContext, NotApplicable } from "./context.js";
 import { hasProportionalHazards } from "./hazard-ratios.js";
-import { type Maximum, maximumOf } from "./maximum.js";
-import { type Ranked, sweep, type Swept } from "./sweep.js";
+import { type LikelihoodMaximum, maximumOf } from "./maximum.js";
+import { type RiskSetData, type RiskSetSweep, sweep } from "./sweep.js";
 
-export interface CoxRefit extends Swept {
+export interface CoxRefit extends RiskSetSweep {
   readonly scores: Float64Array;
-  readonly maximum: Maximum;
-  readonly ranked: Ranked;
+  readonly maximum: LikelihoodMaximum;
+  readonly ranked: RiskSetData;
   readonly columns: readonly FrozenColumn[];
   readonly beta: Float64Array;
-  /** Of the information. */
+  /** The inverse of the information matrix. */
   readonly inverse: Whitener;
   /** The total weight of the deaths. */
   readonly deaths: number;
-  /** The place of each of its rows among the model's own, of which it has the complete ones. */
+  /** The refit uses the model's complete rows. These are their indices. */
   readonly rows: Int32Array;
 }
 
 /** The covariances of all the risk sets are kept, in at most this many numbers. */
 const MOST_NUMBERS = 4e7;
 
-export function requireRanking({ model }: Context): void {
-  if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
+export function requireOrderedEvents({ model }: CheckContext): void {
+  if (!model.likelihood) throw new NotApplicable("The model has no time to event.");
   if (outcomeFormulas(model).every(({ columns }) => columns.length === 0))
-    throw new NoMeaning("The model has no covariates, so it has no hazard ratios to check.");
+    throw new NotApplicable("The model has no covariates, so it has no hazard ratios to check.");
   const { window, event } = model.modelFrame.outcome ?? {};
   if (window?.lower.some((lower, i) => event?.[i] === 1 && lower < window.upper[i]))
-    throw new NoMeaning(
+    throw new NotApplicable(
       "This needs the order of the events, which interval censoring hides. Read the log cumulative hazard plots instead.",
     );
 }
@@ -50,12 +50,12 @@ export function requireRanking({ model }: Context): void {
 function coxModelOf(model: BoundModel): BoundModel {
   const { outcome, likelihood } = model.description;
   if (model.regressions.some(({ indexes }) => indexes))
-    throw new NoMeaning(
+    throw new NotApplicable(
       "This needs a Cox fit with a maximum, and an index has none. Read the posterior predictive check instead.",
     );
   const formulas = outcomeFormulas(model);
   if (formulas.some(({ offset }) => offset) && !coxOf(model) && likelihood?.part !== "proportionalHazards")
-    throw new NoMeaning("The model's offset is not one of the log hazard, so no Cox model stands for it.");
+    throw new NotApplicable("The model's offset is not one of the log hazard, so no Cox model stands for it.");
   // The last term restores an intercept that a slot's formula removed.
   const terms = `${formulas.map(({ text }) => `(${text})`).join(" + ")} + 1`;
   try {
@@ -70,14 +70,16 @@ function coxModelOf(model: BoundModel): BoundModel {
     );
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new NoMeaning(`This needs a Cox fit of the same covariates, which fails: ${error.message.split("\n")[0]}`);
+    throw new NotApplicable(
+      `This needs a Cox fit of the same covariates, which fails: ${error.message.split("\n")[0]}`,
+    );
   }
 }
 
 const tiesOf = (model: BoundModel): Ties => coxOf(model)?.ties ?? "efron";
 
 /** Away from the likelihood's maximum the residuals do not add up to 0, so each gives up its share of their total. */
-function correct({ events, size }: Swept, inverse: Whitener): void {
+function centreResiduals({ events, size }: RiskSetSweep, inverse: Whitener): void {
   const total = new Float64Array(size);
   for (const { residual } of events) addScaled(total, 1, residual);
   const step = inverse.solve(total);
@@ -97,7 +99,7 @@ function refit(model: BoundModel): CoxRefit {
   const frame = fitted.frame(sequence(fitted.index.length));
   const sets = riskSets(fitted, regression);
   if (sets.moments.filter(({ firstEvent, end }) => firstEvent < end).length * columns.length ** 2 > MOST_NUMBERS)
-    throw new NoMeaning(`With ${count(columns.length, "column")}, these data have too many distinct event times.`);
+    throw new NotApplicable(`With ${count(columns.length, "column")}, these data have too many distinct event times.`);
   const [beta, eta, ...design] = evaluateAll(
     [
       frame.of(regression.slopes),
@@ -111,8 +113,8 @@ function refit(model: BoundModel): CoxRefit {
   const swept = sweep(ranked);
   const inverse = whitener(swept.information, swept.size);
   if (inverse.rank < swept.size)
-    throw new NoMeaning("Among those at risk some covariates are collinear, so a Cox fit cannot tell them apart.");
-  if (!maximum.isLikelihood) correct(swept, inverse);
+    throw new NotApplicable("Among those at risk some covariates are collinear, so a Cox fit cannot tell them apart.");
+  if (!maximum.isLikelihood) centreResiduals(swept, inverse);
   const places = new Map(Array.from(model.modelFrame.table.lines, (line, row) => [line, row]));
   const rows = own.modelFrame.table.lines.map((line) => places.get(line) ?? -1);
   const deaths = swept.events.reduce((total, { weight }) => total + weight, 0);
@@ -121,11 +123,11 @@ function refit(model: BoundModel): CoxRefit {
 
 const refits = new WeakMap<BoundModel, CoxRefit>();
 
-export function coxRefitOf(context: Context): CoxRefit {
+export function coxRefitOf(context: CheckContext): CoxRefit {
   const { model, draws, note } = context;
-  requireRanking(context);
+  requireOrderedEvents(context);
   if (!refits.has(model) && !hasProportionalHazards(model, draws))
-    throw new NoMeaning(
+    throw new NotApplicable(
       "This model's hazards are not proportional, so a test of that would not be a test of the model. The posterior predictive check asks the same of the model's own hazards.",
     );
   const found = refits.get(model) ?? refit(model);

@@ -6,27 +6,29 @@ import { clamp } from "../../../math/numbers.js";
 import { addSquare, matrixTimesVector, squaredLength, whitener } from "../../../math/quadratic-forms.js";
 import { type Subjects, subjectsOf, unitsOf } from "../../../model/subjects.js";
 import type { InfluenceMeasure } from "../types.js";
-import { type Context, NoMeaning, type RowValues } from "./context.js";
+import { type CheckContext, NotApplicable, type RowValues } from "./context.js";
 import { coxRefitOf } from "./cox-refit.js";
 import { refitter, takenFrom } from "./deletion.js";
 import { hasProportionalHazards } from "./hazard-ratios.js";
-import { type Maximum, maximumOf, slopesAt } from "./maximum.js";
+import { type LikelihoodMaximum, maximumOf, slopesAt } from "./maximum.js";
 import { coxPerturbation, type Perturbation, perturbationsOf } from "./perturbations.js";
 
-/** One value for each subject. */
-export interface Measured extends Omit<InfluenceMeasure, "largest"> {
+/** An influence measure, with one value for each subject. */
+export interface InfluenceValues extends Omit<InfluenceMeasure, "largest"> {
   readonly values: Float64Array;
   /** For a local scheme: each subject's part in the perturbation that matters most. */
   readonly direction?: Float64Array;
 }
 
-const [LEAST_REFITS, MOST_COX_REFITS, REFIT_WORK] = [5, 20, 1e7];
+const LEAST_REFITS = 5;
+const MOST_COX_REFITS = 20;
+const REFIT_WORK = 1e7;
 
 /** Changes in the chosen parameters, as reported, and their size in standard errors. */
-function measurer(maximum: Maximum, wanted: readonly string[], weight: Perturbation) {
+function measurer(maximum: LikelihoodMaximum, wanted: readonly string[], weight: Perturbation) {
   const { objective, target, covariance, position } = maximum;
   const names = objective.names.filter((name) => wanted.includes(name));
-  if (names.length === 0) throw new NoMeaning("None of these parameters has a maximum likelihood estimate.");
+  if (names.length === 0) throw new NotApplicable("None of these parameters has a maximum likelihood estimate.");
   function read(at: Float64Array): Float64Array {
     const reported = target.report(at);
     return Float64Array.from(names, (name) => reported[objective.names.indexOf(name)]);
@@ -34,9 +36,10 @@ function measurer(maximum: Maximum, wanted: readonly string[], weight: Perturbat
   const byCoordinate = slopesAt(maximum, read);
   const slopes = names.map((_, k) => Float64Array.from(byCoordinate, (column) => column[k]));
   const moves = slopes.map((row) => matrixTimesVector(covariance, row));
-  /** Where one Newton step goes, when a subject's pull is added to the slope. */
+  /** Where one Newton step goes, when a subject's perturbation is added to the gradient. */
   function stepFor({ pulls }: Perturbation, subject: number): Float64Array {
-    const [pull, step] = [new Float64Array(pulls.length), new Float64Array(names.length)];
+    const pull = new Float64Array(pulls.length);
+    const step = new Float64Array(names.length);
     for (let j = 0; j < pulls.length; j++) pull[j] = pulls[j][subject];
     for (let k = 0; k < names.length; k++) step[k] = dot(moves[k], pull);
     return step;
@@ -58,7 +61,11 @@ function measurer(maximum: Maximum, wanted: readonly string[], weight: Perturbat
 type Measurer = ReturnType<typeof measurer>;
 
 /** Cook's (1986) normal curvatures. The largest comes from a matrix the size of the parameters, not of the subjects. */
-function local(perturbation: Perturbation, { standard, stepFor }: Measurer, { weights }: Subjects): Measured {
+function localInfluence(
+  perturbation: Perturbation,
+  { standard, stepFor }: Measurer,
+  { weights }: Subjects,
+): InfluenceValues {
   const white = Array.from(weights, (_, subject) => standard.apply(stepFor(perturbation, subject)));
   const total = new Float64Array(standard.rank ** 2);
   white.forEach((vector, subject) => addSquare(total, weights[subject], vector));
@@ -84,9 +91,9 @@ export const byValue = (values: Float64Array) =>
 
 /** One Newton step gives both distances to second order. The subjects that it ranks highest are then refitted. */
 function deletions(
-  { note }: Context,
-  maximum: Maximum,
-  weight: Measured,
+  { note }: CheckContext,
+  maximum: LikelihoodMaximum,
+  weight: InfluenceValues,
   { standard, changeTo }: Measurer,
   subjects: Subjects,
 ) {
@@ -111,7 +118,7 @@ function deletions(
     note(
       `The ${chosen.length} most influential ${maximum.model.modelFrame.outcome?.clusters?.name === undefined ? "subjects" : "clusters"} were each left out and the model fitted again. For the rest, the distances are from one Newton step.`,
     );
-  // The whole likelihood's fall says nothing of a few parameters alone.
+  // The likelihood distance concerns all the parameters, so it is not given for a subset.
   return [{ measure: "cook", values: cook }, ...(isWhole ? [{ measure: "likelihoodDistance", values: distance }] : [])];
 }
 
@@ -127,14 +134,16 @@ export function onRows(
   return byRow;
 }
 
-/** These are by row. */
-export function classicalInfluence(context: Context): { measured: Measured[]; changes: RowValues } {
+/** The influence measures at the maximum likelihood fit, by row. */
+export function classicalInfluence(context: CheckContext): { measured: InfluenceValues[]; changes: RowValues } {
   const { model, draws, influenceOn, note, skip } = context;
   const isCox = coxOf(model) !== undefined;
   if (isCox && !hasProportionalHazards(model, draws))
-    throw new NoMeaning("Case and local influence are not computed for a Cox model whose effects change with time.");
+    throw new NotApplicable(
+      "Case and local influence are not computed for a Cox model whose effects change with time.",
+    );
   if (!isCox && model.observed.some(({ gaps }) => gaps.length > 0))
-    throw new NoMeaning(
+    throw new NotApplicable(
       "Case and local influence need a maximum likelihood fit of complete rows, and this model imputes values.",
     );
   const fit = isCox ? coxRefitOf(context) : undefined;
@@ -149,12 +158,12 @@ export function classicalInfluence(context: Context): { measured: Measured[]; ch
   const subjects = modelFrame.outcome?.clusters ? unitsOf(modelFrame.outcome.clusters) : subjectsOf(modelFrame);
   const perturbations = fit ? [coxPerturbation(fit, subjects)] : perturbationsOf(context, maximum, subjects);
   const sizer = measurer(maximum, influenceOn, perturbations[0]);
-  const locals = perturbations.map((perturbation) => local(perturbation, sizer, subjects));
+  const locals = perturbations.map((perturbation) => localInfluence(perturbation, sizer, subjects));
   const { rowCount } = model.modelFrame.table;
   const byRow = (values: Float64Array) => onRows(values, subjects, fit?.rows ?? sequence(rowCount), rowCount);
   const steps = Array.from(subjects.weights, (_, subject) => sizer.stepFor(perturbations[0], subject));
   return {
-    measured: [...deletions(context, maximum, locals[0], sizer, subjects), ...locals].map((each: Measured) => ({
+    measured: [...deletions(context, maximum, locals[0], sizer, subjects), ...locals].map((each: InfluenceValues) => ({
       ...each,
       values: byRow(each.values),
       direction: each.direction && byRow(each.direction),

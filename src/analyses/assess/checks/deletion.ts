@@ -10,7 +10,7 @@ import { revised } from "../../../model/evidence.js";
 import { couplesRows } from "../../../model/model.js";
 import { logLikelihoodOf, rowsOf } from "../../../model/rows.js";
 import type { Subjects } from "../../../model/subjects.js";
-import { type Maximum, targetOf } from "./maximum.js";
+import { type LikelihoodMaximum, targetOf } from "./maximum.js";
 import { subjectTerms } from "./perturbations.js";
 
 const ACCURACY: ModeTolerances = { aim: 1e-6, accept: 1e-4, agreement: 0.05, rounds: 12 };
@@ -19,7 +19,7 @@ const ACCURACY: ModeTolerances = { aim: 1e-6, accept: 1e-4, agreement: 0.05, rou
 export const takenFrom = (weight: number) => Math.min(1, weight);
 
 /** One program serves every subject: its state is the weight that each loses. */
-function independentRows({ model, objective }: Maximum, subjects: Subjects): (subject: number) => Density {
+function independentRows({ model, objective }: LikelihoodMaximum, subjects: Subjects): (subject: number) => Density {
   const { length } = subjects.weights;
   const lost = sum(mul(input("state", length), subjectTerms(model, objective.values, subjects)));
   const target = targetOf({
@@ -33,7 +33,7 @@ function independentRows({ model, objective }: Maximum, subjects: Subjects): (su
   };
 }
 
-function coupledRows({ model, objective, isLikelihood }: Maximum, { order, bounds, weights }: Subjects) {
+function coupledRows({ model, objective, isLikelihood }: LikelihoodMaximum, { order, bounds, weights }: Subjects) {
   return (subject: number): Density => {
     const left = model.modelFrame.weights?.slice() ?? new Float64Array(order.length).fill(1);
     for (const row of order.subarray(bounds[subject], bounds[subject + 1]))
@@ -48,7 +48,10 @@ function coupledRows({ model, objective, isLikelihood }: Maximum, { order, bound
 }
 
 /** The new maximum's position, or nothing if there is then no maximum. */
-export function refitter(maximum: Maximum, subjects: Subjects): (subject: number) => Float64Array | undefined {
+export function refitter(
+  maximum: LikelihoodMaximum,
+  subjects: Subjects,
+): (subject: number) => Float64Array | undefined {
   const without = (couplesRows(maximum.model) ? coupledRows : independentRows)(maximum, subjects);
   return (subject) => {
     const density = without(subject);

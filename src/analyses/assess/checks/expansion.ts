@@ -9,13 +9,13 @@ import { bandOf } from "../../../predict/fitted/curves.js";
 import { type Course, coursesOf } from "../../../predict/fitted/time-effects.js";
 import { priorViews } from "../../../report/content/prior-views.js";
 import type { PriorView } from "../../../report/types.js";
-import type { Gallery, TimeEffect } from "../types.js";
-import type { Context } from "./context.js";
+import type { ChartGroup, TimeEffect } from "../types.js";
+import type { CheckContext } from "./context.js";
 
 const shareOf = (values: Float64Array, holds: (value: number) => boolean) =>
   values.filter(holds).length / values.length;
 
-/** The posterior density at 0 is that of a normal law, since the draws seldom reach 0 when the factor is of interest. */
+/** The posterior density at 0 is that of a normal approximation, since the draws seldom reach 0 when the factor is of interest. */
 function slopeOf(name: string, { names, columns }: Draws, priors: readonly PriorView[]): TimeEffect["slopes"][number] {
   const values = columns[names.indexOf(name)];
   const prior = priors.find(({ parameter }) => parameter === name);
@@ -24,9 +24,10 @@ function slopeOf(name: string, { names, columns }: Draws, priors: readonly Prior
   return { name, pPositive: shareOf(values, (value) => value > 0), bayesFactor, prior: prior?.text ?? "" };
 }
 
-/** Holds the whole of 95% of the curves, and not only 95% of them at each time. */
+/** A simultaneous band, which contains 95% of the curves at all times at once. */
 function simultaneousBand(times: readonly number[], values: readonly Float64Array[]): Band {
-  const [means, sds] = [values.map(mean), values.map((atTime) => Math.sqrt(variance(atTime)))];
+  const means = values.map(mean);
+  const sds = values.map((atTime) => Math.sqrt(variance(atTime)));
   const widest = Math.max(...sds);
   const farthest = values[0].map((_, draw) =>
     Math.max(
@@ -39,7 +40,7 @@ function simultaneousBand(times: readonly number[], values: readonly Float64Arra
   return { times, median: means, lower, upper, stepped: false };
 }
 
-/** Scheike and Martinussen's (2004) B(t), by the trapezium rule from the first event, and its gap from a straight line. */
+/** Scheike and Martinussen's (2004) B(t), by the trapezium rule from the first event, and its departure from a straight line. */
 function chartsOf({ column, times, values }: Course, xLabel: string): Chart[] {
   const integrals = [new Float64Array(values[0].length)];
   for (let k = 1; k < times.length; k++)
@@ -47,7 +48,7 @@ function chartsOf({ column, times, values }: Course, xLabel: string): Chart[] {
       integrals[k - 1].map((total, s) => total + ((times[k] - times[k - 1]) * (values[k][s] + values[k - 1][s])) / 2),
     );
   const average = integrals[times.length - 1].map((total) => total / (times[times.length - 1] - times[0]));
-  const gaps = integrals.map((atTime, k) => atTime.map((total, s) => total - (times[k] - times[0]) * average[s]));
+  const deviations = integrals.map((atTime, k) => atTime.map((total, s) => total - (times[k] - times[0]) * average[s]));
   const chart = (yLabel: string, band: Band, intercept: number): Chart => ({
     title: column.name,
     xLabel,
@@ -58,11 +59,14 @@ function chartsOf({ column, times, values }: Course, xLabel: string): Chart[] {
   return [
     chart("Log hazard ratio", bandOf(times, values, false), quantiles(average, [0.5])[0]),
     chart("Its integral", bandOf(times, integrals, false), 0),
-    chart("Gap from a constant effect", simultaneousBand(times, gaps), 0),
+    chart("Gap from a constant effect", simultaneousBand(times, deviations), 0),
   ];
 }
 
-export function expansionChecks({ model, draws, tolerance }: Context): { summary: TimeEffect[]; galleries: Gallery[] } {
+export function expansionChecks({ model, draws, tolerance }: CheckContext): {
+  summary: TimeEffect[];
+  galleries: ChartGroup[];
+} {
   const courses = coursesOf(model, draws);
   const priors = courses.length > 0 ? priorViews(model, draws) : [];
   const summary = courses.map(({ column, effects, values }) => {

@@ -2,17 +2,18 @@
 import { count, list } from "../../../base/errors.js";
 import { coxOf } from "../../../dsl/outcome.js";
 import type { BoundModel } from "../../../model/model.js";
-import type { Accuracy, Assessment, BaselineTest } from "../types.js";
+import type { Assessment, BaselineTest, PredictiveAccuracy } from "../types.js";
 import { GLOBAL } from "./context.js";
 
 export const LEVEL = 0.05;
-/** Each is what one subject gives by moving the estimates a whole standard error. */
-const [LARGE_KL, LARGE_COOK] = [0.5, 1];
+// Each limit is the value for a subject who moves the estimates by one standard error.
+const LARGE_KL = 0.5;
+const LARGE_COOK = 1;
 
 const isSmall = ({ p }: { p: number | null }) => p !== null && p < LEVEL;
 
 /** A term counts only if the global test agrees, or if it stands out after Bonferroni's correction. */
-function rejected(tests: readonly { term: string; p: number | null }[]): string[] | undefined {
+function rejectedTerms(tests: readonly { term: string; p: number | null }[]): string[] | undefined {
   const terms = tests.slice(0, -1);
   const overall = tests.slice(-1).some(isSmall);
   const found = terms.filter(({ p }) => p !== null && p < LEVEL / (overall ? 1 : terms.length)).map(({ term }) => term);
@@ -20,7 +21,7 @@ function rejected(tests: readonly { term: string; p: number | null }[]): string[
 }
 
 /** In the fitted rows, the intervals take no account of the fit, so only new rows can raise a concern. */
-function miscalibration({ rows, cause, calibration }: Accuracy): string[] {
+function miscalibration({ rows, cause, calibration }: PredictiveAccuracy): string[] {
   if (rows === "fitted" || !calibration) return [];
   const { ratio, slope } = calibration;
   const faults = [
@@ -40,10 +41,10 @@ export const BASELINE_LEVEL = 0.01;
 
 function misfit({ cause, p, periods }: BaselineTest): string[] {
   if (p === null || p >= BASELINE_LEVEL) return [];
-  const gaps = periods.map(
+  const deviations = periods.map(
     ({ observed, expected }) => Math.abs(observed - expected) / Math.sqrt(observed + expected) || 0,
   );
-  const k = gaps.indexOf(Math.max(...gaps));
+  const k = deviations.indexOf(Math.max(...deviations));
   const [from, to] = [periods[k - 1], periods[k]].map((period?: { to: number }) =>
     Number((period?.to ?? 0).toPrecision(4)),
   );
@@ -53,7 +54,7 @@ function misfit({ cause, p, periods }: BaselineTest): string[] {
 }
 
 export function findingsOf(model: BoundModel, found: Omit<Assessment, "findings">): string[] {
-  const [classical, predictive] = [found.proportionalHazards, found.predictiveChecks].map(rejected);
+  const [classical, predictive] = [found.proportionalHazards, found.predictiveChecks].map(rejectedTerms);
   const which = (terms: string[]) =>
     terms.length > 0 ? `for ${list(terms.filter((term) => term !== GLOBAL))}` : "overall";
   const remedy = coxOf(model)
@@ -71,7 +72,8 @@ export function findingsOf(model: BoundModel, found: Omit<Assessment, "findings"
   const unit = model.modelFrame.outcome?.clusters?.name === undefined ? "subject" : "cluster";
   const diagnosed = (diagnosis: string) =>
     found.priorSensitivity.filter((each) => each.diagnosis === diagnosis).map(({ name }) => name);
-  const [conflicts, weak] = [diagnosed("conflict"), diagnosed("weak likelihood")];
+  const conflicts = diagnosed("conflict");
+  const weak = diagnosed("weak likelihood");
   const misfits = found.baseline.flatMap(misfit);
   const { normality } = found.residuals ?? {};
   return [

@@ -15,7 +15,7 @@ import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
 import { someDraws } from "../../../predict/predictive.js";
 
-/** The log hazard of each of `rows` at its own time, up to a function of time. In discrete time, the log of a chance. */
+/** The log hazard of each of `rows` at its own time, up to a function of time. In discrete time, the log of a probability. */
 export function logHazards(model: BoundModel, fitted: FittedRows, rows: Int32Array, times: Float64Array): Node {
   const { spells, time } = fitted.followUp;
   const frame = spells ? fitted.frame(rows) : spread(fitted.frame(sequence(time.length)), rows);
@@ -29,11 +29,12 @@ export function logHazards(model: BoundModel, fitted: FittedRows, rows: Int32Arr
   return sub(logProbabilityBetween(lifetime, before, data(times), frame), logSurvivalAt(lifetime, before, frame));
 }
 
-const [TIMES_TRIED, DRAWS_TRIED] = [7, 3];
+const TIMES_TRIED = 7;
+const DRAWS_TRIED = 3;
 /** Log hazard ratios that agree this well differ by rounding error alone. */
 const AGREEMENT = 1e-7;
 
-/** Read off the hazards themselves, so it holds for a Weibull time ratio or a promotion time cure as for Cox. */
+/** Proportionality is tested on the hazards themselves, so it holds for a Weibull time ratio or a promotion time cure as for Cox. */
 export function hasProportionalHazards(model: BoundModel, draws: Draws): boolean {
   if (model.regressions.some(({ timed }) => timed)) return false;
   const fitted = rowsOf(model, valuesFromDraw(model, draws));

@@ -10,25 +10,29 @@ import { subjectsOf } from "../../../model/subjects.js";
 import { evenly } from "../../../predict/fitted/bins.js";
 import { pointwise } from "../../../predict/pointwise/terms.js";
 import { someDraws } from "../../../predict/predictive.js";
-import type { Gallery, InfluenceMeasure } from "../types.js";
-import { type Context, NoMeaning, type RowValues } from "./context.js";
-import { byValue, classicalInfluence, type Measured, onRows } from "./curvature.js";
+import type { ChartGroup, InfluenceMeasure } from "../types.js";
+import { type CheckContext, NotApplicable, type RowValues } from "./context.js";
+import { byValue, classicalInfluence, type InfluenceValues, onRows } from "./curvature.js";
 import { takenFrom } from "./deletion.js";
 
-const [LISTED, RANKS_DRAWN, MOST_DOTS] = [5, 40, 2000];
-const [MOST_DRAWS, LEAST_DRAWS, DRAW_WORK] = [20000, 400, 4e7];
+const LISTED = 5;
+const RANKS_DRAWN = 40;
+const MOST_DOTS = 2000;
+const MOST_DRAWS = 20000;
+const LEAST_DRAWS = 400;
+const DRAW_WORK = 4e7;
 const MOST_SLOWLY = 300;
 const TOO_LONG =
   "For so many subjects, the divergence of the posterior without each would take too long under this likelihood.";
-/** Below this the ratios vary too little to have a heavy tail. */
+/** Below this the importance ratios vary too little to have a heavy tail. */
 const SMALL_KL = 0.05;
 
 /** The divergence of the posterior without a subject from the whole one, KL = E l - log CPO. */
-function divergences({ model, draws, note }: Context, size: number): Float64Array {
+function divergences({ model, draws, note }: CheckContext, size: number): Float64Array {
   // These likelihoods are computed whole without each subject.
   const cox = coxOf(model);
   const isSlow = (cox?.baseline ?? cox?.regression.timed) !== undefined;
-  if (isSlow && size > MOST_SLOWLY) throw new NoMeaning(TOO_LONG);
+  if (isSlow && size > MOST_SLOWLY) throw new NotApplicable(TOO_LONG);
   const some = someDraws(draws, clamp(DRAW_WORK / (isSlow ? 4 * size ** 2 : size), LEAST_DRAWS, MOST_DRAWS));
   const values = new Float64Array(size);
   let doubtful = 0;
@@ -40,7 +44,7 @@ function divergences({ model, draws, note }: Context, size: number): Float64Arra
       if (values[subject] > SMALL_KL && paretoSmooth(ratios).k > paretoLimit(ratios.length)) doubtful++;
     }
   } catch (error) {
-    if (error instanceof InputError) throw new NoMeaning(TOO_LONG);
+    if (error instanceof InputError) throw new NotApplicable(TOO_LONG);
     throw error;
   }
   if (doubtful > 0)
@@ -70,8 +74,8 @@ function chartOf(title: string, values: Float64Array, patientLevel: boolean): Ch
   return { title, xLabel: patientLevel ? "Row" : "Rank", yLabel: "", points, reference: { intercept: 0, slope: 0 } };
 }
 
-/** `attempt` runs a part that may have no meaning by itself. */
-export function influenceChecks(context: Context, attempt: <Result>(part: () => Result) => Result | undefined) {
+/** `attempt` runs one measure, so that the others go on if it does not apply. */
+export function influenceChecks(context: CheckContext, attempt: <Result>(part: () => Result) => Result | undefined) {
   const { modelFrame } = context.model;
   const subjects = subjectsOf(modelFrame);
   const { rowCount } = modelFrame.table;
@@ -83,9 +87,9 @@ export function influenceChecks(context: Context, attempt: <Result>(part: () => 
     ? undefined
     : attempt(() => onRows(divergences(context, subjects.weights.length), subjects, sequence(rowCount), rowCount));
   const { measured = [], changes = [] } = attempt(() => classicalInfluence(context)) ?? {};
-  const all: Measured[] = [...(kl ? [{ measure: "kl", values: kl }] : []), ...measured];
-  const keyOf = ({ measure, column }: Measured) => column ?? measure;
-  const gallery: Gallery = {
+  const all: InfluenceValues[] = [...(kl ? [{ measure: "kl", values: kl }] : []), ...measured];
+  const keyOf = ({ measure, column }: InfluenceValues) => column ?? measure;
+  const gallery: ChartGroup = {
     check: "influence",
     title: `The most influential ${named ? "clusters" : "subjects"}`,
     guide: `Look for a few that stand well above the rest. ${context.patientLevel ? "Rows are counted among those used." : "They are ranked, and not named: the command's own output has their rows."}`,

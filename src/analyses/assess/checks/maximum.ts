@@ -8,9 +8,9 @@ import type { Node } from "../../../graph/node.js";
 import { whitener } from "../../../math/quadratic-forms.js";
 import type { BoundModel } from "../../../model/model.js";
 import { type Objective, objectiveOf } from "../../../model/objective.js";
-import { NoMeaning } from "./context.js";
+import { NotApplicable } from "./context.js";
 
-export interface Maximum {
+export interface LikelihoodMaximum {
   readonly model: BoundModel;
   readonly objective: Objective;
   readonly target: RunningTarget;
@@ -27,7 +27,7 @@ export function targetOf({ logDensity, position, reported, names, ...layout }: O
   return startTarget({ ...layout, program, width: names.length, blocks: [] });
 }
 
-function search(model: BoundModel): Maximum | undefined {
+function search(model: BoundModel): LikelihoodMaximum | undefined {
   for (const goal of ["likelihood", "mode"] as const) {
     const objective = objectiveOf(model, goal);
     if (objective.start.length === 0) return undefined;
@@ -38,9 +38,9 @@ function search(model: BoundModel): Maximum | undefined {
   return undefined;
 }
 
-const found = new WeakMap<BoundModel, Maximum | undefined>();
+const found = new WeakMap<BoundModel, LikelihoodMaximum | undefined>();
 
-export function maximumOf(model: BoundModel): Maximum {
+export function maximumOf(model: BoundModel): LikelihoodMaximum {
   try {
     if (!found.has(model)) found.set(model, search(model));
   } catch (error) {
@@ -49,13 +49,14 @@ export function maximumOf(model: BoundModel): Maximum {
   }
   const maximum = found.get(model);
   if (maximum) return maximum;
-  throw new NoMeaning("This needs a maximum of the likelihood or of the posterior, and the model has neither.");
+  throw new NotApplicable("This needs a maximum of the likelihood or of the posterior, and the model has neither.");
 }
 
 /** Compiles a graph of the position. */
 export function ofPosition(output: Node): (position: Float64Array) => Float64Array {
   const machine = instantiate(compile(guardedEntries("output", [output])));
-  const [entry, input] = [machine.entry("output"), machine.input("position")];
+  const entry = machine.entry("output");
+  const input = machine.input("position");
   return (position) => {
     if (input.length > 0) input.set(position);
     entry.run();
@@ -63,12 +64,12 @@ export function ofPosition(output: Node): (position: Float64Array) => Float64Arr
   };
 }
 
-/** In conditional standard errors. Central differences then err by about 1e-8. */
+/** The finite-difference step, in conditional standard errors. Central differences then err by about 1e-8. */
 const STEP = 1e-3;
 
 /** For each coordinate, the slope of each entry of `read` at the maximum. */
 export function slopesAt(
-  { position, covariance }: Maximum,
+  { position, covariance }: LikelihoodMaximum,
   read: (position: Float64Array) => Float64Array,
 ): Float64Array[] {
   const size = position.length;

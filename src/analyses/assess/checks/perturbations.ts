@@ -1,4 +1,4 @@
-// How each subject pulls on a maximum likelihood fit: through its weight, its time and its covariates (Cook 1986).
+// Perturbations of a maximum likelihood fit by each subject: of its weight, its time and its covariates (Cook 1986).
 import { InputError, list } from "../../../base/errors.js";
 import { momentsOf } from "../../../data/moments.js";
 import type { ModelFrame } from "../../../data/outcome/response.js";
@@ -12,9 +12,9 @@ import { revised } from "../../../model/evidence.js";
 import type { BoundModel } from "../../../model/model.js";
 import { columnTerms, rowsOf } from "../../../model/rows.js";
 import { ownersOf, type Subjects } from "../../../model/subjects.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import type { CoxRefit } from "./cox-refit.js";
-import { type Maximum, ofPosition, slopesAt } from "./maximum.js";
+import { type LikelihoodMaximum, ofPosition, slopesAt } from "./maximum.js";
 
 export interface Perturbation {
   readonly measure: "weight" | "time" | "covariate";
@@ -24,7 +24,8 @@ export interface Perturbation {
 }
 
 function ownerOfRows(subjects: Subjects): Int32Array {
-  const [owners, byRow] = [ownersOf(subjects), new Int32Array(subjects.order.length)];
+  const owners = ownersOf(subjects);
+  const byRow = new Int32Array(subjects.order.length);
   subjects.order.forEach((row, k) => (byRow[row] = owners[k]));
   return byRow;
 }
@@ -37,7 +38,7 @@ export function subjectTerms(model: BoundModel, values: Values, subjects: Subjec
   return broadcast(div(segmentSum(terms, ownerOfRows(subjects), weights.length), data(weights)), weights.length);
 }
 
-/** From the score residuals, which allow for the subject's place in the risk sets of others. */
+/** A Cox fit's weight perturbation, from the score residuals, which allow for the subject's place in the risk sets of others. */
 export function coxPerturbation({ maximum, scores, size, ranked }: CoxRefit, subjects: Subjects): Perturbation {
   const owners = ownerOfRows(subjects);
   const pulls = slopesAt(maximum, (position) => maximum.target.report(position)).map((slopes) => {
@@ -51,13 +52,17 @@ export function coxPerturbation({ maximum, scores, size, ranked }: CoxRefit, sub
   return { measure: "weight", pulls };
 }
 
-/** As a share of a time, or of a covariate's SD. */
+/** The finite-difference step, as a share of a time or of a covariate's SD. */
 const NUDGE = 1e-4;
 /** With fewer values than this a column is taken for levels, which cannot be nudged. */
 const FEWEST_VALUES = 7;
 const MOST_COLUMNS = 12;
 
-export function perturbationsOf({ skip }: Context, maximum: Maximum, subjects: Subjects): Perturbation[] {
+export function perturbationsOf(
+  { skip }: CheckContext,
+  maximum: LikelihoodMaximum,
+  subjects: Subjects,
+): Perturbation[] {
   const { model, objective } = maximum;
   const { modelFrame, observed } = model;
   const scoresOf = (changed: ModelFrame) =>

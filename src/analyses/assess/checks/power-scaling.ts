@@ -21,13 +21,13 @@ import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
 import { accuratelyIntegrated } from "../../../predict/pointwise/quadrature.js";
 import type { PriorSensitivity } from "../types.js";
-import { type Context, NoMeaning } from "./context.js";
+import { type CheckContext, NotApplicable } from "./context.js";
 
 const NEAR_ONE = 1.01;
 /** The paper's limit: for a normal posterior, a move of 0.3 SD as the power doubles. */
 export const SENSITIVE = 0.05;
 
-/** The density as it was written, with no Jacobian. */
+/** The log prior density as it was written, with no Jacobian. */
 function logPriorOf(priorBlock: PriorBlock, frame: Frame): Node {
   const { block, distribution, positions } = priorBlock;
   const link = LINKS[block.domain].apply(frame.of(block));
@@ -38,10 +38,13 @@ function logPriorOf(priorBlock: PriorBlock, frame: Frame): Node {
 }
 
 /** The cumulative Jensen-Shannon distance between equal weights and `weights`, on rising values, from 0 to 1. */
-function distanceOf(values: Float64Array, weights: Float64Array): number {
-  let [tilted, divergence, bound] = [0, 0, 0];
+function jensenShannonDistance(values: Float64Array, weights: Float64Array): number {
+  let tilted = 0;
+  let divergence = 0;
+  let bound = 0;
   for (let k = 0; k + 1 < values.length; k++) {
-    const [plain, gap] = [(k + 1) / values.length, values[k + 1] - values[k]];
+    const plain = (k + 1) / values.length;
+    const gap = values[k + 1] - values[k];
     tilted += weights[k];
     const middle = (plain + tilted) / 2;
     divergence += gap * (plain * Math.log2(plain / middle) + (tilted * Math.log2(tilted / middle) || 0));
@@ -56,18 +59,19 @@ function sensitivityOf(values: Float64Array, order: Int32Array, tilts: readonly 
   const mirrored = sorted.map((value) => -value).reverse();
   const distances = tilts.map((tilt) => {
     const weights = pickRows(tilt, order);
-    return Math.max(distanceOf(sorted, weights), distanceOf(mirrored, weights.toReversed()));
+    return Math.max(jensenShannonDistance(sorted, weights), jensenShannonDistance(mirrored, weights.toReversed()));
   });
   return mean(distances) / Math.log2(NEAR_ONE);
 }
 
-export function powerScaling({ model, draws, note }: Context, names: readonly string[]): PriorSensitivity[] {
+export function powerScaling({ model, draws, note }: CheckContext, names: readonly string[]): PriorSensitivity[] {
   // Scaling a prior whose spread is itself unknown would scale that hyperparameter's prior twice.
   const isScaled = ({ block, distribution, chained, improper }: PriorBlock) =>
     !stepBlocks(model).includes(block) && distribution.known && !chained && !improper;
   const held = model.priors.filter((priorBlock) => !isScaled(priorBlock) && !priorBlock.improper).flatMap(keysOf);
   const scaled = model.priors.filter(isScaled);
-  if (scaled.length === 0) throw new NoMeaning("No prior here changes when it is raised to a power: they are flat.");
+  if (scaled.length === 0)
+    throw new NotApplicable("No prior here changes when it is raised to a power: they are flat.");
   if (held.length > 0)
     note(
       `The hierarchical prior on ${list([...new Set(held)])} is not scaled, but any priors on its own parameters are.`,
@@ -77,14 +81,16 @@ export function powerScaling({ model, draws, note }: Context, names: readonly st
 
   const marginal = accuratelyIntegrated(model, draws);
   if (typeof marginal === "string" && model.latents.some(({ isSaved }) => !isSaved))
-    throw new NoMeaning(`The latents were not saved, and cannot be integrated out, since ${marginal}.`);
+    throw new NotApplicable(`The latents were not saved, and cannot be integrated out, since ${marginal}.`);
   if (typeof marginal === "string")
     note("The likelihood that is scaled is given the groups' effects, which makes the sensitivity to it rough.");
 
   const values = valuesFromDraw(model, draws);
-  const [frame, rows] = [parameterFrame(model, values), rowsOf(model, asUnadjusted(model)(values))];
+  const frame = parameterFrame(model, values);
+  const rows = rowsOf(model, asUnadjusted(model)(values));
   const size = draws.chains * draws.iterations;
-  const [logPrior, logLikelihood] = [new Float64Array(size), new Float64Array(size)];
+  const logPrior = new Float64Array(size);
+  const logLikelihood = new Float64Array(size);
   const totals = [
     add(...scaled.map((priorBlock) => logPriorOf(priorBlock, frame))),
     typeof marginal !== "string" && marginal.integration
@@ -93,13 +99,14 @@ export function powerScaling({ model, draws, note }: Context, names: readonly st
   ];
   overDraws(draws, totals, (found, draw) => ([logPrior[draw], logLikelihood[draw]] = [found[0][0], found[1][0]]));
   if (!logPrior.every(Number.isFinite) || !logLikelihood.every(Number.isFinite))
-    throw new NoMeaning("Under some draws a parameter is too large or too small to compute with.");
+    throw new NotApplicable("Under some draws a parameter is too large or too small to compute with.");
   if (model.observed.some(({ gaps }) => gaps.length > 0))
     note("The likelihood that is scaled holds the imputed values, which makes the sensitivity to it rough.");
 
   const tilt = (logs: Float64Array, power: number) => paretoSmooth(logs.map((value) => (power - 1) * value));
   const near = (logs: Float64Array) => [1 / NEAR_ONE, NEAR_ONE].map((power) => tilt(logs, power).weights);
-  const [byPrior, byLikelihood] = [near(logPrior), near(logLikelihood)];
+  const byPrior = near(logPrior);
+  const byLikelihood = near(logLikelihood);
   const far = [0.5, 2].map((power) => tilt(logPrior, power));
   return names.flatMap((name) => {
     const column = draws.columns[draws.names.indexOf(name)];

@@ -12,20 +12,22 @@ import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
 import { someDraws } from "../../../predict/predictive.js";
 import type { PredictiveCheck } from "../types.js";
-import { type Context, NoMeaning, termsOf } from "./context.js";
-import { requireRanking } from "./cox-refit.js";
+import { type CheckContext, NotApplicable, termsOf } from "./context.js";
+import { requireOrderedEvents } from "./cox-refit.js";
 import { logHazards } from "./hazard-ratios.js";
 import { copiesOf, riskPairs } from "./risk-pairs.js";
 import { lessMean, transformed } from "./transforms.js";
 
-const [MOST_DRAWS, LEAST_DRAWS, WORK] = [2000, 400, 3e7];
+const MOST_DRAWS = 2000;
+const LEAST_DRAWS = 400;
+const WORK = 3e7;
 
 /** For each draw, the trend of each column's Schoenfeld residuals: in the data, and in a replicate of them. */
-function trends({ model, draws, transform, random, note }: Context) {
+function trends({ model, draws, transform, random, note }: CheckContext) {
   const fitted = rowsOf(model, valuesFromDraw(model, draws));
   const { followUp, index } = fitted;
   const regression = model.regressions.at(0);
-  if (!regression) throw new NoMeaning("The model has no regression on hazards, times or odds.");
+  if (!regression) throw new NotApplicable("The model has no regression on hazards, times or odds.");
   const { rows, counts, comparisons, controls } = riskPairs(riskSets(fitted, regression), followUp, random);
   if (controls)
     note(`Each event is compared with ${controls} of those at risk, drawn at random, which costs some power.`);
@@ -43,13 +45,13 @@ function trends({ model, draws, transform, random, note }: Context) {
     Float64Array.from(owner, (k) => times[k]),
   );
   const weighted = sub(logs, data(counts.map((weight) => -Math.log(weight))));
-  const chances = exp(sub(weighted, gather(segmentLogSumExp(weighted, owner, times.length), owner)));
+  const probabilities = exp(sub(weighted, gather(segmentLogSumExp(weighted, owner, times.length), owner)));
   const columns = covariatesOf(model, fitted.frame(sequence(index.length)));
   // A row of weight w is redrawn as several subjects, scaled so that their variance is that of w.
   const scaleOf = (weight: number) => Math.sqrt(weight / copiesOf(weight));
   const expected = [totalOver(Number), totalOver((weight) => copiesOf(weight) * scaleOf(weight))].flatMap((totals) => {
     const byRow = segmentSum(
-      mul(gather(data(trend.map((value, k) => value * totals[k])), owner), chances),
+      mul(gather(data(trend.map((value, k) => value * totals[k])), owner), probabilities),
       rows,
       index.length,
     );
@@ -60,14 +62,15 @@ function trends({ model, draws, transform, random, note }: Context) {
   const size = columns.length;
   const found: Float64Array[][] = [];
   const some = someDraws(draws, clamp(WORK / rows.length, LEAST_DRAWS, MOST_DRAWS));
-  overDraws(some, [chances, ...design, ...expected], ([chance, ...rest]) => {
+  overDraws(some, [probabilities, ...design, ...expected], ([probability, ...rest]) => {
     const [observed, replicated] = [1, 2].map((k) => Float64Array.from(columns, (_, j) => -rest[k * size + j][0]));
     comparisons.forEach(({ start, end, deaths }, k) => {
       for (const { row, weight } of deaths) {
         for (let j = 0; j < size; j++) observed[j] += trend[k] * weight * rest[j][row];
         for (let copy = copiesOf(weight); copy > 0; copy--) {
           let place = start;
-          for (let left = random.uniform() - chance[place]; left >= 0 && place < end - 1;) left -= chance[++place];
+          for (let left = random.uniform() - probability[place]; left >= 0 && place < end - 1;)
+            left -= probability[++place];
           for (let j = 0; j < size; j++) replicated[j] += trend[k] * scaleOf(weight) * rest[j][rows[place]];
         }
       }
@@ -77,13 +80,15 @@ function trends({ model, draws, transform, random, note }: Context) {
   return { columns, found };
 }
 
-export function predictiveChecks(context: Context): PredictiveCheck[] {
-  requireRanking(context);
+export function predictiveChecks(context: CheckContext): PredictiveCheck[] {
+  requireOrderedEvents(context);
   if (context.model.modelFrame.outcome?.clusters)
-    throw new NoMeaning("Its replicates have independent rows of equal weight, and this model does not assume those.");
+    throw new NotApplicable(
+      "Its replicates have independent rows of equal weight, and this model does not assume those.",
+    );
   const { columns, found } = trends(context);
   if (found.some((pair) => pair.some((values) => !values.every(Number.isFinite))))
-    throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
+    throw new NotApplicable("Under some draws the hazards are too large or too small to compute with.");
   context.note(`It uses ${count(found.length, "draw")}, and the transform ${context.transform}.`);
   const size = columns.length;
   const covariance = new Float64Array(size * size);

@@ -17,15 +17,21 @@ export function smoothTest({ events, size, inverse, information, deaths }: CoxRe
   const last = events[events.length - 1].time;
   const cross = new Float64Array(size);
   // Over the later gaps: their totals of the variance squared, and of the variance times the whitened cross terms.
-  const [laterCross, outer] = [new Float64Array(size), new Float64Array(size * size)];
-  let [score, form, trace, laterSquares, squares] = [0, 0, 0, 0, 0];
+  const laterCross = new Float64Array(size);
+  const outer = new Float64Array(size * size);
+  let score = 0;
+  let form = 0;
+  let trace = 0;
+  let laterSquares = 0;
+  let squares = 0;
   for (let k = events.length - 1; k >= 0; k--) {
     const { time, weight, residual, variance } = events[k];
     score += residual[j];
     addScaled(cross, isAveraged ? weight / deaths : 1, rowOf(isAveraged ? information : variance, j, size));
     // Before the first death every total is 0, whatever the gap.
     const gap = k > 0 ? (time - events[k - 1].time) / last : 0;
-    const [own, white] = [cross[j], inverse.apply(cross)];
+    const own = cross[j];
+    const white = inverse.apply(cross);
     const explained = squaredLength(white);
     form += gap * score ** 2;
     trace += gap * (own - explained);
@@ -48,7 +54,10 @@ export interface ScoreProcess {
   readonly shown: Float64Array[][];
 }
 
-const [MOST_PATHS, LEAST_PATHS, PATHS_SHOWN, WORK] = [5000, 200, 50, 1e8];
+const MOST_PATHS = 5000;
+const LEAST_PATHS = 200;
+const PATHS_SHOWN = 50;
+const WORK = 1e8;
 
 /** Lin, Wei and Ying (1993): the largest excursion of the score process, against paths from normal multipliers. */
 export function scoreProcess({ events, size, inverse, information, columns }: CoxRefit, random: Random): ScoreProcess {
@@ -56,7 +65,8 @@ export function scoreProcess({ events, size, inverse, information, columns }: Co
   const times = events.filter((_, k) => isRead[k]).map(({ time }) => time);
   // Row (t, j) is that column's row of the information up to t, whitened.
   const fitted = new Float64Array(times.length * size * size);
-  const [running, counts] = [new Float64Array(size * size), [] as number[]];
+  const running = new Float64Array(size * size);
+  const counts: number[] = [];
   let counted = 0;
   events.forEach(({ variance, weight }, k) => {
     addScaled(running, 1, variance);
@@ -68,7 +78,8 @@ export function scoreProcess({ events, size, inverse, information, columns }: Co
   });
 
   const sds = columns.map((_, j) => Math.sqrt(information[j * size + j]));
-  const [path, total] = [new Float64Array(times.length * size), new Float64Array(size)];
+  const path = new Float64Array(times.length * size);
+  const total = new Float64Array(size);
   /** The largest value of each column, then of their total. A row of weight w stands for w subjects. */
   function excursions(multiplier: (weight: number) => number): Float64Array {
     total.fill(0);
@@ -76,7 +87,8 @@ export function scoreProcess({ events, size, inverse, information, columns }: Co
       for (const { weight, residual } of events[k].deaths) addScaled(total, multiplier(weight), residual);
       if (isRead[k]) for (let j = 0; j < size; j++) path[read++] = total[j];
     }
-    const [white, largest] = [inverse.apply(total), new Float64Array(size + 1)];
+    const white = inverse.apply(total);
+    const largest = new Float64Array(size + 1);
     for (let t = 0, cell = 0; t < times.length; t++) {
       let sum = 0;
       for (let j = 0; j < size; j++, cell++) {

@@ -1,4 +1,4 @@
-// What a model's residuals say: against their reference laws, and against each covariate.
+// What a model's residuals say: against their reference distributions, and against each covariate.
 import normalQuantile from "@stdlib/stats/base/dists/normal/quantile/lib/index.js";
 import { kaplanMeier, thinSteps } from "../../../data/estimators/kaplan-meier.js";
 import { turnbull } from "../../../data/estimators/turnbull.js";
@@ -12,13 +12,16 @@ import { kolmogorovTail } from "../../../math/tails.js";
 import { followUpOf } from "../../../model/follow-up.js";
 import { hasPart } from "../../../model/requirements.js";
 import { binsOf, evenly, meanOf } from "../../../predict/fitted/bins.js";
-import type { Gallery } from "../types.js";
-import type { Context, RowValues } from "./context.js";
+import type { ChartGroup } from "../types.js";
+import type { CheckContext, RowValues } from "./context.js";
 import { quantileResidual, type Residuals, residualsOf } from "./residuals.js";
 import { MOST_CHARTS } from "./schoenfeld-charts.js";
 
 const DIAGONAL = { intercept: 0, slope: 1 };
-const [MOST_SUBJECTS, QUANTILES, POINTS, MOST_DOTS] = [5e6, 99, 10, 2000];
+const MOST_SUBJECTS = 5e6;
+const QUANTILES = 99;
+const POINTS = 10;
+const MOST_DOTS = 2000;
 
 function coxSnellChart({ lower, upper, coxSnell }: Residuals, { event, weights }: FollowUp): Chart {
   const hasIntervals = lower.some((start, i) => start < upper[i] && upper[i] < Infinity);
@@ -35,9 +38,9 @@ function coxSnellChart({ lower, upper, coxSnell }: Residuals, { event, weights }
   };
 }
 
-/** In order. Each of the subjects that a row stands for gets a draw of its own. */
+/** The sorted quantile residuals. Each of the subjects that a row stands for gets a draw of its own. */
 function subjectQuantiles(
-  { random, skip }: Context,
+  { random, skip }: CheckContext,
   residuals: Residuals,
   { weights }: FollowUp,
 ): Float64Array | undefined {
@@ -80,7 +83,7 @@ function quantileChart(sorted: Float64Array): Chart {
 }
 
 function covariateCharts(
-  { model, patientLevel }: Context,
+  { model, patientLevel }: CheckContext,
   { martingale, coxSnell }: Residuals,
   { weights }: FollowUp,
 ): Chart[] {
@@ -122,7 +125,7 @@ function covariateCharts(
   });
 }
 
-export function residualChecks(context: Context) {
+export function residualChecks(context: CheckContext) {
   const residuals = residualsOf(context);
   const followUp = followUpOf(context.model);
   const { event, weights, clusters } = followUp;
@@ -130,12 +133,12 @@ export function residualChecks(context: Context) {
     Float64Array.from(values).reduce((sum, value, row) => sum + value * (weights?.[row] ?? 1), 0);
   const sorted = subjectQuantiles(context, residuals, followUp);
   const limit = lifetimeOf(context.model)?.limit
-    ? " Where some never have the event, the Cox-Snell residuals stop at minus the log of that chance."
+    ? " Where some never have the event, the Cox-Snell residuals stop at minus the log of that probability."
     : "";
-  const galleries: Gallery[] = [
+  const galleries: ChartGroup[] = [
     {
       check: "residuals",
-      title: "Against their reference laws",
+      title: "Against their reference distributions",
       guide: `If the model is right, both follow the dashed diagonal, apart from a few at the far end.${limit}`,
       charts: [coxSnellChart(residuals, followUp), ...(sorted ? [quantileChart(sorted)] : [])],
     },

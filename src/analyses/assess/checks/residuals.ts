@@ -1,4 +1,4 @@
-// Residuals of each row. All come from the cumulative hazard that the row used up, which is Exp(1) if the model is right.
+// Residuals of each row. All come from its cumulative hazard over follow-up, which is Exp(1) if the model is right.
 import normalQuantile from "@stdlib/stats/base/dists/normal/quantile/lib/index.js";
 import { logSurvivalAt } from "../../../../models/lifetime.js";
 import { windowsOf } from "../../../data/outcome/response.js";
@@ -19,28 +19,31 @@ import { rowsOf } from "../../../model/rows.js";
 import { overDraws } from "../../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../../predict/draws/values.js";
 import { someDraws } from "../../../predict/predictive.js";
-import { type Context, NoMeaning } from "./context.js";
+import { type CheckContext, NotApplicable } from "./context.js";
 import { maximumOf, ofPosition } from "./maximum.js";
 
 /** The cumulative hazard from entry to the event lies in (lower, upper]. With no event, `upper` is infinite. */
-export interface Used {
+export interface CumulativeHazardBounds {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
-export interface Residuals extends Used {
+export interface Residuals extends CumulativeHazardBounds {
   readonly coxSnell: Float64Array;
   readonly martingale: Float64Array;
   readonly deviance: Float64Array;
   readonly quantile: Float64Array;
 }
 
-const [MOST_DRAWS, LEAST_DRAWS, WORK] = [4000, 400, 5e7];
+const MOST_DRAWS = 4000;
+const LEAST_DRAWS = 400;
+const WORK = 5e7;
 
-/** At each row's own time. An infinite one gives the limit. */
+/** The cumulative hazard at each row's own time. An infinite time gives the limit. */
 function cumulativeHazard(lifetime: BoundLifetime, fitted: FittedRows, times: Float64Array): Node {
   const rowsWhere = (test: (time: number) => boolean) => sequence(times.length).filter((row) => test(times[row]));
-  const [finite, never] = [rowsWhere((time) => time > 0 && time < Infinity), rowsWhere((time) => time === Infinity)];
+  const finite = rowsWhere((time) => time > 0 && time < Infinity);
+  const never = rowsWhere((time) => time === Infinity);
   const pieces = [
     finite.length > 0 && {
       positions: finite,
@@ -72,8 +75,8 @@ function expectedEvents(likelihood: BoundLikelihood, fitted: FittedRows): Node {
   return sub(data(Float64Array.from(event)), div(slope, weights ? data(weights) : 1));
 }
 
-/** The two ends. Where a row has no event, its upper end is of no use. */
-function ends(model: BoundModel, likelihood: BoundLikelihood, values: Values): Node[] {
+/** The lower and upper bounds of each row's cumulative hazard. The upper is unused where there is no event. */
+function hazardBounds(model: BoundModel, likelihood: BoundLikelihood, values: Values): Node[] {
   const fitted = rowsOf(model, values);
   const lifetime = lifetimeOf(model);
   const { entry, event } = fitted.followUp;
@@ -86,10 +89,10 @@ function ends(model: BoundModel, likelihood: BoundLikelihood, values: Values): N
   );
 }
 
-function averagedEnds({ model, draws, mle, note }: Context, likelihood: BoundLikelihood): Float64Array[] {
+function meanHazardBounds({ model, draws, mle, note }: CheckContext, likelihood: BoundLikelihood): Float64Array[] {
   if (mle) {
     if (model.observed.some(({ gaps }) => gaps.length > 0))
-      throw new NoMeaning(
+      throw new NotApplicable(
         "Rows with missing covariates have no residuals at the maximum likelihood fit. Leave out --mle.",
       );
     const { objective, position, isLikelihood } = maximumOf(model);
@@ -98,30 +101,30 @@ function averagedEnds({ model, draws, mle, note }: Context, likelihood: BoundLik
         ? "The residuals are those of the maximum likelihood fit."
         : "The likelihood has no maximum, so the residuals are those of the posterior mode.",
     );
-    return ends(model, likelihood, objective.values).map((end) => ofPosition(end)(position));
+    return hazardBounds(model, likelihood, objective.values).map((end) => ofPosition(end)(position));
   }
   const { rowCount } = model.modelFrame.table;
   const some = someDraws(draws, clamp(WORK / rowCount, LEAST_DRAWS, MOST_DRAWS));
   const means = [0, 1].map(() => new Float64Array(rowCount));
-  overDraws(some, ends(model, likelihood, valuesFromDraw(model, draws)), (found) =>
+  overDraws(some, hazardBounds(model, likelihood, valuesFromDraw(model, draws)), (found) =>
     means.forEach((mean, k) => addScaled(mean, 1 / (some.chains * some.iterations), found[k])),
   );
   note("The residuals come from the posterior mean of each row's cumulative hazard.");
   return means;
 }
 
-/** The normal score of a cumulative hazard drawn from Exp(1) within the row's ends (Dunn and Smyth 1996). */
-export function quantileResidual({ lower, upper }: Used, row: number, random: Random): number {
+/** The normal score of a cumulative hazard drawn from Exp(1) within the row's bounds (Dunn and Smyth 1996). */
+export function quantileResidual({ lower, upper }: CumulativeHazardBounds, row: number, random: Random): number {
   const used = lower[row] - Math.log1p(random.uniform() * Math.expm1(lower[row] - upper[row]));
   const tail = Math.max(Number.MIN_VALUE, used < Math.LN2 ? -Math.expm1(-used) : Math.exp(-used));
   return (used < Math.LN2 ? 1 : -1) * normalQuantile(tail, 0, 1);
 }
 
-export function residualsOf(context: Context): Residuals {
+export function residualsOf(context: CheckContext): Residuals {
   const { likelihood, modelFrame } = context.model;
-  if (!likelihood || !modelFrame.outcome) throw new NoMeaning("The model has no time to event.");
+  if (!likelihood || !modelFrame.outcome) throw new NotApplicable("The model has no time to event.");
   const windows = windowsOf({ ...modelFrame.outcome, weights: undefined }, lifetimeOf(context.model)?.discrete);
-  const [first, second] = averagedEnds(context, likelihood);
+  const [first, second] = meanHazardBounds(context, likelihood);
   // Rounding can leave a difference of equal hazards just below 0.
   const lower = first.map((value) => Math.max(0, value));
   const upper = second.map((value, i) =>
@@ -132,7 +135,7 @@ export function residualsOf(context: Context): Residuals {
         : lower[i],
   );
   if (lower.some((value, i) => !Number.isFinite(value) || Number.isNaN(upper[i])))
-    throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
+    throw new NotApplicable("Under some draws the hazards are too large or too small to compute with.");
   const { event } = modelFrame.outcome;
   // For an event in an interval it is the mean within the interval (Farrington 2000).
   const coxSnell = lower.map((start, i) => {

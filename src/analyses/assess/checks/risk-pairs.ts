@@ -4,9 +4,9 @@ import type { FollowUp } from "../../../data/outcome/response.js";
 import { countBelow } from "../../../math/order.js";
 import type { Random } from "../../../math/random.js";
 
-export interface Comparison {
+export interface RiskSetSample {
   readonly time: number;
-  /** Its stretch of `rows`. */
+  /** The risk set is `rows` from `start` up to `end`. */
   readonly start: number;
   readonly end: number;
   readonly deaths: readonly { readonly row: number; readonly weight: number }[];
@@ -16,12 +16,13 @@ export interface RiskPairs {
   readonly rows: Int32Array;
   /** How many subjects each entry of `rows` stands for. */
   readonly counts: Float64Array;
-  readonly comparisons: readonly Comparison[];
+  readonly comparisons: readonly RiskSetSample[];
   /** Present if each event is compared with only this many others. */
   readonly controls?: number;
 }
 
-const [MOST_PAIRS, LEAST_CONTROLS] = [6e4, 4];
+const MOST_PAIRS = 6e4;
+const LEAST_CONTROLS = 4;
 /** A heavier row is parted into this many subjects. */
 const MOST_COPIES = 50;
 export const copiesOf = (weight: number) => Math.min(MOST_COPIES, Math.ceil(weight));
@@ -47,10 +48,12 @@ export function riskPairs(
   const subjects = withEvents.flatMap(deathsOf).reduce((total, { weight }) => total + copiesOf(weight), 0);
   const controls = Math.max(LEAST_CONTROLS, Math.floor(MOST_PAIRS / subjects) - 1);
 
-  const [rows, comparisons] = [[] as number[], [] as Comparison[]];
+  const rows: number[] = [];
+  const comparisons: RiskSetSample[] = [];
   if (pairs <= Math.max(MOST_PAIRS, subjects * (controls + 1))) {
     for (const moment of withEvents) {
-      const [{ time, stratum, end }, start] = [moment, rows.length];
+      const { time, stratum, end } = moment;
+      const start = rows.length;
       for (const row of order.subarray(bounds[stratum], end)) if (hasEntered(row, time)) rows.push(row);
       comparisons.push({ time, start, end: rows.length, deaths: deathsOf(moment) });
     }

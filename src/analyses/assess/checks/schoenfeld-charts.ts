@@ -8,8 +8,8 @@ import { addScaled, dot } from "../../../math/linear-algebra.js";
 import { addSquare, squaredLength, whitener } from "../../../math/quadratic-forms.js";
 import { timeLabel } from "../../../model/covariates.js";
 import { binsOf, evenly, LEAST_POOLED, meanOf } from "../../../predict/fitted/bins.js";
-import type { Gallery } from "../types.js";
-import type { Context } from "./context.js";
+import type { ChartGroup } from "../types.js";
+import type { CheckContext } from "./context.js";
 import type { CoxRefit } from "./cox-refit.js";
 import type { ScoreProcess } from "./process-tests.js";
 import { varianceOf } from "./score-tests.js";
@@ -17,7 +17,9 @@ import { varianceOf } from "./score-tests.js";
 export const MOST_CHARTS = 12;
 /** The last few events are far apart, and would take up most of an axis of time. */
 const INTEGRATED = 0.9;
-const [POINTS, CURVE_POINTS, MOST_DOTS] = [16, 60, 2000];
+const POINTS = 16;
+const CURVE_POINTS = 60;
+const MOST_DOTS = 2000;
 
 /** The estimate plus the scaled residual, whose expectation is the coefficient at the time of the death. */
 export const scaledResidual = ({ beta, inverse, deaths }: CoxRefit, residual: Float64Array): Float64Array =>
@@ -46,11 +48,11 @@ function timeTicks(times: readonly number[], at: Float64Array): Chart["xTicks"] 
 }
 
 export function schoenfeldGalleries(
-  context: Context,
+  context: CheckContext,
   fit: CoxRefit,
   at: Float64Array,
   process: ScoreProcess,
-): Gallery[] {
+): ChartGroup[] {
   const { events, columns, beta, deaths } = fit;
   if (process.times.length < 2 || deaths < LEAST_POOLED) return [];
   const times = events.map(({ time }) => time);
@@ -68,7 +70,8 @@ export function schoenfeldGalleries(
     event.deaths.map(({ weight, residual }) => ({ k, weight, values: scaledResidual(fit, residual) })),
   );
   type Item = (typeof scaled)[number];
-  const [placeOf, weightOf] = [({ k }: Item) => at[k], ({ weight }: Item) => weight];
+  const placeOf = ({ k }: Item) => at[k];
+  const weightOf = ({ weight }: Item) => weight;
   const inOrder = scaled.toSorted((a, b) => placeOf(a) - placeOf(b));
   const bins = context.patientLevel
     ? evenly(inOrder, MOST_DOTS).map((item) => [item])
@@ -77,7 +80,8 @@ export function schoenfeldGalleries(
   function bandOf(j: number, rows: readonly Float64Array[], x: ArrayLike<number>): Band {
     const totals = new Float64Array(size);
     for (const { k, weight, values } of scaled) addScaled(totals, weight * values[j], basis[k]);
-    const [coefficients, variance] = [smoother.solve(totals), deaths * varianceOf(fit, j)];
+    const coefficients = smoother.solve(totals);
+    const variance = deaths * varianceOf(fit, j);
     const chosen = evenly(
       rows.map((_, k) => k).sort((a, b) => x[a] - x[b]),
       CURVE_POINTS,
@@ -100,7 +104,7 @@ export function schoenfeldGalleries(
     x: [0, ...steps.map((t) => process.deaths[t])],
     y: [0, ...steps.map((t) => path[t])],
   });
-  const gallery = (title: string, guide: string, chart: (j: number) => Omit<Chart, "title">): Gallery => ({
+  const gallery = (title: string, guide: string, chart: (j: number) => Omit<Chart, "title">): ChartGroup => ({
     check: "proportionalHazards",
     title,
     guide,

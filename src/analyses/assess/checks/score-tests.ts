@@ -42,7 +42,7 @@ function robustVariance(
   return variance;
 }
 
-/** Of added parameters with this score and information, whose `cross` rows with the fitted ones are allowed for. */
+/** The score tests of added parameters with this score and information, whose `cross` rows with the fitted ones are allowed for. */
 function scoreTests(
   { inverse }: CoxRefit,
   score: Float64Array,
@@ -77,11 +77,13 @@ export function trendTests(fit: CoxRefit, trends: readonly Trend[]): TermTest[] 
   const { size, events, columns } = fit;
   const functions = trends.flat();
   const added = functions.length;
-  const [score, own] = [new Float64Array(added), new Float64Array(added * added)];
+  const score = new Float64Array(added);
+  const own = new Float64Array(added * added);
   const cross = functions.map(() => new Float64Array(size));
   events.forEach(({ residual, variance }, k) => {
     for (let a = 0; a < added; a++) {
-      const [value, row] = [functions[a][k], rowOf(variance, a % size, size)];
+      const value = functions[a][k];
+      const row = rowOf(variance, a % size, size);
       score[a] += value * residual[a % size];
       addScaled(cross[a], value, row);
       for (let b = 0; b < added; b++) own[a * added + b] += value * functions[b][k] * row[b % size];
@@ -107,7 +109,9 @@ export const intervalTrends = (fit: CoxRefit, cuts: readonly number[]): Trend[] 
 /** Nagelkerke, Oosting and Hart (1984): the mean residual at the time before, so that the order of ties cannot matter. */
 export function laggedTrend(fit: CoxRefit): Trend {
   return fit.columns.map((_, j) => {
-    let [before, total, weight] = [0, 0, 0];
+    let before = 0;
+    let total = 0;
+    let weight = 0;
     const lagged = Float64Array.from(fit.events, (event, k) => {
       if (k > 0 && event.time > fit.events[k - 1].time) [before, total, weight] = [total / weight, 0, 0];
       total += event.residual[j];
@@ -128,7 +132,7 @@ function along({ events, size }: CoxRefit, trend: Float64Array) {
   return { score, spread: events.reduce((total, { weight }, k) => total + weight * trend[k] ** 2, 0) };
 }
 
-/** With every risk set given the mean covariance, as in R's survival before version 3. */
+/** Trend tests with every risk set given the mean covariance, as in R's survival before version 3. */
 export function averagedTests(fit: CoxRefit, values: Float64Array): TermTest[] {
   const { columns, inverse, deaths } = fit;
   const { score, spread } = along(fit, centred(fit, values));

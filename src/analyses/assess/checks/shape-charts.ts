@@ -13,10 +13,12 @@ import { bandOf, type CurvePanel, curvePanels } from "../../../predict/fitted/cu
 import { groupingsOf } from "../../../predict/fitted/groupings.js";
 import { rowsToFirstEvent } from "../../../predict/paths.js";
 import { someDraws } from "../../../predict/predictive.js";
-import type { Gallery } from "../types.js";
-import { type Context, NoMeaning } from "./context.js";
+import type { ChartGroup } from "../types.js";
+import { type CheckContext, NotApplicable } from "./context.js";
 
-const [CELLS, LEAST_AT_RISK, DRAWS] = [60, 10, 400];
+const CELLS = 60;
+const LEAST_AT_RISK = 10;
+const DRAWS = 400;
 /** Turnbull's iteration leaves a trace of mass where there should be none. */
 const TRACE = 1e-6;
 
@@ -42,7 +44,8 @@ function logCumulativeChart({ title, groups }: CurvePanel, xLabel: string): Char
 export function smoothHazard(cumulative: readonly number[], width: number, reach: number): number[] {
   const rates = cumulative.slice(1).map((value, k) => (value - cumulative[k]) / width);
   return rates.map((own, k) => {
-    let [total, mass] = [0, 0];
+    let total = 0;
+    let mass = 0;
     rates.forEach((rate, j) => {
       const weight = Number.isFinite(rate) ? Math.max(0, 1 - ((j - k) / reach) ** 2) : 0;
       if (weight > 0) [total, mass] = [total + weight * rate, mass + weight];
@@ -51,7 +54,7 @@ export function smoothHazard(cumulative: readonly number[], width: number, reach
   });
 }
 
-function smoothedCharts({ model, draws, seed }: Context, followUp: FollowUp): Chart[] {
+function smoothedCharts({ model, draws, seed }: CheckContext, followUp: FollowUp): Chart[] {
   const all = rowsToFirstEvent(followUp);
   const ordered = orderByTime(all, followUp.time);
   const ends = Array.from(ordered, (row) => followUp.time[row]);
@@ -104,8 +107,11 @@ export function timeOnTest(followUp: FollowUp): ChartLine {
     { at: entry?.[row] ?? 0, joins: weights?.[row] ?? 1, events: 0 },
     { at, joins: -(weights?.[row] ?? 1), events: event[row] * (weights?.[row] ?? 1) },
   ]).flat();
-  const [x, y] = [[0], [0]];
-  let [now, atRisk, exposure] = [0, 0, 0];
+  const x = [0];
+  const y = [0];
+  let now = 0;
+  let atRisk = 0;
+  let exposure = 0;
   for (const { at, joins, events } of changes.sort((a, b) => a.at - b.at)) {
     exposure += atRisk * (at - now);
     [now, atRisk] = [at, atRisk + joins];
@@ -117,13 +123,13 @@ export function timeOnTest(followUp: FollowUp): ChartLine {
   return { x: shares(x), y: shares(y) };
 }
 
-export function shapeGalleries(context: Context): Gallery[] {
+export function shapeGalleries(context: CheckContext): ChartGroup[] {
   const { model, draws, seed, skip } = context;
-  if (!model.likelihood) throw new NoMeaning("The model has no time to event.");
+  if (!model.likelihood) throw new NotApplicable("The model has no time to event.");
   const followUp = followUpOf(model);
   const panels = curvePanels(model, someDraws(draws, DRAWS), seed);
   if (panels.length === 0)
-    throw new NoMeaning("Under some draws the hazards are too large or too small to compute with.");
+    throw new NotApplicable("Under some draws the hazards are too large or too small to compute with.");
   const source = followUp.window ? "Turnbull's estimate" : "the Kaplan-Meier estimate";
   const legend = `Thin lines are from ${source}. Thick lines and bands are the model's posterior median and 95% interval, over the same subjects.`;
   const smoothed = smoothedCharts(context, followUp);

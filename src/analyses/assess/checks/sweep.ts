@@ -10,7 +10,7 @@ import { countBelow, orderByCode } from "../../../math/order.js";
 import { addSquare } from "../../../math/quadratic-forms.js";
 import { rangeSums } from "../../../math/range-sums.js";
 
-export interface Ranked {
+export interface RiskSetData {
   readonly sets: Pick<RiskSets, "order" | "bounds" | "moments">;
   readonly followUp: FollowUp;
   readonly ties: Ties;
@@ -37,7 +37,7 @@ export interface EventTime {
   readonly variance: Float64Array;
 }
 
-export interface Swept {
+export interface RiskSetSweep {
   readonly size: number;
   /** In order of time. */
   readonly events: readonly EventTime[];
@@ -83,10 +83,12 @@ class Totals {
 }
 
 /** Each row is at risk at the event times from `from` up to `to` - 1, which are by stratum and latest first. */
-function spansOf({ sets: { order, moments }, followUp: { entry }, eta }: Ranked) {
-  const [from, to] = [new Int32Array(eta.length), new Int32Array(eta.length)];
+function spansOf({ sets: { order, moments }, followUp: { entry }, eta }: RiskSetData) {
+  const from = new Int32Array(eta.length);
+  const to = new Int32Array(eta.length);
   const steps = moments.filter(({ firstEvent, end }) => firstEvent < end);
-  const [strata, negated] = [steps.map(({ stratum }) => stratum), Float64Array.from(steps, ({ time }) => -time)];
+  const strata = steps.map(({ stratum }) => stratum);
+  const negated = Float64Array.from(steps, ({ time }) => -time);
   let next = 0;
   for (const { stratum, start, firstEvent, end } of moments) {
     const last = countBelow(strata, stratum + 1);
@@ -100,7 +102,7 @@ function spansOf({ sets: { order, moments }, followUp: { entry }, eta }: Ranked)
   return { steps, from, to };
 }
 
-export function sweep(ranked: Ranked): Swept {
+export function sweep(ranked: RiskSetData): RiskSetSweep {
   const { sets, followUp, ties, columns, eta } = ranked;
   const size = columns.length;
   const design = Float64Array.from({ length: eta.length * size }, (_, k) => columns[k % size][Math.floor(k / size)]);
@@ -108,10 +110,14 @@ export function sweep(ranked: Ranked): Swept {
   const used = sets.order.filter((row) => from[row] < to[row]);
   const { least, most } = momentsOf(pickRows(eta, used), undefined);
   const risk = eta.map((value) => Math.exp(value - (least + most) / 2));
-  const [x, weightOf] = [(row: number) => rowOf(design, row, size), (row: number) => followUp.weights?.[row] ?? 1];
-  const [atRisk, dying, present] = [new Totals(size), new Totals(size), new Set<number>()];
+  const x = (row: number) => rowOf(design, row, size);
+  const weightOf = (row: number) => followUp.weights?.[row] ?? 1;
+  const atRisk = new Totals(size);
+  const dying = new Totals(size);
+  const present = new Set<number>();
   const leaving = orderByCode(used, to, steps.length + 1);
-  let [joined, left] = [0, 0];
+  let joined = 0;
+  let left = 0;
 
   function moveTo(step: number): void {
     for (; left < leaving.length && to[leaving[left]] <= step; left++) {

@@ -45,7 +45,7 @@ const TRANSFORMS: Record<TimeTransform, (followUp: FollowUp) => OfTime> = {
 
 export const TRANSFORM_NAMES = Object.keys(TRANSFORMS) as TimeTransform[];
 
-/** At event times. Where a logarithm is infinite, the nearest finite value stands for it. */
+/** The transform at event times. An infinite logarithm is replaced by the nearest finite value. */
 export function transformed(name: TimeTransform, followUp: FollowUp, times: readonly number[]): Float64Array {
   const values = Float64Array.from(times, TRANSFORMS[name](followUp));
   const finite = values.filter(Number.isFinite).sort();
