@@ -95,12 +95,8 @@ async function refit(chosen: LabelledFit, rows: Int32Array, seed: number, runner
   return { ...(await sampleLoaded(asLoaded(model, name), { ...(settings as Sampling), seed, runner })), model };
 }
 
-/** Returns the result, the fit that a saved rule keeps, and what the report draws. `runner` runs the refit's chains. */
-export async function findRiskGroups(
-  candidates: readonly LabelledFit[],
-  options: RiskGroupsOptions,
-  runner?: ChainRunner,
-) {
+/** Fills in the defaults, and makes the checks that need no fitting. */
+export function planRiskGroups(candidates: readonly LabelledFit[], options: RiskGroupsOptions) {
   if (candidates.length === 0)
     throw new InputError("riskGroups(...)", "there is no run.", "Give a folder that fit printed.");
   const [first] = candidates;
@@ -117,9 +113,15 @@ export async function findRiskGroups(
     "with none, nothing can choose among several runs.",
     "Give one run.",
   );
+  return { candidates, horizon, limits: { step, minShare }, holdout, splits, seed };
+}
 
+/** Returns the result, the fit that a saved rule keeps, and what the report draws. `runner` runs the refit's chains. */
+export async function findRiskGroups(plan: ReturnType<typeof planRiskGroups>, runner?: ChainRunner) {
+  const { candidates, horizon, limits, holdout, splits, seed } = plan;
+  const { step } = limits;
+  const [first] = candidates;
   const target = groupOutcomeOf(first.model, horizon);
-  const limits = { step, minShare };
   const order = shuffled(sequence(target.counts.length), createRandom(seed, STREAMS.holdout));
   const kept = Math.round(holdout * order.length);
   const development = order.slice(kept).sort();

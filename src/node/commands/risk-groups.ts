@@ -38,12 +38,14 @@ function defaultRuleFolder(sources: readonly FitSource[]): string | undefined {
 }
 
 async function makeRule(sources: readonly FitSource[], options: RiskGroupsOptions): Promise<RiskGroupsResult> {
-  const { findRiskGroups, RISK_GROUPS_RULES } = await import("../../analyses/risk-groups/risk-groups.js");
+  const { findRiskGroups, planRiskGroups, RISK_GROUPS_RULES } =
+    await import("../../analyses/risk-groups/risk-groups.js");
   const { refuseTaken, RULE_REPORT, saveRule } = await import("../store/rule-folder.js");
   checkByRules(options, RISK_GROUPS_RULES, "riskGroups(...)");
   const fits = labelFits(await openFits((await Promise.all(sources.map(runsIn))).flat(), options));
+  const plan = planRiskGroups(fits, options);
   const rule = options.out ?? defaultRuleFolder(sources);
-  if (rule === undefined) return (await findRiskGroups(fits, options, nodeRunner())).result;
+  if (rule === undefined) return (await findRiskGroups(plan, nodeRunner())).result;
   if (options.out === undefined && fits.some((fit) => !hasCopy(fit as LabelledFit & SavedRun))) {
     const cause = "the run was saved without its rows, but a rule must hold those it was fitted to.";
     throw new InputError("the option out", cause, "Name a folder that may hold them.");
@@ -51,7 +53,7 @@ async function makeRule(sources: readonly FitSource[], options: RiskGroupsOption
   const report = options.report === false ? undefined : join(rule, RULE_REPORT);
   refuseTaken(rule, options.overwrite ?? false, report !== undefined);
 
-  const found = await findRiskGroups(fits, options, nodeRunner());
+  const found = await findRiskGroups(plan, nodeRunner());
   const result = { ...found.result, rule, ...(report !== undefined && { report }) };
   saveRule(rule, result, found.scoring);
   if (report === undefined) return result;
