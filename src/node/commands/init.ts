@@ -1,5 +1,5 @@
 // The `init` command: writes a first script, for a table or from a shipped example.
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { propose } from "../../analyses/init/proposal.js";
 import { starterScript } from "../../analyses/init/script.js";
@@ -9,7 +9,6 @@ import { isRecord, wrongValue } from "../../base/values.js";
 import type { TableFile } from "../../data/source.js";
 import { isFileRequest } from "../../dsl/table-file.js";
 import { STANDARD_INPUT } from "../files/bytes.js";
-import { cannotWrite } from "../files/folder.js";
 import { trackingInputs } from "../files/inputs.js";
 import { checkOutput, writeOutput } from "../files/output.js";
 import { packageFile } from "../files/package.js";
@@ -89,14 +88,7 @@ function writeFiles(files: ReadonlyMap<string, string>, overwrite = false): stri
     checkOutput(path, "script", { overwrite });
     return true;
   });
-  for (const [path, text] of needed) {
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-    } catch (error) {
-      throw cannotWrite(path, error);
-    }
-    writeOutput(path, "script", text, { overwrite });
-  }
+  for (const [path, text] of needed) writeOutput(path, "script", text, { overwrite });
   return [...files.keys()];
 }
 

@@ -1,6 +1,5 @@
 // The `simulate` command: checks its options, opens its source and writes the data sets.
-import { mkdirSync, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { statSync } from "node:fs";
 import { drawDataSets, simulatedCsv } from "../../analyses/simulate/simulate.js";
 import {
   type DataSetSource,
@@ -17,7 +16,6 @@ import { model as checkModel } from "../../dsl/model.js";
 import { pickSeed } from "../../inference/options.js";
 import { namedForModel } from "../../inference/tables.js";
 import type { SimulateOptions, SimulateResult } from "../../simulation/types.js";
-import { cannotWrite } from "../files/folder.js";
 import { checkOutput, writeOutput } from "../files/output.js";
 import { loadTable } from "../files/tables.js";
 import type { Script } from "../scripts/errors.js";
@@ -67,11 +65,6 @@ export async function simulateFrom(source: Model | Study | string, given: Simula
     : await withScript(source, async (script) => drawDataSets(await fromScript(script, source, options), options));
   const { out } = options;
   if (out === undefined) return result;
-  try {
-    mkdirSync(dirname(out), { recursive: true });
-  } catch (error) {
-    throw cannotWrite(out, error);
-  }
   writeOutput(out, "data", simulatedCsv(result), options);
   return { ...result, path: out };
 }

@@ -1,5 +1,5 @@
 // Writes a file for the user: never over an input, and over a file that riskset did not write only if told to.
-import { lstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { cannotWrite, writeWhole } from "./folder.js";
@@ -30,8 +30,10 @@ export function checkOutput(path: string, kind: OutputKind, { overwrite }: Overw
   throw new InputError(path, cause, "Choose another name, or replace it with --overwrite.");
 }
 
+/** The folder of a data set or a script is made if need be. */
 export function writeOutput(path: string, kind: OutputKind, text: string, options: OverwriteOption): void {
   try {
+    if (kind === "data" || kind === "script") mkdirSync(dirname(path), { recursive: true });
     const target = checkOutput(path, kind, options);
     const folder = dirname(target ?? path);
     if ((kind === "residuals" || kind === "data") && guardsAgainstGit(folder))

@@ -38,9 +38,9 @@ function readPart(directory: string, name: string): string {
 }
 
 const isText = (value: unknown) => typeof value === "string";
-const listOf = (accepts: (value: unknown) => boolean) => (value: unknown) =>
+export const listOf = (accepts: (value: unknown) => boolean) => (value: unknown) =>
   Array.isArray(value) && value.every(accepts);
-const isTexts = listOf(isText);
+export const isTexts = listOf(isText);
 const isMode = (mode: unknown) => isRecord(mode) && isRecord(mode.at) && Object.values(mode.at).every(Number.isFinite);
 
 /** The fields that are read before any other check could name them. */

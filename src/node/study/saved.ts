@@ -14,13 +14,11 @@ import { noteInput } from "../files/inputs.js";
 import { writeOutput } from "../files/output.js";
 import { SIGNATURES } from "../files/own-files.js";
 import { refuseObstacles } from "../files/saved-files.js";
+import { isTexts, listOf } from "../store/open.js";
 
 export type AnyStudyResult = StudyResult | CalibrationResult;
 
-const isListOf = (accepts: (item: unknown) => boolean) => (value: unknown) =>
-  Array.isArray(value) && value.every(accepts);
-const isTexts = isListOf((item) => typeof item === "string");
-const isRecords = (value: unknown) => isListOf(isRecord)(value) && (value as unknown[]).length > 0;
+const isRecords = (value: unknown) => listOf(isRecord)(value) && (value as unknown[]).length > 0;
 const FIELDS = {
   any: {
     seed: Number.isInteger,
@@ -28,7 +26,7 @@ const FIELDS = {
     sampling: isRecord,
     options: isRecord,
     identity: isRecord,
-    design: isListOf(isTexts),
+    design: listOf(isTexts),
     warnings: isTexts,
   },
   study: { scenarios: isRecords, looks: isRecords, measures: isTexts, estimands: isTexts },
