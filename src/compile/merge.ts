@@ -5,7 +5,7 @@ import { gather, pickRows, segmentSum, sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { apply, createNode, type Matrix, type Node, rewrite, topologicalOrder, withArguments } from "../graph/node.js";
 import { isElementwise } from "../graph/operations.js";
-import { findPatterns, type Patterns, scatteredRows } from "./patterns.js";
+import { findPatterns, type Patterns, scatteredRows } from "../graph/patterns.js";
 
 /** Merged terms share less work and need a log each, so merging must shorten a column by this much to pay. */
 const ROWS_PER_PATTERN = 4;

@@ -1,5 +1,6 @@
 // Operations that move numbers between rows: sums, look-ups, running totals and matrix products.
 import { add, mul } from "./arithmetic.js";
+import { evaluate } from "./interpreter.js";
 import { createNode, data, type Matrix, NO_INDEX, type Node, type Operand, toNode } from "./node.js";
 
 /** A scalar repeated to a length. A column of that length already is returned as it is. */
@@ -44,6 +45,16 @@ export function gather(x: Node, index: Int32Array): Node {
 }
 
 export const element = (x: Node, position: number): Node => gather(x, Int32Array.of(position));
+
+/** For each row of `x`, how many of the `sorted` values lie below it. */
+export const countBelow = (sorted: Node, x: Node): Node =>
+  createNode({ op: "countBelow", index: NO_INDEX }, [sorted, x], x.length);
+
+/** Row i is `table[positions[i]]`, for positions that may depend on the inputs. */
+export const lookUp = (table: Node, positions: Node): Node =>
+  positions.constant
+    ? gather(table, Int32Array.from(evaluate(positions)))
+    : createNode({ op: "lookUp", index: NO_INDEX }, [table, positions], positions.length);
 
 /** Entry k totals the rows whose `index` is k. */
 export function segmentSum(x: Operand, index: Int32Array, length: number): Node {

@@ -4,7 +4,7 @@ import { add, exp, logistic, neg, product, select, sub, weighted } from "./arith
 import { broadcast, cumulativeSum, element, gather, matTVec, matVec, reverseCumulativeSum } from "./columns.js";
 import { segmentSum, sequence, sum } from "./columns.js";
 import { logExprel } from "./log-space.js";
-import { apply, createNode, literal, type Node, toNode, topologicalOrder } from "./node.js";
+import { apply, createNode, literal, NO_INDEX, type Node, toNode, topologicalOrder } from "./node.js";
 import { type ColumnwiseName, type ElementwiseName, isElementwise } from "./operations.js";
 
 /** From a node's adjoint, the node and its arguments: each argument's share, or nothing where it has none. */
@@ -81,6 +81,11 @@ const columnwiseRules: Record<ColumnwiseName, Rule<Node & { index: Int32Array }>
   sumLog: (g, _, x) => [literal(g) ? over(g, x) : weighted(g, over(1, x))],
   gather: (g, { index }, x) => [segmentSum(g, index, x.length)],
   segmentSum: (g, { index }) => [gather(g, index)],
+  countBelow: none,
+  lookUp: (g, y, table, positions) => [
+    createNode({ op: "lookUpAdjoint", index: NO_INDEX }, [broadcast(g, y.length), positions], table.length),
+  ],
+  lookUpAdjoint: unavailable,
   segmentLogSumExp: (g, y, x) => [weighted(gather(g, y.index), exp(sub(x, gather(y, y.index))))],
   cumulativeSum: (g, { index }) => [reverseCumulativeSum(g, index)],
   reverseCumulativeSum: (g, { index }) => [cumulativeSum(g, index)],

@@ -2,6 +2,7 @@
 import { InputError, type Place, suggest } from "../base/errors.js";
 import type { BinaryOperator, Expression } from "../language/syntax.js";
 import * as math from "./arithmetic.js";
+import { buildDistributionCall, DISTRIBUTION_FUNCTIONS } from "./distributions.js";
 import { apply, type Node, toNode } from "./node.js";
 import type { ElementwiseName } from "./operations.js";
 
@@ -27,7 +28,7 @@ export const operators: Record<Exclude<BinaryOperator, "%in%">, (a: Node, b: Nod
 };
 
 /** The functions by name. Each takes as many arguments as it declares. */
-export const functions: Readonly<Record<string, Build>> = {
+const functions: Readonly<Record<string, Build>> = {
   exp: math.exp,
   expm1: math.expm1,
   log: math.log,
@@ -41,9 +42,6 @@ export const functions: Readonly<Record<string, Build>> = {
   sin: unary("sin"),
   cos: unary("cos"),
   lgamma: math.logGamma,
-  plogis: math.logistic,
-  qlogis: math.logit,
-  pnorm: (x) => math.exp(apply("normalLogCdf", x)),
   pmin: (a, b) => apply("min", a, b),
   pmax: (a, b) => apply("max", a, b),
   ifelse: math.select,
@@ -57,11 +55,16 @@ export interface Scope {
 
 type Call = Extract<Expression, { kind: "call" }>;
 
+const isDistributionFunction = (tree: Expression): tree is Call =>
+  tree.kind === "call" && tree.name.startsWith("p") && DISTRIBUTION_FUNCTIONS.includes(tree.name);
+
 function buildCall({ name, args, named }: Call, place: Scope["place"], build: (inner: Expression) => Node): Node {
   if (!Object.hasOwn(functions, name)) {
     const rowwise = { min: "pmin", max: "pmax", ln: "log", logit: "qlogis", expit: "plogis" }[name];
     const fix =
-      typeof rowwise === "string" ? `Write ${rowwise}(...).` : suggest(name, Object.keys(functions), "functions");
+      typeof rowwise === "string"
+        ? `Write ${rowwise}(...).`
+        : suggest(name, [...Object.keys(functions), ...DISTRIBUTION_FUNCTIONS], "functions");
     throw new InputError(place, `there is no function ${name}.`, fix);
   }
   const wanted = functions[name].length;
@@ -95,9 +98,15 @@ export function toGraph(root: Expression, scope: Scope): Node {
       case "unary":
         return (expression.operator === "-" ? math.neg : isZero)(build(expression.operand));
       case "call":
-        return buildCall(expression, place, build);
+        return (DISTRIBUTION_FUNCTIONS.includes(expression.name) ? buildDistributionCall : buildCall)(
+          expression,
+          place,
+          build,
+        );
       case "binary": {
         const { operator, left, right } = expression;
+        if (operator === "-" && left.kind === "number" && left.value === 1 && isDistributionFunction(right))
+          return buildDistributionCall(right, place, build, true);
         if (operator !== "%in%") return operators[operator](build(left), build(right));
         const choices = right.kind === "call" && right.name === "c" ? right.args : [right];
         const value = build(left);

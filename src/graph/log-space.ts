@@ -1,10 +1,37 @@
 // Functions that stay accurate, with their derivatives, where their plain formulas cancel or overflow.
-import { add, div, exp, expm1, log, log1p, mul, neg, product, select, softplus, sub } from "./arithmetic.js";
+import {
+  add,
+  div,
+  exp,
+  expm1,
+  isNonNegative,
+  log,
+  log1p,
+  logAddExp,
+  mul,
+  neg,
+  product,
+  select,
+  softplus,
+  sub,
+} from "./arithmetic.js";
 import { apply, literal, type Node, type Operand, toNode } from "./node.js";
 
 /** log(1 - e^x) for x ≤ 0; the two branches are from Mächler (2012). */
 export function log1mExp(x: Operand): Node {
   return select(apply("less", -Math.LN2, x), log(neg(expm1(x))), log1p(neg(exp(x))));
+}
+
+/** The log of a formula, taken term by term wherever the signs allow, so that no term overflows or underflows first. */
+export function logOfFormula(x: Node): Node {
+  const [a, b, c] = x.args;
+  if (x.op === "select") return select(a, logOfFormula(b), logOfFormula(c));
+  if (x.op === "sqrt") return mul(0.5, logOfFormula(a));
+  if (x.op === "pow" && isNonNegative(a)) return mul(b, logOfFormula(a));
+  if (x.op === "add" && x.args.every(isNonNegative)) return logAddExp(logOfFormula(a), logOfFormula(b));
+  if ((x.op === "mul" || x.op === "div") && x.args.some(isNonNegative))
+    return (x.op === "mul" ? add : sub)(logOfFormula(a), logOfFormula(b));
+  return log(x);
 }
 
 /** Below this, e^x is lost beside 1. */

@@ -1,6 +1,7 @@
 // What each operation of the graph computes. Derivatives are in derivative.ts, and SIMD forms in compile/lowering.ts.
 import { fieldTerms } from "../math/gaussian-field.js";
 import { logGammaDensity, logGammaSurvival } from "../math/log-gamma.js";
+import { countBelow } from "../math/order.js";
 import {
   besselK0,
   besselK1,
@@ -87,6 +88,17 @@ export const columnwise = {
   segmentSum(out, [x], index) {
     out.fill(0);
     for (let i = 0; i < index.length; i++) out[index[i]] += x[i];
+  },
+  // The next three are for positions that are known only when the graph runs.
+  countBelow(out, [sorted, x]) {
+    for (let i = 0; i < out.length; i++) out[i] = countBelow(sorted, x[i]);
+  },
+  lookUp(out, [table, positions]) {
+    for (let i = 0; i < out.length; i++) out[i] = table[positions[i]];
+  },
+  lookUpAdjoint(out, [adjoint, positions]) {
+    out.fill(0);
+    for (let i = 0; i < positions.length; i++) out[positions[i]] += adjoint[i];
   },
   segmentLogSumExp(out, [x], index) {
     out.fill(-Infinity);

@@ -1,4 +1,5 @@
 // Evaluates a graph at several values of one scalar input, as a longer graph. What does not read the input is done once.
+import { add, mul } from "./arithmetic.js";
 import { broadcast, gather, pickRows, sequence } from "./columns.js";
 import { createNode, data, type Node, topologicalOrder } from "./node.js";
 
@@ -53,6 +54,14 @@ export function replicator(name: string, values: Float64Array): Replicator {
       if (node.op === "broadcast") return over(node.args[0], node.length);
       const args = node.args.map((arg) => over(arg, node.length));
       return createNode(node, args, length);
+    }
+    if (node.op === "countBelow" || node.op === "lookUp") {
+      const [table, keys] = node.args;
+      const copy = copies.get(table);
+      if (copy && node.op === "countBelow") throw new Error("the sorted values cannot depend on a latent");
+      const own = broadcast(over(keys, node.length), length);
+      const positions = copy ? add(mul(size, own), data(Float64Array.from(turns(node.length)))) : own;
+      return createNode(node, [copy ?? table, positions], length);
     }
     const args = node.args.map((arg) => broadcast(over(arg, arg.length), arg.length * size));
     if (node.op === "gather") return gather(args[0], spreadOut(node.index));

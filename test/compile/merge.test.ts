@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { cox } from "../../index.js";
 import { densityEntries } from "../../src/compile/compile.js";
-import { findPatterns } from "../../src/compile/patterns.js";
 import { add, div, exp, log, logAddExp, mul, softplus, sub, weighted } from "../../src/graph/arithmetic.js";
 import { cumulativeSum, element, gather, matVec, sequence, sum } from "../../src/graph/columns.js";
 import { data, input, type Node, topologicalOrder } from "../../src/graph/node.js";
+import { findPatterns } from "../../src/graph/patterns.js";
 import { objectiveOf } from "../../src/model/objective.js";
 import { createMaker } from "../graph/random-graph.js";
 import { densityOf } from "../models/harness.js";

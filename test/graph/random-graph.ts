@@ -64,6 +64,7 @@ const against =
   (c) =>
     apply(op, c.column(), data(c.numbers(c.length)));
 const flags = (c: Context) => data(c.numbers(c.length).map((value) => Number(value > 0)));
+const positions = (c: Context) => columns.countBelow(data(c.numbers(2).sort()), c.column());
 const scan =
   (build: typeof columns.cumulativeSum): Recipe =>
   (c) =>
@@ -135,6 +136,9 @@ export const RECIPES: Record<OperationName, Recipe> = {
       c.length,
     );
   },
+  countBelow: (c) => apply("mul", 0.3, columns.countBelow(data(c.numbers(5).sort()), c.column())),
+  lookUp: (c) => columns.lookUp(c.column(3), positions(c)),
+  lookUpAdjoint: (c) => createNode({ op: "lookUpAdjoint", index: NO_INDEX }, [c.column(), positions(c)], 3),
   matVec: (c) => columns.matVec(c.matrix(c.length, 3), c.column(3)),
   matTVec: (c) => columns.matTVec(c.matrix(c.other, 3), c.column(c.other)),
 };

@@ -1,4 +1,8 @@
 // Groups rows that hold the same numbers.
+import { pickRows, sequence } from "./columns.js";
+import { evaluate } from "./interpreter.js";
+import { type Node, topologicalOrder } from "./node.js";
+import { isElementwise } from "./operations.js";
 
 /** Rows with one pattern have one code. Codes count up from 0 in order of first appearance. */
 export interface Patterns {
@@ -41,6 +45,24 @@ export function findPatterns(columns: readonly Float64Array[], rows: number, mos
     codes[i] = table[slot];
   }
   return { codes, firsts: Int32Array.from(firsts) };
+}
+
+/** Columns of numbers such that rows which agree in all of them agree in `nodes`, whatever the inputs. */
+function keysOf(nodes: readonly Node[]): Float64Array[] {
+  const isSource = (node: Node) => node.constant || node.length === 1 || !isElementwise(node.op);
+  return topologicalOrder(nodes, isSource).flatMap((node) => {
+    if (node.length === 1 || !isSource(node)) return [];
+    if (node.constant) return evaluate(node);
+    if (node.op === "gather") return keysOf(node.args).map((key) => pickRows(key, node.index));
+    if (node.op === "matVec") return node.matrix.columns.map((column) => pickRows(column, node.matrix.rows));
+    return Float64Array.from(sequence(node.length));
+  });
+}
+
+/** The rows of some columns that are equal whatever the inputs. Scalars alone have one row. */
+export function rowPatterns(nodes: readonly Node[]): Patterns {
+  const rows = Math.max(1, ...nodes.map(({ length }) => length));
+  return findPatterns(keysOf(nodes), rows, rows) ?? { codes: sequence(rows), firsts: sequence(rows) };
 }
 
 /** Distinct rows, as if drawn at random. Evenly spaced ones would miss the repeats in sorted data. */
