@@ -22,6 +22,7 @@ export type {
   FrailtyDistribution,
   Lifetime,
   Likelihood,
+  LinkedSlot,
   Model,
   Slot,
   SpatialCorrelation,

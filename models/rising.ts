@@ -10,9 +10,10 @@ const ROUNDING = 1e-9;
 /** The multiple of the last time that stands for 0, where a formula is undefined at 0 itself. */
 const NEARLY_ZERO = 1e-200;
 
-const shown = (value: number) => String(Number(value.toPrecision(4)));
+export const shown = (value: number, digits = 4): string => String(Number(value.toPrecision(digits)));
 
-export function neverFalls(cumulative: (time: Node, frame: Frame) => Node, last: number): Verifier {
+/** With `isSurvival`, the failure is worded for a user who wrote the survival. */
+export function neverFalls(cumulative: (time: Node, frame: Frame) => Node, last: number, isSurvival = false): Verifier {
   const steps = Array.from({ length: CHECKS }, (_, k) => (k + 1) / CHECKS);
   const times = [0, NEARLY_ZERO, ...[...steps, ...steps.map((share) => 1e-8 ** share)].sort((a, b) => a - b)].map(
     (share) => share * last,
@@ -21,12 +22,17 @@ export function neverFalls(cumulative: (time: Node, frame: Frame) => Node, last:
     const values = evaluate(times.length, (frame) => cumulative(data(times), frame));
     const atZero = Number.isNaN(values[0]) ? values[1] : values[0];
     if (!(Math.abs(atZero) < ROUNDING))
-      return `the cumulative hazard is ${shown(atZero)} at time 0, where it must be 0`;
+      return isSurvival
+        ? `the survival is ${shown(Math.exp(-atZero))} at time 0, where it must be 1`
+        : `the cumulative hazard is ${shown(atZero)} at time 0, where it must be 0`;
     for (let k = 2; k < times.length; k++) {
       const before = k === 2 ? 0 : values[k - 1];
-      if (Number.isNaN(values[k])) return `the cumulative hazard is not a number at time ${shown(times[k])}`;
+      if (Number.isNaN(values[k]))
+        return `the ${isSurvival ? "survival is negative or" : "cumulative hazard is"} not a number at time ${shown(times[k])}`;
       if (values[k] < before - ROUNDING * (1 + Math.abs(before)))
-        return `the cumulative hazard falls at time ${shown(times[k])}, which would make survival rise`;
+        return isSurvival
+          ? `the survival rises at time ${shown(times[k])}`
+          : `the cumulative hazard falls at time ${shown(times[k])}, which would make survival rise`;
     }
     return undefined;
   };

@@ -78,7 +78,7 @@ const CAUSE_NEVER_ACTS = probability({
 
 /** The data identify only the product of theta and the inner fraction of causes that act (Treszoks and Pal 2023). */
 function stackingWarning(inner: BoundLifetime, slot: BoundSlot): string | undefined {
-  if (!inner.limit || slot.fixed !== undefined) return undefined;
+  if (!inner.limit || inner.hasNumericLimit || slot.fixed !== undefined) return undefined;
   if (slot.level) {
     return "The inner lifetime can already leave some subjects cured, and then the data cannot tell its cure probability from this one: only the priors do. Keep one of the two, or give theta a formula with no intercept (0 + …) and covariates that the inner one lacks.";
   }

@@ -1,28 +1,45 @@
 // The expression of a user-written part, with the parameters that it declares.
 import { InputError, list, suggest } from "../../src/base/errors.js";
-import type { Slots } from "../../src/dsl/description.js";
+import type { LinkedSlot, Slots } from "../../src/dsl/description.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
-import type { BoundSlot } from "../../src/dsl/slot.js";
-import { sum } from "../../src/graph/columns.js";
-import { toGraph } from "../../src/graph/functions.js";
-import type { Node } from "../../src/graph/node.js";
+import { isSlots } from "../../src/dsl/shapes.js";
+import type { BoundSlot, SlotSpec } from "../../src/dsl/slot.js";
+import { type Node, toNode } from "../../src/graph/node.js";
 import { parseExpression } from "../../src/language/parse.js";
 import { namesIn } from "../../src/language/print.js";
-import { real } from "../slots.js";
+import { positive, probability, real } from "../slots.js";
 
-const ANY_NUMBER = real(() => ({ centre: 0, spread: 2.5 }));
+const BY_LINK: Record<NonNullable<LinkedSlot["link"]>, SlotSpec> = {
+  identity: real(() => ({ centre: 0, spread: 2.5 })),
+  // It may be a rate, a time or a pure number, so the default reaches all three in the data's unit of time.
+  log: positive(({ typical }) => ({ centre: 0, spread: 2.5 + Math.round(Math.abs(Math.log(Math.abs(typical) || 1))) })),
+  logit: probability(),
+};
 
-/** `variables` are the names that the part itself supplies. With `sums`, the expression may total a column by `sum`. */
-export function bindFormula(binder: Binder, text: string, variables: readonly string[], sums = false) {
+function bindParameter(binder: Binder, name: string, given: Slots[string]): BoundSlot {
+  const { link, formula }: LinkedSlot = isSlots(given) ? (given as LinkedSlot) : {};
+  const slot = binder.slot(name, {
+    spec: BY_LINK[link ?? "identity"],
+    given: isSlots(given) ? (formula ?? null) : given,
+  });
+  if (!link && !slot.regression) for (const block of slot.blocks ?? []) block.takesRangeOfPrior = true;
+  return slot;
+}
+
+/** A name without its index: `x` for `x[1]`. */
+export const withoutIndex = (name: string): string => name.replace(/\[.*/s, "");
+
+/** `variables` are the names that the part itself supplies. Only `x` may have an index. */
+export function bindFormula(binder: Binder, text: string, variables: readonly string[]) {
   const place = { ...binder.place, quote: text };
   const given = Object.entries((binder.args.parameters ?? {}) as Slots);
   const declared = given.map(([name]) => name);
   const tree = parseExpression(text, place);
-  const used = namesIn(tree);
+  const used = namesIn(tree).map((name) => (withoutIndex(name) === "x" && variables.includes("x") ? "x" : name));
   const taken = declared.find((name) => [...variables, "t", "beta"].includes(name));
   if (taken) throw new InputError(place, `a parameter cannot be called ${taken}.`, "Choose another name.");
-  const unknown = used.find((name) => !declared.includes(name) && !variables.includes(name));
+  const unknown = used.find((name) => ![...declared, ...variables, "pi"].includes(name));
   if (unknown !== undefined) {
     const fix =
       unknown === "H"
@@ -33,25 +50,20 @@ export function bindFormula(binder: Binder, text: string, variables: readonly st
   const unused = declared.find((name) => !used.includes(name));
   if (unused !== undefined)
     throw new InputError(place, `the expression does not use the parameter ${unused}.`, "Remove it from parameters.");
-  if (!variables.some((name) => used.includes(name)))
+  // A hazard may be constant in time.
+  if (binder.args.hazard === undefined && !variables.some((name) => used.includes(name)))
     throw new InputError(place, `the expression does not use ${list(variables, { last: "or" })}.`);
 
-  const slots = new Map<string, BoundSlot>(
-    given.map(([name, slot]) => [name, binder.slot(name, { spec: ANY_NUMBER, given: slot })]),
-  );
-  for (const { blocks = [], regression } of slots.values()) {
-    for (const block of regression ? [] : blocks) block.takesRangeOfPrior = true;
-  }
-  function at(values: Readonly<Partial<Record<string, Node>>>, frame: Frame): Node {
-    return toGraph(tree, {
-      place,
-      resolve(part, build) {
-        if (part.kind === "name") return slots.get(part.name)?.value(frame) ?? values[part.name];
-        return sums && part.kind === "call" && part.name === "sum" && part.args.length === 1
-          ? sum(build(part.args[0]))
-          : undefined;
-      },
-    });
-  }
-  return { at, tree, slots: [...slots.values()], equations: [...slots.values()].flatMap(({ equations }) => equations) };
+  const slots = new Map(given.map(([name, slot]) => [name, bindParameter(binder, name, slot)]));
+  return {
+    place,
+    tree,
+    slots,
+    /** The value of each name other than the variables. */
+    parametersAt: (frame: Frame): ReadonlyMap<string, Node> =>
+      new Map([["pi", toNode(Math.PI)], ...[...slots].map(([name, slot]) => [name, slot.value(frame)] as const)]),
+    equations: [...slots.values()].flatMap(({ equations }) => equations),
+  };
 }
+
+export type BoundFormula = ReturnType<typeof bindFormula>;

@@ -1,68 +1,73 @@
-// A lifetime that the user states by its cumulative hazard.
-import { InputError } from "../../src/base/errors.js";
-import { define, NAME, type Named, option } from "../../src/dsl/define.js";
-import type { Lifetime, Slot } from "../../src/dsl/description.js";
+// A lifetime that the user states by its cumulative hazard, survival, hazard or density.
+import { InputError, list } from "../../src/base/errors.js";
+import { define, EXPRESSION, NAME, type Named } from "../../src/dsl/define.js";
+import type { Lifetime, LinkedSlot, Slot } from "../../src/dsl/description.js";
 import type { StatedLifetime } from "../../src/dsl/lifetime.js";
-import type { Frame } from "../../src/dsl/parameters.js";
-import type { Binder } from "../../src/dsl/part.js";
-import { exp, isNonNegative, log, neg, select } from "../../src/graph/arithmetic.js";
-import { broadcast } from "../../src/graph/columns.js";
-import { apply, type Node, toNode } from "../../src/graph/node.js";
-import { tangent, variable } from "../../src/graph/tangent.js";
+import type { Binder, PartDefinition } from "../../src/dsl/part.js";
+import { exp } from "../../src/graph/arithmetic.js";
+import { literal, toNode } from "../../src/graph/node.js";
 import { boundedBy, NO_BOUND } from "../conditions.js";
-import { fromHazard, logSurvivalAt } from "../lifetime.js";
-import { neverFalls } from "../rising.js";
+import { fromDensity } from "../lifetime.js";
 import { symbol } from "../statement.js";
 import { bindFormula } from "./formula.js";
+import { byClosedForm, byDensity, byHazard } from "./statements.js";
 
+/** Give exactly one of the four expressions, each in `t` and the parameters. */
 interface Options extends Named {
-  /** Its own parameters, each a slot: a prior, whose range it takes, a number, a formula, `param` or `expr`. */
-  readonly parameters?: Readonly<Record<string, Slot>>;
-  /** An expression in `t` and the parameters. It must be 0 at time 0, and never fall. */
-  readonly cumulativeHazard: string;
-  /** Another lifetime, whose cumulative hazard the expression may use as `H`. */
+  /** Each is a slot (a prior, whose range it takes, a number, a formula, `param` or `expr`) or `{ link, formula }`. */
+  readonly parameters?: Readonly<Record<string, Slot | LinkedSlot>>;
+  /** It must be 0 at time 0, and never fall. */
+  readonly cumulativeHazard?: string;
+  /** It must be 1 at time 0, and never rise. */
+  readonly survival?: string;
+  /** It must never be negative. It is integrated by quadrature. */
+  readonly hazard?: string;
+  /** It is integrated by quadrature. If its integral is less than 1, the rest are cured. */
+  readonly density?: string;
+  /** Another lifetime, whose cumulative hazard a `cumulativeHazard` or a `survival` may use as `H`. */
   readonly from?: Lifetime;
 }
 
 const EXAMPLE = 'lifetime({ parameters: { a: gamma(2, 1), b: gamma(2, 1) }, cumulativeHazard: "(t / b) ^ a" })';
-/** The multiple of the last time that stands for infinity, where a formula is undefined. */
-const NEARLY_INFINITE = 1e100;
+const FORMS = ["cumulativeHazard", "survival", "hazard", "density"] as const;
+/** A single time beyond this stands for infinity, and a formula may overflow there. */
+const ENDLESS = 1e200;
+
+const formsIn = (args: Binder["args"]) => FORMS.filter((form) => args[form] !== undefined);
 
 function bindLifetime(binder: Binder): StatedLifetime {
-  const { cumulativeHazard: text, from } = binder.args as unknown as Options;
-  const inner = from && binder.lifetime("from");
+  const [form] = formsIn(binder.args);
+  const text = binder.args[form] as string;
+  const inner = binder.args.from === undefined ? undefined : binder.lifetime("from");
   if (inner?.discrete)
     throw new InputError(binder.place, "a discrete lifetime has no hazard to build on.", "Put discrete(...) outside.");
   const formula = bindFormula(binder, text, inner ? ["t", "H"] : ["t"]);
-  const { time: times, window } = binder.followUp();
-  const last = times.reduce((latest, at) => Math.max(latest, at), 0);
-  const cumulative = (time: Node, frame: Frame) =>
-    formula.at({ t: time, ...(inner && { H: neg(logSurvivalAt(inner, time, frame)) }) }, frame);
-  binder.verify(
-    neverFalls(cumulative, last),
-    "Write one that starts at 0 and only rises, for all values that the priors allow.",
-  );
-
+  const { at, limit } =
+    form === "hazard" || form === "density"
+      ? { hazard: byHazard, density: byDensity }[form](binder, formula)
+      : byClosedForm(binder, formula, form === "survival", inner);
+  if (binder.reference.latent) {
+    binder.caution({
+      measure: (frame) => exp(limit(frame)),
+      warning: (means) =>
+        means.some((mean) => mean > 0.01)
+          ? "The lifetime that you wrote can already leave some subjects cured, and the data may not tell its probability of cure from that of the cure model around it. Check how much the priors matter."
+          : undefined,
+    });
+  }
+  const letter = { cumulativeHazard: "S", survival: "S", hazard: "h", density: "f" }[form];
   return {
-    at(time, frame) {
-      const t = variable(time);
-      const curve = inner?.at(time, frame);
-      const H = curve && variable(broadcast(neg(curve.logSurvival), Math.max(time.length, curve.logSurvival.length)));
-      const total = formula.at({ t, ...(H && { H }) }, frame);
-      const hazard = tangent(total, new Map([[t, toNode(1)], ...(H ? [[H, exp(curve.logHazard)] as const] : [])]));
-      // A negative total would reward the sampler with a survival above 1.
-      return fromHazard(log(hazard), neg(isNonNegative(total) ? total : select(apply("less", total, 0), NaN, total)));
-    },
-    limit: window?.lower.includes(Infinity)
-      ? (frame) => neg(cumulative(toNode(NEARLY_INFINITE * last), frame))
-      : undefined,
+    at: (time, frame) =>
+      (literal(time) ?? 0) > ENDLESS ? fromDensity(toNode(-Infinity), limit(frame)) : at(time, frame),
+    limit,
+    hasNumericLimit: true,
     levels: {},
     pieces: inner?.pieces,
     allowsEventAtZero: false,
     conditions: boundedBy([NO_BOUND]),
     equations: (tag) => [
       {
-        left: `-log(${symbol("S", tag)})`,
+        left: form === "cumulativeHazard" ? `-log(${symbol(letter, tag)})` : symbol(letter, tag),
         right: text,
         ...(inner && { note: "where H is the cumulative hazard of the lifetime below" }),
       },
@@ -72,20 +77,28 @@ function bindLifetime(binder: Binder): StatedLifetime {
   };
 }
 
+const conflict: PartDefinition["conflict"] = (args) => {
+  const forms = formsIn(args);
+  if (forms.length === 0) return [`it has no ${list(FORMS, { last: "or" })}.`, `For example: ${EXAMPLE}`];
+  if (forms.length > 1) return [`it has ${list(forms)}, and each follows from any other.`, "Keep one."];
+  return args.from !== undefined && (forms[0] === "hazard" || forms[0] === "density")
+    ? [`a ${forms[0]} cannot be built on another lifetime.`, "With from, write cumulativeHazard or survival."]
+    : undefined;
+};
+
 /**
- * Your own lifetime. Its hazard, its gradients and every kind of censoring follow from the cumulative hazard.
+ * Your own lifetime. Its gradients, every kind of censoring and its probability of cure follow from one expression.
  * @example lifetime({ parameters: { a: gamma(2, 1), b: gamma(2, 1) }, cumulativeHazard: "(t / b) ^ a" })
  */
 export const lifetime: (options: Options) => Lifetime = define({
   name: "lifetime",
   arguments: {
     parameters: { kind: "slots" },
-    cumulativeHazard: option("an expression in quotes", (value) => typeof value === "string"),
+    ...Object.fromEntries(FORMS.map((form) => [form, EXPRESSION])),
     from: { kind: "part", example: 'lifetime({ from: weibull(), cumulativeHazard: "log(1 + H)" })', optional: true },
     name: NAME,
   },
   positional: [],
-  conflict: ({ cumulativeHazard }) =>
-    cumulativeHazard === undefined ? ["it has no cumulativeHazard.", `For example: ${EXAMPLE}`] : undefined,
+  conflict,
   lifetime: bindLifetime,
 });

@@ -33,6 +33,8 @@ export function oneOf(...choices: string[]): Option {
 export const NAME = option('a word such as "late"', (value) => typeof value === "string" && isPlainName(value));
 
 export const COLUMN = option("the name of a column", (value) => typeof value === "string" && value !== "");
+/** The formula of a user-written part, into which constants are written. */
+export const EXPRESSION = option("an expression in quotes", (value) => typeof value === "string");
 export const METHOD = oneOf("sample", "quadrature");
 export const TRUNCATION = oneOf("member", "group");
 export const MOST_NODES = 2001;
@@ -57,6 +59,14 @@ function checkFixed(value: number, { domain, mayBeZero, mayBeOne }: SlotSpec, la
 
 const ANY_SLOT: SlotSpec = { kind: "slot", domain: "real", guess: () => ({ centre: 0 }) };
 
+const LINK = oneOf("identity", "log", "logit");
+
+function checkLinked(slot: Record<string, unknown>, label: string): void {
+  refuseUnknownKeys(slot, ["link", "formula"], label, "field");
+  checkArgument(slot.link, LINK, `${label}.link`);
+  checkArgument(slot.formula, { kind: "formula", example: '"trt + age"', optional: true }, `${label}.formula`);
+}
+
 function checkArgument(value: unknown, spec: ArgumentSpec, label: string): void {
   if (value === undefined && ((spec.kind !== "part" && spec.kind !== "formula") || spec.optional)) return;
   switch (spec.kind) {
@@ -72,7 +82,8 @@ function checkArgument(value: unknown, spec: ArgumentSpec, label: string): void 
         throw wrongValue(label, value, "an object with a slot for each name", "For example: { a: gamma(2, 1) }");
       for (const [name, slot] of Object.entries(value)) {
         if (!isPlainName(name)) throw new InputError(label, `"${name}" cannot be a name.`, "Use letters and digits.");
-        checkArgument(slot ?? null, ANY_SLOT, `${label}.${name}`);
+        if (isSlots(slot)) checkLinked(slot, `${label}.${name}`);
+        else checkArgument(slot ?? null, ANY_SLOT, `${label}.${name}`);
       }
       break;
     case "parts":

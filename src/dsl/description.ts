@@ -21,8 +21,16 @@ export interface Expr {
   readonly params: readonly Param[];
 }
 
+/** A parameter of a user-written part, with its range and any regression. */
+export interface LinkedSlot {
+  /** `"log"` makes it positive, and `"logit"` a probability. The default is `"identity"`. */
+  readonly link?: "identity" | "log" | "logit";
+  /** A regression on the link scale, such as `"trt + age"`. Without it, the parameter is one number. */
+  readonly formula?: string;
+}
+
 /** The slots of a user-written part, by name. */
-export type Slots = Readonly<Record<string, number | string | PartDescription | Param | Expr>>;
+export type Slots = Readonly<Record<string, number | string | PartDescription | Param | Expr | LinkedSlot>>;
 
 export type Argument =
   | number
@@ -34,6 +42,7 @@ export type Argument =
   | PartDescription
   | Param
   | Expr
+  | LinkedSlot
   | Slots;
 
 // These marks exist only for the type checker, so that an editor offers the right parts in each place.
@@ -89,7 +98,7 @@ export interface Historical {
 
 /** One unknown for each group, which any formula can read as it would a column. */
 export interface LatentDescription extends LatentOptions {
-  /** `normal(0, 1)`, which is the default, another `normal`, or `logNormal` or `gamma`. */
+  /** Any continuous distribution, such as `studentT(4, 0, halfNormal(1))`. The default is `normal(0, 1)`. */
   readonly distribution?: Distribution;
   /** The column that names the groups. Without it, each subject has its own, which is integrated out by default. */
   readonly by?: string;
@@ -116,6 +125,8 @@ export interface Model {
   readonly latent?: Readonly<Record<string, LatentDescription>>;
   /** Priors by family (`beta`, which covers slopes but no intercept) or by exact name (`"beta[age]"`, which wins). */
   readonly priors?: Readonly<Record<string, Distribution>>;
+  /** A term in the parameters that is added to the log prior, such as `"-(beta[a] - beta[b]) ^ 2 / 2"`. */
+  readonly target?: string;
   /** Quantities computed from each draw, such as `{ hr: "exp(beta[trt])", benefit: "P(hr < 1)" }`. */
   readonly derived?: Readonly<Record<string, string>>;
   /** A power prior, such as `{ data: "earlier.csv", power: 0.5, share: ["beta"] }`. */

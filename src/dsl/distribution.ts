@@ -85,6 +85,8 @@ export interface BoundDistribution {
   readonly contrastSd?: number;
   /** The number of members that it is for, if that is fixed. */
   readonly size?: number;
+  /** Throws if it cannot be a prior for this many members. */
+  readonly checkSize?: (members: number) => void;
   /** Whether it makes the members add up to 1. */
   readonly simplex?: boolean;
   /** Whether the user wrote it, so that it may not be proper. */

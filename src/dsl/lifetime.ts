@@ -98,6 +98,8 @@ export interface StatedLifetime {
   readonly between?: (lower: Node, upper: Node, frame: Frame) => Node;
   /** The log chance of never having the event. Missing where that chance is always 0. */
   readonly limit?: (frame: Frame) => Node;
+  /** Set if `limit` comes from a user's formula, in this lifetime or one inside it, so that it may always be -Infinity. */
+  readonly hasNumericLimit?: boolean;
   /** The parameters that can take up a constant ratio of hazards, of times or of odds of failure. */
   readonly levels: { readonly hazard?: Level; readonly time?: Level; readonly odds?: Level };
   /** Present if it is tied to times in the data: by cuts at which the hazard jumps, or by knots. */

@@ -14,6 +14,7 @@ const FIELDS = [
   "observe",
   "latent",
   "priors",
+  "target",
   "derived",
   "historical",
   "constants",
@@ -200,6 +201,7 @@ export function model(description: Model): Model {
     const fix = `For example: ${JSON.stringify(key)}: normal(0, 2.5). To fix a slot at a number, write the number in the slot.`;
     if (!isPart(prior)) throw wrongValue({ label: `priors.${key}`, quote: key }, prior, "a distribution", fix);
   }
+  checkText(fields.target, "target", 'target: "-(beta[a] - beta[b]) ^ 2 / 2"');
   for (const [name, text] of entriesOf(fields.derived, "derived", 'derived: { hr: "exp(beta[trt])" }')) {
     checkName(name, "derived");
     checkText(text, `derived.${name}`, `${name}: "exp(beta[trt])"`, true);

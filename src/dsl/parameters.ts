@@ -183,6 +183,10 @@ export interface LatentDistribution {
   logDensity(link: Node, values: Values): Node;
   /** Present for a gamma variable, whose log has a long left tail. Its variance is that of the variable over its mean. */
   readonly gamma?: (values: Values) => { readonly variance: Node; readonly logMean: Node };
+  /** Present if it is not normal, gamma or inverse Gaussian. Quadrature then stretches its nodes to reach the tails. */
+  readonly tails?: "moderate" | "heavy";
+  /** Present for a bounded latent: its value, from the unbounded variable that the other members describe. */
+  readonly confine?: (free: Node, values: Values) => Node;
   /** Whether minus the latent has the same law. */
   readonly isSymmetric?: boolean;
   /** The unknowns of the law, or nothing if it reads them through an expression. */

@@ -68,8 +68,8 @@ export interface Binder {
   readonly isReopened: boolean;
   /** When it models a column of levels: those levels. */
   readonly levels?: readonly string[];
-  /** `label` marks the coefficients, for a slot that is bound once for each level. */
-  slot(name: string, options?: { spec?: SlotSpec; label?: string; given?: Argument }): BoundSlot;
+  /** `label` marks the coefficients, for a slot that is bound once for each level. A `given` of null leaves it out. */
+  slot(name: string, options?: { spec?: SlotSpec; label?: string; given?: Argument | null }): BoundSlot;
   /** A slot with one value for each of several guesses, such as the pieces of a hazard. */
   vectorSlot(name: string, pieces: readonly Piece[], options?: VectorOptions): BoundVector;
   /** A formula that has no coefficients, with each of its columns, and the least and greatest values that were fitted. */

@@ -8,13 +8,14 @@ import type { BoundModel } from "../model/model.js";
 import { lacksBaselinePrior, withoutOutcomes, withPriorBaseline } from "../model/prior-only.js";
 import { priorSurvival } from "../predict/fitted/prior-curves.js";
 import { notEstablished, type Propriety } from "../propriety/propriety.js";
+import { underTarget } from "../propriety/target.js";
 import type { Examined } from "./check.js";
 import type { Loaded } from "./load.js";
 import type { FitRecord } from "./record.js";
 
 const PRIOR_ONLY = "These are draws from the priors, with the outcomes set aside. They are not estimates.";
 
-export function priorPropriety(model: BoundModel): Propriety {
+function proprietyWithoutTarget(model: BoundModel): Propriety {
   const { priors } = model;
   const namesWhere = (holds: (priorBlock: BoundModel["priors"][number]) => boolean | undefined) =>
     priors.filter(holds).flatMap(({ block, positions }) => Array.from(positions, (k) => block.members[k].name));
@@ -32,6 +33,9 @@ export function priorPropriety(model: BoundModel): Propriety {
     reason: `It is not established that the prior on ${list(culprits)} is proper, so its draws may describe no distribution.`,
   };
 }
+
+export const priorPropriety = (model: BoundModel): Propriety =>
+  underTarget(model, { propriety: proprietyWithoutTarget(model), warnings: [] }, "prior").propriety;
 
 function notesOn(model: BoundModel): string[] {
   return [

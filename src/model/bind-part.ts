@@ -14,6 +14,7 @@ import type { BoundSlot, SlotSpec } from "../dsl/slot.js";
 import { bindClasses } from "./classes.js";
 import { type BindContext, frozen, type Site } from "./context.js";
 import { followUpOf } from "./follow-up.js";
+import { mixingFrom, withLocation } from "./latents/any-distribution.js";
 import { declareLatent } from "./latents/declare.js";
 import { coordinatesOf, groupsOf } from "./latents/groups.js";
 import { partOf, PARTS } from "./registry.js";
@@ -34,6 +35,8 @@ const NOUNS: Record<Role, string> = {
   correlation: "a spatial correlation",
 };
 
+const isContinuous = ({ roles, traits }: Part) => roles.distribution && traits.valueKind === "continuous";
+
 function wrongRole(part: Part, role: Role, { place }: Site): InputError {
   const choices = [...PARTS.values()].filter((other) => other.roles[role]).map(({ name }) => name);
   const isWhole = part.roles.outcome !== undefined && !part.roles.lifetime;
@@ -43,7 +46,9 @@ function wrongRole(part: Part, role: Role, { place }: Site): InputError {
   const fix =
     isWhole && role === "lifetime"
       ? 'For a flexible baseline that can be wrapped, write proportionalHazards(piecewiseExponential(), "…").'
-      : `Use one of ${list(choices, { most: 30, last: "or" })}.`;
+      : role === "mixing"
+        ? "Use a continuous distribution, such as normal, studentT, gamma or logNormal."
+        : `Use one of ${list(choices, { most: 30, last: "or" })}.`;
   return new InputError({ ...place, quote: `${part.name}(` }, cause, fix);
 }
 
@@ -73,6 +78,7 @@ function overTime(
   return {
     ...(changing.length > 0 ? withChanging(changing, lifetime) : lifetime),
     discrete: lifetime.discrete === true || inners.some(({ discrete }) => discrete),
+    hasNumericLimit: [lifetime, ...inners].some(({ hasNumericLimit }) => hasNumericLimit),
     changesWithTime:
       changing.length > 0 ||
       columns.some((name) => changeOf(name, context) !== undefined) ||
@@ -88,6 +94,10 @@ export function bindPart<R extends Role>(
 ): Bound<R> {
   const part = partOf(description);
   const bind = part.roles[role] as ((binder: Binder) => ReturnType<PartRoles[Role]>) | undefined;
+  if (!bind && role === "mixing" && isContinuous(part)) {
+    const located = withLocation(description);
+    return mixingFrom(bindPart("distribution", located, outer, context), located, outer.place) as Bound<R>;
+  }
   if (!bind) throw wrongRole(part, role, outer);
   const { args } = description;
   const prefix = typeof args.name === "string" ? `${args.name}.` : "";
@@ -128,7 +138,7 @@ export function bindPart<R extends Role>(
     isOutermost: outer.isOutermost ?? false,
     isReopened: context.isReopened,
     slot(name, { spec: own = spec(name), given = args[name], label } = {}) {
-      const slot = once(name, label, () => bindSlot({ name, spec: own, label }, given, site, context));
+      const slot = once(name, label, () => bindSlot({ name, spec: own, label }, given ?? undefined, site, context));
       site.onBlocks?.(slot.blocks ?? []);
       return kept(slots, slot);
     },

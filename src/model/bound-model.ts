@@ -40,6 +40,7 @@ import { effectGroupOf } from "./regression/ratio-table.js";
 import { columnsRead, modelFrameRequest, namesInOffsets, paramPriors } from "./requirements.js";
 import type { Resolution } from "./resolution.js";
 import { refuseUnjoinedRows } from "./spells.js";
+import { bindTarget } from "./target.js";
 
 function bindOutcome(description: PartDescription, context: BindContext) {
   const site: Site = {
@@ -135,7 +136,20 @@ function withPriors({ context, parts }: Binding, written = parts.description.pri
   const priors = withOneOrigin(assignPriors(written, context), context);
   checkExpressionNames(context);
   context.display.warnings.push(...signWarnings(priors, context));
-  return { ...parts, priors, display: { ...context.display, ratios: context.ratios.tables.map(effectGroupOf) } };
+  const { target: text } = parts.description;
+  const target = text === undefined ? undefined : bindTarget(text, context);
+  if (text !== undefined)
+    context.display.equations.push({
+      left: "target",
+      right: text,
+      note: "which is added to the log of the priors listed",
+    });
+  return {
+    ...parts,
+    priors,
+    target,
+    display: { ...context.display, ratios: context.ratios.tables.map(effectGroupOf) },
+  };
 }
 
 /** Levels, cuts, knots and default priors come from the current rows alone, so that they do not move with the power. */
@@ -163,7 +177,12 @@ function withHistory(binding: Binding, historical: Historical, table: Table): Bo
   if (!copies) return freezeModel(model, [{ ...borrowing, copies: new Map() }]);
 
   const both = pooledFrame(description, parts.modelFrame, modelFrame, power);
-  const together = { ...description, priors: priorsWithCopies(description.priors), historical: undefined };
+  const together = {
+    ...description,
+    priors: priorsWithCopies(description.priors),
+    target: undefined,
+    historical: undefined,
+  };
   const pooled = freezeModel(withPriors(bindParts(together, both, both.table, model.resolution())));
   const added = [...pooled.parameters.byName].find(
     ([name, { block }]) => !block.onlyInPriors && !parameters.byName.has(name),

@@ -1,6 +1,7 @@
 // Writes the values of a model's constants into its expressions and slots, which leaves an ordinary model.
 import * as makers from "../../models/index.js";
 import { InputError, type Place, suggest } from "../base/errors.js";
+import { EXPRESSION } from "../dsl/define.js";
 import type { Argument, Model, PartDescription } from "../dsl/description.js";
 import { isExpr, isParam, isPart, isSlots } from "../dsl/shapes.js";
 import type { ArgumentSpec } from "../dsl/slot.js";
@@ -84,17 +85,35 @@ export class Constants {
       const params = value.params.map((param) => this.argument(param, kind, label) as typeof param);
       return (expr === value.expr ? undefined : numberOf(expr, label)) ?? { expr, params };
     }
-    if (isSlots(value)) return mapValues(value, (slot) => this.argument(slot, "slot", label)) as Argument;
+    if (isSlots(value)) {
+      const isLinked = kind === "slot";
+      const written = (slot: unknown, key: string) =>
+        isLinked && key === "link" ? slot : this.argument(slot as Argument, isLinked ? "formula" : "slot", label);
+      return mapValues(value, written) as Argument;
+    }
     if (typeof value !== "string") return value;
     const isAlone = kind === "slot" && this.constants.has(value.trim());
     return isAlone ? (numberOf(this.text(value), label) ?? value) : this.text(value, true);
+  }
+
+  /** The expression of a user-written part. Its own parameters and variables hide constants of the same name. */
+  private formula(text: string, { args }: PartDescription): string {
+    const own = ["x", "H", ...Object.keys(args.parameters ?? {})];
+    const writer = new Constants(new Map([...this.constants].filter(([name]) => !own.includes(name))));
+    const written = writer.text(text);
+    for (const name of writer.used) this.used.add(name);
+    return written;
   }
 
   /** The part is made again, so that a number gets the checks that it would have had in the script. */
   part<Description extends PartDescription>(description: Description): Description {
     const { name, arguments: specs, keyed } = partOf(description);
     const args = mapValues(description.args, (value, key) =>
-      value === undefined ? value : this.argument(value, specs[key].kind, `${name}(...), ${key}`),
+      value === undefined
+        ? value
+        : specs[key] === EXPRESSION
+          ? this.formula(value as string, description)
+          : this.argument(value, specs[key].kind, `${name}(...), ${key}`),
     );
     const make = (makers as Record<string, unknown>)[name] as (byName: object) => Description;
     return make(keyed ? (args[keyed] as object) : args);
@@ -105,7 +124,7 @@ export class Constants {
 export function withConstants(model: Model, constants: ReadonlyMap<string, number>): { model: Model; used: string[] } {
   const writer = new Constants(constants);
   const text = (value: string | undefined) => value && writer.text(value);
-  const { where, outcome, likelihood, observe, latent, priors, derived, historical } = model;
+  const { where, outcome, likelihood, observe, latent, priors, target, derived, historical } = model;
   function powerOf(power: number | string): number | string {
     return typeof power === "number" ? power : (numberOf(writer.text(power), "historical.power") ?? power);
   }
@@ -124,6 +143,7 @@ export function withConstants(model: Model, constants: ReadonlyMap<string, numbe
     priors:
       priors &&
       Object.fromEntries(Object.entries(priors).map(([key, prior]) => [writer.label(key), writer.part(prior)])),
+    target: text(target),
     derived: derived && mapValues(derived, (expression) => writer.text(expression)),
   };
   const borrowing = historical && {

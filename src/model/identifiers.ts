@@ -98,11 +98,11 @@ export function restoreLevels(resolution: Resolution, description: Model, given:
 
 /** The columns to number. One whose levels the model itself names is left as it is, unless they are patients. */
 export function columnsToNumber(model: BoundModel): string[] {
-  const written = JSON.stringify([model.description.derived, model.description.priors]);
+  const written = JSON.stringify([model.description.derived, model.description.priors, model.description.target]);
   return identifyingColumns(model).filter((column) => {
     if (!["[", "|", ":"].some((before) => written.includes(`${before}${column}=`))) return true;
     if (!namesPatients(model, column)) return false;
     const cause = `the model names a level of ${column}, and a run without its data holds no such names.`;
-    throw new InputError("--no-data-copy", cause, "Remove that from derived or priors, or keep the copy.");
+    throw new InputError("--no-data-copy", cause, "Remove that from derived, priors or target, or keep the copy.");
   });
 }

@@ -30,6 +30,13 @@ export interface ParameterTable {
   readonly reported: readonly Reported[];
 }
 
+/** The term that a model's `target` adds to the log prior. */
+export interface BoundTarget {
+  /** The parameters that it reads. */
+  readonly names: readonly string[];
+  logDensity(values: Values): Node;
+}
+
 /** The classes of a mixture. */
 export interface Classes {
   readonly count: number;
@@ -129,6 +136,7 @@ export interface BoundModel {
   readonly modelFrame: ModelFrame;
   readonly parameters: ParameterTable;
   readonly priors: readonly PriorBlock[];
+  readonly target?: BoundTarget;
   /** The structure of the model of event times. An ordinary regression has none. */
   readonly outcome?: OutcomeModel;
   /** The likelihood that `outcome` gives these rows, under their censoring and truncation. */

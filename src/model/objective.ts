@@ -174,15 +174,17 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
       value: broadcast(each.value(values), each.names.length),
     })),
   );
+  const logPrior = () => add(coordinates.logPrior(), model.target?.logDensity(values) ?? 0);
   return {
     ...coordinates,
+    logPrior,
     logLikelihood,
     logDensity: add(
       model.adjustedLikelihood?.(values) ??
         (goal === "likelihood" ? logLikelihood : totalLogLikelihood(model, values, logLikelihood)),
       dependence.logDensity,
       coordinates.logPins,
-      goal === "likelihood" ? 0 : coordinates.logPrior(),
+      goal === "likelihood" ? 0 : logPrior(),
       isSampled ? coordinates.logJacobian() : 0,
     ),
     updates,

@@ -46,7 +46,7 @@ export function printArgument(value: Argument): string {
   if (isParam(value)) return `param(${JSON.stringify(value.param)}${value.prior ? `, ${printPart(value.prior)}` : ""})`;
   if (isSlots(value))
     return `{ ${Object.entries(value)
-      .map(([key, slot]) => `${printKey(key)}: ${printArgument(slot)}`)
+      .flatMap(([key, slot]) => (slot === undefined ? [] : `${printKey(key)}: ${printArgument(slot as Argument)}`))
       .join(", ")} }`;
   return Array.isArray(value) ? `[${value.map(printArgument).join(", ")}]` : JSON.stringify(value);
 }
@@ -94,6 +94,7 @@ export function printModel(
         ]),
       ),
     priors: priors.length > 0 ? printRecord(priors.map(([key, prior]) => [key, printArgument(prior)])) : undefined,
+    target: model.target && JSON.stringify(model.target),
     derived: model.derived && printRecord(texts(model.derived)),
     historical: model.historical && printRecord(texts(model.historical)),
   };

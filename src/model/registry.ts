@@ -28,7 +28,11 @@ export function* walk(value: Argument, owner?: Visit["owner"]): Generator<Visit>
   yield { value, owner };
   if (isParam(value) && value.prior) yield* walk(value.prior);
   if (isExpr(value)) for (const param of value.params) yield* walk(param);
-  if (isSlots(value)) for (const slot of Object.values(value)) yield* walk(slot, owner);
+  if (isSlots(value)) {
+    // Of a slot with a link, only the formula reads anything.
+    const slots = Object.values(value).flatMap((slot) => (isSlots(slot) ? (slot.formula ?? []) : [slot]));
+    for (const slot of slots) yield* walk(slot as Argument, owner);
+  }
   if (!isPart(value)) return;
   for (const [name, spec] of Object.entries(partOf(value).arguments)) {
     const argument = value.args[name];

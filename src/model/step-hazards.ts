@@ -56,7 +56,7 @@ export function conjugacyOf(model: BoundModel): Conjugacy | undefined {
   if (!random || found?.hazards.block === random) return found;
   throw new InputError(
     { label: "piecewiseExponential(...), keep", quote: "keep:" },
-    "cuts can be switched on and off only where the hazards integrate out: under one gamma or dynamicGamma prior, inside proportionalHazards and at most one cure model, with no shared effects, and with whole-number weights in a mixture.",
+    "cuts can be switched on and off only where the hazards integrate out: under one gamma or dynamicGamma prior, inside proportionalHazards and at most one cure model, with no shared effects and no target that reads them, and with whole-number weights in a mixture.",
     "Write  priors: { hazard: dynamicGamma(0.001, 0.001) },  leave the prior out for the default, or remove keep.",
   );
 }

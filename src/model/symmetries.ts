@@ -19,7 +19,9 @@ export function ordersOf(count: number): number[][] {
 
 /** Priors that differ between classes give the labels a meaning, and they must then be left alone. */
 export function hasAlikeClasses({ priors, classes, parameters }: BoundModel): boolean {
-  if (!classes || parameters.inExpressions.some(({ name }) => classOf(name) !== undefined)) return false;
+  const isOfClass = (name: string) =>
+    classOf(name) !== undefined || parameters.byName.get(name)?.block === classes?.weights;
+  if (!classes || parameters.inExpressions.some(({ name }) => isOfClass(name))) return false;
   const written = new Map<string, string>();
   for (const { block, positions, description, key } of priors) {
     if (block === classes.weights && new Set([description.args.concentration].flat()).size > 1) return false;
@@ -43,7 +45,9 @@ const EVEN = ["normal", "studentT", "cauchy", "laplace", "logistic", "flat"];
 
 /** Those whose sign means nothing. A prior that favours one sign of the slope gives it a meaning. */
 export const signlessIndexes = (model: BoundModel): IndexTerm[] =>
-  indexesOf(model).filter(({ direction, slope }) => {
+  indexesOf(model).filter(({ direction, slope, steps }) => {
+    const mirrored = [...slope.members, ...steps.members].map(({ name }) => name);
+    if (model.parameters.inExpressions.some(({ name }) => mirrored.includes(name))) return false;
     const { part = "", args = {} } = model.priors.find(({ block }) => block === slope)?.description ?? {};
     return direction && EVEN.includes(part) && (args.mean ?? args.location ?? 0) === 0;
   });

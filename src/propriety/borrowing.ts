@@ -9,6 +9,7 @@ import { factorsOf, isEventAtZero } from "./cases.js";
 import { Priors } from "./priors.js";
 import { membersOf, plansFor } from "./proof.js";
 import { notEstablished, type ProprietyCheck } from "./propriety.js";
+import { underTarget } from "./target.js";
 import { judgePropriety } from "./verdict.js";
 
 /** Each factor of the pooled likelihood with its bound alone, in the model's own parameters and their copies. */
@@ -37,7 +38,7 @@ function boundsOf({ parameters }: BoundModel, pooled: BoundModel, { copies }: Hi
   });
 }
 
-export async function judgeWithHistory(model: BoundModel): Promise<ProprietyCheck> {
+async function judgeWithoutTarget(model: BoundModel): Promise<ProprietyCheck> {
   const historical = historicalOf(model);
   const pooled = historical?.pooled;
   if (!historical || !pooled) return judgePropriety(model);
@@ -71,3 +72,6 @@ export async function judgeWithHistory(model: BoundModel): Promise<ProprietyChec
   const reason = `It is not established that the posterior exists: riskset has no proof for this model where only part of it is shared with the historical rows.${advice} If there is no posterior, the draws mean nothing, even if they seem to converge.`;
   return notEstablished(culprits, reason);
 }
+
+export const judgeWithHistory = async (model: BoundModel): Promise<ProprietyCheck> =>
+  underTarget(model, await judgeWithoutTarget(model));

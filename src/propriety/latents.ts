@@ -8,7 +8,7 @@ import type { Plateau, Regression } from "../dsl/parameters.js";
 import { eventsIn } from "../model/latents/groups.js";
 import { conditionedLatent } from "../model/latents/integration.js";
 import { type BoundModel, isDependent } from "../model/model.js";
-import { type LikelihoodFactor, isEventAtZero } from "./cases.js";
+import { isEventAtZero, type LikelihoodFactor } from "./cases.js";
 import type { Finding } from "./finding.js";
 import type { Priors } from "./priors.js";
 import { termsIn } from "./tail.js";
@@ -25,7 +25,9 @@ function momentsNeed(regression: Regression, { namedLatents }: BoundModel, per: 
   const distributions = [...named, ...(regression.random ?? []).flatMap(({ latents }) => latents)].map(
     (latent) => latent?.distribution,
   );
-  const isKnown = distributions.every((distribution) => distribution?.domain === "real" && distribution.blocks);
+  const isKnown = distributions.every(
+    (distribution) => distribution?.domain === "real" && !distribution.tails && distribution.blocks,
+  );
   return {
     blocks: isKnown ? distributions.flatMap((distribution) => distribution?.blocks ?? []) : undefined,
     of: "value",

@@ -1,5 +1,6 @@
 // Draws all that a model says of some subjects, given its parameters: their latents, their observed columns and their events.
 import { sidesOf } from "../../models/dependence/pairs.js";
+import { linkFrom } from "../../models/dependence/rule.js";
 import { logSurvivalAt } from "../../models/lifetime.js";
 import { count, InputError } from "../base/errors.js";
 import type { Column, Table } from "../data/columns.js";
@@ -143,12 +144,12 @@ export function generate(
 
   const entered = firstEntries(cohort.followed);
   for (const [latent, { codes, size }] of groups) {
-    const logDensity = known.compile(size, (link) => {
-      const links = new Map([...drawn, [latent, link]]);
+    const logDensity = known.compile(size, (free) => {
+      const links = new Map([...drawn, [latent, linkFrom(free, latent.distribution, valuesGiven(drawn))]]);
       const survival =
         isTilted(latent) && entered && lifetime && logSurvivalAt(lifetime, data(entered), frameGiven(links));
       return add(
-        latent.distribution.logDensity(link, valuesGiven(links)),
+        latent.distribution.logDensity(free, valuesGiven(links)),
         survival ? segmentSum(survival, codes, size) : 0,
       );
     });
@@ -158,7 +159,7 @@ export function generate(
       latent.name,
       table,
     );
-    drawn.set(latent, known.hold(links));
+    drawn.set(latent, linkFrom(known.hold(links), latent.distribution, valuesGiven(drawn)));
   }
 
   const waiting = new Set(observed);

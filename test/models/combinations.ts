@@ -144,6 +144,18 @@ export const LIFETIMES: { name: string; make: (unit: number) => unknown }[] = [
   })),
   { name: "mixture(mixtureCure)", make: () => rs.mixture(mixtureCure(weibull(), "z"), { classes: 3, vary: ["cure"] }) },
   { name: "mixtureCure(mixture(discrete))", make: () => mixtureCure(rs.mixture(discrete(weibull())), "z") },
+  ...Object.entries({
+    hazard: "k * (t / b) ^ k / t",
+    survival: "1 / (1 + (t / b) ^ k)",
+    density: "dweibull(t, k, b)",
+  }).map(([form, text]) => ({
+    name: `a lifetime by its ${form}`,
+    make(unit) {
+      const parameters = { k: rs.gamma(20, 15), s: { link: "log", formula: "z" } };
+      const own = rs.lifetime({ parameters, [form]: text.replace(/\bb\b/, `(${3 * unit} * s)`) });
+      return rs.acceleratedFailureTime(own, "x");
+    },
+  })),
   { name: "index in a hazard", make: () => proportionalHazards(weibull(), "group + index(x + z + exposure)") },
   { name: "index in a cure", make: () => mixtureCure(weibull(), "index(z + site)") },
   ...[normal(), logistic()].map((error) => ({

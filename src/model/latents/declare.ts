@@ -85,7 +85,7 @@ export function declareNamed(
     const mixing = bindMixing(written, { ...site, nameOf: (slot) => `${name}.${slot}` });
     const { distribution, plateaus, shift } = mixing;
     if (!distribution || shift) {
-      const fix = "Use normal, logNormal, gamma or inverseGaussian.";
+      const fix = "Use one with a density, such as normal, studentT, logNormal, gamma or inverseGaussian.";
       throw new InputError(place, `${written.part} is for frailty(...) alone.`, fix);
     }
     const groups = groupsOf(context.modelFrame, by === undefined ? [] : [by], place);

@@ -2,15 +2,16 @@
 import { firstRecurrence } from "../../../models/dependence/recurrence.js";
 import type { Table } from "../../data/columns.js";
 import { groupingsIn } from "../../data/formula/groups.js";
-import type { Argument, Model, PartDescription } from "../../dsl/description.js";
+import type { Argument, Model, PartDescription, Slots } from "../../dsl/description.js";
 import { lifetimeOf } from "../../dsl/outcome.js";
-import { isPart } from "../../dsl/shapes.js";
+import { isPart, isSlots } from "../../dsl/shapes.js";
 import { parseFormula } from "../../language/parse.js";
 import { namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { bindModel } from "../bound-model.js";
 import type { BoundModel } from "../model.js";
 import { partOf } from "../registry.js";
+import { canRead } from "../target.js";
 
 function withoutTerms(text: string, latents: readonly string[]): string {
   function kept(term: Expression): Expression | undefined {
@@ -36,24 +37,34 @@ export function withoutLatents(description: PartDescription, latents: readonly s
       const parts = Object.entries(value as Record<string, PartDescription>);
       return Object.fromEntries(parts.map(([key, part]) => [key, withoutLatents(part, latents)]));
     }
+    if (specs[name].kind === "slots") {
+      const own = (slot: unknown) => (typeof slot === "string" ? withoutTerms(slot, latents) : slot);
+      const slots = Object.entries(value as Slots).map(([key, slot]) => [
+        key,
+        isSlots(slot) ? { ...slot, formula: own(slot.formula) } : own(slot),
+      ]);
+      return Object.fromEntries(slots) as Slots;
+    }
     return typeof value === "string" && specs[name].kind !== "option" ? withoutTerms(value, latents) : value;
   }
   const args = Object.entries(description.args).map(([name, value]) => [name, stripped(name, value)] as const);
   return { ...description, args: Object.fromEntries(args) };
 }
 
-/** Binds it with those of the priors that still have a parameter. */
-function withPriorsLeft({ priors = {}, ...description }: Model, table: Table): BoundModel {
+/** Binds it with those of the priors that still have a parameter, and with a target that still has all of its own. */
+function withPriorsLeft({ priors = {}, target, ...description }: Model, table: Table): BoundModel {
   const { byName, blocks } = bindModel(description, table).parameters;
   const isLeft = (key: string) => byName.has(key) || blocks.some((block) => block.key === key);
   const left = Object.entries(priors).filter(([key]) => isLeft(key));
-  return bindModel({ ...description, priors: Object.fromEntries(left) }, table);
+  const kept = { ...description, priors: Object.fromEntries(left) };
+  const model = bindModel(kept, table);
+  return target !== undefined && canRead(target, model.parameters) ? bindModel({ ...kept, target }, table) : model;
 }
 
 /** A column's model is kept only for the sake of its gaps. */
 export function independentModel(model: BoundModel): BoundModel {
   const { description, observed, reads, modelFrame } = model;
-  const { where, outcome, likelihood, observe = {}, latent = {}, priors } = description;
+  const { where, outcome, likelihood, observe = {}, latent = {}, priors, target } = description;
   const strip = (part: PartDescription) => withoutLatents(part, Object.keys(latent)) as never;
   const isNeeded = !likelihood || observed.some(({ name, gaps }) => gaps.length > 0 && reads.includes(name));
   const columns = Object.fromEntries(Object.entries(observe).map(([name, part]) => [name, strip(part)]));
@@ -67,6 +78,7 @@ export function independentModel(model: BoundModel): BoundModel {
       likelihood: likelihood && strip(likelihood),
       observe: isNeeded ? columns : undefined,
       priors,
+      target,
     },
     modelFrame.table,
   );

@@ -1,5 +1,13 @@
 // Integrates one latent out of each group's likelihood: by quadrature, or for a gamma frailty in closed form.
-import { focusedAt, logSpacing, logSumOver, nodesOf, pointAt, standardAt } from "../../../models/dependence/rule.js";
+import {
+  focusedAt,
+  logSpacing,
+  logSumOver,
+  nodesOf,
+  pointAt,
+  standardAt,
+  unlessOverflowed,
+} from "../../../models/dependence/rule.js";
 import type { FollowUp } from "../../data/outcome/response.js";
 import type { Latent, Values } from "../../dsl/parameters.js";
 import { add, div, exp, expm1, log, log1p, logGamma, mul, neg, product, sub } from "../../graph/arithmetic.js";
@@ -100,10 +108,13 @@ function byQuadrature(
   const place = (at: Node) => (focus ? focusedAt(at, focus, distribution, values) : pointAt(at, distribution, values));
   const { link, logDensity } = place(input(NODE, 1));
   const rows = rowsWith(model, values, latent, span, gather(LINKS[distribution.domain].invert(link), span.codes));
-  const integrand = add(segmentSum(rowTerms(model, latent, rows, factors), span.codes, span.count), logDensity);
+  const terms = segmentSum(rowTerms(model, latent, rows, factors), span.codes, span.count);
+  const integrand = unlessOverflowed(add(terms, logDensity), input(NODE, 1), distribution);
   const copies = replicator(NODE, nodesOf(nodes));
+  // Dividing by the weights' own total normalises a truncated density, and cancels most of the error at a corner.
+  const logScale = distribution.tails ? neg(logSumOver(copies, logDensity)) : logSpacing(nodes);
   return {
-    logValue: add(logSumOver(copies, integrand, span.count), logSpacing(nodes)),
+    logValue: add(logSumOver(copies, integrand, span.count), logScale),
     logWeights: () => copies.at(integrand, span.count),
     linkAt: (at) => place(at).link,
   };

@@ -1,6 +1,6 @@
 // Survival averaged over the latents: that of a subject from a group that was not in the data.
 import { normalDistribution } from "../../../models/dependence/distributions.js";
-import { logSumOver, nodesOf, pointAt } from "../../../models/dependence/rule.js";
+import { logSumOver, nodesOf, pointAt, unlessOverflowed } from "../../../models/dependence/rule.js";
 import { fromDensity, logProbabilityBetween, logSurvivalAt } from "../../../models/lifetime.js";
 import type { BoundLifetime, Cause } from "../../dsl/lifetime.js";
 import { mapLifetime, type OutcomeModel, singleLifetime } from "../../dsl/outcome.js";
@@ -32,13 +32,19 @@ export function averagingOf(
   nodes: number,
   entersLate: boolean,
 ): Averaging {
-  const symbols = new Map<unknown, { copies: Replicator; link: Node; logDensity: Node; truncation: Truncation }>();
+  const symbols = new Map<
+    unknown,
+    { copies: Replicator; link: Node; logDensity: Node; weigh: (x: Node) => Node; truncation: Truncation }
+  >();
   function linkOf(key: unknown, { distribution, truncation }: Pick<Latent, "distribution" | "truncation">): Node {
     const name = `latent ${symbols.size}`;
+    const node = input(name, 1);
+    const point = pointAt(node, distribution, values);
     const symbol = symbols.get(key) ?? {
       truncation,
       copies: replicator(name, nodesOf(nodes)),
-      ...pointAt(input(name, 1), distribution, values),
+      ...point,
+      weigh: (x: Node) => unlessOverflowed(add(x, point.logDensity), node, distribution),
     };
     symbols.set(key, symbol);
     return symbol.link;
@@ -73,8 +79,8 @@ export function averagingOf(
       readBy(x)
         .filter(({ truncation }) => truncation === (only ?? truncation))
         .reduce(
-          (inner, { copies, logDensity }) =>
-            sub(logSumOver(copies, add(inner, logDensity)), logSumOver(copies, logDensity)),
+          (inner, { copies, logDensity, weigh }) =>
+            sub(logSumOver(copies, weigh(inner)), logSumOver(copies, logDensity)),
           x,
         ),
     dimensions: () => most,

@@ -1,5 +1,5 @@
 // What latents add to an objective: coordinates on which the sampled ones mix well, and the integral over the other.
-import { nodesOf } from "../../../models/dependence/rule.js";
+import { linkFrom, nodesOf } from "../../../models/dependence/rule.js";
 import type { Latent, LatentDistribution, ParameterBlock, Values } from "../../dsl/parameters.js";
 import { add, div, log, mul, product, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
@@ -99,7 +99,8 @@ export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisa
           : isCentred(latent.block, reparameterisation)
             ? { link: free, logSlope: 0 }
             : guided(latent, reparameterisation?.latents.get(latent), free, atMean, raw.plainPosition);
-      links.set(latent.block, sub(found?.link ?? free, latent.atMean?.shift?.(values) ?? 0));
+      const link = linkFrom(found?.link ?? free, latent.distribution, values);
+      links.set(latent.block, sub(link, latent.atMean?.shift?.(values) ?? 0));
       return found ? add(sum(sampledDistribution(latent).logDensity(found.link, atMean)), found.logSlope) : 0;
     });
   const coordinates = model.latents.length > 0 ? { ...raw, linkOf, values } : raw;

@@ -65,6 +65,7 @@ export function checkFit(draft: Draft, name: string, place: Place, context: Bind
       "Use it in observe.",
     );
   checkWhole(draft, name, place);
+  draft.distribution.checkSize?.(positions.length);
   const isSlope = block.members[0].sd !== undefined;
   if (view?.perSd && !isSlope)
     throw new InputError(place, `perSd is for slopes, and ${name} is not one.`, "Remove perSd(...).");

@@ -7,19 +7,22 @@ import type { PredictionCohort } from "../cohort.js";
 import type { Predictive } from "../predictive.js";
 
 const CORNERS = ["less", "lessOrEqual", "min", "max"];
+/** A comparison with a more extreme time only guards against overflow. */
+const FARTHEST = 1e250;
 
 /** Cuts and knots are the numbers that time, or its log, is compared with. Those on an accelerated time scale are not found. */
 export function breaksOf({ lifetime }: Predictive, frame: Frame): number[] {
   if (!lifetime) return [];
   const time = input("time", 1);
-  const isTime = (node: Node): boolean => node === time || (node.op === "broadcast" && isTime(node.args[0]));
+  const isTime = (node: Node): boolean =>
+    node === time || (["broadcast", "abs"].includes(node.op) && isTime(node.args[0]));
   const found = topologicalOrder([lifetime.at(time, frame).logSurvival]).flatMap(({ op, args }) => {
     const limit = CORNERS.includes(op) ? (literal(args[0]) ?? literal(args[1])) : undefined;
     if (limit === undefined) return [];
     if (args.some(isTime)) return limit;
     return args.some((arg) => arg.op === "log" && isTime(arg.args[0])) ? Math.exp(limit) : [];
   });
-  return rising(found).filter((at) => at > 0 && at < Infinity);
+  return rising(found).filter((at) => at > 1 / FARTHEST && at < FARTHEST);
 }
 
 /** The breaks, and the times at which a group's composition changes. */

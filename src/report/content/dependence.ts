@@ -100,7 +100,7 @@ function groupsView(latent: Latent, model: BoundModel, draws: Draws): GroupsView
       ...(sizes.some((size) => size !== sizes[0])
         ? [{ ...shared, title: "By size", xLabel: "Subjects", points: bySize }]
         : []),
-      ...(distribution.domain === "real" ? [normalPlot(latent, model, draws)] : []),
+      ...(distribution.domain === "real" && !distribution.tails ? [normalPlot(latent, model, draws)] : []),
     ],
     ...(rows.length <= MOST_TABULATED && mayBeNamed(latent, model) && { rows }),
   };

@@ -98,13 +98,14 @@ export function priorViews(model: BoundModel, draws: Draws): PriorView[] {
       const own = marginalOf(priorBlock, position);
       // A covariance stated at the mean covariates gives its members at 0 no density of their own.
       const isMoved = priorBlock.block.fromMean !== undefined && priorBlock.distribution.view?.atMean === true;
-      const density =
-        isMoved ||
-        priorBlock.improper ||
-        priorBlock.chained ||
-        priorBlock.shrinkage ||
-        own.distribution.joint ||
-        priorBlock.distribution.unchecked
+      const density = model.target?.names.includes(name)
+        ? undefined
+        : isMoved ||
+            priorBlock.improper ||
+            priorBlock.chained ||
+            priorBlock.shrinkage ||
+            own.distribution.joint ||
+            priorBlock.distribution.unchecked
           ? dirichletMarginal(priorBlock, position)
           : densityOf(own, position, frame, { [DRAW]: medians }, medians[draws.names.indexOf(name)]);
       return {

@@ -70,7 +70,7 @@ export function powerScaling({ model, draws, note }: CheckContext, names: readon
     !stepBlocks(model).includes(block) && distribution.known && !chained && !improper;
   const held = model.priors.filter((priorBlock) => !isScaled(priorBlock) && !priorBlock.improper).flatMap(keysOf);
   const scaled = model.priors.filter(isScaled);
-  if (scaled.length === 0)
+  if (scaled.length === 0 && !model.target)
     throw new NotApplicable("No prior here changes when it is raised to a power: they are flat.");
   if (held.length > 0)
     note(
@@ -92,7 +92,7 @@ export function powerScaling({ model, draws, note }: CheckContext, names: readon
   const logPrior = new Float64Array(size);
   const logLikelihood = new Float64Array(size);
   const totals = [
-    add(...scaled.map((priorBlock) => logPriorOf(priorBlock, frame))),
+    add(...scaled.map((priorBlock) => logPriorOf(priorBlock, frame)), model.target?.logDensity(values) ?? 0),
     typeof marginal !== "string" && marginal.integration
       ? integratedLikelihood(marginal, values, marginal.integration).logLikelihood
       : add(model.likelihood?.logLikelihood(rows) ?? 0, sum(columnTerms(model, rows))),

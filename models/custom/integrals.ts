@@ -1,0 +1,166 @@
+// Integrals of a hazard or a density over time, in the graph, by Gauss-Legendre panels in log time. There a power of t is
+// smooth, even one that is infinite at 0. Whole panels are integrated once for each distinct set of parameters, and each
+// row adds only the part of one panel.
+import { add, div, exp, log, log1p, logAddExp, mul, neg, product, select, sub } from "../../src/graph/arithmetic.js";
+import { broadcast, countBelow, cumulativeSum, gather, lookUp, segmentSum, sequence } from "../../src/graph/columns.js";
+import { evaluate } from "../../src/graph/interpreter.js";
+import { apply, data, type Node, toNode } from "../../src/graph/node.js";
+import { rowPatterns } from "../../src/graph/patterns.js";
+import { gaussRule, type QuadratureRule } from "../../src/math/quadrature.js";
+import { FARTHEST_LOG } from "./panels.js";
+
+type Parameters = ReadonlyMap<string, Node>;
+
+export interface Integrand {
+  logAt(time: Node, parameters: Parameters): Node;
+  /** The panels' edges in log time, given how many distinct sets of parameters there are. */
+  edgesFor(sets: number): readonly number[];
+}
+
+const SHORT_RULE = gaussRule(6);
+/** Exact to rounding for an exponential that falls by `LOG_FALL`. What lies beyond that fall is 1e-11 of the whole. */
+const LONG_RULE = gaussRule(16);
+const LOG_FALL = 25;
+/** Stands for the log of 0, where a difference of two infinities would not be a number. */
+const LOG_ZERO = -1e300;
+/** This far from the middle of the panels, a formula that is not a number has overflowed. */
+const REMOTE = 80;
+/** A density whose integral is this near to 1 is taken to be proper. */
+export const MASS_TOLERANCE = 1e-6;
+
+const max = (a: Node, b: Node | number) => apply("max", a, b);
+const min = (a: Node, b: Node | number) => apply("min", a, b);
+const picked = (parameters: Parameters, index: Int32Array): Parameters =>
+  new Map([...parameters].map(([name, value]) => [name, gather(value, index)]));
+
+/** The log of the integrand in log time. */
+const logTerm = (integrand: Integrand, logTime: Node, parameters: Parameters) =>
+  add(integrand.logAt(exp(logTime), parameters), logTime);
+
+/** For each row, the integral over `width` from `from`, divided by e to `shift`. */
+function gauss(rule: QuadratureRule, integrand: Integrand, { from, width, parameters, rows }: Stretch, shift?: Node) {
+  const size = rule.nodes.length;
+  const owners = sequence(rows * size).map((cell) => Math.floor(cell / size));
+  const tiled = (values: readonly number[]) => data(Float64Array.from(owners, (_, cell) => values[cell % size]));
+  const logTime = add(gather(from, owners), product(gather(width, owners), tiled(rule.nodes)));
+  const logs = sub(logTerm(integrand, logTime, picked(parameters, owners)), shift ? gather(shift, owners) : 0);
+  return product(width, segmentSum(product(tiled(rule.weights), exp(logs)), owners, rows));
+}
+
+interface Stretch {
+  readonly from: Node;
+  readonly width: Node;
+  readonly parameters: Parameters;
+  readonly rows: number;
+}
+
+/** The log of the integral. Where the integrand falls steeply, as in a far tail, the nodes crowd into the start of the stretch. */
+function logIntegral(integrand: Integrand, stretch: Stretch): Node {
+  const { from, width, parameters } = stretch;
+  // The probes lie just inside, since the integrand may jump at either end.
+  const step = 1e-6;
+  const [first, second, last] = [step, 2 * step, 1 - step].map((share) =>
+    logTerm(integrand, add(from, mul(share, width)), parameters),
+  );
+  const fall = min(div(sub(first, second), step), sub(first, last));
+  const share = select(mul(apply("less", LOG_FALL, fall), apply("less", fall, Infinity)), div(LOG_FALL, fall), 1);
+  const atStart = logTerm(integrand, add(from, product(width, mul(step, share))), parameters);
+  const shift = max(max(atStart, last), LOG_ZERO);
+  const scaled = gauss(LONG_RULE, integrand, { ...stretch, width: product(width, share) }, shift);
+  // Beyond 1e15 the difference of two logs is all rounding, and the integral's log is the integrand's.
+  return select(apply("less", shift, -1e15), shift, max(add(shift, log(scaled)), LOG_ZERO));
+}
+
+/** Every panel for every distinct set of parameters, and where the rows stand among them. */
+function layOut(integrand: Integrand, parameters: Parameters, lastLogTime = Infinity) {
+  const { codes, firsts } = rowPatterns([...parameters.values()]);
+  const all = integrand.edgesFor(firsts.length);
+  const edges = all.slice(0, Math.max(3, all.findLastIndex((edge) => edge < lastLogTime) + 2));
+  const panels = edges.length - 1;
+  const cells = sequence(panels * firsts.length);
+  const byCell = (value: (k: number) => number) => data(Float64Array.from(cells, (cell) => value(cell % panels)));
+  const stretch: Stretch = {
+    from: byCell((k) => edges[k]),
+    width: byCell((k) => edges[k + 1] - edges[k]),
+    parameters: picked(
+      parameters,
+      cells.map((cell) => firsts[Math.floor(cell / panels)]),
+    ),
+    rows: cells.length,
+  };
+  const isRemote = byCell((k) => Number(Math.abs(edges[k] - all[all.length >> 1]) > REMOTE));
+  const bounds = sequence(firsts.length + 1).map((set) => set * panels);
+  const offsets = data(Float64Array.from(codes, (code) => code * panels));
+  /** Each panel takes the value of the one `steps` later, or `filler` if there is none. */
+  const moved = (x: Node, steps: number, filler: number) =>
+    select(
+      byCell((k) => Number(k + steps >= 0 && k + steps < panels)),
+      gather(
+        x,
+        cells.map((cell) => Math.max(0, Math.min(cells.length - 1, cell + steps))),
+      ),
+      filler,
+    );
+  return {
+    edges,
+    stretch,
+    moved,
+    unlessOverflowed: (x: Node, filler: number) => select(apply("less", x, Infinity), x, select(isRemote, filler, x)),
+    runningTotal: (x: Node) => cumulativeSum(x, bounds),
+    /** Each row's entry of a column over the panels. */
+    read: (x: Node, panel: Node) => lookUp(x, add(offsets, panel)),
+    /** The panel that holds each time, and its two parts. */
+    split(logTime: Node) {
+      const rows = Math.max(logTime.length, codes.length);
+      const panel = countBelow(data(edges.slice(1, -1)), logTime);
+      const [start, end] = [edges.slice(0, -1), edges.slice(1)].map((ends) => lookUp(data(ends), panel));
+      return {
+        panel,
+        before: { from: start, width: sub(logTime, start), parameters, rows },
+        after: { from: logTime, width: max(sub(end, logTime), 1e-300), parameters, rows },
+      };
+    },
+  };
+}
+
+const logTimeOf = (time: Node) => max(min(log(time), FARTHEST_LOG), -FARTHEST_LOG);
+
+export function cumulativeHazardAt(hazard: Integrand, time: Node, parameters: Parameters): Node {
+  const logTime = logTimeOf(time);
+  const latest = logTime.constant ? evaluate(logTime).reduce((a, b) => (b > a ? b : a), -Infinity) : Infinity;
+  const table = layOut(hazard, parameters, latest);
+  const totals = table.runningTotal(table.unlessOverflowed(gauss(SHORT_RULE, hazard, table.stretch), 0));
+  const { panel, before } = table.split(logTime);
+  return add(table.read(table.moved(totals, -1, 0), panel), gauss(SHORT_RULE, hazard, before));
+}
+
+/** The cumulative hazard at the edges nearest to some logs of times. */
+export function cumulativeHazardsNear(hazard: Integrand, logTimes: readonly number[], parameters: Parameters): Node[] {
+  const table = layOut(hazard, parameters);
+  const totals = table.runningTotal(table.unlessOverflowed(gauss(SHORT_RULE, hazard, table.stretch), 0));
+  return logTimes.map((logTime) => table.read(totals, toNode(table.edges.findLastIndex((edge) => edge < logTime))));
+}
+
+/** A density's whole integral, the log of what that leaves for the cured, and its log survival. */
+export function integralsOfDensity(density: Integrand, parameters: Parameters) {
+  const table = layOut(density, parameters);
+  const panels = table.edges.length - 1;
+  const logs = table.unlessOverflowed(logIntegral(density, table.stretch), LOG_ZERO);
+  const totals = table.runningTotal(exp(logs));
+  const mass = table.read(totals, toNode(panels - 1));
+  const logCure = select(apply("less", apply("abs", sub(1, mass)), MASS_TOLERANCE), -Infinity, log1p(neg(mass)));
+  // A scan by doubling stays in log space, where a running total would underflow in the far panels.
+  let logTails = table.moved(logs, 1, LOG_ZERO);
+  for (let steps = 1; steps < panels; steps *= 2)
+    logTails = logAddExp(logTails, table.moved(logTails, steps, LOG_ZERO));
+
+  function logSurvivalAt(time: Node): Node {
+    const { panel, before, after } = table.split(logTimeOf(time));
+    const failed = add(table.read(table.moved(totals, -1, 0), panel), gauss(SHORT_RULE, density, before));
+    const logLater = logAddExp(logIntegral(density, after), table.read(logTails, panel));
+    // Each side is summed directly where it is the smaller, so neither is a difference from 1.
+    const logSurvival = select(apply("less", failed, 0.01), log1p(neg(failed)), logAddExp(logLater, logCure));
+    return broadcast(logSurvival, before.rows);
+  }
+  return { mass, logCure, logSurvivalAt };
+}
