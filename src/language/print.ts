@@ -21,6 +21,9 @@ export function printName(name: string): string {
   return plain ? name : inQuotes(name, "`");
 }
 
+/** A column's name for a reader: `stage: 2` for `stage=2`. The = of a comparison stays. */
+export const columnLabel = (name: string): string => name.replace(/(?<![=<>!])=(?!=)/g, ": ");
+
 /** In single quotes, so that it can be pasted into a double-quoted string of a model script. */
 export const printText = (text: string): string => inQuotes(text, "'");
 

@@ -93,3 +93,9 @@ test.each([
   );
   expect(rows.sort()).toEqual(expected);
 });
+
+test("the label of a condition keeps its comparison", async () => {
+  const { display } = await modelOf(rs.cox("I(trt == 2) + I(age >= 60) + celltype"));
+  const labels = display.ratios[0].effects.map(({ label }) => label);
+  expect(labels.slice(0, 3)).toEqual(["I(trt == 2)", "I(age >= 60)", "celltype: large"]);
+});

@@ -8,6 +8,7 @@ import { add, mul } from "../../graph/arithmetic.js";
 import { concatenate, element, pickRows, sequence } from "../../graph/columns.js";
 import { evaluate } from "../../graph/interpreter.js";
 import type { Node } from "../../graph/node.js";
+import { columnLabel } from "../../language/print.js";
 import { countBelow } from "../../math/order.js";
 import { preparedBuilderFor } from "../column-builder.js";
 import type { BindContext } from "../context.js";
@@ -151,7 +152,7 @@ export function declareRatios(
   const [covariates, all] = [covariatesOf(formulas, context.modelFrame), formulas.flatMap((own) => own.columns)];
   const sourced = (effect: Effect, variables: readonly string[]): Ratio => ({ ...effect, formula, variables });
   const ofColumn = ({ name, comparison, variables }: FrozenColumn) =>
-    sourced({ parameter: nameOf(name), label: name.replaceAll("=", ": "), comparison }, variables);
+    sourced({ parameter: nameOf(name), label: columnLabel(name), comparison }, variables);
 
   /** Undefined if each of the covariate's coefficients is a ratio by itself. */
   function modified(focal: Covariate): Ratio[] | undefined {

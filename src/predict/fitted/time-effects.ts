@@ -6,6 +6,7 @@ import type { Chart } from "../../dsl/display.js";
 import type { TimedEffect } from "../../dsl/parameters.js";
 import { add } from "../../graph/arithmetic.js";
 import { broadcast, element } from "../../graph/columns.js";
+import { columnLabel } from "../../language/print.js";
 import { timeLabel } from "../../model/covariates.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
@@ -57,7 +58,7 @@ export function timeEffectCharts(model: BoundModel, draws: Draws): Chart[] {
   return coursesOf(model, draws).map(({ column, times, values }) => {
     const ratios = values.map((atTime) => atTime.map(Math.exp));
     return {
-      title: `${column.name.replaceAll("=", ": ")}, ${column.comparison}`,
+      title: `${columnLabel(column.name)}, ${column.comparison}`,
       xLabel: timeLabel(model),
       yLabel: "Hazard ratio",
       logY: true,
