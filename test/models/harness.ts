@@ -48,9 +48,14 @@ export const partsThatAre = (role: "lifetime" | "likelihood" | "distribution") =
 /** Samples a posterior, and writes nothing. */
 export function posterior(model, options = {}) {
   return withModel(model, {}, async (loaded) => {
-    const { record, draws, transitions } = await sampleLoaded(loaded, { seed: 1, threads: 1, ...options });
+    const {
+      record,
+      draws,
+      transitions,
+      model: fitted,
+    } = await sampleLoaded(loaded, { seed: 1, threads: 1, ...options });
     const column = (name: string) => Array.from(draws.columns[draws.names.indexOf(name)]);
-    return { bound: loaded.model, draws, column, summary: () => summarise({ record, draws, transitions }) };
+    return { bound: fitted, draws, column, summary: () => summarise({ record, draws, transitions }) };
   });
 }
 
