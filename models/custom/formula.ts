@@ -18,7 +18,7 @@ const BY_LINK: Record<NonNullable<LinkedSlot["link"]>, SlotSpec> = {
 };
 
 function bindParameter(binder: Binder, name: string, given: Slots[string]): BoundSlot {
-  const { link, formula }: LinkedSlot = isSlots(given) ? (given as LinkedSlot) : {};
+  const { link, formula }: LinkedSlot = isSlots(given) ? given : {};
   const slot = binder.slot(name, {
     spec: BY_LINK[link ?? "identity"],
     given: isSlots(given) ? (formula ?? null) : given,

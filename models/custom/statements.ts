@@ -1,4 +1,5 @@
 // The four ways to state a lifetime: by its cumulative hazard, survival, hazard or density.
+import { InputError } from "../../src/base/errors.js";
 import type { BoundLifetime, Curve } from "../../src/dsl/lifetime.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder, Verifier } from "../../src/dsl/part.js";
@@ -6,20 +7,25 @@ import { exp, isNonNegative, log, neg, select } from "../../src/graph/arithmetic
 import { broadcast } from "../../src/graph/columns.js";
 import { toGraph } from "../../src/graph/functions.js";
 import { logOfFormula } from "../../src/graph/log-space.js";
-import { apply, data, type Node, toNode } from "../../src/graph/node.js";
+import { apply, data, type Node, toNode, topologicalOrder } from "../../src/graph/node.js";
 import { tangent, variable } from "../../src/graph/tangent.js";
 import { fromDensity, fromHazard, logSurvivalAt } from "../lifetime.js";
 import { neverFalls, shown } from "../rising.js";
 import type { BoundFormula } from "./formula.js";
-import { cumulativeHazardAt, cumulativeHazardsNear, type Integrand, integralsOfDensity } from "./integrals.js";
-import { MASS_TOLERANCE } from "./integrals.js";
+import {
+  cumulativeHazardAt,
+  cumulativeHazardsNear,
+  integralsOfDensity,
+  type Integrand,
+  MASS_TOLERANCE,
+} from "./integrals.js";
 import { withJumps } from "./jumps.js";
 import { farTimes, limitOf } from "./limit.js";
 import { COARSE, FARTHEST_LOG, FINE, halved, panelEdges } from "./panels.js";
 
 interface Statement {
-  at(time: Node, frame: Frame): Curve;
-  limit(frame: Frame): Node;
+  readonly at: (time: Node, frame: Frame) => Curve;
+  readonly limit: (frame: Frame) => Node;
 }
 
 /** A probability of cure below e to minus this underflows. */
@@ -30,6 +36,7 @@ const MOST_FROM_SURVIVAL = 34;
 const MOST_FINE_SETS = 64;
 /** Of the cumulative hazard, or of 1 if that is more. */
 const QUADRATURE_TOLERANCE = 1e-6;
+const NO_DERIVATIVE = ["digamma", "logGammaSurvivalSlope"];
 const VALID_FOR_ALL = "for all values that the priors allow.";
 
 const lastTime = (binder: Binder) =>
@@ -67,6 +74,10 @@ export function byClosedForm(
       const H = curve && variable(broadcast(neg(curve.logSurvival), Math.max(time.length, curve.logSurvival.length)));
       const total = totalOf(frame, t, H);
       const hazard = tangent(total, new Map([[t, toNode(1)], ...(H ? [[H, exp(curve.logHazard)] as const] : [])]));
+      if (topologicalOrder([hazard]).some(({ op, constant }) => !constant && NO_DERIVATIVE.includes(op))) {
+        const cause = "t stands inside lgamma, or in the shape of pgamma, so the hazard would have no gradient.";
+        throw new InputError(formula.place, cause, "State the hazard or the density instead.");
+      }
       // A negative total would reward the sampler with a survival above 1. A survival's terms may pass 1 by rounding.
       const checked = isSurvival
         ? select(apply("less", total, -1e-12), NaN, apply("max", total, 0))

@@ -89,7 +89,7 @@ export class Constants {
       const isLinked = kind === "slot";
       const written = (slot: unknown, key: string) =>
         isLinked && key === "link" ? slot : this.argument(slot as Argument, isLinked ? "formula" : "slot", label);
-      return mapValues(value, written) as Argument;
+      return mapValues(value, written);
     }
     if (typeof value !== "string") return value;
     const isAlone = kind === "slot" && this.constants.has(value.trim());

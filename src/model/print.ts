@@ -45,7 +45,7 @@ export function printArgument(value: Argument): string {
   if (isExpr(value)) return printExpr(value);
   if (isParam(value)) return `param(${JSON.stringify(value.param)}${value.prior ? `, ${printPart(value.prior)}` : ""})`;
   if (isSlots(value))
-    return `{ ${Object.entries(value)
+    return `{ ${Object.entries<unknown>(value)
       .flatMap(([key, slot]) => (slot === undefined ? [] : `${printKey(key)}: ${printArgument(slot as Argument)}`))
       .join(", ")} }`;
   return Array.isArray(value) ? `[${value.map(printArgument).join(", ")}]` : JSON.stringify(value);

@@ -31,7 +31,7 @@ export function* walk(value: Argument, owner?: Visit["owner"]): Generator<Visit>
   if (isSlots(value)) {
     // Of a slot with a link, only the formula reads anything.
     const slots = Object.values(value).flatMap((slot) => (isSlots(slot) ? (slot.formula ?? []) : [slot]));
-    for (const slot of slots) yield* walk(slot as Argument, owner);
+    for (const slot of slots) yield* walk(slot, owner);
   }
   if (!isPart(value)) return;
   for (const [name, spec] of Object.entries(partOf(value).arguments)) {

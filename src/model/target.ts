@@ -30,13 +30,9 @@ export function bindTarget(text: string, { parameters, given }: BindContext): Bo
     const members = familyOf(name, parameters)?.members.map((member) => member.name);
     if (members ?? isReadable(name)) return members ?? name;
     if (name === "pi") return [];
-    const kind = given.columnNames.includes(name) ? "is a column, and" : "is not among them, and";
+    const found = given.columnNames.includes(name) ? "is a column" : "is not one of them";
     const choices = suggest(name, [...parameters.byName.keys()].filter(isReadable), "parameters");
-    throw new InputError(
-      place,
-      `it can read only the parameters that have a prior. ${name} ${kind} has none.`,
-      choices,
-    );
+    throw new InputError(place, `it can read only the parameters that check lists, and ${name} ${found}.`, choices);
   });
   if (names.length === 0)
     throw new InputError(place, "it reads no parameter, so it would change nothing.", "Remove it.");

@@ -117,6 +117,7 @@ test.each([
   [{ hazard: "k * b * (1 + sin(t)) / 1000" }, /too sharply/],
   [{ survival: "0.9 * exp(-k * b * t)" }, /survival is 0.9 at time 0/],
   [{ survival: "1 + k * b * t" }, /survival rises at time/],
+  [{ survival: "exp(lgamma(k + b) + lgamma(b + t) - lgamma(b) - lgamma(k + b + t))" }, /State the hazard/],
   [{ density: "2 * k * b * exp(-k * b * t)" }, /integrates to 2,/],
   [{ density: "k * b * (1 - t / 2000) / 1000" }, /density is negative/],
 ])("%o is refused", async (statement, message) => {
