@@ -27,7 +27,7 @@ export const need = ({ blocks }: BoundSlot, of: Need["of"], per: Need["per"] = "
 export const cone = (meaning: string, ...constraints: ConeSpec["constraints"]): ConeSpec => ({ constraints, meaning });
 
 /** For a likelihood that is log-concave in one predictor, one cone condition is both necessary and sufficient. */
-export function exactly(spec: ConeSpec, theorem: string, needs: readonly Need[] = []): Conditions {
+export function exactConditions(spec: ConeSpec, theorem: string, needs: readonly Need[] = []): Conditions {
   return { theorem, needs, necessary: [spec], sufficient: [{ cones: [spec] }], advisory: [spec] };
 }
 
@@ -61,7 +61,7 @@ export function hazardConditions(
 ): Conditions {
   const spread = rest.spread?.block ? "logValue" : undefined;
   const hazard: RowConstraint = { ...riskRows(terms), cuts: rest.cuts, poisson: true, spread };
-  return { ...exactly(cone(TOO_FEW, hazard), LOG_CONCAVE, rest.needs), spread: rest.spread, hazard };
+  return { ...exactConditions(cone(TOO_FEW, hazard), LOG_CONCAVE, rest.needs), spread: rest.spread, hazard };
 }
 
 /** An intercept's parameters, as a term of a predictor that rises with the ratio, or with a `sign` of -1 falls. */
@@ -88,7 +88,10 @@ export function needsOfHazard({ needs, thinTail }: Conditions, ...factors: Need[
 }
 
 /** A wrapper inherits its inner lifetime's necessary conditions and plateaus, but not its sufficient conditions. */
-export function wrapping({ necessary, advisory, plateaus, thinTail }: Conditions, needs: readonly Need[]): Conditions {
+export function wrapperConditions(
+  { necessary, advisory, plateaus, thinTail }: Conditions,
+  needs: readonly Need[],
+): Conditions {
   return { ...boundedBy(needs), necessary, advisory, plateaus, thinTail };
 }
 
@@ -121,7 +124,7 @@ export function mapRows(conditions: Conditions, change: (rows: RowConstraint) =>
 /** The conditions of a log time with a log-concave density, whose location is minus the sum of `terms`. */
 export function timeConditions(terms: readonly Term[], rest: Pick<Conditions, "needs" | "spread">): Conditions {
   const time: RowConstraint = { ...riskRows(terms), spread: rest.spread && "logValue" };
-  return { ...exactly(cone(TOO_FEW, time), LOG_CONCAVE, rest.needs), spread: rest.spread, time };
+  return { ...exactConditions(cone(TOO_FEW, time), LOG_CONCAVE, rest.needs), spread: rest.spread, time };
 }
 
 /** The spread parameter of a slot, if it is the same for every row. */
@@ -136,7 +139,7 @@ export function locationScale(location: BoundSlot, width: BoundSlot): Conditions
   const spread = spreadOf(width, true);
   if (!spread) return boundedBy(needs);
   const residual: RowConstraint = { ...riskRows(termsOf(location, -1, true)), censored: "both", spread: "value" };
-  return { ...exactly(cone("that direction changes no fitted value", residual), LOG_CONCAVE, needs), spread };
+  return { ...exactConditions(cone("that direction changes no fitted value", residual), LOG_CONCAVE, needs), spread };
 }
 
 /** The conditions of a location-scale family for log time. With `isInverse` false, `width` is one over the scale. */

@@ -81,7 +81,7 @@ export const fromDensity = (logDensity: Node, logSurvival: Node): Curve => ({
 });
 
 /** The lifetime whose hazard, at each moment, is the one that the present values of `columns` give. */
-export function withChanging(columns: readonly string[], lifetime: StatedLifetime): StatedLifetime {
+export function withTimeVarying(columns: readonly string[], lifetime: StatedLifetime): StatedLifetime {
   const earlier = (frame: Frame) =>
     accumulatedEarlier(frame, columns, (time, all) => lifetime.at(time, all).logSurvival);
   const { limit } = lifetime;

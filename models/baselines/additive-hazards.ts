@@ -6,7 +6,7 @@ import type { Frame } from "../../src/dsl/parameters.js";
 import { add, exp, log, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { concatenate, element } from "../../src/graph/columns.js";
 import { type Node, toNode } from "../../src/graph/node.js";
-import { fromHazard, logScaleIntercept, withChanging } from "../lifetime.js";
+import { fromHazard, logScaleIntercept, withTimeVarying } from "../lifetime.js";
 import { columnsOf } from "../regression/regression.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
@@ -91,7 +91,7 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
     }
 
     const blocks = corners.flat().flatMap(({ level }) => level ?? []);
-    return withChanging(columnsOf(bound), {
+    return withTimeVarying(columnsOf(bound), {
       at,
       levels: { hazard: logScaleIntercept(blocks) },
       pieces: cuts.length > 0 ? "steps" : undefined,

@@ -16,7 +16,7 @@ import { cone, hazardConditions, interceptTerms, riskRows } from "../conditions.
 import { logScaleIntercept } from "../lifetime.js";
 import type { AdditiveTerm } from "./additive.js";
 import { distinctRows, refuseBindingCorners } from "./corner-checks.js";
-import { rounded } from "./cuts.js";
+import { formatRounded } from "./cuts.js";
 
 type Bound = ReturnType<Binder["formula"]>;
 
@@ -25,7 +25,7 @@ function separateTerms({ formula, ranges }: Bound): AdditiveTerm[] {
     formula.factors.find(({ name }) => parts.length === 1 && parts[0].kind === "level" && parts[0].factor === name);
   return formula.columns.flatMap((column, j): AdditiveTerm[] => {
     const factor = factorOf(column);
-    const ends = ranges[j].map((end) => `${column.name}=${rounded(end)}`);
+    const ends = ranges[j].map((end) => `${column.name}=${formatRounded(end)}`);
     const isCategorical = column.comparison === "1 against 0";
     if (!factor) return [{ columns: [j], labels: ends, corners: ranges[j].map((end) => [end]), isCategorical }];
     const columns = [...formula.columns.keys()].filter((k) => factorOf(formula.columns[k]) === factor);
@@ -66,7 +66,7 @@ export function additiveTerms(bound: Bound, binder: Binder): AdditiveTerm[] {
     const columns = joined.splice(0, joined.shift());
     const corners = [0, ...columns].map(() => joined.splice(0, columns.length));
     const labels = corners.map((corner) =>
-      corner.map((value, k) => `${bound.formula.columns[columns[k]].name}=${rounded(value)}`).join(":"),
+      corner.map((value, k) => `${bound.formula.columns[columns[k]].name}=${formatRounded(value)}`).join(":"),
     );
     terms = terms.flatMap((term) =>
       term.columns[0] === columns[0]
@@ -104,7 +104,7 @@ export function weightsOf(term: AdditiveTerm, formula: FrozenFormula, design: No
   const own = columns.map((j) => formula.columns[j]);
   const isLevels = own.every(({ parts }) => parts.every(({ kind }) => kind === "level"));
   const names = list(own.map(({ name }) => name));
-  const range = `The hazard is known to be positive only ${columns.length > 1 ? `for ${list(labels.map(String))}` : `from ${corners.flat().map(rounded).join(" to ")}`}, the range that was fitted.`;
+  const range = `The hazard is known to be positive only ${columns.length > 1 ? `for ${list(labels.map(String))}` : `from ${corners.flat().map(formatRounded).join(" to ")}`}, the range that was fitted.`;
   if (!weights.every(({ constant }) => constant)) {
     if (isLevels) return weights;
     const fix = "Make it a factor, or move it to a regression around this one.";
@@ -112,7 +112,7 @@ export function weightsOf(term: AdditiveTerm, formula: FrozenFormula, design: No
   }
   const row = Math.max(...weights.map((weight) => evaluate(weight).findIndex((share) => share < -1e-12)));
   if (row < 0) return weights.map((weight) => apply("max", weight, 0));
-  const found = list(columns.map((j, k) => `${own[k].name} is ${rounded(evaluate(design[j])[row])}`));
+  const found = list(columns.map((j, k) => `${own[k].name} is ${formatRounded(evaluate(design[j])[row])}`));
   throw new InputError(binder.place, `${found}. ${range}`, "Use a value within it.");
 }
 

@@ -11,8 +11,8 @@ import { countBelow, orderByTime } from "../../src/math/order.js";
 export const isRisingTimes = (value: unknown): value is number[] =>
   Array.isArray(value) && value.every((time, j) => Number.isFinite(time) && time > (j === 0 ? 0 : value[j - 1]));
 
-export const rounded = (value: number): string => String(Number(value.toPrecision(6)));
-export const listTimes = (times: readonly number[]): string => list(times.map(rounded), { most: 30 });
+export const formatRounded = (value: number): string => String(Number(value.toPrecision(6)));
+export const listTimes = (times: readonly number[]): string => list(times.map(formatRounded), { most: 30 });
 
 /** The last finite time at which anyone was seen. */
 export function lastSeen({ time, window }: FollowUp): number {
@@ -83,7 +83,7 @@ export function equalGroups(eventTimes: Float64Array, pieces: number): number[] 
 }
 
 /** The events in each piece, counting weights. */
-export function tabulate(cuts: readonly number[], { time, event, weights }: FollowUp) {
+export function eventsByPiece(cuts: readonly number[], { time, event, weights }: FollowUp) {
   const events = new Float64Array(cuts.length + 1);
   pieceOf(cuts, time).forEach((j, i) => (events[j] += (weights?.[i] ?? 1) * event[i]));
   return { events };

@@ -4,7 +4,7 @@ import { quantilesOf } from "../../src/data/moments.js";
 import type { FollowUp } from "../../src/data/outcome/response.js";
 import { type Named, option } from "../../src/dsl/define.js";
 import type { Binder } from "../../src/dsl/part.js";
-import { isRisingTimes, listTimes, rounded } from "./cuts.js";
+import { formatRounded, isRisingTimes, listTimes } from "./cuts.js";
 
 export interface BoundaryOption extends Named {
   /** The first and last knots, as times. */
@@ -64,7 +64,7 @@ export function bindKnots(binder: Binder, defaults: Defaults): readonly number[]
       if (outside === undefined) return [first, ...given, last];
       throw new InputError(
         { ...binder.place, quote: "knots" },
-        `the knot at ${outside} is not between the boundary knots, ${rounded(first)} and ${rounded(last)}.`,
+        `the knot at ${outside} is not between the boundary knots, ${formatRounded(first)} and ${formatRounded(last)}.`,
         "Knots are times in the unit of outcome.time, not their logs. Move it, or give another boundary.",
       );
     }

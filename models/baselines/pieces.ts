@@ -11,12 +11,12 @@ import {
   byPiece,
   equalEvents,
   equalGroups,
+  eventsByPiece,
   eventsByTime,
   isRisingTimes,
   lastSeen,
   listTimes,
   pieceOf,
-  tabulate,
 } from "./cuts.js";
 
 export interface CutOptions extends Named {
@@ -63,7 +63,7 @@ function chooseCuts(binder: Binder, parametersPerPiece: number, timesPerPiece: n
 export function bindCuts(binder: Binder, parametersPerPiece = 1, timesPerPiece = 1) {
   const cuts = chooseCuts(binder, parametersPerPiece, timesPerPiece);
   const followUp = binder.followUp();
-  const events = Array.from(tabulate(cuts, followUp).events);
+  const events = Array.from(eventsByPiece(cuts, followUp).events);
   const held = list(events.map(String), { most: 30 });
   binder.note(
     cuts.length > 0

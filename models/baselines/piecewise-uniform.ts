@@ -12,7 +12,7 @@ import { dirichlet } from "../distributions/dirichlet.js";
 import { fromDensity } from "../lifetime.js";
 import { positive } from "../slots.js";
 import { symbol } from "../statement.js";
-import { byPiece, isRisingTimes, tabulate } from "./cuts.js";
+import { byPiece, eventsByPiece, isRisingTimes } from "./cuts.js";
 
 interface Options extends Named {
   /** The right end of each piece, in increasing order. Every event happens by the last. */
@@ -66,7 +66,7 @@ export const piecewiseUniform: (options: Options) => Lifetime = define({
     const guess = { centre: -Math.log(cuts.length), spread: 1, prior: dirichlet(1) };
     const mass = binder.vectorSlot(
       "mass",
-      Array.from(tabulate(inner, followUp).events, (events) => ({ guess, events })),
+      Array.from(eventsByPiece(inner, followUp).events, (events) => ({ guess, events })),
     );
     if (mass.level) mass.level.simplex = true;
     const starts = data([0, ...inner]);

@@ -13,7 +13,7 @@ import { fromHazard, logScaleIntercept } from "../lifetime.js";
 import { logRate, rate } from "../slots.js";
 import { symbol } from "../statement.js";
 import { bSpline } from "./b-spline.js";
-import { eventsByTime, lastSeen, tabulate } from "./cuts.js";
+import { eventsByPiece, eventsByTime, lastSeen } from "./cuts.js";
 import { bindKnots, type BoundaryOption, boundaryOption, type KnotOptions, KNOTS } from "./knots.js";
 
 interface Heights {
@@ -34,7 +34,7 @@ const followUpRange = (followUp: FollowUp) => [
 function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: FollowUp) => number): StatedLifetime {
   const spline = bSpline(bindKnots(binder, { knots: innerKnots, boundary: followUpRange }), degree);
   const midpoints = spline.centres.slice(1).map((centre, j) => (centre + spline.centres[j]) / 2);
-  const { events } = tabulate(midpoints, binder.followUp());
+  const { events } = eventsByPiece(midpoints, binder.followUp());
   const guess = logRate(binder.reference);
   // Neighbouring heights overlap, so without smoothing the data would let any one of them go to 0.
   const pieces = Array.from(events, (total, j) => ({

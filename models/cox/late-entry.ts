@@ -5,7 +5,7 @@
 import type { FollowUp } from "../../src/data/outcome/response.js";
 import { gather, segmentLogSumExp } from "../../src/graph/columns.js";
 import type { Node } from "../../src/graph/node.js";
-import type { Moment, RiskSets } from "./risk-sets.js";
+import type { RiskSets, TieGroup } from "./risk-sets.js";
 
 /** Entries of a column, each of which counts towards the leaves from `from` to `to` - 1. */
 export interface RiskInterval {
@@ -17,18 +17,18 @@ export interface RiskInterval {
 /** By position: the event times that each row survives, and the index of each event's time. */
 export interface RiskIntervals {
   readonly survived: readonly RiskInterval[];
-  readonly events: { readonly positions: readonly number[]; readonly moments: readonly number[] };
+  readonly events: { readonly positions: readonly number[]; readonly tieGroups: readonly number[] };
 }
 
 export function riskIntervalsOf(
-  { order, moments }: RiskSets,
-  withEvents: readonly Moment[],
+  { order, tieGroups }: RiskSets,
+  withEvents: readonly TieGroup[],
   { entry, event }: FollowUp,
 ): RiskIntervals {
   const survived: RiskInterval[] = [];
-  const events = { positions: [] as number[], moments: [] as number[] };
+  const events = { positions: [] as number[], tieGroups: [] as number[] };
   let next = 0;
-  for (const { start, end, stratum, firstEvent } of moments) {
+  for (const { start, end, stratum, firstEvent } of tieGroups) {
     for (let position = start; position < end; position++) {
       // Times are in decreasing order, so a row is at risk from its own time until one at or before its entry. An
       // entry of 0 is no late entry, so that row is at risk at time 0 too.
@@ -43,7 +43,7 @@ export function riskIntervalsOf(
       const from = next + event[order[position]];
       if (from > next) {
         events.positions.push(position);
-        events.moments.push(next);
+        events.tieGroups.push(next);
       }
       if (from < low) survived.push({ entry: position, from, to: low });
     }
@@ -101,7 +101,7 @@ export type RiskSetSums = (logRisk: Node) => { events: Node; survivors: Node | u
 export function lateRiskSets({ survived, events }: RiskIntervals, size: number): RiskSetSums {
   const { leaves, total } = sumOverIntervals(survived, size);
   return (logRisk) => ({
-    events: logTotals(logRisk, events.positions, events.moments, size),
+    events: logTotals(logRisk, events.positions, events.tieGroups, size),
     survivors: leaves.length > 0 ? segmentLogSumExp(total(logRisk), Int32Array.from(leaves), size) : undefined,
   });
 }

@@ -7,7 +7,7 @@ import { broadcast, gather, pickRows, segmentSum, sum } from "../../src/graph/co
 import { derivative } from "../../src/graph/derivative.js";
 import { apply, data, input, type Node } from "../../src/graph/node.js";
 import { variable } from "../../src/graph/tangent.js";
-import { cone, exactly, slopeTerm } from "../conditions.js";
+import { cone, exactConditions, slopeTerm } from "../conditions.js";
 import { lateRiskSets, riskIntervalsOf } from "./late-entry.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
 import { type RiskSets, riskSets } from "./risk-sets.js";
@@ -25,8 +25,8 @@ const LEAST_FACTOR = 1e-100;
  */
 function denominators(sets: RiskSets, fitted: FittedRows, { timed }: Regression, ties: Ties) {
   const { followUp } = fitted;
-  const { order, bounds, moments } = sets;
-  const withEvents = moments.filter(({ firstEvent, end }) => firstEvent < end);
+  const { order, bounds, tieGroups } = sets;
+  const withEvents = tieGroups.filter(({ firstEvent, end }) => firstEvent < end);
   const terms = withEvents.map(({ firstEvent, end }) => {
     const rows = order.subarray(firstEvent, end);
     return ties === "efron" ? tiedTerms(rows, followUp) : efronTerms(rows.length, rows.length);
@@ -74,9 +74,9 @@ function denominators(sets: RiskSets, fitted: FittedRows, { timed }: Regression,
 }
 
 /** For each position, the last of those with its time and stratum. */
-function endsOf({ order, moments }: RiskSets): Int32Array {
+function endsOf({ order, tieGroups }: RiskSets): Int32Array {
   const ends = new Int32Array(order.length);
-  for (const { start, end } of moments) ends.fill(end - 1, start, end);
+  for (const { start, end } of tieGroups) ends.fill(end - 1, start, end);
   return ends;
 }
 
@@ -97,7 +97,7 @@ export const rankingCone = (regression: Regression): ConeSpec =>
  */
 function partialConditions(regression: Regression): Conditions {
   const theorem = "no score ranks every event above all who were at risk (Chen, Ibrahim and Shao 2006, Theorem 2.1)";
-  const conditions = exactly(rankingCone(regression), theorem);
+  const conditions = exactConditions(rankingCone(regression), theorem);
   return regression.timed ? { ...conditions, theorem: "", sufficient: [] } : conditions;
 }
 

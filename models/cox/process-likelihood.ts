@@ -24,10 +24,10 @@ import { type RiskSets, riskSets } from "./risk-sets.js";
 const TINY = -40;
 
 /** One entry for each subject with an event, so that a row of weight 2 gives two. */
-function eventsOf({ order, bounds, moments }: RiskSets, fitted: FittedRows) {
+function eventsOf({ order, bounds, tieGroups }: RiskSets, fitted: FittedRows) {
   const { weights } = fitted.followUp;
   const events: { position: number; tieGroup: number; copies: number; opens: boolean }[] = [];
-  moments.forEach(({ firstEvent, end, stratum }, tieGroup) => {
+  tieGroups.forEach(({ firstEvent, end, stratum }, tieGroup) => {
     for (let position = firstEvent; position < end; position++) {
       const copies = weights?.[order[position]] ?? 1;
       if (!Number.isInteger(copies)) {
@@ -56,14 +56,14 @@ function logOthers(sets: RiskSets, eta: Node, events: ReturnType<typeof eventsOf
     ),
     unless(({ opens }) => opens),
   );
-  const isLast = ({ position, tieGroup }: (typeof events)[number]) => position === sets.moments[tieGroup].end - 1;
+  const isLast = ({ position, tieGroup }: (typeof events)[number]) => position === sets.tieGroups[tieGroup].end - 1;
   if (!events.every(isLast)) {
     // Tied events that come later are totalled from the other end.
     const last = sets.order.length - 1;
     const backwards = gather(add(eta, sets.weights ? log(sets.weights) : 0), sequence(last + 1).reverse());
     const later = cumulativeLogSumExp(
       backwards,
-      Int32Array.from([0, ...sets.moments.map(({ start }) => last + 1 - start).reverse()]),
+      Int32Array.from([0, ...sets.tieGroups.map(({ start }) => last + 1 - start).reverse()]),
     );
     others = logAddExp(
       others,
@@ -120,13 +120,13 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
   const scores: Scores = { regression, eta: linearPredictor(regression) };
 
   function prepare(fitted: FittedRows, sets: RiskSets, eta: Node) {
-    const { moments, order } = sets;
+    const { tieGroups, order } = sets;
     const parameters = fitted.frame(NO_INDEX);
     const logPrecision = log(process.precision.value(parameters));
     const events = eventsOf(sets, fitted);
     const positions = Int32Array.from(events, ({ position }) => position);
-    if (!process.mean.allowsEventAtZero && events.some(({ tieGroup }) => moments[tieGroup].time === 0)) {
-      const row = order[events.find(({ tieGroup }) => moments[tieGroup].time === 0)?.position ?? 0];
+    if (!process.mean.allowsEventAtZero && events.some(({ tieGroup }) => tieGroups[tieGroup].time === 0)) {
+      const row = order[events.find(({ tieGroup }) => tieGroups[tieGroup].time === 0)?.position ?? 0];
       throw new InputError(
         fitted.place(row),
         "there is an event at time 0, where the mean hazard is 0 or infinite.",
@@ -134,18 +134,18 @@ export function processLikelihood(regression: Regression, process: BoundProcess)
       );
     }
     const curve = (times: number[]) => process.mean.at(data(times), parameters);
-    const previous = moments.map(({ stratum }, k) =>
-      moments.at(k + 1)?.stratum === stratum ? moments[k + 1].time : 0,
+    const previous = tieGroups.map(({ stratum }, k) =>
+      tieGroups.at(k + 1)?.stratum === stratum ? tieGroups[k + 1].time : 0,
     );
-    const increments = sub(curve(previous).logSurvival, curve(moments.map(({ time }) => time)).logSurvival);
-    const ends = Int32Array.from(moments, ({ end }) => end - 1);
+    const increments = sub(curve(previous).logSurvival, curve(tieGroups.map(({ time }) => time)).logSurvival);
+    const ends = Int32Array.from(tieGroups, ({ end }) => end - 1);
     return {
       events,
       positions,
       ends,
       logPrecision,
-      shapes: broadcast(mul(exp(logPrecision), increments), moments.length),
-      logMeanHazard: curve(events.map(({ tieGroup }) => moments[tieGroup].time)).logHazard,
+      shapes: broadcast(mul(exp(logPrecision), increments), tieGroups.length),
+      logMeanHazard: curve(events.map(({ tieGroup }) => tieGroups[tieGroup].time)).logHazard,
       /** log(1 + A / c) at each distinct time. */
       logInflation: softplus(sub(gather(sets.logRisk(eta), ends), logPrecision)),
       /** The log odds of q = e / (c + A), for each event. */

@@ -6,7 +6,7 @@ import { data, type Node } from "../../src/graph/node.js";
 import { orderByCode, orderByTime } from "../../src/math/order.js";
 
 /** The rows with one time in one stratum: positions from `start` to `end` - 1, with the events from `firstEvent` on. */
-export interface Moment {
+export interface TieGroup {
   readonly time: number;
   readonly stratum: number;
   readonly start: number;
@@ -20,7 +20,7 @@ export interface RiskSets {
   readonly frame: Frame;
   /** Where each stratum starts, then the number of rows. */
   readonly bounds: Int32Array;
-  readonly moments: readonly Moment[];
+  readonly tieGroups: readonly TieGroup[];
   readonly weights: Node | undefined;
   /** At each position, the log of the weighted total of exp(eta) down to it. At the last of a tie group, that is its risk set. */
   logRisk(eta: Node): Node;
@@ -35,7 +35,7 @@ export function riskSets(fitted: FittedRows, regression: Regression): RiskSets {
   const order = orderByCode(latestFirst, codes, strata);
 
   const bounds = new Int32Array(strata + 1);
-  const moments: Moment[] = [];
+  const tieGroups: TieGroup[] = [];
   for (let start = 0, end = 0; start < order.length; start = end) {
     const at = time[order[start]];
     const stratum = codes[order[start]];
@@ -43,12 +43,12 @@ export function riskSets(fitted: FittedRows, regression: Regression): RiskSets {
     for (; end < order.length && time[order[end]] === at && codes[order[end]] === stratum; end++) {
       if (event[order[end]] === 0) firstEvent = end + 1;
     }
-    moments.push({ time: at, stratum, start, firstEvent, end });
+    tieGroups.push({ time: at, stratum, start, firstEvent, end });
     bounds[stratum + 1] = end;
   }
   for (let stratum = 1; stratum <= strata; stratum++) bounds[stratum] ||= bounds[stratum - 1];
   const sorted = weights && gather(data(weights), order);
   const logRisk = (eta: Node) =>
     cumulativeLogSumExp(broadcast(add(eta, sorted ? log(sorted) : 0), order.length), bounds);
-  return { order, frame: fitted.frame(order), bounds, moments, weights: sorted, logRisk };
+  return { order, frame: fitted.frame(order), bounds, tieGroups, weights: sorted, logRisk };
 }

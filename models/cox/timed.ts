@@ -11,7 +11,7 @@ import { countBelow } from "../../src/math/order.js";
 import { timedPart } from "../regression/timed.js";
 import { logTotals, type RiskInterval, type RiskIntervals, type RiskSetSums, sumOverIntervals } from "./late-entry.js";
 import type { Jumps } from "./latent-baseline.js";
-import type { Moment, RiskSets } from "./risk-sets.js";
+import type { RiskSets, TieGroup } from "./risk-sets.js";
 
 /** With more terms than this, a fit would take hours and gigabytes. */
 const MOST_TERMS = 2e6;
@@ -27,8 +27,8 @@ function patternsOf(timed: readonly TimedEffect[], frame: Frame, keys?: Int32Arr
     return known.get(key) ?? 0;
   });
   /** The terms in time, for each of `rows` at its own one of `times`. */
-  function termsAt(rows: readonly number[], moments: readonly number[], times: Float64Array): Node {
-    const index = Int32Array.from(moments);
+  function termsAt(rows: readonly number[], tieGroups: readonly number[], times: Float64Array): Node {
+    const index = Int32Array.from(tieGroups);
     const terms = timed.map((effect, c) =>
       mul(data(rows.map((row) => columns[c][row])), gather(effect.at(times, frame), index)),
     );
@@ -62,7 +62,7 @@ function eraEnds(timed: readonly TimedEffect[], times: Float64Array): Int32Array
  */
 export function timedRiskSets(
   { frame }: RiskSets,
-  withEvents: readonly Moment[],
+  withEvents: readonly TieGroup[],
   { survived, events }: RiskIntervals,
   timed: readonly TimedEffect[],
 ): RiskSetSums {
@@ -93,13 +93,13 @@ export function timedRiskSets(
         to: patternOf[entry] * size + to,
       }));
       const { leaves, total } = sumOverIntervals(shifted, firsts.length * size);
-      const moments = leaves.map((leaf) => leaf % size);
+      const tieGroups = leaves.map((leaf) => leaf % size);
       const terms = termsAt(
         leaves.map((leaf) => firsts[Math.floor(leaf / size)]),
-        moments,
+        tieGroups,
         times,
       );
-      return segmentLogSumExp(add(total(logRisk), terms), Int32Array.from(moments), size);
+      return segmentLogSumExp(add(total(logRisk), terms), Int32Array.from(tieGroups), size);
     }
     const rows: number[] = [];
     const pieces: RiskInterval[] = [];
@@ -119,10 +119,10 @@ export function timedRiskSets(
   }
 
   return (logRisk) => {
-    const { positions, moments } = events;
-    const own = add(gather(logRisk, Int32Array.from(positions)), termsAt(positions, moments, times));
+    const { positions, tieGroups } = events;
+    const own = add(gather(logRisk, Int32Array.from(positions)), termsAt(positions, tieGroups, times));
     return {
-      events: logTotals(own, [...positions.keys()], moments, size),
+      events: logTotals(own, [...positions.keys()], tieGroups, size),
       survivors: survived.length > 0 ? survivors(logRisk) : undefined,
     };
   };
@@ -131,10 +131,10 @@ export function timedRiskSets(
 /** The cumulative hazard adds up each jump of the baseline, times the hazard ratio at the time of that jump. */
 export function timedSurvival(
   regression: Regression,
-  { moments, order }: RiskSets,
+  { tieGroups, order }: RiskSets,
   jumps: Jumps,
 ): Predictor["logSurvival"] {
-  const steps = moments.filter(({ firstEvent, end }) => firstEvent < end).reverse();
+  const steps = tieGroups.filter(({ firstEvent, end }) => firstEvent < end).reverse();
   const times = Float64Array.from(steps, ({ time }) => time);
   const stepAt = new Int32Array(order.length);
   steps.forEach(({ start, end }, k) => stepAt.fill(k, start, end));

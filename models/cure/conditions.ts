@@ -11,7 +11,7 @@ import {
   riskRows,
   termsOf,
   TOO_FEW,
-  wrapping,
+  wrapperConditions,
 } from "../conditions.js";
 
 const THEOREM = "it is bounded by a log-concave one that falls exponentially";
@@ -34,7 +34,7 @@ function amongEvents(inner: Conditions): Conditions {
   const reworded = (specs: readonly ConeSpec[]) =>
     specs.map((spec) => (spec.meaning === TOO_FEW ? { ...spec, meaning } : spec));
   return {
-    ...wrapping(inner, inner.needs),
+    ...wrapperConditions(inner, inner.needs),
     theorem: THEOREM,
     spread: inner.spread,
     sufficient,
@@ -92,7 +92,7 @@ export function causeConditions(inner: Conditions, slots: CureSlots, needs: read
   // From the odds of cure, log theta grows only as their log times the index.
   const logTheta = [need(slot, "link"), ...(index ? [need(index, "value")] : [])];
   return {
-    ...wrapping(latency, [...needsOfHazard(inner, ...logTheta), ...needs]),
+    ...wrapperConditions(latency, [...needsOfHazard(inner, ...logTheta), ...needs]),
     necessary: [...latency.necessary, incidence],
     advisory: [...latency.advisory, incidence],
     plateaus: [...(inner.plateaus ?? []), ...(index ? plateau(`the model then tends to ${limit}`, [index, -1]) : [])],

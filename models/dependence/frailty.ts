@@ -8,7 +8,7 @@ import type { Frame, Latent } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { add, log, mul, neg } from "../../src/graph/arithmetic.js";
 import { toNode } from "../../src/graph/node.js";
-import { mapRows, needsOfHazard, wrapping } from "../conditions.js";
+import { mapRows, needsOfHazard, wrapperConditions } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { symbol } from "../statement.js";
 import { KENDALL, tauOfFrailty } from "./kendall.js";
@@ -95,7 +95,7 @@ export const frailty: (lifetime: Lifetime, options?: Options) => Lifetime = defi
     // w H exp(-w H) is at most 1, so the inner bound on h / H holds under any frailty. At time 0 the hazard has its mean.
     const atZero =
       mixing.laplace && !mixing.isUnbounded ? [] : [{ blocks: undefined, of: "value", per: "eventAtZero" } as const];
-    const own = wrapping(conditions, [...needsOfHazard(conditions, ...mixing.needs), ...atZero]);
+    const own = wrapperConditions(conditions, [...needsOfHazard(conditions, ...mixing.needs), ...atZero]);
     return {
       at: (time, frame) => curveOf(inner.at(time, frame), frame),
       limit: limit && ((frame) => curveOf(fromHazard(toNode(0), limit(frame)), frame).logSurvival),

@@ -6,7 +6,7 @@ import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { log, neg, select, sub } from "../../src/graph/arithmetic.js";
 import { apply } from "../../src/graph/node.js";
-import { cone, exactly, termsOf } from "../conditions.js";
+import { cone, exactConditions, termsOf } from "../conditions.js";
 import { probability, real } from "../slots.js";
 import { distributionOf, GAUSSIAN_TAILS } from "../statement.js";
 
@@ -73,7 +73,7 @@ export const bernoulli: Bernoulli = define({
         const [no, yes] = logChances(frame);
         return select(x, yes, no);
       }),
-      conditions: exactly(separation, "no covariates separate the two values (Albert and Anderson 1984)"),
+      conditions: exactConditions(separation, "no covariates separate the two values (Albert and Anderson 1984)"),
       equations: (name) => [
         { left: `P(${name} == ${JSON.stringify(levels[1])})`, right: "p" },
         ...p.equations.map((equation) => (isProbit ? { ...equation, left: "probit(p)" } : equation)),

@@ -4,7 +4,7 @@ import { define, NAME, type Named } from "../../src/dsl/define.js";
 import type { Distribution } from "../../src/dsl/description.js";
 import { add, logAddExp, mul, sub } from "../../src/graph/arithmetic.js";
 import { apply, toNode } from "../../src/graph/node.js";
-import { cone, exactly, termsOf } from "../conditions.js";
+import { cone, exactConditions, termsOf } from "../conditions.js";
 import { real } from "../slots.js";
 import { distributionOf, GAUSSIAN_TAILS } from "../statement.js";
 import { columnLevels } from "./bernoulli.js";
@@ -47,7 +47,7 @@ export const categorical: (p?: string, options?: Named) => Distribution = define
           logOdds.reduce(logAddExp, toNode(0)),
         );
       }),
-      conditions: exactly(separation, "no covariates separate the levels (Albert and Anderson 1984)"),
+      conditions: exactConditions(separation, "no covariates separate the levels (Albert and Anderson 1984)"),
       equations: (name) =>
         slots.map(({ equations }, k) => ({
           left: `log(P(${name} == ${JSON.stringify(levels[k + 1])}) / P(${name} == ${JSON.stringify(levels[0])}))`,

@@ -1,7 +1,7 @@
 // A model for a column of counts.
 import type { Maker, Named } from "../../src/dsl/define.js";
 import type { Distribution, Slot } from "../../src/dsl/description.js";
-import { cone, exactly, LOG_CONCAVE, termsOf } from "../conditions.js";
+import { cone, exactConditions, LOG_CONCAVE, termsOf } from "../conditions.js";
 import { logTime, positive } from "../slots.js";
 import { defineDistribution, LIGHT_TAILS } from "../statement.js";
 
@@ -19,7 +19,7 @@ export const poisson: Maker<[rate?: Slot], Slots, Distribution> = defineDistribu
   logDensity: "x * log(rate) - rate - lgamma(x + 1)",
   tails: () => LIGHT_TAILS,
   conditions: ({ rate }) =>
-    exactly(
+    exactConditions(
       cone("that direction lowers the rate only where the count is 0", {
         kind: "rows",
         terms: termsOf(rate),

@@ -7,7 +7,7 @@ import type { BoundLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import { add, exp, mul, neg, sub } from "../../src/graph/arithmetic.js";
 import { literal, type Node } from "../../src/graph/node.js";
-import { boundedBy, NO_BOUND, wrapping } from "../conditions.js";
+import { boundedBy, NO_BOUND, wrapperConditions } from "../conditions.js";
 import { accumulatedEarlier, fromHazard, logProbabilityBetween } from "../lifetime.js";
 import { logTime, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
@@ -40,7 +40,7 @@ function acceleratedConditions(
   const stretched = regressionConditions({ conditions: own, levels: pieces ? {} : levels }, regression, "time", needs);
   if (pieces) return { ...stretched, necessary: [] };
   // With time-varying covariates, a subject's rows are no longer separate factors.
-  return changes ? wrapping(stretched, needs) : stretched;
+  return changes ? wrapperConditions(stretched, needs) : stretched;
 }
 
 /**

@@ -14,7 +14,7 @@ import { apply, type Node, type Operand } from "../../src/graph/node.js";
 import { boundedBy, need, NO_BOUND, plateau, slopeTerm, termsOf, withEventFree } from "../conditions.js";
 import { normal } from "../distributions/normal.js";
 import { truncated } from "../distributions/truncated.js";
-import { fromDensity, withChanging } from "../lifetime.js";
+import { fromDensity, withTimeVarying } from "../lifetime.js";
 import { real, TIME_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
 import { columnsOf, linearPredictor, ratioHeading } from "./regression.js";
@@ -141,7 +141,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
         note: "A positive coefficient means later events. Its unit is that of time, to the power lambda, so it cannot be compared across units or powers.",
       });
     const canBeDefective = lambda.fixed === undefined || lambda.fixed < 0;
-    return withChanging([...columnsOf(regression), ...error.slots.flatMap(({ columns }) => columns)], {
+    return withTimeVarying([...columnsOf(regression), ...error.slots.flatMap(({ columns }) => columns)], {
       at(time, frame) {
         const power = lambda.value(frame);
         const residual = sub(boxCox(log(time), power), eta(frame));

@@ -5,7 +5,7 @@ import type { StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Regression } from "../../src/dsl/parameters.js";
 import { add, exp, mul } from "../../src/graph/arithmetic.js";
 import { needsOfHazard } from "../conditions.js";
-import { fromHazard, withChanging } from "../lifetime.js";
+import { fromHazard, withTimeVarying } from "../lifetime.js";
 import { HAZARD_RATIOS } from "../slots.js";
 import { symbol } from "../statement.js";
 import {
@@ -25,7 +25,7 @@ export function multiplyHazard(baseline: StatedLifetime, regression: Regression)
   const logRatio = linearPredictor(regression);
   const { limit, levels } = baseline;
   const steps = baseline.stepHazards?.causes ? undefined : baseline.stepHazards;
-  return withChanging(columnsOf(regression), {
+  return withTimeVarying(columnsOf(regression), {
     ...inheritedTraits(baseline),
     at(time, frame) {
       const { logHazard, logSurvival } = baseline.at(time, frame);

@@ -10,13 +10,13 @@ import { add, mul, sub } from "../../src/graph/arithmetic.js";
 import { type Node, toNode } from "../../src/graph/node.js";
 import {
   cone,
-  exactly,
+  exactConditions,
   interceptTerms,
   LOG_CONCAVE,
   slopeTerm,
   TOO_FEW,
   withEventFree,
-  wrapping,
+  wrapperConditions,
 } from "../conditions.js";
 import { OF_ONE_CAUSE, OF_UNCURED } from "../slots.js";
 
@@ -91,10 +91,14 @@ export function regressionConditions(
   const level = levels[kind];
   const slopes = { ...slopeTerm(regression, sign), scaled: kind === "time" && conditions.spread !== undefined };
   if (!own)
-    return withEventFree(wrapping(conditions, needs), [...interceptTerms(level, sign), slopes], !level?.approximate);
+    return withEventFree(
+      wrapperConditions(conditions, needs),
+      [...interceptTerms(level, sign), slopes],
+      !level?.approximate,
+    );
   const rows: RowConstraint = { ...own, terms: [...own.terms, slopes] };
   const isOwn = ({ constraints }: Conditions["necessary"][number]) => constraints.includes(own);
-  const extended = exactly(cone(TOO_FEW, rows), LOG_CONCAVE, needs);
+  const extended = exactConditions(cone(TOO_FEW, rows), LOG_CONCAVE, needs);
   return {
     ...extended,
     necessary: [...extended.necessary, ...conditions.necessary.filter((spec) => !isOwn(spec))],

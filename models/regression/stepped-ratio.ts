@@ -8,7 +8,7 @@ import { add, exp, mul, select, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { boundedBy, needsOfHazard, NO_BOUND } from "../conditions.js";
-import { fromHazard, withChanging } from "../lifetime.js";
+import { fromHazard, withTimeVarying } from "../lifetime.js";
 import { columnsOf } from "./regression.js";
 
 /**
@@ -58,7 +58,7 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
   }
 
   const { limit, levels, allowsEventAtZero, conditions } = baseline;
-  return withChanging(columns, {
+  return withTimeVarying(columns, {
     at(time, frame) {
       const own = baseline.at(time, frame);
       const { logRatio, logSurvival } = scaled(

@@ -8,7 +8,7 @@ import { add, exp, log, mul, neg, softplus, sub } from "../../src/graph/arithmet
 import { log1pOver, log1pTimes, logExprel } from "../../src/graph/log-space.js";
 import type { Node } from "../../src/graph/node.js";
 import { exponential } from "../baselines/exponential.js";
-import { earlyPredictors, mapRows, need, plateau, wrapping } from "../conditions.js";
+import { earlyPredictors, mapRows, need, plateau, wrapperConditions } from "../conditions.js";
 import { fromHazard } from "../lifetime.js";
 import { HAZARD_RATIOS, positive } from "../slots.js";
 import { symbol } from "../statement.js";
@@ -32,7 +32,7 @@ function effectOf({ r, rho }: Options) {
 
 function transformationConditions(inner: Conditions, index: BoundSlot, isBoxCox: boolean): Conditions {
   // u G'(u) exp(-G(u)) is at most 1, or for a Box-Cox G at most 1 + rho.
-  const own = wrapping(inner, [...inner.needs, ...(isBoxCox ? [need(index, "value")] : [])]);
+  const own = wrapperConditions(inner, [...inner.needs, ...(isBoxCox ? [need(index, "value")] : [])]);
   const limit = isBoxCox ? "proportional odds" : "proportional hazards";
   // Survival falls at least as u^(-1 / r), so the inner cones hold, but their rates of fall are no longer Poisson ones.
   const proofs = inner.hazard && !inner.spread ? inner.sufficient : [];

@@ -1,6 +1,6 @@
 // The `assess` command's flags.
 import { assess, type AssessOptions } from "../../index.js";
-import { command, finish, nonEmpty, number, type Output } from "./program.js";
+import { command, finish, nonEmpty, number, type OutputFlags } from "./program.js";
 
 export function addAssess(): void {
   command("assess", "check a run's assumptions, residuals, predictions, influence and sensitivity to its priors")
@@ -31,7 +31,7 @@ export function addAssess(): void {
     .option("--overwrite", "replace the files named even if riskset did not write them")
     .option("--no-report", "skip the HTML file")
     .option("--data <file>", "the original table, for a run saved with --no-data-copy", nonEmpty)
-    .action(async (path: string, { json, ...options }: Output & AssessOptions) => {
+    .action(async (path: string, { json, ...options }: OutputFlags & AssessOptions) => {
       const result = await assess(path, options);
       const { assessText } = await import("./assess-text.js");
       finish(result, { json }, () => assessText(result));

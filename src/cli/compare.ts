@@ -2,7 +2,7 @@
 import { compare, type CompareOptions } from "../../index.js";
 import { comparisonPath } from "../node/commands/compare.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
-import { command, EXIT, finish, nonEmpty, number, type Output } from "./program.js";
+import { command, EXIT, finish, nonEmpty, number, type OutputFlags } from "./program.js";
 import { warningsText } from "./text.js";
 
 export function addCompare(): void {
@@ -15,7 +15,7 @@ export function addCompare(): void {
     .option("--by <covariate>", "split the report's curves by this (default: the first with few values)")
     .option("--leave-out <unit>", "subject or cluster (default: cluster, where a run has shared effects)")
     .option("--data <file>", "the original table, for runs saved with --no-data-copy", nonEmpty)
-    .action(async (paths: string[], { json, ...options }: Output & CompareOptions) => {
+    .action(async (paths: string[], { json, ...options }: OutputFlags & CompareOptions) => {
       const ranked = await compare(paths, options);
       const words = await import("../analyses/compare/ranking-table.js");
       const names = words.shortNames(ranked);

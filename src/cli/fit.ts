@@ -8,7 +8,7 @@ import { cutTimes } from "../model/cut-times.js";
 import { RECORD } from "../node/files/folder.js";
 import type { RunRecord } from "../node/store/record.js";
 import { printable } from "./layout.js";
-import { finish, finishCheck, modelCommand, number, type Output } from "./program.js";
+import { finish, finishCheck, modelCommand, number, type OutputFlags } from "./program.js";
 import { showProgress } from "./progress.js";
 import { type Cuts, summaryText } from "./text.js";
 
@@ -52,7 +52,7 @@ export function addFit(): void {
     .option("--prior-only", "set the outcomes aside, and show what the priors imply")
     .option("--no-report", "skip report.html")
     .option("--no-data-copy", "keep patients' rows and identifiers out of the run folder")
-    .action(async (path: string, { json, ...options }: Output & FitOptions) => {
+    .action(async (path: string, { json, ...options }: OutputFlags & FitOptions) => {
       const progress = showProgress(process.stderr, options.chains ?? 4);
       try {
         const result = await fit<RunSummary | ManyFits>(path, {

@@ -27,7 +27,7 @@ import { addFit, cutsOf } from "./fit.js";
 import { hdiText } from "./hdi.js";
 import { printable } from "./layout.js";
 import { addPredict } from "./predict.js";
-import { command, EXIT, finish, finishCheck, modelCommand, nonEmpty, type Output, program } from "./program.js";
+import { command, EXIT, finish, finishCheck, modelCommand, nonEmpty, type OutputFlags, program } from "./program.js";
 import { addReadingFlags } from "./reading.js";
 import { addRiskGroups } from "./risk-groups.js";
 import { addRiskProfile } from "./risk-profile.js";
@@ -40,7 +40,7 @@ command("init", "write a commented script for a table or from an example, or lis
   .option("--example <name>", "copy this example, with its data")
   .option("--out <path>", "the folder to write in, or the script's path (default: this folder)")
   .option("--overwrite", "replace a script that is there")
-  .action(async (data: string | undefined, { json, ...options }: Output & InitOptions) => {
+  .action(async (data: string | undefined, { json, ...options }: OutputFlags & InitOptions) => {
     const flags = isFileRequest(options.data) ? options.data : undefined;
     const result = await init({ ...options, data: flags && data !== undefined ? { ...flags, file: data } : data });
     const isStudy = options.example !== undefined && isStudyExample(options.example);
@@ -48,7 +48,7 @@ command("init", "write a commented script for a table or from an example, or lis
   });
 
 modelCommand("check", "show the rows, parameters and priors, and whether the posterior exists").action(
-  async (path: string, { json, ...options }: Output) => {
+  async (path: string, { json, ...options }: OutputFlags) => {
     const result = await check<CheckResult | Many<CheckResult>>(path, options);
     if ("fits" in result) (await import("./many.js")).finishChecks(result, { json });
     else finishCheck(result, { json });
@@ -59,7 +59,7 @@ addFit();
 
 modelCommand("optimize", "find the posterior mode, with standard errors")
   .option("--mle", "leave the priors out: maximum likelihood")
-  .action(async (path: string, { json, ...options }: Output & { mle?: boolean }) => {
+  .action(async (path: string, { json, ...options }: OutputFlags & { mle?: boolean }) => {
     const result = await optimize<OptimizeResult | Many<OptimizeResult>>(path, options);
     if ("fits" in result) (await import("./many.js")).finishOptima(result, { json }, options.mle ?? false);
     else finish(result, { json }, () => optimizeText(result, options.mle ?? false));
@@ -76,7 +76,7 @@ command("summary", "summarise and diagnose a run, or another program's draws")
     (next, all?: string[]) => [...(all ?? []), next],
   )
   .option("--hdi", "add highest-density intervals")
-  .action(async (paths: string[], { json, ...options }: Output & { derive?: string[] }) => {
+  .action(async (paths: string[], { json, ...options }: OutputFlags & { derive?: string[] }) => {
     const result = await summary<(Diagnosis & Partial<RunSummary>) | ManyFits>(paths, options);
     if ("fits" in result) (await import("./many.js")).finishFits(result, { json });
     else finish(result, { json }, () => summaryText(result, { cuts: cutsOf(result) }) + hdiText(result));
@@ -87,7 +87,7 @@ command("report", "write the HTML report of a run, or of another program's draws
   .option("--out <file>", "the HTML file to write")
   .option("--overwrite", "replace that file even if riskset did not write it")
   .option("--data <file>", "the original table, for a run saved with --no-data-copy", nonEmpty)
-  .action(async (paths: string[], { json, ...options }: Output) => {
+  .action(async (paths: string[], { json, ...options }: OutputFlags) => {
     const result = await report(paths, options);
     finish(result, { json }, () => `Report: ${result.path}\n`);
   });

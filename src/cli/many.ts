@@ -10,7 +10,7 @@ import { constantsNotes } from "../inference/load.js";
 import type { CheckResult, OptimizeResult } from "../inference/results.js";
 import { formatCount, formatNumber } from "../report/format.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
-import { EXIT, finish, type Output } from "./program.js";
+import { EXIT, finish, type OutputFlags } from "./program.js";
 
 const COLUMNS_IN_PART = 3;
 const MOST_PARTS = 4;
@@ -18,7 +18,7 @@ const MOST_PARTS = 4;
 /** The exit code is the most severe of the fits' own. */
 function finishMany<Result extends object>(
   result: Many<Result>,
-  output: Output,
+  output: OutputFlags,
   text: () => string,
   codeOf: (fit: Result) => number,
 ): void {
@@ -48,7 +48,7 @@ const ofEach = <Result>({ fits }: Many<Result>, texts: (fit: Result & Member) =>
     ),
   );
 
-export function finishChecks(result: Many<CheckResult>, output: Output): void {
+export function finishChecks(result: Many<CheckResult>, output: OutputFlags): void {
   const cells = ({ data, parameters, propriety }: CheckResult) => [
     ...[data.rowsUsed, data.events, parameters.length].map(formatCount),
     propriety.verdict,
@@ -69,7 +69,7 @@ export function finishChecks(result: Many<CheckResult>, output: Output): void {
   if (reasons !== "") process.stderr.write(`${reasons}\n`);
 }
 
-export function finishOptima(result: Many<OptimizeResult>, output: Output, mle: boolean): void {
+export function finishOptima(result: Many<OptimizeResult>, output: OutputFlags, mle: boolean): void {
   const cells = ({ data, logLikelihood, aic, bic, converged }: OptimizeResult) => [
     ...[data.rowsUsed, data.events].map(formatCount),
     logLikelihood.toFixed(4),
@@ -118,6 +118,6 @@ function fitsText({ fits, thresholds, tippingPoints, runDirectory, seed }: ManyF
   );
 }
 
-export function finishFits(result: ManyFits, output: Output, saved?: "report" | "run"): void {
+export function finishFits(result: ManyFits, output: OutputFlags, saved?: "report" | "run"): void {
   finishMany(result, output, () => fitsText(result, saved), unlessConverged);
 }

@@ -3,7 +3,7 @@ import { Option } from "commander";
 import { InputError, predict, type PredictedDraw, type PredictOptions } from "../../index.js";
 import { csvField, numberField } from "../data/formats/write-csv.js";
 import { EFFECTS, QUANTITIES } from "../predict/options.js";
-import { command, finish, nonEmpty, number, type Output } from "./program.js";
+import { command, finish, nonEmpty, number, type OutputFlags } from "./program.js";
 
 function field(value: unknown): string {
   if (typeof value === "string") return csvField(value);
@@ -62,7 +62,7 @@ export function addPredict(): void {
     .option("--plot <file>", "draw the predictions in an SVG file")
     .option("--overwrite", "replace that file even if riskset did not write it")
     .option("--fit-data <file>", "the original table, for a run saved with --no-data-copy", nonEmpty)
-    .action(async (path: string, { json, wide, ...options }: Output & PredictOptions & { wide?: boolean }) => {
+    .action(async (path: string, { json, wide, ...options }: OutputFlags & PredictOptions & { wide?: boolean }) => {
       if (wide && (!options.perDraw || json || options.given === "censoring")) {
         const fix = "Use it with --per-draw, and without --json or  --given censoring";
         throw new InputError("the option wide", "it lays out the CSV of single draws by time.", fix);

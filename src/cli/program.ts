@@ -8,7 +8,7 @@ import { checkText, warningsText } from "./text.js";
 
 export const EXIT = { done: 0, bug: 1, badInput: 2, improper: 3, notConverged: 4 };
 
-export interface Output {
+export interface OutputFlags {
   readonly json?: boolean;
 }
 
@@ -42,7 +42,7 @@ function print(text: string): void {
 
 export function finish(
   result: object & { warnings?: readonly string[]; converged?: boolean },
-  { json }: Output,
+  { json }: OutputFlags,
   text: () => string,
 ): void {
   print(json ? `${JSON.stringify(result, null, 2)}\n` : text());
@@ -50,7 +50,7 @@ export function finish(
   if (result.converged === false) process.exitCode = EXIT.notConverged;
 }
 
-export function finishCheck(result: CheckResult, output: Output): void {
+export function finishCheck(result: CheckResult, output: OutputFlags): void {
   finish(result, output, () => checkText(result));
   if (result.propriety.verdict !== "improper") return;
   process.stderr.write(`${wrap(result.propriety.reason)}\n`);

@@ -2,9 +2,9 @@
 import { type ApplyRuleOptions, ImproperPosteriorError, riskGroups, type RiskGroupsOptions } from "../../index.js";
 import { paragraphs, printable } from "./layout.js";
 import { longCsv } from "./predict.js";
-import { command, finish, finishCheck, nonEmpty, number, type Output } from "./program.js";
+import { command, finish, finishCheck, nonEmpty, number, type OutputFlags } from "./program.js";
 
-async function makeRule(paths: string[], options: RiskGroupsOptions, output: Output): Promise<void> {
+async function makeRule(paths: string[], options: RiskGroupsOptions, output: OutputFlags): Promise<void> {
   try {
     const result = await riskGroups(paths, options);
     const { groupSections } = await import("../analyses/risk-groups/page.js");
@@ -22,7 +22,7 @@ async function makeRule(paths: string[], options: RiskGroupsOptions, output: Out
   }
 }
 
-type Flags = Output & RiskGroupsOptions & Partial<ApplyRuleOptions>;
+type Flags = OutputFlags & RiskGroupsOptions & Partial<ApplyRuleOptions>;
 
 export function addRiskGroups(): void {
   command("risk-groups", "cut a model's score into risk groups, or apply such a rule to new patients")

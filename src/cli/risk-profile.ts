@@ -1,7 +1,7 @@
 // The `risk-profile` command's flags and output.
 import { ImproperPosteriorError, riskProfile, type RiskProfileOptions, type RiskProfileResult } from "../../index.js";
 import { paragraphs, printable } from "./layout.js";
-import { command, finish, finishCheck, nonEmpty, number, type Output } from "./program.js";
+import { command, finish, finishCheck, nonEmpty, number, type OutputFlags } from "./program.js";
 
 async function profileText(result: RiskProfileResult): Promise<string> {
   const { patientTable, profileSections } = await import("../analyses/risk-profile/page.js");
@@ -29,7 +29,7 @@ export function addRiskProfile(): void {
     .option("--overwrite", "replace that file even if riskset did not write it")
     .option("--no-report", "skip the HTML file")
     .option("--data <file>", "in place of the script's table, or the original table of a run with no copy", nonEmpty)
-    .action(async (path: string, { json, ...options }: Output & RiskProfileOptions) => {
+    .action(async (path: string, { json, ...options }: OutputFlags & RiskProfileOptions) => {
       try {
         const result = await riskProfile(path, options);
         const text = await profileText(result);

@@ -4,7 +4,7 @@ import { simulate, type SimulateOptions, type SimulateResult } from "../../index
 import { count } from "../base/errors.js";
 import { formatNumber } from "../report/format.js";
 import { paragraphs, printable, table, wrap } from "./layout.js";
-import { command, finish, nonEmpty, number, type Output, setting } from "./program.js";
+import { command, finish, nonEmpty, number, type OutputFlags, setting } from "./program.js";
 
 const MOST_SHOWN = 40;
 
@@ -44,7 +44,7 @@ function aboutText({ rows, events, seed, parameters, notes, path, outcome }: Sim
   );
 }
 
-type Flags = Output & Omit<SimulateOptions, "allocate"> & { allocate?: Record<string, string> };
+type Flags = OutputFlags & Omit<SimulateOptions, "allocate"> & { allocate?: Record<string, string> };
 
 export function addSimulate(): void {
   command("simulate", "draw data from a model, its priors or a run's posterior, as CSV")

@@ -10,13 +10,13 @@ import {
 } from "../../index.js";
 import { SAMPLERS } from "../inference/options.js";
 import { paragraphs, printable, wrap } from "./layout.js";
-import { command, EXIT, finish, nonEmpty, number, type Output, setting } from "./program.js";
+import { command, EXIT, finish, nonEmpty, number, type OutputFlags, setting } from "./program.js";
 import { showStudyProgress } from "./progress.js";
 
 /** As a shell reports an end by Ctrl-C. */
 const INTERRUPTED = 130;
 
-async function show(result: StudyResult | CalibrationResult, output: Output): Promise<void> {
+async function show(result: StudyResult | CalibrationResult, output: OutputFlags): Promise<void> {
   const [{ tableText }, { trialSheets }, { calibrationSheets, calibrationVerdict }] = await Promise.all([
     import("./assess-text.js"),
     import("../analyses/study/trial-tables.js"),
@@ -41,7 +41,7 @@ async function show(result: StudyResult | CalibrationResult, output: Output): Pr
   process.exitCode = isImproper ? EXIT.improper : EXIT.notConverged;
 }
 
-type Flags = Output & CalibrateOptions & { calibrate?: boolean };
+type Flags = OutputFlags & CalibrateOptions & { calibrate?: boolean };
 
 export function addStudy(): void {
   command("study", "simulate many trials of a design, or calibrate a model")

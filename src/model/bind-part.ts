@@ -1,5 +1,5 @@
 // Binds a part to the data: hands it its slots, formulas and inner parts, and takes its mathematics back.
-import { withChanging } from "../../models/lifetime.js";
+import { withTimeVarying } from "../../models/lifetime.js";
 import { columnsOf } from "../../models/regression/regression.js";
 import { InputError, list, type Place } from "../base/errors.js";
 import { describeRow } from "../data/describe.js";
@@ -76,7 +76,7 @@ function overTime(
     );
   }
   return {
-    ...(changing.length > 0 ? withChanging(changing, lifetime) : lifetime),
+    ...(changing.length > 0 ? withTimeVarying(changing, lifetime) : lifetime),
     discrete: lifetime.discrete === true || inners.some(({ discrete }) => discrete),
     hasNumericLimit: [lifetime, ...inners].some(({ hasNumericLimit }) => hasNumericLimit),
     changesWithTime:

@@ -1,5 +1,5 @@
 // Exact draws of step hazards under a gamma or dynamic gamma prior, with their random cuts (Mello e Silva 2016).
-import { tabulate } from "../../models/baselines/cuts.js";
+import { eventsByPiece } from "../../models/baselines/cuts.js";
 import type { HazardsSpec } from "../../samplers/blocks/specs.js";
 import { InputError } from "../base/errors.js";
 import type { StepHazards } from "../dsl/lifetime.js";
@@ -132,7 +132,7 @@ export function hazardsUpdate(
     updates: [...collapsed, ...block.members].map(({ name }) => name),
     integratesOut: collapsed.length > 0 ? block.members.map(({ name }) => name) : [],
     entry: "exposure",
-    events: [...tabulate(hazards.cuts, followUp).events],
+    events: [...eventsByPiece(hazards.cuts, followUp).events],
     ...gamma,
     discount:
       typeof discount === "object" ? { entry: "discount", index: coordinates.indexOf(discount.block, 0) } : discount,

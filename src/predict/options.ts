@@ -1,13 +1,13 @@
 // The options of `predict`: their kinds, and which of them go together.
 import { InputError, list } from "../base/errors.js";
 import { checkByRules, FLAG, type Rule, TABLE } from "../base/options.js";
-import type { PredictOptions, Quantity } from "./types.js";
+import type { PredictedQuantity, PredictOptions } from "./types.js";
 
-const CURVES: readonly Quantity[] = ["survival", "hazard", "cumulativeHazard"];
-export const OVER_TIME: readonly Quantity[] = [...CURVES, "incidence", "rmst"];
+const CURVES: readonly PredictedQuantity[] = ["survival", "hazard", "cumulativeHazard"];
+export const OVER_TIME: readonly PredictedQuantity[] = [...CURVES, "incidence", "rmst"];
 /** The quantities that are lengths of time, which may not exist. */
-export const DURATIONS: readonly Quantity[] = ["mean", "median", "quantile"];
-export const QUANTITIES: readonly Quantity[] = [...OVER_TIME, ...DURATIONS, "cure"];
+export const DURATIONS: readonly PredictedQuantity[] = ["mean", "median", "quantile"];
+export const QUANTITIES: readonly PredictedQuantity[] = [...OVER_TIME, ...DURATIONS, "cure"];
 
 export const EFFECTS = ["marginal", "conditional", "zero"];
 
@@ -46,7 +46,7 @@ const RULES: Record<keyof PredictOptions, Rule> = {
 
 const NOT_CURE = QUANTITIES.filter((quantity) => quantity !== "cure");
 /** The options that apply to some quantities only. */
-const ONLY_FOR: readonly (readonly [keyof PredictOptions, readonly Quantity[]])[] = [
+const ONLY_FOR: readonly (readonly [keyof PredictOptions, readonly PredictedQuantity[]])[] = [
   ["times", OVER_TIME],
   ["probabilities", ["quantile"]],
   ["cause", ["incidence", "hazard"]],

@@ -7,8 +7,8 @@ import { rowOf } from "../math/linear-algebra.js";
 import { clamp } from "../math/numbers.js";
 import { countBelow } from "../math/order.js";
 import { rowsOf } from "../model/rows.js";
-import { groupAlike, type PredictionCohort, cohortOf, type Periods, type Subject } from "./cohort.js";
-import { rising } from "./curves/breaks.js";
+import { cohortOf, groupAlike, type Periods, type PredictionCohort, type Subject } from "./cohort.js";
+import { sortedDistinct } from "./curves/breaks.js";
 import { firstEntry } from "./origin.js";
 import type { Predictive } from "./predictive.js";
 
@@ -91,7 +91,7 @@ function spellsOf(predictive: Predictive, subjects: readonly Subject[], paths: R
 
 function periodsOf(spells: readonly Spell[], first: number, size: number, predictive: Predictive): Periods {
   const { entry, time } = predictive.fitted.followUp;
-  const seen = rising(spells.flatMap(({ row }) => [entry?.[row] ?? 0, time[row]]));
+  const seen = sortedDistinct(spells.flatMap(({ row }) => [entry?.[row] ?? 0, time[row]]));
   const last = seen[seen.length - 1];
   const times = predictive.lifetime?.discrete && last - seen[0] <= LEAST_PERIODS ? range(seen[0], last + 1) : seen;
   const count = Math.max(1, Math.min(times.length - 1, clamp(CELLS / size, LEAST_PERIODS, MOST_PERIODS)));

@@ -2,19 +2,19 @@
 import { fromHazard, logSurvivalAt } from "../../models/lifetime.js";
 import type { Cause } from "../dsl/lifetime.js";
 import { data, toNode } from "../graph/node.js";
-import { areaTo, type AreaOptions, wholeArea } from "./curves/area.js";
-import { rising, snapper } from "./curves/breaks.js";
+import { type AreaOptions, areaTo, wholeArea } from "./curves/area.js";
+import { snapper, sortedDistinct } from "./curves/breaks.js";
 import { hazardAt } from "./curves/hazard.js";
 import { forCause, incidenceAt } from "./curves/incidence.js";
 import { quantileTimes } from "./curves/quantile-times.js";
 import { surfaceOf } from "./curves/surface.js";
-import type { Population } from "./curves/surface-types.js";
+import type { TargetPopulation } from "./curves/surface-types.js";
 import { type DrawTable, tableFor, tabulate, update } from "./curves/sweep.js";
 import { endsOf } from "./strata.js";
-import type { Quantity } from "./types.js";
+import type { PredictedQuantity } from "./types.js";
 
 export interface Question extends AreaOptions {
-  readonly quantity: Quantity;
+  readonly quantity: PredictedQuantity;
   /** Times, or the probabilities of quantiles. Other quantities have none. */
   readonly points: readonly number[];
   /** Present if the answer is by cause: each group then has these causes' points in turn. */
@@ -22,7 +22,7 @@ export interface Question extends AreaOptions {
 }
 
 /** The question's points must increase. */
-function atPoints(population: Population, question: Question): DrawTable {
+function atPoints(population: TargetPopulation, question: Question): DrawTable {
   const { quantity, points, start } = question;
   const { causes = [] } = question;
   if (quantity === "incidence") {
@@ -64,10 +64,10 @@ function atPoints(population: Population, question: Question): DrawTable {
 }
 
 /** By group, then by point in the order asked. A quantity with no points has one entry. */
-export function answer(population: Population, question: Question): DrawTable {
+export function answer(population: TargetPopulation, question: Question): DrawTable {
   const snap = snapper(population.predictive, population.cohort.frame);
   const asked = question.quantity === "quantile" ? question.points : question.points.map(snap);
-  const points = rising(asked);
+  const points = sortedDistinct(asked);
   const table = atPoints(population, { ...question, points, start: snap(question.start) });
   const positions = new Map(points.map((point, k) => [point, k]));
   const starts = question.causes?.map((_, k) => k * points.length) ?? [0];
@@ -76,7 +76,7 @@ export function answer(population: Population, question: Question): DrawTable {
 }
 
 /** For groups of one fitted row each: the probability of cure given survival to its own time, along its own path of covariates. */
-export function cureGivenOwn(population: Population, times: Float64Array): DrawTable {
+export function cureGivenOwn(population: TargetPopulation, times: Float64Array): DrawTable {
   const { predictive, cohort } = population;
   const customCurves = () => ({
     curve: fromHazard(

@@ -1,8 +1,8 @@
 // A fitted model's predictions at one horizon, for every row of a table.
 import type { Source } from "../model/frame.js";
-import { groupAlike, cohortOf, type Subject } from "./cohort.js";
+import { cohortOf, groupAlike, type Subject } from "./cohort.js";
 import { incidenceAt } from "./curves/incidence.js";
-import type { Population } from "./curves/surface-types.js";
+import type { TargetPopulation } from "./curves/surface-types.js";
 import type { Predictive } from "./predictive.js";
 
 /** Rows that are integrated together are all run wherever one of them needs a finer panel. */
@@ -13,7 +13,7 @@ export function byRow<Result>(
   predictive: Predictive,
   source: Source,
   rows: Int32Array,
-  compute: (population: Population) => readonly Result[],
+  compute: (population: TargetPopulation) => readonly Result[],
   block = Infinity,
 ): Result[] {
   const subjects = Array.from(rows, (row): Subject => ({ row, weight: 1 }));

@@ -3,9 +3,9 @@
 import { mean } from "../diagnostics/moments.js";
 import { countBelow } from "../math/order.js";
 import { createFrame, type Source } from "../model/frame.js";
-import { type PredictionCohort, cohortOf, type Subject, weightOf } from "./cohort.js";
-import { rising } from "./curves/breaks.js";
-import type { Population } from "./curves/surface-types.js";
+import { cohortOf, type PredictionCohort, type Subject, weightOf } from "./cohort.js";
+import { sortedDistinct } from "./curves/breaks.js";
+import type { TargetPopulation } from "./curves/surface-types.js";
 import { tabulate } from "./curves/sweep.js";
 import type { Predictive } from "./predictive.js";
 
@@ -40,7 +40,7 @@ export function overStrata(
       source,
       Int32Array.from(subjects, ({ row }) => row),
     );
-    const all = rising(own);
+    const all = sortedDistinct(own);
     const size = Math.min(all.length, MOST_ENDS);
     const ends = Array.from({ length: size }, (_, k) => all[Math.ceil(((k + 1) * all.length) / size) - 1]);
     const parts = ends.map((): Subject[] => []);
@@ -54,7 +54,7 @@ export function overStrata(
 }
 
 /** The last time at which each group's curve is known, for those who survive to `start`. Only a Cox curve has one. */
-export function endsOf({ predictive, cohort }: Population, start: number): number[] {
+export function endsOf({ predictive, cohort }: TargetPopulation, start: number): number[] {
   const ends = Array<number>(cohort.groups).fill(predictive.lifetime ? Infinity : predictive.lastSeen);
   const { composition } = cohort;
   const own = predictive.predictor.steps?.ends(cohort.frame);

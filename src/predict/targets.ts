@@ -5,8 +5,8 @@ import { windowsOf } from "../data/outcome/response.js";
 import { TIE_TOLERANCE } from "../data/outcome/ties.js";
 import { sequence } from "../graph/columns.js";
 import type { Source } from "../model/frame.js";
-import { groupAlike, cohortOf, type Subject, subjectsOf } from "./cohort.js";
-import type { Population } from "./curves/surface-types.js";
+import { cohortOf, groupAlike, type Subject, subjectsOf } from "./cohort.js";
+import type { TargetPopulation } from "./curves/surface-types.js";
 import { withWaning } from "./curves/waning.js";
 import { type Contrast, contrastOf, newRows } from "./new-rows.js";
 import { DURATIONS } from "./options.js";
@@ -66,7 +66,7 @@ function* censoredSubjects(predictive: Predictive): Generator<TargetDraws> {
 }
 
 /** Each group's draws. A time that a Cox curve has not reached is known only to be after its end. */
-function groupDraws(population: Population, question: Question): Omit<TargetDraws, "targets">[] {
+function groupDraws(population: TargetPopulation, question: Question): Omit<TargetDraws, "targets">[] {
   const table = answer(population, question);
   if (population.predictive.lifetime) return table.map((values) => ({ values }));
   const { quantity, points, start } = question;
@@ -79,7 +79,7 @@ function groupDraws(population: Population, question: Question): Omit<TargetDraw
   });
 }
 
-function contrasted(arms: readonly Population[], { labels }: Contrast, question: Question): TargetDraws[] {
+function contrasted(arms: readonly TargetPopulation[], { labels }: Contrast, question: Question): TargetDraws[] {
   const [first, second] = arms.map((arm) => groupDraws(arm, question)[0]);
   /** `compare` rises with its first argument, and falls with its second. */
   function compared(target: string, compare: (a: number, b: number) => number): TargetDraws {
@@ -156,7 +156,7 @@ export function targetsOf(
   const source = rows ? newRows(predictive, rows, contrast?.name, warn) : fitted.source;
   const subjects = rows ? Array.from(rows.lines, (_, row) => ({ row, weight: 1 })) : subjectsOf(fitted.followUp);
   const isFollowed = !rows && followsRows(predictive, options, contrast);
-  const populationOf = (table: Source, groups: readonly (readonly Subject[])[]): Population => ({
+  const populationOf = (table: Source, groups: readonly (readonly Subject[])[]): TargetPopulation => ({
     predictive,
     cohort: isFollowed
       ? alongPaths(predictive, groups)

@@ -1,7 +1,7 @@
 // What `predict` is asked, and what it answers. These fields are public: add to them, and never rename or remove.
 import type { TableSource } from "../data/source.js";
 
-export type Quantity =
+export type PredictedQuantity =
   "survival" | "hazard" | "cumulativeHazard" | "rmst" | "mean" | "median" | "quantile" | "cure" | "incidence";
 
 /** Numbers in the model's unit, or text such as `"1,2,5"`, `"0:40:0.5"` or `"24months"`. */
@@ -12,7 +12,7 @@ export type EffectsOption = "marginal" | "conditional" | "zero";
 
 export interface PredictOptions {
   /** `"survival"` by default. */
-  readonly quantity?: Quantity;
+  readonly quantity?: PredictedQuantity;
   /** For a curve, or the horizons of `rmst`. A curve's default is round times through follow-up. */
   readonly times?: Times;
   /** For `quantile`: the shares who have had the event. By default 0.25, 0.5 and 0.75. */

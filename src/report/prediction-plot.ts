@@ -1,12 +1,12 @@
 // Predictions as an SVG file of their own. It has no style sheet, so that word processors draw it as browsers do.
 import { groups, max, min } from "d3";
 import type { Predicted } from "../predict/predictions.js";
-import type { Prediction, PredictOptions, Quantity } from "../predict/types.js";
+import type { PredictedQuantity, Prediction, PredictOptions } from "../predict/types.js";
 import { type Content, markup } from "./markup.js";
 import { type Axis, linearAxis, logAxis, SPAN } from "./plot/axis.js";
-import { type Point, runs, steps } from "./plot/shapes.js";
+import { type PlotPoint, runs, steps } from "./plot/shapes.js";
 
-const TITLES: Record<Quantity, string> = {
+const TITLES: Record<PredictedQuantity, string> = {
   survival: "Survival",
   hazard: "Hazard",
   cumulativeHazard: "Cumulative hazard",
@@ -37,9 +37,9 @@ const plain = (text: string) => text.replace(/[\p{Cc}\ufffe\uffff]/gu, " ");
 const targetLabel = (target: Prediction["target"]) => (typeof target === "number" ? `row ${target}` : plain(target));
 const text = (x: number, y: number, content: string, anchor = "start", fill = MUTED) =>
   markup`<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" text-anchor="${anchor}" fill="${fill}">${content}</text>`;
-const pathOf = (points: readonly Point[]) =>
+const pathOf = (points: readonly PlotPoint[]) =>
   points.map(([x, y], k) => `${k ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
-const line = (points: readonly Point[], stroke: string, width = 1, dashes = "none") =>
+const line = (points: readonly PlotPoint[], stroke: string, width = 1, dashes = "none") =>
   markup`<path d="${pathOf(points)}" fill="none" stroke="${stroke}" stroke-width="${width}" stroke-dasharray="${dashes}"/>`;
 
 interface Panel {
@@ -80,17 +80,17 @@ function drawPanel(panel: Panel, top: number, style: Style): Content {
   const y = heightAxis(panel, style);
   const across = (position: number) => LEFT + (position / SPAN) * (WIDTH - LEFT - RIGHT);
   const up = (position: number) => top + height * (1 - position / SPAN);
-  const at = (time: number, value: number | null | undefined): Point => [
+  const at = (time: number, value: number | null | undefined): PlotPoint => [
     across(x.position(time)),
     up(y.position(value ?? NaN)),
   ];
-  const level = (position: number): Point[] => [0, SPAN].map((end) => [across(end), up(position)]);
+  const level = (position: number): PlotPoint[] => [0, SPAN].map((end) => [across(end), up(position)]);
   const hasKey = series.length <= COLOURS.length;
   const colourOf = (k: number) => (none === undefined ? COLOURS[hasKey ? k : 0] : INK);
 
   function curve(own: Prediction[], k: number): Content {
     const sorted = own.toSorted((a, b) => along(a) - along(b));
-    function pieces(value: (record: Prediction) => number | null | undefined, run: number[]): Point[] {
+    function pieces(value: (record: Prediction) => number | null | undefined, run: number[]): PlotPoint[] {
       const points = run.map((j) => at(along(sorted[j]), value(sorted[j])));
       return style.stepped && sorted[0].time !== null ? steps(points) : points;
     }

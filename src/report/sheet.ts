@@ -7,7 +7,7 @@ import { markup, type Markup } from "./markup.js";
 import { renderPage } from "./page.js";
 import { chartPanels } from "./plot/chart.js";
 
-export interface Sheet {
+export interface AnalysisSection {
   readonly id: string;
   readonly title: string;
   readonly guide: string;
@@ -23,17 +23,17 @@ export interface AnalysisPage {
   readonly opening: string;
   readonly converged: boolean;
   readonly warnings: readonly string[];
-  readonly sheets: readonly Sheet[];
+  readonly sheets: readonly AnalysisSection[];
 }
 
-export const sectionsOf = (sheets: readonly Sheet[]): Section[] =>
+export const sectionsOf = (sheets: readonly AnalysisSection[]): Section[] =>
   sheets.map(({ id, title, guide, charts = [], tables = [] }) => ({
     id,
     title,
     body: markup`${note(guide)}${charts.length > 0 && chartPanels(charts)}${tables.map(tableOf)}`,
   }));
 
-export function renderSheets({ headline, opening, converged, warnings, sheets, ...page }: AnalysisPage): string {
+export function renderAnalysisPage({ headline, opening, converged, warnings, sheets, ...page }: AnalysisPage): string {
   const tone = !converged ? "bad" : warnings.length > 0 ? "caution" : "good";
   const heading = converged ? headline : "Do not rely on this: the chains have not converged";
   const sections = sectionsOf(sheets);

@@ -6,7 +6,7 @@ import type { Predictor } from "../dsl/likelihood.js";
 import type { Frame } from "../dsl/parameters.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
-import { type Search, smoothSearch, wholeSearch } from "../predict/curves/time-search.js";
+import { smoothSearch, type TimeSearch, wholeSearch } from "../predict/curves/time-search.js";
 import type { KnownValues } from "./known-values.js";
 
 /** Rows that are at risk from `entry` on. */
@@ -35,7 +35,7 @@ export function timesAt(lifetime: BoundLifetime, { frame, entry, known }: AtRisk
   const limits = lifetime.limit && known.evaluate(lifetime.limit(frame), frame.rows);
   const found = new Float64Array(frame.rows).fill(Infinity);
   const trial = entry.slice();
-  let searches: { row: number; search: Search }[] = [];
+  let searches: { row: number; search: TimeSearch }[] = [];
   goals.forEach((goal, row) => {
     if (goal === Infinity) return;
     if (limits && atEntry[row] - limits[row] <= goal) return;

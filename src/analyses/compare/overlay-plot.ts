@@ -5,7 +5,7 @@ import { figure } from "../../report/format.js";
 import { type Content, markup, type Markup } from "../../report/markup.js";
 import { type Axis, linearAxis, logAxis, SPAN, tickLabel } from "../../report/plot/axis.js";
 import { frame, titled } from "../../report/plot/frame.js";
-import { curve, key, lineSample, type Point, runs, series, steps } from "../../report/plot/shapes.js";
+import { curve, key, lineSample, type PlotPoint, runs, series, steps } from "../../report/plot/shapes.js";
 import { timeTitle } from "../../report/sections/curves.js";
 import type { Overlay, OverlayPanel } from "./types.js";
 
@@ -38,7 +38,7 @@ function plotOf(
   const values = fitted.map((one) => (one && read(one)) ?? []);
   const lines = values.map((own, k) =>
     runs(times.length, (j) => isShown(own[j])).map((run) => {
-      const points = run.map((j): Point => [x.position(times[j]), y.position(own[j])]);
+      const points = run.map((j): PlotPoint => [x.position(times[j]), y.position(own[j])]);
       return curve(fitted[k]?.survival.stepped ? steps(points) : points, styleOf(k));
     }),
   );
@@ -76,7 +76,7 @@ function survivalPlot(view: View): Markup {
   const { times, survival } = view.panel.observed;
   const y = linearAxis(0, 1, 5);
   const observed = (x: Axis) =>
-    curve(steps(times.map((time, j): Point => [x.position(time), y.position(survival[j])])), OBSERVED);
+    curve(steps(times.map((time, j): PlotPoint => [x.position(time), y.position(survival[j])])), OBSERVED);
   return plotOf(view, "Survival", y, (fitted) => fitted.survival.median, observed);
 }
 
@@ -95,7 +95,7 @@ function hazardPlot(view: View): Content {
       (k) =>
         isPositive(hazards[k]) &&
         curve(
-          [k, k + 1].map((j): Point => [x.position(edges[j]), y.position(hazards[k])]),
+          [k, k + 1].map((j): PlotPoint => [x.position(edges[j]), y.position(hazards[k])]),
           OBSERVED,
         ),
     );

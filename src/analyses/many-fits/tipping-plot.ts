@@ -11,7 +11,7 @@ import {
   key,
   level,
   lineSample,
-  type Point,
+  type PlotPoint,
   ribbon,
   series,
   seriesSymbol,
@@ -45,11 +45,11 @@ function panel(sweeps: readonly Sweep[], { thresholds, tippingPoints }: ManyFits
   const x = linearAxis(least, most, 5);
   const y = linearAxis(Math.max(0, low - margin), Math.min(1, high + margin), 5);
   const line = (sweep: Sweep, side: number) =>
-    sweep.points.map((point): Point => [x.position(point.value), y.position(edge(point, side))]);
+    sweep.points.map((point): PlotPoint => [x.position(point.value), y.position(edge(point, side))]);
   const crossings = tippingPoints.filter((one) =>
     sweeps.some(({ given }) => one.probability === probability && one.constant === constant && one.given === given),
   );
-  const places = crossings.map(({ value, threshold }): Point => [x.position(value), y.position(threshold)]);
+  const places = crossings.map(({ value, threshold }): PlotPoint => [x.position(value), y.position(threshold)]);
   const readings = sweeps.flatMap(({ given, points: own }) =>
     own.map(({ value, share, eventsBorrowed }) => ({
       x: x.position(value),

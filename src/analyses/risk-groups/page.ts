@@ -7,7 +7,7 @@ import { timeLabel } from "../../model/covariates.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
 import { formatCount, formatNumber, formatProbability } from "../../report/format.js";
-import { histogram, renderSheets, type Sheet } from "../../report/sheet.js";
+import { type AnalysisSection, histogram, renderAnalysisPage } from "../../report/sheet.js";
 import type { RiskGroup, RiskGroupsResult } from "./types.js";
 
 interface Details {
@@ -32,7 +32,7 @@ function rangeOf({ from, to }: RiskGroup): string {
   return from === null ? (to === null ? "any" : `up to ${high}`) : to === null ? `over ${low}` : `${low} to ${high}`;
 }
 
-export function groupSections(result: RiskGroupsResult): Sheet[] {
+export function groupSections(result: RiskGroupsResult): AnalysisSection[] {
   const { groups, candidates, stability, holdout, horizon, step } = result;
   const rows = holdout > 0 ? "held-out" : "same";
   const estimates = {
@@ -88,7 +88,7 @@ export function groupSections(result: RiskGroupsResult): Sheet[] {
       percent(share),
     ]),
   };
-  const sections: Sheet[] = [
+  const sections: AnalysisSection[] = [
     {
       id: "groups",
       title: "Groups",
@@ -156,7 +156,7 @@ export function groupsPage(result: RiskGroupsResult, details: Details): string {
     stability: [placesChart(details, result)],
   };
   const order = result.horizon === null ? "lowest probability" : "highest risk";
-  return renderSheets({
+  return renderAnalysisPage({
     ...result,
     title: details.title,
     version: VERSION,

@@ -14,9 +14,9 @@ import { followUpOf } from "../../model/follow-up.js";
 import { createFrame, Source } from "../../model/frame.js";
 import type { BoundModel } from "../../model/model.js";
 import { rowsOf } from "../../model/rows.js";
-import { breaksOf, isStepped, rising, stepsWithin } from "../../predict/curves/breaks.js";
-import type { Population } from "../../predict/curves/surface-types.js";
-import { stretchesOf } from "../../predict/curves/sweep.js";
+import { breaksOf, isStepped, sortedDistinct, stepsWithin } from "../../predict/curves/breaks.js";
+import type { TargetPopulation } from "../../predict/curves/surface-types.js";
+import { inTimeChunks } from "../../predict/curves/sweep.js";
 import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
 import { newRows } from "../../predict/new-rows.js";
@@ -41,7 +41,7 @@ const NODES = 4;
 const ROUGH_POINTS = 8;
 
 function quadratureRule(
-  { predictive, cohort }: Population,
+  { predictive, cohort }: TargetPopulation,
   horizon: number,
   isRough: boolean,
 ): { time: number; weight: number }[] {
@@ -59,10 +59,10 @@ function quadratureRule(
   if (isRough) return across(even(ROUGH_POINTS), middle);
   if (!isStepped(predictive)) {
     const corners = breaksOf(predictive, cohort.frame).filter((time) => time < horizon);
-    return across(rising([...even(PANELS), horizon / PANELS ** 2, ...corners]), gaussRule(NODES));
+    return across(sortedDistinct([...even(PANELS), horizon / PANELS ** 2, ...corners]), gaussRule(NODES));
   }
   const steps = stepsWithin(predictive, 0, horizon);
-  return across(steps.length <= MOST_STEPS ? rising([0, ...steps, horizon]) : even(MIDPOINTS), middle);
+  return across(steps.length <= MOST_STEPS ? sortedDistinct([0, ...steps, horizon]) : even(MIDPOINTS), middle);
 }
 
 function restrictedMeans(predictive: Predictive, table: Table, horizon: number, isRough: boolean): Float64Array[] {
@@ -72,7 +72,7 @@ function restrictedMeans(predictive: Predictive, table: Table, horizon: number, 
   const places = byRow(predictive, source, sequence(rowCount), (population) => {
     const rule = quadratureRule(population, horizon, isRough);
     const { groups } = population.cohort;
-    for (const stretch of stretchesOf(
+    for (const stretch of inTimeChunks(
       population,
       ["survival"],
       rule.map(({ time }) => time),

@@ -3,7 +3,7 @@ import { VERSION } from "../../base/version.js";
 import type { Chart } from "../../dsl/display.js";
 import type { FitRecord } from "../../inference/record.js";
 import { formatCount, formatNumber } from "../../report/format.js";
-import { histogram, renderSheets, type Sheet } from "../../report/sheet.js";
+import { type AnalysisSection, histogram, renderAnalysisPage } from "../../report/sheet.js";
 import type { CauseProbability, ProfilePoint, RiskProfileResult } from "./types.js";
 
 type Figures = Omit<CauseProbability, "cause">;
@@ -50,7 +50,7 @@ export const patientTable = ({ patients }: RiskProfileResult) => ({
   rows: patients.map(({ row, score, chances }) => [String(row), score.toFixed(2), ...chances.map(probabilityText)]),
 });
 
-export function profileSections(result: RiskProfileResult, scoreChart?: Chart): Sheet[] {
+export function profileSections(result: RiskProfileResult, scoreChart?: Chart): AnalysisSection[] {
   const { coefficients, cause, horizon, bandwidth } = result;
   const curves = byCause(result);
   const rows = curves.flatMap((points) =>
@@ -107,7 +107,7 @@ export const profilePage = (
   scores: Float64Array,
   counts: Float64Array,
 ): string =>
-  renderSheets({
+  renderAnalysisPage({
     ...result,
     title: name,
     note: `Risk profile, with seed ${result.seed}`,

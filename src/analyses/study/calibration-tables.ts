@@ -2,7 +2,7 @@
 import { count, list } from "../../base/errors.js";
 import type { Chart } from "../../dsl/display.js";
 import { formatNumber } from "../../report/format.js";
-import type { Sheet } from "../../report/sheet.js";
+import type { AnalysisSection } from "../../report/sheet.js";
 import type { CalibratedQuantity, CalibrationResult } from "./types.js";
 
 const MOST_CHARTS = 24;
@@ -44,7 +44,7 @@ export function calibrationVerdict({ calibrated, quantities, replicates, failed,
   return { headline: "Not calibrated", opening: `In ${fits}, the ranks of ${list(wrong)} are not uniform: ${test}.` };
 }
 
-export function calibrationSheets(result: CalibrationResult): Sheet[] {
+export function calibrationSheets(result: CalibrationResult): AnalysisSection[] {
   const { quantities, replicates, failed } = result;
   const worst = quantities.toSorted((a, b) => a.p - b.p).slice(0, MOST_CHARTS);
   const some = worst.length < quantities.length ? ` These are the ${MOST_CHARTS} with the smallest p.` : "";

@@ -1,7 +1,7 @@
 // What a study of a design shows.
 import type { Chart } from "../../dsl/display.js";
 import { formatCount, formatNumber } from "../../report/format.js";
-import type { Sheet } from "../../report/sheet.js";
+import type { AnalysisSection } from "../../report/sheet.js";
 import type { ScenarioResult, StudyResult } from "./types.js";
 
 const MOST_SERIES = 6;
@@ -63,7 +63,7 @@ function curves(scenarios: readonly ScenarioResult[], title: string, yLabel: str
   });
 }
 
-export function trialSheets({ scenarios }: StudyResult, unit?: string): Sheet[] {
+export function trialSheets({ scenarios }: StudyResult, unit?: string): AnalysisSection[] {
   const byScenario = <Row>(rows: (one: ScenarioResult) => Row[][]) =>
     scenarios.flatMap((one) => rows(one).map((cells) => [scenarioName(one.values), ...cells]));
   const duration = unit ? `Duration, ${unit}` : "Duration";
@@ -123,7 +123,7 @@ export function trialSheets({ scenarios }: StudyResult, unit?: string): Sheet[] 
       ]),
     ),
   };
-  const sheets: (Sheet | false)[] = [
+  const sheets: (AnalysisSection | false)[] = [
     {
       id: "power",
       title: "Power",

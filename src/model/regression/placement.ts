@@ -1,5 +1,5 @@
 // Which subject a regression's baseline describes, where it has no free level to make that choice immaterial.
-import { rounded } from "../../../models/baselines/cuts.js";
+import { formatRounded } from "../../../models/baselines/cuts.js";
 import { OFFSET } from "../../../models/regression/regression.js";
 import { InputError, list } from "../../base/errors.js";
 import { textColumnOf } from "../../data/formula/freeze-variables.js";
@@ -67,7 +67,7 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, context:
     const far = covariates.columns.find(({ name }) => regression.design.gapToZero(name) > 0);
     if (far) {
       const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. ${jumps}`;
-      const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${rounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
+      const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${formatRounded(far.mean)})  in the term in time, with your own value. Or use cox.`;
       throw new InputError(at, cause, fix);
     }
     const rows = { table: context.formulaTable, place };
@@ -118,7 +118,7 @@ export function placeBaseline(regression: Regression, baseline: Baseline, site: 
   }
   if (regression.origins.size === 0) return;
   const values = [...regression.origins].map(
-    ([name, value]) => `${name === OFFSET ? "the offset" : name} = ${rounded(value)}`,
+    ([name, value]) => `${name === OFFSET ? "the offset" : name} = ${formatRounded(value)}`,
   );
   context.display.notes.add(
     `The baseline describes a subject with ${list(values)}, ${values.length > 1 ? "their means" : "its mean"}, and any other covariates at 0.`,

@@ -217,13 +217,3 @@ export async function modelOfRun(run: SavedRun, { data }: DataOption): Promise<B
   requireColumns(directory, draws, [...model.parameters.byName.keys()]);
   return record.priorOnly ? (await import("../../model/prior-only.js")).withPriorBaseline(model) : model;
 }
-
-/** For a command that judges a fit to the outcomes. */
-export function refusePriorOnly({ directory, record }: SavedRun): void {
-  if (record.priorOnly)
-    throw new InputError(
-      directory,
-      "this run drew from the priors alone, so it has no fit to judge.",
-      "Fit the model without --prior-only.",
-    );
-}

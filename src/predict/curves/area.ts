@@ -1,14 +1,14 @@
 // The area under survival curves, to a horizon or for ever.
 import { InputError } from "../../base/errors.js";
 import { addScaled } from "../../math/linear-algebra.js";
-import { breaksOf, cornersOf, isStepped, rising, stepsWithin } from "./breaks.js";
+import { breaksOf, cornersOf, isStepped, sortedDistinct, stepsWithin } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import { type Panel, panelMaker } from "./panel.js";
 import { changesOften } from "./periods.js";
 import { surfaceOf } from "./surface.js";
-import type { Population } from "./surface-types.js";
-import { stretchesOf, type DrawTable, tableFor, tabulate } from "./sweep.js";
+import type { TargetPopulation } from "./surface-types.js";
+import { type DrawTable, inTimeChunks, tableFor, tabulate } from "./sweep.js";
 
 export interface AreaOptions {
   readonly start: number;
@@ -24,12 +24,12 @@ const MANY_PANELS = 24;
 const PERIODS = 1024;
 const MOST_PERIODS = 1_000_000;
 
-const geometricEdges = ({ predictive }: Population) =>
+const geometricEdges = ({ predictive }: TargetPopulation) =>
   Array.from({ length: 9 }, (_, k) => predictive.typical * Math.exp(2 ** k));
 
 /** With `beyond`, the integrand is the density times the time since then, which has the same integral from there on. */
 function integrandOf(
-  population: Population,
+  population: TargetPopulation,
   { start, discount }: AreaOptions,
   size: number,
   beyond?: number,
@@ -77,7 +77,7 @@ function integrandOf(
 
 /** Adds to `totals` the area from `from` to each of `ends` in turn, and calls `reached` at each. */
 type AreaMethod = (
-  population: Population,
+  population: TargetPopulation,
   span: AreaOptions,
   from: number,
   ends: readonly number[],
@@ -90,7 +90,7 @@ const bySteps: AreaMethod = (population, { start, discount }, from, ends, totals
   const last = ends[ends.length - 1];
   if (!predictive.jumps && last - from > MOST_PERIODS)
     throw new InputError("the option times", `${last} is more than a million periods.`, "Ask for the mean.");
-  const edges = rising([from, ...stepsWithin(predictive, from, last), ...ends]);
+  const edges = sortedDistinct([from, ...stepsWithin(predictive, from, last), ...ends]);
   const widths = edges.slice(1).map((to, k) => {
     const width = to - edges[k];
     return discount > 0
@@ -98,7 +98,7 @@ const bySteps: AreaMethod = (population, { start, discount }, from, ends, totals
       : width;
   });
   const wanted = new Set(ends);
-  for (const chunk of stretchesOf(population, ["survival"], edges.slice(0, -1))) {
+  for (const chunk of inTimeChunks(population, ["survival"], edges.slice(0, -1))) {
     // What each draw gains between one wanted end and the next.
     const stops = [...Array(chunk.count).keys()].filter(
       (j) => j + 1 === chunk.count || wanted.has(edges[chunk.first + j + 1]),
@@ -143,7 +143,11 @@ const byPanels =
   (population, span, from, ends, totals, reached) => {
     const { predictive, cohort, corners = [] } = population;
     const inner = [...cornersOf(predictive, cohort), ...corners, ...geometricEdges(population)];
-    const edges = rising([from, ...inner.filter((time) => from < time && time < ends[ends.length - 1]), ...ends]);
+    const edges = sortedDistinct([
+      from,
+      ...inner.filter((time) => from < time && time < ends[ends.length - 1]),
+      ...ends,
+    ]);
     const integrand = integrandOf(population, span, edges.length > MANY_PANELS ? 6 : 11, beyond);
     const wanted = new Set(ends);
     let draws = [...Array(predictive.drawCount).keys()].filter((draw) =>
@@ -156,7 +160,7 @@ const byPanels =
   };
 
 /** The area from the start to each horizon. Horizons rise. */
-export function areaTo(population: Population, span: AreaOptions, horizons: readonly number[]): DrawTable {
+export function areaTo(population: TargetPopulation, span: AreaOptions, horizons: readonly number[]): DrawTable {
   const table = tableFor(population, horizons.length);
   const totals = tableFor(population, 1).flat();
   const ends = horizons.filter((time) => time > span.start);
@@ -178,7 +182,7 @@ export function areaTo(population: Population, span: AreaOptions, horizons: read
 const TAIL_SPAN = 16;
 
 /** The area beyond `far`, where a curve is 0 or a power of time. It is infinite unless that falls faster than 1 / t. */
-function tailsOf(population: Population, far: number, byDensity: boolean): Float64Array[] {
+function tailsOf(population: TargetPopulation, far: number, byDensity: boolean): Float64Array[] {
   const { predictive, uncured, customCurves } = population;
   const times = [far * Math.exp(-TAIL_SPAN), far];
   const [logs] = tabulate(population, [byDensity ? "logDensity" : "logSurvival"], times);
@@ -195,7 +199,7 @@ function tailsOf(population: Population, far: number, byDensity: boolean): Float
 }
 
 /** The whole area from the start, which may be infinite. */
-export function wholeArea(population: Population, span: AreaOptions): DrawTable {
+export function wholeArea(population: TargetPopulation, span: AreaOptions): DrawTable {
   const { predictive, cohort, uncured } = population;
   const far = predictive.typical * Math.exp(FARTHEST);
   // The survival of the uncured is a difference, which is all rounding far out in the tail. Its density is not.

@@ -22,15 +22,15 @@ export function breaksOf({ lifetime }: Predictive, frame: Frame): number[] {
     if (args.some(isTime)) return limit;
     return args.some((arg) => arg.op === "log" && isTime(arg.args[0])) ? Math.exp(limit) : [];
   });
-  return rising(found).filter((at) => at > 1 / FARTHEST && at < FARTHEST);
+  return sortedDistinct(found).filter((at) => at > 1 / FARTHEST && at < FARTHEST);
 }
 
 /** The breaks, and the times at which a group's composition changes. */
 export const cornersOf = (predictive: Predictive, { frame, composition }: PredictionCohort): number[] =>
-  rising([...breaksOf(predictive, frame), ...(composition?.periods.flatMap(({ ends }) => ends) ?? [])]);
+  sortedDistinct([...breaksOf(predictive, frame), ...(composition?.periods.flatMap(({ ends }) => ends) ?? [])]);
 
 /** The distinct times, in increasing order. */
-export const rising = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
+export const sortedDistinct = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
 
 /** Snaps a time to a cut, a jump or a whole period that it misses only by rounding error. */
 export function snapper(predictive: Predictive, frame: Frame): (time: number) => number {

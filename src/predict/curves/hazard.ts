@@ -1,12 +1,12 @@
 // The hazard of a group: that of its subjects, each weighted by the probability of having survived so far.
-import type { Population } from "./surface-types.js";
+import type { TargetPopulation } from "./surface-types.js";
 import { type DrawTable, tabulate, update } from "./sweep.js";
 
 /**
  * In discrete time it is the probability of the event in the period that ends at each time. A Cox baseline has only jumps,
  * so there it is the average since the time before. It is NaN where it is not defined.
  */
-export function hazardAt(population: Population, times: readonly number[], start = 0): DrawTable {
+export function hazardAt(population: TargetPopulation, times: readonly number[], start = 0): DrawTable {
   const { predictive } = population;
   if (predictive.lifetime && !predictive.lifetime.discrete) {
     const atZero = predictive.lifetime.allowsEventAtZero;

@@ -2,17 +2,17 @@
 import { fromDensity } from "../../../models/lifetime.js";
 import type { Cause } from "../../dsl/lifetime.js";
 import { gaussRule } from "../../math/quadrature.js";
-import { breaksOf, cornersOf, rising } from "./breaks.js";
+import { breaksOf, cornersOf, sortedDistinct } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
 import { type Panel, panelMaker } from "./panel.js";
 import { changesOften } from "./periods.js";
 import { surfaceOf } from "./surface.js";
-import type { Population } from "./surface-types.js";
+import type { TargetPopulation } from "./surface-types.js";
 import { type DrawTable, tableFor, tabulate } from "./sweep.js";
 
 /** The same subjects, with the density and the hazard of one cause. Survival stays that from all of them. */
-export function forCause(population: Population, cause: Cause): Population {
+export function forCause(population: TargetPopulation, cause: Cause): TargetPopulation {
   const { predictive } = population;
   const whole = predictive.lifetime;
   const at: NonNullable<typeof whole>["at"] = (time, frame) => {
@@ -29,7 +29,7 @@ const RULES = { full: { size: 6, tolerance: 1e-8 }, plot: { size: 2, tolerance: 
  * The integrand's groups are each group's causes in turn. A panel's total is the exact fall in survival, and the rule only shares
  * that out, so it is exact for proportional causes and stays finite where a density is not.
  */
-function integrandOf(population: Population, start: number, accuracy: keyof typeof RULES): Integrand {
+function integrandOf(population: TargetPopulation, start: number, accuracy: keyof typeof RULES): Integrand {
   const { predictive, cohort } = population;
   const { size, tolerance } = RULES[accuracy];
   const survival = surfaceOf(population, ["logSurvival"]);
@@ -82,7 +82,7 @@ function integrandOf(population: Population, start: number, accuracy: keyof type
 
 /** By cause: the probability of its event by each of some rising times, for those free of every event at `start`. */
 export function incidenceAt(
-  population: Population,
+  population: TargetPopulation,
   times: readonly number[],
   start = 0,
   accuracy: keyof typeof RULES = "full",
@@ -94,7 +94,7 @@ export function incidenceAt(
   const totals = tableFor(population, causes.length);
   const [logs] = tabulate(population, ["logSurvival"], [start, ...times]);
   const inner = cornersOf(predictive, cohort).filter((time) => time < times[times.length - 1]);
-  const edges = rising([start, ...inner, ...times]).filter((time) => time >= start);
+  const edges = sortedDistinct([start, ...inner, ...times]).filter((time) => time >= start);
   const draws = [...Array(predictive.drawCount).keys()];
   edges.slice(1).forEach((to, edge) => {
     integrate(integrand, [edges[edge], to], draws, totals.flat());

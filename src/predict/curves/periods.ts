@@ -1,7 +1,7 @@
 // The curve of a group whose composition changes: in each period, it follows those of its parts that are then in it.
 import { countBelow } from "../../math/order.js";
-import type { PredictionCohort, Composition, Periods } from "../cohort.js";
-import type { CurveOutput, Population, Surface } from "./surface-types.js";
+import type { Composition, Periods, PredictionCohort } from "../cohort.js";
+import type { CurveOutput, Surface, TargetPopulation } from "./surface-types.js";
 
 /** Whether a group's composition changes so often that its periods are fine enough to integrate over as they are. */
 export const changesOften = ({ composition }: PredictionCohort): boolean =>
@@ -9,7 +9,7 @@ export const changesOften = ({ composition }: PredictionCohort): boolean =>
 
 const MANY_PERIODS = 50;
 
-type SurfaceOf = (population: Population, outputs: readonly CurveOutput[]) => Surface;
+type SurfaceOf = (population: TargetPopulation, outputs: readonly CurveOutput[]) => Surface;
 
 const MOST_CELLS = 2 ** 18;
 
@@ -44,7 +44,7 @@ function timesOfParts({ parts, periods }: Composition, width: number, timeOf: (g
 }
 
 /** By group, period and draw: what is added to the parts' log survival so that each period goes on from the one before. */
-function offsetsOf({ predictive }: Population, composition: Composition, surfaceOf: SurfaceOf): Float64Array[][] {
+function offsetsOf({ predictive }: TargetPopulation, composition: Composition, surfaceOf: SurfaceOf): Float64Array[][] {
   const { parts, periods } = composition;
   const isOfLogs = composition.averages === "survivals";
   const surface = surfaceOf({ predictive, cohort: parts }, ["logSurvival"]);
@@ -81,7 +81,7 @@ function offsetsOf({ predictive }: Population, composition: Composition, surface
 const known = new WeakMap<Composition, Float64Array[][]>();
 
 export function surfaceByPeriods(
-  population: Population,
+  population: TargetPopulation,
   composition: Composition,
   outputs: readonly CurveOutput[],
   surfaceOf: SurfaceOf,

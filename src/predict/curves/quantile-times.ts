@@ -1,13 +1,13 @@
 // The time by which a given share of a group has had the event.
 import { stepsWithin } from "./breaks.js";
 import { surfaceOf } from "./surface.js";
-import type { Population } from "./surface-types.js";
-import { stretchesOf, type DrawTable, tableFor, update } from "./sweep.js";
+import type { TargetPopulation } from "./surface-types.js";
+import { type DrawTable, inTimeChunks, tableFor, update } from "./sweep.js";
 import { smoothSearch, wholeSearch } from "./time-search.js";
 
 /** A Cox curve is followed from jump to jump, as far as each group's `ends`. */
 function byJumps(
-  population: Population,
+  population: TargetPopulation,
   goals: readonly number[],
   start: number,
   atStart: DrawTable,
@@ -18,7 +18,7 @@ function byJumps(
   // With no start, an event at time 0 is a jump too.
   const times = stepsWithin(predictive, start > 0 ? start : -1, Math.max(...ends));
   if (times.length === 0) return table;
-  for (const chunk of stretchesOf(population, ["logSurvival"], times)) {
+  for (const chunk of inTimeChunks(population, ["logSurvival"], times)) {
     const { first, count, width } = chunk;
     for (let draw = 0; draw < predictive.drawCount; draw++) {
       if (table.every((group) => group.every((found) => found[draw] < Infinity))) continue;
@@ -38,7 +38,7 @@ function byJumps(
 
 /** Times are counted from `start`, where log survival is `atStart`. One that is never reached is infinite. */
 export function quantileTimes(
-  population: Population,
+  population: TargetPopulation,
   probabilities: readonly number[],
   { start, atStart, ends }: { start: number; atStart: DrawTable; ends: readonly number[] },
 ): DrawTable {

@@ -7,7 +7,7 @@ import type { Grid } from "./grid.js";
 import type { Panel } from "./panel.js";
 
 /** Whose survival is wanted. */
-export interface Population {
+export interface TargetPopulation {
   readonly predictive: Predictive;
   readonly cohort: PredictionCohort;
   /** Counts only those who will ever have the event, so that survival starts from their share and not from 1. */

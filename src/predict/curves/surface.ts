@@ -10,12 +10,12 @@ import { backgroundAt, backgroundOver } from "./background.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
 import type { Panel } from "./panel.js";
 import { surfaceByPeriods } from "./periods.js";
-import type { CurveOutput, Population, GridCurves, Surface } from "./surface-types.js";
+import type { CurveOutput, GridCurves, Surface, TargetPopulation } from "./surface-types.js";
 
 /** A placeholder for infinite time, where no formula is defined. */
 const FOR_EVER = 1e250;
 
-function modelCurves({ predictive, cohort, uncured }: Population, grid: Grid, times: Float64Array): GridCurves {
+function modelCurves({ predictive, cohort, uncured }: TargetPopulation, grid: Grid, times: Float64Array): GridCurves {
   const { lifetime } = predictive;
   const { time, cells, ...curve } = curveOn(predictive, grid, cohort.frame, "time", times);
   const logLimit = lifetime?.limit?.(cells);
@@ -46,7 +46,12 @@ function outputsOf(
   });
 }
 
-function graphsOf({ cohort }: Population, grid: Grid, own: GridCurves, outputs: readonly CurveOutput[]): EntryGraphs {
+function graphsOf(
+  { cohort }: TargetPopulation,
+  grid: Grid,
+  own: GridCurves,
+  outputs: readonly CurveOutput[],
+): EntryGraphs {
   const { slotOf, patternOf, slots } = grid;
   const cells = slotOf.length;
   // Background survival is part of the weights.
@@ -96,7 +101,7 @@ function fillBackground(cohort: PredictionCohort, grid: Grid, machine: Machine) 
   };
 }
 
-export function surfaceOf(population: Population, outputs: readonly CurveOutput[]): Surface {
+export function surfaceOf(population: TargetPopulation, outputs: readonly CurveOutput[]): Surface {
   const { composition } = population.cohort;
   if (!composition) return fixedSurface(population, outputs);
   const changing = surfaceByPeriods(population, composition, outputs, fixedSurface);
@@ -106,7 +111,7 @@ export function surfaceOf(population: Population, outputs: readonly CurveOutput[
   return (times) => (times.every((time) => time <= first) ? fixed : changing)(times);
 }
 
-function fixedSurface(population: Population, outputs: readonly CurveOutput[]): Surface {
+function fixedSurface(population: TargetPopulation, outputs: readonly CurveOutput[]): Surface {
   const { predictive, cohort } = population;
   function build(times: Float64Array): Surface {
     const grid = gridOf(cohort, times.length / cohort.groups);

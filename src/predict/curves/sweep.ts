@@ -1,12 +1,12 @@
 // Runs a surface over many times and all the draws, a few times at once so that memory stays small.
 import { inEachGroup } from "./grid.js";
 import { surfaceOf } from "./surface.js";
-import type { CurveOutput, Population } from "./surface-types.js";
+import type { CurveOutput, TargetPopulation } from "./surface-types.js";
 
 /** By group, then by time: one value for each draw. */
 export type DrawTable = Float64Array[][];
 
-export const tableFor = ({ predictive, cohort }: Population, times: number): DrawTable =>
+export const tableFor = ({ predictive, cohort }: TargetPopulation, times: number): DrawTable =>
   Array.from({ length: cohort.groups }, () =>
     Array.from({ length: times }, () => new Float64Array(predictive.drawCount)),
   );
@@ -24,7 +24,7 @@ export interface TimeChunk {
   run(draw: number): readonly Float64Array[];
 }
 
-export function* stretchesOf(population: Population, outputs: readonly CurveOutput[], times: ArrayLike<number>) {
+export function* inTimeChunks(population: TargetPopulation, outputs: readonly CurveOutput[], times: ArrayLike<number>) {
   const { cohort } = population;
   const surface = surfaceOf(population, outputs);
   const most = Math.max(LEAST_WIDTH, Math.floor(MOST_CELLS / cohort.shares.length));
@@ -44,12 +44,12 @@ export function* stretchesOf(population: Population, outputs: readonly CurveOutp
 
 /** One table for each output. */
 export function tabulate(
-  population: Population,
+  population: TargetPopulation,
   outputs: readonly CurveOutput[],
   times: readonly number[],
 ): DrawTable[] {
   const tables = outputs.map(() => tableFor(population, times.length));
-  for (const chunk of stretchesOf(population, outputs, times)) {
+  for (const chunk of inTimeChunks(population, outputs, times)) {
     const { first, count, width } = chunk;
     for (let draw = 0; draw < population.predictive.drawCount; draw++) {
       chunk.run(draw).forEach((values, k) =>

@@ -1,14 +1,14 @@
 // Searches for the time at which a cumulative hazard reaches a goal. Many can share each evaluation.
 
 /** Yields a time since the start, is told the cumulative hazard over it, and ends with the time at which that reaches its goal. */
-export type Search = Generator<number, number, number>;
+export type TimeSearch = Generator<number, number, number>;
 
 /** Searches give up at a typical time multiplied or divided by e to this power. */
 const FARTHEST = 512;
 const TOLERANCE = 1e-13;
 
 /** In log time the log of a cumulative hazard is nearly straight, which suits the Illinois method. */
-export function* smoothSearch(goal: number, typical: number): Search {
+export function* smoothSearch(goal: number, typical: number): TimeSearch {
   const residualOf = (total: number) => Math.log(Math.max(total, 0) / goal);
   const timeAt = (x: number) => typical * Math.exp(x);
   let old = 0;
@@ -40,7 +40,7 @@ export function* smoothSearch(goal: number, typical: number): Search {
 }
 
 /** The first whole period by whose end the goal is reached. */
-export function* wholeSearch(goal: number, start: number): Search {
+export function* wholeSearch(goal: number, start: number): TimeSearch {
   let low = Math.floor(start);
   let high = Math.floor(start) + 1;
   for (let total = yield high - start; !(total >= goal); total = yield high - start) {

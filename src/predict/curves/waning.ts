@@ -9,9 +9,9 @@ import { apply, data, input, type Node } from "../../graph/node.js";
 import { countBelow } from "../../math/order.js";
 import { createMoments, gaussRule } from "../../math/quadrature.js";
 import type { Machine } from "../predictive.js";
-import { breaksOf, isStepped, rising, stepsWithin } from "./breaks.js";
+import { breaksOf, isStepped, sortedDistinct, stepsWithin } from "./breaks.js";
 import { curveOn, type Grid, gridOf, hoisted } from "./grid.js";
-import type { Population, GridCurves } from "./surface-types.js";
+import type { GridCurves, TargetPopulation } from "./surface-types.js";
 
 export interface Waning {
   readonly from: number;
@@ -51,10 +51,10 @@ function sumOfSteps(steps: readonly number[]): Sum {
   return { times: steps, weights: steps.map(() => [1]), upTo };
 }
 
-function sumOfPanels({ predictive, cohort }: Population, { from, to }: Waning, parts: number): Sum {
+function sumOfPanels({ predictive, cohort }: TargetPopulation, { from, to }: Waning, parts: number): Sum {
   // Near time 0 a hazard can change without limit, so the panels shrink towards it.
   const inner = [...breaksOf(predictive, cohort.frame), ...Array.from({ length: 16 }, (_, k) => to / 2.5 ** (k + 1))];
-  const coarse = rising([from, ...inner.filter((time) => from < time && time < to), to]);
+  const coarse = sortedDistinct([from, ...inner.filter((time) => from < time && time < to), to]);
   const starts = coarse
     .slice(1)
     .flatMap((end, k) => Array.from({ length: parts }, (_, j) => coarse[k] + ((end - coarse[k]) * j) / parts));
@@ -72,7 +72,7 @@ function sumOfPanels({ predictive, cohort }: Population, { from, to }: Waning, p
 }
 
 /** What waning adds to each pattern's own log survival up to its end, and after that to the reference's. */
-function shiftsOf({ predictive, cohort }: Population, waning: Waning, sum: Sum) {
+function shiftsOf({ predictive, cohort }: TargetPopulation, waning: Waning, sum: Sum) {
   const count = cohort.shares.length;
   const together = { ...cohort, groups: 1, groupOf: new Int32Array(count) };
   const inputs = new Map<string, readonly number[]>();
@@ -142,7 +142,7 @@ function shiftsOf({ predictive, cohort }: Population, waning: Waning, sum: Sum) 
 }
 
 /** Panels are halved until that changes no draw. */
-function convergedShifts(population: Population, waning: Waning) {
+function convergedShifts(population: TargetPopulation, waning: Waning) {
   const { predictive, cohort } = population;
   const { from, to } = waning;
   if (isStepped(predictive) || from === to)
@@ -172,7 +172,7 @@ function convergedShifts(population: Population, waning: Waning) {
 }
 
 /** The population must be a single group. */
-export function withWaning(population: Population, waning: Waning): Population {
+export function withWaning(population: TargetPopulation, waning: Waning): TargetPopulation {
   const { predictive, cohort } = population;
   const shiftAt = convergedShifts(population, waning);
   function customCurves(grid: Grid, times: Float64Array): GridCurves {

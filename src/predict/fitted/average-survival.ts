@@ -1,8 +1,8 @@
 // Survival averaged over groups of the fitted subjects, for each of many draws.
 import type { Draws } from "../../../samplers/draws.js";
 import type { BoundModel } from "../../model/model.js";
-import { groupAlike, cohortOf, type Subject, subjectsOf, weightOf } from "../cohort.js";
-import { stretchesOf, tabulate } from "../curves/sweep.js";
+import { cohortOf, groupAlike, type Subject, subjectsOf, weightOf } from "../cohort.js";
+import { inTimeChunks, tabulate } from "../curves/sweep.js";
 import { fittedGroups, followsPaths } from "../fitted-groups.js";
 import { hasRatesAtExit, type Predictive, predictiveOf, someDraws } from "../predictive.js";
 import { isStratified } from "../strata.js";
@@ -52,7 +52,7 @@ function representatives(cell: Subject[], slices: number, risks: Float64Array): 
 function risksOf(predictive: Predictive, times: readonly number[]): Float64Array {
   const rows = Array.from(predictive.fitted.index, (row) => [{ row, weight: 1 }]);
   const population = { predictive, cohort: cohortOf(predictive, predictive.fitted.source, rows) };
-  const [both] = stretchesOf(population, ["logSurvival"], [times[times.length >> 2], times[times.length - 1]]);
+  const [both] = inTimeChunks(population, ["logSurvival"], [times[times.length >> 2], times[times.length - 1]]);
   return both.run(0)[0];
 }
 
@@ -64,7 +64,7 @@ export interface AverageSurvival {
 }
 
 /** A subsample of each cell of the groupings. It is smaller where each subject takes `work` times as long. */
-export function standIns(
+export function subsampleCells(
   whole: Predictive,
   groupings: readonly Grouping[],
   times: readonly number[],
@@ -95,7 +95,7 @@ export function averageSurvival(
   const net = hasRatesAtExit(model);
   const whole = predictiveOf(model, draws, { seed, net });
   const { followUp, source } = whole.fitted;
-  const cells = standIns(whole, groupings, times);
+  const cells = subsampleCells(whole, groupings, times);
   const patterns = cells.reduce((total, cell) => total + groupAlike(source, whole.reads, cell).length, 0);
   const cost = patterns * times.length * whole.cost + (whole.predictor.noise ? 10 * followUp.time.length : 0);
   const affordable = Math.max(LEAST_DRAWS, Math.floor(ROW_BUDGET / cost / 100) * 100);
@@ -125,7 +125,7 @@ export function averageSurvival(
     }),
   );
   const population = { predictive, cohort: cohortOf(predictive, predictive.fitted.source, cells) };
-  for (const chunk of stretchesOf(population, ["survival"], times)) {
+  for (const chunk of inTimeChunks(population, ["survival"], times)) {
     const { first, count, width } = chunk;
     for (let draw = 0; draw < drawsUsed; draw++) {
       const [survival] = chunk.run(draw);

@@ -44,5 +44,5 @@ export function meanMembership(model: BoundModel, weights: ParameterBlock, draws
   const likeliest = subjects.rows.map((_, i) =>
     means.reduce((best, one, m) => (one[i] > means[best][i] ? m : best), 0),
   );
-  return { ...subjects, chances: means, likeliest };
+  return { ...subjects, probabilities: means, likeliest };
 }

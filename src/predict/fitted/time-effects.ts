@@ -15,7 +15,7 @@ import { valuesFromDraw } from "../draws/values.js";
 import { evenly } from "./bins.js";
 import { bandOf } from "./curves.js";
 
-export interface Course {
+export interface CoefficientOverTime {
   readonly column: FrozenColumn;
   readonly effects: readonly TimedEffect[];
   /** From the first event to the last, with a time on each side of every step. */
@@ -27,7 +27,7 @@ export interface Course {
 const POINTS = 40;
 const JUST_AFTER = 1 + 1e-9;
 
-export function coursesOf(model: BoundModel, draws: Draws): Course[] {
+export function coefficientsOverTime(model: BoundModel, draws: Draws): CoefficientOverTime[] {
   return model.regressions.flatMap(({ timed = [], formula, slopes }) =>
     [...new Set(timed.map(({ column }) => column.name))].map((name) => {
       const effects = timed.filter(({ column }) => column.name === name);
@@ -55,7 +55,7 @@ export function coursesOf(model: BoundModel, draws: Draws): Course[] {
 }
 
 export function timeEffectCharts(model: BoundModel, draws: Draws): Chart[] {
-  return coursesOf(model, draws).map(({ column, times, values }) => {
+  return coefficientsOverTime(model, draws).map(({ column, times, values }) => {
     const ratios = values.map((atTime) => atTime.map(Math.exp));
     return {
       title: `${columnLabel(column.name)}, ${column.comparison}`,

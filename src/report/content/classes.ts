@@ -23,7 +23,7 @@ const INTERVAL = [0.025, 0.5, 0.975];
 /** A line for each subject: its last row of data.csv, then its probability of each class. */
 export function classesCsv(model: BoundModel, draws: Draws): string | undefined {
   if (!model.classes) return undefined;
-  const { rows, chances, likeliest } = meanMembership(model, model.classes.weights, draws);
+  const { rows, probabilities: chances, likeliest } = meanMembership(model, model.classes.weights, draws);
   const table = selectRows(model.modelFrame.table, rows);
   const numbers = (name: string, values: Float64Array): [string, Column] => [name, { kind: "number", values }];
   const columns = new Map([
@@ -60,7 +60,7 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
   if (!model.classes) return undefined;
   const { count, weights: shares } = model.classes;
   const some = someDraws(draws, MOST_DRAWS);
-  const { chances, likeliest, weights } = meanMembership(model, shares, some);
+  const { probabilities: chances, likeliest, weights } = meanMembership(model, shares, some);
   const total = (read: (probability: number, m: number) => number) =>
     likeliest.reduce((sum, m, i) => sum + weights[i] * read(chances[m][i], m), 0);
   const rows = shares.members.map(({ name }, own) => {

@@ -9,7 +9,7 @@ import { timeLabel } from "../../model/covariates.js";
 import type { BoundModel } from "../../model/model.js";
 import { incidenceAt } from "../../predict/curves/incidence.js";
 import { fittedGroups } from "../../predict/fitted-groups.js";
-import { standIns } from "../../predict/fitted/average-survival.js";
+import { subsampleCells } from "../../predict/fitted/average-survival.js";
 import { bandOf } from "../../predict/fitted/curves.js";
 import { groupingsOf } from "../../predict/fitted/groupings.js";
 import { predictiveOf, someDraws } from "../../predict/predictive.js";
@@ -34,7 +34,7 @@ export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): 
   const everyone = sequence(followUp.time.length);
   const all = groupingsOf(model);
   return [...all.slice(-1), ...all.slice(0, -1).slice(0, MOST_GROUPINGS)].flatMap((grouping, position) => {
-    const cells = standIns(predictive, [grouping], [predictive.typical, predictive.lastSeen], WORK);
+    const cells = subsampleCells(predictive, [grouping], [predictive.typical, predictive.lastSeen], WORK);
     const groups = cells
       .toSorted(([a], [b]) => grouping.codes[a.row] - grouping.codes[b.row])
       .map((subjects) => {

@@ -4,7 +4,7 @@ import type { Band } from "../../dsl/display.js";
 import { figure } from "../format.js";
 import { SPAN } from "./axis.js";
 import type { Plot, Readings } from "./frame.js";
-import { at, curve, type Point, ribbon, runs, series, seriesSymbol, steps } from "./shapes.js";
+import { at, curve, type PlotPoint, ribbon, runs, series, seriesSymbol, steps } from "./shapes.js";
 
 export interface BandSeries {
   readonly label: string;
@@ -54,7 +54,7 @@ function readings({ series: all, readAt, timeLabel, x }: BandChart): Readings {
 export function bandChart(chart: BandChart): Plot {
   const { x, y, series: all } = chart;
   const points = (times: readonly number[], values: readonly number[], run: number[], stepped: boolean) => {
-    const joined = run.map((i): Point => [x.position(times[i]), y.position(values[i])]);
+    const joined = run.map((i): PlotPoint => [x.position(times[i]), y.position(values[i])]);
     return stepped ? steps(joined) : joined;
   };
   const ribbons = all.map(({ band: { times, lower, upper, stepped } }, index) =>

@@ -6,7 +6,7 @@ import { markup, type Markup } from "../markup.js";
 import { type Axis, linearAxis, logAxis } from "./axis.js";
 import { bandChart } from "./bands.js";
 import { frame, titled } from "./frame.js";
-import { curve, dots, key, lineSample, type Point, runs, series, seriesSymbol, steps } from "./shapes.js";
+import { curve, dots, key, lineSample, type PlotPoint, runs, series, seriesSymbol, steps } from "./shapes.js";
 
 const HEIGHT = 190;
 const TALL = 260;
@@ -58,7 +58,7 @@ function chartFigure(chart: Chart): Markup {
     [...lines.flatMap((line) => line.y), reference?.slope === 0 ? reference.intercept : NaN],
     chart.logY,
   );
-  const place = (across: number, up: number): Point => [x.position(across), y.position(up)];
+  const place = (across: number, up: number): PlotPoint => [x.position(across), y.position(up)];
   const draw = (line: ChartLine, classes: string) =>
     runs(line.x.length, (k) => Number.isFinite(line.y[k])).map((run) => {
       const corners = run.map((k) => place(line.x[k], line.y[k]));

@@ -6,7 +6,7 @@ import { drawAt, type QuantityDraws } from "../quantity.js";
 import type { PriorView } from "../types.js";
 import { linearAxis, logAxis, SPAN, unlabelled } from "./axis.js";
 import { frame, titled } from "./frame.js";
-import { bar, curve, type Point, ribbon, runs } from "./shapes.js";
+import { bar, curve, type PlotPoint, ribbon, runs } from "./shapes.js";
 import { GRID, smooth } from "./smooth.js";
 
 /** The range of the draws, less any tail so long that it would leave the bulk a spike. */
@@ -56,7 +56,7 @@ export function densityPlot(quantity: QuantityDraws, priorDensity: PriorView["de
   const peak = max(posterior) ?? 1;
   const top = 1.05 * Math.max(peak, Math.min(2 * peak, max(prior ?? []) ?? 0));
   const y = unlabelled(linearAxis(0, top));
-  const points = (heights: number[]) => heights.map((density, i): Point => [GRID[i], y.position(density)]);
+  const points = (heights: number[]) => heights.map((density, i): PlotPoint => [GRID[i], y.position(density)]);
   // A prior that rises off the plot leaves it there, rather than running along the top.
   const priorShape =
     prior &&
@@ -76,7 +76,7 @@ export function densityPlot(quantity: QuantityDraws, priorDensity: PriorView["de
       i % 2 === 0 ? [{ x: position, values: [figure(values[i], digits), read(posterior, i), read(prior, i)] }] : [],
     ),
   };
-  const floor: Point[] = [
+  const floor: PlotPoint[] = [
     [GRID[0], 0],
     [GRID[GRID.length - 1], 0],
   ];

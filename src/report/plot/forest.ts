@@ -5,7 +5,7 @@ import { digitsFor, formatExponential, typeset } from "../format.js";
 import { markup, type Markup } from "../markup.js";
 import { type Axis, exponentialAxis, SPAN } from "./axis.js";
 import { labelRow, percent, readingsAttribute } from "./frame.js";
-import { at, type Point } from "./shapes.js";
+import { at, type PlotPoint } from "./shapes.js";
 
 /** Logarithms of a ratio's median and 95% interval. */
 export interface LogRatio {
@@ -60,7 +60,7 @@ function forestRow(
     return markup`<div role="row"${kind}>${name}<div role="cell" class="absent fails">${estimate}</div></div>`;
   }
   const [median, lower, upper] = ratioTexts(estimate);
-  const place = (value: number): Point => [axis.position(value), SPAN / 2];
+  const place = (value: number): PlotPoint => [axis.position(value), SPAN / 2];
   const [from, to] = [estimate.lower, estimate.upper].map((value) => percent(axis.position(value)));
   const arrows = [estimate.lower, estimate.upper]
     .filter(isOff)

@@ -8,7 +8,7 @@ import type { Markup } from "../markup.js";
 import { chainsToShow, drawAt, type QuantityDraws, wholeAxis } from "../quantity.js";
 import { type Axis, linearAxis, SPAN } from "./axis.js";
 import { frame, titled } from "./frame.js";
-import { curve, dots, level, type Point, ribbon, series } from "./shapes.js";
+import { curve, dots, level, type PlotPoint, ribbon, series } from "./shapes.js";
 import { extremes } from "./thin.js";
 
 /** The points in a trace, over all chains: about two for each pixel of the widest trace. */
@@ -37,11 +37,11 @@ export function tracePlot(quantity: QuantityDraws, draws: Draws, divergent: Floa
   const digits = digitsFor(drawAt(sorted, 0.025), drawAt(sorted, 0.975));
   const lanes = chains.map((chain, slot) => {
     const own = chainsOf(draws, values)[chain];
-    const point = (draw: number): Point => [place(slot, draw), y.position(own[draw])];
+    const point = (draw: number): PlotPoint => [place(slot, draw), y.position(own[draw])];
     const diverged = divergent ? range(own.length).filter((draw) => divergent[chain * own.length + draw] > 0) : [];
     return {
       line: curve(extremes(own, TRACE_POINTS / chains.length).map(point), `trace ${series(chain)}`),
-      marks: diverged.map((draw): Point => [4 * Math.round(place(slot, draw) / 4), 0]),
+      marks: diverged.map((draw): PlotPoint => [4 * Math.round(place(slot, draw) / 4), 0]),
       readings: extremes(own, TRACE_READINGS / chains.length).map((draw) => {
         const [x, y] = point(draw);
         return { x, y, values: [figure(own[draw], digits), String(chain + 1), String(draw + 1)] };
@@ -101,8 +101,8 @@ export function rankPlot(quantity: QuantityDraws, draws: Draws, height: number):
   const bin = SPAN / RANK_BINS;
   const rise = (slot: number, count: number) => SPAN - (slot + 1) * lane + (0.9 * lane * count) / tallest;
   const shapes = counts.map((own, slot) => {
-    const tops = own.flatMap((count, i) => [i, i + 1].map((edge): Point => [edge * bin, rise(slot, count)]));
-    const floor = [0, SPAN].map((x): Point => [x, rise(slot, 0)]);
+    const tops = own.flatMap((count, i) => [i, i + 1].map((edge): PlotPoint => [edge * bin, rise(slot, count)]));
+    const floor = [0, SPAN].map((x): PlotPoint => [x, rise(slot, 0)]);
     return [ribbon(floor, tops, `solid ${series(chains[slot])}`), level(rise(slot, expected), "reference")];
   });
   const points = range(RANK_BINS).map((i) => ({
@@ -139,7 +139,7 @@ export function autocorrelationPlot(quantity: QuantityDraws, draws: Draws, heigh
   const x = linearAxis(0, lags, Math.min(4, lags));
   const y = linearAxis(Math.min(-0.15, min(correlations.flat()) ?? 0), 1, 3);
   const lines = correlations.map((own, slot) => {
-    const points = own.map((value, lag): Point => [x.position(lag), y.position(value)]);
+    const points = own.map((value, lag): PlotPoint => [x.position(lag), y.position(value)]);
     return curve(points, chainLine(chains[slot]));
   });
   const read = (value: number) => typeset(value.toFixed(2));

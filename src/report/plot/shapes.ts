@@ -5,9 +5,9 @@ import { type Axis, SPAN } from "./axis.js";
 import { percent } from "./frame.js";
 
 /** Positions along the x and y axes. */
-export type Point = readonly [number, number];
+export type PlotPoint = readonly [number, number];
 
-function join(points: readonly Point[]): string {
+function join(points: readonly PlotPoint[]): string {
   let path = "";
   for (const point of points) path += `${path ? "L" : "M"}${Math.round(point[0])},${Math.round(SPAN - point[1])}`;
   return path;
@@ -17,8 +17,8 @@ function join(points: readonly Point[]): string {
 const NEAR = 3;
 
 /** Drops points too close to both neighbours to be seen, so that a curve's size does not grow with the data. */
-function distinct(points: readonly Point[]): Point[] {
-  const isNear = (a: Point, b: Point) => Math.abs(a[0] - b[0]) < NEAR && Math.abs(a[1] - b[1]) < NEAR;
+function distinct(points: readonly PlotPoint[]): PlotPoint[] {
+  const isNear = (a: PlotPoint, b: PlotPoint) => Math.abs(a[0] - b[0]) < NEAR && Math.abs(a[1] - b[1]) < NEAR;
   const kept = points.slice(0, 1);
   for (let i = 1; i < points.length; i++) {
     const isHidden =
@@ -39,18 +39,18 @@ export function runs(length: number, passes: (index: number) => boolean): number
 }
 
 /** The corners of a curve that holds each value until the next point. */
-export const steps = (points: readonly Point[]): Point[] =>
-  points.flatMap((point, i): Point[] => (i === 0 ? [point] : [[point[0], points[i - 1][1]], point]));
+export const steps = (points: readonly PlotPoint[]): PlotPoint[] =>
+  points.flatMap((point, i): PlotPoint[] => (i === 0 ? [point] : [[point[0], points[i - 1][1]], point]));
 
-export const curve = (points: readonly Point[], classes: string) =>
+export const curve = (points: readonly PlotPoint[], classes: string) =>
   markup`<path class="${classes}" d="${join(distinct(points))}"/>`;
 
-export const ribbon = (lower: readonly Point[], upper: readonly Point[], classes: string) =>
+export const ribbon = (lower: readonly PlotPoint[], upper: readonly PlotPoint[], classes: string) =>
   curve([...upper, ...lower.toReversed()], `ribbon ${classes}`);
 
 /** A bar for a whole number. */
 export function bar(x: Axis, y: Axis, value: number, height: number): Markup {
-  const edge = (up: number) => [-0.35, 0.35].map((side): Point => [x.position(value + side), y.position(up)]);
+  const edge = (up: number) => [-0.35, 0.35].map((side): PlotPoint => [x.position(value + side), y.position(up)]);
   return ribbon(edge(0), edge(height), "solid series-0");
 }
 
@@ -64,7 +64,7 @@ export const level = (y: number, classes: string) =>
   );
 
 /** Each dot is the cap of a stroke of almost no length, which keeps its shape when the plot is stretched. */
-export function dots(points: readonly Point[], classes: string): Markup {
+export function dots(points: readonly PlotPoint[], classes: string): Markup {
   const strokes = new Set(points.map(([x, y]) => `M${Math.round(x)} ${Math.round(SPAN - y)}h.1`));
   return markup`<path class="${classes}" d="${[...strokes].join("")}"/>`;
 }
@@ -79,7 +79,7 @@ export const seriesSymbol = (index: number, classes = "") =>
   markup`<path class="symbol ${series(index)} ${classes}" d="${symbol(SYMBOLS[index % SYMBOLS.length], 52).digits(1)() ?? ""}"/>`;
 
 /** Puts unstretched content at a point. */
-export const at = ([x, y]: Point, content: Content) =>
+export const at = ([x, y]: PlotPoint, content: Content) =>
   markup`<svg x="${percent(x)}" y="${percent(SPAN - y)}">${content}</svg>`;
 
 /** A legend. Each sample is drawn in a box 28 pixels wide, centred on the origin. */

@@ -7,7 +7,7 @@ import { type Content, markup, type Markup } from "../markup.js";
 import { type Axis, linearAxis } from "../plot/axis.js";
 import { bandChart } from "../plot/bands.js";
 import { frame } from "../plot/frame.js";
-import { bar, curve, dots, key, level, lineSample, type Point, ribbonSample } from "../plot/shapes.js";
+import { bar, curve, dots, key, level, lineSample, type PlotPoint, ribbonSample } from "../plot/shapes.js";
 import { spread } from "../plot/thin.js";
 import type { GridView, HazardView, Report } from "../types.js";
 import { timeTitle } from "./curves.js";
@@ -67,7 +67,7 @@ function stepPlot(
 
 function cutsPlot({ cuts, keepProbability }: GridView, { x, timeLabel, draws }: Setting): Markup {
   const y = linearAxis(0, 1, [0, 0.5, 1]);
-  const heads = cuts.map(({ time, probability }): Point => [x.position(time), y.position(probability)]);
+  const heads = cuts.map(({ time, probability }): PlotPoint => [x.position(time), y.position(probability)]);
   const plot = frame(
     {
       description: "Probability of each cut",
@@ -97,7 +97,7 @@ function cutsPlot({ cuts, keepProbability }: GridView, { x, timeLabel, draws }: 
 function piecesPlot({ pieces }: GridView, draws: number): Markup {
   const x = linearAxis(0.5, pieces.length + 0.5, pieces.length <= 12 ? range(1, pieces.length + 1) : 6);
   const y = linearAxis(0, 1.08 * (max(pieces, ({ prior, posterior }) => Math.max(prior, posterior)) ?? 1), 3);
-  const priors = pieces.map(({ prior }, k): Point => [x.position(k + 1), y.position(prior)]);
+  const priors = pieces.map(({ prior }, k): PlotPoint => [x.position(k + 1), y.position(prior)]);
   const points = pieces.map(({ prior, posterior }, k) => ({
     x: x.position(k + 1),
     values: [String(k + 1), formatProbability(posterior, draws), figure(prior, 2)],

@@ -6,7 +6,7 @@ import { digitsFor, figure, formatCount } from "../format.js";
 import { type Content, markup, type Markup } from "../markup.js";
 import { SPAN } from "../plot/axis.js";
 import { frame, titled } from "../plot/frame.js";
-import { dots, key, type Point } from "../plot/shapes.js";
+import { dots, key, type PlotPoint } from "../plot/shapes.js";
 import { spread } from "../plot/thin.js";
 import { describeQuantity, drawAt, type QuantityDraws, wholeAxis } from "../quantity.js";
 import type { Report, RidgeView } from "../types.js";
@@ -57,9 +57,9 @@ function scatter(
 ): Markup {
   const x = wholeAxis(across, 3);
   const y = wholeAxis(up, 3);
-  const point = (draw: number): Point => [x.position(across.values[draw]), y.position(up.values[draw])];
+  const point = (draw: number): PlotPoint => [x.position(across.values[draw]), y.position(up.values[draw])];
   const step = divergent.length > EXACT_DIVERGENCES ? SNAP : 1;
-  const snapped = ([a, b]: Point): Point => [step * Math.round(a / step), step * Math.round(b / step)];
+  const snapped = ([a, b]: PlotPoint): PlotPoint => [step * Math.round(a / step), step * Math.round(b / step)];
   const read = ({ values, sorted }: QuantityDraws, draw: number) =>
     figure(values[draw], digitsFor(drawAt(sorted, 0.025), drawAt(sorted, 0.975)));
   const readable = (draws: readonly number[], most: number, remark: string) =>

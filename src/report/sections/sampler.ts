@@ -10,7 +10,7 @@ import { type Content, markup } from "../markup.js";
 import { linearAxis, SPAN, unlabelled } from "../plot/axis.js";
 import { frame } from "../plot/frame.js";
 import { tracePlot } from "../plot/mixing.js";
-import { curve, key, lineSample, type Point, ribbon, ribbonSample } from "../plot/shapes.js";
+import { curve, key, lineSample, type PlotPoint, ribbon, ribbonSample } from "../plot/shapes.js";
 import { GRID, smooth } from "../plot/smooth.js";
 import { describeQuantity } from "../quantity.js";
 import type { Report } from "../types.js";
@@ -69,7 +69,7 @@ function energyPlot(energy: Float64Array, draws: Draws): Content {
   const densities = samples.map((values) => smooth(values.map(x.position), values.length));
   const y = unlabelled(linearAxis(0, 1.05 * (max(densities.flat()) ?? 1)));
   const [visited, changed] = densities.map((heights) =>
-    heights.map((height, i): Point => [GRID[i], y.position(height)]),
+    heights.map((height, i): PlotPoint => [GRID[i], y.position(height)]),
   );
   const unit = upper / SPAN - lower / SPAN;
   const labels = ["Energy, about its chain's mean", "Change between draws"];

@@ -98,7 +98,7 @@ function refit(model: BoundModel): CoxRefit {
   const fitted = rowsOf(own, maximum.objective.values);
   const frame = fitted.frame(sequence(fitted.index.length));
   const sets = riskSets(fitted, regression);
-  if (sets.moments.filter(({ firstEvent, end }) => firstEvent < end).length * columns.length ** 2 > MOST_NUMBERS)
+  if (sets.tieGroups.filter(({ firstEvent, end }) => firstEvent < end).length * columns.length ** 2 > MOST_NUMBERS)
     throw new NotApplicable(`With ${count(columns.length, "column")}, these data have too many distinct event times.`);
   const [beta, eta, ...design] = evaluateAll(
     [

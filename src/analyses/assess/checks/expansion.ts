@@ -6,7 +6,7 @@ import type { Band, Chart } from "../../../dsl/display.js";
 import { finiteOrNull } from "../../../math/numbers.js";
 import { timeLabel } from "../../../model/covariates.js";
 import { bandOf } from "../../../predict/fitted/curves.js";
-import { type Course, coursesOf } from "../../../predict/fitted/time-effects.js";
+import { type CoefficientOverTime, coefficientsOverTime } from "../../../predict/fitted/time-effects.js";
 import { priorViews } from "../../../report/content/prior-views.js";
 import type { PriorView } from "../../../report/types.js";
 import type { ChartGroup, TimeEffect } from "../types.js";
@@ -41,7 +41,7 @@ function simultaneousBand(times: readonly number[], values: readonly Float64Arra
 }
 
 /** Scheike and Martinussen's (2004) B(t), by the trapezium rule from the first event, and its departure from a straight line. */
-function chartsOf({ column, times, values }: Course, xLabel: string): Chart[] {
+function chartsOf({ column, times, values }: CoefficientOverTime, xLabel: string): Chart[] {
   const integrals = [new Float64Array(values[0].length)];
   for (let k = 1; k < times.length; k++)
     integrals.push(
@@ -67,7 +67,7 @@ export function expansionChecks({ model, draws, tolerance }: CheckContext): {
   summary: TimeEffect[];
   galleries: ChartGroup[];
 } {
-  const courses = coursesOf(model, draws);
+  const courses = coefficientsOverTime(model, draws);
   const priors = courses.length > 0 ? priorViews(model, draws) : [];
   const summary = courses.map(({ column, effects, values }) => {
     const unit = column.comparison.includes("against") ? 1 : column.sd;

@@ -1,5 +1,5 @@
 // Lists who was at risk at each event time. Where that list is too long, it takes a random few for each event.
-import type { Moment, RiskSets } from "../../../../models/cox/risk-sets.js";
+import type { RiskSets, TieGroup } from "../../../../models/cox/risk-sets.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import { countBelow } from "../../../math/order.js";
 import type { Random } from "../../../math/random.js";
@@ -28,14 +28,14 @@ const MOST_COPIES = 50;
 export const copiesOf = (weight: number) => Math.min(MOST_COPIES, Math.ceil(weight));
 
 export function riskPairs(
-  { order, bounds, moments }: RiskSets,
+  { order, bounds, tieGroups }: RiskSets,
   { entry, weights }: FollowUp,
   random: Random,
 ): RiskPairs {
   const weightOf = (row: number) => weights?.[row] ?? 1;
   const hasEntered = (row: number, time: number) => !entry || entry[row] === 0 || entry[row] < time;
-  const withEvents = moments.filter(({ firstEvent, end }) => firstEvent < end);
-  const deathsOf = ({ firstEvent, end }: Moment) =>
+  const withEvents = tieGroups.filter(({ firstEvent, end }) => firstEvent < end);
+  const deathsOf = ({ firstEvent, end }: TieGroup) =>
     Array.from(order.subarray(firstEvent, end), (row) => ({ row, weight: weightOf(row) }));
   const entries = Array.from(bounds.subarray(1), (end, stratum) =>
     Float64Array.from(order.subarray(bounds[stratum], end), (row) => entry?.[row] ?? 0).sort(),
@@ -64,7 +64,7 @@ export function riskPairs(
   // is then the case in proportion to its hazard, exactly (Borgan, Goldstein and Langholz 1995).
   const upTo = new Float64Array(order.length + 1);
   order.forEach((row, k) => (upTo[k + 1] = upTo[k] + weightOf(row)));
-  function control({ time, stratum, end }: Moment): number {
+  function control({ time, stratum, end }: TieGroup): number {
     for (const first = bounds[stratum]; ;) {
       const point = upTo[first] + random.uniform() * (upTo[end] - upTo[first]);
       const row = order[Math.max(first, countBelow(upTo, point) - 1)];

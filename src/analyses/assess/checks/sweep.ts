@@ -11,7 +11,7 @@ import { addSquare } from "../../../math/quadratic-forms.js";
 import { rangeSums } from "../../../math/range-sums.js";
 
 export interface RiskSetData {
-  readonly sets: Pick<RiskSets, "order" | "bounds" | "moments">;
+  readonly sets: Pick<RiskSets, "order" | "bounds" | "tieGroups">;
   readonly followUp: FollowUp;
   readonly ties: Ties;
   /** Centred, so that their squares keep their digits. */
@@ -83,14 +83,14 @@ class Totals {
 }
 
 /** Each row is at risk at the event times from `from` up to `to` - 1, which are by stratum and latest first. */
-function spansOf({ sets: { order, moments }, followUp: { entry }, eta }: RiskSetData) {
+function spansOf({ sets: { order, tieGroups }, followUp: { entry }, eta }: RiskSetData) {
   const from = new Int32Array(eta.length);
   const to = new Int32Array(eta.length);
-  const steps = moments.filter(({ firstEvent, end }) => firstEvent < end);
+  const steps = tieGroups.filter(({ firstEvent, end }) => firstEvent < end);
   const strata = steps.map(({ stratum }) => stratum);
   const negated = Float64Array.from(steps, ({ time }) => -time);
   let next = 0;
-  for (const { stratum, start, firstEvent, end } of moments) {
+  for (const { stratum, start, firstEvent, end } of tieGroups) {
     const last = countBelow(strata, stratum + 1);
     for (const row of order.subarray(start, end)) {
       from[row] = next;
