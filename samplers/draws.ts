@@ -46,3 +46,5 @@ export interface Sampling {
   /** Between 0 and 1. Higher means shorter steps and fewer divergences. */
   readonly targetAcceptance?: number;
 }
+
+export const drawsByName = ({ names, columns }: Draws) => new Map(names.map((name, k) => [name, columns[k]]));

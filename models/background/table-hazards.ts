@@ -8,6 +8,7 @@ import type { Binder } from "../../src/dsl/part.js";
 import { isPlainName } from "../../src/dsl/shapes.js";
 import { namesIn, printExpression, printName, printText } from "../../src/language/print.js";
 import { countBelow } from "../../src/math/order.js";
+import { sumBy } from "../../src/math/reductions.js";
 import { knownHazard } from "./known-hazard.js";
 import { isYear, type LifeTable, OLDEST } from "./life-table.js";
 import { type ExcessOptions, formulasIn, matchesOf, parsed, requireAll, valuesIn } from "./options.js";
@@ -52,7 +53,7 @@ function levelsIn(
   }
   const tests = levels.map(holds);
   return tests[0].map((_, row) => {
-    const found = tests.reduce((total, test) => total + Number(test[row] === 1), 0);
+    const found = sumBy(tests, (test) => Number(test[row] === 1));
     if (found === 1) return tests.findIndex((test) => test[row] === 1);
     throw new InputError(
       place,

@@ -2,6 +2,7 @@
 import { InputError, list } from "../../src/base/errors.js";
 import type { Binder } from "../../src/dsl/part.js";
 import { dot } from "../../src/math/linear-algebra.js";
+import { minOf, sumBy } from "../../src/math/reductions.js";
 import { solveRoot, solveTransposed, upperRoot } from "../../src/math/sweep.js";
 import type { AdditiveTerm } from "./additive.js";
 
@@ -37,14 +38,12 @@ export function refuseBindingCorners(
   );
   const solve = (right: readonly number[]) => solveRoot(root, solveTransposed(root, right));
   const byRow = (coefficients: Float64Array) =>
-    time.map((_, i) => design.reduce((total, column, j) => total + coefficients[j] * column[i], 0));
+    time.map((_, i) => sumBy(design, (column, j) => coefficients[j] * column[i]));
   const alpha = solve(design.map((column) => dot(column, events)));
 
   const point = design.map((_, j) => Number(j === 0));
   const labels = terms.flatMap(({ columns, corners, labels: own }) => {
-    const heights = corners.map((corner) =>
-      corner.reduce((total, value, k) => total + value * alpha[columns[k] + 1], 0),
-    );
+    const heights = corners.map((corner) => sumBy(corner, (value, k) => value * alpha[columns[k] + 1]));
     const lowest = heights.indexOf(Math.min(...heights));
     columns.forEach((j, k) => (point[j + 1] = corners[lowest][k] - values[j][0]));
     return own[lowest] ?? [];
@@ -56,7 +55,7 @@ export function refuseBindingCorners(
       influence.map((value) => value ** 2),
     ),
   );
-  const lowestSeen = byRow(alpha).reduce((least, hazard) => Math.min(least, hazard), 0);
+  const lowestSeen = minOf(byRow(alpha), 0);
   if (dot(alpha, Float64Array.from(point)) > 2 * lowestSeen - CLEARLY_NEGATIVE * error) return;
   throw new InputError(
     binder.place,

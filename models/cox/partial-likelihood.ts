@@ -7,6 +7,7 @@ import { broadcast, gather, pickRows, segmentSum, sum } from "../../src/graph/co
 import { derivative } from "../../src/graph/derivative.js";
 import { apply, data, input, type Node } from "../../src/graph/node.js";
 import { variable } from "../../src/graph/tangent.js";
+import { sumBy } from "../../src/math/reductions.js";
 import { cone, exactConditions, slopeTerm } from "../conditions.js";
 import { lateRiskSets, riskIntervalsOf } from "./late-entry.js";
 import { type Jumps, latentBaseline, type Scores } from "./latent-baseline.js";
@@ -31,7 +32,7 @@ function denominators(sets: RiskSets, fitted: FittedRows, { timed }: Regression,
     const rows = order.subarray(firstEvent, end);
     return ties === "efron" ? tiedTerms(rows, followUp) : efronTerms(rows.length, rows.length);
   });
-  const size = terms.reduce((total, { counts }) => total + counts.length, 0);
+  const size = sumBy(terms, ({ counts }) => counts.length);
   const all = new Int32Array(size);
   const survivors = new Int32Array(size);
   const tieGroupOf = new Int32Array(size);

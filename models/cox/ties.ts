@@ -1,6 +1,7 @@
 // Efron's rule for tied events, where each row may count for many subjects.
 import type { FollowUp } from "../../src/data/outcome/response.js";
 import { symmetricEigen } from "../../src/math/linear-algebra.js";
+import { sumBy } from "../../src/math/reductions.js";
 
 /** Denominators: the fraction of the tied events' risk that each has lost, and how many of the `subjects` it stands for. */
 export interface TiedTerms {
@@ -54,7 +55,7 @@ export function efronTerms(subjects: number, rows: number): TiedTerms {
 /** How many subjects some rows stand for among tied events. A row is one, unless its weight is a count. */
 function subjectsAmong(rows: Int32Array, { weights, unitWeights }: FollowUp): number {
   if (!weights || !unitWeights) return rows.length;
-  return Math.max(1, Math.round(rows.reduce((total, row) => total + weights[row] / unitWeights[row], 0)));
+  return Math.max(1, Math.round(sumBy(rows, (row) => weights[row] / unitWeights[row])));
 }
 
 /** The denominators of the events on these rows, which are tied. */

@@ -8,6 +8,7 @@ import { broadcast, cumulativeSum, gather, segmentLogSumExp, segmentSum, sequenc
 import { evaluate } from "../../src/graph/interpreter.js";
 import { data, type Node } from "../../src/graph/node.js";
 import { countBelow } from "../../src/math/order.js";
+import { maxOf } from "../../src/math/reductions.js";
 import { timedPart } from "../regression/timed.js";
 import { logTotals, type RiskInterval, type RiskIntervals, type RiskSetSums, sumOverIntervals } from "./late-entry.js";
 import type { Jumps } from "./latent-baseline.js";
@@ -147,7 +148,7 @@ export function timedSurvival(
   return (wanted, frame) => {
     const strata = frame.strata(regression);
     const { patternOf, firsts, termsAt } = patternsOf(regression.timed ?? [], frame, strata);
-    const last = wanted.reduce((latest, time) => Math.max(latest, time), 0);
+    const last = maxOf(wanted, 0);
     const rows: number[] = [];
     const cells: number[] = [];
     const bounds = [0];

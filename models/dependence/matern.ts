@@ -5,6 +5,7 @@ import type { Slot, SpatialCorrelation } from "../../src/dsl/description.js";
 import { add, div, exp, mul, neg, product, select } from "../../src/graph/arithmetic.js";
 import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
+import { maxOf, minOf } from "../../src/math/reductions.js";
 import { need, plateau } from "../conditions.js";
 import { positive } from "../slots.js";
 import { valueOf } from "./distributions.js";
@@ -49,9 +50,7 @@ function distancesIn(x: Float64Array, y: Float64Array): number[] {
   const nearest = x.map((_, i) =>
     x.reduce((least, __, j) => Math.min(least, (x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2 || Infinity), Infinity),
   );
-  const width = Math.max(
-    ...[x, y].map((all) => all.reduce((a, b) => Math.max(a, b)) - all.reduce((a, b) => Math.min(a, b))),
-  );
+  const width = Math.max(...[x, y].map((all) => maxOf(all) - minOf(all)));
   return [Math.sqrt(nearest.sort()[nearest.length >> 1]), width / 2];
 }
 

@@ -8,6 +8,7 @@ import type { BoundVector, Guess } from "../../src/dsl/slot.js";
 import { add, div, exp, log, logAddExp, mul, sub } from "../../src/graph/arithmetic.js";
 import { element } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
+import { sumOf } from "../../src/math/reductions.js";
 import { boundedBy, need } from "../conditions.js";
 import { location, positive, width } from "../slots.js";
 import { bindSlots, build, columnEquations, distributionOf, GAUSSIAN_TAILS } from "../statement.js";
@@ -80,7 +81,7 @@ export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Slots, Distribution>
         return [`${name} lists ${given.length}, but ${size} components need ${wanted}.`, "Change it, or components."];
     }
     const fixed = [weight].flat().filter((each) => typeof each === "number");
-    return typeof weight === "number" || (fixed.length > 0 && Math.abs(fixed.reduce((a, b) => a + b) - 1) > 1e-9)
+    return typeof weight === "number" || (fixed.length > 0 && Math.abs(sumOf(fixed) - 1) > 1e-9)
       ? ["the weights must be a list that adds up to 1.", "For example: components: 2, weight: [0.3, 0.7]"]
       : undefined;
   },

@@ -5,12 +5,13 @@ import type { Conditions } from "../../src/dsl/conditions.js";
 import { define, NAME, type Named } from "../../src/dsl/define.js";
 import type { Distribution, Lifetime, Slot } from "../../src/dsl/description.js";
 import type { BoundDistribution } from "../../src/dsl/distribution.js";
-import type { Frame, Regression, Values } from "../../src/dsl/parameters.js";
+import { type Frame, memberNames, type Regression, type Values } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { BoundSlot } from "../../src/dsl/slot.js";
 import { add, div, exp, expm1, log, mul, neg, select, sub } from "../../src/graph/arithmetic.js";
 import { logExprel } from "../../src/graph/log-space.js";
 import { apply, type Node, type Operand } from "../../src/graph/node.js";
+import { sumOf } from "../../src/math/reductions.js";
 import { boundedBy, need, NO_BOUND, plateau, slopeTerm, termsOf, withEventFree } from "../conditions.js";
 import { normal } from "../distributions/normal.js";
 import { truncated } from "../distributions/truncated.js";
@@ -54,7 +55,7 @@ function truncationWarning(shares: readonly number[], isEstimated: boolean): str
     ? "To ask only which power of time suits a linear model, keep lambda near 0: give it a prior such as uniform(-0.5, 0.5), or for maximum likelihood fix it at each of a few values."
     : "Read the survival curves, or choose a lambda nearer 0.";
   return (
-    `${where}, ${percent(large.reduce((a, b) => a + b) / large.length)} of the error distribution is truncated on average, to keep times positive. ` +
+    `${where}, ${percent(sumOf(large) / large.length)} of the error distribution is truncated on average, to keep times positive. ` +
     `The truncation then shapes the lifetime, and beta is not the shift in the mean of the power of time. ${fix}`
   );
 }
@@ -137,7 +138,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
     if (lambda.fixed !== 0)
       binder.headline({
         title: "Effects on a power of time",
-        names: [...(lambda.blocks ?? []), regression.slopes].flatMap(({ members }) => members.map(({ name }) => name)),
+        names: [...(lambda.blocks ?? []), regression.slopes].flatMap(memberNames),
         note: "A positive coefficient means later events. Its unit is that of time, to the power lambda, so it cannot be compared across units or powers.",
       });
     const canBeDefective = lambda.fixed === undefined || lambda.fixed < 0;

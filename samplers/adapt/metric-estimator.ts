@@ -1,5 +1,6 @@
 // Refines a metric from a window of draws and, where the kernel has them, their gradients.
 import { cholesky, multiply, symmetricEigen, transpose, triangularRoot } from "../../src/math/linear-algebra.js";
+import { maxBy, sumBy } from "../../src/math/reductions.js";
 import type { KernelState } from "../kernel.js";
 import { type Metric, whitenGradient, whitenPosition } from "./metric.js";
 
@@ -63,7 +64,7 @@ export function departureFromNormal({ metric, residuals, count }: MetricWindow):
   if (!residuals.products.every(Number.isFinite)) return Infinity;
   const { values } = symmetricEigen(residuals.products, metric.denseDimension);
   // The worst of thousands of effects would be noise, so they count by their mean.
-  const effects = residuals.squares.reduce((sum, square) => sum + square / residuals.squares.length, 0);
+  const effects = sumBy(residuals.squares, (square) => square / residuals.squares.length);
   return Math.max(effects, ...values) / count;
 }
 
@@ -103,7 +104,7 @@ export function refineMetric(window: MetricWindow, priorCount: number): { metric
   );
   if (!drawRoot || !factor || !scales.every((scale) => scale > 0 && scale < Infinity)) return undefined;
 
-  let widest = scales.reduce((largest, scale, i) => Math.max(largest, Math.sqrt(draws.variances[i]) / scale), 1);
+  let widest = maxBy(scales, (scale, i) => Math.sqrt(draws.variances[i]) / scale, 1);
   for (let i = 0; i < size; i++) widest = Math.max(widest, drawRoot[i * size + i] / factor[i * size + i]);
   const metric = {
     denseDimension: size,

@@ -1,5 +1,6 @@
 // The linear change of variables under which the posterior is roughly a standard normal.
 import { diagonalMatrix, solveLower } from "../../src/math/linear-algebra.js";
+import { sumBy } from "../../src/math/reductions.js";
 
 /** The Cholesky factor L of the inverse mass matrix: a move of z in whitened coordinates moves the position by L z. */
 export interface Metric {
@@ -69,7 +70,7 @@ export function unwhitenGradient(metric: Metric, whitened: Float64Array, gradien
 
 /** The log determinant of L. */
 export function logVolume({ denseDimension, factor, scales }: Metric): number {
-  let sum = scales.reduce((total, scale) => total + Math.log(scale), 0);
+  let sum = sumBy(scales, (scale) => Math.log(scale));
   for (let i = 0; i < denseDimension; i++) sum += Math.log(factor[i * denseDimension + i]);
   return sum;
 }

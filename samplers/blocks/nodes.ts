@@ -1,4 +1,5 @@
 // Draws a continuous value from a log density that is known at evenly spaced nodes.
+import { rowOf } from "../../src/math/linear-algebra.js";
 import type { BlockUpdate } from "../target.js";
 import type { Evaluator, NodesSpec } from "./specs.js";
 
@@ -25,7 +26,7 @@ export function nodesBlock(
   return (_, random) => {
     run();
     indexes.forEach((index, group) => {
-      const logs = outputs[0].subarray(group * size, (group + 1) * size);
+      const logs = rowOf(outputs[0], group, size);
       let highest = -Infinity;
       let total = 0;
       for (let k = 0; k < size; k++) if (logs[k] > highest) highest = logs[k];

@@ -3,8 +3,9 @@
 // Marginalising the label gives the posterior. Given the label there is one mode, with a tuning of its own.
 import { dot } from "../../src/math/linear-algebra.js";
 import type { Random } from "../../src/math/random.js";
+import { sumBy } from "../../src/math/reductions.js";
 import { logVolume, type Metric, move, unwhitenGradient, whitenOffset } from "../adapt/metric.js";
-import { type Chain, type Kernel, transition, type Tuning, type AdaptedChain } from "../kernel.js";
+import { type AdaptedChain, type Chain, type Kernel, transition, type Tuning } from "../kernel.js";
 import type { Mode } from "../optimize/approximation.js";
 import { identity, imageOf } from "../symmetry.js";
 import type { Symmetry, Target } from "../target.js";
@@ -149,8 +150,7 @@ export function modeJumpingChain(
     stateBefore.set(target.discrete);
     const left = modes[label].discrete;
     const reached = modes[to].discrete;
-    const logPriorChange =
-      left && reached ? blocks.reduce((sum, block) => sum + (block.jump?.(left, reached) ?? 0), 0) : 0;
+    const logPriorChange = left && reached ? sumBy(blocks, (block) => block.jump?.(left, reached) ?? 0) : 0;
     const there = chains[to].target.value(proposal) + volumes[to] + logPriorChange;
     if (Number.isFinite(there) && Math.log(random.uniform()) < there - here) {
       position.set(proposal);

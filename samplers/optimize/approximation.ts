@@ -1,6 +1,7 @@
 // What all chains share: the posterior's modes and their curvature, and starting points dispersed around them.
 import { maxNorm, norm } from "../../src/math/linear-algebra.js";
 import type { Random } from "../../src/math/random.js";
+import { sumBy } from "../../src/math/reductions.js";
 import { diagonalMetric, logVolume, type Metric, move, whitenOffset } from "../adapt/metric.js";
 import type { Warp } from "../adapt/warp.js";
 import type { Target } from "../target.js";
@@ -85,7 +86,7 @@ function withShoulders(target: Target, modes: readonly WeightedComponent[]): rea
 /** The components with at least the `least` share of the mass, the heaviest first. */
 function withShares(components: readonly WeightedComponent[], least: number) {
   const sorted = components.toSorted((a, b) => b.logMass - a.logMass);
-  const total = sorted.reduce((sum, { logMass }) => sum + Math.exp(logMass - sorted[0].logMass), 0);
+  const total = sumBy(sorted, ({ logMass }) => Math.exp(logMass - sorted[0].logMass));
   return sorted
     .map((one) => ({ ...one, share: Math.exp(one.logMass - sorted[0].logMass) / total }))
     .filter(({ share }) => share >= least);

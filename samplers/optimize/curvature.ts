@@ -10,6 +10,7 @@ import {
   triangularRoot,
 } from "../../src/math/linear-algebra.js";
 import { createRandom } from "../../src/math/random.js";
+import { maxOf } from "../../src/math/reductions.js";
 import type { Metric } from "../adapt/metric.js";
 import type { Density } from "../target.js";
 import { evaluateAlong, type EvaluatedPoint } from "./ascent.js";
@@ -73,7 +74,7 @@ function probeScales(density: Density, point: EvaluatedPoint, guesses: Float64Ar
   const first = density.dimension - guesses.length;
   const random = createRandom(0);
   const sums = new Float64Array(guesses.length);
-  const longest = guesses.reduce((largest, guess) => Math.max(largest, guess), 0);
+  const longest = maxOf(guesses, 0);
   for (let probe = 0; probe < PROBES && guesses.length > 0; probe++) {
     const direction = new Float64Array(density.dimension);
     guesses.forEach((guess, i) => (direction[first + i] = random.uniform() < 0.5 ? guess : -guess));

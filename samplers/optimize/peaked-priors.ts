@@ -1,5 +1,5 @@
 // Finds what a sharply peaked prior hides from an optimiser: its spikes, and the wide shoulder beneath a spike.
-import { addScaled, norm, transpose, triangularRoot } from "../../src/math/linear-algebra.js";
+import { addScaled, norm, rowOf, transpose, triangularRoot } from "../../src/math/linear-algebra.js";
 import { type Metric, move, whitenGradient } from "../adapt/metric.js";
 import type { Density, PeakedPriors } from "../target.js";
 
@@ -91,7 +91,7 @@ function shoulderOn(density: Density, priors: PeakedPriors, { center, metric }: 
   const size = metric.denseDimension;
   const axes = transpose(metric.factor, size);
   for (let j = 0; j < size; j++)
-    addScaled(axes.subarray(j * size, (j + 1) * size), (width - 1) * line.unit[j], line.direction.subarray(0, size));
+    addScaled(rowOf(axes, j, size), (width - 1) * line.unit[j], line.direction.subarray(0, size));
   return { center: line.at(first / mass), metric: { ...metric, factor: triangularRoot(axes, size) }, mass };
 }
 

@@ -1,4 +1,5 @@
 // Wraps text and lines up tables for a terminal.
+import { maxBy } from "../math/reductions.js";
 
 const LINE_WIDTH = 100;
 
@@ -15,7 +16,7 @@ export function wrap(text: string, indent = ""): string {
 
 /** The first `left` columns are set to the left, and the rest to the right. */
 export function table(rows: readonly (readonly string[])[], left = 1): string {
-  const widths = rows[0].map((_, k) => rows.reduce((widest, row) => Math.max(widest, row[k].length), 0));
+  const widths = rows[0].map((_, k) => maxBy(rows, (row) => row[k].length, 0));
   const line = (row: readonly string[]) =>
     row
       .map((cell, k) => (k < left ? cell.padEnd(widths[k]) : cell.padStart(widths[k])))

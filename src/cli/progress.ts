@@ -1,6 +1,7 @@
 // Live progress of the chains, of many fits or of a study, as one line on a terminal.
 import type { StudyProgress } from "../analyses/study/types.js";
 import type { Progress } from "../inference/sampling/chain.js";
+import { sumBy } from "../math/reductions.js";
 import type { FitOptions } from "../node/commands/fit-options.js";
 import { printable } from "./layout.js";
 
@@ -27,7 +28,7 @@ export function showProgress(
     started ??= performance.now();
     latest.set(progress.chain, progress);
     const all = [...latest.values()].sort((a, b) => a.chain - b.chain);
-    const share = all.reduce((total, chain) => total + shareDone(chain), 0) / chains;
+    const share = sumBy(all, (chain) => shareDone(chain)) / chains;
     const seconds = (performance.now() - started) / 1000;
     const left = seconds > 2 && share > 0.05 ? `, about ${Math.ceil((seconds * (1 - share)) / share)} s left` : "";
     const active = all

@@ -1,5 +1,6 @@
 // The log of the normal distribution function in SIMD operations, from one polynomial and no branch.
 import { apply, type Node, toNode } from "../graph/node.js";
+import { sumBy } from "../math/reductions.js";
 import { erfcx } from "../math/special.js";
 
 /** (1 + 2z) erfcx(z) is nearly level in u = (z - 4) / (z + 4) (Shepherd and Laframboise 1981). This many terms err by 1e-15. */
@@ -15,9 +16,9 @@ function interpolant(): number[] {
   let chebyshev = angles.map((_, k) => Number(k === 0));
   for (let order = 0; order < TERMS; order++) {
     // Whole turns are taken off first, or the rounding of a large angle would reach the result.
-    const weight = values.reduce(
-      (total, value, j) => total + value * Math.cos((Math.PI * ((order * (j + 0.5)) % (2 * TERMS))) / TERMS),
-      0,
+    const weight = sumBy(
+      values,
+      (value, j) => value * Math.cos((Math.PI * ((order * (j + 0.5)) % (2 * TERMS))) / TERMS),
     );
     chebyshev.forEach((entry, k) => (coefficients[k] += (entry * weight * (order === 0 ? 1 : 2)) / TERMS));
     [before, chebyshev] = [chebyshev, chebyshev.map((_, k, all) => 2 * (k > 0 ? all[k - 1] : 0) - before[k])];

@@ -1,5 +1,7 @@
 // Draws arranged as chains: cutting, halving and pooling them.
 import type { Draws } from "../../samplers/draws.js";
+import { rowOf } from "../math/linear-algebra.js";
+import { sumBy } from "../math/reductions.js";
 
 /** One quantity's draws, as chains of equal length. */
 export type Chains = readonly Float64Array[];
@@ -7,7 +9,7 @@ export type Chains = readonly Float64Array[];
 /** Views of `count` equal stretches of `values`. */
 export function cut(values: Float64Array, count: number): Float64Array[] {
   const length = values.length / count;
-  return Array.from({ length: count }, (_, index) => values.subarray(index * length, (index + 1) * length));
+  return Array.from({ length: count }, (_, index) => rowOf(values, index, length));
 }
 
 /** Each chain's part of a column. These are views: writing to one changes the column. */
@@ -28,7 +30,7 @@ export function split(chains: Chains): Float64Array[] {
 
 /** A copy of all the draws, chain after chain. */
 export function pool(chains: Chains): Float64Array {
-  const pooled = new Float64Array(chains.reduce((total, chain) => total + chain.length, 0));
+  const pooled = new Float64Array(sumBy(chains, (chain) => chain.length));
   chains.forEach((chain, index) => pooled.set(chain, index * chain.length));
   return pooled;
 }

@@ -1,8 +1,9 @@
 // What the sampler's own record says: divergences, trees cut short, and poor movement between energy levels.
 import type { Transitions } from "../../samplers/draws.js";
 import { finiteOrNull } from "../math/numbers.js";
+import { sumBy } from "../math/reductions.js";
 import { cut } from "./chains.js";
-import { caution, chainList, failure, type DiagnosticFinding, outOf, percent, type RunInfo } from "./finding.js";
+import { caution, chainList, type DiagnosticFinding, failure, outOf, percent, type RunInfo } from "./finding.js";
 import { rescale, variance } from "./moments.js";
 import type { SamplerHealth } from "./types.js";
 
@@ -23,7 +24,7 @@ export function ebfmi(energy: Float64Array): number | null {
 export function samplerHealth(transitions: Transitions, chains: number, maxTreeDepth: number): SamplerHealth {
   return {
     // Another program's record may lack this column, which is then NaN.
-    divergences: transitions.divergent.reduce((total, divergent) => total + (divergent || 0), 0),
+    divergences: sumBy(transitions.divergent, (divergent) => divergent || 0),
     treeDepthHits: transitions.treeDepth.filter((depth) => depth >= maxTreeDepth).length,
     ebfmi: cut(transitions.energy, chains).map(ebfmi),
   };

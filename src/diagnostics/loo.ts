@@ -1,4 +1,5 @@
 // How well a subject is predicted without its own outcome, from its log likelihood under each draw.
+import { maxOf, sumBy, sumOf } from "../math/reductions.js";
 import { variance } from "./moments.js";
 import { paretoSmooth } from "./psis.js";
 
@@ -22,8 +23,8 @@ export interface LooTerms {
 const WIDEST = 600;
 
 function logSumExp(values: Float64Array): number {
-  const highest = values.reduce((a, b) => Math.max(a, b));
-  return highest + Math.log(values.reduce((total, value) => total + Math.exp(value - highest), 0));
+  const highest = maxOf(values);
+  return highest + Math.log(sumBy(values, (value) => Math.exp(value - highest)));
 }
 
 /**
@@ -68,8 +69,8 @@ export function looTerms(terms: Float64Array, share = 1, scratch: Float64Array =
 
 /** The total over subjects and its standard error, with weights as frequencies. */
 export function totalWithError(values: Float64Array, weights: Float64Array): { total: number; se: number } {
-  const size = weights.reduce((a, b) => a + b);
-  const total = values.reduce((sum, value, i) => sum + weights[i] * value, 0);
-  const squares = values.reduce((sum, value, i) => sum + weights[i] * (value - total / size) ** 2, 0);
+  const size = sumOf(weights);
+  const total = sumBy(values, (value, i) => weights[i] * value);
+  const squares = sumBy(values, (value, i) => weights[i] * (value - total / size) ** 2);
   return { total, se: size > 1 ? Math.sqrt((size * squares) / (size - 1)) : NaN };
 }

@@ -1,4 +1,5 @@
 // Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry, 2024).
+import { sumBy, sumOf } from "../math/reductions.js";
 
 export interface SmoothedWeights {
   /** The weights, which add up to 1. */
@@ -46,7 +47,7 @@ function fitPareto(excesses: Float64Array): { k: number; scale: number } {
   });
   const highest = Math.max(...profile);
   const weights = profile.map((value) => Math.exp(value - highest));
-  const rate = rates.reduce((total, each, j) => total + each * weights[j], 0) / weights.reduce((a, b) => a + b);
+  const rate = sumBy(rates, (each, j) => each * weights[j]) / sumOf(weights);
   const k = meanLog(excesses, rate);
   return { k: (k * length + PRIOR_RATIOS / 2) / (length + PRIOR_RATIOS), scale: -k / rate };
 }

@@ -1,5 +1,6 @@
 // Stacking: the mixture of models that best predicts each subject left out (Yao, Vehtari, Simpson and Gelman, 2018).
 import { cholesky, dot, solveCholesky } from "../math/linear-algebra.js";
+import { maxBy, sumOf } from "../math/reductions.js";
 
 /** The barrier that keeps weights positive falls by a factor of 10 at a time, from the first to the last. */
 const FIRST_BARRIER = 1e-2;
@@ -15,8 +16,8 @@ const NONE = 1e-6;
  */
 export function stackingWeights(scores: readonly Float64Array[], frequencies: Float64Array): number[] {
   const size = scores.length;
-  const total = frequencies.reduce((a, b) => a + b);
-  const best = frequencies.map((_, i) => scores.reduce((most, own) => Math.max(most, own[i]), -Infinity));
+  const total = sumOf(frequencies);
+  const best = frequencies.map((_, i) => maxBy(scores, (own) => own[i]));
   const densities = scores.map((own) => own.map((score, i) => Math.exp(score - best[i])));
   const weights = new Float64Array(size).fill(1 / size);
   const shares = new Float64Array(size);
@@ -46,5 +47,5 @@ export function stackingWeights(scores: readonly Float64Array[], frequencies: Fl
   for (let barrier = FIRST_BARRIER; barrier >= LAST_BARRIER; barrier /= 10)
     for (let steps = 0; steps < MOST_STEPS && step(barrier) > barrier / 100;) steps++;
   const kept = Array.from(weights, (weight) => (weight < NONE ? 0 : weight));
-  return kept.map((weight) => weight / kept.reduce((a, b) => a + b));
+  return kept.map((weight) => weight / sumOf(kept));
 }

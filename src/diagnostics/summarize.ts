@@ -1,5 +1,6 @@
 // One quantity's row of the summary table, and the features of its draws that the verdict needs.
 import { finiteOrNull } from "../math/numbers.js";
+import { sumBy } from "../math/reductions.js";
 import { type Chains, isConstant } from "./chains.js";
 import { essBulk, essTail, mcseMean } from "./ess.js";
 import { mean, rescale, variance } from "./moments.js";
@@ -24,7 +25,7 @@ export interface ExaminedQuantity {
 export const SHORTEST_CHAIN = 6;
 
 function countWhere(values: Float64Array, test: (value: number) => boolean): number {
-  return values.reduce((total, value) => total + Number(test(value)), 0);
+  return sumBy(values, (value) => Number(test(value)));
 }
 
 function stuckChains(chains: Chains): number[] {

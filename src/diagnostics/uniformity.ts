@@ -1,5 +1,6 @@
 // Whether ranks are uniform, by a simultaneous band around their distribution function (Säilynoja, Bürkner and Vehtari 2022).
 import binomialCdf from "@stdlib/stats/base/dists/binomial/cdf/lib/index.js";
+import { sumOf } from "../math/reductions.js";
 import { logGamma } from "../math/special.js";
 
 /** For each rank but the last: the least and the most ranks that may lie at or below it. */
@@ -57,7 +58,7 @@ function coverageOf({ lower, upper }: EcdfBand, size: number): number {
 
 /** The p-value: the probability that uniform ranks stray as far at some point. `counts` says how often each rank came. */
 export function uniformityP(counts: readonly number[]): number {
-  const size = counts.reduce((sum, count) => sum + count, 0);
+  const size = sumOf(counts);
   if (size === 0) return 1;
   let below = 0;
   let tail = 1;

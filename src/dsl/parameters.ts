@@ -297,3 +297,5 @@ export interface Plateau {
   /** Present if the limit exists only where this parameter is positive. */
   readonly whilePositive?: ParameterBlock;
 }
+
+export const memberNames = ({ members }: ParameterBlock): string[] => members.map(({ name }) => name);

@@ -2,6 +2,7 @@
 import { fieldTerms } from "../math/gaussian-field.js";
 import { logGammaDensity, logGammaSurvival } from "../math/log-gamma.js";
 import { countBelow } from "../math/order.js";
+import { sumBy, sumOf } from "../math/reductions.js";
 import {
   besselK0,
   besselK1,
@@ -77,10 +78,10 @@ type ColumnOperation = (out: Float64Array, args: readonly Float64Array[], index:
  */
 export const columnwise = {
   sum(out, [x]) {
-    out[0] = x.reduce((total, value) => total + value, 0);
+    out[0] = sumOf(x);
   },
   sumLog(out, [x]) {
-    out[0] = x.reduce((total, value) => total + boundedLog(value), 0);
+    out[0] = sumBy(x, (value) => boundedLog(value));
   },
   gather(out, [x], index) {
     for (let i = 0; i < index.length; i++) out[i] = x[index[i]];

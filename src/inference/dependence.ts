@@ -2,6 +2,7 @@
 import { maximize } from "../../samplers/optimize/optimizer.js";
 import { InputError, list } from "../base/errors.js";
 import { startTarget } from "../compile/target.js";
+import { memberNames } from "../dsl/parameters.js";
 import { dot } from "../math/linear-algebra.js";
 import { whitener } from "../math/quadratic-forms.js";
 import { bindModel } from "../model/bound-model.js";
@@ -31,7 +32,7 @@ export function groupsOf(model: BoundModel): NonNullable<RunSummary["groups"]> {
   return model.parameters.blocks.flatMap((block) => {
     const latent = model.latents.find((one) => one.block === block);
     if ((!latent && block.role !== "auxiliary") || block.members.length === 0) return [];
-    return { by: latent?.groups.name ?? "censored subject", effects: block.members.map(({ name }) => name) };
+    return { by: latent?.groups.name ?? "censored subject", effects: memberNames(block) };
   });
 }
 

@@ -6,6 +6,7 @@ import { type RunningTarget, startTarget } from "../compile/target.js";
 import { totalsOf } from "../data/outcome/totals.js";
 import { formatLocation } from "../diagnostics/modes.js";
 import { evaluate } from "../graph/interpreter.js";
+import { sumBy } from "../math/reductions.js";
 import { followUpOf } from "../model/follow-up.js";
 import { integrated, withNodes } from "../model/latents/integration.js";
 import { type Objective, objectiveOf } from "../model/objective.js";
@@ -101,9 +102,8 @@ export function optimizeLoaded(given: Loaded, mle: boolean): OptimizeResult {
     : evaluate(objective.logLikelihood, { position: optimum.position, state: objective.stateStart })[0];
   const sampleSize = model.likelihood ? totalsOf(followUpOf(model))[model.likelihood.sampleSize] : data.rowsUsed;
   const shares = new Set(model.priors.flatMap(({ block, distribution }) => (distribution.simplex ? block : [])));
-  const free = model.parameters.blocks.reduce(
-    (total, block) => total + (block.onlyInPriors || block.role ? 0 : block.members.length - Number(shares.has(block))),
-    0,
+  const free = sumBy(model.parameters.blocks, (block) =>
+    block.onlyInPriors || block.role ? 0 : block.members.length - Number(shares.has(block)),
   );
   const atOptimum = {
     chains: 1,

@@ -4,6 +4,7 @@ import { mean } from "../diagnostics/moments.js";
 import type { IndexTerm, ParameterBlock } from "../dsl/parameters.js";
 import { pickRows, sequence } from "../graph/columns.js";
 import { addScaled, dot, rowOf } from "../math/linear-algebra.js";
+import { positionsIn, sumBy } from "../math/reductions.js";
 import type { BoundModel } from "../model/model.js";
 import {
   byOrder,
@@ -23,7 +24,7 @@ const MOST_ROUNDS = 20;
 
 /** `chosen` holds each draw's place among the relabellings. */
 function apply(draws: Draws, relabellings: readonly Relabelling[], chosen: Int32Array): Draws {
-  const places = new Map(draws.names.map((name, k) => [name, k]));
+  const places = positionsIn(draws.names);
   const columns = draws.names.map((name, k) => {
     const sources = relabellings.map((relabel) => relabel(name));
     if (sources.every(([other, sign]) => other === name && sign === 1)) return draws.columns[k];
@@ -52,7 +53,7 @@ function withClassesAligned(model: BoundModel, weights: ParameterBlock, draws: D
     const target = average;
     chosen = Int32Array.from(memberships, (own) => {
       const overlaps = target.map((column) => own.map((one) => dot(column, one)));
-      const scores = orders.map((order) => order.reduce((total, from, m) => total + overlaps[m][from], 0));
+      const scores = orders.map((order) => sumBy(order, (from, m) => overlaps[m][from]));
       return scores.indexOf(Math.max(...scores));
     });
     if (chosen.every((choice, draw) => choice === before[draw])) break;

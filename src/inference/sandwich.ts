@@ -26,6 +26,7 @@ import {
   symmetricEigen,
 } from "../math/linear-algebra.js";
 import { addSquare, matrixTimesVector, whitener } from "../math/quadratic-forms.js";
+import { sumOf } from "../math/reductions.js";
 import { inOrder } from "../model/class-names.js";
 import { clustersIn, clusterTerms } from "../model/cluster-terms.js";
 import { likelihoodBlocks, type StandardScale, standardScale } from "../model/coordinates/standard-scale.js";
@@ -100,7 +101,7 @@ function scoreVariance(
   const slopes = Float64Array.from(scores, (score) => dot(score, roots));
   const isMeasured = directions.map((one, k) => ratios[k] > NO_VARIANCE && dot(one, slopes) ** 2 < ratios[k] / 2);
   const measured = ratios.filter((_, k) => isMeasured[k]);
-  const usual = Math.max(1, measured.reduce((total, ratio) => total + ratio, 0) / (measured.length || 1));
+  const usual = Math.max(1, sumOf(measured) / (measured.length || 1));
   const variance = new Float64Array(vectors.length);
   directions.forEach((one, k) => addSquare(variance, isMeasured[k] ? ratios[k] : Math.max(usual, ratios[k]), one));
   return variance;

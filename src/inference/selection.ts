@@ -4,6 +4,7 @@ import { chainsOf } from "../diagnostics/chains.js";
 import { mcseMean } from "../diagnostics/ess.js";
 import { mean } from "../diagnostics/moments.js";
 import { quantiles } from "../diagnostics/quantile.js";
+import { sumBy } from "../math/reductions.js";
 import type { BoundModel } from "../model/model.js";
 import { columnsOf } from "../predict/draws/block-draws.js";
 
@@ -15,7 +16,7 @@ export function selectionOf({ priors }: BoundModel, draws: Draws): Selection[] |
     const probability = mean(counts);
     return { name, probability, mcse: probability > 0 && probability < 1 ? mcseMean(chainsOf(draws, counts)) : null };
   };
-  const totalOf = (some: readonly Float64Array[]) => some[0].map((_, i) => some.reduce((sum, one) => sum + one[i], 0));
+  const totalOf = (some: readonly Float64Array[]) => some[0].map((_, i) => sumBy(some, (one) => one[i]));
 
   const found = priors.flatMap(({ block, positions, shrinkage }): Selection[] => {
     if (!shrinkage) return [];

@@ -2,7 +2,8 @@
 // Priors define blocks in terms of each other but never in a circle, so a few sweeps over the blocks solve them all.
 import type { RunningTarget } from "../compile/target.js";
 import type { Domain } from "../dsl/parameters.js";
-import { addScaled, cholesky, dot, solveCholesky } from "../math/linear-algebra.js";
+import { addScaled, cholesky, dot, maxNorm, solveCholesky } from "../math/linear-algebra.js";
+import { positionsIn } from "../math/reductions.js";
 import type { BoundModel } from "../model/model.js";
 import type { Objective } from "../model/objective.js";
 
@@ -37,8 +38,8 @@ export const rangeBroken = ({ domain }: FreeParameter, value: unknown): string |
 
 /** The parameters that have coordinates, block by block. */
 export function freeParameters(model: BoundModel, { coordinateNames, names }: Objective): FreeParameter[][] {
-  const coordinates = new Map(coordinateNames.map((name, i) => [name, i]));
-  const indexes = new Map(names.map((name, k) => [name, k]));
+  const coordinates = positionsIn(coordinateNames);
+  const indexes = positionsIn(names);
   return model.parameters.blocks
     .map(({ members, domain }) =>
       members.flatMap(({ name, unit }) => {
@@ -57,8 +58,6 @@ const NEAR_ENOUGH = 1e-7;
 const MOST_ITERATIONS = 100;
 /** Relative to the diagonal. It picks the shortest step where, as for shares, a direction changes no value. */
 const DAMPING = 1e-8;
-
-const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 function blockSolver(target: RunningTarget, members: readonly FreeParameter[]) {
   const size = members.length;
@@ -102,7 +101,7 @@ function blockSolver(target: RunningTarget, members: readonly FreeParameter[]) {
     }
     let residuals = residualsAt(position);
     let hasMoved = false;
-    for (let turn = 0; turn < MOST_ITERATIONS && largest(errorsOf(residuals)) > SOLVED; turn++) {
+    for (let turn = 0; turn < MOST_ITERATIONS && maxNorm(errorsOf(residuals)) > SOLVED; turn++) {
       const step = newtonStep(position, residuals);
       const error = dot(residuals, residuals);
       let multiple = 1;
@@ -111,7 +110,7 @@ function blockSolver(target: RunningTarget, members: readonly FreeParameter[]) {
         trial = residualsAt(moved(position, step, multiple));
       if (!(dot(trial, trial) < error)) break;
       position.set(moved(position, step, multiple));
-      hasMoved ||= largest(errorsOf(residuals)) > NEAR_ENOUGH * NEAR_ENOUGH ** 0.5;
+      hasMoved ||= maxNorm(errorsOf(residuals)) > NEAR_ENOUGH * NEAR_ENOUGH ** 0.5;
       residuals = trial;
     }
     const errors = errorsOf(residuals);

@@ -1,5 +1,6 @@
 // Parses the expression language, by precedence climbing.
 import { InputError, type Place } from "../base/errors.js";
+import { maxBy } from "../math/reductions.js";
 import { BINARY, COMPARISON, CONSTANTS, UNARY } from "./precedence.js";
 import { printExpression } from "./print.js";
 import type { Expression } from "./syntax.js";
@@ -81,7 +82,7 @@ class Parser {
   }
 
   private measured(node: Expression, children: readonly Expression[]): Expression {
-    const height = 1 + children.reduce((most, child) => Math.max(most, this.heights.get(child) ?? 0), 0);
+    const height = 1 + maxBy(children, (child) => this.heights.get(child) ?? 0, 0);
     if (height > MOST_CHAINED) {
       throw this.error(this.peek(), `more than ${MOST_CHAINED} operations follow one another.`, "Use fewer terms.");
     }

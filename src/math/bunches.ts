@@ -1,4 +1,5 @@
 // A scan statistic: the stretches of a line on which points lie much closer together than they do on either side.
+import { sumBy } from "./reductions.js";
 
 export interface Bunch {
   /** The points' indexes in the input, in order along the line. */
@@ -73,7 +74,7 @@ export function bunchesAmong(lines: readonly Float64Array[], counts: Float64Arra
     const limit = chosen.length + most;
     for (const bunch of scan(points, counts).sort((a, b) => b.score - a.score)) {
       if (chosen.length === limit) break;
-      if (4 * bunch.members.reduce((total, i) => total + isTaken[i], 0) > bunch.members.length) continue;
+      if (4 * sumBy(bunch.members, (i) => isTaken[i]) > bunch.members.length) continue;
       for (const i of bunch.members) isTaken[i] = 1;
       chosen.push(bunch);
     }

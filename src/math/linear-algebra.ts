@@ -1,4 +1,5 @@
 // Dense linear algebra on Float64Array. Matrices are square and row-major, and arguments are left unchanged.
+import { maxBy } from "./reductions.js";
 
 /**
  * The dot product over the length of `left`. It keeps four totals, since each addition must otherwise wait for the
@@ -23,7 +24,7 @@ export function dot(left: Float64Array, right: Float64Array): number {
 
 export const norm = (vector: Float64Array) => Math.sqrt(dot(vector, vector));
 
-export const maxNorm = (vector: Float64Array) => vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+export const maxNorm = (vector: Float64Array) => maxBy(vector, (entry) => Math.abs(entry), 0);
 
 /** Adds `multiple` times `source` to `target`, in place. */
 export function addScaled(target: Float64Array, multiple: number, source: Float64Array): void {

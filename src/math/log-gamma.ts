@@ -1,5 +1,6 @@
 // Prentice's (1974) log-gamma distribution: W = log(q² G) / q, where G is Gamma(1 / q²). It is standard normal at q = 0.
 // Its tails are the incomplete gamma functions, written so that they and their slopes in q are smooth through 0.
+import { sumBy } from "./reductions.js";
 import { digamma, LOG_SQRT_TWO_PI, logGamma, normalLogCdf } from "./special.js";
 
 /** A value, and its derivative in q. */
@@ -73,7 +74,7 @@ const TEMME = ((terms: number) => {
   for (let n = 2; n <= terms; n++) {
     mu[n] = mu[n - 1] / (n + 1);
     for (let k = 2; k < n; k++) mu[n] -= (k * mu[k] * mu[n + 1 - k]) / (n + 1);
-    inverse[n - 1] = -inverse.reduce((total, term, k) => total + term * mu[n - k], 0);
+    inverse[n - 1] = -sumBy(inverse, (term, k) => term * mu[n - k]);
   }
   return inverse;
 })(34);

@@ -7,6 +7,7 @@ import { assemble, gather, segmentLogSumExp, segmentSum, sequence, sum } from ".
 import { evaluate } from "../graph/interpreter.js";
 import { data, type Node } from "../graph/node.js";
 import { printName } from "../language/print.js";
+import { sumBy } from "../math/reductions.js";
 import { likelihoodBlocks } from "./coordinates/standard-scale.js";
 import { externalEvidence, externalTerms, historicalOf } from "./evidence.js";
 import { Source } from "./frame.js";
@@ -134,8 +135,8 @@ export function refuseSandwich(model: BoundModel): void {
     throw new InputError(place, cause, `${obstacle[1]}.  Or ${isWeighted ? ifCounts : "remove the cluster"}`);
   }
   const frailty = `Give each ${key} a frailty in place of the cluster: add  (1 | ${key})  to the formula`;
-  const parameters = likelihoodBlocks(model).reduce((total, { members }) => total + members.length, 0);
-  const found = copies.reduce((total, each) => total + Math.max(1, each), 0);
+  const parameters = sumBy(likelihoodBlocks(model), ({ members }) => members.length);
+  const found = sumBy(copies, (each) => Math.max(1, each));
   const needed = Math.max(isWeighted ? 2 : FEWEST_CLUSTERS, parameters + 1);
   if (found < needed) {
     const cause = `there are too few for a sandwich variance: ${count(found, isWeighted ? "subject" : "cluster")}, where ${needed} are needed with ${count(parameters, "parameter")}.`;

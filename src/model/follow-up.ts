@@ -2,6 +2,7 @@
 import { InputError } from "../base/errors.js";
 import type { FollowUp, ModelFrame } from "../data/outcome/response.js";
 import { sequence } from "../graph/columns.js";
+import { sumBy } from "../math/reductions.js";
 
 export function followUpOf({ modelFrame: { outcome, weights } }: { readonly modelFrame: ModelFrame }): FollowUp {
   if (!outcome) throw new InputError("outcome", "a likelihood for event times needs an outcome.");
@@ -9,4 +10,4 @@ export function followUpOf({ modelFrame: { outcome, weights } }: { readonly mode
 }
 
 export const eventsOf = ({ table, outcome, weights }: ModelFrame) =>
-  sequence(table.rowCount).reduce((sum, row) => sum + (weights?.[row] ?? 1) * (outcome?.event[row] ?? 1), 0);
+  sumBy(sequence(table.rowCount), (row) => (weights?.[row] ?? 1) * (outcome?.event[row] ?? 1));

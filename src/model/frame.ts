@@ -8,7 +8,7 @@ import type { SurvivalResponse } from "../data/outcome/response.js";
 import { firstChange } from "../data/outcome/spells.js";
 import type { FittedRows, Frame, History, Regression, Values } from "../dsl/parameters.js";
 import { add, mul, sub } from "../graph/arithmetic.js";
-import { element, gather, matVec, sequence } from "../graph/columns.js";
+import { element, gather, matVec, pickRows, sequence } from "../graph/columns.js";
 import { data, type Matrix, type Node, toNode } from "../graph/node.js";
 import type { Expression } from "../language/syntax.js";
 import type { Effects } from "./latents/types.js";
@@ -61,7 +61,7 @@ function historyOf(source: Source, values: Values, rows: Int32Array, columns: re
   const spells = followed?.spells;
   if (!spells || columns.every((name) => firstChange(table, name, spells) === undefined)) return undefined;
   const { order, bounds } = spells;
-  const to = Float64Array.from(order, (row) => followed.time[row]);
+  const to = pickRows(followed.time, order);
   const from = to.map((_, k) => to[k - 1]);
   for (const start of bounds) from[start] = 0;
   const positions = new Int32Array(order.length);

@@ -2,7 +2,7 @@
 import type { Symmetry } from "../../samplers/target.js";
 import { InputError } from "../base/errors.js";
 import { lifetimeOf } from "../dsl/outcome.js";
-import type { ParameterBlock, Values } from "../dsl/parameters.js";
+import { memberNames, type ParameterBlock, type Values } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
 import { broadcast, concatenate, sequence, sum } from "../graph/columns.js";
 import { type Node, toNode } from "../graph/node.js";
@@ -87,7 +87,7 @@ function ridgeUpdates(model: BoundModel, priorBlocks: readonly PriorBlock[], coo
     for (const member of positions)
       direction[coordinates.indexOf(block, member)] = block === ridge.rising ? 1 : ridge.step;
   }
-  const updates = [ridge.rising, ridge.falling].flatMap(({ members }) => members.map(({ name }) => name));
+  const updates = [ridge.rising, ridge.falling].flatMap(memberNames);
   return [{ spec: { kind: "ridge", updates, integratesOut: [], direction }, entries: {}, when: "always" }];
 }
 
@@ -160,7 +160,7 @@ export function objectiveOf(model: AdjustedModel, goal: Goal, reparameterisation
     (block) => block.members.length > 0 && model.parameters.blocks.includes(block),
   );
   const quantities = blocks.flatMap((block) => {
-    const own = { names: block.members.map(({ name }) => name), value: values.of(block) };
+    const own = { names: memberNames(block), value: values.of(block) };
     const hazards = model.parameters.blocks.find(({ grid }) => grid?.switches === block);
     return hazards ? [own, { names: [piecesName(hazards)], value: add(1, sum(own.value)) }] : [own];
   });

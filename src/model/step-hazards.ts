@@ -4,7 +4,7 @@ import type { HazardsSpec } from "../../samplers/blocks/specs.js";
 import { InputError } from "../base/errors.js";
 import type { StepHazards } from "../dsl/lifetime.js";
 import { lifetimeOf } from "../dsl/outcome.js";
-import type { Frame, ParameterBlock } from "../dsl/parameters.js";
+import { type Frame, memberNames, type ParameterBlock } from "../dsl/parameters.js";
 import { add, exp, mul, sub } from "../graph/arithmetic.js";
 import { broadcast, sequence, sum } from "../graph/columns.js";
 import { derivative } from "../graph/derivative.js";
@@ -130,7 +130,7 @@ export function hazardsUpdate(
   const spec: HazardsSpec = {
     kind: "hazards",
     updates: [...collapsed, ...block.members].map(({ name }) => name),
-    integratesOut: collapsed.length > 0 ? block.members.map(({ name }) => name) : [],
+    integratesOut: collapsed.length > 0 ? memberNames(block) : [],
     entry: "exposure",
     events: [...eventsByPiece(hazards.cuts, followUp).events],
     ...gamma,

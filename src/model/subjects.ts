@@ -2,6 +2,7 @@
 import type { ModelFrame, SandwichClusters, Spells, SurvivalResponse } from "../data/outcome/response.js";
 import { sequence } from "../graph/columns.js";
 import { orderByCode } from "../math/order.js";
+import { minOf } from "../math/reductions.js";
 
 /** In the order of their first rows in the table. Each subject's rows are in order of time. */
 export interface Subjects extends Spells {
@@ -20,7 +21,7 @@ export function someSubjects({ order, bounds }: Spells, chosen: Int32Array): Spe
 
 function inTableOrder(spells: Spells): Spells {
   const { order, bounds } = spells;
-  const firsts = bounds.subarray(1).map((end, k) => order.subarray(bounds[k], end).reduce((a, b) => Math.min(a, b)));
+  const firsts = bounds.subarray(1).map((end, k) => minOf(order.subarray(bounds[k], end)));
   return someSubjects(
     spells,
     sequence(firsts.length).sort((a, b) => firsts[a] - firsts[b]),

@@ -1,6 +1,7 @@
 // The changes of label that leave a posterior as it is, so that each of its modes has exact copies.
 import type { Symmetry } from "../../samplers/target.js";
 import type { IndexTerm } from "../dsl/parameters.js";
+import { positionsIn } from "../math/reductions.js";
 import { classOf, inOrder, withoutClass } from "./class-names.js";
 import type { BoundModel } from "./model.js";
 import { printArgument } from "./print.js";
@@ -76,7 +77,7 @@ export function relabellingsOf(model: BoundModel): Relabelling[] {
 }
 
 export function symmetriesOf(model: BoundModel, coordinateNames: readonly string[]): Symmetry[] {
-  const places = new Map(coordinateNames.map((name, k) => [name, k]));
+  const places = positionsIn(coordinateNames);
   return relabellingsOf(model)
     .slice(1)
     .map((relabel) => ({

@@ -4,6 +4,7 @@ import { cellsOf } from "../data/table.js";
 import type { KnownHazard } from "../dsl/lifetime.js";
 import type { Frame } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
+import { sumBy } from "../math/reductions.js";
 import { createFrame, type Source } from "../model/frame.js";
 import type { Predictive } from "./predictive.js";
 
@@ -61,7 +62,7 @@ export function groupAlike(
   return [...found.values()];
 }
 
-export const weightOf = (subjects: readonly Subject[]): number => subjects.reduce((sum, { weight }) => sum + weight, 0);
+export const weightOf = (subjects: readonly Subject[]): number => sumBy(subjects, ({ weight }) => weight);
 
 /** Shares are rounded to whole multiples of 2^-52 that add up to 1, so that an average of ones is exactly 1 in any order. */
 function sharesOf(kinds: readonly (readonly Subject[])[]): number[] {

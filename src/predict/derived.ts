@@ -1,5 +1,5 @@
 // Quantities computed from each draw.
-import type { Draws } from "../../samplers/draws.js";
+import { type Draws, drawsByName } from "../../samplers/draws.js";
 import { InputError, type Place, suggest } from "../base/errors.js";
 import { isCondition } from "../data/expression/evaluate.js";
 import type { Model } from "../dsl/description.js";
@@ -73,7 +73,7 @@ export function withDerived(
   entries: readonly Derived[],
   earlierProbabilities: readonly string[] = [],
 ): Draws {
-  const known = new Map(draws.names.map((name, k) => [name, draws.columns[k]]));
+  const known = drawsByName(draws);
   const probabilities = [...earlierProbabilities, ...probabilitiesAmong(entries)];
   for (const entry of entries) {
     if (known.has(entry.name))

@@ -10,6 +10,7 @@ import { exp, sub } from "../graph/arithmetic.js";
 import { broadcast, sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { toNode } from "../graph/node.js";
+import { maxBy } from "../math/reductions.js";
 import { revised } from "../model/evidence.js";
 import { followUpOf } from "../model/follow-up.js";
 import { atZero } from "../model/latents/effects.js";
@@ -132,7 +133,7 @@ function marginal(
   for (const [k, nodes] of SIZES.slice(1).entries()) {
     if (present.cost === 1) break;
     const next = attempt(nodes);
-    const error = next.probes.reduce((most, value, i) => Math.max(most, Math.abs(value - present.probes[i]) || 0), 0);
+    const error = maxBy(next.probes, (value, i) => Math.abs(value - present.probes[i]) || 0, 0);
     if (error < wanted.error || next.cost > wanted.cost || k + 2 === SIZES.length) return { ...present, error };
     present = next;
   }

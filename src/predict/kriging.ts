@@ -4,6 +4,7 @@ import type { Field } from "../dsl/lifetime.js";
 import { broadcast } from "../graph/columns.js";
 import { data } from "../graph/node.js";
 import { cholesky, dot, rowOf, solveLower } from "../math/linear-algebra.js";
+import { maxOf, minOf, sumBy } from "../math/reductions.js";
 import type { BoundModel } from "../model/model.js";
 import { rowsOf } from "../model/rows.js";
 import { overDraws } from "./draws/evaluate.js";
@@ -12,10 +13,7 @@ import { valuesFromDraw } from "./draws/values.js";
 /** More subjects than the square of this are pooled in that many cells, each taken to lie at its centroid. */
 export const CELLS_ACROSS = 20;
 
-export const rangeOf = (values: Float64Array) => [
-  values.reduce((a, b) => Math.min(a, b)),
-  values.reduce((a, b) => Math.max(a, b)),
-];
+export const rangeOf = (values: Float64Array) => [minOf(values), maxOf(values)];
 
 function cellsOf(axes: readonly Float64Array[]): number[][] {
   const rows = [...axes[0].keys()];
@@ -42,8 +40,7 @@ export function krige(
 ) {
   const axes = field.correlation.axes.map(({ values }) => values);
   const cells = cellsOf(axes);
-  const meanIn = (cell: readonly number[], values: Float64Array) =>
-    cell.reduce((sum, row) => sum + values[row], 0) / cell.length;
+  const meanIn = (cell: readonly number[], values: Float64Array) => sumBy(cell, (row) => values[row]) / cell.length;
   const centres = cells.map((cell) => axes.map((values) => meanIn(cell, values)));
   const size = cells.length;
   const distances = Float64Array.from(

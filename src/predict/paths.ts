@@ -6,6 +6,7 @@ import { sequence } from "../graph/columns.js";
 import { rowOf } from "../math/linear-algebra.js";
 import { clamp } from "../math/numbers.js";
 import { countBelow } from "../math/order.js";
+import { sumOf } from "../math/reductions.js";
 import { rowsOf } from "../model/rows.js";
 import { cohortOf, groupAlike, type Periods, type PredictionCohort, type Subject } from "./cohort.js";
 import { sortedDistinct } from "./curves/breaks.js";
@@ -103,8 +104,8 @@ function periodsOf(spells: readonly Spell[], first: number, size: number, predic
   // Where nobody is at risk, the values of the next rows hold, as they do in the likelihood.
   let next: Float64Array = new Float64Array(size).with(spells[spells.length - 1].part, 1);
   for (let k = count - 1; k >= 0; k--) {
-    const own = shares.subarray(k * size, (k + 1) * size);
-    const total = own.reduce((sum, weight) => sum + weight, 0);
+    const own = rowOf(shares, k, size);
+    const total = sumOf(own);
     own.set(total > 0 ? own.map((weight) => weight / total) : next);
     next = own;
   }

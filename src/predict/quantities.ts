@@ -2,6 +2,7 @@
 import { fromHazard, logSurvivalAt } from "../../models/lifetime.js";
 import type { Cause } from "../dsl/lifetime.js";
 import { data, toNode } from "../graph/node.js";
+import { positionsIn } from "../math/reductions.js";
 import { type AreaOptions, areaTo, wholeArea } from "./curves/area.js";
 import { snapper, sortedDistinct } from "./curves/breaks.js";
 import { hazardAt } from "./curves/hazard.js";
@@ -69,7 +70,7 @@ export function answer(population: TargetPopulation, question: Question): DrawTa
   const asked = question.quantity === "quantile" ? question.points : question.points.map(snap);
   const points = sortedDistinct(asked);
   const table = atPoints(population, { ...question, points, start: snap(question.start) });
-  const positions = new Map(points.map((point, k) => [point, k]));
+  const positions = positionsIn(points);
   const starts = question.causes?.map((_, k) => k * points.length) ?? [0];
   const order = starts.flatMap((first) => asked.map((point) => first + (positions.get(point) ?? 0)));
   return asked.length === 0 ? table : table.map((group) => order.map((k) => group[k]));

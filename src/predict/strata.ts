@@ -2,6 +2,7 @@
 // left in a stratum that has ended go on at the hazard of the rest.
 import { mean } from "../diagnostics/moments.js";
 import { countBelow } from "../math/order.js";
+import { sumOf } from "../math/reductions.js";
 import { createFrame, type Source } from "../model/frame.js";
 import { cohortOf, type PredictionCohort, type Subject, weightOf } from "./cohort.js";
 import { sortedDistinct } from "./curves/breaks.js";
@@ -72,7 +73,7 @@ export function endsOf({ predictive, cohort }: TargetPopulation, start: number):
   const [survivals] = tabulate({ predictive, cohort: composition.parts }, ["survival"], [start, predictive.lastSeen]);
   return composition.periods.map(({ ends: times, first, shares }) => {
     const [began, left] = [0, 1].map((at) => times.map((_, j) => shares[j] * mean(survivals[first + j][at])));
-    let room = MOST_UNFOLLOWED * began.reduce((sum, share) => sum + share, 0);
+    let room = MOST_UNFOLLOWED * sumOf(began);
     return times.find((_, j) => (room -= left[j]) < 0) ?? times[times.length - 1];
   });
 }

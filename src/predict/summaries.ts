@@ -3,6 +3,7 @@ import { cut } from "../diagnostics/chains.js";
 import { mcseMean } from "../diagnostics/ess.js";
 import { mean, rescale, variance } from "../diagnostics/moments.js";
 import { quantiles, sortedQuantile } from "../diagnostics/quantile.js";
+import { sumOf } from "../math/reductions.js";
 
 export const nullIfNaN = (value: number): number | null => (Number.isNaN(value) ? null : value);
 
@@ -41,7 +42,7 @@ export function figuresOf(values: Float64Array, chains: number, bounds?: Bounds)
   const isBounded = bounds !== undefined || lost < TAIL;
   return {
     sorted,
-    mean: bounds ? null : nullIfNaN(sorted.reduce((sum, value) => sum + value, 0)),
+    mean: bounds ? null : nullIfNaN(sumOf(sorted)),
     sd: null,
     median: isMedianKnown ? nullIfNaN(least / 2 + most / 2) : null,
     lower: isBounded ? nullIfNaN(lower) : null,

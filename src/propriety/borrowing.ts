@@ -3,6 +3,7 @@ import { boundedBy, NO_BOUND } from "../../models/conditions.js";
 import { list } from "../base/errors.js";
 import { coxOf } from "../dsl/outcome.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
+import { sumBy } from "../math/reductions.js";
 import { historicalOf } from "../model/evidence.js";
 import type { BoundModel, HistoricalEvidence } from "../model/model.js";
 import { factorsOf, isEventAtZero } from "./cases.js";
@@ -15,7 +16,7 @@ import { judgePropriety } from "./verdict.js";
 /** Each factor of the pooled likelihood with its bound alone, in the model's own parameters and their copies. */
 function boundsOf({ parameters }: BoundModel, pooled: BoundModel, { copies }: HistoricalEvidence) {
   const { weights = new Float64Array(0), outcome } = pooled.modelFrame;
-  const total = (counts: (row: number) => boolean) => weights.reduce((sum, w, row) => sum + (counts(row) ? w : 0), 0);
+  const total = (counts: (row: number) => boolean) => sumBy(weights, (w, row) => (counts(row) ? w : 0));
   const withCopies = (blocks: readonly ParameterBlock[]) =>
     blocks.flatMap((block) => {
       const own = parameters.blocks[pooled.parameters.blocks.indexOf(block)];

@@ -5,6 +5,7 @@ import { lifetimeOf } from "../dsl/outcome.js";
 import type { ParameterBlock, Regression } from "../dsl/parameters.js";
 import { evaluate } from "../graph/interpreter.js";
 import { data } from "../graph/node.js";
+import { sumBy } from "../math/reductions.js";
 import { LINKS } from "../model/links.js";
 import type { Observed } from "../model/missing/observed.js";
 import type { BoundModel } from "../model/model.js";
@@ -106,7 +107,7 @@ export function casesOf(
   const lifetime = lifetimeOf(model);
   const { lower, upper } = response ? { lower: value, upper: value } : windowsOf(followUp, lifetime?.discrete);
   const total = (counts: (i: number) => boolean) =>
-    value.reduce((sum, _, i) => sum + (upper[i] < Infinity && counts(i) ? (weights?.[i] ?? 1) : 0), 0);
+    sumBy(value, (_, i) => (upper[i] < Infinity && counts(i) ? (weights?.[i] ?? 1) : 0));
   const isSeparate = !lifetime || conditions.hazard !== undefined;
   const { outcome } = model.modelFrame;
   return {

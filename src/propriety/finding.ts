@@ -2,6 +2,8 @@
 import { count, list } from "../base/errors.js";
 import type { ConeSpec, Term } from "../dsl/conditions.js";
 import type { ParameterBlock } from "../dsl/parameters.js";
+import { maxNorm } from "../math/linear-algebra.js";
+import { sumBy } from "../math/reductions.js";
 import type { BoundModel } from "../model/model.js";
 import type { Cases, LikelihoodFactor } from "./cases.js";
 import type { Offender } from "./cone.js";
@@ -52,14 +54,14 @@ function eventFree({ direction }: Offender, names: readonly string[], tail: Tail
     const column = tail.column(name);
     for (let i = 0; i < scores.length; i++) scores[i] += direction[k] * column[i];
   });
-  const slack = 1e-9 * scores.reduce((largest, score) => Math.max(largest, Math.abs(score)), 0);
+  const slack = 1e-9 * maxNorm(scores);
   const common = scores[events.findIndex((weight) => weight > 0)];
   const differs = (i: number) => Math.abs(scores[i] - common) > slack;
   return events.some((weight, i) => weight > 0 && differs(i)) ? [] : [...rows.filter((_, i) => differs(i))];
 }
 
 function noEventsText(rows: readonly number[], names: readonly string[], model: BoundModel): string {
-  const subjects = rows.reduce((total, row) => total + (model.modelFrame.weights?.[row] ?? 1), 0);
+  const subjects = sumBy(rows, (row) => model.modelFrame.weights?.[row] ?? 1);
   const noun = model.modelFrame.outcome?.spells ? "row" : "subject";
   const who = names.length === 1 ? `set apart by ${subscriptOf(names[0])}` : "whom this affects";
   const fact =

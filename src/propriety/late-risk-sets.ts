@@ -1,7 +1,8 @@
 // The partial likelihood's comparisons when subjects enter late. Risk sets are not nested, so no short list of
 // comparisons implies the rest, and they are made on demand.
-import { sequence } from "../graph/columns.js";
+import { pickRows, sequence } from "../graph/columns.js";
 import { countBelow, orderByCode, orderByTime } from "../math/order.js";
+import { maxBy } from "../math/reductions.js";
 import type { Cases } from "./cases.js";
 import type { Differences } from "./tail-types.js";
 
@@ -11,7 +12,7 @@ export function topsOfRiskSets(
   strata: Int32Array,
 ): (scores: Float64Array) => Differences {
   const all = sequence(time.length);
-  const strataCount = strata.reduce((most, stratum) => Math.max(most, stratum + 1), 1);
+  const strataCount = maxBy(strata, (stratum) => stratum + 1, 1);
   const failing = orderByCode(
     orderByTime(
       all.filter((i) => events[i] > 0),
@@ -20,7 +21,7 @@ export function topsOfRiskSets(
     strata,
     strataCount,
   );
-  const times = Float64Array.from(failing, (i) => time[i]);
+  const times = pickRows(time, failing);
   const codes = failing.map((i) => strata[i]);
   /** The first of `failing` in a stratum that comes after a time. */
   function after(at: number, stratum: number): number {

@@ -3,6 +3,7 @@
 // Flat parameters must lie in cones that hold only zero. What is left after integrating them out grows as a power of
 // the others, whose priors must therefore have enough moments. One that has too few is treated as if it were flat too.
 import type { ConeSpec, Need, Proof } from "../dsl/conditions.js";
+import { memberNames } from "../dsl/parameters.js";
 import type { Cases, LikelihoodFactor } from "./cases.js";
 import { decideCone } from "./cone.js";
 import { coneOf, isPointedThroughout, signsOf } from "./directions.js";
@@ -24,8 +25,7 @@ export interface ProofPlan {
   readonly cones: readonly { readonly spec: ConeSpec; readonly names: readonly string[] }[];
 }
 
-export const membersOf = (blocks: LikelihoodFactor["blocks"]): string[] =>
-  blocks.flatMap(({ members }) => members.map(({ name }) => name));
+export const membersOf = (blocks: LikelihoodFactor["blocks"]): string[] => blocks.flatMap(memberNames);
 const namesNeeded = ({ blocks = [], firstOnly }: Need) => membersOf(blocks).slice(0, firstOnly ? 1 : undefined);
 const isPoisson = ({ constraints: [first, ...others] }: ConeSpec) =>
   others.length === 0 && first.kind === "rows" && first.poisson === true;

@@ -1,9 +1,10 @@
 // Finds the directions along which a posterior does not fall.
 import type { ConeSpec } from "../dsl/conditions.js";
+import { sumOf } from "../math/reductions.js";
 import type { Cases } from "./cases.js";
 import { decideCone } from "./cone.js";
 import { coneOf, signsOf } from "./directions.js";
-import { describe, type Finding, motion, type FactorContext } from "./finding.js";
+import { describe, type FactorContext, type Finding, motion } from "./finding.js";
 import { membersOf, spreadIn } from "./proof.js";
 import { isAnchored, movableIn, namesIn, tailOf, termsIn } from "./tail.js";
 
@@ -56,7 +57,7 @@ export async function spreadFindings({ model, factor, priors, cases }: FactorCon
   const { lower = 0, distribution } = name === undefined ? {} : priors.of(name);
   const least =
     spread.fixed ?? (typeof lower === "number" ? (distribution?.view?.onLink ? Math.exp(lower) : lower) : Infinity);
-  const events = cases.hasTime ? cases.events.reduce((total, weight) => total + weight, 0) : cases.densities;
+  const events = cases.hasTime ? sumOf(cases.events) : cases.densities;
   if (scale && !spread.inverse && (spread.fixed === undefined ? least * events < 1 : least * events <= 1)) {
     return [
       {

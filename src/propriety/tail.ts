@@ -1,6 +1,7 @@
 // Turns a part's declared constraints into the rows of a cone over particular cases.
 import { riskRows } from "../../models/conditions.js";
 import type { ConeSpec, Constraint, Term } from "../dsl/conditions.js";
+import { sumBy } from "../math/reductions.js";
 import type { Cases } from "./cases.js";
 import { topsOfRiskSets } from "./late-risk-sets.js";
 import { type Anchors, columnOf, placedBy, predictorTail, type TailOptions } from "./predictor.js";
@@ -52,10 +53,10 @@ function processRows(cases: Cases, strata: Int32Array, priors: Anchors): Differe
 
 /** Tables one above another. */
 function stack(tails: readonly Tail[]): Tail {
-  const tops = tails.map((_, k) => tails.slice(0, k).reduce((total, { height }) => total + height, 0));
+  const tops = tails.map((_, k) => sumBy(tails.slice(0, k), ({ height }) => height));
   const moved = (side: keyof Differences) =>
     tails.flatMap(({ rows }, k) => [...rows[side].map((row) => (row < 0 ? row : row + tops[k]))]);
-  const height = tails.reduce((total, tail) => total + tail.height, 0);
+  const height = sumBy(tails, (tail) => tail.height);
   function column(name: string): Float64Array {
     const whole = new Float64Array(height);
     tails.forEach((tail, k) => whole.set(tail.column(name), tops[k]));

@@ -5,6 +5,7 @@ import { isRecord, wrongValue } from "../base/values.js";
 import type { PartDescription } from "../dsl/description.js";
 import { constantValues } from "../dsl/many.js";
 import { isExpr, isPart } from "../dsl/shapes.js";
+import { sumOf } from "../math/reductions.js";
 import type { Constants } from "../model/constants.js";
 import type { SubjectDesign } from "./types.js";
 
@@ -79,7 +80,7 @@ function covariateOf(given: unknown, place: Place, constants: Constants): Covari
     const fix = 'For example:  normal(60, 10),  { early: 0.3, late: 0.7 }  or  "age > 65"';
     throw wrongValue(place, given, "a distribution, the probabilities of its levels, or an expression", fix);
   }
-  const total = probabilities.reduce((sum, p) => sum + p);
+  const total = sumOf(probabilities);
   if (!(Math.abs(total - 1) < 1e-6))
     throw new InputError(
       place,

@@ -4,6 +4,7 @@ import { logSurvivalAt } from "../../models/lifetime.js";
 import type { BoundLifetime, Cause, KnownHazard } from "../dsl/lifetime.js";
 import type { Predictor } from "../dsl/likelihood.js";
 import type { Frame } from "../dsl/parameters.js";
+import { pickRows } from "../graph/columns.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 import { smoothSearch, type TimeSearch, wholeSearch } from "../predict/curves/time-search.js";
@@ -99,7 +100,7 @@ export function drawAmongJumps(
   const high = new Int32Array(frame.rows).fill(jumps.length);
   while (low.some((from, row) => from < high[row])) {
     const middle = low.map((from, row) => Math.min((from + high[row]) >> 1, jumps.length - 1));
-    at(Float64Array.from(middle, (k) => jumps[k])).forEach((log, row) => {
+    at(pickRows(jumps, middle)).forEach((log, row) => {
       if (low[row] === high[row]) return;
       if (atEntry[row] - log >= goals[row]) high[row] = middle[row];
       else low[row] = middle[row] + 1;

@@ -2,6 +2,7 @@
 import type { Table } from "../data/columns.js";
 import type { Correlation } from "../dsl/lifetime.js";
 import type { Values } from "../dsl/parameters.js";
+import { pickRows } from "../graph/columns.js";
 import { data } from "../graph/node.js";
 import { cholesky, dot, rowOf, solveLower } from "../math/linear-algebra.js";
 import { fieldLayout } from "../math/neighbours.js";
@@ -27,12 +28,7 @@ export function fieldGoals(correlation: Correlation, table: Table, values: Value
       for (let j = 0; j < i; j++) matrix[i * size + j] = matrix[j * size + i] = correlations[blocks[at++]];
     const root = cholesky(matrix, size) ?? matrix.fill(NaN);
     const standard = new Float64Array(size);
-    solveLower(
-      root,
-      size,
-      Float64Array.from(members, (point) => scores[point]),
-      standard,
-    );
+    solveLower(root, size, pickRows(scores, members), standard);
     for (let i = given; i < size; i++) {
       standard[i] = random.normal();
       scores[members[i]] = dot(rowOf(root, i, size).subarray(0, i + 1), standard);

@@ -11,9 +11,10 @@ import type { BoundLikelihood } from "../dsl/likelihood.js";
 import { lifetimeOf, type OutcomeModel } from "../dsl/outcome.js";
 import type { Latent } from "../dsl/parameters.js";
 import { add } from "../graph/arithmetic.js";
-import { gather, segmentSum, sequence } from "../graph/columns.js";
+import { gather, pickRows, segmentSum, sequence } from "../graph/columns.js";
 import { data, type Node } from "../graph/node.js";
 import { fillWithGammas, type Random } from "../math/random.js";
+import { maxOf } from "../math/reductions.js";
 import { createFrame, Source } from "../model/frame.js";
 import { effectsFrom } from "../model/latents/effects.js";
 import { labelRows } from "../model/latents/groups.js";
@@ -49,7 +50,7 @@ export interface Generated {
 
 function groupsIn({ table, followed }: SimulatedCohort, { groups, name }: Latent): { codes: Int32Array; size: number } {
   const codes = groups.by.length > 0 ? labelRows(table, groups.by, { label: name }).codes : subjectOfRows(followed);
-  return { codes, size: 1 + codes.reduce((most, code) => Math.max(most, code)) };
+  return { codes, size: 1 + maxOf(codes) };
 }
 
 function refuseUndefined(values: Float64Array, what: string, table: Table): void {
@@ -154,11 +155,7 @@ export function generate(
       );
     });
     const links = drawEach(logDensity, size, random);
-    refuseUndefined(
-      Float64Array.from(codes, (code) => links[code]),
-      latent.name,
-      table,
-    );
+    refuseUndefined(pickRows(links, codes), latent.name, table);
     drawn.set(latent, linkFrom(known.hold(links), latent.distribution, valuesGiven(drawn)));
   }
 

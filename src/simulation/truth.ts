@@ -2,9 +2,10 @@
 import { InputError, list, type Place, suggest } from "../base/errors.js";
 import { isRecord, wrongValue } from "../base/values.js";
 import type { PartDescription } from "../dsl/description.js";
-import type { ParameterBlock } from "../dsl/parameters.js";
+import { memberNames, type ParameterBlock } from "../dsl/parameters.js";
 import { isPart } from "../dsl/shapes.js";
 import type { Random } from "../math/random.js";
+import { sumOf } from "../math/reductions.js";
 import type { Constants } from "../model/constants.js";
 import { LINKS } from "../model/links.js";
 import type { BoundModel } from "../model/model.js";
@@ -50,14 +51,14 @@ function checkRanges(blocks: readonly ParameterBlock[], values: ParametersByName
         "For a value at the very end of its range, write the number in the part's slot, or use the simpler model.";
       throw new InputError(within(place, members[k].name), `it is ${own[k]}, and must be ${range}.`, fix);
     }
-    if (simplex && Math.abs(own.reduce((sum, value) => sum + value) - 1) > 1e-6)
+    if (simplex && Math.abs(sumOf(own) - 1) > 1e-6)
       throw new InputError(place, `${list(members.map(({ name }) => name))} do not add up to 1.`, "They are shares.");
   }
 }
 
 export function parameterDrawer(model: BoundModel, truth: Truth, place: Place): (random: Random) => ParametersByName {
   const blocks = neededBlocks(model);
-  const needed = blocks.flatMap(({ members }) => members.map(({ name }) => name));
+  const needed = blocks.flatMap(memberNames);
   const unknown = truth.find(([name]) => !needed.includes(name))?.[0];
   if (unknown !== undefined)
     throw new InputError(

@@ -4,6 +4,7 @@ import { InputError, list, suggest } from "../../base/errors.js";
 import { FLAG, POSITIVE, type Rule, TABLE, TIME, whole } from "../../base/options.js";
 import type { Column, Table } from "../../data/columns.js";
 import { tableToCsv } from "../../data/formats/write-csv.js";
+import { memberNames } from "../../dsl/parameters.js";
 import { type Fit, summarise } from "../../inference/record.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { LARGEST_SEED } from "../../math/random.js";
@@ -73,7 +74,7 @@ export function assessFit(
   const { model, record, draws, directory } = fit;
   const { converged, probabilities } = summarise(fit);
   const withheld = patientLevel(model, derivedOf(record.model));
-  const steps = stepBlocks(model).flatMap(({ members }) => members.map(({ name }) => name));
+  const steps = stepBlocks(model).flatMap(memberNames);
   const hidden = new Set([
     ...withheld.keys(),
     ...record.discrete,

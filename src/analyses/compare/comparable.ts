@@ -2,6 +2,7 @@
 import { count, InputError, list } from "../../base/errors.js";
 import { windowsOf } from "../../data/outcome/response.js";
 import { coxOf, lifetimeOf, spatialFieldOf } from "../../dsl/outcome.js";
+import { sumBy } from "../../math/reductions.js";
 import { historicalOf } from "../../model/evidence.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { type BoundModel, couplesRows } from "../../model/model.js";
@@ -44,11 +45,10 @@ function outcomesOf(model: BoundModel): Record<string, number[]> {
   const { entry, event, time, causes } = followUp;
   const { lower, upper } = windowsOf(followUp, lifetimeOf(model)?.discrete);
   const last = (rows: Int32Array) => rows[rows.length - 1];
-  const away = (rows: Int32Array) =>
-    rows.reduce((total, row, k) => total + (k > 0 ? (entry?.[row] ?? 0) - time[rows[k - 1]] : 0), 0);
+  const away = (rows: Int32Array) => sumBy(rows, (row, k) => (k > 0 ? (entry?.[row] ?? 0) - time[rows[k - 1]] : 0));
   return {
     weight: [...weights],
-    "number of events": each((rows) => rows.reduce((total, row) => total + event[row], 0)),
+    "number of events": each((rows) => sumBy(rows, (row) => event[row])),
     time: each((rows) => lower[last(rows)]),
     "latest time for the event": each((rows) => upper[last(rows)]),
     ...(causes && { "cause's position": each((rows) => causes.codes[last(rows)] + 1) }),

@@ -7,6 +7,7 @@ import { stackingWeights } from "../../diagnostics/stacking.js";
 import { asLoaded } from "../../inference/load.js";
 import { optimizeLoaded } from "../../inference/optimize.js";
 import { summarise } from "../../inference/record.js";
+import { maxOf } from "../../math/reductions.js";
 import { type BoundModel, couplesRows } from "../../model/model.js";
 import { subjectsOf } from "../../model/subjects.js";
 import { type Clusters, clustersOf } from "../../predict/pointwise/clusters.js";
@@ -78,7 +79,7 @@ function crossValidate(fit: LabelledFit, clusters: Clusters | undefined) {
       leftOut: unit,
       ...(clusters && { clusters: { by: clusters.name ?? "", count: clusters.weights.length } }),
       pLoo,
-      paretoK: { largest: orNull(paretoK.reduce((a, b) => Math.max(a, b))), limit, above },
+      paretoK: { largest: orNull(maxOf(paretoK)), limit, above },
       lpml: orNull(lpml),
       waic: orNull(waic),
       dic: orNull(dic),

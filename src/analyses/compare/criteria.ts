@@ -6,6 +6,7 @@ import { mean } from "../../diagnostics/moments.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { data, toNode } from "../../graph/node.js";
 import { unadjustedDraws } from "../../inference/sandwich.js";
+import { sumBy } from "../../math/reductions.js";
 import { LINKS } from "../../model/links.js";
 import { type BoundModel, couplesRows } from "../../model/model.js";
 import { subjectsOf } from "../../model/subjects.js";
@@ -40,7 +41,7 @@ function meanDraw({ parameters }: BoundModel, { names, columns }: Draws): Draws 
   });
   for (const { members } of parameters.blocks.filter(({ simplex }) => simplex)) {
     const shares = members.map(({ name }) => centres[names.indexOf(name)]);
-    const total = shares.reduce((sum, [share]) => sum + share, 0);
+    const total = sumBy(shares, ([share]) => share);
     for (const share of shares) share[0] /= total;
   }
   return { chains: 1, iterations: 1, names, columns: centres };

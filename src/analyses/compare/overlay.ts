@@ -7,6 +7,7 @@ import { kaplanMeier, type SurvivalSteps, thinSteps } from "../../data/estimator
 import { turnbull } from "../../data/estimators/turnbull.js";
 import type { FollowUp } from "../../data/outcome/response.js";
 import { coxOf, lifetimeOf } from "../../dsl/outcome.js";
+import { sumOf } from "../../math/reductions.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { ownersOf, subjectsOf } from "../../model/subjects.js";
 import { bandOf } from "../../predict/fitted/curves.js";
@@ -93,7 +94,7 @@ function observedIn(followUp: FollowUp, rows: Int32Array, isDiscrete: boolean) {
   const falls = followUp.window
     ? steps.times.filter((time, k) => time > start && steps.survival[k] < steps.survival[k - 1])
     : [...distinctEventTimes({ ...followUp, event })];
-  const events = event.reduce((a, b) => a + b);
+  const events = sumOf(event);
   const bins = Math.min(falls.length, MOST_BINS, Math.ceil(events / EVENTS_IN_BIN));
   const edges = [start, ...range(bins).map((k) => falls[Math.ceil(((k + 1) * falls.length) / bins) - 1])];
   return {

@@ -2,6 +2,7 @@
 import { count } from "../../base/errors.js";
 import { VERSION } from "../../base/version.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
+import { sumOf } from "../../math/reductions.js";
 import { subjectsOf } from "../../model/subjects.js";
 import { breakable, flagged, note, type Section, table } from "../../report/blocks.js";
 import { typeset } from "../../report/format.js";
@@ -57,7 +58,7 @@ export function renderComparison(
     horizon,
   );
   const timeUnit = inOrder.flatMap(({ record }) => record.model.outcome?.unit ?? []).at(0);
-  const subjects = subjectsOf(fits[0].model.modelFrame).weights.reduce((a, b) => a + b);
+  const subjects = sumOf(subjectsOf(fits[0].model.modelFrame).weights);
   const names = shortNames(ranked);
   const warnings = rankingWarnings(ranked);
   const isSound = ranked.every(({ converged }) => converged);

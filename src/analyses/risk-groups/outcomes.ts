@@ -6,12 +6,12 @@ import {
   censoringWeights,
   countsOf,
   kaplanMeierAtHorizon,
-  total,
 } from "../../data/estimators/censoring.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import { pickRows, sequence } from "../../graph/columns.js";
 import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
+import { sumBy, sumOf } from "../../math/reductions.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
 import { type GroupLimits, type Stratification, stratify, type WeightedOutcomes } from "./stratify.js";
@@ -56,8 +56,8 @@ function posteriorOf({ outcomes, counts: all, censored }: GroupOutcome, rows: In
     );
     return { estimate: kaplanMeierAtHorizon(own).area, draws };
   }
-  const yes = total(counts.map((count, k) => count * outcomes[rows[k]]));
-  const subjects = total(counts);
+  const yes = sumOf(counts.map((count, k) => count * outcomes[rows[k]]));
+  const subjects = sumOf(counts);
   const draws = new Float64Array(BETA_DRAWS).map(
     () => 1 / (1 + random.gamma(0.5 + subjects - yes, 1) / random.gamma(0.5 + yes, 1)),
   );
@@ -81,7 +81,7 @@ export function groupsOf(
       from: g > 0 ? strata.cuts[g - 1] : null,
       to: strata.cuts.at(g) ?? null,
       development: { subjects: strata.sizes[g], mean: strata.means[g] },
-      subjects: total(pickRows(target.counts, members[g])),
+      subjects: sumOf(pickRows(target.counts, members[g])),
       estimate: own?.estimate ?? null,
       lower,
       upper,
@@ -98,7 +98,7 @@ const NEAR = 0.05;
 
 /** Each draw's score has a scale of its own, so a cut is placed by the share of subjects at or below it. */
 function sharesBelow({ sizes }: Stratification): number[] {
-  const subjects = sizes.reduce((a, b) => a + b);
+  const subjects = sumOf(sizes);
   let passed = 0;
   return sizes.slice(0, -1).map((size) => (passed += size) / subjects);
 }
@@ -143,10 +143,7 @@ export function groupWarnings(
     if (estimate === null) return `Group ${group} has no held-out subject, so its outcome is unknown.`;
     const rows = members[g];
     const events = censored
-      ? rows.reduce(
-          (sum, row) => sum + (censored.time[row] < censored.horizon ? censored.event[row] * censored.counts[row] : 0),
-          0,
-        )
+      ? sumBy(rows, (row) => (censored.time[row] < censored.horizon ? censored.event[row] * censored.counts[row] : 0))
       : Infinity;
     const last = censored && orderByTime(rows, censored.time).at(-1);
     return [

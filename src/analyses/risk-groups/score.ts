@@ -2,7 +2,7 @@
 import type { Draws } from "../../../samplers/draws.js";
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
-import { countsOf, total } from "../../data/estimators/censoring.js";
+import { countsOf } from "../../data/estimators/censoring.js";
 import { kaplanMeier } from "../../data/estimators/kaplan-meier.js";
 import { TIE_TOLERANCE } from "../../data/outcome/ties.js";
 import { coxOf } from "../../dsl/outcome.js";
@@ -10,6 +10,7 @@ import { exp } from "../../graph/arithmetic.js";
 import { broadcast, sequence } from "../../graph/columns.js";
 import { toNode } from "../../graph/node.js";
 import { gaussRule } from "../../math/quadrature.js";
+import { sumBy, sumOf } from "../../math/reductions.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { createFrame, Source } from "../../model/frame.js";
 import type { BoundModel } from "../../model/model.js";
@@ -107,11 +108,11 @@ export function refuseUnscorable(model: BoundModel, horizon: number): void {
   const ended = members
     .map((rows) => {
       const { times, survival } = kaplanMeier(followUp, Int32Array.from(rows));
-      const left = survival[times.length - 1] * rows.reduce((sum, row) => sum + counts[row], 0);
+      const left = survival[times.length - 1] * sumBy(rows, (row) => counts[row]);
       return { end: times[times.length - 1], left };
     })
     .sort((a, b) => a.end - b.end);
-  let room = MOST_UNFOLLOWED * total(counts);
+  let room = MOST_UNFOLLOWED * sumOf(counts);
   const { end = Infinity } = ended.find(({ left }) => (room -= left) < 0) ?? {};
   if (horizon > end * (1 + TIE_TOLERANCE))
     throw new InputError(

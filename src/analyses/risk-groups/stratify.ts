@@ -1,6 +1,7 @@
 // The cuts of a score that give the least absolute error about each group's mean: the exact search of Yong et al. (2014).
 import { sequence } from "../../graph/columns.js";
 import { orderByCode, orderByTime } from "../../math/order.js";
+import { sumBy } from "../../math/reductions.js";
 import { RunningTotals } from "../../math/running-totals.js";
 
 /** Each row's outcome and weights. No score or outcome is negative. */
@@ -35,7 +36,7 @@ const TIED = 1e-9;
 const ROUNDING = 1e-12;
 
 export const groupOf = (cuts: readonly number[], score: number): number =>
-  cuts.reduce((group, cut) => group + Number(score > cut * (1 + TIED)), 0);
+  sumBy(cuts, (cut) => Number(score > cut * (1 + TIED)));
 
 /** The positions in `order` at which a group may start, then its length. */
 function boundariesOf(order: Int32Array, scores: Float64Array, counts: Float64Array, subjects: number): number[] {
@@ -103,7 +104,7 @@ export function stratify(
   rows: Int32Array,
   { minShare, step }: GroupLimits,
 ): Stratification {
-  const subjects = rows.reduce((total, row) => total + data.counts[row], 0);
+  const subjects = sumBy(rows, (row) => data.counts[row]);
   const order = orderByTime(rows, scores);
   const boundaries = boundariesOf(order, scores, data.counts, subjects);
   const blocks = boundaries.length - 1;

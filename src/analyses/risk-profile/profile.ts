@@ -4,7 +4,6 @@ import {
   bayesianBootstrapWeights,
   censoredAtHorizon,
   censoringWeights,
-  total,
   weightWarnings,
   withHorizonPastTies,
 } from "../../data/estimators/censoring.js";
@@ -12,8 +11,9 @@ import { quantilesOf } from "../../data/moments.js";
 import { variance } from "../../diagnostics/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { Cause } from "../../dsl/lifetime.js";
-import { sequence } from "../../graph/columns.js";
+import { pickRows, sequence } from "../../graph/columns.js";
 import { createRandom } from "../../math/random.js";
+import { sumBy, sumOf } from "../../math/reductions.js";
 import { logistic } from "../../math/special.js";
 import type { Source } from "../../model/frame.js";
 import { groupsToRedraw } from "../../predict/pointwise/redrawn-groups.js";
@@ -64,7 +64,7 @@ function modelCurves(
   const byScore = sequence(counts.length).sort((a, b) => rows.scores[a] - rows.scores[b]);
   const chosen = Int32Array.from(evenly(byScore.length, Math.min(MOST_MODELLED, byScore.length)), (k) => byScore[k]);
   const incidences = rowIncidences(predictive, predictive.fitted.source, chosen, horizon).flat();
-  const scores = Float64Array.from(chosen, (row) => rows.scores[row]);
+  const scores = pickRows(rows.scores, chosen);
   const weights = Float64Array.from(chosen, (row) => (counts[row] * counts.length) / chosen.length);
   let last: ReturnType<typeof calibrate> | undefined;
   return Array.from({ length: predictive.drawCount }, (_, draw) => {
@@ -111,7 +111,7 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
   const first = score.fit(weights);
   const rows = { scores: first.scores, shares, outcomes, weights };
   const points = gridOver(first.scores, counts);
-  const folding = { points, subjects: total(counts), random: createRandom(seed, FOLD_STREAM) };
+  const folding = { points, subjects: sumOf(counts), random: createRandom(seed, FOLD_STREAM) };
   const bandwidth = settings.bandwidth ?? chooseBandwidth(rows, (kept) => score.fit(kept, first).scores, folding);
   const { fits, probabilities } = calibrate(rows, points, bandwidth);
 
@@ -140,7 +140,7 @@ export function profileOf(predictive: Predictive, settings: ProfileSettings) {
     const reach = Math.max(Z, quantiles(farthest, [0.95])[0]);
     return points.map((at, p): ProfilePoint => {
       const isNear = (i: number) => outcomeOf[i] === k && weights[i] > 0 && Math.abs(first.scores[i] - at) < bandwidth;
-      const events = counts.reduce((sum, size, i) => sum + (isNear(i) ? size : 0), 0);
+      const events = sumBy(counts, (size, i) => (isNear(i) ? size : 0));
       const place = { cause: label, score: at };
       const support = { events, sparse: events < FEWEST_EVENTS };
       if (fits[p].isEmpty)

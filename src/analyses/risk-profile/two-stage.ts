@@ -2,8 +2,10 @@
 import { shuffled } from "../../data/estimators/censoring.js";
 import { momentsOf } from "../../data/moments.js";
 import { sequence } from "../../graph/columns.js";
+import { rowOf } from "../../math/linear-algebra.js";
 import { fitLogit, type LogitFit, type LogitRows } from "../../math/logit-fit.js";
 import type { Random } from "../../math/random.js";
+import { sumOf } from "../../math/reductions.js";
 
 /** Each row's score and weight, and row by row the share of that weight which has each cause. */
 export interface ScoredRows extends Pick<LogitRows, "shares" | "outcomes" | "weights"> {
@@ -101,7 +103,7 @@ export function calibrate(
   /** By point: each cause's probability, then that of no event. */
   const probabilities = fits.map(({ coefficients }) => {
     const odds = [...Array.from({ length: outcomes }, (_, k) => Math.exp(coefficients[2 * k])), 1];
-    const sum = odds.reduce((a, b) => a + b);
+    const sum = sumOf(odds);
     return odds.map((each) => each / sum);
   });
   return { fits, probabilities };
@@ -147,7 +149,7 @@ export function chooseBandwidth(
       const { probabilities } = calibrate({ ...rows, scores, weights: kept }, points, width);
       weights.forEach((weight, i) => {
         if (folds[i] !== fold) return;
-        const cause = shares.subarray(i * outcomes, (i + 1) * outcomes).indexOf(1);
+        const cause = rowOf(shares, i, outcomes).indexOf(1);
         losses[w] -= weight * Math.log(probabilityAt(probabilities, points, scores[i], cause < 0 ? outcomes : cause));
       });
     });

@@ -1,6 +1,7 @@
 // The report of a study or a calibration.
 import type { Sampling } from "../../../samplers/draws.js";
 import { count, list } from "../../base/errors.js";
+import { sumBy } from "../../math/reductions.js";
 import { note, table } from "../../report/blocks.js";
 import { leadSection } from "../../report/lead.js";
 import { markup } from "../../report/markup.js";
@@ -28,7 +29,7 @@ function trialsVerdict({ scenarios, converged }: StudyResult) {
     return Object.keys(values).length > 0 ? `${rate} at ${scenarioName(values)}` : rate;
   });
   const [least, most] = [Math.min, Math.max].map((pick) => pick(...scenarios.map(({ success }) => success)).toFixed(3));
-  const failed = scenarios.reduce((sum, one) => sum + one.failed, 0);
+  const failed = sumBy(scenarios, (one) => one.failed);
   return {
     headline: !converged
       ? "Do not rely on this: too many fits did not converge"

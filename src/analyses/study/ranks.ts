@@ -1,7 +1,8 @@
 // One replicate of a calibration: data from a draw of the prior, and that draw's rank among draws of their posterior.
-import type { Draws } from "../../../samplers/draws.js";
+import { type Draws, drawsByName } from "../../../samplers/draws.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
 import type { Random } from "../../math/random.js";
+import { sumBy } from "../../math/reductions.js";
 import { revised } from "../../model/evidence.js";
 import { atZero } from "../../model/latents/effects.js";
 import { integratedLikelihood } from "../../model/latents/objective.js";
@@ -65,7 +66,7 @@ function logLikelihoods(model: BoundModel, draws: Draws): Float64Array {
 
 /** Under label switching, each draw and the truth take the labelling that maximises one arbitrary sum. */
 function relabelledColumns(model: BoundModel, draws: Draws, names: readonly string[]): Float64Array[] {
-  const byName = new Map(draws.names.map((name, k) => [name, draws.columns[k]]));
+  const byName = drawsByName(draws);
   const versions = relabellingsOf(model).map((relabel) =>
     names.map((name) => {
       const [from, sign] = relabel(name);
@@ -73,9 +74,7 @@ function relabelledColumns(model: BoundModel, draws: Draws, names: readonly stri
     }),
   );
   const chosen = Array.from({ length: draws.iterations }, (_, draw) => {
-    const sums = versions.map((columns) =>
-      columns.reduce((sum, own, k) => sum + Math.sin(k + 1) * Math.atan(own[draw]), 0),
-    );
+    const sums = versions.map((columns) => sumBy(columns, (own, k) => Math.sin(k + 1) * Math.atan(own[draw])));
     return Math.max(0, sums.indexOf(Math.max(...sums)));
   });
   return names.map((_, k) => Float64Array.from(chosen, (version, draw) => versions[version][k][draw]));

@@ -11,6 +11,7 @@ import { input, toNode } from "../../graph/node.js";
 import { parseExpression } from "../../language/parse.js";
 import { childrenOf, namesIn, printExpression } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
+import { sumOf } from "../../math/reductions.js";
 import { withDerived } from "../../predict/derived.js";
 
 const EXAMPLE = "P(beta[trt] < 0) > 0.975";
@@ -27,7 +28,7 @@ export const measuresIn = (rule: string, place: Place): string[] =>
   summariesIn(parseExpression(rule, place)).map(printExpression);
 
 /** One division, so that a share which is exactly a threshold compares as equal to it. */
-const shareOf = (holds: Float64Array) => holds.reduce((sum, one) => sum + one, 0) / holds.length;
+const shareOf = (holds: Float64Array) => sumOf(holds) / holds.length;
 
 /** `probabilities` names the derived quantities that are P(...), each of which is a measure too. */
 export function measure(text: string, draws: Draws, probabilities: readonly string[]): number {

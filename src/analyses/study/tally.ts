@@ -1,5 +1,6 @@
 // Applies a study's rules to its replicates, one at a time, and adds up what came of them.
 import { count } from "../../base/errors.js";
+import { sumBy } from "../../math/reductions.js";
 import { byText } from "../many-fits/outcomes.js";
 import { Notes } from "./notes.js";
 import type { TrialsRecord } from "./plan.js";
@@ -98,7 +99,7 @@ function tallyFor(record: TrialsRecord, values: Readonly<Record<string, number>>
   });
 
   function result(): ScenarioResult {
-    const total = (kind: "success" | "futility") => looks.reduce((sum, look) => sum + look[kind], 0);
+    const total = (kind: "success" | "futility") => sumBy(looks, (look) => look[kind]);
     return {
       values: { ...values },
       replicates,

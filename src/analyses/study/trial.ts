@@ -1,6 +1,7 @@
 // Simulates one trial, and analyses it at every look, so that any rule can be applied afterwards.
 import type { Table } from "../../data/columns.js";
 import { createRandom, LARGEST_SEED, type Random } from "../../math/random.js";
+import { maxOf } from "../../math/reductions.js";
 import { derivedOf, probabilitiesAmong } from "../../predict/derived.js";
 import type { ParametersByName } from "../../simulation/known-values.js";
 import { type EventHistories, observedBy } from "../../simulation/observation.js";
@@ -46,7 +47,7 @@ function datesOf(
   const lastSeen = Array.from(rows, (row, k) =>
     dateOf([ends.upper[k], ends.lower[k]].find(Number.isFinite) ?? firstEntry[row], row),
   );
-  const last = end ?? ROUNDING * lastSeen.reduce((a, b) => Math.max(a, b), 0);
+  const last = end ?? ROUNDING * maxOf(lastSeen, 0);
   const arrivals = arrival.toSorted();
   let date = 0;
   return looks.map((look) => {

@@ -1,6 +1,7 @@
 // Counts the ranks of a calibration, and judges them.
 import { count } from "../../base/errors.js";
 import { uniformityBand, uniformityP } from "../../diagnostics/uniformity.js";
+import { sumBy } from "../../math/reductions.js";
 import { Notes } from "./notes.js";
 import type { CalibrationRecord } from "./plan.js";
 import { RANKED_DRAWS } from "./ranks.js";
@@ -13,7 +14,7 @@ const FEWEST_RANKS = 100;
 /** Whichever is larger: the first or the second Legendre component of the ranks, as in Neyman's smooth test. */
 function patternOf(ranks: readonly number[]): CalibratedQuantity["pattern"] {
   const along = (term: (u: number) => number) =>
-    ranks.reduce((sum, times, rank) => sum + times * term((2 * rank + 1) / ranks.length - 1), 0);
+    sumBy(ranks, (times, rank) => times * term((2 * rank + 1) / ranks.length - 1));
   const shift = along((u) => Math.sqrt(3) * u);
   const spread = along((u) => (Math.sqrt(5) * (3 * u * u - 1)) / 2);
   // Ranks that are all at one end are far from the middle too.

@@ -1,5 +1,5 @@
 // Summarises a fit's draws, with any further quantities and highest-density intervals.
-import type { Draws } from "../../../samplers/draws.js";
+import { type Draws, drawsByName } from "../../../samplers/draws.js";
 import { FLAG, type Rule } from "../../base/options.js";
 import { wrongValue } from "../../base/values.js";
 import { hdiOf } from "../../diagnostics/hdi.js";
@@ -32,7 +32,7 @@ export function derivedAsked({ derive = [] }: SummaryOptions): Derived[] {
 
 export function withIntervals<Result extends Diagnosis>(result: Result, draws: Draws, { hdi }: SummaryOptions): Result {
   if (!hdi) return result;
-  const columns = new Map(draws.names.map((name, k) => [name, draws.columns[k]]));
+  const columns = drawsByName(draws);
   const interval = (name: string) => hdiOf(columns.get(name)?.toSorted() ?? new Float64Array(0));
   return { ...result, parameters: result.parameters.map((one) => ({ ...one, ...interval(one.name) })) };
 }

@@ -3,6 +3,7 @@ import { InputError } from "../../base/errors.js";
 import { sequence } from "../../graph/columns.js";
 import { orderByTime } from "../../math/order.js";
 import type { Random } from "../../math/random.js";
+import { maxBy, maxOf, sumOf } from "../../math/reductions.js";
 import type { FollowUp, SandwichClusters } from "../outcome/response.js";
 import { TIE_TOLERANCE } from "../outcome/ties.js";
 import { forEachDistinctTime, productLimit, type SortedRows } from "./kaplan-meier.js";
@@ -14,7 +15,6 @@ export interface CensoredAtHorizon extends SortedRows {
   readonly clusters?: SandwichClusters;
 }
 
-export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 export const countsOf = (weights: Float64Array | undefined, rows: number) => weights ?? new Float64Array(rows).fill(1);
 
 /** Why censoring weights cannot be computed for this follow-up, or `undefined` if they can. */
@@ -36,7 +36,7 @@ export function refuseHorizon(
   rows = "follow-up",
 ): void {
   const horizon = snapHorizon({ time }, given);
-  const last = time.reduce((a, b) => Math.max(a, b));
+  const last = maxOf(time);
   const first = time.reduce((least, at, i) => (event[i] === 1 ? Math.min(least, at) : least), Infinity);
   const shown = (at: number) => Number(at.toPrecision(6));
   const isOutlived = time.some((at, i) => at > horizon || (at === horizon && (isRestricted || event[i] === 0)));
@@ -73,8 +73,8 @@ const FEW_AT_HORIZON = 0.1;
  */
 export function withHorizonPastTies(subjects: CensoredAtHorizon): CensoredAtHorizon {
   const { time, event, counts, horizon } = subjects;
-  const censored = total(counts.filter((_, row) => time[row] === horizon && event[row] === 0));
-  const isFew = censored <= FEW_AT_HORIZON * total(counts.filter((_, row) => time[row] > horizon));
+  const censored = sumOf(counts.filter((_, row) => time[row] === horizon && event[row] === 0));
+  const isFew = censored <= FEW_AT_HORIZON * sumOf(counts.filter((_, row) => time[row] > horizon));
   return isFew ? { ...subjects, horizon: horizon * (1 + 2 * Number.EPSILON) } : subjects;
 }
 
@@ -135,7 +135,7 @@ export function shuffled(rows: Int32Array, random: Random): Int32Array {
 const LARGE_WEIGHT = 10;
 
 export function weightWarnings(weights: Float64Array, counts: Float64Array): string[] {
-  const largest = weights.reduce((most, weight, i) => Math.max(most, weight / counts[i]), 0);
+  const largest = maxBy(weights, (weight, i) => weight / counts[i], 0);
   if (largest <= LARGE_WEIGHT) return [];
   return [
     `So many are censored before the horizon that one subject stands for up to ${Math.round(largest)}. The results depend heavily on the few who were followed longest, so try an earlier horizon.`,

@@ -1,4 +1,5 @@
 // The Kaplan-Meier estimate, and numbers at risk.
+import { pickRows } from "../../graph/columns.js";
 import { countBelow, orderByTime } from "../../math/order.js";
 import type { FollowUp } from "../outcome/response.js";
 
@@ -67,7 +68,7 @@ function weightFrom(
   weights: Float64Array | undefined,
 ): (time: number) => number {
   const order = orderByTime(rows, times);
-  const sorted = Float64Array.from(order, (row) => times[row]);
+  const sorted = pickRows(times, order);
   const tail = tailWeights(order, weights);
   return (time) => tail[countBelow(sorted, time)];
 }

@@ -4,6 +4,7 @@ import { add } from "../../graph/arithmetic.js";
 import { apply, data, type Node } from "../../graph/node.js";
 import { printExpression, printName, printText } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
+import { positionsIn } from "../../math/reductions.js";
 import { datesIn } from "../calendar.js";
 import type { Table, TextColumn } from "../columns.js";
 import { describeValues, describeWord } from "../describe.js";
@@ -50,7 +51,7 @@ function checkWords(name: string, column: TextColumn, words: readonly string[], 
 }
 
 function sameText(left: TextColumn, right: TextColumn): Node {
-  const positions = new Map(left.levels.map((level, code) => [level, code]));
+  const positions = positionsIn(left.levels);
   const asLeft = right.levels.map((level) => positions.get(level));
   const same = (code: number, row: number) =>
     code < 0 || right.codes[row] < 0 ? NaN : Number(code === asLeft[right.codes[row]]);

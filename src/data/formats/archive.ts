@@ -1,6 +1,7 @@
 // Opens a zip file, which is a workbook or else holds a table's file.
 import { unzipSync } from "fflate";
 import { InputError } from "../../base/errors.js";
+import { sumBy } from "../../math/reductions.js";
 import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
 import { hasAsciiAt } from "./decode.js";
 import { chooseSheet } from "./text/advice.js";
@@ -30,7 +31,7 @@ export function readArchive(
     const sizes = declaredSizes(bytes);
     /** No part is unpacked past the size that it declares. */
     function unpack(names: readonly string[], most: number, memoryPerByte: number) {
-      const size = names.reduce((total, name) => total + (sizes.get(name) ?? 0), 0);
+      const size = sumBy(names, (name) => sizes.get(name) ?? 0);
       if (size > most) throw tooLarge(source, "unpacked, it", most);
       requireMemory(source, memoryPerByte * size, memory);
       return unzipSync(bytes, { filter: ({ name }) => names.includes(name) });

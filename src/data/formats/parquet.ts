@@ -1,6 +1,7 @@
 // Reads a Parquet file, one column at a time.
 import { type Compressors, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
 import { compressors, decompressLz4Raw } from "hyparquet-compressors";
+import { sumBy } from "../../math/reductions.js";
 import { DAY, isoText } from "../calendar.js";
 import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
 import { checkShape, MAX_CELLS, requireMemory, tooLarge } from "./text/limits.js";
@@ -28,7 +29,7 @@ export function readParquet(bytes: Uint8Array, context: ReadContext): Promise<Ta
     const { children } = parquetSchema(metadata);
     checkShape(source, rowCount, children.length, memory, bytes.length);
     const chunks = metadata.row_groups.flatMap((group) => group.columns);
-    const unpacked = chunks.reduce((total, chunk) => total + Number(chunk.meta_data?.total_uncompressed_size ?? 0), 0);
+    const unpacked = sumBy(chunks, (chunk) => Number(chunk.meta_data?.total_uncompressed_size ?? 0));
     if (unpacked > MAX_UNPACKED) throw tooLarge(source, "unpacked, it", MAX_UNPACKED);
     requireMemory(source, unpacked, memory);
 

@@ -1,5 +1,6 @@
 // Writes tables as CSV, and reads exactly that CSV back.
 import { InputError } from "../../base/errors.js";
+import { sumBy } from "../../math/reductions.js";
 import type { Column, Table } from "../columns.js";
 import { textColumn } from "../levels.js";
 import { Cells } from "./text/cells.js";
@@ -60,7 +61,7 @@ function fieldWriter(column: Column): { write: FieldWriter; longest: number } {
     return { write: (row, bytes, at) => writeNumber(column.values[row], bytes, at), longest: NUMBER_BYTES };
   const fields = column.levels.map(csvField);
   // Each level is encoded once, into one array: a column of identifiers has as many levels as rows.
-  const encoded = new Uint8Array(fields.reduce((total, field) => total + MAX_BYTES_PER_UNIT * field.length, 0));
+  const encoded = new Uint8Array(sumBy(fields, (field) => MAX_BYTES_PER_UNIT * field.length));
   const starts = new Int32Array(fields.length + 1);
   let longest = 0;
   fields.forEach((field, code) => {

@@ -1,5 +1,6 @@
 // Reads a SAS transport file, version 5 or 8, by the record layouts that SAS publishes.
 // The xport-js package is not used: it takes the padding of a narrow table, and any later table, for rows.
+import { sumBy } from "../../math/reductions.js";
 import { DAY, isoText } from "../calendar.js";
 import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
 import { decodeNarrow, hasAsciiAt } from "./decode.js";
@@ -65,7 +66,7 @@ function readMember(member: Uint8Array, text: (from: number, to: number) => stri
   if (variables.some(({ isNumber, width }) => width === 0 || (isNumber && width > 8)))
     throw new Error("a variable has an impossible width");
   const start = observations + RECORD;
-  const length = variables.reduce((sum, { width }) => sum + width, 0);
+  const length = sumBy(variables, ({ width }) => width);
   let rowCount = Math.floor((member.length - start) / length);
   // The last record is filled up with spaces, which may be as long as several rows.
   const isPadding = (from: number) =>

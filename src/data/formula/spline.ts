@@ -1,6 +1,7 @@
 // The natural cubic spline basis of R's `ns`, as graph operations.
 import { add, mul, sub } from "../../graph/arithmetic.js";
 import { apply, type Node } from "../../graph/node.js";
+import { sumBy } from "../../math/reductions.js";
 
 const ORDER = 4;
 
@@ -27,7 +28,7 @@ function reflection(vector: readonly number[], pivot: number): (other: readonly 
   const norm = Math.hypot(...vector.slice(pivot)) * (vector[pivot] < 0 ? -1 : 1);
   const normal = vector.map((entry, i) => (i < pivot ? 0 : entry / norm + Number(i === pivot)));
   return (other) => {
-    const along = normal.reduce((total, entry, i) => total + entry * other[i], 0) / normal[pivot];
+    const along = sumBy(normal, (entry, i) => entry * other[i]) / normal[pivot];
     return other.map((entry, i) => entry - along * normal[i]);
   };
 }

@@ -2,6 +2,8 @@
 import { InputError, list } from "../../base/errors.js";
 import { pickRows } from "../../graph/columns.js";
 import { namesIn, printExpression } from "../../language/print.js";
+import { rowOf } from "../../math/linear-algebra.js";
+import { maxBy } from "../../math/reductions.js";
 import type { Table } from "../columns.js";
 import { describeNumber, describeRow } from "../describe.js";
 import { type ComputedField, computeField, type ExpressionField, restrict } from "../expression/field.js";
@@ -64,7 +66,7 @@ function mergeAll(columns: readonly Float64Array[]): { columns: Float64Array[]; 
   const all = new Float64Array(size * columns.length);
   columns.forEach((column, k) => all.set(column, k * size));
   const { time, notes } = mergeNearTies(all);
-  return { columns: columns.map((_, k) => time.subarray(k * size, (k + 1) * size)), notes };
+  return { columns: columns.map((_, k) => rowOf(time, k, size)), notes };
 }
 
 /** Where a row has no exact time, `time` is a finite placeholder: an interval's midpoint, or for the cured the last time seen. */
@@ -76,9 +78,9 @@ function responseFromIntervals(
   const event = Uint8Array.from(upper, (end) => Number(end < Infinity));
   const isPlain = lower.every((start, i) => start < Infinity && (upper[i] === start || upper[i] === Infinity));
   if (isPlain) return { time: lower, event, ...(entry && { entry }) };
-  const last = lower.reduce(
-    (latest, start, i) =>
-      Math.max(latest, upper[i] < Infinity ? upper[i] : start < Infinity ? start : (entry?.[i] ?? 0)),
+  const last = maxBy(
+    lower,
+    (start, i) => (upper[i] < Infinity ? upper[i] : start < Infinity ? start : (entry?.[i] ?? 0)),
     0,
   );
   const time = lower.map((start, i) => (upper[i] < Infinity ? (start + upper[i]) / 2 : Math.min(start, last)));

@@ -1,6 +1,7 @@
 // The rows and times that inform a likelihood. Default priors, cuts and knots take their scales from these alone.
 import { sequence } from "../../graph/columns.js";
 import { orderByCode, orderByTime } from "../../math/order.js";
+import { maxOf } from "../../math/reductions.js";
 import type { FollowUp, SurvivalResponse } from "./response.js";
 
 /** An upper end above this many times the last lower end is taken as a code for right censoring. */
@@ -39,7 +40,7 @@ export function informativeWeights(
  */
 export function expectedEvents({ time, event, entry, weights }: FollowUp, strata?: Int32Array): Float64Array {
   const all = sequence(time.length);
-  const count = strata ? strata.reduce((most, code) => Math.max(most, code), 0) + 1 : 1;
+  const count = strata ? maxOf(strata, 0) + 1 : 1;
   const inOrder = (times: Float64Array) =>
     strata ? orderByCode(orderByTime(all, times), strata, count) : orderByTime(all, times);
   const exits = inOrder(time);

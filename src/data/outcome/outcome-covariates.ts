@@ -4,6 +4,7 @@ import { sequence } from "../../graph/columns.js";
 import { namesIn, printName } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { orderByTime } from "../../math/order.js";
+import { sumOf } from "../../math/reductions.js";
 import type { Column, Table } from "../columns.js";
 import { isCallOf } from "../formula/variables.js";
 import { cellsOf } from "../table.js";
@@ -59,7 +60,7 @@ function determinesStatus(column: Column, event: Uint8Array): boolean {
     if ((statusOf.get(values[row]) ?? event[row]) !== event[row] || statusOf.size > 5) return false;
     statusOf.set(values[row], event[row]);
   }
-  const events = event.reduce((total, own) => total + own, 0);
+  const events = sumOf(event);
   return Math.min(events, event.length - events) >= MIN_VALUES;
 }
 

@@ -3,8 +3,9 @@ import { count, InputError } from "../../base/errors.js";
 import { pickRows, sequence } from "../../graph/columns.js";
 import { printName } from "../../language/print.js";
 import { orderByTime } from "../../math/order.js";
+import { sumBy } from "../../math/reductions.js";
 import type { Column, Table } from "../columns.js";
-import type { SurvivalResponse, ModelFrame } from "./response.js";
+import type { ModelFrame, SurvivalResponse } from "./response.js";
 
 const KEY_NAME =
   /^(?:pid|ptid|pat(?:id|no|num)|mrn|eid|seqn|patient|person|participant|subj.*|usubjid)$|(?:^|[\W_])id$|^id[\W_]/i;
@@ -36,7 +37,7 @@ function firstRows(keys: Float64Array, agree: (row: number, first: number) => bo
 function evidenceOf(repeats: Int32Array, values: Float64Array): number {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return repeats.reduce((total, row) => total + Math.log(values.length / (counts.get(values[row]) ?? 1)), 0);
+  return sumBy(repeats, (row) => Math.log(values.length / (counts.get(values[row]) ?? 1)));
 }
 
 /** Whether values only rise, or only fall, along the rows. */

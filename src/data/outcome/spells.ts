@@ -2,11 +2,12 @@
 import { InputError, type Place } from "../../base/errors.js";
 import { sequence } from "../../graph/columns.js";
 import { orderByCode, orderByTime } from "../../math/order.js";
+import { sumBy } from "../../math/reductions.js";
 import type { Table } from "../columns.js";
 import { describeCell, describeRow } from "../describe.js";
 import { asLevels } from "../levels.js";
 import { columnOf, differsIn } from "../table.js";
-import type { SurvivalResponse, Spells } from "./response.js";
+import type { Spells, SurvivalResponse } from "./response.js";
 
 /** Orders the rows by subject, and refuses overlaps. Returns `undefined` if every subject has one row. */
 export function spellsOf(
@@ -45,7 +46,7 @@ export function subjectShares({ time, entry }: SurvivalResponse, { order, bounds
   const shares = time.map((end, row) => end - (entry?.[row] ?? 0));
   for (let subject = 1; subject < bounds.length; subject++) {
     const rows = order.subarray(bounds[subject - 1], bounds[subject]);
-    const total = rows.reduce((length, row) => length + shares[row], 0);
+    const total = sumBy(rows, (row) => shares[row]);
     for (const row of rows) shares[row] = total > 0 ? shares[row] / total : 1 / rows.length;
   }
   return shares;

@@ -1,4 +1,5 @@
 // How many subjects and events a table holds, and how long they were followed.
+import { sumBy } from "../../math/reductions.js";
 import type { FollowUp } from "./response.js";
 
 export function totalsOf({ time, event, weights, entry, spells }: FollowUp) {
@@ -11,7 +12,6 @@ export function totalsOf({ time, event, weights, entry, spells }: FollowUp) {
     events += weight * event[i];
     exposure += weight * (time[i] - (entry?.[i] ?? 0));
   }
-  if (spells)
-    subjects = spells.bounds.subarray(1).reduce((total, end) => total + (weights?.[spells.order[end - 1]] ?? 1), 0);
+  if (spells) subjects = sumBy(spells.bounds.subarray(1), (end) => weights?.[spells.order[end - 1]] ?? 1);
   return { subjects, events, exposure };
 }

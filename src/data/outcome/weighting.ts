@@ -2,6 +2,7 @@
 import { count, InputError, type Place } from "../../base/errors.js";
 import { pickRows, sequence } from "../../graph/columns.js";
 import { printExpression, printName } from "../../language/print.js";
+import { sumBy, sumOf } from "../../math/reductions.js";
 import type { Table } from "../columns.js";
 import { describeRow } from "../describe.js";
 import type { ComputedField } from "../expression/field.js";
@@ -17,7 +18,6 @@ export interface NamedColumn {
   readonly place: Place;
 }
 
-const total = (values: Float64Array) => values.reduce((sum, value) => sum + value, 0);
 const subjectCount = ({ time, spells }: SurvivalResponse) => (spells ? spells.bounds.length - 1 : time.length);
 
 /** Probability weights are given a mean of 1 over the subjects, so that their scale cannot matter. */
@@ -30,7 +30,7 @@ export function readWeights(
   const rounded = given.values.map(nearWhole);
   const weighting = asked ?? (rounded.every(Number.isInteger) ? "frequency" : "probability");
   const shares = survivalResponse.spells && subjectShares(survivalResponse, survivalResponse.spells);
-  const sum = total(shares ? shares.map((share, row) => share * given.values[row]) : given.values);
+  const sum = sumOf(shares ? shares.map((share, row) => share * given.values[row]) : given.values);
   const subjects = subjectCount(survivalResponse);
   const values = {
     frequency: () => rounded,
@@ -39,7 +39,7 @@ export function readWeights(
   }[weighting]();
   const name = printExpression(given.expression);
   const rows = `${count(values.length, "row")} stand for`;
-  const squares = total(values.map((weight, row) => weight * weight * (shares?.[row] ?? 1)));
+  const squares = sumOf(values.map((weight, row) => weight * weight * (shares?.[row] ?? 1)));
   const note =
     weighting === "probability"
       ? `Probability weights (${name}), whose scale does not matter: ${rows} ${count(subjects, "subject")}, with an effective sample size of about ${Math.round(subjects ** 2 / squares)}.`
@@ -85,7 +85,7 @@ export function hasRecurrences({ event, spells }: SurvivalResponse): boolean {
   if (!spells) return false;
   const { order, bounds } = spells;
   const eventsOf = (subject: number) =>
-    order.subarray(bounds[subject], bounds[subject + 1]).reduce((events, row) => events + event[row], 0);
+    sumBy(order.subarray(bounds[subject], bounds[subject + 1]), (row) => event[row]);
   return bounds.subarray(1).some((_, subject) => eventsOf(subject) > 1);
 }
 

@@ -10,6 +10,7 @@ import { coxOf } from "../../dsl/outcome.js";
 import type { Regression } from "../../dsl/parameters.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { printName, printText } from "../../language/print.js";
+import { maxOf } from "../../math/reductions.js";
 import { historicalOf } from "../../model/evidence.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { HISTORICAL } from "../../model/historical/pooling.js";
@@ -39,7 +40,7 @@ function scaleBetween(current: ModelFrame, historical: ModelFrame): number | und
   const [own, earlier] = both.map(totalsOf).map(({ exposure, subjects }) => exposure / subjects);
   if (Math.max(own / earlier, earlier / own) < OTHER_FOLLOW_UP) return undefined;
   const [short, long] = own < earlier ? both : both.toReversed();
-  const end = short.time.reduce((latest, at) => Math.max(latest, at));
+  const end = maxOf(short.time);
   const early = totalsOf({
     ...long,
     time: long.time.map((at) => Math.min(at, end)),

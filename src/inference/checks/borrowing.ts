@@ -2,6 +2,7 @@
 import { count, InputError, list } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
 import { coxOf } from "../../dsl/outcome.js";
+import { memberNames } from "../../dsl/parameters.js";
 import { historicalOf } from "../../model/evidence.js";
 import type { BoundModel } from "../../model/model.js";
 import type { DataSummary } from "../results.js";
@@ -27,7 +28,7 @@ export function borrowingRemarks(model: BoundModel, { historical: totals }: Data
       'Tell them apart with both where and historical.where, or name another table:  data: "earlier.csv"',
     );
   }
-  const own = [...copies.values()].flatMap(({ block }) => block.members.map(({ name }) => name));
+  const own = [...copies.values()].flatMap(({ block }) => memberNames(block));
   const baseline = coxOf(model) ? ` The baseline is ${includesOwnRows ? "shared too" : "not shared"}.` : "";
   const isUnfiltered = description.where !== undefined && description.historical?.where === undefined;
   return {

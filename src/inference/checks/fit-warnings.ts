@@ -3,6 +3,7 @@ import type { Draws } from "../../../samplers/draws.js";
 import { list } from "../../base/errors.js";
 import { type Warning, warning } from "../../base/warning.js";
 import { momentsOf } from "../../data/moments.js";
+import { memberNames } from "../../dsl/parameters.js";
 import { isPart } from "../../dsl/shapes.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { data } from "../../graph/node.js";
@@ -59,7 +60,7 @@ export function originWarnings(model: BoundModel, { names, columns }: Pick<Draws
   const isExtreme = (name: string) =>
     columns[names.indexOf(name)]?.some((value) => Math.abs(Math.log(value)) > EXTREME_LOG);
   const intercepts = model.parameters.blocks.filter(({ shifts, domain }) => shifts.length > 0 && domain === "positive");
-  const extreme = intercepts.flatMap(({ members }) => members.map(({ name }) => name)).filter(isExtreme);
+  const extreme = intercepts.flatMap(memberNames).filter(isExtreme);
   if (extreme.length === 0) return [];
   const message = `${list(extreme)} is the baseline at covariates of 0, and is too large or too small to store. The coefficients are not affected. To mend it, put its prior in atMean(...), or write center(x) for each covariate that is far from 0.`;
   return [warning("extreme-baseline", message, extreme)];

@@ -2,7 +2,9 @@
 import { maximize, NoStartingPointError } from "../../../samplers/optimize/optimizer.js";
 import { InputError } from "../../base/errors.js";
 import { startTarget } from "../../compile/target.js";
+import { memberNames } from "../../dsl/parameters.js";
 import { concatenate } from "../../graph/columns.js";
+import { sumOf } from "../../math/reductions.js";
 import { LINKS } from "../../model/links.js";
 import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
@@ -20,7 +22,7 @@ export function linkModes(bind: () => BoundModel, goal: ModeGoal): Map<string, {
     const model = bind();
     const objective = objectiveOf(model, goal);
     const blocks = model.parameters.blocks.filter(({ role, members }) => !role && members.length > 0);
-    const names = blocks.flatMap(({ members }) => members.map(({ name }) => name));
+    const names = blocks.flatMap(memberNames);
     const reported = concatenate(blocks.map((block) => LINKS[block.domain].apply(objective.values.of(block))));
     const target = startTarget(compileTarget({ ...objective, updates: [], reported, names }));
     const { position, covariance } = maximize(target);
@@ -34,7 +36,7 @@ export function linkModes(bind: () => BoundModel, goal: ModeGoal): Map<string, {
       const terms = moving.flatMap((i) =>
         moving.map((j) => slopes[i][k] * slopes[j][k] * (covariance?.[i * position.length + j] ?? NaN)),
       );
-      return Math.sqrt(terms.reduce((total, term) => total + term, 0));
+      return Math.sqrt(sumOf(terms));
     }
     return new Map(names.map((name, k) => [name, { value: values[k], error: standardError(k) }]));
   } catch (error) {

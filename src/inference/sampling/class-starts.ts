@@ -2,7 +2,7 @@
 import { maximizeOver } from "../../../samplers/optimize/find-mode.js";
 import type { Density } from "../../../samplers/target.js";
 import { lifetimeOf } from "../../dsl/outcome.js";
-import { broadcast, sequence } from "../../graph/columns.js";
+import { broadcast, pickRows, sequence } from "../../graph/columns.js";
 import { derivative } from "../../graph/derivative.js";
 import { evaluate, evaluateAll } from "../../graph/interpreter.js";
 import { data } from "../../graph/node.js";
@@ -27,7 +27,7 @@ export function classStarts(model: BoundModel, objective: Objective, target: Den
   const { values, coordinateNames, stateStart: state } = objective;
   const events = sequence(outcome.time.length).filter((row) => outcome.event[row] === 1 && outcome.time[row] > 0);
   const counts = Float64Array.from(events, (row) => weights?.[row] ?? 1);
-  const times = Float64Array.from(events, (row) => outcome.time[row]);
+  const times = pickRows(outcome.time, events);
   const subjects = weights?.reduce((total, weight) => total + weight, 0) ?? outcome.time.length;
   const shares = sequence(classes.count).map((m) => objective.indexOf(classes.weights, m));
 

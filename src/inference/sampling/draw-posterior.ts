@@ -10,6 +10,7 @@ import { summariseModes } from "../../diagnostics/modes.js";
 import { mean } from "../../diagnostics/moments.js";
 import type { ModeSummary } from "../../diagnostics/types.js";
 import { coxOf } from "../../dsl/outcome.js";
+import { rowOf } from "../../math/linear-algebra.js";
 import { withCentred } from "../../model/coordinates/reparameterisation.js";
 import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
@@ -132,7 +133,7 @@ async function sample(posterior: PreparedPosterior, settings: SampleSettings, ro
     ...(modes.length > 0 && {
       modes: summariseModes(
         found,
-        results.map((_, k) => mode.subarray(k * draws, (k + 1) * draws)),
+        results.map((_, k) => rowOf(mode, k, draws)),
       ),
     }),
     sampler,

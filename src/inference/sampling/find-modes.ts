@@ -4,6 +4,7 @@ import { approximateAt, type ModeLocation } from "../../../samplers/optimize/kno
 import type { ChainStart } from "../../../samplers/settings.js";
 import { type CompiledTarget, type RunningTarget, startTarget } from "../../compile/target.js";
 import { isConcave } from "../../graph/concavity.js";
+import { positionsIn } from "../../math/reductions.js";
 import type { Reparameterisation } from "../../model/coordinates/reparameterisation.js";
 import { integrated } from "../../model/latents/integration.js";
 import type { BoundModel } from "../../model/model.js";
@@ -48,7 +49,7 @@ function searched(model: BoundModel, objective: Objective, options: SearchOption
 
 /** The modes of another layout of the same posterior, in the objective's coordinates. Any that it lacks are at their start. */
 function modesInLayout({ approximation, objective: other }: PreparedPosterior, { start, coordinateNames }: Objective) {
-  const indexes = new Map(other.coordinateNames.map((name, i) => [name, i]));
+  const indexes = positionsIn(other.coordinateNames);
   const { center, modes } = approximation;
   const found: readonly ModeLocation[] = modes.length > 0 ? modes : [{ center, share: 1 }];
   return found.map((mode) => ({

@@ -4,6 +4,7 @@ import { chainsOf } from "../../diagnostics/chains.js";
 import { TRANSITIONS_PER_DIVERGENCE } from "../../diagnostics/health.js";
 import { FAR_APART, LEAST_ESS, rhatLimits } from "../../diagnostics/mixing.js";
 import { examine } from "../../diagnostics/summarize.js";
+import { sumOf } from "../../math/reductions.js";
 import type { BoundModel } from "../../model/model.js";
 import { hasLabels } from "../../model/symmetries.js";
 import { relabelled } from "../relabel.js";
@@ -45,7 +46,7 @@ function lengtheningOf(model: BoundModel, run: FirstRun): number {
 /** The settings for a second run. Undefined if the first passed, or failed by so much that more of the same would not help. */
 export function remedyFor(model: BoundModel, run: FirstRun): { thin: number; targetAcceptance?: number } | undefined {
   const { divergent } = run.transitions;
-  const share = divergent.reduce((total, count) => total + count, 0) / (divergent.length * run.thin);
+  const share = sumOf(divergent) / (divergent.length * run.thin);
   if (share > MOST_DIVERGENCES) return undefined;
   const lengthening = lengtheningOf(model, run);
   const diverged = share * TRANSITIONS_PER_DIVERGENCE > 1;

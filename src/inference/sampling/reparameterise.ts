@@ -9,6 +9,7 @@ import type { Latent } from "../../dsl/parameters.js";
 import { evaluate } from "../../graph/interpreter.js";
 import { literal } from "../../graph/node.js";
 import { createRandom } from "../../math/random.js";
+import { sumBy } from "../../math/reductions.js";
 import { isHierarchical } from "../../model/coordinates/hierarchical.js";
 import { blocksOf } from "../../model/coordinates/prior-view.js";
 import type { Reparameterisation } from "../../model/coordinates/reparameterisation.js";
@@ -126,7 +127,10 @@ export function reparameterisationOf(model: BoundModel): Reparameterisation | un
 
   const gradient = new Float64Array(position.length);
   target.gradient(position, gradient);
-  const parameters = blocks.filter(({ role }) => !role).reduce((total, { members }) => total + members.length, 0);
+  const parameters = sumBy(
+    blocks.filter(({ role }) => !role),
+    ({ members }) => members.length,
+  );
   const responseTo = (j: number) => response(target, position, gradient, still.includes(j) ? [] : [[j, 1]]);
   const slopes = Array.from({ length: reparameterised.length > 0 ? parameters : 0 }, (_, j) => responseTo(j));
 

@@ -1,5 +1,5 @@
 // The likelihood's parameters as one unconstrained vector, on a scale that does not depend on their priors.
-import type { ParameterBlock, Values } from "../../dsl/parameters.js";
+import { memberNames, type ParameterBlock, type Values } from "../../dsl/parameters.js";
 import { add, div, mul, neg } from "../../graph/arithmetic.js";
 import { broadcast, concatenate, gather, sequence } from "../../graph/columns.js";
 import { data, type Node } from "../../graph/node.js";
@@ -43,7 +43,7 @@ export function likelihoodBlocks(model: BoundModel): ParameterBlock[] {
 }
 
 export function standardScale(model: BoundModel, blocks: readonly ParameterBlock[]): StandardScale {
-  const names = blocks.flatMap(({ members }) => members.map(({ name }) => name));
+  const names = blocks.flatMap(memberNames);
   const starts = new Map(blocks.map((block) => [block, names.indexOf(block.members[0].name)]));
   function partOf(vector: Node, block: ParameterBlock): Node {
     const index = sequence(block.members.length).map((k) => k + (starts.get(block) ?? 0));

@@ -5,6 +5,7 @@ import type { BoundSlot } from "../../dsl/slot.js";
 import { add, div, exp, mul, sub } from "../../graph/arithmetic.js";
 import { assemble, broadcast, cumulativeSum, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
 import { data, input, type Node, toNode } from "../../graph/node.js";
+import { sumBy } from "../../math/reductions.js";
 import { constrain, endNode } from "../links.js";
 import type { PriorBlock } from "../priors/prior-block.js";
 import { isHierarchical, locationAndScale, partlyCentred } from "./hierarchical.js";
@@ -43,9 +44,9 @@ export interface Coordinates {
 
 function logUnitsOf({ block, positions, distribution, bounded, chained, shrinkage, held }: PriorBlock): number {
   if (bounded || chained || held || shrinkage || distribution.simplex || block.role) return 0;
-  return Array.from(positions, (position) => block.members[position]).reduce(
-    (total, { unit, sd = 1 }) => total + Math.log(distribution.view?.perSd ? unit * sd : unit),
-    0,
+  return sumBy(
+    Array.from(positions, (position) => block.members[position]),
+    ({ unit, sd = 1 }) => Math.log(distribution.view?.perSd ? unit * sd : unit),
   );
 }
 
@@ -220,7 +221,7 @@ export function createCoordinates(
     plainPosition: moves.length > 0 ? add(position, assemble(moves, position.length)) : position,
     linkOf,
     linkAtMean: (block) => add(statedLinkOf(block), isAtMean(block) ? 0 : shiftOf(block, frame)),
-    logUnits: priorBlocks.reduce((total, priorBlock) => total + logUnitsOf(priorBlock), 0),
+    logUnits: sumBy(priorBlocks, (priorBlock) => logUnitsOf(priorBlock)),
     logPins: add(...pins),
     logPrior: () => total(({ logDensity }) => logDensity()),
     logJacobian: () => total(({ logSlope }) => logSlope),

@@ -12,6 +12,7 @@ import { subjectClusters } from "../../data/outcome/weighting.js";
 import { columnOf, isMissing, selectRows } from "../../data/table.js";
 import type { Model } from "../../dsl/description.js";
 import { sequence } from "../../graph/columns.js";
+import { positionsIn } from "../../math/reductions.js";
 import { modelFrameRequest } from "../requirements.js";
 
 export const HISTORICAL = { label: "historical", quote: "historical:" };
@@ -64,7 +65,7 @@ function joined(name: string, current: Column, historical: Table): Column {
     throw new InputError(HISTORICAL, cause, "Code it in the same way in both.");
   }
   const levels = [...new Set([...current.levels, ...other.levels])];
-  const positions = new Map(levels.map((level, code) => [level, code]));
+  const positions = positionsIn(levels);
   const codes = other.codes.map((code) => positions.get(other.levels[code]) ?? -1);
   return textColumn(Int32Array.from([...current.codes, ...codes]), levels);
 }

@@ -3,7 +3,7 @@ import { InputError, suggest } from "../../base/errors.js";
 import type { Historical, Model } from "../../dsl/description.js";
 import type { BoundLikelihood } from "../../dsl/likelihood.js";
 import type { CoxHazard } from "../../dsl/outcome.js";
-import type { ParameterBlock, Values } from "../../dsl/parameters.js";
+import { memberNames, type ParameterBlock, type Values } from "../../dsl/parameters.js";
 import { assemble, broadcast, element, gather, sequence } from "../../graph/columns.js";
 import { NO_INDEX, type Node } from "../../graph/node.js";
 import type { BindContext } from "../context.js";
@@ -43,8 +43,7 @@ export function refuseToBorrow(description: Model, { blocks }: ParameterTable, h
 /** As in `priors`, a family's key covers its slopes but no intercept. */
 export function sharedAmong({ share }: Historical, { parameters, regressions }: BindContext): string[] {
   const own = parameters.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors);
-  const namesOf = (chosen: readonly ParameterBlock[]) =>
-    chosen.flatMap(({ members }) => members.map(({ name }) => name));
+  const namesOf = (chosen: readonly ParameterBlock[]) => chosen.flatMap(memberNames);
   if (share === "all") return namesOf(own);
   const place = { label: "historical.share", quote: "share:" };
   const known = [...new Set([...own.flatMap(({ key }) => key ?? []), ...namesOf(own)])];

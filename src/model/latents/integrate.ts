@@ -14,6 +14,7 @@ import { add, div, exp, expm1, log, log1p, logGamma, mul, neg, product, sub } fr
 import { broadcast, gather, segmentSum, sequence } from "../../graph/columns.js";
 import { apply, data, input, type Node, toNode } from "../../graph/node.js";
 import { replicator } from "../../graph/replicate.js";
+import { sumOf } from "../../math/reductions.js";
 import type { Rows } from "../frame.js";
 import { LINKS } from "../links.js";
 import type { BoundModel } from "../model.js";
@@ -122,7 +123,7 @@ function byQuadrature(
 
 /** log E w^d for a gamma variable with mean 1. For whole numbers it is a sum, which stays exact as the variance vanishes. */
 function logMoments(events: Float64Array, variance: Node): Node {
-  const total = events.reduce((a, b) => a + b);
+  const total = sumOf(events);
   if (total > 1e6 || !events.every(Number.isInteger)) {
     const shape = div(1, variance);
     return add(sub(logGamma(add(shape, data(events))), logGamma(shape)), mul(data(events), log(variance)));

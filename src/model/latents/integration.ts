@@ -6,6 +6,7 @@ import { describeRow } from "../../data/describe.js";
 import type { ModelFrame } from "../../data/outcome/response.js";
 import { lifetimeOf } from "../../dsl/outcome.js";
 import type { Latent } from "../../dsl/parameters.js";
+import { maxOf } from "../../math/reductions.js";
 import { revised } from "../evidence.js";
 import { type BoundModel, couplesRows } from "../model.js";
 import { eventsIn } from "./groups.js";
@@ -23,7 +24,7 @@ export const placeOf = ({ name }: Latent) => ({ label: `the latent ${name}`, quo
 
 /** The spacing suits the narrowest integrand, were the latent's SD on the log hazard 1. */
 function defaultNodes({ groups }: Latent, modelFrame: ModelFrame): number {
-  const most = eventsIn(groups, modelFrame).reduce((a, b) => Math.max(a, b));
+  const most = maxOf(eventsIn(groups, modelFrame));
   return Math.min(MOST_BY_DEFAULT, 1 + 2 * Math.round(REACH / Math.min(0.4, 0.6 / Math.sqrt(1 + most))));
 }
 

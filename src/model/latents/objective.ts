@@ -1,6 +1,12 @@
 // What latents add to an objective: coordinates on which the sampled ones mix well, and the integral over the other.
 import { linkFrom, nodesOf } from "../../../models/dependence/rule.js";
-import type { Latent, LatentDistribution, ParameterBlock, Values } from "../../dsl/parameters.js";
+import {
+  type Latent,
+  type LatentDistribution,
+  memberNames,
+  type ParameterBlock,
+  type Values,
+} from "../../dsl/parameters.js";
 import { add, div, log, mul, product, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, matrixOf, matVec, sequence, sum } from "../../graph/columns.js";
 import { apply, data, type Node } from "../../graph/node.js";
@@ -111,10 +117,7 @@ export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisa
   const updates: Update[] = [];
   if (isSaved) {
     links.set(block, broadcast(linkAt(raw.linkOf(block)), block.members.length));
-    const [names, indexes] = [
-      block.members.map(({ name }) => name),
-      sequence(block.members.length).map((k) => raw.indexOf(block, k)),
-    ];
+    const [names, indexes] = [memberNames(block), sequence(block.members.length).map((k) => raw.indexOf(block, k))];
     updates.push({
       spec: {
         kind: "nodes",

@@ -1,7 +1,9 @@
 // Every way to fill the categorical gaps of each incomplete row, laid out as rows of a longer table.
 import { count, InputError, list } from "../../base/errors.js";
 import { describeRow } from "../../data/describe.js";
+import { pickRows } from "../../graph/columns.js";
 import { data, type Node } from "../../graph/node.js";
+import { sumOf } from "../../math/reductions.js";
 import type { BoundModel } from "../model.js";
 import type { Observed } from "./observed.js";
 
@@ -32,7 +34,7 @@ export function completionsOf({
   const rows = Int32Array.from(byRow.keys()).sort();
   const gaps = Array.from(rows, (row) => byRow.get(row) ?? []);
   const sizes = gaps.map((own) => own.reduce((size, { column }) => size * (column.levels?.length ?? 1), 1));
-  const total = sizes.reduce((a, b) => a + b);
+  const total = sumOf(sizes);
   if (total > MOST_COMPLETIONS) {
     const worst = sizes.indexOf(Math.max(...sizes));
     const cause = `the missing levels can be filled in ${count(total, "way")}, and at most ${count(MOST_COMPLETIONS, "way")} can be weighed.`;
@@ -45,7 +47,7 @@ export function completionsOf({
   const owner = new Int32Array(total);
   sizes.forEach((_, k) => owner.fill(k, bounds[k], bounds[k + 1]));
   const index = owner.map((k) => rows[k]);
-  const values = new Map(columns.map((column) => [column, Float64Array.from(index, (row) => column.values[row])]));
+  const values = new Map(columns.map((column) => [column, pickRows(column.values, index)]));
   owner.forEach((k, i) => {
     let rest = i - bounds[k];
     for (const { column } of gaps[k]) {

@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors.js";
 import { describeRow } from "../../data/describe.js";
 import { momentsOf } from "../../data/moments.js";
 import type { Predictor } from "../../dsl/likelihood.js";
+import { memberNames } from "../../dsl/parameters.js";
 import { add, mul, sub } from "../../graph/arithmetic.js";
 import { broadcast, gather, segmentLogSumExp, sequence, sum } from "../../graph/columns.js";
 import { data, input, type Node } from "../../graph/node.js";
@@ -21,7 +22,7 @@ export interface Update {
   readonly when: "always" | "gibbs" | "saving";
 }
 
-const namesOf = (columns: readonly Observed[]) => columns.flatMap(({ block }) => block.members.map(({ name }) => name));
+const namesOf = (columns: readonly Observed[]) => columns.flatMap(({ block }) => memberNames(block));
 
 /** A row of weight 2 stands for two subjects, whose gaps need not be equal. Only summing out can allow for that. */
 function refuseWeights({ modelFrame: { weights, table } }: BoundModel, columns: readonly Observed[]): void {

@@ -5,6 +5,7 @@
 // rare a level is. What the other columns add to those has Zellner's (1986) g-prior, so that every combination of them
 // has that SD per SD.
 import { momentsOf } from "../../data/moments.js";
+import { sumBy } from "../../math/reductions.js";
 import { sweep } from "../../math/sweep.js";
 
 /** One factor of a column: a number, a spline's basis function or a level's indicator. */
@@ -146,7 +147,7 @@ function covarianceOf(columns: readonly Float64Array[], origins: readonly number
     for (let j = 0; j < size; j++) for (let k = 0; k <= j; k++) squares[j][k] += priorBlock[j * size + k];
     priorBlock.fill(0);
   }
-  const total = sums.reduce((sum, own) => sum + own[size], 0) || 1;
+  const total = sumBy(sums, (own) => own[size]) || 1;
   const meanSquares = Float64Array.from(squares, (row, j) => row[j] / total);
   sums.forEach((own) => {
     for (let j = 0; j < size; j++) for (let k = 0; k <= j; k++) squares[j][k] -= (own[j] * own[k]) / own[size];
@@ -206,8 +207,7 @@ export function designPrecision(columns: readonly DesignColumn[], rows: DesignRo
   // The contrasts are between levels as they are, each with its own mean of the continuous columns.
   const numbers = [...parts.values()].filter(({ values, isBasis }) => !isBasis && !indicators.get(values));
   const { residual, coefficients } = beyondDiscrete(columns, [discrete, continuous], numbers, rows);
-  const through = (own: readonly number[], row: Float64Array) =>
-    discrete.reduce((total, k, d) => total + own[d] * row[k], 0);
+  const through = (own: readonly number[], row: Float64Array) => sumBy(discrete, (k, d) => own[d] * row[k]);
   continuous.forEach((j, a) => {
     for (const k of discrete) precision[j][k] = precision[k][j] = through(coefficients[a], precision[k]);
     continuous.forEach((k, b) => (precision[j][k] = residual[a][b] + through(coefficients[b], precision[j])));

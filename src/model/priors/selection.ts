@@ -1,6 +1,7 @@
 // Fits a prior that shrinks or selects to its coefficients, and supplies the update of any switches.
 import { InputError } from "../../base/errors.js";
 import { sequence } from "../../graph/columns.js";
+import { sumBy } from "../../math/reductions.js";
 import type { Coordinates } from "../coordinates/transform.js";
 import { eventsOf } from "../follow-up.js";
 import type { Update } from "../missing/imputation.js";
@@ -9,7 +10,7 @@ import { parameterFrame } from "../rows.js";
 
 /** The scales move slowly, and most of all where there are more coefficients than events. */
 export function slowdownOf({ priors, modelFrame }: BoundModel): number | undefined {
-  const shrunk = priors.reduce((sum, { shrinkage, positions }) => sum + (shrinkage ? positions.length : 0), 0);
+  const shrunk = sumBy(priors, ({ shrinkage, positions }) => (shrinkage ? positions.length : 0));
   if (shrunk === 0) return undefined;
   return shrunk > eventsOf(modelFrame) ? 8 : 3;
 }

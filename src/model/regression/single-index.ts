@@ -11,6 +11,7 @@ import { evaluate } from "../../graph/interpreter.js";
 import { apply, type Node, toNode } from "../../graph/node.js";
 import { printName } from "../../language/print.js";
 import { cholesky, rowOf, solveLower, transpose } from "../../math/linear-algebra.js";
+import { sumBy } from "../../math/reductions.js";
 import { builderFor } from "../column-builder.js";
 import { type BindContext, frozen, type Site } from "../context.js";
 import { eventsOf } from "../follow-up.js";
@@ -43,7 +44,7 @@ function correlationOf(
   const builder = builderFor(formula, table, place);
   const weights = modelFrame.subjectWeights ?? modelFrame.weights;
   const all = formula.columns.map(({ parts }) => evaluate(builder.product(parts)));
-  const gaps = all[0].map((_, i) => all.reduce((total, column) => total + 0 * column[i], 0));
+  const gaps = all[0].map((_, i) => sumBy(all, (column) => 0 * column[i]));
   const columns = all.map((column) => {
     const { mean, sd } = momentsOf(
       column.map((value, i) => value + gaps[i]),

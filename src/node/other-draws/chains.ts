@@ -1,6 +1,7 @@
 // What the reader of any program's draws gives back, and how the chains of several files are joined.
-import type { Draws, Transitions } from "../../../samplers/draws.js";
+import { type Draws, drawsByName, type Transitions } from "../../../samplers/draws.js";
 import { count, InputError, list } from "../../base/errors.js";
+import { sumBy } from "../../math/reductions.js";
 
 export interface ImportedChains {
   readonly source: string;
@@ -51,7 +52,7 @@ export function joinChains(files: readonly ImportedChains[]): ImportedChains & {
     const cause = `the chains have ${list(lengths.map(String))} draws, and they can be compared only at one length.`;
     throw new InputError(list(files.map(({ source }) => source)), cause, "Give the chains of one run.");
   }
-  const chains = files.reduce((total, { draws }) => total + draws.chains, 0);
+  const chains = sumBy(files, ({ draws }) => draws.chains);
   function joined(columnOf: (file: ImportedChains, k: number) => Float64Array | undefined): Float64Array {
     const all = new Float64Array(chains * iterations);
     let next = 0;
@@ -62,7 +63,7 @@ export function joinChains(files: readonly ImportedChains[]): ImportedChains & {
     return all;
   }
   const { names } = first.draws;
-  const byName = files.map(({ draws }) => new Map(draws.names.map((name, k) => [name, draws.columns[k]])));
+  const byName = files.map(({ draws }) => drawsByName(draws));
   const fields = Object.keys(first.transitions ?? {}) as (keyof Transitions)[];
   const record = fields.map((field) => [field, joined(({ transitions }) => transitions?.[field])]);
   if (files.some(({ transitions }) => !transitions !== !first.transitions))

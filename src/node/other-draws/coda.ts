@@ -3,6 +3,7 @@ import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { decode } from "../../data/formats/decode.js";
+import { maxBy } from "../../math/reductions.js";
 import { readBytes } from "../files/bytes.js";
 import type { ImportedChains } from "./chains.js";
 
@@ -52,7 +53,7 @@ export async function readCoda(index: string, source: string): Promise<ImportedC
     );
   });
   const lines = await linesOf(source);
-  const expected = entries.reduce((most, { first, length }) => Math.max(most, first + length - 1), 0);
+  const expected = maxBy(entries, ({ first, length }) => first + length - 1, 0);
   if (lines.length !== expected)
     throw new InputError(source, `it has ${lines.length} lines, but ${basename(index)} describes ${expected}.`, AGAIN);
   const iterations = entries[0].length;

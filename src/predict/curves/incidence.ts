@@ -2,6 +2,7 @@
 import { fromDensity } from "../../../models/lifetime.js";
 import type { Cause } from "../../dsl/lifetime.js";
 import { gaussRule } from "../../math/quadrature.js";
+import { sumBy } from "../../math/reductions.js";
 import { breaksOf, cornersOf, sortedDistinct } from "./breaks.js";
 import { inEachGroup } from "./grid.js";
 import { type Integrand, integrate } from "./integral.js";
@@ -104,7 +105,7 @@ export function incidenceAt(
     totals.forEach((own, g) => {
       for (const draw of draws) {
         const fall = -Math.expm1(logs[g][j + 1][draw] - logs[g][0][draw]);
-        const sum = own.reduce((so, total) => so + total[draw], 0);
+        const sum = sumBy(own, (total) => total[draw]);
         own.forEach((total, k) => (tables[k][g][j][draw] = sum === 0 ? 0 : (fall * total[draw]) / sum));
       }
     });

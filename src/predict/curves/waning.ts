@@ -6,6 +6,7 @@ import type { Frame } from "../../dsl/parameters.js";
 import { add, exp, log, select, sub, weighted } from "../../graph/arithmetic.js";
 import { broadcast, gather } from "../../graph/columns.js";
 import { apply, data, input, type Node } from "../../graph/node.js";
+import { rowOf } from "../../math/linear-algebra.js";
 import { countBelow } from "../../math/order.js";
 import { createMoments, gaussRule } from "../../math/quadrature.js";
 import type { Machine } from "../predictive.js";
@@ -187,7 +188,7 @@ export function withWaning(population: TargetPopulation, waning: Waning): Target
     function attach(machine: Machine) {
       const [time, effect, over, shift] = ["time", "effect", "over", "shift"].map((name) => machine.input(name));
       const count = cohort.shares.length;
-      const bySlots = Array.from({ length: grid.slots }, (_, slot) => shift.subarray(slot * count, (slot + 1) * count));
+      const bySlots = Array.from({ length: grid.slots }, (_, slot) => rowOf(shift, slot, count));
       let fillers: ReturnType<typeof shiftAt>[] = [];
       function setTimes(next: Float64Array): void {
         next.forEach((at, slot) => {

@@ -3,6 +3,7 @@ import type { Draws } from "../../../samplers/draws.js";
 import type { Values } from "../../dsl/parameters.js";
 import { broadcast, gather } from "../../graph/columns.js";
 import { input } from "../../graph/node.js";
+import { positionsIn } from "../../math/reductions.js";
 import { LINKS } from "../../model/links.js";
 import type { BoundModel } from "../../model/model.js";
 
@@ -11,7 +12,7 @@ export const DRAW = "draw";
 
 export function valuesFromDraw(model: BoundModel, { names }: Draws): Values {
   const draw = input(DRAW, names.length);
-  const positions = new Map(names.map((name, position) => [name, position]));
+  const positions = positionsIn(names);
   const unsaved = model.latents.flatMap(({ block, isSaved }) => (isSaved ? [] : block));
   return model.values((block) => {
     const { members, domain } = block;

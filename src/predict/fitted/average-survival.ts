@@ -1,5 +1,6 @@
 // Survival averaged over groups of the fitted subjects, for each of many draws.
 import type { Draws } from "../../../samplers/draws.js";
+import { sumBy } from "../../math/reductions.js";
 import type { BoundModel } from "../../model/model.js";
 import { cohortOf, groupAlike, type Subject, subjectsOf, weightOf } from "../cohort.js";
 import { inTimeChunks, tabulate } from "../curves/sweep.js";
@@ -75,7 +76,7 @@ export function subsampleCells(
   const [most, least] = [MOST_SUBJECTS, LEAST_IN_GROUP].map((size) => size / Math.sqrt(work * whole.cost));
   const risks = all.length > most ? risksOf(whole, times) : new Float64Array(0);
   const groupSizes = groupings.map(({ labels, codes }) =>
-    labels.map((_, group) => all.reduce((size, { row }) => size + Number(codes[row] === group), 0)),
+    labels.map((_, group) => sumBy(all, ({ row }) => Number(codes[row] === group))),
   );
   return cellsOf(groupings, all).map((cell) => {
     const smallest = Math.min(...groupings.map(({ codes }, g) => groupSizes[g][codes[cell[0].row]]));
@@ -96,7 +97,7 @@ export function averageSurvival(
   const whole = predictiveOf(model, draws, { seed, net });
   const { followUp, source } = whole.fitted;
   const cells = subsampleCells(whole, groupings, times);
-  const patterns = cells.reduce((total, cell) => total + groupAlike(source, whole.reads, cell).length, 0);
+  const patterns = sumBy(cells, (cell) => groupAlike(source, whole.reads, cell).length);
   const cost = patterns * times.length * whole.cost + (whole.predictor.noise ? 10 * followUp.time.length : 0);
   const affordable = Math.max(LEAST_DRAWS, Math.floor(ROW_BUDGET / cost / 100) * 100);
   const predictive = predictiveOf(whole.model, someDraws(draws, Math.min(MOST_DRAWS, affordable)), { seed, net });
@@ -120,7 +121,7 @@ export function averageSurvival(
   const parts = groupings.flatMap(({ labels, codes }, g) =>
     labels.map((_, group) => {
       const members = [...cells.keys()].filter((cell) => codes[cells[cell][0].row] === group);
-      const total = members.reduce((sum, cell) => sum + weights[cell], 0);
+      const total = sumBy(members, (cell) => weights[cell]);
       return { curve: values[g][group], members, shares: members.map((cell) => weights[cell] / total) };
     }),
   );

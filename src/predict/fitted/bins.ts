@@ -1,4 +1,5 @@
 // Pools subjects into groups, so that a chart shows a pattern and no one patient.
+import { sumBy } from "../../math/reductions.js";
 
 /** No point of a chart stands for fewer subjects than this. */
 export const LEAST_POOLED = 5;
@@ -10,7 +11,7 @@ export function binsOf<Item>(
   weightOf: (item: Item) => number,
   most: number,
 ): Item[][] {
-  const total = items.reduce((sum, item) => sum + weightOf(item), 0);
+  const total = sumBy(items, (item) => weightOf(item));
   const least = Math.max(LEAST_POOLED, total / most);
   const bins: Item[][] = [];
   let bin: Item[] = [];
@@ -32,7 +33,7 @@ export function meanOf<Item>(
   valueOf: (item: Item) => number,
   weightOf: (item: Item) => number,
 ) {
-  const total = (read: (item: Item) => number) => items.reduce((sum, item) => sum + read(item), 0);
+  const total = (read: (item: Item) => number) => sumBy(items, (item) => read(item));
   return total((item) => weightOf(item) * valueOf(item)) / total(weightOf);
 }
 

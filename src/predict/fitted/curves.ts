@@ -9,6 +9,7 @@ import type { FollowUp } from "../../data/outcome/response.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { Band } from "../../dsl/display.js";
 import { coxOf, lifetimeOf } from "../../dsl/outcome.js";
+import { maxBy } from "../../math/reductions.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
 import { rowsToFirstEvent } from "../paths.js";
@@ -54,8 +55,7 @@ export function curvePanels(model: BoundModel, draws: Draws, seed: number): Curv
   const all = rowsToFirstEvent(followUp);
   const isNet = hasRatesAtExit(model);
   const ends = followUp.window?.upper ?? followUp.time;
-  const lastOf = (rows: Int32Array) =>
-    rows.reduce((latest, row) => Math.max(latest, ends[row] < Infinity ? ends[row] : followUp.time[row]), 0);
+  const lastOf = (rows: Int32Array) => maxBy(rows, (row) => (ends[row] < Infinity ? ends[row] : followUp.time[row]), 0);
   const groupings = groupingsOf(model).map((grouping) => ({
     ...grouping,
     members: grouping.labels.map((_, group) => all.filter((row) => grouping.codes[row] === group)),

@@ -4,6 +4,8 @@ import { count, InputError } from "../../base/errors.js";
 import { coxOf } from "../../dsl/outcome.js";
 import { broadcast, gather, segmentSum, sequence } from "../../graph/columns.js";
 import { topologicalOrder } from "../../graph/node.js";
+import { rowOf } from "../../math/linear-algebra.js";
+import { sumBy } from "../../math/reductions.js";
 import { historicalOf, revised } from "../../model/evidence.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
@@ -77,10 +79,7 @@ function withAllAtRisk(model: BoundModel): BoundModel {
 /** The numbers computed for one draw, if the likelihood is evaluated again without each subject. */
 function costOfOneDraw(model: BoundModel, draws: Draws, { weights }: Subjects): number {
   const total = model.likelihood?.logLikelihood(rowsOf(model, valuesFromDraw(model, draws))) ?? [];
-  return (
-    weights.length *
-    topologicalOrder([total].flat()).reduce((sum, { constant, length }) => sum + (constant ? 0 : length), 0)
-  );
+  return weights.length * sumBy(topologicalOrder([total].flat()), ({ constant, length }) => (constant ? 0 : length));
 }
 
 /** How many draws can be afforded. Each block of subjects needs every risk set, so the cost grows as the square of the rows. */
@@ -144,7 +143,6 @@ export function* coupledClusters(own: BoundModel, draws: Draws, { codes, weights
     overDraws(draws, [terms], ([column], draw) => {
       for (let k = 0; k < length; k++) block[k * total + draw] = column[from + k];
     });
-    for (let k = 0; k < length; k++)
-      yield { subject: from + k, weight: 1, logLikelihood: block.subarray(k * total, (k + 1) * total) };
+    for (let k = 0; k < length; k++) yield { subject: from + k, weight: 1, logLikelihood: rowOf(block, k, total) };
   }
 }

@@ -6,6 +6,7 @@ import { efronTerms, tiedTerms } from "../../../models/cox/ties.js";
 import type { FollowUp } from "../../data/outcome/response.js";
 import { sequence } from "../../graph/columns.js";
 import { countBelow, orderByCode, orderByTime } from "../../math/order.js";
+import { maxOf, sumBy } from "../../math/reductions.js";
 
 /** With x / D under 1 / 8, the series is within 1e-11 after 10 terms. */
 const LARGE = 8;
@@ -54,7 +55,7 @@ export class PartialLikelihoodTerms {
   ) {
     const { time, event, entry, weights, unitWeights } = followUp;
     const all = sequence(time.length);
-    const codes = strata.reduce((most, code) => Math.max(most, code), 0) + 1;
+    const codes = maxOf(strata, 0) + 1;
     const withEvents = all.filter((row) => event[row] === 1);
     const events = (this.events = orderByCode(orderByTime(withEvents, time), strata, codes));
     this.weights = weights ?? new Float64Array(all.length).fill(1);
@@ -70,7 +71,7 @@ export class PartialLikelihoodTerms {
       while (time[events[stop]] === time[leader] && strata[events[stop]] === strata[leader])
         this.momentOf[events[stop++]] = this.moments.length;
       const rows = events.subarray(start, stop);
-      const weight = rows.reduce((total, row) => total + this.weights[row], 0);
+      const weight = sumBy(rows, (row) => this.weights[row]);
       const { counts, subjects, ...terms } = isEfron ? tiedTerms(rows, followUp) : efronTerms(1, 1);
       this.moments.push({ rows, from: shares.length, to: shares.length + counts.length, subjects, weight });
       counts.forEach((count, r) => {
@@ -146,7 +147,7 @@ export class PartialLikelihoodTerms {
 
   logLikelihood(): number {
     const { events, weights, risks, tiedLogs } = this;
-    const numerators = events.reduce((total, row) => total + weights[row] * Math.log(risks[row]), 0);
+    const numerators = sumBy(events, (row) => weights[row] * Math.log(risks[row]));
     return tiedLogs.reduce((total, logs) => total - logs, numerators);
   }
 

@@ -8,6 +8,7 @@ import { quantiles } from "../../diagnostics/quantile.js";
 import type { Chart } from "../../dsl/display.js";
 import { lifetimeOf } from "../../dsl/outcome.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
+import { sumBy } from "../../math/reductions.js";
 import { classOf, inOrder } from "../../model/class-names.js";
 import { timeLabel } from "../../model/covariates.js";
 import type { BoundModel } from "../../model/model.js";
@@ -62,7 +63,7 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
   const some = someDraws(draws, MOST_DRAWS);
   const { probabilities: chances, likeliest, weights } = meanMembership(model, shares, some);
   const total = (read: (probability: number, m: number) => number) =>
-    likeliest.reduce((sum, m, i) => sum + weights[i] * read(chances[m][i], m), 0);
+    sumBy(likeliest, (m, i) => weights[i] * read(chances[m][i], m));
   const rows = shares.members.map(({ name }, own) => {
     const subjects = total((_, m) => Number(m === own));
     return { weight: name, subjects, certainty: total((probability, m) => (m === own ? probability : 0)) / subjects };

@@ -2,6 +2,8 @@
 import type { Draws } from "../../../samplers/draws.js";
 import { quantilesOf } from "../../data/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
+import { memberNames } from "../../dsl/parameters.js";
+import { sumBy } from "../../math/reductions.js";
 import type { Observed } from "../../model/missing/observed.js";
 import type { BoundModel } from "../../model/model.js";
 import { columnsOf } from "../../predict/draws/block-draws.js";
@@ -40,8 +42,8 @@ function compare(column: Observed, weights: Float64Array | undefined, draws: Dra
   if (gaps.length < LEAST_POOLED) return undefined;
   const weightOf = (row: number) => weights?.[row] ?? 1;
   const imputed = columnsOf(block, draws);
-  const missing = gaps.reduce((total, row) => total + weightOf(row), 0);
-  const seen = values.reduce((total, value, row) => total + (Number.isNaN(value) ? 0 : weightOf(row)), 0);
+  const missing = sumBy(gaps, (row) => weightOf(row));
+  const seen = sumBy(values, (value, row) => (Number.isNaN(value) ? 0 : weightOf(row)));
 
   function average(label: string, of: (value: number) => number): ImputedFigure {
     const totals = new Float64Array(draws.chains * draws.iterations);
@@ -50,7 +52,7 @@ function compare(column: Observed, weights: Float64Array | undefined, draws: Dra
       for (let k = 0; k < own.length; k++) totals[k] += weight * of(own[k]);
     });
     const [lower, median, upper] = quantiles(totals, [0.025, 0.5, 0.975]).map((total) => total / missing);
-    const total = values.reduce((sum, value, row) => sum + (Number.isNaN(value) ? 0 : weightOf(row) * of(value)), 0);
+    const total = sumBy(values, (value, row) => (Number.isNaN(value) ? 0 : weightOf(row) * of(value)));
     return { label, observed: total / seen, median, lower, upper };
   }
   return {
@@ -66,7 +68,7 @@ export function missingnessOf(model: BoundModel, draws: Draws): Missingness | un
     patterns: patternsOf(model, columns),
     columns: columns.map((column) => ({
       name: column.name,
-      unknowns: column.block.members.map(({ name }) => name),
+      unknowns: memberNames(column.block),
       comparison: compare(column, model.modelFrame.weights, draws),
     })),
   };

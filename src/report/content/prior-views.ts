@@ -7,6 +7,7 @@ import { broadcast } from "../../graph/columns.js";
 import { derivative } from "../../graph/derivative.js";
 import { evaluate, evaluateAll, type Inputs } from "../../graph/interpreter.js";
 import { data, type Node, toNode } from "../../graph/node.js";
+import { sumBy, sumOf } from "../../math/reductions.js";
 import { LOG_SQRT_TWO_PI, logGamma } from "../../math/special.js";
 import { viewOf } from "../../model/coordinates/prior-view.js";
 import { shiftOf } from "../../model/coordinates/standard.js";
@@ -30,7 +31,7 @@ function massWithin(priorBlock: PriorBlock, frame: Frame, [lower, upper]: readon
   const [from, to] = [lower, upper].map(endNode);
   const { value, logSlope } = constrain(data(steps.map((step) => centre + FINEST * Math.sinh(step))), from, to);
   const logs = evaluate(broadcast(add(priorBlock.distribution.logDensity(value, frame), logSlope), steps.length));
-  return steps.reduce((total, step, k) => total + (Math.exp(logs[k]) * FINEST * Math.cosh(step) * SPACING || 0), 0);
+  return sumBy(steps, (step, k) => Math.exp(logs[k]) * FINEST * Math.cosh(step) * SPACING || 0);
 }
 
 function densityOf(
@@ -72,7 +73,7 @@ function dirichletMarginal({ description, block }: PriorBlock, position: number)
   const given = [description.args.concentration].flat() as number[];
   const all = block.members.map((_, j) => given.at(j) ?? given[0]);
   const own = all[position];
-  const total = all.reduce((a, b) => a + b);
+  const total = sumOf(all);
   const scale = logGamma(total) - logGamma(own) - logGamma(total - own);
   return (points) =>
     points.map((x) =>

@@ -7,6 +7,7 @@ import type { Band } from "../../dsl/display.js";
 import { coxOf, lifetimeOf, transitionsOf } from "../../dsl/outcome.js";
 import type { ParameterBlock } from "../../dsl/parameters.js";
 import { add } from "../../graph/arithmetic.js";
+import { maxOf } from "../../math/reductions.js";
 import { shiftOf } from "../../model/coordinates/standard.js";
 import { followUpOf } from "../../model/follow-up.js";
 import { LINKS } from "../../model/links.js";
@@ -87,7 +88,7 @@ function hazardTitle(model: BoundModel, block: ParameterBlock): string {
 
 /** The last piece is shown to the end of follow-up. */
 function stepBand(model: BoundModel, cuts: readonly number[], pieces: readonly Float64Array[]): Band {
-  const last = followUpOf(model).time.reduce((latest, time) => Math.max(latest, time), cuts[cuts.length - 1]);
+  const last = maxOf(followUpOf(model).time, cuts[cuts.length - 1]);
   return bandOf([0, ...cuts, last], [...pieces, pieces[cuts.length]], true);
 }
 

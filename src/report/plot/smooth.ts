@@ -1,5 +1,6 @@
 // Density estimates, made on axis positions so that the size of the values cannot matter.
 import { range } from "d3";
+import { sumBy, sumOf } from "../../math/reductions.js";
 import { SPAN } from "./axis.js";
 
 const CELLS = 100;
@@ -21,9 +22,7 @@ export function smooth(positions: Float64Array, total: number): number[] {
   const bandwidth = Math.min(Math.max(rule / CELL, 0.6), CELLS / 25);
   const reach = Math.ceil(4 * bandwidth);
   const kernel = range(-reach, reach + 1).map((offset) => Math.exp(-0.5 * (offset / bandwidth) ** 2));
-  const mass = kernel.reduce((a, b) => a + b) * total * CELL;
+  const mass = sumOf(kernel) * total * CELL;
   const reflect = (cell: number) => (cell < 0 ? -1 - cell : cell >= CELLS ? 2 * CELLS - 1 - cell : cell);
-  return GRID.map(
-    (_, cell) => kernel.reduce((sum, weight, i) => sum + weight * counts[reflect(cell + i - reach)], 0) / mass,
-  );
+  return GRID.map((_, cell) => sumBy(kernel, (weight, i) => weight * counts[reflect(cell + i - reach)]) / mass);
 }

@@ -2,6 +2,7 @@
 import type { Draws } from "../../../samplers/draws.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { EffectGroup } from "../../dsl/display.js";
+import { sumBy } from "../../math/reductions.js";
 import { flagged, leftOut, note, type Section, table, tableColumns } from "../blocks.js";
 import { type Checked, failsAny } from "../checks.js";
 import { digitsFor, figure, formatCount, formatProbability } from "../format.js";
@@ -17,7 +18,7 @@ function logRatio(draws: Draws, parameter: string): ForestRow["estimate"] {
   const column = draws.names.indexOf(parameter);
   if (column < 0 || draws.iterations === 0) return `No estimate: there are no draws of ${parameter}.`;
   const values = draws.columns[column];
-  const share = (test: (value: number) => boolean) => values.reduce((total, value) => total + Number(test(value)), 0);
+  const share = (test: (value: number) => boolean) => sumBy(values, (value) => Number(test(value)));
   const broken = share((value) => !Number.isFinite(value));
   if (broken > 0) return `No estimate: not finite in ${formatCount(broken)} of ${formatCount(values.length)} draws.`;
   const [lower, median, upper] = quantiles(values, [0.025, 0.5, 0.975]);

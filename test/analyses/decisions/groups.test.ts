@@ -14,7 +14,7 @@ import {
 } from "../../../index.js";
 import { groupOutcomeOf, groupsOf } from "../../../src/analyses/risk-groups/outcomes.js";
 import { groupOf, stratify } from "../../../src/analyses/risk-groups/stratify.js";
-import { kaplanMeierAtHorizon, total } from "../../../src/data/estimators/censoring.js";
+import { kaplanMeierAtHorizon } from "../../../src/data/estimators/censoring.js";
 import { sequence } from "../../../src/graph/columns.js";
 import { workspace } from "../../cli/workspace.js";
 import { bind, createRandom } from "../../models/harness.js";
@@ -52,7 +52,7 @@ describe("the search", () => {
   function enumerated(rows, { minShare, step }) {
     const [levels, heads] = [
       [...new Set<number>(rows.map((row) => row.score))].sort((a, b) => a - b),
-      total(numbers(rows.map((row) => row.count))),
+      sumOf(numbers(rows.map((row) => row.count))),
     ];
     return Array.from({ length: 2 ** (levels.length - 1) }, (_, mask) =>
       levels.filter((_, k) => (mask >> k) & 1),
@@ -68,7 +68,7 @@ describe("the search", () => {
           size >= heads * minShare - 1e-9 && mass[g] > 0 && (g === 0 || means[g] - means[g - 1] >= step - 1e-12),
       );
       return isAllowed
-        ? { cuts, loss: total(numbers(sums((row, g) => row.weight * Math.abs(row.outcome - means[g])))) / heads }
+        ? { cuts, loss: sumOf(numbers(sums((row, g) => row.weight * Math.abs(row.outcome - means[g])))) / heads }
         : [];
     });
   }
@@ -127,9 +127,9 @@ describe("the search", () => {
       ),
     );
     const [target, rows] = [groupOutcomeOf(bound, 10), sequence(416)];
-    expectNear(total(target.weights), 416, 1e-9);
+    expectNear(sumOf(target.weights), 416, 1e-9);
     for (const area of [
-      total(target.weights.map((weight, i) => weight * target.outcomes[i])) / 416,
+      sumOf(target.weights.map((weight, i) => weight * target.outcomes[i])) / 416,
       kaplanMeierAtHorizon(target.censored).area,
     ])
       expectNear(area, 7.173068, 5e-7);

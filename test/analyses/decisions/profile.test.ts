@@ -5,12 +5,7 @@ import { profileOf } from "../../../src/analyses/risk-profile/profile.js";
 import { logit } from "../../../src/analyses/risk-profile/score.js";
 import { calibrate, workingScore } from "../../../src/analyses/risk-profile/two-stage.js";
 import { aalenJohansen } from "../../../src/data/estimators/aalen-johansen.js";
-import {
-  censoredAtHorizon,
-  censoringWeights,
-  total,
-  withHorizonPastTies,
-} from "../../../src/data/estimators/censoring.js";
+import { censoredAtHorizon, censoringWeights, withHorizonPastTies } from "../../../src/data/estimators/censoring.js";
 import { tableFrom } from "../../../src/data/table.js";
 import { sequence } from "../../../src/graph/columns.js";
 import { logistic } from "../../../src/math/special.js";
@@ -64,9 +59,9 @@ describe.skipIf(noPrivateData())("on Byar's trial", () => {
 
   test("the weights add up to n, and give the Aalen-Johansen estimate exactly", async () => {
     const { followUp, has, rows } = await stages(60);
-    expectNear(total(rows.weights), 242, 1e-10);
+    expectNear(sumOf(rows.weights), 242, 1e-10);
     [0.1951684, 0.3249822, 0.125146].forEach((expected, k) => {
-      const share = total(rows.weights.map((weight, i) => weight * has(i, k))) / 242;
+      const share = sumOf(rows.weights.map((weight, i) => weight * has(i, k))) / 242;
       const { times, incidence } = aalenJohansen(followUp, sequence(242), String(k + 1));
       expectNear(share, expected, 5e-8);
       expectNear(share, incidence[times.findLastIndex((time) => time <= 60)], 1e-14);
@@ -126,7 +121,7 @@ test("a simulated profile is recovered within its band, whose probabilities add 
       bandUpper,
     ]);
     expectNear(
-      total(
+      sumOf(
         Float64Array.from(
           profile.filter((other) => other.score === score),
           (other) => other.estimate,

@@ -16,6 +16,7 @@ import { addScaled, dot, rowOf, symmetricEigen } from "../../../math/linear-alge
 import { clamp } from "../../../math/numbers.js";
 import { countBelow } from "../../../math/order.js";
 import { addSquare, matrixTimesVector, squaredLength, whitener } from "../../../math/quadratic-forms.js";
+import { maxOf, sumBy } from "../../../math/reductions.js";
 import type { BoundModel } from "../../../model/model.js";
 import { rowsOf } from "../../../model/rows.js";
 import { type Subjects, subjectsOf, unitsOf } from "../../../model/subjects.js";
@@ -38,7 +39,7 @@ const MOST_ABSORBED = 0.3;
 /** Cuts at event times, with about as many events in each period. The first are shorter: hazards change fastest early. */
 function cutsFor(upper: Float64Array, weights: Float64Array | undefined): number[] {
   const seen = upper.map((time) => (time < Infinity ? time : NaN));
-  const events = seen.reduce((total, time, row) => total + (time >= 0 ? (weights?.[row] ?? 1) : 0), 0);
+  const events = sumBy(seen, (time, row) => (time >= 0 ? (weights?.[row] ?? 1) : 0));
   if (events < 2 * EVENTS_IN_PERIOD) return [];
   const count = clamp(events / EVENTS_IN_PERIOD, LEAST_PERIODS, MOST_PERIODS);
   const shares = Array.from({ length: count - 1 }, (_, k) => (k + 1) / count);
@@ -150,7 +151,7 @@ function testOf(context: CheckContext, lifetime: BoundLifetime, units: Subjects,
   const [contrasts, bend] = [score, matrixTimesVector(variance, powerOfLogTime(cuts, standard.rank - axes.length))].map(
     unabsorbed,
   );
-  const last = ends.reduce((a, b) => Math.max(a, b));
+  const last = maxOf(ends);
   const periods = [...cuts, last].map((to, k) => ({ to, observed: observed[k], expected: observed[k] - score[k] }));
   const smooth = chiSquare(dot(bend, contrasts) ** 2 / squaredLength(bend), 1);
   const any = chiSquare(squaredLength(contrasts), contrasts.length);

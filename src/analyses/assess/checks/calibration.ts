@@ -3,13 +3,13 @@ import {
   bayesianBootstrapWeights,
   type CensoredAtHorizon,
   censoringWeights,
-  total,
 } from "../../../data/estimators/censoring.js";
 import { quantilesOf } from "../../../data/moments.js";
 import { quantiles } from "../../../diagnostics/quantile.js";
 import { fitLogit } from "../../../math/logit-fit.js";
 import { clamp } from "../../../math/numbers.js";
 import type { Random } from "../../../math/random.js";
+import { sumBy, sumOf } from "../../../math/reductions.js";
 import type { IntervalEstimate, PredictiveAccuracy } from "../types.js";
 
 const LEAST_DRAWS = 100;
@@ -22,7 +22,7 @@ const SMALLEST_RISK = 1e-12;
 
 /** Each group's rows, in order of time. Equal risks stay together. */
 function groupsByRisk({ order, counts }: CensoredAtHorizon, risks: Float64Array): Int32Array[] {
-  const wanted = clamp(total(counts) / LEAST_IN_GROUP, 1, MOST_GROUPS);
+  const wanted = clamp(sumOf(counts) / LEAST_IN_GROUP, 1, MOST_GROUPS);
   const cuts = quantilesOf(
     risks,
     counts,
@@ -95,7 +95,7 @@ export function calibrationOf(
     return { estimate: read(own), lower, upper };
   }
   const known = censoringWeights(censored);
-  const knownIn = (rows: Int32Array) => rows.reduce((sum, row) => sum + (known[row] > 0 ? counts[row] : 0), 0);
+  const knownIn = (rows: Int32Array) => sumBy(rows, (row) => (known[row] > 0 ? counts[row] : 0));
   return {
     brier: {
       ...figure(({ score }) => score),
@@ -108,7 +108,7 @@ export function calibrationOf(
       ratio: figure(({ ratio }) => ratio),
       slope: Number.isNaN(own.slope) ? null : figure(({ slope }) => slope),
       groups: groups.map((rows, g) => ({
-        subjects: rows.reduce((sum, row) => sum + counts[row], 0),
+        subjects: sumBy(rows, (row) => counts[row]),
         expected: meanOver(rows, counts, counts, risks),
         observed: widenIfDegenerate(
           figure((figures) => figures.groups[g]),

@@ -1,8 +1,9 @@
 // Harrell's concordance, with the ties, the late entry and the infinitesimal jackknife of R's survival::concordance.
-import { countsOf, total } from "../../../data/estimators/censoring.js";
+import { countsOf } from "../../../data/estimators/censoring.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import { sequence } from "../../../graph/columns.js";
 import { orderByTime } from "../../../math/order.js";
+import { sumOf } from "../../../math/reductions.js";
 import { RunningTotals } from "../../../math/running-totals.js";
 import { ownersOf } from "../../../model/subjects.js";
 
@@ -66,7 +67,7 @@ export function concordanceOf(followUp: FollowUp, risks: Float64Array) {
   const { spells, weights, clusters } = followUp;
   const counts = countsOf(weights, risks.length);
   const pairs = pairsOf(followUp, counts, risks);
-  const [concordant, discordant, tied] = pairs.map((own) => total(own.map((size, row) => size * counts[row])) / 2);
+  const [concordant, discordant, tied] = pairs.map((own) => sumOf(own.map((size, row) => size * counts[row])) / 2);
   const all = concordant + discordant + tied;
   if (!(all > 0)) return null;
   const estimate = (concordant + tied / 2) / all;
@@ -79,5 +80,5 @@ export function concordanceOf(followUp: FollowUp, risks: Float64Array) {
     const unit = clusters?.codes[row] ?? subject;
     pulls[unit] += (counts[row] / Math.sqrt(clusters?.copies[unit] ?? counts[row])) * pullOf(row);
   });
-  return { estimate, se: Math.sqrt(total(pulls.map((pull) => pull ** 2))), concordant, discordant, tied };
+  return { estimate, se: Math.sqrt(sumOf(pulls.map((pull) => pull ** 2))), concordant, discordant, tied };
 }

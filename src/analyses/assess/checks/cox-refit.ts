@@ -9,6 +9,7 @@ import { broadcast, sequence } from "../../../graph/columns.js";
 import { evaluateAll } from "../../../graph/interpreter.js";
 import { addScaled } from "../../../math/linear-algebra.js";
 import { matrixTimesVector, type Whitener, whitener } from "../../../math/quadratic-forms.js";
+import { sumBy } from "../../../math/reductions.js";
 import { bindModel } from "../../../model/bound-model.js";
 import { outcomeFormulas } from "../../../model/covariates.js";
 import { historicalOf } from "../../../model/evidence.js";
@@ -117,7 +118,7 @@ function refit(model: BoundModel): CoxRefit {
   if (!maximum.isLikelihood) centreResiduals(swept, inverse);
   const places = new Map(Array.from(model.modelFrame.table.lines, (line, row) => [line, row]));
   const rows = own.modelFrame.table.lines.map((line) => places.get(line) ?? -1);
-  const deaths = swept.events.reduce((total, { weight }) => total + weight, 0);
+  const deaths = sumBy(swept.events, ({ weight }) => weight);
   return { ...swept, scores: swept.scoresAlong(), maximum, ranked, columns, beta, inverse, deaths, rows };
 }
 

@@ -4,6 +4,7 @@ import { sequence } from "../../../graph/columns.js";
 import { dot, rowOf, symmetricEigen } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
 import { addSquare, matrixTimesVector, squaredLength, whitener } from "../../../math/quadratic-forms.js";
+import { sumBy, sumOf } from "../../../math/reductions.js";
 import { type Subjects, subjectsOf, unitsOf } from "../../../model/subjects.js";
 import type { InfluenceMeasure } from "../types.js";
 import { type CheckContext, NotApplicable, type RowValues } from "./context.js";
@@ -73,14 +74,14 @@ function localInfluence(
   const top = Math.max(...eigenvalues);
   const axis = rowOf(vectors, eigenvalues.indexOf(top), standard.rank);
   const values = Float64Array.from(white, (vector) => 2 * squaredLength(vector));
-  const limit = (2 * dot(values, weights)) / weights.reduce((sum, weight) => sum + weight, 0);
+  const limit = (2 * dot(values, weights)) / sumOf(weights);
   return {
     measure: perturbation.measure,
     ...(perturbation.column !== undefined && { column: perturbation.column }),
     values,
     direction: Float64Array.from(white, (vector) => Math.abs(dot(vector, axis)) / Math.sqrt(top)),
     maxCurvature: 2 * top,
-    flagged: values.reduce((sum, value, subject) => sum + (value >= limit ? weights[subject] : 0), 0),
+    flagged: sumBy(values, (value, subject) => (value >= limit ? weights[subject] : 0)),
   };
 }
 

@@ -7,7 +7,7 @@ import type { Values } from "../../../dsl/parameters.js";
 import { add, div } from "../../../graph/arithmetic.js";
 import { broadcast, segmentSum } from "../../../graph/columns.js";
 import { data, type Node } from "../../../graph/node.js";
-import { dot, rowOf } from "../../../math/linear-algebra.js";
+import { dot, maxNorm, rowOf } from "../../../math/linear-algebra.js";
 import { revised } from "../../../model/evidence.js";
 import type { BoundModel } from "../../../model/model.js";
 import { columnTerms, rowsOf } from "../../../model/rows.js";
@@ -74,7 +74,7 @@ export function perturbationsOf(
     try {
       const [above, below] = [NUDGE, -NUDGE].map((by) => scoresOf(nudged(by)));
       const isSmooth = scores.every((own, j) => {
-        const largest = own.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+        const largest = maxNorm(own);
         return own.every((value, i) => Math.abs(above[j][i] + below[j][i] - 2 * value) <= NUDGE * (1 + largest));
       });
       return isSmooth

@@ -6,6 +6,7 @@ import { broadcast, gather, segmentLogSumExp, segmentSum, sequence, sum } from "
 import { data } from "../../../graph/node.js";
 import { clamp } from "../../../math/numbers.js";
 import { addSquare, blockOf, squaredLength, whitener } from "../../../math/quadratic-forms.js";
+import { sumBy } from "../../../math/reductions.js";
 import { covariatesOf } from "../../../model/covariates.js";
 import { rowsOf } from "../../../model/rows.js";
 import { overDraws } from "../../../predict/draws/evaluate.js";
@@ -35,7 +36,7 @@ function trends({ model, draws, transform, random, note }: CheckContext) {
   comparisons.forEach(({ start, end }, k) => owner.fill(k, start, end));
   const times = comparisons.map(({ time }) => time);
   const totalOver = (read: (weight: number) => number) =>
-    comparisons.map(({ deaths }) => deaths.reduce((total, { weight }) => total + read(weight), 0));
+    comparisons.map(({ deaths }) => sumBy(deaths, ({ weight }) => read(weight)));
   const trend = lessMean(transformed(transform, followUp, times), totalOver(Number));
 
   const logs = logHazards(

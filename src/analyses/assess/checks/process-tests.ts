@@ -3,6 +3,7 @@ import { addScaled, dot, rowOf } from "../../../math/linear-algebra.js";
 import { clamp } from "../../../math/numbers.js";
 import { addSquare, squaredLength } from "../../../math/quadratic-forms.js";
 import type { Random } from "../../../math/random.js";
+import { sumBy } from "../../../math/reductions.js";
 import type { OtherTest } from "../types.js";
 import { GLOBAL } from "./context.js";
 import type { CoxRefit } from "./cox-refit.js";
@@ -107,7 +108,7 @@ export function scoreProcess({ events, size, inverse, information, columns }: Co
 
   const observed = excursions((weight) => weight);
   keep();
-  const cost = fitted.length + events.reduce((rows, { deaths }) => rows + deaths.length, 0) * (size + 20);
+  const cost = fitted.length + sumBy(events, ({ deaths }) => deaths.length) * (size + 20);
   const paths = clamp(Math.floor(WORK / cost / 100) * 100, LEAST_PATHS, MOST_PATHS);
   const beyond = new Float64Array(size + 1);
   for (let k = 0; k < paths; k++) {

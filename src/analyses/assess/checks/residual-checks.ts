@@ -7,6 +7,7 @@ import { sortedQuantile } from "../../../diagnostics/quantile.js";
 import type { Chart, ChartPoint } from "../../../dsl/display.js";
 import { lifetimeOf } from "../../../dsl/outcome.js";
 import { sequence } from "../../../graph/columns.js";
+import { sumBy, sumOf } from "../../../math/reductions.js";
 import { normalLogCdf } from "../../../math/special.js";
 import { kolmogorovTail } from "../../../math/tails.js";
 import { followUpOf } from "../../../model/follow-up.js";
@@ -45,7 +46,7 @@ function subjectQuantiles(
   { weights }: FollowUp,
 ): Float64Array | undefined {
   if (!weights) return residuals.quantile.toSorted();
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sumOf(weights);
   if (!weights.every(Number.isInteger) || total > MOST_SUBJECTS) {
     skip("The quantile residuals are not tested or plotted, since the weights are not a list of subjects.");
     return undefined;
@@ -102,7 +103,7 @@ function covariateCharts(
       const level = valueOf(bin[bin.length >> 1]);
       const kept = isText ? bin.filter((row) => valueOf(row) === level) : bin;
       if (binsOf(kept, valueOf, weightOf, 1).length === 0) return [];
-      const size = kept.reduce((total, row) => total + weightOf(row), 0);
+      const size = sumBy(kept, (row) => weightOf(row));
       // A martingale residual's variance is its expected number of events.
       const error = 2 * Math.sqrt(meanOf(kept, (row) => coxSnell[row], weightOf) / size);
       return [{ x: meanOf(kept, valueOf, weightOf), y: meanOf(kept, (row) => martingale[row], weightOf), error }];
@@ -130,7 +131,7 @@ export function residualChecks(context: CheckContext) {
   const followUp = followUpOf(context.model);
   const { event, weights, clusters } = followUp;
   const total = (values: Float64Array | Uint8Array) =>
-    Float64Array.from(values).reduce((sum, value, row) => sum + value * (weights?.[row] ?? 1), 0);
+    sumBy(Float64Array.from(values), (value, row) => value * (weights?.[row] ?? 1));
   const sorted = subjectQuantiles(context, residuals, followUp);
   const limit = lifetimeOf(context.model)?.limit
     ? " Where some never have the event, the Cox-Snell residuals stop at minus the log of that probability."

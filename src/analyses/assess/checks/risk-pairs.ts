@@ -3,6 +3,7 @@ import type { RiskSets, TieGroup } from "../../../../models/cox/risk-sets.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import { countBelow } from "../../../math/order.js";
 import type { Random } from "../../../math/random.js";
+import { sumBy } from "../../../math/reductions.js";
 
 export interface RiskSetSample {
   readonly time: number;
@@ -45,7 +46,7 @@ export function riskPairs(
       total + countBelow(entries[stratum], time || Number.MIN_VALUE) - (bounds[stratum + 1] - end),
     0,
   );
-  const subjects = withEvents.flatMap(deathsOf).reduce((total, { weight }) => total + copiesOf(weight), 0);
+  const subjects = sumBy(withEvents.flatMap(deathsOf), ({ weight }) => copiesOf(weight));
   const controls = Math.max(LEAST_CONTROLS, Math.floor(MOST_PAIRS / subjects) - 1);
 
   const rows: number[] = [];

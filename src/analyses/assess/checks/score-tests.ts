@@ -5,6 +5,7 @@ import { sequence } from "../../../graph/columns.js";
 import { addScaled, dot, rowOf } from "../../../math/linear-algebra.js";
 import { finiteOrNull } from "../../../math/numbers.js";
 import { addSquare, blockOf, diagonalOf, squaredLength, whitener } from "../../../math/quadratic-forms.js";
+import { sumBy } from "../../../math/reductions.js";
 import { chiSquareTail, twoSidedNormalTail } from "../../../math/tails.js";
 import type { OtherTest, TermTest } from "../types.js";
 import { GLOBAL, termsOf } from "./context.js";
@@ -129,7 +130,7 @@ export const varianceOf = ({ inverse, size }: CoxRefit, j: number): number =>
 function along({ events, size }: CoxRefit, trend: Float64Array) {
   const score = new Float64Array(size);
   events.forEach(({ residual }, k) => addScaled(score, trend[k], residual));
-  return { score, spread: events.reduce((total, { weight }, k) => total + weight * trend[k] ** 2, 0) };
+  return { score, spread: sumBy(events, ({ weight }, k) => weight * trend[k] ** 2) };
 }
 
 /** Trend tests with every risk set given the mean covariance, as in R's survival before version 3. */
@@ -151,7 +152,7 @@ export function correlationTests(fit: CoxRefit, ranks: Float64Array): Omit<Other
   const { score, spread } = along(fit, centred(fit, ranks));
   const deaths = fit.events.flatMap((event) => event.deaths);
   return fit.columns.map(({ name }, j) => {
-    const squares = deaths.reduce((total, { weight, residual }) => total + weight * residual[j] ** 2, 0);
+    const squares = sumBy(deaths, ({ weight, residual }) => weight * residual[j] ** 2);
     const z = Math.atanh(score[j] / Math.sqrt(spread * squares)) * Math.sqrt(fit.deaths - 3);
     return { term: name, statistic: finiteOrNull(z), df: null, p: Number.isFinite(z) ? twoSidedNormalTail(z) : null };
   });

@@ -9,6 +9,7 @@ import { addScaled, rowOf } from "../../../math/linear-algebra.js";
 import { countBelow, orderByCode } from "../../../math/order.js";
 import { addSquare } from "../../../math/quadratic-forms.js";
 import { rangeSums } from "../../../math/range-sums.js";
+import { sumBy } from "../../../math/reductions.js";
 
 export interface RiskSetData {
   readonly sets: Pick<RiskSets, "order" | "bounds" | "tieGroups">;
@@ -142,7 +143,7 @@ export function sweep(ranked: RiskSetData): RiskSetSweep {
     const rows = sets.order.subarray(firstEvent, end);
     dying.clear();
     for (const row of rows) dying.add(weightOf(row) * risk[row], x(row));
-    const weight = rows.reduce((total, row) => total + weightOf(row), 0);
+    const weight = sumBy(rows, (row) => weightOf(row));
     const { removed, counts, subjects } = ties === "efron" ? tiedTerms(rows, followUp) : efronTerms(1, 1);
     const [variance, centre] = [size * size, size].map((length) => new Float64Array(length));
     removed.forEach((gone, r) => {

@@ -3,6 +3,7 @@ import { kaplanMeier } from "../../../data/estimators/kaplan-meier.js";
 import type { FollowUp } from "../../../data/outcome/response.js";
 import { sequence } from "../../../graph/columns.js";
 import { countBelow, orderByTime } from "../../../math/order.js";
+import { sumBy, sumOf } from "../../../math/reductions.js";
 import type { TimeTransform } from "../types.js";
 
 type OfTime = (time: number) => number;
@@ -53,8 +54,8 @@ export function transformed(name: TimeTransform, followUp: FollowUp, times: read
 }
 
 export function lessMean(values: Float64Array, weights: readonly number[]): Float64Array {
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sumOf(weights);
   // Measured from the first, a constant is left as exactly 0.
-  const shift = values.reduce((sum, value, k) => sum + weights[k] * (value - values[0]), 0) / total;
+  const shift = sumBy(values, (value, k) => weights[k] * (value - values[0])) / total;
   return values.map((value) => value - values[0] - shift);
 }
