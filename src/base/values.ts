@@ -4,8 +4,10 @@ import { InputError, type Place, suggest } from "./errors.js";
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 
+export const isArray = (value: unknown): value is unknown[] => Array.isArray(value);
+
 /** A value as a message names it. */
-export function describeValue(value: unknown): string {
+function describeValue(value: unknown): string {
   if (typeof value === "string") return `the text ${JSON.stringify(value)}`;
   if (typeof value === "function") return "a function";
   if (Array.isArray(value)) return value.length > 8 ? "a list" : `[${value.map(String).join(", ")}]`;

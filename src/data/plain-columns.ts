@@ -10,7 +10,7 @@ const plainValues = (column: Column) =>
     ? Array.from(column.values, (value) => (Number.isNaN(value) ? null : value))
     : Array.from(column.codes, (code) => (code < 0 ? null : column.levels[code]));
 
-/** Plain arrays cannot carry the reader's doubts on to a model, so those are raised here. */
+/** Plain arrays cannot carry the reader's warnings on to a model, so those are raised here. */
 export function plainColumns({ source, columns, strayRows = [], warnings = [] }: Table): PlainColumns {
   const stray = strayRows.at(0);
   if (stray) throw new InputError(`${source}, line ${stray.line}`, stray.cause, stray.fix);

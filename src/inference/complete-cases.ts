@@ -12,7 +12,7 @@ import type { CompleteCases } from "./results.js";
 import type { SampleSettings } from "./sampling/draw-posterior.js";
 import { sampleModel } from "./sampling/sample-model.js";
 
-export function withoutObserve({ description, observed }: BoundModel): Model {
+function withoutObserve({ description, observed }: BoundModel): Model {
   const isOfColumn = (key: string) =>
     observed.some(
       ({ name, parameters }) => key.startsWith(`${name}.`) || parameters.some((block) => block.key === key),

@@ -2,8 +2,9 @@
 import type { Draws } from "../../samplers/draws.js";
 import { mean } from "../diagnostics/moments.js";
 import type { IndexTerm, ParameterBlock } from "../dsl/parameters.js";
-import { pickRows, sequence } from "../graph/columns.js";
+import { pickRows } from "../graph/columns.js";
 import { addScaled, dot, rowOf } from "../math/linear-algebra.js";
+import { evenlySpaced } from "../math/numbers.js";
 import { positionsIn, sumBy } from "../math/reductions.js";
 import type { BoundModel } from "../model/model.js";
 import {
@@ -38,7 +39,7 @@ function apply(draws: Draws, relabellings: readonly Relabelling[], chosen: Int32
 function withClassesAligned(model: BoundModel, weights: ParameterBlock, draws: Draws, pivot: number): Draws {
   const subjects = lastRows(model);
   const size = Math.min(MOST_SUBJECTS, subjects.rows.length);
-  const some = sequence(size).map((k) => Math.floor((k * subjects.rows.length) / size));
+  const some = evenlySpaced(subjects.rows.length, size);
   const roots = pickRows(subjects.weights, some).map(Math.sqrt);
   const memberships: Float64Array[][] = [];
   overDraws(draws, membershipOf(model, weights, draws, pickRows(subjects.rows, some)), (found) =>

@@ -7,8 +7,8 @@ import type { Expression } from "./syntax.js";
 import { type ExpressionSource, syntaxError, type Token, tokenize } from "./tokens.js";
 
 /** Everything that reads a tree recurses, so both limits sit well inside the call stack. */
-export const MOST_NESTING = 100;
-export const MOST_CHAINED = 1000;
+const MOST_NESTING = 100;
+const MOST_CHAINED = 1000;
 const LONGEST_RANGE = 1000;
 
 const WORDS = new Map(Object.entries({ and: "&", or: "|", in: "%in% c(...)", eq: "==", ne: "!=" }));

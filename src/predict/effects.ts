@@ -10,6 +10,7 @@ import { exp, sub } from "../graph/arithmetic.js";
 import { broadcast, sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { toNode } from "../graph/node.js";
+import { evenlySpaced } from "../math/numbers.js";
 import { maxBy } from "../math/reductions.js";
 import { revised } from "../model/evidence.js";
 import { followUpOf } from "../model/follow-up.js";
@@ -88,7 +89,7 @@ function hardestDraws({ latents }: BoundModel, { names, columns, chains, iterati
     const column = columns[names.indexOf(name)];
     return [Math.min, Math.max].map((pick) => column.indexOf(column.reduce((a, b) => pick(a, b))));
   });
-  const spaced = sequence(PROBED_DRAWS).map((k) => Math.floor((k * chains * iterations) / PROBED_DRAWS));
+  const spaced = evenlySpaced(chains * iterations, PROBED_DRAWS);
   return [...new Set([...spaced, ...extremes])];
 }
 

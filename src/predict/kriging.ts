@@ -11,7 +11,7 @@ import { overDraws } from "./draws/evaluate.js";
 import { valuesFromDraw } from "./draws/values.js";
 
 /** More subjects than the square of this are pooled in that many cells, each taken to lie at its centroid. */
-export const CELLS_ACROSS = 20;
+const CELLS_ACROSS = 20;
 
 export const rangeOf = (values: Float64Array) => [minOf(values), maxOf(values)];
 

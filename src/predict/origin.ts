@@ -7,8 +7,9 @@ import type { OutcomeModel } from "../dsl/outcome.js";
 import type { Frame } from "../dsl/parameters.js";
 import { select, sub } from "../graph/arithmetic.js";
 import { apply, type Node, toNode } from "../graph/node.js";
+import { minOf } from "../math/reductions.js";
 
-export const firstEntry = ({ entry }: Pick<FollowUp, "entry">): number => entry?.reduce((a, b) => Math.min(a, b)) ?? 0;
+export const firstEntry = ({ entry }: Pick<FollowUp, "entry">): number => (entry ? minOf(entry) : 0);
 
 function hazardSince(hazard: KnownHazard, origin: number): KnownHazard {
   const piece = pieceAt(hazard, origin);
@@ -62,3 +63,14 @@ export function sinceEntry(lifetime: BoundLifetime, origin: number): BoundLifeti
     },
   };
 }
+
+/** The first entry among some rows, or `latest` if that is earlier. */
+export const firstEntryAmong = (
+  { entry }: Pick<FollowUp, "entry">,
+  rows: ArrayLike<number>,
+  latest = Infinity,
+): number =>
+  minOf(
+    Array.from(rows, (row) => entry?.[row] ?? 0),
+    latest,
+  );

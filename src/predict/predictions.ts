@@ -4,17 +4,18 @@ import { count, InputError } from "../base/errors.js";
 import type { Table } from "../data/columns.js";
 import { TIE_TOLERANCE } from "../data/outcome/ties.js";
 import { hdiOf } from "../diagnostics/hdi.js";
+import { evenlySpaced } from "../math/numbers.js";
 import { type BoundModel, isDependent } from "../model/model.js";
 import { DURATIONS, OVER_TIME } from "./options.js";
 import { firstEntry } from "./origin.js";
 import { atPlaces } from "./places.js";
-import { evenly, hasRatesAtExit, type Predictive, predictiveOf, someDraws } from "./predictive.js";
+import { hasRatesAtExit, type Predictive, predictiveOf, someDraws } from "./predictive.js";
 import type { Question } from "./quantities.js";
 import { isStratified } from "./strata.js";
-import { simultaneousBand, probabilityPositive, figuresOf, nullIfNaN, SCALES, shareOf } from "./summaries.js";
+import { figuresOf, nullIfNaN, probabilityPositive, SCALES, shareOf, simultaneousBand } from "./summaries.js";
 import { type TargetDraws, targetsOf } from "./targets.js";
 import { readTimes } from "./times.js";
-import type { PredictionPoint, PredictedDraw, Prediction, PredictOptions } from "./types.js";
+import type { PredictedDraw, Prediction, PredictionPoint, PredictOptions } from "./types.js";
 
 export interface Predicted {
   readonly summaries: Prediction[];
@@ -105,7 +106,7 @@ export function predictionsOf(
       `Nobody was followed before ${first}, so survival to then ${predictive.lifetime ? "rests on the model's form alone" : "is taken to be 1"}.`,
     );
 
-  const numbers = evenly(all.chains * all.iterations, predictive.drawCount).map((draw) => draw + 1);
+  const numbers = Array.from(evenlySpaced(all.chains * all.iterations, predictive.drawCount), (draw) => draw + 1);
   const results: { target: PredictionPoint["target"]; summaries: Prediction[]; draws: PredictedDraw[] }[] = [];
   let absent = 0;
   let records = 0;

@@ -11,6 +11,7 @@ import type { Values } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
 import { evaluate } from "../graph/interpreter.js";
 import { toNode } from "../graph/node.js";
+import { evenlySpaced } from "../math/numbers.js";
 import { createRandom, fillWithGammas } from "../math/random.js";
 import { revised } from "../model/evidence.js";
 import { createFrame, type Rows, Source } from "../model/frame.js";
@@ -166,15 +167,11 @@ export function predictiveOf(
   };
 }
 
-/** The positions of `count` evenly spaced draws. */
-export const evenly = (available: number, count: number): number[] =>
-  Array.from({ length: count }, (_, k) => Math.floor((k * available) / count));
-
 /** Evenly spaced draws, which are taken as one chain. */
 export function someDraws(draws: Draws, count: number): Draws {
   const available = draws.chains * draws.iterations;
   if (count >= available) return draws;
-  const chosen = evenly(available, count);
+  const chosen = evenlySpaced(available, count);
   const columns = draws.columns.map((column) => Float64Array.from(chosen, (draw) => column[draw]));
   return { chains: 1, iterations: count, names: draws.names, columns };
 }

@@ -1,5 +1,6 @@
 // Decides whether b = 0 is the only solution of M b <= 0, and if not, names the columns to blame.
 // With a flat prior, that is whether the posterior exists (Chen, Ibrahim and Shao, Theorems 2.1 and 2.2).
+import { evenlySpaced } from "../math/numbers.js";
 import { type Cone, entry, risingRows, slopes } from "./rows.js";
 import { offender, type Offender, search } from "./search.js";
 
@@ -73,7 +74,7 @@ async function decideListed(cone: Cone): Promise<ConeVerdict> {
     }
   }
   const spread = Math.min(cone.plus.length, ROWS_PER_COLUMN * remaining.length + SPARE_ROWS);
-  for (let k = 0; k < spread; k++) working.add(Math.floor((k * cone.plus.length) / spread));
+  for (const row of evenlySpaced(cone.plus.length, spread)) working.add(row);
 
   for (;;) {
     const outcome = await search(cone, remaining, working);

@@ -13,6 +13,7 @@ import { ownersOf, subjectsOf } from "../../model/subjects.js";
 import { bandOf } from "../../predict/fitted/curves.js";
 import { groupingsOf } from "../../predict/fitted/groupings.js";
 import { standardized } from "../../predict/fitted/standardized.js";
+import { firstEntry, firstEntryAmong } from "../../predict/origin.js";
 import { rowsToFirstEvent } from "../../predict/paths.js";
 import type { ComparedModel } from "./comparable.js";
 import type { Overlay, OverlayPanel } from "./types.js";
@@ -86,7 +87,7 @@ function averageHazards({ times, survival }: SurvivalSteps, edges: readonly numb
 }
 
 function observedIn(followUp: FollowUp, rows: Int32Array, isDiscrete: boolean) {
-  const start = rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), Infinity);
+  const start = firstEntryAmong(followUp, rows);
   const steps = (followUp.window ? turnbull : kaplanMeier)(followUp, rows);
   const own = new Set(rows);
   const end = steps.times[steps.times.length - 1];
@@ -108,7 +109,7 @@ function observedIn(followUp: FollowUp, rows: Int32Array, isDiscrete: boolean) {
 
 function timesFor(followUp: FollowUp, horizon: number, marks: readonly number[], isDiscrete: boolean): number[] {
   const last = Math.min(lastSeen(followUp), horizon);
-  const first = followUp.entry?.reduce((a, b) => Math.min(a, b)) ?? 0;
+  const first = firstEntry(followUp);
   // Hazards change fastest near the start.
   const within = range(TIMES_WITHIN + 1).map((k) => first + (last - first) * (k / TIMES_WITHIN) ** 1.5);
   const beyond = range(1, TIMES_BEYOND + 1).map((k) => last + (horizon - last) * (k / TIMES_BEYOND) ** 1.5);

@@ -12,12 +12,13 @@ import { variance } from "../../diagnostics/moments.js";
 import { quantiles } from "../../diagnostics/quantile.js";
 import type { Cause } from "../../dsl/lifetime.js";
 import { pickRows, sequence } from "../../graph/columns.js";
+import { evenlySpaced } from "../../math/numbers.js";
 import { createRandom } from "../../math/random.js";
 import { sumBy, sumOf } from "../../math/reductions.js";
 import { logistic } from "../../math/special.js";
 import type { Source } from "../../model/frame.js";
 import { groupsToRedraw } from "../../predict/pointwise/redrawn-groups.js";
-import { evenly, type Predictive } from "../../predict/predictive.js";
+import type { Predictive } from "../../predict/predictive.js";
 import { rowIncidences } from "../../predict/row-risks.js";
 import { logisticScore, logit, modelScore } from "./score.js";
 import { calibrate, chooseBandwidth, placeOn, probabilityAt, type ScoredRows, WEAK_PRECISIONS } from "./two-stage.js";
@@ -62,7 +63,7 @@ function modelCurves(
   width: number,
 ): Curves {
   const byScore = sequence(counts.length).sort((a, b) => rows.scores[a] - rows.scores[b]);
-  const chosen = Int32Array.from(evenly(byScore.length, Math.min(MOST_MODELLED, byScore.length)), (k) => byScore[k]);
+  const chosen = evenlySpaced(byScore.length, Math.min(MOST_MODELLED, byScore.length)).map((k) => byScore[k]);
   const incidences = rowIncidences(predictive, predictive.fitted.source, chosen, horizon).flat();
   const scores = pickRows(rows.scores, chosen);
   const weights = Float64Array.from(chosen, (row) => (counts[row] * counts.length) / chosen.length);

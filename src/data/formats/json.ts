@@ -1,6 +1,6 @@
 // Reads a table from JSON: records, one record a line, columns, the layouts of pandas, and CDISC's Dataset-JSON.
 import { InputError } from "../../base/errors.js";
-import { isRecord } from "../../base/values.js";
+import { isArray, isRecord } from "../../base/values.js";
 import { DAY } from "../calendar.js";
 import type { ReadContext, TableContents } from "./context.js";
 import { chooseSheet } from "./text/advice.js";
@@ -63,9 +63,8 @@ interface Shape {
   cells(position: number): readonly unknown[];
 }
 
-const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 const areAll = <Kind>(value: unknown, is: (item: unknown) => item is Kind): value is Kind[] =>
-  isList(value) && value.length > 0 && value.every(is);
+  isArray(value) && value.length > 0 && value.every(is);
 const isPlain = (value: unknown) => typeof value !== "object" || value === null;
 const isIndex = (key: string) => /^\d+$/.test(key);
 
@@ -89,14 +88,14 @@ function fromLists(header: readonly unknown[], rows: readonly unknown[][]): Shap
 
 function shapeOf(value: unknown): Shape | undefined {
   if (areAll(value, isRecord)) return fromRecords(value);
-  if (areAll(value, isList)) return fromLists(value[0], value.slice(1));
+  if (areAll(value, isArray)) return fromLists(value[0], value.slice(1));
   if (!isRecord(value)) return undefined;
   const rows = value.rows ?? value.data;
-  if (isList(value.columns) && areAll(rows, isList)) return fromLists(value.columns, rows);
+  if (isArray(value.columns) && areAll(rows, isArray)) return fromLists(value.columns, rows);
   if (isRecord(value.schema) && areAll(rows, isRecord)) return fromRecords(rows);
   const names = Object.keys(value);
   const parts = Object.values(value);
-  if (areAll(parts, isList) && parts.every((part) => part.length === parts[0].length && part.every(isPlain)))
+  if (areAll(parts, isArray) && parts.every((part) => part.length === parts[0].length && part.every(isPlain)))
     return { names, rowCount: parts[0].length, cells: (k) => parts[k] };
   if (areAll(parts, isRecord) && names.every(isIndex)) return fromRecords(parts);
   if (areAll(parts, isRecord) && parts.every((part) => Object.keys(part).every(isIndex))) {

@@ -2,6 +2,7 @@
 import { closest, count, InputError, list } from "../../base/errors.js";
 import { namesIn, printExpression, printName } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
+import { sumOf } from "../../math/reductions.js";
 import type { TextColumn } from "../columns.js";
 import { describeWord } from "../describe.js";
 import { isCondition, requireFinite, valuesOf } from "../expression/evaluate.js";
@@ -70,7 +71,7 @@ export function checkImpliedFactor({ kind, expression }: Variable, rows: RowScop
 }
 
 export function totalWeight({ table, weights }: Omit<WeightedRows, "place">): number {
-  return Math.max(table.rowCount, weights?.reduce((total, weight) => total + weight, 0) ?? 0);
+  return Math.max(table.rowCount, sumOf(weights ?? []));
 }
 
 export function freezeGrouping({ name, expression }: Variable, rows: WeightedRows): FrozenGrouping {

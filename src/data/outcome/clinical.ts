@@ -7,7 +7,7 @@ import type { Table } from "../columns.js";
 import { asLevels, usedCodes } from "../levels.js";
 
 /** CDISC's names are in capitals, but R and Python users often lower them. */
-export const cdiscName = (table: Table, name: string): string | undefined =>
+const cdiscName = (table: Table, name: string): string | undefined =>
   [...table.columns.keys()].find((own) => own.toUpperCase() === name);
 
 function levelsAmong(table: Table, name: string | undefined, rows: Int32Array): { levels: string[]; known: number } {

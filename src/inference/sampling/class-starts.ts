@@ -7,6 +7,7 @@ import { derivative } from "../../graph/derivative.js";
 import { evaluate, evaluateAll } from "../../graph/interpreter.js";
 import { data } from "../../graph/node.js";
 import { type Bunch, bunchesAmong } from "../../math/bunches.js";
+import { sumOf } from "../../math/reductions.js";
 import { classOf } from "../../model/class-names.js";
 import type { BoundModel } from "../../model/model.js";
 import type { Objective } from "../../model/objective.js";
@@ -28,7 +29,7 @@ export function classStarts(model: BoundModel, objective: Objective, target: Den
   const events = sequence(outcome.time.length).filter((row) => outcome.event[row] === 1 && outcome.time[row] > 0);
   const counts = Float64Array.from(events, (row) => weights?.[row] ?? 1);
   const times = pickRows(outcome.time, events);
-  const subjects = weights?.reduce((total, weight) => total + weight, 0) ?? outcome.time.length;
+  const subjects = weights ? sumOf(weights) : outcome.time.length;
   const shares = sequence(classes.count).map((m) => objective.indexOf(classes.weights, m));
 
   /** A narrow class bunches in time if covariates do not act on it, and in its residuals if they act as on the rest. */

@@ -1,6 +1,6 @@
 // Reads the draws of PyMC and other users of ArviZ, from `to_json` or from the columns of `to_dataframe`.
 import { InputError } from "../../base/errors.js";
-import { isRecord } from "../../base/values.js";
+import { isArray, isRecord } from "../../base/values.js";
 import type { Column, Table } from "../../data/columns.js";
 import { sequence } from "../../graph/columns.js";
 import { SAMPLER_COLUMNS } from "../store/draws-csv.js";
@@ -16,8 +16,6 @@ const STATISTICS = new Map([
   ["acceptance_rate", SAMPLER_COLUMNS.acceptance],
   ["step_size", SAMPLER_COLUMNS.stepSize],
 ]);
-
-const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
 /** The items of a Python tuple such as `('posterior', 'beta[0]', "it's")`. */
 function itemsOf(name: string): string[] | undefined {
@@ -56,7 +54,7 @@ export function fromJson(saved: unknown, source: string): Table {
     coords,
   } = isRecord(saved) ? saved : ({} as Record<string, unknown>);
   const first = isRecord(posterior) ? Object.values(posterior).at(0) : undefined;
-  if (!isRecord(posterior) || !isList(first) || !isList(first[0]) || first[0].length === 0)
+  if (!isRecord(posterior) || !isArray(first) || !isArray(first[0]) || first[0].length === 0)
     throw refuse("this is not a file of draws: the JSON has no posterior with chains.");
   const chains = first.length;
   const iterations = first[0].length;
@@ -67,14 +65,14 @@ export function fromJson(saved: unknown, source: string): Table {
   ]);
 
   function labelsOf(name: string, depth: number, size: number): string[] {
-    const dimension = isRecord(dims) && isList(dims[name]) ? dims[name][depth] : undefined;
+    const dimension = isRecord(dims) && isArray(dims[name]) ? dims[name][depth] : undefined;
     const labels = isRecord(coords) && typeof dimension === "string" ? coords[dimension] : undefined;
-    const texts = isList(labels) ? labels.map(String) : [];
+    const texts = isArray(labels) ? labels.map(String) : [];
     return texts.length === size && new Set(texts).size === size ? texts : Array.from(sequence(size), String);
   }
   function addElements(name: string, cells: readonly unknown[], path: readonly string[]): void {
     const [one] = cells;
-    if (isList(one) && path.length < 32 && cells.every((cell) => isList(cell) && cell.length === one.length)) {
+    if (isArray(one) && path.length < 32 && cells.every((cell) => isArray(cell) && cell.length === one.length)) {
       labelsOf(name, path.length, one.length).forEach((label, k) =>
         addElements(
           name,
@@ -89,9 +87,9 @@ export function fromJson(saved: unknown, source: string): Table {
   }
   function add(name: string, array: unknown): void {
     if (
-      !isList(array) ||
+      !isArray(array) ||
       array.length !== chains ||
-      !array.every((chain) => isList(chain) && chain.length === iterations)
+      !array.every((chain) => isArray(chain) && chain.length === iterations)
     )
       throw refuse(`${name} does not have ${chains} chains of ${iterations} draws, as the first variable has.`);
     addElements(name, array.flat(), []);
@@ -100,7 +98,7 @@ export function fromJson(saved: unknown, source: string): Table {
   for (const [name, known] of STATISTICS) {
     const array = isRecord(statistics) ? statistics[name] : undefined;
     // A step that is made of several samplers has a record for each.
-    if (isList(array) && !array.flat().some(isList)) add(known, array);
+    if (isArray(array) && !array.flat().some(isArray)) add(known, array);
   }
   return { source, rowCount: lines.length, columns, lines, lineNoun: "row" };
 }

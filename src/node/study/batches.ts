@@ -5,6 +5,7 @@ import { deserialize, serialize } from "node:v8";
 import type { StudyDescription, StudyPlan } from "../../analyses/study/plan.js";
 import { headerFor, type Replicate, shapeOf } from "../../analyses/study/replicates.js";
 import { InputError } from "../../base/errors.js";
+import { sumBy } from "../../math/reductions.js";
 import { writeWhole } from "../files/folder.js";
 import { buildStamp } from "../files/package.js";
 
@@ -22,7 +23,7 @@ export const batchSize = (record: StudyDescription): number =>
   Math.max(SMALLEST, Math.ceil((shapeOf(record).scenarios * record.replicates) / MOST_BATCHES));
 
 export const countReplicates = (batches: readonly Batch[]): number =>
-  batches.reduce((sum, { first, last }) => sum + last - first + 1, 0);
+  sumBy(batches, ({ first, last }) => last - first + 1);
 
 export function batchesOf(record: StudyDescription, size: number): Batch[] {
   const { replicates } = record;

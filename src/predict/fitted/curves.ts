@@ -12,6 +12,7 @@ import { coxOf, lifetimeOf } from "../../dsl/outcome.js";
 import { maxBy } from "../../math/reductions.js";
 import { followUpOf } from "../../model/follow-up.js";
 import type { BoundModel } from "../../model/model.js";
+import { firstEntryAmong } from "../origin.js";
 import { rowsToFirstEvent } from "../paths.js";
 import { hasRatesAtExit } from "../predictive.js";
 import { averageSurvival } from "./average-survival.js";
@@ -64,9 +65,7 @@ export function curvePanels(model: BoundModel, draws: Draws, seed: number): Curv
   const stepped = coxOf(model) !== undefined;
   const stops = stepped ? groupings.flatMap(({ members }) => members.map(lastOf)) : [];
   // With late entry the data say nothing of survival to a group's first entry, so both curves start there.
-  const starts = groupings.map(({ members }) =>
-    members.map((rows) => rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), lastOf(rows))),
-  );
+  const starts = groupings.map(({ members }) => members.map((rows) => firstEntryAmong(followUp, rows, lastOf(rows))));
   // A discrete lifetime falls at each whole period. With very many, the steps are too fine to draw.
   const byPeriod = lifetimeOf(model)?.discrete === true && lastOf(all) <= MOST_PERIODS;
   const grid = byPeriod ? range(lastOf(all) + 1) : timesFor(followUp, lastOf(all), stepped);

@@ -24,7 +24,7 @@ const INTERVAL = [0.025, 0.5, 0.975];
 /** A line for each subject: its last row of data.csv, then its probability of each class. */
 export function classesCsv(model: BoundModel, draws: Draws): string | undefined {
   if (!model.classes) return undefined;
-  const { rows, probabilities: chances, likeliest } = meanMembership(model, model.classes.weights, draws);
+  const { rows, probabilities, likeliest } = meanMembership(model, model.classes.weights, draws);
   const table = selectRows(model.modelFrame.table, rows);
   const numbers = (name: string, values: Float64Array): [string, Column] => [name, { kind: "number", values }];
   const columns = new Map([
@@ -37,7 +37,7 @@ export function classesCsv(model: BoundModel, draws: Draws): string | undefined 
       ".class",
       Float64Array.from(likeliest, (m) => m + 1),
     ),
-    ...chances.map((values, m) => numbers(`.class${m + 1}`, values)),
+    ...probabilities.map((values, m) => numbers(`.class${m + 1}`, values)),
   ]);
   return tableToCsv({ ...table, columns });
 }
@@ -61,9 +61,9 @@ export function classesView(model: BoundModel, draws: Draws, times?: readonly nu
   if (!model.classes) return undefined;
   const { count, weights: shares } = model.classes;
   const some = someDraws(draws, MOST_DRAWS);
-  const { probabilities: chances, likeliest, weights } = meanMembership(model, shares, some);
+  const { probabilities, likeliest, weights } = meanMembership(model, shares, some);
   const total = (read: (probability: number, m: number) => number) =>
-    sumBy(likeliest, (m, i) => weights[i] * read(chances[m][i], m));
+    sumBy(likeliest, (m, i) => weights[i] * read(probabilities[m][i], m));
   const rows = shares.members.map(({ name }, own) => {
     const subjects = total((_, m) => Number(m === own));
     return { weight: name, subjects, certainty: total((probability, m) => (m === own ? probability : 0)) / subjects };

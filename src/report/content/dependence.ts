@@ -11,6 +11,7 @@ import type { Latent } from "../../dsl/parameters.js";
 import { div, log, sub } from "../../graph/arithmetic.js";
 import { broadcast } from "../../graph/columns.js";
 import { data } from "../../graph/node.js";
+import { evenlySpaced } from "../../math/numbers.js";
 import { normalLogQuantile } from "../../math/special.js";
 import { eventsIn, sizesOf } from "../../model/latents/groups.js";
 import type { BoundModel } from "../../model/model.js";
@@ -18,7 +19,7 @@ import { overDraws } from "../../predict/draws/evaluate.js";
 import { valuesFromDraw } from "../../predict/draws/values.js";
 import { bandOf } from "../../predict/fitted/curves.js";
 import { krige, rangeOf } from "../../predict/kriging.js";
-import { evenly, someDraws } from "../../predict/predictive.js";
+import { someDraws } from "../../predict/predictive.js";
 import type { DependenceView, GroupsView, MapView } from "../types.js";
 
 /** A smaller group's effect would say too much of its members. */
@@ -38,7 +39,7 @@ function normalPlot({ distribution, block }: Latent, model: BoundModel, draws: D
   const values = valuesFromDraw(model, draws);
   const link = distribution.domain === "real" ? values.of(block) : log(values.of(block));
   const size = block.members.length;
-  const ranks = evenly(size, Math.min(size, MOST_DRAWN));
+  const ranks = [...evenlySpaced(size, Math.min(size, MOST_DRAWN))];
   const x = ranks.map((rank) => normalLogQuantile(Math.log((rank + 0.5) / size)));
   const simulated: NonNullable<Chart["simulated"]>[number][] = [];
   overDraws(
@@ -81,7 +82,7 @@ function groupsView(latent: Latent, model: BoundModel, draws: Draws): GroupsView
     };
   });
   const rows = all.toSorted((a, b) => a.median - b.median);
-  const ranks = evenly(rows.length, Math.min(rows.length, MOST_DRAWN));
+  const ranks = [...evenlySpaced(rows.length, Math.min(rows.length, MOST_DRAWN))];
   const yLabel = `${distribution.domain === "real" ? "" : "log "}${name}${label && ` of ${label.slice(0, -1)}`}`;
   const shared = { yLabel, reference: { intercept: 0, slope: 0 } };
   const ranked = ranks.map((rank) => ({

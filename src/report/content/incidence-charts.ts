@@ -12,6 +12,7 @@ import { fittedGroups } from "../../predict/fitted-groups.js";
 import { subsampleCells } from "../../predict/fitted/average-survival.js";
 import { bandOf } from "../../predict/fitted/curves.js";
 import { groupingsOf } from "../../predict/fitted/groupings.js";
+import { firstEntryAmong } from "../../predict/origin.js";
 import { predictiveOf, someDraws } from "../../predict/predictive.js";
 
 const POINTS = 24;
@@ -41,7 +42,7 @@ export function incidenceCharts(model: BoundModel, draws: Draws, seed: number): 
         const code = grouping.codes[subjects[0].row];
         const rows = everyone.filter((row) => grouping.codes[row] === code);
         // With late entry the data say nothing of the time before a group's first entry.
-        const start = rows.reduce((first, row) => Math.min(first, followUp.entry?.[row] ?? 0), Infinity);
+        const start = firstEntryAmong(followUp, rows);
         const times = Array.from(
           { length: POINTS + 1 },
           (_, k) => start + (predictive.lastSeen - start) * (k / POINTS) ** 1.5,

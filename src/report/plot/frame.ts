@@ -1,7 +1,7 @@
 // The frame of a plot. Shapes stretch to any width; text and markers are placed by percentage and keep their size.
 import { max, min, pairs } from "d3";
-import { markup, type Content, type Markup } from "../markup.js";
-import { SPAN, type Axis, type Tick } from "./axis.js";
+import { type Content, markup, type Markup } from "../markup.js";
+import { type Axis, SPAN, type Tick } from "./axis.js";
 
 /** What the pointer reads off a plot. */
 export interface Readings {
@@ -75,7 +75,7 @@ export function readingsAttribute({ labels, points }: Readings): Markup {
 }
 
 /** The plotting area alone, as SVG. It fills its parent's width, and its labels hang outside it. */
-export function plotArea(plot: Plot): Markup {
+function plotArea(plot: Plot): Markup {
   const { description, x, y, height, gridless, labelCharacters, shapes, markers, readings } = plot;
   const grid = (gridless ? [] : y.ticks).map(({ position }) => `M0 ${Math.round(SPAN - position)}H${SPAN}`).join("");
   const notches = x.ticks.map(({ position }) => `M${Math.round(position)} ${SPAN}v${Math.round((4 * SPAN) / height)}`);

@@ -16,6 +16,7 @@ import { groupOutcomeOf, groupsOf } from "../../../src/analyses/risk-groups/outc
 import { groupOf, stratify } from "../../../src/analyses/risk-groups/stratify.js";
 import { kaplanMeierAtHorizon } from "../../../src/data/estimators/censoring.js";
 import { sequence } from "../../../src/graph/columns.js";
+import { sumOf } from "../../../src/math/reductions.js";
 import { workspace } from "../../cli/workspace.js";
 import { bind, createRandom } from "../../models/harness.js";
 import { expectAllClose } from "../../predict/predicting.js";

@@ -8,6 +8,7 @@ import { aalenJohansen } from "../../../src/data/estimators/aalen-johansen.js";
 import { censoredAtHorizon, censoringWeights, withHorizonPastTies } from "../../../src/data/estimators/censoring.js";
 import { tableFrom } from "../../../src/data/table.js";
 import { sequence } from "../../../src/graph/columns.js";
+import { sumOf } from "../../../src/math/reductions.js";
 import { logistic } from "../../../src/math/special.js";
 import { followUpOf } from "../../../src/model/follow-up.js";
 import { Source } from "../../../src/model/frame.js";

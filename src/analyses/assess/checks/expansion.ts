@@ -7,13 +7,11 @@ import { finiteOrNull } from "../../../math/numbers.js";
 import { timeLabel } from "../../../model/covariates.js";
 import { bandOf } from "../../../predict/fitted/curves.js";
 import { type CoefficientOverTime, coefficientsOverTime } from "../../../predict/fitted/time-effects.js";
+import { shareOf } from "../../../predict/summaries.js";
 import { priorViews } from "../../../report/content/prior-views.js";
 import type { PriorView } from "../../../report/types.js";
 import type { ChartGroup, TimeEffect } from "../types.js";
 import type { CheckContext } from "./context.js";
-
-const shareOf = (values: Float64Array, holds: (value: number) => boolean) =>
-  values.filter(holds).length / values.length;
 
 /** The posterior density at 0 is that of a normal approximation, since the draws seldom reach 0 when the factor is of interest. */
 function slopeOf(name: string, { names, columns }: Draws, priors: readonly PriorView[]): TimeEffect["slopes"][number] {

@@ -41,7 +41,7 @@ function logCumulativeChart({ title, groups }: CurvePanel, xLabel: string): Char
  * The Epanechnikov average of the hazards in equal cells, given the cumulative hazard at their edges. Cells with too
  * few at risk are NaN and take no part, so the ends need no other correction for their missing side.
  */
-export function smoothHazard(cumulative: readonly number[], width: number, reach: number): number[] {
+function smoothHazard(cumulative: readonly number[], width: number, reach: number): number[] {
   const rates = cumulative.slice(1).map((value, k) => (value - cumulative[k]) / width);
   return rates.map((own, k) => {
     let total = 0;

@@ -6,7 +6,7 @@ export const MAX_BYTES = 2 ** 29 - 24;
 /** Workbooks and JSON become objects, which take several times the memory of their text. */
 export const MAX_MARKUP_BYTES = 2 ** 28;
 /** Just under the most entries of a Map, which holds a column's distinct words. */
-export const MAX_ROWS = 16_000_000;
+const MAX_ROWS = 16_000_000;
 export const MAX_TABLE_COLUMNS = 100_000;
 export const MAX_CELLS = 200_000_000;
 
