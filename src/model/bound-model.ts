@@ -73,7 +73,13 @@ function valuesOf({ byName }: ParameterTable, linkOf: (block: ParameterBlock) =>
 }
 
 /** Everything but the priors. */
-function bindParts(description: Model, modelFrame: ModelFrame, table: Table, saved?: Resolution) {
+function bindParts(
+  description: Model,
+  modelFrame: ModelFrame,
+  table: Table,
+  rebind: () => BoundModel,
+  saved?: Resolution,
+) {
   const given = {
     modelFrame,
     formulaTable: withBothValues(modelFrame.table, description.observe),
@@ -123,6 +129,7 @@ function bindParts(description: Model, modelFrame: ModelFrame, table: Table, sav
     checks,
     isReopened,
     numbers: context.resolved.numbers,
+    rebind,
     resolution: lazy(() => context.resolution()),
     values: (linkOf: (block: ParameterBlock) => Node) => valuesOf(parameters, linkOf),
   };
@@ -183,7 +190,9 @@ function withHistory(binding: Binding, historical: Historical, table: Table): Bo
     target: undefined,
     historical: undefined,
   };
-  const pooled = freezeModel(withPriors(bindParts(together, both, both.table, model.resolution())));
+  const bindPooled = (): BoundModel =>
+    freezeModel(withPriors(bindParts(together, both, both.table, bindPooled, model.resolution())));
+  const pooled = bindPooled();
   const added = [...pooled.parameters.byName].find(
     ([name, { block }]) => !block.onlyInPriors && !parameters.byName.has(name),
   );
@@ -208,7 +217,8 @@ export function bindModel(description: Model, given: Table, saved?: Resolution, 
     prepareModelFrame(table, modelFrameRequest(description, table, saved)),
     description,
   );
-  const binding = bindParts(description, modelFrame, table, saved);
+  const rebind = () => bindModel(description, given, saved, historicalTable);
+  const binding = bindParts(description, modelFrame, table, rebind, saved);
   if (!description.historical) return freezeModel(withPriors(binding));
   if (!historicalTable) throw new Error("the model borrows from historical rows, and was given none");
   return withHistory(binding, description.historical, historicalTable);

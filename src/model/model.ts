@@ -171,6 +171,8 @@ export interface BoundModel {
   readonly numbers: ReadonlyMap<string, readonly number[]>;
   /** Computed once, on the first call, since maximum likelihood never needs the matrices of the slopes' priors. */
   readonly resolution: () => Resolution;
+  /** Binds the same description to the same data again. The result shares no block with this model, nor any revision. */
+  readonly rebind: () => BoundModel;
   /** The parameters, from each block's value on its link scale. */
   readonly values: (linkOf: (block: ParameterBlock) => Node) => Values;
 }

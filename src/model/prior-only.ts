@@ -10,17 +10,24 @@ import { withPowerPrior } from "./historical/power-prior.js";
 import type { BoundModel } from "./model.js";
 
 /** Everyone is censored at time 0, which says nothing. So the exact updates of step hazards draw from the prior too. */
-export function withoutOutcomes(model: BoundModel, likelihood: BoundLikelihood): BoundModel {
+export function withoutOutcomes(given: BoundModel, likelihood: BoundLikelihood): BoundModel {
+  // Priors read the events from their blocks, which are changed below, so this takes a binding of its own.
+  const model = given.rebind();
   const { rowCount } = model.modelFrame.table;
   const modelFrame = {
     ...model.modelFrame,
     outcome: { time: new Float64Array(rowCount), event: new Uint8Array(rowCount) },
   };
-  // A smoothing prior's coordinates are scaled by the events in each piece.
+  // Event counts set the dynamic gamma prior, and scale the coordinates of smoothing and shrinkage priors.
   for (const block of model.parameters.blocks)
     block.members = block.members.map((member) => ({ ...member, events: 0 }));
   const pointwise: BoundLikelihood["pointwise"] = ({ followUp }) => broadcast(0, followUp.time.length);
-  const silent = { ...likelihood, logLikelihood: () => toNode(0), pointwise, augmented: undefined };
+  const silent = {
+    ...(model.likelihood ?? likelihood),
+    logLikelihood: () => toNode(0),
+    pointwise,
+    augmented: undefined,
+  };
   const historical = externalEvidence(model).map((evidence) =>
     withPowerPrior(model, { ...evidence, includesOwnRows: false }),
   );
@@ -58,9 +65,9 @@ export function withPriorBaseline(model: BoundModel): BoundModel {
 /** Only the parameters and their priors are left. The model itself is changed, as by `withoutOutcomes`. */
 export function priorsAlone(model: BoundModel): BoundModel {
   const rest = model.likelihood ? withoutOutcomes(model, model.likelihood) : model;
-  const blocks = model.parameters.blocks.filter(({ role }) => !role || role === "switches" || role === "index");
+  const blocks = rest.parameters.blocks.filter(({ role }) => !role || role === "switches" || role === "index");
   return revised(rest, {
-    parameters: { ...model.parameters, blocks },
+    parameters: { ...rest.parameters, blocks },
     observed: [],
     latents: [],
     integration: undefined,
