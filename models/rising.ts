@@ -12,7 +12,7 @@ const NEARLY_ZERO = 1e-200;
 
 export const shown = (value: number, digits = 4): string => String(Number(value.toPrecision(digits)));
 
-/** With `isSurvival`, the failure is worded for a user who wrote the survival. */
+/** Checks that a cumulative hazard starts at 0 and never falls. `isSurvival` words the failure in terms of survival. */
 export function neverFalls(cumulative: (time: Node, frame: Frame) => Node, last: number, isSurvival = false): Verifier {
   const steps = Array.from({ length: CHECKS }, (_, k) => (k + 1) / CHECKS);
   const times = [0, NEARLY_ZERO, ...[...steps, ...steps.map((share) => 1e-8 ** share)].sort((a, b) => a - b)].map(

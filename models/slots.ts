@@ -32,7 +32,7 @@ export const HAZARD_RATIOS = {
   measure: "hazard",
 } as const;
 
-/** A spread that the data set goes up in halves, so that most data sets have the same one. */
+/** Rounds a spread from the data to a multiple of a half, so that most data sets have the same default prior. */
 const atLeast = (least: number, wanted = 0) => Math.max(least, Math.round(2 * wanted) / 2);
 
 /**

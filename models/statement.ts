@@ -45,11 +45,11 @@ export const GAUSSIAN_TAILS: Tails = { moments: Infinity, exponentialMoments: tr
 export interface Traits<Name extends string> {
   /** Each end is a number, or the name of a slot. */
   readonly support: readonly [number | NoInfer<Name>, number | NoInfer<Name>];
-  /** From the slots that are fixed. */
+  /** The weight of the tails, given the slots that are fixed. */
   readonly tails: (fixed: Fixed<Name>) => Tails;
-  /** Its shape and rate, if it is a gamma distribution. */
+  /** The shape and rate, if this is a gamma distribution. */
   readonly asGamma?: (fixed: Fixed<Name>) => readonly [number | undefined, number | undefined];
-  /** Formulas in the slots for roughly where it lies and how widely, or with `ofLog` where its log does. */
+  /** Formulas in the slots for the approximate location and scale of the variable, or with `ofLog` of its log. */
   readonly locationScale?: { readonly location: string; readonly scale: string; readonly ofLog?: boolean };
 }
 
@@ -102,11 +102,11 @@ export const columnEquations = (part: string, slots: Slots<string>) => (column: 
 interface DistributionStatement<Name extends string>
   extends Traits<Name>, Pick<PartDefinition, "name" | "conflict" | "traits" | "mixing"> {
   readonly slots: Specs<Name>;
-  /** In `x` and the slots. */
+  /** The log density, as a formula in `x` and the slots. */
   readonly logDensity: string;
-  /** For the error of a linear model. */
+  /** The log survival function, for a distribution that can be the error of a linear model. */
   readonly logSurvival?: string;
-  /** As a model for a column. */
+  /** The propriety conditions as a model for a column. */
   readonly conditions: (slots: Slots<NoInfer<Name>>) => Conditions;
 }
 

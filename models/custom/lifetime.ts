@@ -16,13 +16,13 @@ import { byClosedForm, byDensity, byHazard } from "./statements.js";
 interface Options extends Named {
   /** Each is a slot (a prior, whose range it takes, a number, a formula, `param` or `expr`) or `{ link, formula }`. */
   readonly parameters?: Readonly<Record<string, Slot | LinkedSlot>>;
-  /** It must be 0 at time 0, and never fall. */
+  /** The cumulative hazard, which must be 0 at time 0 and never fall. */
   readonly cumulativeHazard?: string;
-  /** It must be 1 at time 0, and never rise. */
+  /** The survival function, which must be 1 at time 0 and never rise. */
   readonly survival?: string;
-  /** It must never be negative. It is integrated by quadrature. */
+  /** The hazard, which must never be negative. It is integrated by quadrature. */
   readonly hazard?: string;
-  /** It is integrated by quadrature. If its integral is less than 1, the rest are cured. */
+  /** The density, which is integrated by quadrature. If its integral is less than 1, the rest are cured. */
   readonly density?: string;
   /** Another lifetime, whose cumulative hazard a `cumulativeHazard` or a `survival` may use as `H`. */
   readonly from?: Lifetime;

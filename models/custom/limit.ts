@@ -5,7 +5,7 @@ import { apply, type Node, toNode } from "../../src/graph/node.js";
 /** A change this small is rounding. */
 const ROUNDING = 1e-9;
 
-/** Times past `last` whose logs double their distance from it. A power of t then settles fast, and a log of t does not. */
+/** Times past `last` whose logs double their distance from it. A power of t then converges fast, and a log of t does not. */
 export const farTimes = (last: number): number[] =>
   Array.from({ length: 11 }, (_, k) => Math.min(1e300, last * 10 ** (2 ** (k - 2))));
 
@@ -24,11 +24,11 @@ export function limitOf(values: readonly Node[], most: number, atInfinity: Node 
     rise = select(isValid, sub(value, total), rise);
     total = select(isValid, value, total);
   }
-  const hasSettled = apply(
+  const hasConverged = apply(
     "less",
     rise,
     add(mul(0.25, select(apply("less", riseBefore, Infinity), riseBefore, 0)), ROUNDING),
   );
-  const limit = select(follows(atInfinity), atInfinity, select(hasSettled, total, Infinity));
+  const limit = select(follows(atInfinity), atInfinity, select(hasConverged, total, Infinity));
   return select(apply("less", limit, most), limit, Infinity);
 }

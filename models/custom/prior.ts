@@ -13,7 +13,7 @@ import { bindFormula, type BoundFormula, withoutIndex } from "./formula.js";
 
 interface Options {
   /**
-   * An expression in `x`, which is added up over the members of a family. A joint prior relates them by `sum(...)`,
+   * An expression in `x`, which is added up over the members of a parameter block. A joint prior relates them by `sum(...)`,
    * `diff(x)`, `x[1]` and `length(x)`. It must include every term that depends on its own parameters.
    */
   readonly logDensity: string;

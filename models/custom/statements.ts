@@ -30,7 +30,7 @@ interface Statement {
 
 /** A probability of cure below e to minus this underflows. */
 const MOST_TOTAL = 700;
-/** The same for a survival, whose terms may cancel to leave only rounding. */
+/** The like bound for a stated survival, whose terms may cancel to leave only rounding error. */
 const MOST_FROM_SURVIVAL = 34;
 /** With more distinct sets of parameters than this, each has fewer panels. */
 const MOST_FINE_SETS = 64;

@@ -18,7 +18,7 @@ export const effectSd = (unit = 1) =>
   positive(() => ({ centre: Math.log(0.7 * unit), prior: { part: "halfNormal", args: { sd: unit } } }));
 export const VARIANCE = positive(() => ({ centre: -0.7, prior: { part: "exponential", args: { rate: 1 } } }));
 
-/** A law has one value for all the groups. */
+/** A slot of a latent's distribution has one value for all the groups. */
 export function valueOf({ typical, regression }: BoundSlot, { place }: Pick<Binder, "place">, values: Values): Node {
   if (typical && !regression) return typical(values);
   const fix =

@@ -8,7 +8,8 @@ import { apply, data, type Node, toNode } from "../../src/graph/node.js";
 import { scoreOf } from "./scores.js";
 
 /** With these, the outermost of 33 nodes lies about 8 from the centre, however narrow the width. */
-const [LEAST_GROWTH, MORE_GROWTH] = [0.2, 0.11];
+const LEAST_GROWTH = 0.2;
+const MORE_GROWTH = 0.11;
 
 /** A score is `loading` times the effect, plus noise of SD `sd`. */
 export type Sharing = (frame: Frame) => { readonly loading: Node; readonly sd: Node };

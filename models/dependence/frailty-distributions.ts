@@ -82,7 +82,8 @@ export const inverseGaussian: Maker<[variance?: Slot], Varied, FrailtyDistributi
         centre: (values) => mul(-0.5, spread(values), spread(values)),
         spread,
         logDensity(link, values) {
-          const [v, excess] = [valueOf(variance, binder, values), expm1(link)];
+          const v = valueOf(variance, binder, values);
+          const excess = expm1(link);
           return neg(
             add(LOG_SQRT_TWO_PI, mul(0.5, add(log(v), link, div(mul(product(excess, excess), exp(neg(link))), v)))),
           );

@@ -26,7 +26,7 @@ interface Clustered extends Named, LatentOptions {
 }
 
 interface Spatial extends Named {
-  /** Such as `matern(["x", "y"])`. */
+  /** The correlation over space, such as `matern(["x", "y"])`. */
   readonly correlation: SpatialCorrelation;
 }
 
@@ -42,7 +42,8 @@ const rhoFrom = (lower: number): SlotSpec => ({
   guess: () => ({ centre: lower < 0 ? 0.5 : -1, prior: { part: "uniform", args: { lower, upper: MOST_CORRELATION } } }),
 });
 /** Only a correlation of 0 or more is valid however large a cluster is, and only that comes of a shared effect. */
-const [OF_PAIRS, OF_CLUSTERS] = [rhoFrom(-MOST_CORRELATION), rhoFrom(0)];
+const OF_PAIRS = rhoFrom(-MOST_CORRELATION);
+const OF_CLUSTERS = rhoFrom(0);
 
 /** Two equal scores in a cluster have a density that grows without limit as the correlation nears 1. */
 function warnOfTies(binder: Binder, { codes }: Groups): void {
@@ -102,7 +103,8 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
   if (!margin.discrete) warnOfTies(binder, groups);
 
   function sharingIn(frame: Frame): ReturnType<Sharing> {
-    const [correlation, side] = [rho.value(frame), frame.side(latent)];
+    const correlation = rho.value(frame);
+    const side = frame.side(latent);
     // Under a negative correlation the effect is a contrast within the pair, and says nothing of anyone else.
     const shared = !arePairs ? correlation : side ? apply("abs", correlation) : apply("max", correlation, 0);
     const sign = side ? select(apply("less", correlation, 0), side, 1) : 1;
@@ -110,7 +112,8 @@ function exchangeable(binder: Binder, margin: BoundLifetime) {
   }
   return {
     lifetime: withScore(margin, (frame) => {
-      const [effect, { loading, sd }] = [frame.effect(latent), sharingIn(frame)];
+      const effect = frame.effect(latent);
+      const { loading, sd } = sharingIn(frame);
       return effect && { mean: mul(loading, effect), sd };
     }),
     needs: [need(rho, "value"), ...(arePairs ? [need(rho, "inverse")] : [])],

@@ -1,4 +1,4 @@
-// Kendall's tau of two lifetimes that share a latent: the chance that two pairs are ordered alike, less the chance that they are not.
+// Kendall's tau of two lifetimes that share a latent: the probability that two pairs are ordered alike, less the probability that they are not.
 import type { LatentDistribution, Values } from "../../src/dsl/parameters.js";
 import { add, div, exp, log, logAddExp, logistic, mul, product, sub } from "../../src/graph/arithmetic.js";
 import { gather, sequence, sum } from "../../src/graph/columns.js";
@@ -7,7 +7,7 @@ import { nodesOf, pointAt } from "./rule.js";
 
 export const KENDALL = "kendallTau";
 
-/** For normal scores with this correlation. */
+/** Kendall's tau of normal scores with this correlation. */
 export const tauOfScores = (correlation: Node): Node => mul(2 / Math.PI, apply("asin", correlation));
 
 const NODES = 41;
@@ -24,8 +24,10 @@ export function tauOfFrailty(distribution: LatentDistribution, values: Values, s
   }
   const { link, logDensity } = pointAt(data(nodesOf(NODES)), distribution, values);
   const pairs = sequence(NODES * NODES);
-  const [first, second] = [pairs.map((k) => k % NODES), pairs.map((k) => Math.floor(k / NODES))];
-  const [logValue, weight] = [logAddExp(link, log(shift)), exp(logDensity)];
+  const first = pairs.map((k) => k % NODES);
+  const second = pairs.map((k) => Math.floor(k / NODES));
+  const logValue = logAddExp(link, log(shift));
+  const weight = exp(logDensity);
   const weights = product(gather(weight, first), gather(weight, second));
   return div(
     sum(product(weights, squaredContrast(sub(gather(logValue, first), gather(logValue, second))))),
@@ -33,7 +35,7 @@ export function tauOfFrailty(distribution: LatentDistribution, values: Values, s
   );
 }
 
-/** The same for a normal effect on the log hazard, where the difference of two is normal too. */
+/** Kendall's tau under a normal effect on the log hazard, where the difference of two effects is normal too. */
 export function tauOfEffect(sd: Node): Node {
   const nodes = nodesOf(4 * NODES);
   const weights = data(nodes.map((z) => Math.exp((-z * z) / 2)));

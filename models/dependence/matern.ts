@@ -31,13 +31,16 @@ const SHAPES = new Map<unknown, { text: string; of(u: Node): Node }>([
   ["Inf", { text: "exp(-u ^ 2)", of: (u) => exp(neg(product(u, u))) }],
 ]);
 /** An exact gradient takes time in the cube of the subjects, and at this size about what the approximation takes for a thousand. */
-const [MOST_EXACT, NEIGHBOURS] = [150, 15];
-const [MOST_SUBJECTS, MOST_NEIGHBOURS] = [20_000, 2000];
+const MOST_EXACT = 150;
+const NEIGHBOURS = 15;
+const MOST_SUBJECTS = 20_000;
+const MOST_NEIGHBOURS = 2000;
 /** The range is where the correlation has fallen to this share of rho. */
 const AT_RANGE = 0.05;
 
 function rangeOf(shape: (u: Node) => Node): number {
-  let [low, high] = [0, 10];
+  let low = 0;
+  let high = 10;
   for (let round = 0; round < 50; round++) {
     const middle = (low + high) / 2;
     [low, high] = evaluate(shape(toNode(middle)))[0] > AT_RANGE ? [middle, high] : [low, middle];
@@ -118,7 +121,8 @@ export const matern: (coordinates: readonly [string, string], options?: Options)
       centre: Math.log(reach / Math.sqrt(near * far)),
       spread: Math.max(0.5, Math.log(far / near) / 3.92),
     };
-    const [rho, decay] = [binder.slot("rho"), binder.slot("decay", { spec: positive(() => guess) })];
+    const rho = binder.slot("rho");
+    const decay = binder.slot("decay", { spec: positive(() => guess) });
     binder.report({ names: ["range"], value: (values) => div(reach, valueOf(decay, binder, values)) });
     const levelsOff = "the field then no longer changes with the range";
     return {

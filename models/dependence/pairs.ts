@@ -3,7 +3,8 @@ import type { Spells } from "../../src/data/outcome/response.js";
 
 /** For each row: 1 if its subject is the first of its group, -1 if the second, and NaN if a later one. */
 export function sidesOf(codes: Int32Array, spells: Spells | undefined): Float64Array {
-  const [sides, seen] = [new Float64Array(codes.length), new Int32Array(codes.length)];
+  const sides = new Float64Array(codes.length);
+  const seen = new Int32Array(codes.length);
   const nextSide = (row: number) => [1, -1].at(seen[codes[row]]++) ?? NaN;
   if (!spells) return sides.map((_, row) => nextSide(row));
   const { order, bounds } = spells;

@@ -6,7 +6,7 @@ import { segmentLogSumExp } from "../../src/graph/columns.js";
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import type { Replicator } from "../../src/graph/replicate.js";
 
-/** In spreads of the law, either side of its centre. A normal has 8e-11 beyond. */
+/** How far the nodes reach either side of the centre, in units of the distribution's spread. A normal has 8e-11 beyond. */
 export const REACH = 6.5;
 
 /** More nodes also reach further, so that one rule can check another in both respects. */
@@ -60,7 +60,8 @@ export function pointAt(
   distribution: LatentDistribution,
   values: Values,
 ): { link: Node; logDensity: Node } {
-  const [{ value, logSlope }, spread] = [standardAt(node, distribution), distribution.spread(values)];
+  const { value, logSlope } = standardAt(node, distribution);
+  const spread = distribution.spread(values);
   const link = add(distribution.centre(values), mul(spread, value));
   const logDensity = add(distribution.logDensity(link, values), log(spread), logSlope);
   return { link: linkFrom(link, distribution, values), logDensity: unlessOverflowed(logDensity, node, distribution) };
@@ -73,7 +74,8 @@ export function focusedAt(
   distribution: LatentDistribution,
   values: Values,
 ) {
-  const [rising, falling] = [exp(product(growth, node)), exp(neg(product(growth, node)))];
+  const rising = exp(product(growth, node));
+  const falling = exp(neg(product(growth, node)));
   const link = add(centre, product(div(width, mul(2, growth)), sub(rising, falling)));
   return {
     link,

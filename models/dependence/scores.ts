@@ -5,11 +5,11 @@ import { add, div, log, mul, neg, product, sub } from "../../src/graph/arithmeti
 import { apply, type Node, toNode } from "../../src/graph/node.js";
 import { fromDensity, fromHazard } from "../lifetime.js";
 
-/** Default priors stop here. Up to 1, tied scores could make the likelihood unbounded. */
+/** The largest correlation that default priors allow. Up to 1, tied scores could make the likelihood unbounded. */
 export const MOST_CORRELATION = 0.99;
 export const INDEPENDENT = "the subjects are then independent, and that model can explain the data too";
 
-/** It is standard normal at the time of the event, and large for a long life. */
+/** The normal score, which is standard normal at the time of the event, and large for a long life. */
 export const scoreOf = (logSurvival: Node): Node => neg(apply("normalLogQuantile", logSurvival));
 
 /** The lifetime whose score, under the margin's curve, has this mean and SD. */

@@ -19,7 +19,7 @@ interface Bernoulli {
   (p?: Slot, options?: Options): Distribution;
   (
     options: Options & {
-      /** The chance of 1, or of the second of two levels. A formula is a logistic regression. */
+      /** The probability of 1, or of the second of two levels. A formula is a logistic regression. */
       readonly p?: Slot;
     },
   ): Distribution;
@@ -31,7 +31,7 @@ export function columnLevels({ levels, place }: Binder, part: string): readonly 
   throw new InputError(place, `${part} is a model for a column, not a prior.`, "Use it in observe, by itself.");
 }
 
-/** 1 with chance `p`, and 0 otherwise. For `observe`, and for the cuts of a random grid. */
+/** 1 with probability `p`, and 0 otherwise. For `observe`, and for the cuts of a random grid. */
 export const bernoulli: Bernoulli = define({
   name: "bernoulli",
   arguments: { p: probability(), link: oneOf("logit", "probit"), name: NAME },
@@ -56,7 +56,7 @@ export const bernoulli: Bernoulli = define({
     }
     const isProbit = binder.args.link === "probit";
     const p = binder.slot("p", { spec: isProbit ? real(() => ({ centre: 0, spread: 1 })) : undefined });
-    function logChances(frame: Frame) {
+    function logProbabilities(frame: Frame) {
       const value = p.value(frame);
       return isProbit
         ? [apply("normalLogCdf", neg(value)), apply("normalLogCdf", value)]
@@ -70,7 +70,7 @@ export const bernoulli: Bernoulli = define({
     });
     return {
       ...distributionOf({ p }, { support: [0, 1], tails: () => GAUSSIAN_TAILS }, (x, frame) => {
-        const [no, yes] = logChances(frame);
+        const [no, yes] = logProbabilities(frame);
         return select(x, yes, no);
       }),
       conditions: exactConditions(separation, "no covariates separate the two values (Albert and Anderson 1984)"),

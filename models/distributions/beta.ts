@@ -5,7 +5,7 @@ import { boundedBy, need } from "../conditions.js";
 import { shape } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** Acts as a count of successes. */
   readonly a?: Slot;
   /** Acts as a count of failures. */
@@ -13,7 +13,7 @@ interface Slots extends Named {
 }
 
 /** The beta distribution on (0, 1). Its mean is a / (a + b). */
-export const beta: Maker<[a?: Slot, b?: Slot], Slots, Distribution> = defineDistribution({
+export const beta: Maker<[a?: Slot, b?: Slot], Arguments, Distribution> = defineDistribution({
   name: "beta",
   slots: { a: shape, b: shape },
   support: [0, 1],

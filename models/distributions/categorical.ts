@@ -14,7 +14,7 @@ const LOG_ODDS = real(() => ({ centre: 0, spread: 2.5 }));
 
 /**
  * A multinomial logistic regression, for `observe`. Each level has its own log odds against the first.
- * @param p A formula. Left out, the chances are the same for every row.
+ * @param p A formula. Left out, the probabilities are the same for every row.
  */
 export const categorical: (p?: string, options?: Named) => Distribution = define({
   name: "categorical",

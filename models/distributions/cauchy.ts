@@ -5,15 +5,15 @@ import { boundedBy, need } from "../conditions.js";
 import { location, width } from "../slots.js";
 import { defineDistribution } from "../statement.js";
 
-interface Slots extends Named {
-  /** Its centre. */
+interface Arguments extends Named {
+  /** The location. */
   readonly location?: Slot;
-  /** Its width. */
+  /** The scale. */
   readonly scale?: Slot;
 }
 
 /** The Cauchy distribution, whose tails are so heavy that it has no mean. */
-export const cauchy: Maker<[location?: Slot, scale?: Slot], Slots, Distribution> = defineDistribution({
+export const cauchy: Maker<[location?: Slot, scale?: Slot], Arguments, Distribution> = defineDistribution({
   name: "cauchy",
   slots: { location, scale: width },
   support: [-Infinity, Infinity],

@@ -1,4 +1,4 @@
-// The Dirichlet distribution, as a prior for a family of shares that add up to 1.
+// The Dirichlet distribution, as a prior for a parameter block of shares that add up to 1.
 import { define, option } from "../../src/dsl/define.js";
 import type { Distribution } from "../../src/dsl/description.js";
 import { add, div, log, logGamma, mul, sub } from "../../src/graph/arithmetic.js";
@@ -9,7 +9,7 @@ import { GAUSSIAN_TAILS } from "../statement.js";
 const isPositive = (value: unknown) => typeof value === "number" && value > 0 && value < Infinity;
 
 /**
- * Makes the members of a positive family add up to 1.
+ * Makes the members of a positive parameter block add up to 1.
  * @param concentration One number for all the members, or one for each. With 1, all sets of shares are equally likely.
  */
 export const dirichlet: (concentration: number | readonly number[]) => Distribution = define({

@@ -9,7 +9,7 @@ import { gamma } from "../baselines/gamma.js";
 import { probability } from "../slots.js";
 import { jointPrior, stepInformation } from "../statement.js";
 
-interface Slots {
+interface Arguments {
   /** The first hazard is gamma(shape, rate). */
   readonly shape: number;
   readonly rate: number;
@@ -24,7 +24,7 @@ const isPositive = (value: unknown) => typeof value === "number" && value > 0 &&
  * the more events have been seen so far.
  * @example priors: { hazard: dynamicGamma(0.001, 0.001, beta(1, 1)) }
  */
-export const dynamicGamma: Maker<[shape: number, rate: number, discount?: Slot], Slots, Distribution> = define({
+export const dynamicGamma: Maker<[shape: number, rate: number, discount?: Slot], Arguments, Distribution> = define({
   name: "dynamicGamma",
   arguments: {
     shape: option("a positive number", isPositive),
@@ -37,7 +37,7 @@ export const dynamicGamma: Maker<[shape: number, rate: number, discount?: Slot],
       ? ["the first hazard's shape and rate must be given.", "For example: dynamicGamma(0.001, 0.001)"]
       : undefined,
   distribution(binder) {
-    const { shape, rate } = binder.args as unknown as Slots;
+    const { shape, rate } = binder.args as unknown as Arguments;
     const discount = binder.slot("discount");
     // A small discount lets a hazard fall without limit, so no moment of a step is assumed.
     return jointPrior(
@@ -60,11 +60,13 @@ export const dynamicGamma: Maker<[shape: number, rate: number, discount?: Slot],
           const decay = mul(data([...events.keys()]), log(phi));
           const logEvents = data(events.map((n, j) => Math.log(n + (j === 0 ? shape : 0))));
           const total = exp(add(decay, cumulativeLogSumExp(sub(logEvents, decay))));
-          const [a, b] = [mul(phi, total), mul(sub(1, phi), total)];
+          const a = mul(phi, total);
+          const b = mul(sub(1, phi), total);
           // Each coordinate is the logit of B, centred and scaled by roughly its posterior given the discount.
           const unit = pow(add(div(1, add(a, data(stepInformation(members)))), div(1, b), pow(div(1, b), 2)), 0.5);
           const z = add(logit(phi), mul(unit, free));
-          const [logB, logRest] = [neg(softplus(neg(z))), neg(softplus(z))];
+          const logB = neg(softplus(neg(z)));
+          const logRest = neg(softplus(z));
           const logBeta = sub(add(logGamma(a), logGamma(b)), logGamma(total));
           return {
             steps: sub(logB, log(phi)),

@@ -5,15 +5,15 @@ import { locationScale } from "../conditions.js";
 import { location, width } from "../slots.js";
 import { defineDistribution, LIGHT_TAILS } from "../statement.js";
 
-interface Slots extends Named {
-  /** Its centre. */
+interface Arguments extends Named {
+  /** The location. */
   readonly location?: Slot;
-  /** Its width. */
+  /** The scale. */
   readonly scale?: Slot;
 }
 
 /** The smallest extreme value distribution, as in R's `survreg`: the log of a Weibull time. */
-export const extremeValue: Maker<[location?: Slot, scale?: Slot], Slots, Distribution> = defineDistribution({
+export const extremeValue: Maker<[location?: Slot, scale?: Slot], Arguments, Distribution> = defineDistribution({
   name: "extremeValue",
   slots: { location, scale: width },
   support: [-Infinity, Infinity],

@@ -5,13 +5,13 @@ import { boundedBy } from "../conditions.js";
 import { width } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** The standard deviation of the normal before it is folded. */
   readonly sd?: Slot;
 }
 
 /** The size of a normal variable with mean 0: a prior for a positive parameter. */
-export const halfNormal: Maker<[sd?: Slot], Slots, Distribution> = defineDistribution({
+export const halfNormal: Maker<[sd?: Slot], Arguments, Distribution> = defineDistribution({
   name: "halfNormal",
   slots: { sd: width },
   support: [0, Infinity],

@@ -5,7 +5,7 @@ import { boundedBy, need } from "../conditions.js";
 import { logTime, positive, shape } from "../slots.js";
 import { defineDistribution } from "../statement.js";
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** Moments of lower order than this are finite. */
   readonly shape?: Slot;
   /** The mode is scale / (shape + 1). */
@@ -13,7 +13,7 @@ interface Slots extends Named {
 }
 
 /** One over a gamma(shape, rate = scale) variable. */
-export const inverseGamma: Maker<[shape?: Slot, scale?: Slot], Slots, Distribution> = defineDistribution({
+export const inverseGamma: Maker<[shape?: Slot, scale?: Slot], Arguments, Distribution> = defineDistribution({
   name: "inverseGamma",
   slots: { shape, scale: positive(logTime) },
   support: [0, Infinity],

@@ -1,4 +1,4 @@
-// The multivariate normal distribution, as a prior for a whole family.
+// The multivariate normal distribution, as a prior for a whole parameter block.
 import { define, type Maker, option } from "../../src/dsl/define.js";
 import type { Distribution } from "../../src/dsl/description.js";
 import { add, mul, pow, sub } from "../../src/graph/arithmetic.js";
@@ -9,7 +9,7 @@ import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";
 import { GAUSSIAN_TAILS } from "../statement.js";
 
 interface Options {
-  /** One for each member of the family, in the order that `check` lists them. */
+  /** One for each member of the parameter block, in the order that `check` lists them. */
   readonly mean: readonly number[];
   /** A symmetric, positive definite matrix, as a list of rows. */
   readonly covariance: readonly (readonly number[])[];
@@ -27,7 +27,7 @@ function rootOf(covariance: Options["covariance"]): Float64Array | undefined {
 }
 
 /**
- * A joint normal prior on all the members of a family, such as the estimates and covariance of an earlier study.
+ * A joint normal prior on all the members of a parameter block, such as the estimates and covariance of an earlier study.
  * @example priors: { beta: multiNormal([0, 0], [[1, 0.5], [0.5, 1]]) }
  */
 export const multiNormal: Maker<[mean: Options["mean"], covariance: Options["covariance"]], Options, Distribution> =

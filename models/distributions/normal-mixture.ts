@@ -17,7 +17,7 @@ import { NORMAL } from "./normal.js";
 
 type Several = Distribution | number | readonly number[];
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** The mean of the whole mixture. */
   readonly mean?: Slot;
   /** The standard deviation of the whole mixture. */
@@ -44,7 +44,8 @@ const several = (guess: Guess) => ({ ...positive(() => guess), vector: true });
 
 /** Each component's weight, centre and SD in the mixture that has mean 0 and SD 1. */
 function standardised(weights: readonly Node[], gaps: readonly Node[], ratios: readonly Node[]) {
-  const [centres, sds] = [[toNode(0)], [toNode(1)]];
+  const centres = [toNode(0)];
+  const sds = [toNode(1)];
   gaps.forEach((gap, j) => {
     centres.push(add(centres[j], mul(gap, sds[j], exp(div(log(ratios[j]), 2)))));
     sds.push(mul(sds[j], ratios[j]));
@@ -59,7 +60,7 @@ function standardised(weights: readonly Node[], gaps: readonly Node[], ratios: r
  * A mixture of normals, which can be skewed, heavy-tailed or have several peaks.
  * @example boxCoxTime(normalMixture({ components: 3 }), "age + sex")
  */
-export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Slots, Distribution> = define({
+export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Arguments, Distribution> = define({
   name: "normalMixture",
   arguments: {
     ...OVERALL,
@@ -96,7 +97,8 @@ export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Slots, Distribution>
     if (weight.level) weight.level.simplex = true;
 
     const mixed = (formula: string) => (x: Node, frame: Frame) => {
-      const [mean, sd] = [slots.mean.value(frame), slots.sd.value(frame)];
+      const mean = slots.mean.value(frame);
+      const sd = slots.sd.value(frame);
       return standardised(weight.each(frame), gap.each(frame), ratio.each(frame))
         .map((component) => {
           const own: Record<string, Node> = {

@@ -6,8 +6,8 @@ import { normalMixing } from "../dependence/distributions.js";
 import { location, width } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";
 
-interface Slots extends Named {
-  /** Its centre. */
+interface Arguments extends Named {
+  /** The location. */
   readonly mean?: Slot;
   /** The standard deviation. */
   readonly sd?: Slot;
@@ -19,7 +19,7 @@ export const NORMAL = {
 };
 
 /** The normal distribution, given its standard deviation (not its variance or precision). */
-export const normal: Maker<[mean?: Slot, sd?: Slot], Slots, Distribution> = defineDistribution({
+export const normal: Maker<[mean?: Slot, sd?: Slot], Arguments, Distribution> = defineDistribution({
   name: "normal",
   slots: { mean: location, sd: width },
   support: [-Infinity, Infinity],

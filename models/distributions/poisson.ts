@@ -5,13 +5,13 @@ import { cone, exactConditions, LOG_CONCAVE, termsOf } from "../conditions.js";
 import { logTime, positive } from "../slots.js";
 import { defineDistribution, LIGHT_TAILS } from "../statement.js";
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** The mean count. A formula is a log-linear regression. */
   readonly rate?: Slot;
 }
 
 /** The Poisson distribution, for `observe`. */
-export const poisson: Maker<[rate?: Slot], Slots, Distribution> = defineDistribution({
+export const poisson: Maker<[rate?: Slot], Arguments, Distribution> = defineDistribution({
   name: "poisson",
   slots: { rate: positive(logTime) },
   support: [0, Infinity],

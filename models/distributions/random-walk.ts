@@ -1,4 +1,4 @@
-// A smoothing prior: each member of a family is the one before plus a normal step.
+// A smoothing prior: each member of a parameter block is the one before plus a normal step.
 import { define, type Maker } from "../../src/dsl/define.js";
 import type { Distribution, Slot } from "../../src/dsl/description.js";
 import type { Frame } from "../../src/dsl/parameters.js";
@@ -8,7 +8,7 @@ import { LOG_SQRT_TWO_PI } from "../../src/math/special.js";
 import { positive } from "../slots.js";
 import { GAUSSIAN_TAILS, jointPrior, stepInformation } from "../statement.js";
 
-interface Slots {
+interface Arguments {
   /** The SD of each step, on the log scale for hazards. Left out, it is learnt, as `hazard.sd`. */
   readonly sd?: Slot;
 }
@@ -17,7 +17,7 @@ interface Slots {
  * A normal random walk on the link scale, for step hazards. The first member keeps a prior of its own.
  * @example priors: { hazard: randomWalk(halfNormal(1)) }
  */
-export const randomWalk: Maker<[sd?: Slot], Slots, Distribution> = define({
+export const randomWalk: Maker<[sd?: Slot], Arguments, Distribution> = define({
   name: "randomWalk",
   // By default, neighbouring hazards differ by a factor of about 1.4.
   arguments: { sd: { ...positive(() => ({ centre: -1, spread: 1 })), optional: true } },

@@ -5,17 +5,17 @@ import { boundedBy, need } from "../conditions.js";
 import { location, positive, width } from "../slots.js";
 import { defineDistribution } from "../statement.js";
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** Degrees of freedom. */
   readonly df?: Slot;
-  /** Its centre. */
+  /** The location. */
   readonly location?: Slot;
-  /** Its width. */
+  /** The scale. */
   readonly scale?: Slot;
 }
 
 /** Student's t: like a normal, with heavier tails the fewer its degrees of freedom. */
-export const studentT: Maker<[df?: Slot, location?: Slot, scale?: Slot], Slots, Distribution> = defineDistribution({
+export const studentT: Maker<[df?: Slot, location?: Slot, scale?: Slot], Arguments, Distribution> = defineDistribution({
   name: "studentT",
   slots: { df: positive(() => ({ centre: 2, spread: 1 })), location, scale: width },
   support: [-Infinity, Infinity],

@@ -5,7 +5,7 @@ import { boundedBy } from "../conditions.js";
 import { location } from "../slots.js";
 import { defineDistribution, GAUSSIAN_TAILS } from "../statement.js";
 
-interface Slots extends Named {
+interface Arguments extends Named {
   /** The lower end. */
   readonly lower?: Slot;
   /** The upper end. */
@@ -13,7 +13,7 @@ interface Slots extends Named {
 }
 
 /** Every value between two ends is equally likely. */
-export const uniform: Maker<[lower?: Slot, upper?: Slot], Slots, Distribution> = defineDistribution({
+export const uniform: Maker<[lower?: Slot, upper?: Slot], Arguments, Distribution> = defineDistribution({
   name: "uniform",
   slots: { lower: location, upper: location },
   support: ["lower", "upper"],

@@ -6,19 +6,19 @@ import type { ParameterBlock, Plateau, Regression } from "./parameters.js";
 export interface Term {
   readonly block: ParameterBlock;
   readonly sign: 1 | -1;
-  /** Present for slopes, which multiply its columns. */
+  /** For slopes: the regression whose columns they multiply. */
   readonly regression?: Regression;
   /** Whether each member acts on its own piece of the time axis. */
   readonly stepped?: boolean;
-  /** Present if it acts on that one piece alone. */
+  /** The one piece of the time axis on which the term acts, if it is limited to one. */
   readonly piece?: number;
-  /** Whether it is multiplied by time. */
+  /** Whether the term is multiplied by time. */
   readonly timed?: boolean;
-  /** Present if it acts only on the rows in which these columns of a formula have these values. */
+  /** Limits the term to the rows in which these columns of a formula have these values. */
   readonly corner?: { readonly formula: FrozenFormula; readonly values: readonly (readonly [number, number])[] };
-  /** Present if it enters the predictor only when all the members of these families, its own among them, move alike. */
+  /** Set if the term enters the predictor only when all members of these blocks, its own among them, move together. */
   readonly together?: readonly ParameterBlock[];
-  /** Whether the spread parameter multiplies it, as a Weibull's shape multiplies its log scale. */
+  /** Whether the spread parameter multiplies the term, as a Weibull's shape multiplies its log scale. */
   readonly scaled?: boolean;
 }
 
@@ -31,10 +31,10 @@ export type Sides = "up" | "down" | "both" | "none";
 export interface RowConstraint {
   readonly kind: "rows";
   readonly terms: readonly Term[];
-  /** For an observed column, an "event" is a value other than 0. */
+  /** Where an event's factor falls to 0. For an observed column, an "event" is a value other than 0. */
   readonly event: Sides;
   readonly censored: Sides;
-  /** For those known to be cured, if that differs from the censored. */
+  /** The sides for subjects known to be cured, if they differ from those for the censored. */
   readonly cured?: Sides;
   /** Where the pieces of the time axis meet. */
   readonly cuts?: readonly number[];
@@ -61,9 +61,9 @@ export interface ConeSpec {
 
 /** The likelihood may grow as a power of these parameters, so their priors must have moments of that order. */
 export interface Need {
-  /** Missing where no bound is known, as for a slot that is an expression. */
+  /** The parameters that need moments. Missing where no bound is known, as for a slot that is an expression. */
   readonly blocks: readonly ParameterBlock[] | undefined;
-  /** Only the first member matters. */
+  /** Whether only the first member of each block needs them. */
   readonly firstOnly?: boolean;
   /** A power of the link value, of its exponential, or of one over that. */
   readonly of: "link" | "value" | "inverse";
@@ -79,7 +79,7 @@ export interface Proof {
   readonly needs?: readonly Need[];
   /** Whether the rate of fall depends on the other parameters too. */
   readonly coupled?: boolean;
-  /** Whether it holds only when the likelihood has no unknown outside these cones. */
+  /** Whether the proof holds only when the likelihood has no unknown outside these cones. */
   readonly alone?: boolean;
 }
 
@@ -96,21 +96,21 @@ export interface Conditions {
    * `needs` bound only the density itself. These are the further parameters that the ratio involves.
    */
   readonly thinTail?: readonly Need[];
-  /** Each makes the posterior improper if its parameters have flat priors. */
+  /** Limits that each make the posterior improper if their parameters have flat priors. */
   readonly plateaus?: readonly Plateau[];
-  /** A direction in any of these, within the flat parameters, makes the posterior improper. */
+  /** Cones that make the posterior improper if any holds a direction within the parameters that have flat priors. */
   readonly necessary: readonly ConeSpec[];
-  /** Alternatives: one that covers every flat parameter is enough. */
+  /** Alternative proofs. One that covers every parameter with a flat prior is enough. */
   readonly sufficient: readonly Proof[];
-  /** A direction here means that priors alone hold those parameters in. It never makes a posterior improper. */
+  /** Cones whose directions are not identified by the data, but never make a posterior improper. */
   readonly advisory: readonly ConeSpec[];
   /** The one parameter k, or 1 / k, such that the likelihood is k^events times a log-concave function. */
   readonly spread?: { readonly block?: ParameterBlock; readonly fixed?: number; readonly inverse: boolean };
   /** The predictor that is added to the log hazard, which a regression may extend. */
   readonly hazard?: RowConstraint;
-  /** The same for one that is taken from log time, and one that is added to the log odds. Each needs a log-concave law. */
+  /** The predictors that are subtracted from log time and added to the log odds. Each needs a log-concave distribution. */
   readonly time?: RowConstraint;
   readonly odds?: RowConstraint;
-  /** Predictors that multiply the chance of an event while it is small, where none of those three says so. */
+  /** Predictors that multiply a small probability of an event, where `hazard`, `time` and `odds` do not say so. */
   readonly early?: readonly RowConstraint[];
 }

@@ -11,7 +11,7 @@ export interface Named {
   readonly name?: string;
 }
 
-/** The arguments in order, or by name in one object. */
+/** A part's function, which takes its arguments in order, or by name in one object. */
 export interface Maker<InOrder extends unknown[], ByName, Result> {
   (...inOrder: InOrder): Result;
   (byName: ByName): Result;
@@ -123,7 +123,8 @@ function describe(part: Part, given: readonly unknown[]): PartDescription {
 
   const args: Partial<Record<string, Argument>> = {};
   for (const name of names) {
-    const [placed, named] = [inOrder[part.positional.indexOf(name)], byName?.[name]];
+    const placed = inOrder[part.positional.indexOf(name)];
+    const named = byName?.[name];
     if (placed !== undefined && named !== undefined)
       throw new InputError(label, `${name} is given twice.`, "Remove one.");
     const value = placed === undefined ? named : placed;
@@ -148,7 +149,7 @@ const DEFAULT_TRAITS: PartTraits = {
   ratios: {},
 };
 
-/** The function for scripts. Its type is whatever the part declares: the spec is what checks each call. */
+/** Makes the function that scripts call. The part declares its type, and the arguments' specs check each call. */
 export function define(written: PartDefinition): never {
   const { name, arguments: specs, positional, keyed, conflict, traits, ...roles } = written;
   const signature = { name, arguments: specs, positional, keyed, conflict };

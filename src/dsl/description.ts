@@ -86,13 +86,13 @@ export type Slot = number | string | Distribution | Param | Expr;
 
 /** Earlier data, whose likelihood to a power multiplies the prior. */
 export interface Historical {
-  /** A table with the model's columns, as for `data`. Left out, it is the model's own table. */
+  /** A table with the model's columns, as for `data`. The default is the model's own table. */
   readonly data?: TableSource;
   /** Keeps only the historical rows where this holds. The model's own `where` does not apply to them. */
   readonly where?: string;
   /** From 0, for no borrowing, to 1, for pooling. Text is an expression in `constants`, such as `"a0"`. */
   readonly power: number | string;
-  /** The parameters that the studies have in common: `"all"`, or families and names such as `["beta"]`. */
+  /** The parameters that the studies have in common: `"all"`, or names of blocks and parameters, such as `["beta"]`. */
   readonly share: "all" | readonly string[];
 }
 
@@ -100,7 +100,7 @@ export interface Historical {
 export interface LatentDescription extends LatentOptions {
   /** Any continuous distribution, such as `studentT(4, 0, halfNormal(1))`. The default is `normal(0, 1)`. */
   readonly distribution?: Distribution;
-  /** The column that names the groups. Without it, each subject has its own, which is integrated out by default. */
+  /** The column that names the groups. Without it, each subject has its own value, which is integrated out by default. */
   readonly by?: string;
 }
 
@@ -123,7 +123,7 @@ export interface Model {
   readonly observe?: Readonly<Record<string, Distribution | Lifetime>>;
   /** Unknowns that formulas share, such as `{ u: { by: "id" } }`. In a formula `u` gets a coefficient, and `offset(u)` none. */
   readonly latent?: Readonly<Record<string, LatentDescription>>;
-  /** Priors by family (`beta`, which covers slopes but no intercept) or by exact name (`"beta[age]"`, which wins). */
+  /** Priors by parameter block (`beta`, which covers slopes but no intercept) or by exact name (`"beta[age]"`, which wins). */
   readonly priors?: Readonly<Record<string, Distribution>>;
   /** A term in the parameters that is added to the log prior, such as `"-(beta[a] - beta[b]) ^ 2 / 2"`. */
   readonly target?: string;
@@ -139,16 +139,16 @@ export interface Model {
   readonly by?: string;
 }
 
-/** Something that can stand as a model's `likelihood`. */
+/** A part that can be a model's `likelihood`. */
 export interface Likelihood extends PartDescription {
   readonly [isLikelihood]: true;
 }
 
-/** How an unknown that a group shares is dealt with. */
+/** How a latent variable that a group shares is computed. */
 export interface LatentOptions {
-  /** `"quadrature"` integrates it out, and checks its own accuracy. Both give the same posterior. */
+  /** `"sample"` draws the latent. `"quadrature"` integrates it out, and checks its accuracy. Both give the same posterior. */
   readonly method?: "sample" | "quadrature";
-  /** For quadrature: the fewest to use. More are added until the result stands still. */
+  /** The least number of quadrature nodes. More are added until the result converges. */
   readonly nodes?: number;
   /** Under late entry, `"member"` takes a group's effect as given. `"group"` conditions on all its members surviving to enter. */
   readonly truncation?: "member" | "group";

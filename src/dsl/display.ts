@@ -14,7 +14,7 @@ export interface Band {
 export interface Headline {
   readonly title: string;
   readonly names: readonly string[];
-  /** How to read them. */
+  /** How to interpret the parameters. */
   readonly note: string;
 }
 
@@ -31,13 +31,13 @@ export interface Equation {
 }
 
 export interface ChartPoint {
-  /** The ends of an interval that is not centred on it. */
+  /** The ends of an interval that is not centred on the point. */
   readonly ends?: readonly number[];
   readonly x: number;
   readonly y: number;
-  /** Half the length of its error bar. */
+  /** Half the length of the point's error bar. */
   readonly error?: number;
-  /** What the pointer shows. */
+  /** The text of the point's tooltip. */
   readonly label?: string;
 }
 
@@ -53,21 +53,21 @@ export interface Chart {
   readonly yLabel: string;
   readonly logX?: boolean;
   readonly logY?: boolean;
-  /** Whether its labels need more room than a small panel has. */
+  /** Whether the chart's labels need more room than a small panel has. */
   readonly wide?: boolean;
-  /** In place of round values. */
+  /** Ticks to use in place of round values. */
   readonly xTicks?: readonly { readonly at: number; readonly label: string }[];
   readonly series?: readonly { readonly label?: string; readonly band?: Band; readonly observed?: ChartLine }[];
-  /** Drawn faintly, behind the rest. */
+  /** Simulated curves, drawn faintly behind the rest. */
   readonly simulated?: readonly ChartLine[];
   readonly points?: readonly ChartPoint[];
-  /** What to expect if the model is right. */
+  /** The line to expect if the model is right. */
   readonly reference?: { readonly intercept: number; readonly slope: number };
 }
 
 /** Coefficients whose exponentials are read as ratios. */
 export interface EffectGroup {
-  /** `Hazard ratios`, `Odds ratios for cure`. */
+  /** The table's title, such as `Hazard ratios` or `Odds ratios for cure`. */
   readonly title: string;
   /** What a ratio under 1 and over 1 means: `lower hazard`, `higher hazard`. */
   readonly below: string;
@@ -75,9 +75,9 @@ export interface EffectGroup {
   readonly effects: readonly {
     /** The log of the ratio, as named in the draws: a coefficient or, under an interaction, a sum of them. */
     readonly parameter: string;
-    /** `karno`, `celltype: large`. */
+    /** The row's label, such as `karno` or `celltype: large`. */
     readonly label: string;
-    /** `per unit`, `against adeno`. */
+    /** What is compared, such as `per unit` or `against adeno`. */
     readonly comparison: string;
   }[];
 }

@@ -5,31 +5,31 @@ import type { PartDescription } from "./description.js";
 import type { Equation } from "./display.js";
 import type { ParameterBlock, FittedRows, Frame, Values } from "./parameters.js";
 
-/** A lifetime at given times. The three are one statement; nodes cost nothing until they are used. */
+/** A lifetime's hazard, survival and density at given times. A node that is not used is never computed. */
 export interface Curve {
   readonly logHazard: Node;
   readonly logSurvival: Node;
   readonly logDensity: Node;
-  /** The log odds of failure, from a lifetime that can take up an odds ratio. They may then be too small for a survival to show. */
+  /** The log odds of failure, which stay accurate where survival rounds to 1. Set if the lifetime can absorb an odds ratio. */
   readonly logOdds?: Node;
 }
 
 export interface StepHazards {
   readonly block: ParameterBlock;
   readonly cuts: readonly number[];
-  /** The cumulative hazard of one cause, which is linear in the family. */
+  /** The cumulative hazard of one cause, which is linear in the block. */
   cumulative(time: Node, frame: Frame): Node;
-  /** For the censored, or beyond the cause that was seen: the Poisson mean of causes, or the chance of having one. */
+  /** The latent causes of the censored, or beyond the one observed: their Poisson mean, or the probability of having one. */
   readonly causes?: { readonly distribution: "poisson" | "binomial"; mean(time: Node, frame: Frame): Node };
 }
 
 export interface Level {
   readonly blocks: readonly ParameterBlock[];
-  /** How far the link value of each must move to give the ratio. */
+  /** How far each block's link value must move to give the ratio. */
   shift(logRatio: Node, values: Values): Node;
-  /** The way that they move for a ratio above 1. */
+  /** The direction in which the link values move for a ratio above 1. */
   readonly sign: 1 | -1;
-  /** Whether that gives the ratio only at the mean covariates, since the shift depends on a slot with a formula. */
+  /** Whether `shift` gives the ratio only at the mean covariates, since it depends on a slot with a formula. */
   readonly approximate?: boolean;
   /** Parameters on the whole line, which are multiplied by the ratio, or with a `power` of -1 divided by it. */
   readonly scaled?: { readonly blocks: readonly ParameterBlock[]; readonly power: 1 | -1 };
@@ -48,17 +48,17 @@ export interface Background {
   readonly excess: BoundLifetime;
   /** The part that `excess` was bound from. */
   readonly description: PartDescription;
-  /** Whether it follows each subject through time, or knows only one rate for each. */
+  /** Whether each subject's background rate changes with time, or is a single number. */
   readonly ages: boolean;
-  /** For each of the frame's rows, from time 0. */
+  /** The background hazard of each of the frame's rows, from time 0. */
   of(frame: Frame): KnownHazard[];
 }
 
 /** A Gaussian field that joins the subjects' normal scores. */
 export interface Field {
-  /** What it adds to the log likelihood of independent rows. */
+  /** What the field adds to the log likelihood of independent rows. */
   logDensity(fitted: FittedRows): Node;
-  /** Each row's score, with those of the censored at their draws. */
+  /** Each row's normal score. Those of censored rows are sampled unknowns. */
   scores(fitted: FittedRows): Node;
   readonly correlation: Correlation;
 }
@@ -67,7 +67,7 @@ export interface Field {
 export interface Correlation {
   /** The two columns of coordinates, with their values. */
   readonly axes: readonly { readonly name: string; readonly values: Float64Array }[];
-  /** For two different subjects. */
+  /** The correlation of two different subjects at this distance. */
   at(distance: Node, values: Values): Node;
   /** How many earlier subjects each is conditioned on. The field is exact if that is all of them. */
   readonly neighbours: number;
@@ -78,9 +78,9 @@ export interface Correlation {
 
 /** One of several competing risks. */
 export interface Cause {
-  /** Its value in the outcome's column. */
+  /** The cause's value in the outcome's column. */
   readonly label: string;
-  /** What its parameters' names start with. */
+  /** The prefix of the cause's parameters. */
   readonly prefix: string;
   /** The lifetime whose hazard is this cause's, and the unknowns that it declared. */
   readonly lifetime: BoundLifetime;
@@ -91,18 +91,18 @@ export interface Cause {
 
 /** The mathematics of one event time, as its part states it. */
 export interface StatedLifetime {
-  /** Present if the hazard has a known term, which can be looked up only at known times. */
+  /** The known term of the hazard, if it has one. It can be looked up only at known times. */
   readonly background?: Background;
   at(time: Node, frame: Frame): Curve;
-  /** The log chance of (lower, upper], where the difference of two survivals would lose it. `lower` may be 0. */
+  /** The log probability of (lower, upper], where the difference of two survivals would lose it. `lower` may be 0. */
   readonly between?: (lower: Node, upper: Node, frame: Frame) => Node;
-  /** The log chance of never having the event. Missing where that chance is always 0. */
+  /** The log probability of never having the event. Missing where that probability is always 0. */
   readonly limit?: (frame: Frame) => Node;
   /** Set if `limit` comes from a user's formula, in this lifetime or one inside it, so that it may always be -Infinity. */
   readonly hasNumericLimit?: boolean;
-  /** The parameters that can take up a constant ratio of hazards, of times or of odds of failure. */
+  /** The parameters that can absorb a constant ratio of hazards, of times or of odds of failure. */
   readonly levels: { readonly hazard?: Level; readonly time?: Level; readonly odds?: Level };
-  /** Present if it is tied to times in the data: by cuts at which the hazard jumps, or by knots. */
+  /** How the lifetime is tied to times in the data, if it is: by cuts at which the hazard jumps, or by knots. */
   readonly pieces?: "steps" | "knots";
   /** Set by the part that counts time in whole periods. */
   readonly discrete?: boolean;
@@ -111,9 +111,9 @@ export interface StatedLifetime {
   readonly conditions: Conditions;
   /** Present where a gamma prior on the hazards is conjugate, given each subject's number of latent causes. */
   readonly stepHazards?: StepHazards;
-  /** Two levels that can move together with little change in the likelihood. The second lowers a hazard by moving in `step`. */
+  /** Two intercepts that can move together with little change in the likelihood. `step` is the direction in which `falling` lowers a hazard. */
   readonly ridge?: { readonly rising: ParameterBlock; readonly falling: ParameterBlock; readonly step: number };
-  /** For display, with `tag` as the subscript of its own h and S. */
+  /** The equations to display, with `tag` as the subscript of the lifetime's own h and S. */
   equations(tag: string): Equation[];
 }
 
@@ -121,7 +121,7 @@ export interface StatedLifetime {
 export interface BoundLifetime extends StatedLifetime {
   /** Whether time is counted in whole periods, by this lifetime or by one inside it. */
   readonly discrete: boolean;
-  /** Whether it reads a column that changes within a subject. */
+  /** Whether the lifetime reads a column that changes within a subject. */
   readonly changesWithTime: boolean;
 }
 

@@ -15,9 +15,9 @@ export interface Noise {
 /** What is needed to draw survival curves. */
 export interface Predictor {
   logSurvival(time: Float64Array, frame: Frame): Node;
-  /** Drawn anew for each posterior draw, it gives a draw of an unspecified baseline. */
+  /** The random input that gives a draw of an unspecified baseline. It is filled anew for each posterior draw. */
   readonly noise?: Noise;
-  /** For such a baseline: the times at which it can jump, rising, and the end of follow-up in each row's stratum. */
+  /** For an unspecified baseline: its jump times in order, and the end of follow-up in each row's stratum. */
   readonly steps?: { readonly times: Float64Array; ends(frame: Frame): Float64Array };
 }
 
@@ -34,7 +34,7 @@ export interface BoundLikelihood {
   readonly augmented?: (fitted: FittedRows) => { readonly noise: Noise; term(rows: Int32Array, frame: Frame): Node };
   predictor(fitted: FittedRows): Predictor;
   readonly conditions: Conditions;
-  /** What BIC counts as the sample size. */
+  /** What BIC counts as the model frame size. */
   readonly sampleSize: "subjects" | "events";
   readonly equations: readonly Equation[];
 }

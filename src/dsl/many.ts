@@ -32,7 +32,7 @@ function rangeOf(text: string, place: Place | string): number[] {
   );
 }
 
-/** From a number, a list, or text such as `0,0.5,1` or `0:1:0.1`. Repeats are dropped. */
+/** The values of a constant, from a number, a list, or text such as `0,0.5,1` or `0:1:0.1`. Repeats are dropped. */
 export function constantValues(given: unknown, place: Place | string): number[] {
   const values: unknown[] =
     typeof given === "string" ? given.split(",").flatMap((part) => rangeOf(part, place)) : [given].flat();

@@ -118,7 +118,8 @@ function checkHistorical(historical: unknown): void {
 }
 
 function checkLatent(name: string, latent: unknown): void {
-  const [label, example] = [`latent.${name}`, `${name}: { distribution: normal(0, 1), by: "id" }`];
+  const label = `latent.${name}`;
+  const example = `${name}: { distribution: normal(0, 1), by: "id" }`;
   checkName(name, "latent");
   if (name === "t") throw new InputError(at("latent"), "t is time, so it cannot be a latent.", "Rename it.");
   if (!isRecord(latent) || isPart(latent)) throw wrongValue(at(label), latent, "an object", `For example: ${example}`);

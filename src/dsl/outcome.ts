@@ -64,7 +64,7 @@ export function mapLifetime(outcome: OutcomeModel, change: (lifetime: BoundLifet
   }
 }
 
-/** Present exactly if the model is a Cox model. */
+/** The hazard of a Cox model, or `undefined` for any other model. */
 export const coxOf = ({ outcome }: HasOutcome): CoxHazard | undefined =>
   outcome?.kind === "single" && outcome.hazard.kind === "cox" ? outcome.hazard : undefined;
 

@@ -13,13 +13,13 @@ export interface SlopeTerm {
   readonly design: SlopeDesign;
   readonly column: string;
   readonly time?: string;
-  /** Whether it is an intercept in all but name, as the columns of the first factor after `0 +` are. */
+  /** Whether the coefficient acts as an intercept, as those of the first factor after `0 +` do. */
   readonly isLevel: boolean;
 }
 
 /** A formula's columns, by name, over the rows that inform the likelihood. */
 export interface SlopeDesign {
-  /** That of `jointNormal(1)` on these coefficients, row by row. */
+  /** The precision matrix of `jointNormal(1)` on these coefficients, row by row. */
   precision(terms: readonly SlopeTerm[]): Float64Array[];
   /** The mean of a column where the column `level` is 1. */
   meanWithin(column: string, level: string): number;
@@ -36,51 +36,51 @@ export interface Parameter {
   readonly unit: number;
   /** For a slope: its covariate's SD. */
   readonly sd?: number;
-  /** For a slope, unless its column reads a latent. */
+  /** What a slope multiplies. Missing for other parameters, and where the column reads a latent. */
   readonly term?: SlopeTerm;
   /** For a piece of a hazard: the events that fall in it. */
   readonly events?: number;
   readonly defaultPrior?: PartDescription;
 }
 
-/** Unknowns that are read together as one column. */
+/** Unknowns that are read together as one vector, such as the coefficients `beta`. */
 export interface ParameterBlock {
-  /** The key in `priors` that covers all of them; an intercept has none. */
+  /** The key in `priors` that covers every member. An intercept has none. */
   readonly key?: string;
   members: readonly Parameter[];
   domain: Domain;
   /** A prior written in the slot itself. */
   prior?: PartDescription;
-  /** Added to the link value, these give the value at the mean covariates. Regressions add theirs when they are bound. */
+  /** Terms that take the link value from covariates of 0 to the mean covariates. Regressions add theirs when bound. */
   readonly shifts: { readonly regression?: Regression; by(values: Values): Node }[];
-  /** Present where a shift depends on the family itself: its link value, from those of families at the mean covariates. */
+  /** The block's link value, from link values at the mean covariates. Set where a shift depends on the block itself. */
   fromMean?: (atMean: (block: ParameterBlock) => Node) => Node;
-  /** The log of the unit that the family is measured in, where that depends on other parameters. perSd and atMean are in it. */
+  /** The log of the block's unit, where other parameters set it. `perSd` and `atMean` priors are in that unit. */
   logStretch?: (values: Values) => Node;
   /**
-   * What it is, if not parameters with a prior: gaps in a column, the switches of a random grid, a latent's value in each
+   * The kind of unknown, if not parameters with a prior: missing values in a column, the switches of a random grid, a latent's value in each
    * group, standard normal unknowns that a part has for some subjects, or the direction and steps of an index.
    */
   readonly role?: "imputed" | "switches" | "effects" | "auxiliary" | "index";
-  /** With the role `index`: how it follows from its coordinates, and their density. */
+  /** For the role `index`: how the block's values follow from its coordinates, and their density. */
   readonly construction?: Construction;
-  /** Whether its values are whole numbers or levels, which only blocks can change. */
+  /** Whether the members are counts or factor levels, which only Gibbs updates can change. */
   readonly discrete?: boolean;
-  /** Present if it is a step hazard: the times at which each member gives way to the next. */
+  /** For a step hazard: the times at which one member's piece ends and the next begins. */
   readonly cuts?: readonly number[];
-  /** For step hazards on a random grid: whether each cut is on, and the prior chance of that. */
+  /** For step hazards on a random grid: whether each cut is on, and the prior probability of that. */
   readonly grid?: { readonly switches: ParameterBlock; readonly chance: number };
-  /** Whether nothing but its prior says what values it can take. */
+  /** Whether the block's domain is taken from the support of its prior. */
   takesRangeOfPrior?: boolean;
-  /** Whether its members add up to 1. */
+  /** Whether the members add up to 1. */
   simplex?: boolean;
-  /** As its slot is. */
+  /** Whether the block fills a shape slot. See `SlotSpec.isShape`. */
   readonly isShape?: boolean;
-  /** Whether only priors read it, so that maximum likelihood has no use for it. */
+  /** Whether only priors read the block, so that maximum likelihood leaves it out. */
   onlyInPriors: boolean;
 }
 
-/** The parameters, as reported. */
+/** Graph nodes for the parameters, on the scale on which they are reported. */
 export interface Values {
   of(block: ParameterBlock): Node;
   named(name: string): Node;
@@ -92,9 +92,9 @@ export interface TimedEffect {
   /** The column, less its mean. */
   centred(frame: Frame): Node;
   at(times: Float64Array, values: Values): Node;
-  /** Present if it is constant between these times. */
+  /** For a piecewise constant effect: the times at which it changes. */
   readonly cuts?: readonly number[];
-  /** The coefficients that are all 0 if it is, for a term such as `x:log(t)`. */
+  /** For a term such as `x:log(t)`: the coefficients that are all 0 when the effect is constant. */
   readonly slopes: readonly string[];
   /** For `varying(x)`: standard normal steps, which mean nothing by themselves. */
   readonly steps?: ParameterBlock;
@@ -103,18 +103,18 @@ export interface TimedEffect {
 export interface Regression {
   readonly formula: FrozenFormula;
   readonly slopes: ParameterBlock;
-  /** Missing after `0 +`, and where a baseline holds it. */
+  /** The intercept. Missing after `0 +`, and where a baseline plays that part. */
   readonly intercept?: ParameterBlock;
   readonly design: SlopeDesign;
   /** The columns that are measured from another value than 0, so that the baseline describes a subject with that value. */
   readonly origins: Map<string, number>;
   /** The linear predictor at the mean covariates, without any intercept. */
   atMean(values: Values): Node;
-  /** Present with terms such as `x:log(t)`. `atMean` and a frame's `centred` leave them out. */
+  /** The terms in time, such as `x:log(t)`. `atMean` and `Frame.centred` leave them out. */
   readonly timed?: readonly TimedEffect[];
-  /** Present with terms such as `(1 | g)`. A frame's `centred` holds them. */
+  /** The random terms, such as `(1 | g)`. `Frame.centred` includes them. */
   readonly random?: readonly RandomTerm[];
-  /** Present with terms such as `index(a + b)`. A frame's `centred` holds them too. */
+  /** The single-index terms, such as `index(a + b)`. `Frame.centred` includes them. */
   readonly indexes?: readonly IndexTerm[];
   /** The whole linear predictor in the expression language, for display. */
   readonly display: string;
@@ -125,9 +125,9 @@ export interface History {
   readonly frame: Frame;
   readonly from: Float64Array;
   readonly to: Float64Array;
-  /** Where each subject starts, then the number of rows. */
+  /** The position of each subject's first row, followed by the number of rows. */
   readonly bounds: Int32Array;
-  /** The position here of each row of the frame that was asked. */
+  /** For each row of the frame that asked for the history, its position among these rows. */
   readonly index: Int32Array;
 }
 
@@ -138,13 +138,13 @@ export interface Frame extends Values {
   centred(regression: Regression): Node;
   /** Each row's value of a latent. It is missing where the latent's part is to average over it. */
   effect(latent: Latent): Node | undefined;
-  /** Each row's side of its pair, as `Effects` gives it. */
+  /** 1 for the first member of each pair and -1 for the second, as `Effects.side` gives it. */
   side(latent: Latent): Node | undefined;
   /** Each row's time of entry, where the rows have one. */
   entry(): Node | undefined;
   /** An expression in the table's columns alone. */
   column(expression: Expression): Node;
-  /** A formula's columns, as they are. */
+  /** The columns of a formula's design matrix, not centred. */
   design(formula: FrozenFormula): Node[];
   /** The subjects' other rows, if any of these columns changes within a subject. */
   readonly history?: (columns: readonly string[]) => History | undefined;
@@ -163,33 +163,33 @@ export interface FittedRows {
 }
 
 export interface Groups {
-  /** The columns that define them. With none, each subject is a group. */
+  /** The columns that define the groups. With none, each subject is a group. */
   readonly by: readonly string[];
-  /** `centre`, `centre:ward`, `subject`. */
+  /** The grouping's name, such as `centre`, `centre:ward` or `subject`. */
   readonly name: string;
   readonly labels: readonly string[];
-  /** Present if `labels` are only numbers, such as `#3`: the groups' values in the table, by which new rows are matched. */
+  /** The groups' values in the table, by which new rows are matched. Set if `labels` are only numbers, such as `#3`. */
   readonly keys?: readonly string[];
-  /** The group of each of the sample's rows. */
+  /** The group of each row of the model frame. */
   readonly codes: Int32Array;
 }
 
 /** The distribution of a latent's link value, which for a positive latent is its log. */
 export interface LatentDistribution {
   readonly domain: "real" | "positive";
-  /** Roughly where that lies, and how widely. */
+  /** The approximate location and scale of the link value. */
   centre(values: Values): Node;
   spread(values: Values): Node;
   logDensity(link: Node, values: Values): Node;
-  /** Present for a gamma variable, whose log has a long left tail. Its variance is that of the variable over its mean. */
+  /** Set for a gamma variable, whose log has a long left tail. `variance` is that of the variable divided by its mean. */
   readonly gamma?: (values: Values) => { readonly variance: Node; readonly logMean: Node };
-  /** Present if it is not normal, gamma or inverse Gaussian. Quadrature then stretches its nodes to reach the tails. */
+  /** Set unless the latent is normal, gamma or inverse Gaussian. Quadrature then stretches its nodes to reach the tails. */
   readonly tails?: "moderate" | "heavy";
   /** Present for a bounded latent: its value, from the unbounded variable that the other members describe. */
   readonly confine?: (free: Node, values: Values) => Node;
-  /** Whether minus the latent has the same law. */
+  /** Whether the distribution is symmetric about 0. */
   readonly isSymmetric?: boolean;
-  /** The unknowns of the law, or nothing if it reads them through an expression. */
+  /** The distribution's parameters. Missing if it reads them through an expression. */
   readonly blocks: readonly ParameterBlock[] | undefined;
 }
 
@@ -198,7 +198,7 @@ export type Method = "sample" | "quadrature";
 /** Under late entry, `member` takes a group's effect as given, and `group` conditions on all its members surviving to enter. */
 export type Truncation = "member" | "group";
 
-/** For each group, the link value at a node x is centre + width sinh(growth x) / growth. */
+/** Places each group's quadrature nodes: the link value at a node x is centre + width sinh(growth x) / growth. */
 export interface Focus {
   readonly centre: Node;
   readonly width: Node;
@@ -206,9 +206,9 @@ export interface Focus {
 }
 
 export interface LatentSpec {
-  /** What its values are called, before their labels. */
+  /** The name of the latent's values, before their labels. */
   readonly name: string;
-  /** What stands before a group's label: `x|` for a slope. */
+  /** The prefix of each group's label: `x|` for a random slope. */
   readonly label?: string;
   /** What a positive link value means: `higher hazard`. */
   readonly meaning?: string;
@@ -217,17 +217,17 @@ export interface LatentSpec {
   readonly method?: Method;
   readonly nodes?: number;
   readonly truncation?: Truncation;
-  /** Whether its part can average over it exactly, in predictions. */
+  /** Whether the latent's part can marginalise it exactly in predictions. */
   readonly hasMargin?: boolean;
-  /** Whether it multiplies the whole hazard, and does nothing else. */
+  /** Whether the latent multiplies the whole hazard, and does nothing else. */
   readonly multipliesHazard?: boolean;
-  /** Whether the likelihood is the same when every group's value moves alike. */
+  /** Whether the likelihood is unchanged when a constant is added to every group's link value. */
   readonly isRelative?: boolean;
-  /** Whether it multiplies a hazard that depends on the present covariates alone. */
+  /** Whether the latent multiplies a hazard that depends on the current covariates alone. */
   readonly scalesHazardModel?: boolean;
-  /** Present if its part knows where the integrand lies, for rows that fall in `count` groups. */
+  /** Places the quadrature nodes for rows in `count` groups. Set if the part knows where the integrand lies. */
   readonly focus?: (fitted: FittedRows, codes: Int32Array, count: number) => Focus;
-  /** Whether its part can move the two members of a pair in opposite directions. */
+  /** Whether the latent can move the two members of a pair in opposite directions. */
   readonly mayOppose?: boolean;
   /**
    * For an effect that is sampled at the mean covariates: its distribution there, from the parameters there, and for an
@@ -237,38 +237,38 @@ export interface LatentSpec {
 }
 
 export interface Latent extends LatentSpec {
-  /** Its name without a group's label: `effect[x|g]`. */
+  /** The latent's name without a group's label: `effect[x|g]`. */
   readonly key: string;
   readonly groups: Groups;
   readonly truncation: Truncation;
-  /** Present if its part may oppose the members of pairs, and no group is larger: each row's side, as 1 or -1. */
+  /** Each row's side of its pair, as 1 or -1. Set under `mayOppose`, if no group is larger than a pair. */
   readonly sides?: Float64Array;
-  /** A member for each group. */
+  /** The latent's values, with a member for each group. */
   readonly block: ParameterBlock;
-  /** Whether the draws hold them. */
+  /** Whether the draws include the groups' values. */
   readonly isSaved: boolean;
-  /** Its coefficients, where formulas read it as a column. */
+  /** The names of the latent's coefficients, where formulas read it as a column. */
   readonly loadings: string[];
 }
 
 /** A term such as `(1 + x | g)`. */
 export interface RandomTerm {
   readonly formula: FrozenFormula;
-  /** One for any intercept, then one for each column. */
+  /** A latent for the intercept, if there is one, and then one for each column. */
   readonly latents: readonly Latent[];
-  /** The parameters of their covariance that depend on the covariates' origin. */
+  /** The parameters of the effects' covariance that depend on the covariates' origin. */
   readonly atOrigin: readonly ParameterBlock[];
-  /** The first of its columns whose values all lie far from 0. */
+  /** The first of the term's columns whose values all lie far from 0. */
   readonly farColumn?: string;
-  /** The rows of the lower Cholesky factor of their covariance. */
+  /** The rows of the lower Cholesky factor of the effects' covariance. */
   root(values: Values): Node[][];
 }
 
 export interface IndexTerm {
-  /** What its parameters are named after: `index`, `cure.index`. */
+  /** The prefix of the term's parameters: `index`, `cure.index`. */
   readonly key: string;
   readonly formula: FrozenFormula;
-  /** Of its columns, row by row. */
+  /** The correlation matrix of the formula's columns, row by row. */
   readonly correlation: readonly number[];
   /** The weights per SD, a unit vector. It is missing for one column. */
   readonly direction?: ParameterBlock;
@@ -278,20 +278,20 @@ export interface IndexTerm {
   /** What multiplies each column, less its mean, for the index to have an SD of 1. */
   weights(values: Values): Node[];
   score(columns: readonly Node[], values: Values): Node;
-  /** The link, which is 0 at an index of 0, and its slope. */
+  /** The link function, which is 0 at an index of 0, and its derivative. */
   link(score: Node, values: Values): { readonly value: Node; readonly slope: Node };
 }
 
-/** Builds some of a family's link values from their coordinates, and from unknowns that the draws do not hold. */
+/** Builds some of a block's link values from their coordinates, and from unknowns that the draws do not hold. */
 export interface Construction {
   readonly hidden: readonly ParameterBlock[];
   /** `logDensity` is one number: the density of `free` and of the hidden unknowns, as the sampler sees them. */
   transform(free: Node, frame: Frame): { readonly link: Node; readonly logDensity: Node };
 }
 
-/** A limit in which the lifetime tends to another that can explain any data, so that the likelihood levels off. */
+/** A limit of the parameters in which the likelihood tends to a positive constant, whatever the data. */
 export interface Plateau {
-  /** The link values that run off together. Their path has a width that does not shrink. */
+  /** The link values that diverge together, along a path whose width does not shrink. */
   readonly moves: readonly { readonly block: ParameterBlock; readonly sign: 1 | -1 }[];
   readonly meaning: string;
   /** Present if the limit exists only where this parameter is positive. */

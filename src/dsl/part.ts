@@ -20,7 +20,7 @@ import type { OutcomeModel } from "./outcome.js";
 import type { Frame, Groups, Latent, LatentSpec, ParameterBlock, Regression, Values } from "./parameters.js";
 import type { ArgumentSpec, BoundSlot, BoundVector, Piece, Reference, SlotSpec, VectorOptions } from "./slot.js";
 
-/** Says what is wrong, if anything. `evaluate` gives a column of some length, for one subject under one set of parameters. */
+/** A check that returns what is wrong, if anything. `evaluate` computes a column for one subject at one set of parameters. */
 export type Verifier = (
   evaluate: (length: number, build: (frame: Frame) => Node) => Float64Array,
 ) => string | undefined;
@@ -29,29 +29,29 @@ export type Verifier = (
 export interface Reported {
   readonly names: readonly string[];
   value(values: Values): Node;
-  /** Set if they are sums of coefficients that exist only to be rows of a table of ratios. */
+  /** Whether the quantities are sums of coefficients that exist only to be rows of a table of ratios. */
   readonly areRatios?: boolean;
-  /** Present if they are what terms add to a step hazard: each term's pieces in turn, after those of the intercept. */
+  /** Set if the quantities are what terms add to a step hazard: the intercept's pieces, then each term's in turn. */
   readonly added?: { readonly terms: readonly string[]; readonly cuts: readonly number[] };
 }
 
-/** A doubt about the values that a fit ends at. */
+/** A check on the fitted values, which may give a warning. */
 export interface Caution {
-  /** A number for each row. */
+  /** The quantity to check, for each row. */
   measure(frame: Frame): Node;
-  /** From its mean over the rows: at each of some draws, or at the one estimate. */
+  /** Any warning, given the mean of `measure` over the rows at each of some draws, or at the point estimate. */
   warning(means: readonly number[]): string | undefined;
 }
 
 export interface RegressionOptions {
   readonly effect?: SlotSpec["effect"];
-  /** Whether it has strata, and with them a baseline that takes up any shift. */
+  /** Whether the formula may have strata, whose baselines absorb any constant shift. */
   readonly strata?: boolean;
-  /** Whether it multiplies the hazard. */
+  /** Whether the regression multiplies the hazard. */
   readonly isOfHazard?: boolean;
-  /** What counts as a change of 1 in its predictor. */
+  /** The size of a large but plausible change in the linear predictor. */
   readonly unit?: number;
-  /** How its effects may change with time, if at all. */
+  /** How the coefficients may change with time, if at all. */
   readonly timed?: "freely" | "in steps";
 }
 
@@ -62,13 +62,13 @@ export interface Binder {
   readonly reference: Reference;
   /** The outcome's unit, as it was written. */
   readonly timeUnit?: string;
-  /** Whether it is the model's likelihood, with nothing around it. */
+  /** Whether the part is the model's likelihood, with no wrapper around it. */
   readonly isOutermost: boolean;
   /** Whether the model was bound before, as for a saved run. What was accepted then must not be refused now. */
   readonly isReopened: boolean;
-  /** When it models a column of levels: those levels. */
+  /** The levels of the factor that the part models, if it models one. */
   readonly levels?: readonly string[];
-  /** `label` marks the coefficients, for a slot that is bound once for each level. A `given` of null leaves it out. */
+  /** Binds a slot. `label` marks the coefficients of one that is bound for each level. A `given` of null counts as omitted. */
   slot(name: string, options?: { spec?: SlotSpec; label?: string; given?: Argument | null }): BoundSlot;
   /** A slot with one value for each of several guesses, such as the pieces of a hazard. */
   vectorSlot(name: string, pieces: readonly Piece[], options?: VectorOptions): BoundVector;
@@ -81,7 +81,7 @@ export interface Binder {
   /** The coefficients `beta` of a formula whose intercept belongs to a baseline. */
   regression(name: string, options: RegressionOptions): Regression;
   lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;
-  /** Chooses which subject the lifetime `baseline` describes, given its `level` for this regression's kind of ratio. */
+  /** Chooses which subject the argument `baseline` describes, given its intercept for this regression's kind of ratio. */
   placeBaseline(regression: Regression, level: Level | undefined): void;
   /** Records that the baseline describes a subject at the mean covariates, whatever its priors say. */
   placeBaselineAtMean(): void;
@@ -100,10 +100,10 @@ export interface Binder {
   latent(spec: LatentSpec, groups: Groups): Latent;
   /** A standard normal unknown for each of these rows. */
   unknowns(name: string, rows: Int32Array): ParameterBlock;
-  /** A column of numbers that the part `keeps`. None is missing. */
+  /** A numeric column that the part lists in its trait `keeps`. It has no missing values. */
   numbers(column: string): Float64Array;
   distribution(name: string, options?: { reference?: Reference }): BoundDistribution;
-  /** Lets a baseline's level stand for the mean covariates: `by` is what takes it there from covariates of 0. */
+  /** Samples a baseline's intercept at the mean covariates. `by` is the shift to there from covariates of 0. */
   absorb(level: ParameterBlock, regression: Regression | undefined, by: (values: Values) => Node): void;
   /** Numbers that depend on the data. They are saved with the run, and never computed again. */
   freeze(name: string, compute: (followUp: FollowUp) => number[]): readonly number[];
@@ -111,7 +111,7 @@ export interface Binder {
   changesOverTime(columns: readonly string[]): boolean;
   /** The follow-up, for checks and for starting values. */
   followUp(): FollowUp;
-  /** The names are prefixed as the part's slots are. */
+  /** Saves functions of the parameters with the draws. Their names get the same prefix as the part's slots. */
   report(quantities: Reported): void;
   /** Parameters that answer the model's question but are no ratios, for the head of the report. */
   headline(table: Headline): void;
@@ -135,35 +135,35 @@ export interface PartRoles {
 
 /** How a part changes the meaning of the ratios of the lifetime inside it. */
 export interface RatioRule {
-  /** Set if its own formulas are for a share or a spread of subjects, so that a covariate may be in them and inside too. */
+  /** Whether inner ratios still hold for a covariate that is also in this part's formulas, as in those of a share or a spread. */
   readonly keepsInner?: boolean;
   /** What two subjects must share for a hazard or odds ratio to hold between them: `frailty`, `class`. */
   readonly givenSame?: string;
   /** Whose lifetime the ratios are of, where that is not everyone's: `among the uncured`. The innermost part decides. */
   readonly subjects?: string;
-  /** The title of a table of ratios, once the part is around them. */
+  /** The new title of an inner table of ratios, once this part wraps it. */
   readonly retitle?: (heading: RatioHeading) => string;
 }
 
 /** What is known of a part before it is bound. A definition states only those that differ from the defaults. */
 export interface PartTraits {
-  /** What the results of other parts do not depend on, but this one's do, and why. */
+  /** Why this part's results depend on the unit of time, if they do. */
   readonly dependsOn: (args: PartDescription["args"]) => { readonly timeUnit?: string };
-  /** Formulas in the columns that its options read. */
+  /** Formulas that name the columns which the part's options read. */
   readonly reads: (args: PartDescription["args"]) => string[];
   /** Columns that place each row in a group or in space. A missing value in one is an error, and never drops the row. */
   readonly keeps: (args: PartDescription["args"]) => readonly string[];
-  /** The argument that is left when subjects are taken to be independent, for a part that makes them dependent. */
+  /** For a part that makes subjects dependent: the argument that holds the model of independent subjects. */
   readonly independent: string | undefined;
   /** Set for parts that must be outermost. Names what a wrapper would distort, for the error. */
   readonly outermost: string | undefined;
-  /** For a distribution: what its values are. Levels are given as positions from 0. */
+  /** The kind of value that a distribution describes. Factor levels are given as positions from 0. */
   readonly valueKind: "levels" | "counts" | "continuous";
-  /** Whether its curves need the fitted groups' effects, so that the draws must hold them all. */
+  /** Whether the part's curves need the fitted groups' effects, so that the draws must hold them all. */
   readonly needsGroupEffects: boolean;
-  /** Whether it describes one lifetime for each subject, so that it cannot be a rate of recurrence. */
+  /** Whether the part describes one lifetime for each subject, and so cannot model recurrent events. */
   readonly endsOnce: boolean;
-  /** Whether the classes of a mixture inside it are still classes of subjects. */
+  /** Whether the classes of a mixture inside the part are still classes of subjects. */
   readonly keepsClasses: boolean;
   readonly ratios: RatioRule;
 }
@@ -174,7 +174,7 @@ interface Signature {
   readonly arguments: Readonly<Record<string, ArgumentSpec>>;
   /** The arguments that may be given without their names, in order. */
   readonly positional: readonly string[];
-  /** Present if its one argument is an object with the user's own keys: the name that this goes under. */
+  /** For a part whose one argument is an object with the user's own keys: the name of that argument. */
   readonly keyed?: string;
   /** Checks arguments against each other, and returns the cause and the fix if they conflict. */
   readonly conflict?: (args: Partial<Record<string, Argument>>) => readonly [string, string] | undefined;

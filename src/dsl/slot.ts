@@ -9,11 +9,11 @@ export interface Reference {
   /** A typical value: for event times, follow-up per event. */
   readonly typical: number;
   readonly sd: number;
-  /** The mean of the values that were seen: for event times, censoring aside. */
+  /** The mean of the observed values. For event times it ignores censoring. */
   readonly seen: number;
-  /** Whether it is the time to event of the uncured alone. */
+  /** Whether the variable is the time to event of the uncured alone. */
   readonly latent: boolean;
-  /** Whether it is, more narrowly, the time of one of a subject's latent causes. */
+  /** Whether the variable is the time of just one of a subject's latent causes. */
   readonly ofOneCause?: boolean;
   /** For an outcome: the span of follow-up, the follow-up per event however late it starts, and the SDs of the event times and of their logs. */
   readonly times?: { readonly span: number; readonly perEvent: number; readonly sd: number; readonly logSd: number };
@@ -24,7 +24,7 @@ export interface Guess {
   readonly centre: number;
   /** The SD of the default prior. Without one, a probability's default is uniform. */
   readonly spread?: number;
-  /** What counts as a change of 1, for a slot in the data's own units. */
+  /** The size of a large but plausible change, for a slot in the data's own units. */
   readonly unit?: number;
   /** The default prior, where the slot is one number and a normal on its link would not suit. */
   readonly prior?: PartDescription;
@@ -34,15 +34,15 @@ export interface SlotSpec {
   readonly kind: "slot";
   readonly domain: Domain;
   readonly guess: (reference: Reference) => Guess;
-  /** Whether it may be fixed at exactly 0, although a free one never is. */
+  /** Whether the slot may be fixed at exactly 0, which a free one never reaches. */
   readonly mayBeZero?: boolean;
-  /** The same for a probability of 1. */
+  /** Whether a probability may be fixed at exactly 1. */
   readonly mayBeOne?: boolean;
-  /** Whether it holds several values, which a list of numbers can fix. */
+  /** Whether the slot holds several values, which a list of numbers can fix. */
   readonly vector?: boolean;
-  /** Whether it is a shape, which has no unit and says nothing of which subject is described. */
+  /** Whether the slot is a shape, which has no unit and does not depend on the covariates' origin. */
   readonly isShape?: boolean;
-  /** Whether a prior may leave it out, for a hyperparameter with a default prior. */
+  /** Whether the slot of a prior may be omitted, and so become a hyperparameter with a default prior. */
   readonly optional?: boolean;
   /** How to read exp(coefficient) when the slot is a regression. */
   readonly effect?: RatioHeading;
@@ -63,12 +63,12 @@ export interface BoundSlot {
   /** The value at the mean covariates, where there is a single one. */
   readonly typical?: (values: Values) => Node;
   readonly fixed?: number;
-  /** The columns that it reads. */
+  /** The columns that the slot reads. */
   readonly columns: readonly string[];
-  /** The parameter or intercept that sets its level, if it belongs to this slot alone. */
+  /** The slot's one parameter, or its regression's intercept, if that belongs to this slot alone. */
   readonly level?: ParameterBlock;
   readonly regression?: Regression;
-  /** The unknowns in which its link value is linear. An expression has no such list. */
+  /** The blocks in which the slot's link value is linear. Missing for an expression. */
   readonly blocks?: readonly ParameterBlock[];
   readonly equations: readonly Equation[];
 }
@@ -79,9 +79,9 @@ export interface Piece {
 }
 
 export interface VectorOptions {
-  /** For a step hazard. */
+  /** The times at which the pieces of a step hazard meet. */
   readonly cuts?: readonly number[];
-  /** Makes those cuts random: the prior chance that each is on. */
+  /** The prior probability that each cut is on. Giving it makes the grid random. */
   readonly keepProbability?: number;
   /** Marks the members, for a slot that is bound several times: `hazard[2:site=B]`. */
   readonly label?: string;
@@ -89,6 +89,6 @@ export interface VectorOptions {
 
 export interface BoundVector {
   value(values: Values): Node;
-  /** Missing if the values are fixed. */
+  /** The slot's parameters. Missing if its values are fixed. */
   readonly level?: ParameterBlock;
 }

@@ -15,7 +15,7 @@ export function bindAlone<Role extends "lifetime" | "distribution">(
   const { table } = modelFrame;
   const context = new BindContext({ modelFrame, formulaTable: table, columnNames: [...table.columns.keys()] });
   const reference = { typical: 1, seen: 1, sd: 1, latent: false };
-  const site = { place, reference, nameOf: String, inPrior: false, levels: ["0", "1"] };
+  const site = { place, reference, fullName: String, inPrior: false, levels: ["0", "1"] };
   const bound = bindPart(role, description, site, context);
   const { byName, inExpressions } = context.parameters;
   const names = [...byName.keys(), ...inExpressions.map(({ name }) => name)];

@@ -105,7 +105,7 @@ export function bindPart<R extends Role>(
     label: role === "distribution" ? outer.place.label : `${part.name}(...)`,
     quote: outer.place.quote ?? `${part.name}(`,
   };
-  const site: Site = { ...outer, isOutermost: false, place, nameOf: (slot) => outer.nameOf(prefix + slot) };
+  const site: Site = { ...outer, isOutermost: false, place, fullName: (slot) => outer.fullName(prefix + slot) };
   const spec = (name: string) => part.arguments[name] as SlotSpec;
   const within = { ...outer, isOutermost: false, ...(role !== "distribution" && { place: { label: place.label } }) };
   const said = (text: string) => (site.cause === undefined ? text : `Cause ${site.cause}: ${text}`);
@@ -119,10 +119,12 @@ export function bindPart<R extends Role>(
     throw new InputError(place, `the prior ${part.name}(...) has no ${missing}.`, fix);
   }
 
-  const [slots, inners, columns] = [[] as BoundSlot[], [] as BoundLifetime[], [] as string[]];
+  const slots: BoundSlot[] = [];
+  const inners: BoundLifetime[] = [];
+  const columns: string[] = [];
   const kept = <Item>(list: Item[], item: Item) => list[list.push(item) - 1];
   const once = <Value>(name: string, label: string | undefined, make: () => Value) =>
-    site.once ? site.once(`${site.nameOf(name)}[${label ?? ""}]`, make) : make();
+    site.once ? site.once(`${site.fullName(name)}[${label ?? ""}]`, make) : make();
   const innerBlocks: ParameterBlock[] = [];
   function onBlocks(blocks: readonly ParameterBlock[]): void {
     innerBlocks.push(...blocks);
@@ -150,13 +152,13 @@ export function bindPart<R extends Role>(
       return vector;
     },
     formula(name) {
-      const found = bindFormula(args[name] as string, site.nameOf(name), site, context);
+      const found = bindFormula(args[name] as string, site.fullName(name), site, context);
       columns.push(...columnsOf(found));
       return found;
     },
     regression(name, { effect, strata = false, timed, isOfHazard, unit }) {
       const options = {
-        key: site.nameOf("beta"),
+        key: site.fullName("beta"),
         intercept: "absorbed",
         strata,
         timed,
@@ -176,9 +178,10 @@ export function bindPart<R extends Role>(
     },
     placeBaselineAtMean: () => void (context.baselines.isAtMean = true),
     cause(own, { label, prefix: start, ...seen }) {
-      const [blocks, effects] = [context.parameters.blocks.length, context.ratios.tables.length];
-      const nameOf = (slot: string) => site.nameOf(`${start}.${slot}`);
-      const lifetime = kept(inners, bindPart("lifetime", own, { ...within, ...seen, nameOf, cause: label }, context));
+      const blocks = context.parameters.blocks.length;
+      const effects = context.ratios.tables.length;
+      const fullName = (slot: string) => site.fullName(`${start}.${slot}`);
+      const lifetime = kept(inners, bindPart("lifetime", own, { ...within, ...seen, fullName, cause: label }, context));
       const ratios = context.ratios.tables.splice(effects);
       context.ratios.tables.push(...ratios.map((group) => ({ ...group, title: `${group.title}: cause ${label}` })));
       return { lifetime, blocks: context.parameters.blocks.slice(blocks) };
@@ -192,12 +195,12 @@ export function bindPart<R extends Role>(
       ),
     process: (name) => bindPart("process", args[name] as PartDescription, within, context),
     mixing: (name, fallback) =>
-      bindPart("mixing", (args[name] ?? fallback) as PartDescription, { ...within, nameOf: site.nameOf }, context),
+      bindPart("mixing", (args[name] ?? fallback) as PartDescription, { ...within, fullName: site.fullName }, context),
     correlation: (name) => bindPart("correlation", args[name] as PartDescription, within, context),
     groups: (by) => groupsOf(context.modelFrame, by, place),
     latent: (own, groups) => declareLatent(own, groups, site, context),
     unknowns(name, rows) {
-      const members = Array.from(rows, (row) => ({ name: `${site.nameOf(name)}[${row + 1}]`, start: 0, unit: 1 }));
+      const members = Array.from(rows, (row) => ({ name: `${site.fullName(name)}[${row + 1}]`, start: 0, unit: 1 }));
       return context.declare({ members, domain: "real", role: "auxiliary" }, site);
     },
     numbers: (column) => coordinatesOf(context.modelFrame.table, column, place),
@@ -205,11 +208,11 @@ export function bindPart<R extends Role>(
     distribution: (name, { reference = site.reference } = {}) =>
       bindPart("distribution", args[name] as PartDescription, { ...within, reference }, context),
     freeze: (name, compute) =>
-      frozen(context.resolved.numbers, site.nameOf(name), () => compute(censorDistantUpperEnds(followUp()))),
+      frozen(context.resolved.numbers, site.fullName(name), () => compute(censorDistantUpperEnds(followUp()))),
     changesOverTime: (names) => names.some((name) => changeOf(name, context) !== undefined),
     followUp,
     report: (quantities) =>
-      void context.parameters.reported.push({ ...quantities, names: quantities.names.map(site.nameOf) }),
+      void context.parameters.reported.push({ ...quantities, names: quantities.names.map(site.fullName) }),
     headline: (table) => void context.display.headlines.push(table),
     caution: (caution) => void context.checks.cautions.push(caution),
     note: (text) => void context.display.notes.add(said(text)),
@@ -226,7 +229,7 @@ export function bindPart<R extends Role>(
   return (role === "outcome" ? mapLifetime(bound as OutcomeModel, complete) : bound) as Bound<R>;
 }
 
-/** A lifetime that is no outcome of itself stands for one kind of event. */
+/** Binds the model's likelihood. A part that is only a lifetime models one kind of event. */
 export const bindOutcomePart = (description: PartDescription, site: Site, context: BindContext): OutcomeModel =>
   partOf(description).roles.outcome
     ? bindPart("outcome", description, site, context)

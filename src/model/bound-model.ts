@@ -1,4 +1,4 @@
-// From a description and a table to a model whose every parameter, prior and formula is settled.
+// From a description and a table to a model whose every parameter, prior and formula is bound.
 import { timeReference } from "../../models/time-reference.js";
 import { InputError } from "../base/errors.js";
 import { lazy } from "../base/lazy.js";
@@ -46,7 +46,7 @@ function bindOutcome(description: PartDescription, context: BindContext) {
   const site: Site = {
     place: { label: "likelihood" },
     reference: timeReference(followUpOf(context)),
-    nameOf: (slot) => slot,
+    fullName: (slot) => slot,
     inPrior: false,
     isOutermost: true,
     ofOutcome: true,
@@ -72,7 +72,7 @@ function valuesOf({ byName }: ParameterTable, linkOf: (block: ParameterBlock) =>
   return { of, named };
 }
 
-/** Everything but the priors. */
+/** Binds everything but the priors. */
 function bindParts(
   description: Model,
   modelFrame: ModelFrame,

@@ -3,7 +3,7 @@
 const PREFIX = /^class(\d)\./;
 export const inClass = (name: string, position: number) => `class${position + 1}.${name}`;
 
-/** From 0. It is missing for a name that all classes share. */
+/** The class in a parameter's name, counted from 0. Missing for a name that all classes share. */
 export const classOf = (name: string): number | undefined => (PREFIX.test(name) ? Number(name[5]) - 1 : undefined);
 export const withoutClass = (name: string): string => name.replace(PREFIX, "");
 

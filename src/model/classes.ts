@@ -14,7 +14,7 @@ import { partOf, walk } from "./registry.js";
  * A shared baseline cannot take up the means of covariates whose effects differ, since the classes meet where those are 0.
  * Any other shift was asked for by each class, so they are averaged.
  */
-function settleShifts(block: ParameterBlock, count: number): void {
+function averageShifts(block: ParameterBlock, count: number): void {
   const isOwn = ({ regression }: ParameterBlock["shifts"][number]) =>
     classOf(regression?.slopes.key ?? "") !== undefined;
   const { logStretch } = block;
@@ -36,18 +36,17 @@ export function bindClasses(
   if (context.classes || site.followUp)
     throw new InputError(place, "a model can have one mixture, and only in its likelihood.", "Remove this one.");
   context.classes = { count, weights };
-  const [lent, before] = [new Map<string, unknown>(), context.parameters.blocks.length];
+  const lent = new Map<string, unknown>();
+  const before = context.parameters.blocks.length;
   const isRatio = (name: string) =>
     context.ratios.tables.some(({ effects }) => effects.some(({ parameter }) => parameter === name));
   const lifetimes = Array.from({ length: count }, (_, m) => {
-    const [effects, reported, seen] = [
-      context.ratios.tables.length,
-      context.parameters.reported.length,
-      new Set<string>(),
-    ];
+    const effects = context.ratios.tables.length;
+    const reported = context.parameters.reported.length;
+    const seen = new Set<string>();
     const lifetime = bind({
       ...site,
-      nameOf: (slot) => site.nameOf(!vary || vary.includes(slot) ? inClass(slot, m) : slot),
+      fullName: (slot) => site.fullName(!vary || vary.includes(slot) ? inClass(slot, m) : slot),
       once<Value>(key: string, make: () => Value) {
         // Within one class, a name that comes twice is a clash, which binding it again reports.
         if (seen.has(key) || !lent.has(key)) lent.set(key, make());
@@ -88,7 +87,7 @@ export function bindClasses(
   if (!blocks.some(isOwn)) throw new InputError(place, "nothing differs between its classes.", "Leave a slot free.");
   for (const block of blocks) {
     const m = classOf(block.members[0].name);
-    if (m === undefined) settleShifts(block, count);
+    if (m === undefined) averageShifts(block, count);
     // Classes that start alike would stay alike, at a saddle.
     else
       block.members = block.members.map((one) => ({ ...one, start: one.start + one.unit * (m / (count - 1) - 0.5) }));

@@ -72,7 +72,7 @@ const FEWEST_CLUSTERS = 10;
 /** With fewer events than this in a cluster, their dependence hardly matters. */
 const MANY_EVENTS = 5;
 
-/** A covariate that sets one large cluster apart: nothing measures how much such a cluster differs by chance. */
+/** Finds a covariate that sets one large cluster apart, whose sampling variation the sandwich cannot estimate. */
 function loneColumn({ modelFrame, regressions }: BoundModel, { codes, labels }: SandwichClusters) {
   const events = new Float64Array(labels.length);
   modelFrame.outcome?.event.forEach((event, row) => (events[codes[row]] += event));

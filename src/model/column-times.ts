@@ -17,7 +17,7 @@ export function timesOf(
   site: Site,
   context: BindContext,
 ): BoundDistribution {
-  const name = site.nameOf("").slice(0, -1);
+  const name = site.fullName("").slice(0, -1);
   const isSeen = (_: number, row: number) => !Number.isNaN(values[row]);
   const time = values.filter(isSeen);
   const followUp = {

@@ -41,9 +41,11 @@ export class Constants {
   text(text: string, isFormula = false): string {
     const tokens = tokensOf(text);
     const calls: boolean[] = [];
-    let [written, done] = ["", 0];
+    let written = "";
+    let done = 0;
     tokens.forEach(({ kind, text: word, start, end }, k) => {
-      const [before, after] = [tokens[k - 1] as Token | undefined, tokens.at(k + 1)];
+      const before = tokens[k - 1] as Token | undefined;
+      const after = tokens.at(k + 1);
       if (kind === "symbol" && word === "(") calls.push(before?.kind === "name");
       if (kind === "symbol" && word === ")") calls.pop();
       if (kind !== "name" || (after?.kind === "symbol" && ["(", "="].includes(after.text))) return;

@@ -17,21 +17,21 @@ export interface Site {
   readonly place: Place;
   readonly reference: Reference;
   /** Gives a slot's parameter its full name. */
-  readonly nameOf: (slot: string) => string;
+  readonly fullName: (slot: string) => string;
   /** Within a prior, every slot must be given and none may read the data. */
   readonly inPrior: boolean;
-  /** The levels of the column that it models. */
+  /** The levels of the column that the part models. */
   readonly levels?: readonly string[];
   /** Where a lifetime models a column: that column's values, as times of events. */
   readonly followUp?: FollowUp;
   readonly isOutermost?: boolean;
   /** Within a mixture: binds what its classes share only once. */
   readonly once?: <Value>(key: string, make: () => Value) => Value;
-  /** The competing risk that it belongs to. */
+  /** The competing risk that the part belongs to. */
   readonly cause?: string;
-  /** Whether it is part of the outcome's likelihood. */
+  /** Whether the part is within the outcome's likelihood. */
   readonly ofOutcome?: boolean;
-  /** Told of the unknowns in each slot within it. */
+  /** Called with the blocks of each slot within the part. */
   readonly onBlocks?: (blocks: readonly ParameterBlock[]) => void;
 }
 
@@ -59,12 +59,12 @@ const resolvedFrom = (saved?: Resolution) => ({
   formulas: mapOf(saved?.formulas),
   numbers: mapOf(saved?.numbers),
   defaultPriors: mapOf(saved?.defaultPriors),
-  /** Each is computed when it is first needed, which for maximum likelihood is never. */
+  /** Each matrix is computed when it is first needed, which for maximum likelihood is never. */
   slopePriors: new Map([...mapOf(saved?.slopePriors)].map(([name, rows]) => [name, () => rows])),
   origins: mapOf(saved?.origins),
 });
 
-/** A member that `BoundModel` has too is described there. */
+/** The state that parts add to while a model is bound. Members that `BoundModel` has too are described there. */
 export class BindContext {
   readonly modelFrame: ModelFrame;
   readonly formulaTable: Table;
@@ -82,7 +82,7 @@ export class BindContext {
   readonly regressions: Regression[] = [];
   readonly baselines = {
     /** The intercepts and baselines that take up the covariates' means, even where there are no covariates. */
-    levels: new Set<ParameterBlock>(),
+    intercepts: new Set<ParameterBlock>(),
     regressions: new Map<ParameterBlock, Regression[]>(),
     isAtMean: false,
   };
@@ -114,7 +114,7 @@ export class BindContext {
     this.resolved = resolvedFrom(saved);
   }
 
-  /** `sharesKey` is for families that one key in `priors` is meant to cover together. */
+  /** `sharesKey` is for blocks that one key in `priors` is meant to cover together. */
   declare(
     block: Omit<ParameterBlock, "shifts" | "onlyInPriors">,
     { place, inPrior }: Site,

@@ -13,7 +13,7 @@ import { data, type Matrix, type Node, toNode } from "../graph/node.js";
 import type { Expression } from "../language/syntax.js";
 import type { Effects } from "./latents/types.js";
 
-/** A table whose formulas are each built once. `imputed` holds the columns whose gaps the model fills. */
+/** A table whose formulas are each built once. `imputed` holds the columns whose missing values the model imputes. */
 export class Source {
   private readonly designs = new Map<FrozenFormula, Design>();
   private readonly totals = new Map<Regression, Node>();
@@ -144,7 +144,7 @@ export function spread(frame: Frame, index: Int32Array): Frame {
 }
 
 export interface Rows extends FittedRows {
-  /** The sample's row for each. One may come several times. */
+  /** The model frame's row for each. One may come several times. */
   readonly index: Int32Array;
   readonly source: Source;
   readonly weights: Float64Array | undefined;

@@ -12,7 +12,8 @@ import { modelFrameRequest } from "./requirements.js";
 import type { Resolution } from "./resolution.js";
 
 /** A factor with this many levels, most of them this rare, is taken to name patients or matched sets. */
-const [FEWEST_LEVELS, RARE_LEVEL] = [10, 5];
+const FEWEST_LEVELS = 10;
+const RARE_LEVEL = 5;
 
 function levelsOf(table: Table, name: string) {
   const column = table.columns.get(name);

@@ -112,7 +112,7 @@ function likelihoodEquation({ window, entry, causes }: FollowUp, isDiscrete: boo
 
 function conditionsUnder({ conditions, discrete }: BoundLifetime, { window, entry }: FollowUp): Conditions {
   let own = conditions;
-  // An interval's chance is at most 1, so the exact rates of a Poisson likelihood no longer hold.
+  // An interval's probability is at most 1, so the exact rates of a Poisson likelihood no longer hold.
   if (window !== undefined || discrete) {
     const sufficient = own.sufficient.filter(({ coupled }) => !coupled);
     own = mapRows({ ...own, sufficient }, (rows) => ({ ...rows, poisson: false }));

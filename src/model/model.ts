@@ -32,7 +32,7 @@ export interface ParameterTable {
 
 /** The term that a model's `target` adds to the log prior. */
 export interface BoundTarget {
-  /** The parameters that it reads. */
+  /** The parameters that the term reads. */
   readonly names: readonly string[];
   logDensity(values: Values): Node;
 }
@@ -51,7 +51,7 @@ export interface Baselines {
   readonly isAtMean: boolean;
 }
 
-/** What parts handed up for a reader. */
+/** What the parts of a model supply for reports. */
 export interface ModelDisplay {
   /** The distributions of the latents. */
   readonly equations: readonly Equation[];
@@ -99,7 +99,7 @@ export interface ColumnEvidence extends AnyEvidence {
 interface AnyExternalEvidence extends AnyEvidence {
   /** The table that was given, of which `modelFrame` is a part. */
   readonly table: Table;
-  /** Missing where the table has no weight, as at a power of 0. */
+  /** The table's log likelihood. Missing where it has no weight, as at a power of 0. */
   readonly logLikelihood?: (values: Values) => ExternalTerms;
   /** Whether the log likelihood covers the model's own rows too, as where both are in the risk sets of one Cox model. */
   readonly includesOwnRows: boolean;
@@ -129,7 +129,7 @@ export type ExternalEvidence = HistoricalEvidence;
 /** A table with a log likelihood. The posterior's is the sum of them all. */
 export type Evidence = OutcomeEvidence | ColumnEvidence | ExternalEvidence;
 
-/** Frozen. Make a changed one with `revised`, which keeps `evidence` in step with the rest. */
+/** A description bound to its data. It is frozen: make a changed one with `revised`, which keeps `evidence` in step. */
 export interface BoundModel {
   readonly description: Model;
   /** The model's own rows, without any historical ones. */
@@ -160,7 +160,7 @@ export interface BoundModel {
   readonly namedLatents: ReadonlyMap<string, Latent>;
   /** Present if a latent is integrated out. Any others are sampled. */
   readonly integration?: Integration;
-  /** Present if every row takes these for the latents, in place of those of its own group. */
+  /** Values of the latents that every row takes, in place of those of its own group. */
   readonly effects?: Effects;
 
   readonly display: ModelDisplay;
@@ -169,7 +169,7 @@ export interface BoundModel {
   readonly isReopened: boolean;
   /** Cuts, knots and the like, as `resolution` holds them. */
   readonly numbers: ReadonlyMap<string, readonly number[]>;
-  /** Computed once, on the first call, since maximum likelihood never needs the matrices of the slopes' priors. */
+  /** What the model took from its data. Computed on the first call, since maximum likelihood never needs the priors' matrices. */
   readonly resolution: () => Resolution;
   /** Binds the same description to the same data again. The result shares no block with this model, nor any revision. */
   readonly rebind: () => BoundModel;

@@ -21,7 +21,7 @@ import { conjugacyOf, hazardsUpdate, holdSteps } from "./step-hazards.js";
 import { symmetriesOf } from "./symmetries.js";
 
 export interface AdjustedModel extends BoundModel {
-  /** Present under a sandwich variance. It stands for the log likelihood and any power prior. */
+  /** Replaces the log likelihood and any power prior under a sandwich variance. */
   readonly adjustedLikelihood?: (values: Values) => Node;
 }
 

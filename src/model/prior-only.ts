@@ -37,7 +37,7 @@ export function withoutOutcomes(given: BoundModel, likelihood: BoundLikelihood):
 /** A partial likelihood has no prior for its baseline. */
 export const lacksBaselinePrior = (model: BoundModel): boolean => coxOf(model)?.ties !== undefined;
 
-/** So light that a risk set is as nothing beside any precision. */
+/** A weight so small that a risk set is negligible beside any prior precision. */
 const WEIGHTLESS = 1e-250;
 
 /** A Cox model's curves draw a baseline given the outcomes. These draw it from its prior, or else from the pooled rows. */
@@ -62,7 +62,7 @@ export function withPriorBaseline(model: BoundModel): BoundModel {
   return revised(model, { likelihood: { ...likelihood, predictor } });
 }
 
-/** Only the parameters and their priors are left. The model itself is changed, as by `withoutOutcomes`. */
+/** The model with only its parameters and their priors. */
 export function priorsAlone(model: BoundModel): BoundModel {
   const rest = model.likelihood ? withoutOutcomes(model, model.likelihood) : model;
   const blocks = rest.parameters.blocks.filter(({ role }) => !role || role === "switches" || role === "index");

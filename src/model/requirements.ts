@@ -18,7 +18,7 @@ export function namesOfExpr(tree: Expression): Extract<Expression, { kind: "name
   return tree.kind === "name" ? [tree] : childrenOf(tree).flatMap(namesOfExpr);
 }
 
-/** Whether part of an `expr` reads columns and nothing else, so that the data's own rules for text and gaps apply to it. */
+/** Whether part of an `expr` reads columns and nothing else, so that the data's own rules for text and missing values apply to it. */
 export function isOfColumns(tree: Expression, columns: readonly string[]): boolean {
   const names = namesOfExpr(tree);
   return names.length > 0 && names.every(({ name, quoted }) => quoted || columns.includes(name));

@@ -5,16 +5,16 @@ import type { PartDescription } from "../dsl/description.js";
 
 /** All that a model took from its data. With the description, it gives the same model on any table. */
 export interface Resolution {
-  /** By the family of their coefficients. */
+  /** The frozen formulas, by the key of their coefficients. */
   readonly formulas: Readonly<Record<string, FrozenFormula>>;
-  /** Cuts and the like. */
+  /** Cuts, knots and other numbers computed from the data. */
   readonly numbers: Readonly<Record<string, readonly number[]>>;
   /** The default priors that are in use, by parameter. */
   readonly defaultPriors: Readonly<Record<string, PartDescription>>;
-  /** Missing in runs that are older than probability weights. */
+  /** How weights were interpreted. A saved run may lack it. */
   readonly weighting?: Weighting;
   /** The matrix of each prior that depends on a design, by its first parameter. */
   readonly slopePriors?: Readonly<Record<string, readonly (readonly number[])[]>>;
-  /** By the family of their coefficients: the columns that are measured from another value than 0. */
+  /** For each formula, by the key of its coefficients: the columns that are measured from another value than 0. */
   readonly origins?: Readonly<Record<string, Readonly<Record<string, number>>>>;
 }

@@ -1,4 +1,4 @@
-// Some rows of the sample with their gaps filled, and the log likelihood of those rows.
+// Some rows of the model frame with their missing values imputed, and the log likelihood of those rows.
 import type { Column, Table } from "../data/columns.js";
 import { describeRow } from "../data/describe.js";
 import type { Spells, SurvivalResponse } from "../data/outcome/response.js";
@@ -14,7 +14,7 @@ import type { BoundModel } from "./model.js";
 
 type Parts = Pick<BoundModel, "modelFrame" | "observed" | "namedLatents" | "effects">;
 
-/** Unlike a filter, this keeps every level, so that codes mean the same in all views of the sample. */
+/** Unlike a filter, this keeps every level, so that codes mean the same in all views of the model frame. */
 function tableOf(table: Table, index: Int32Array): Table {
   const codes = (from: Int32Array) => pickRows(from, index);
   const subset = (column: Column): Column =>
@@ -43,10 +43,10 @@ function followedAt(followed: SurvivalResponse, index: Int32Array, spells?: Spel
   };
 }
 
-/** A column over `index`, with `unknowns` in its gaps. */
+/** A column over `index`, with `unknowns` in place of its missing values. */
 export function filled({ values, gaps }: Observed, unknowns: Node, index: Int32Array): Node {
-  const gapOf = new Map(Array.from(gaps, (row, k) => [row, k]));
-  const positions = sequence(index.length).filter((i) => gapOf.has(index[i]));
+  const memberOfRow = new Map(Array.from(gaps, (row, k) => [row, k]));
+  const positions = sequence(index.length).filter((i) => memberOfRow.has(index[i]));
   const known = data(pickRows(values, index).map((value) => (Number.isNaN(value) ? 0 : value)));
   if (positions.length === 0) return known;
   return add(
@@ -56,7 +56,7 @@ export function filled({ values, gaps }: Observed, unknowns: Node, index: Int32A
         {
           value: gather(
             unknowns,
-            positions.map((i) => gapOf.get(index[i]) ?? 0),
+            positions.map((i) => memberOfRow.get(index[i]) ?? 0),
           ),
           positions,
         },
@@ -67,7 +67,7 @@ export function filled({ values, gaps }: Observed, unknowns: Node, index: Int32A
 }
 
 export interface Choice {
-  /** Left out, it is every row in order. */
+  /** The rows to take. The default is every row in order. */
   readonly index?: Int32Array;
   /** Joins the chosen rows into subjects, by their positions in `index`. Without it they stand alone. */
   readonly spells?: Spells;
@@ -112,16 +112,16 @@ export const parameterFrame = ({ modelFrame }: Parts, values: Values) =>
   createFrame(new Source(modelFrame.table), values, NO_INDEX);
 
 /** An observed column as its distribution takes it: a level is its position from 0. */
-export function responseOf({ name, values, levels, standIn = NaN }: Observed, { source, index }: Rows): Node {
+export function responseOf({ name, values, levels, placeholder = NaN }: Observed, { source, index }: Rows): Node {
   const value =
-    source.imputed.get(name) ?? data(pickRows(values, index).map((seen) => (Number.isNaN(seen) ? standIn : seen)));
+    source.imputed.get(name) ?? data(pickRows(values, index).map((seen) => (Number.isNaN(seen) ? placeholder : seen)));
   return levels ? add(...levels.slice(1).map((level) => apply("lessOrEqual", level.value, value))) : value;
 }
 
-/** Each row's log density of one observed column. A gap that is left out has none. */
+/** Each row's log density of one observed column. A missing value that is left out has none. */
 export function columnTerm(column: Observed, rows: Rows, frame: Frame): Node {
   const term = column.distribution.logDensity(responseOf(column, rows), frame);
-  if (column.standIn === undefined) return term;
+  if (column.placeholder === undefined) return term;
   return select(data(pickRows(column.values, rows.index).map((seen) => Number(Number.isNaN(seen)))), 0, term);
 }
 

@@ -87,7 +87,7 @@ function computedSlot({ name, spec }: Slot, { expr, params }: Expr, outer: Site,
 }
 
 function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, context: BindContext): BoundSlot {
-  const key = site.nameOf(name);
+  const key = site.fullName(name);
   if (site.inPrior) {
     const fix = isPlainName(text)
       ? `For a named parameter, write param("${text}").`
@@ -144,7 +144,7 @@ export function bindSlot(slot: Slot, given: Argument | undefined, site: Site, co
       equations: [{ left: name, right: String(given) }],
     };
   }
-  const key = isParam(given) ? given.param : site.nameOf(name);
+  const key = isParam(given) ? given.param : site.fullName(name);
   const members = [member(key, spec.domain, spec.guess(site.reference))];
   const block = isParam(given)
     ? sharedBlock(given, site, context, spec)
@@ -187,7 +187,7 @@ export function bindVectorSlot(
     const fix = 'For covariates, wrap the part in a regression, such as proportionalHazards(…, "age + sex").';
     throw new InputError(place, "it has a value for each piece, so it takes a prior or numbers.", fix);
   }
-  const key = site.nameOf(name);
+  const key = site.fullName(name);
   let members = pieces.map(({ guess, events }, j) => ({
     ...member(`${key}[${j + 1}${label === undefined ? "" : `:${label}`}]`, spec.domain, guess),
     events,
@@ -197,7 +197,7 @@ export function bindVectorSlot(
     // The default must be conjugate here. It is worth one event at the data's own rate.
     const conjugate = dynamicGamma(1, Number(Math.exp(-pieces[0].guess.centre).toPrecision(6)));
     members = members.map((each) => ({ ...each, defaultPrior: conjugate }));
-    const switches = pieces.slice(1).map((_, j) => ({ name: `${site.nameOf("keep")}[${j + 1}]`, start: 1, unit: 1 }));
+    const switches = pieces.slice(1).map((_, j) => ({ name: `${site.fullName("keep")}[${j + 1}]`, start: 1, unit: 1 }));
     grid = {
       switches: context.declare({ members: switches, domain: "real", role: "switches", discrete: true }, site),
       chance: keepProbability,

@@ -33,7 +33,8 @@ function findConjugacy(model: BoundModel): Conjugacy | undefined {
   // The effects' coordinates move with the hazards', so an exact draw of the hazards would not hold the effects still.
   if (!hazards || latents.length > 0) return undefined;
   const own = priors.filter(({ block }) => block === hazards.block);
-  const [first, steps] = [own.find(({ chained }) => !chained), own.find(({ chained }) => chained)];
+  const first = own.find(({ chained }) => !chained);
+  const steps = own.find(({ chained }) => chained);
   const gamma = first?.distribution.gamma;
   if (!gamma || first.bounded || first.distribution.view?.onLink || own.length > (steps ? 2 : 1)) return undefined;
   if (hazards.causes?.distribution === "binomial" && modelFrame.weights?.some((weight) => !Number.isInteger(weight)))

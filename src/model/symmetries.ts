@@ -10,7 +10,7 @@ import { indexesOf } from "./regression/indexes.js";
 /** For each quantity's name: the quantity whose value it takes, and with which sign. */
 export type Relabelling = (name: string) => readonly [name: string, sign: number];
 
-/** The unchanged order comes first. */
+/** Every order of the classes, with the unchanged one first. */
 export function ordersOf(count: number): number[][] {
   if (count === 0) return [[]];
   return ordersOf(count - 1).flatMap((order) =>
@@ -30,7 +30,8 @@ export function hasAlikeClasses({ priors, classes, parameters }: BoundModel): bo
       // A prior given to all classes at once has one set of hyperparameters, and one given to a class has its own.
       const own =
         classOf(key ?? "") !== undefined && parameters.blocks.some((other) => other.key?.startsWith(`${key ?? ""}.`));
-      const [shared, text] = [withoutClass(name), `${own} ${printArgument(description)}`];
+      const shared = withoutClass(name);
+      const text = `${own} ${printArgument(description)}`;
       if ((written.get(shared) ?? text) !== text) return false;
       written.set(shared, text);
     }
@@ -44,7 +45,7 @@ export const byOrder =
 
 const EVEN = ["normal", "studentT", "cauchy", "laplace", "logistic", "flat"];
 
-/** Those whose sign means nothing. A prior that favours one sign of the slope gives it a meaning. */
+/** The index terms whose sign is not identified. A prior that favours one sign of the slope identifies it. */
 export const signlessIndexes = (model: BoundModel): IndexTerm[] =>
   indexesOf(model).filter(({ direction, slope, steps }) => {
     const mirrored = [...slope.members, ...steps.members].map(({ name }) => name);
@@ -64,11 +65,11 @@ const composed =
   (first: Relabelling, second: Relabelling): Relabelling =>
   (name) => [first(second(name)[0])[0], first(second(name)[0])[1] * second(name)[1]];
 
-/** Whether its draws mean nothing until they have been relabelled. */
+/** Whether a model's draws must be relabelled before they are summarised. */
 export const hasLabels = (model: BoundModel): boolean =>
   model.classes !== undefined || indexesOf(model).some(({ direction }) => direction);
 
-/** The first changes nothing. */
+/** The relabellings that leave the posterior unchanged. The first is the identity. */
 export function relabellingsOf(model: BoundModel): Relabelling[] {
   const relabellings = ordersOf(hasAlikeClasses(model) ? (model.classes?.count ?? 0) : 0).map(byOrder);
   for (const term of signlessIndexes(model))

@@ -10,7 +10,7 @@ import type { BindContext } from "./context.js";
 import type { BoundTarget, ParameterTable } from "./model.js";
 
 /** The block that a key such as `beta` stands for. A parameter's own name wins. */
-function familyOf(name: string, { blocks, byName }: ParameterTable) {
+function blockNamed(name: string, { blocks, byName }: ParameterTable) {
   const found = blocks.filter(({ key, role, members }) => key === name && !role && members.length > 0);
   return byName.has(name) || found.length !== 1 ? undefined : found[0];
 }
@@ -18,7 +18,7 @@ function familyOf(name: string, { blocks, byName }: ParameterTable) {
 /** Whether a model has every parameter that a target reads. */
 export const canRead = (text: string, parameters: ParameterTable): boolean =>
   namesIn(parseExpression(text, "target")).every(
-    (name) => name === "pi" || parameters.byName.has(name) || familyOf(name, parameters),
+    (name) => name === "pi" || parameters.byName.has(name) || blockNamed(name, parameters),
   );
 
 /** Also records what it reads among the names in expressions, so that no exact draw or relabelling overlooks it. */
@@ -27,7 +27,7 @@ export function bindTarget(text: string, { parameters, given }: BindContext): Bo
   const tree = parseExpression(text, place);
   const isReadable = (name: string) => parameters.byName.has(name) && !parameters.byName.get(name)?.block.role;
   const names = namesIn(tree).flatMap((name) => {
-    const members = familyOf(name, parameters)?.members.map((member) => member.name);
+    const members = blockNamed(name, parameters)?.members.map((member) => member.name);
     if (members ?? isReadable(name)) return members ?? name;
     if (name === "pi") return [];
     const found = given.columnNames.includes(name) ? "is a column" : "is not one of them";
@@ -36,13 +36,13 @@ export function bindTarget(text: string, { parameters, given }: BindContext): Bo
   });
   if (names.length === 0)
     throw new InputError(place, "it reads no parameter, so it would change nothing.", "Remove it.");
-  const scope = { place, lengthOf: (name: string) => familyOf(name, parameters)?.members.length };
+  const scope = { place, lengthOf: (name: string) => blockNamed(name, parameters)?.members.length };
   if ((vectorLength(tree, scope) ?? 1) > 1)
     throw new InputError(place, "it has a value for each member of a family.", `Add them up:  target: "sum(${text})"`);
   const logDensity = (values: Values): Node =>
     vectorGraph(tree, scope, (name) => {
-      const family = familyOf(name, parameters);
-      return family ? values.of(family) : isReadable(name) ? values.named(name) : toNode(Math.PI);
+      const block = blockNamed(name, parameters);
+      return block ? values.of(block) : isReadable(name) ? values.named(name) : toNode(Math.PI);
     });
   // Building it once finds any unknown function before sampling starts.
   logDensity({ of: ({ members }) => broadcast(NaN, members.length), named: () => toNode(NaN) });

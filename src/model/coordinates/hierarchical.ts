@@ -8,7 +8,7 @@ import { LINKS } from "../links.js";
 import type { PriorBlock } from "../priors/prior-block.js";
 
 /**
- * A quadratic that stands in for the log likelihood along each axis of a block: pull w - information w² / 2, where w is in
+ * A quadratic that approximates the log likelihood along each axis of a block: pull w - information w² / 2, where w is in
  * the prior's units. It only shapes the sampler's coordinates, so any numbers give the same posterior.
  */
 export interface PriorGuide {
@@ -20,7 +20,7 @@ export interface PriorGuide {
   readonly outlying: Float64Array;
   /** The block's plain coordinates, where all this was measured. */
   readonly at: Float64Array;
-  /** For each member of the block: how each of the family's coordinates outside it follows that member. */
+  /** For each member under the prior: how each of the parameter block's other coordinates follows it. */
   readonly followers?: readonly Float64Array[];
 }
 
@@ -46,19 +46,20 @@ export function locationAndScale(priorBlock: PriorBlock, shift: () => Node, fram
   const { block, distribution, chained, bounded } = priorBlock;
   const { locationScale, view } = distribution;
   if (!locationScale) throw new Error("this prior has no location and scale");
-  const [location, scale] = [locationScale.location(frame), locationScale.scale(frame)];
+  const location = locationScale.location(frame);
+  const scale = locationScale.scale(frame);
   if (chained || bounded || view?.atMean || view?.perSd) return [location, scale];
   const stretch = exp(block.logStretch?.(frame) ?? 0);
   return [div(add(location, shift()), stretch), div(scale, stretch)];
 }
 
-/** The plain coordinates, from their z-scores under the guide and a normal prior, with the log Jacobian up to a constant. */
-export function partlyCentred(priorBlock: PriorBlock, guide: PriorGuide, [location, scale]: [Node, Node], z: Node) {
-  const axes = guide.axes && matrixOf(guide.axes);
+/** The plain coordinates, from their z-scores under the quadratic and a normal prior, with the log Jacobian up to a constant. */
+export function partlyCentred(priorBlock: PriorBlock, quadratic: PriorGuide, [location, scale]: [Node, Node], z: Node) {
+  const axes = quadratic.axes && matrixOf(quadratic.axes);
   const centre = broadcast(location, z.length);
-  const information = data(guide.information);
-  const gradient = sub(data(guide.pull), product(information, axes ? matTVec(axes, centre) : centre));
-  const priorVariance = add(product(scale, scale), data(guide.outlying));
+  const information = data(quadratic.information);
+  const gradient = sub(data(quadratic.pull), product(information, axes ? matTVec(axes, centre) : centre));
+  const priorVariance = add(product(scale, scale), data(quadratic.outlying));
   const variance = div(priorVariance, add(1, product(information, priorVariance)));
   const along = add(product(variance, gradient), product(apply("sqrt", variance), z));
   return {

@@ -5,12 +5,12 @@ import { evaluate } from "../../graph/interpreter.js";
 import { unconstrain } from "../links.js";
 import type { PriorBlock } from "../priors/prior-block.js";
 import { perMember, unitsOf, viewOf } from "./prior-view.js";
-import { guideOf, type Reparameterisation } from "./reparameterisation.js";
+import { quadraticOf, type Reparameterisation } from "./reparameterisation.js";
 
 function startOf(priorBlock: PriorBlock, reparameterisation?: Reparameterisation): Float64Array {
   const { lower, upper, chained, bounded, positions } = priorBlock;
   const link = perMember(priorBlock, ({ start }) => start);
-  if (chained || priorBlock.shrinkage || guideOf(priorBlock, reparameterisation))
+  if (chained || priorBlock.shrinkage || quadraticOf(priorBlock, reparameterisation))
     return new Float64Array(positions.length);
   if (!bounded) return evaluate(div(link, unitsOf(priorBlock)));
   const view = evaluate(viewOf(priorBlock).fromLink(link));
@@ -19,7 +19,7 @@ function startOf(priorBlock: PriorBlock, reparameterisation?: Reparameterisation
   );
 }
 
-/** A family of more effects than this is sampled with a diagonal metric. */
+/** A block of more effects than this is sampled with a diagonal metric. */
 const MOST_DENSE_EFFECTS = 40;
 const DIAGONAL = 2;
 const rankByRole = ({ role, members }: ParameterBlock) =>
@@ -29,7 +29,7 @@ const rankByRole = ({ role, members }: ParameterBlock) =>
       ? 1
       : DIAGONAL;
 
-/** Gives each member a place. Large families of unknowns come last in the position, where the metric is diagonal. */
+/** Gives each member a place. Large blocks of unknowns come last in the position, where the metric is diagonal. */
 export function layOut(priorBlocks: readonly PriorBlock[], reparameterisation?: Reparameterisation) {
   const start = { position: [] as number[], state: [] as number[] };
   const coordinateNames: string[] = [];

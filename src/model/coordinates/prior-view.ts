@@ -23,6 +23,6 @@ export function viewOf(priorBlock: PriorBlock) {
   };
 }
 
-/** A family's blocks, in the order of their first members. */
+/** A parameter block's priors, in the order of their first members. */
 export const blocksOf = (block: ParameterBlock, priorBlocks: readonly PriorBlock[]): PriorBlock[] =>
   priorBlocks.filter((priorBlock) => priorBlock.block === block).sort((a, b) => a.positions[0] - b.positions[0]);

@@ -20,17 +20,17 @@ export type Reparameterisation =
 export const isCentred = (block: ParameterBlock, reparameterisation?: Reparameterisation): boolean =>
   reparameterisation !== "plain" && reparameterisation?.centred?.has(block) === true;
 
-/** The same, with these blocks centred. A guide for effects that are only relative would tie each to all the others. */
+/** A reparameterisation with these blocks centred. Partly centring effects that are only relative would tie each to all the others. */
 export function withCentred(
   given: Reparameterisation | undefined,
   centred: ReadonlySet<ParameterBlock>,
 ): Reparameterisation {
   const { latents = [], priors = new Map<Parameter, PriorGuide>() } = typeof given === "object" ? given : {};
-  const guided = [...latents].filter(([{ block, isRelative }]) => !centred.has(block) && !isRelative);
-  return { latents: new Map(guided), priors, centred };
+  const recentred = [...latents].filter(([{ block, isRelative }]) => !centred.has(block) && !isRelative);
+  return { latents: new Map(recentred), priors, centred };
 }
 
-export const guideOf = ({ block, positions, held }: PriorBlock, reparameterisation?: Reparameterisation) =>
+export const quadraticOf = ({ block, positions, held }: PriorBlock, reparameterisation?: Reparameterisation) =>
   reparameterisation === "plain" || held || isCentred(block, reparameterisation)
     ? undefined
     : reparameterisation?.priors.get(block.members[positions[0]]);

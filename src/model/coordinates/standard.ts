@@ -7,7 +7,7 @@ import { type Node, toNode } from "../../graph/node.js";
 export const shiftOf = (block: ParameterBlock, values: Values): Node =>
   add(...block.shifts.map((shift) => shift.by(values)));
 
-/** From a family's link value to its coordinates. One that has `fromMean` is sampled wherever its prior is stated. */
+/** From a block's link value to its coordinates. One that has `fromMean` is sampled wherever its prior is stated. */
 export const shiftToCoordinates = (block: ParameterBlock, values: Values): Node =>
   block.fromMean ? toNode(0) : shiftOf(block, values);
 

@@ -11,23 +11,23 @@ import type { PriorBlock } from "../priors/prior-block.js";
 import { isHierarchical, locationAndScale, partlyCentred } from "./hierarchical.js";
 import { layOut } from "./layout.js";
 import { blocksOf, unitsOf, viewOf } from "./prior-view.js";
-import { guideOf, isCentred, type Reparameterisation } from "./reparameterisation.js";
+import { quadraticOf, isCentred, type Reparameterisation } from "./reparameterisation.js";
 import { linkFromStandard, logShares, shiftOf, shiftToCoordinates } from "./standard.js";
 
 export interface Coordinates {
   /** What the kernel moves. The input `state` holds what only blocks change. */
   readonly position: Node;
-  /** What the position would be without the guides of hierarchical priors. */
+  /** The position without the partial centring of hierarchical priors. */
   readonly plainPosition: Node;
   /** The quantity that each coordinate of the position stands for. */
   readonly coordinateNames: readonly string[];
   readonly start: Float64Array;
   readonly stateStart: Float64Array;
-  /** The leading coordinates, which share a dense metric: the parameters, then any small families of effects. */
+  /** The leading coordinates, which share a dense metric: the parameters, then any small blocks of effects. */
   readonly denseDimension: number;
   readonly values: Values;
   readonly linkOf: (block: ParameterBlock) => Node;
-  /** For a family that has `fromMean`. */
+  /** The link value at the mean covariates, for a block that has `fromMean`. */
   readonly linkAtMean: (block: ParameterBlock) => Node;
   /** A member's place in the position, or in the state if it is held there. */
   readonly indexOf: (block: ParameterBlock, member: number) => number;
@@ -38,7 +38,7 @@ export interface Coordinates {
   readonly logUnits: number;
   /** Holds still any coordinate on which nothing depends. It belongs in every objective. */
   readonly logPins: Node;
-  /** One family's share of the log prior and the log Jacobian. */
+  /** One block's share of the log prior and the log Jacobian. */
   readonly densityOf: (block: ParameterBlock) => Node;
 }
 
@@ -64,7 +64,8 @@ export function createCoordinates(
   reparameterisation?: Reparameterisation,
 ): Coordinates {
   const layout = layOut(priorBlocks, reparameterisation);
-  const [position, state] = [input("position", layout.start.length), input("state", layout.stateStart.length)];
+  const position = input("position", layout.start.length);
+  const state = input("state", layout.stateStart.length);
   const done = new Map<PriorBlock, Transformed>();
   const pins: Node[] = [];
   const links = new Map<ParameterBlock, Node | "pending">();
@@ -111,7 +112,7 @@ export function createCoordinates(
     const isPlain =
       reparameterisation === "plain"
         ? isHierarchical(priorBlock)
-        : guideOf(priorBlock, reparameterisation) !== undefined ||
+        : quadraticOf(priorBlock, reparameterisation) !== undefined ||
           (isCentred(block, reparameterisation) && !held && distribution.locationScale !== undefined);
     const moved = isPlain
       ? { steps: free, logDensity: distribution.logDensity(free, frame), logSlope: toNode(0) }
@@ -141,27 +142,27 @@ export function createCoordinates(
     return { free: div(shifted, exp(logStretch)), logSlope: mul(-raw.length, logStretch) };
   }
 
-  /** The plain coordinates of each of a family's blocks, with the log Jacobian of any guide. */
+  /** The plain coordinates under each of a block's priors, with the log Jacobian of any partial centring. */
   function plainCoordinates(block: ParameterBlock, own: readonly PriorBlock[]) {
     const indexesOf = ({ positions }: PriorBlock) => positions.map((member) => layout.indexOf(block, member));
     const raw = own.map((priorBlock) =>
       broadcast(gather(priorBlock.held ? state : position, indexesOf(priorBlock)), priorBlock.positions.length),
     );
     let followed: Node | undefined;
-    const guided = own.map((priorBlock, k) => {
-      const guide = guideOf(priorBlock, reparameterisation);
-      if (!guide) return isCentred(block, reparameterisation) ? fromLinkValues(priorBlock, raw[k]) : undefined;
+    const recentred = own.map((priorBlock, k) => {
+      const quadratic = quadraticOf(priorBlock, reparameterisation);
+      if (!quadratic) return isCentred(block, reparameterisation) ? fromLinkValues(priorBlock, raw[k]) : undefined;
       const prior = locationAndScale(priorBlock, () => shiftToCoordinates(block, frame), frame);
-      const found = partlyCentred(priorBlock, guide, prior, raw[k]);
-      if (guide.followers) followed = matVec(matrixOf(guide.followers), sub(found.free, data(guide.at)));
+      const found = partlyCentred(priorBlock, quadratic, prior, raw[k]);
+      if (quadratic.followers) followed = matVec(matrixOf(quadratic.followers), sub(found.free, data(quadratic.at)));
       return found;
     });
     let offset = 0;
     return own.map((priorBlock, k) => {
       const following = () => sequence(raw[k].length).map(() => offset++);
-      const free = guided[k]?.free ?? (followed ? add(raw[k], gather(followed, following())) : raw[k]);
+      const free = recentred[k]?.free ?? (followed ? add(raw[k], gather(followed, following())) : raw[k]);
       if (free !== raw[k]) moves.push({ value: sub(free, raw[k]), positions: indexesOf(priorBlock) });
-      return { priorBlock, free, logSlope: guided[k]?.logSlope };
+      return { priorBlock, free, logSlope: recentred[k]?.logSlope };
     });
   }
 

@@ -34,7 +34,9 @@ function completeRows(model: Model, table: Table, current?: Weighting): ModelFra
     ...(current === "case" && { weighting: current }),
   });
   if (lacking > 0)
-    modelFrame.warnings.push(`Any of the ${count(lacking, "row")} with a gap in an observe column is left out.`);
+    modelFrame.warnings.push(
+      `Any of the ${count(lacking, "row")} with a missing value in an observe column is left out.`,
+    );
   return modelFrame;
 }
 
@@ -95,7 +97,8 @@ function pooledClusters(samples: readonly ModelFrame[], power: number): Sandwich
 
 /** The current rows, then the historical ones with their weights multiplied by `power`. */
 export function pooledFrame(model: Model, current: ModelFrame, historical: ModelFrame, power: number): ModelFrame {
-  const [first, second] = [current.table, historical.table];
+  const first = current.table;
+  const second = historical.table;
   const subject = model.outcome?.subject;
   const columns = new Map(
     [...first.columns]
@@ -112,7 +115,8 @@ export function pooledFrame(model: Model, current: ModelFrame, historical: Model
   const request = modelFrameRequest({ ...model, outcome, where: undefined }, table);
   const modelFrame = prepareModelFrame(table, { ...request, cluster: undefined, weighting: "case" });
   const both = (of: (rows: ModelFrame) => Float64Array | undefined) => {
-    const [own, earlier] = [of(current), of(historical)];
+    const own = of(current);
+    const earlier = of(historical);
     return Float64Array.from(lines, (_, row) =>
       row < first.rowCount ? (own?.[row] ?? 1) : power * (earlier?.[row - first.rowCount] ?? 1),
     );

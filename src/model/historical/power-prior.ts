@@ -40,7 +40,7 @@ export function refuseToBorrow(description: Model, { blocks }: ParameterTable, h
   );
 }
 
-/** As in `priors`, a family's key covers its slopes but no intercept. */
+/** As in `priors`, a block's key covers its slopes but no intercept. */
 export function sharedAmong({ share }: Historical, { parameters, regressions }: BindContext): string[] {
   const own = parameters.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors);
   const namesOf = (chosen: readonly ParameterBlock[]) => chosen.flatMap(memberNames);
@@ -91,7 +91,7 @@ function seenByHistory(values: Values, copies: Copies, { byName }: ParameterTabl
 export function declareCopies(shared: readonly string[], context: BindContext): Copies {
   const copies = new Map<ParameterBlock, { block: ParameterBlock; positions: Int32Array }>();
   const reference = { typical: 1, seen: 1, sd: 1, latent: false };
-  const site = { place: HISTORICAL, reference, nameOf: (name: string) => PREFIX + name, inPrior: true };
+  const site = { place: HISTORICAL, reference, fullName: (name: string) => PREFIX + name, inPrior: true };
   const seen = (values: Values) => seenByHistory(values, copies, context.parameters);
   for (const original of context.parameters.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors)) {
     const { key, members, shifts, logStretch } = original;
@@ -105,7 +105,7 @@ export function declareCopies(shared: readonly string[], context: BindContext): 
     };
     const block = context.declare({ ...original, ...own }, site, true);
     block.shifts.push(...shifts.map((shift) => ({ ...shift, by: (values: Values) => shift.by(seen(values)) })));
-    if (context.baselines.levels.has(original)) context.baselines.levels.add(block);
+    if (context.baselines.intercepts.has(original)) context.baselines.intercepts.add(block);
     copies.set(original, { block, positions });
   }
   return copies;

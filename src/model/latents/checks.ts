@@ -14,10 +14,14 @@ export function checkLatents(
   observed: readonly Observed[],
   context: BindContext,
 ): void {
-  const gapped = observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
-  if (gapped && context.parameters.blocks.some(({ role }) => role === "auxiliary")) {
+  const incomplete = observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
+  if (incomplete && context.parameters.blocks.some(({ role }) => role === "auxiliary")) {
     const fix = "Remove it from observe, which leaves its incomplete rows out.";
-    throw new InputError(`observe.${gapped.name}`, "levels and counts cannot be imputed under a spatial copula.", fix);
+    throw new InputError(
+      `observe.${incomplete.name}`,
+      "levels and counts cannot be imputed under a spatial copula.",
+      fix,
+    );
   }
   for (const name of context.namedLatents.keys()) {
     const place = { label: `latent.${name}`, quote: `${name}:` };
@@ -55,6 +59,6 @@ export function signWarnings(priors: readonly PriorBlock[], { signlessLatents, n
       ({ bounded, block, positions }) => bounded && positions.some((k) => loadings.includes(block.members[k].name)),
     );
     if (isSided || loadings.length === 0) return [];
-    return `Nothing settles the sign of ${name}, so its coefficients can all be turned round, and their means say nothing. Keep one positive:  ${printKey(loadings[0])}: halfNormal(1)`;
+    return `The sign of ${name} is not identified, so its coefficients can all change sign together, and their means say nothing. Keep one positive:  ${printKey(loadings[0])}: halfNormal(1)`;
   });
 }

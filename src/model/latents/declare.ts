@@ -54,10 +54,8 @@ function sidesOfPairs({ codes }: Groups, key: string, context: BindContext): Flo
 }
 
 export function declareLatent(spec: LatentSpec, groups: Groups, site: Site, context: BindContext): Latent {
-  const [name, prefix] = [
-    site.nameOf(spec.name),
-    `${spec.label ?? ""}${groups.by.length > 0 ? `${groups.name}=` : ""}`,
-  ];
+  const name = site.fullName(spec.name);
+  const prefix = `${spec.label ?? ""}${groups.by.length > 0 ? `${groups.name}=` : ""}`;
   const members = groups.labels.map((label) => ({ name: `${name}[${prefix}${label}]`, start: 0, unit: 1 }));
   const isSaved = context.given.savesEffects === true || (groups.by.length > 0 && members.length <= MOST_SAVED);
   const own = { members, domain: spec.distribution.domain, role: "effects" } as const;
@@ -81,8 +79,8 @@ export function declareNamed(
 ): void {
   for (const [name, { distribution: written = STANDARD, by, ...options }] of Object.entries(latent)) {
     const place = { label: `latent.${name}`, quote: `${name}:` };
-    const site = { place, reference: { typical: 1, seen: 1, sd: 1, latent: false }, nameOf: String, inPrior: false };
-    const mixing = bindMixing(written, { ...site, nameOf: (slot) => `${name}.${slot}` });
+    const site = { place, reference: { typical: 1, seen: 1, sd: 1, latent: false }, fullName: String, inPrior: false };
+    const mixing = bindMixing(written, { ...site, fullName: (slot) => `${name}.${slot}` });
     const { distribution, plateaus, shift } = mixing;
     if (!distribution || shift) {
       const fix = "Use one with a density, such as normal, studentT, logNormal, gamma or inverseGaussian.";

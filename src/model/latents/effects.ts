@@ -23,7 +23,7 @@ export function effectsFrom({ namedLatents }: Declared, valueOf: (latent: Latent
 export const givenGroups = (model: Declared, values: Values, codesOf: (latent: Latent) => Int32Array): Effects =>
   effectsFrom(model, (latent) => gather(values.of(latent.block), codesOf(latent)));
 
-/** The same for some of the sample's own rows. */
+/** Each of the chosen rows of the model frame has its own group's value. */
 export const effectsOfRows = (model: Declared, values: Values, index: Int32Array): Effects => ({
   ...givenGroups(model, values, ({ groups }) => pickRows(groups.codes, index)),
   side: ({ sides }) => sides && data(pickRows(sides, index)),

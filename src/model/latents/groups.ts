@@ -1,4 +1,4 @@
-// The groups and the coordinates of the sample's rows.
+// The groups and the coordinates of the model frame's rows.
 import { InputError, type Place } from "../../base/errors.js";
 import type { Column, Table } from "../../data/columns.js";
 import { describeRow } from "../../data/describe.js";
@@ -81,7 +81,7 @@ export function sizesOf({ codes, labels }: Groups, { subjectWeights, weights }: 
   return sizes;
 }
 
-/** The same of events, or of rows where there is no outcome. */
+/** How many events each group holds, or rows where there is no outcome. */
 export function eventsIn({ codes, labels, by }: Groups, { outcome, weights }: ModelFrame): Float64Array {
   const events = new Float64Array(labels.length);
   codes.forEach(

@@ -19,7 +19,8 @@ function withoutTerms(text: string, latents: readonly string[]): string {
     if (term.kind !== "binary") return readsLatent ? undefined : term;
     if (term.operator === "|" && groupingsIn(term.right)) return undefined;
     if (!["+", "-", "*"].includes(term.operator)) return readsLatent ? undefined : term;
-    const [left, right] = [kept(term.left), kept(term.right)];
+    const left = kept(term.left);
+    const right = kept(term.right);
     if (!left && right && term.operator === "-") return { kind: "unary", operator: "-", operand: right };
     return left && right ? { ...term, left, right } : (left ?? right);
   }
@@ -61,7 +62,7 @@ function withPriorsLeft({ priors = {}, target, ...description }: Model, table: T
   return target !== undefined && canRead(target, model.parameters) ? bindModel({ ...kept, target }, table) : model;
 }
 
-/** A column's model is kept only for the sake of its gaps. */
+/** A column's model is kept only if it is needed to impute missing values. */
 export function independentModel(model: BoundModel): BoundModel {
   const { description, observed, reads, modelFrame } = model;
   const { where, outcome, likelihood, observe = {}, latent = {}, priors, target } = description;

@@ -155,7 +155,8 @@ function inClosedForm(
   const mixed = sub(add(mul(data(events), logMean), logMoments(events, variance)), product(shape, logShrinkage));
 
   const gapAt = (at: Node) => div(standardAt(at, distribution).value, apply("sqrt", shape));
-  const [node, centre] = [input(NODE, 1), sub(add(logMean, log1p(product(data(events), variance))), logShrinkage)];
+  const node = input(NODE, 1);
+  const centre = sub(add(logMean, log1p(product(data(events), variance))), logShrinkage);
   const logWeight = sub(standardAt(node, distribution).logSlope, product(shape, sub(expm1(gapAt(node)), gapAt(node))));
   return {
     logValue: add(total(rowTerms(model, latent, rows, factors)), exposure, mixed),
@@ -169,8 +170,8 @@ export const integralOf = (model: BoundModel, values: Values, integration: Integ
 
 export const EVERYTHING: Factors = { outcome: true, columns: true };
 
-/** For each group, the log chance that all its members survive to their entries. */
-export const logChanceOfEntry = (model: BoundModel, values: Values, integration: Integration, span: Span): Node =>
+/** For each group, the log probability that all its members survive to their entries. */
+export const logEntryProbabilities = (model: BoundModel, values: Values, integration: Integration, span: Span): Node =>
   conditionsOnEntry(integration.latent, model)
     ? integralOf(model, values, integration, span, { outcome: false, columns: false }).logValue
     : toNode(0);

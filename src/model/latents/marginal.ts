@@ -14,7 +14,7 @@ import { effectsFrom } from "./effects.js";
 import type { Effects } from "./types.js";
 
 export interface Averaging {
-  /** Under which a graph reads a symbol for each latent. */
+  /** The effects under which a graph reads a symbol for each latent. */
   readonly effects: Effects;
   /** The log of the mean of e to such a graph, for each of its rows: over all the latents, or those of one kind. */
   readonly logMean: (x: Node, only?: Truncation) => Node;
@@ -74,7 +74,7 @@ export function averagingOf(
   }
   return {
     effects: { ...own, total },
-    // Dividing by the weights' own total keeps a chance of 1 at 1.
+    // Dividing by the weights' own total keeps a probability of 1 at 1.
     logMean: (x, only) =>
       readBy(x)
         .filter(({ truncation }) => truncation === (only ?? truncation))
@@ -88,8 +88,9 @@ export function averagingOf(
   };
 }
 
-/** Rounding could otherwise leave a chance just above 1. */
-export const logMeanChance = ({ logMean }: Averaging, logChance: Node): Node => apply("min", logMean(logChance), 0);
+/** Rounding could otherwise leave a probability just above 1. */
+export const logMeanChance = ({ logMean }: Averaging, logProbability: Node): Node =>
+  apply("min", logMean(logProbability), 0);
 
 /** With `entryOf`, curves start from 1 at each row's entry. */
 type EntryOf = (frame: Frame) => Node;

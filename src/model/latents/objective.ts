@@ -16,7 +16,7 @@ import type { Update } from "../missing/imputation.js";
 import type { BoundModel } from "../model.js";
 import { rowsOf } from "../rows.js";
 import { checkRecurrences } from "../spells.js";
-import { allGroups, entryTerms, EVERYTHING, integralOf, logChanceOfEntry } from "./integrate.js";
+import { allGroups, entryTerms, EVERYTHING, integralOf, logEntryProbabilities } from "./integrate.js";
 import { conditionedLatent, integrationFor } from "./integration.js";
 import type { Guide, Integration } from "./types.js";
 
@@ -24,14 +24,15 @@ export const sampledDistribution = ({ distribution, atMean }: Latent): LatentDis
   atMean?.distribution ?? distribution;
 
 /**
- * Under the guide, a link value is normal given the parameters, and its coordinate is its z-score there. So a large group is
+ * Under the quadratic approximation, a link value is normal given the parameters, and its coordinate is its z-score there. So a large group is
  * centred, a small one is not, and neither moves with the parameters (Papaspiliopoulos, Roberts and Sköld 2007).
  */
-function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Values, position: Node) {
-  const [centre, spread] = [sampledDistribution(latent).centre(values), sampledDistribution(latent).spread(values)];
+function recentred(latent: Latent, quadratic: Guide | undefined, z: Node, values: Values, position: Node) {
+  const centre = sampledDistribution(latent).centre(values);
+  const spread = sampledDistribution(latent).spread(values);
   const { length } = z;
-  if (!guide) return { link: add(centre, mul(spread, z)), logSlope: mul(length, log(spread)) };
-  const { information, pull, slopes } = guide;
+  if (!quadratic) return { link: add(centre, mul(spread, z)), logSlope: mul(length, log(spread)) };
+  const { information, pull, slopes } = quadratic;
   const matrix = matrixOf(slopes, length);
   const gradient = sub(
     add(data(pull), matVec(matrix, gather(position, sequence(slopes.length)))),
@@ -44,7 +45,7 @@ function guided(latent: Latent, guide: Guide | undefined, z: Node, values: Value
   const link = add(centre, div(product(variance, gradient), gainSquared), div(product(spread, z), gain));
   const logSlope = sub(mul(length, log(spread)), mul(0.5, sum(log(gainSquared))));
   if (!latent.isRelative) return { link, logSlope };
-  // The data cannot see the effects' common level, so that one direction keeps its prior. The determinant follows
+  // The data cannot see the effects' common mean, so that one direction keeps its prior. The determinant follows
   // from the matrix determinant lemma.
   const total = sum(gainSquared);
   const level = div(product(spread, sum(product(gain, z))), apply("sqrt", mul(length, total)));
@@ -63,19 +64,25 @@ function weighed({ modelFrame: { weights, outcome } }: BoundModel, { groups }: L
   return product(data(own), all);
 }
 
-/** The log likelihood of all the groups, each divided by its chance of entering. */
+/** The log likelihood of all the groups, each divided by its probability of entering. */
 export function integratedLikelihood(model: BoundModel, values: Values, integration: Integration) {
   const span = allGroups(integration.latent);
   const integral = integralOf(model, values, integration, span, EVERYTHING);
-  const terms = sub(integral.logValue, logChanceOfEntry(model, values, integration, span));
+  const terms = sub(integral.logValue, logEntryProbabilities(model, values, integration, span));
   const groupTerms = weighed(model, integration.latent, terms);
   return { ...integral, groupTerms, logLikelihood: sum(groupTerms, span.count) };
 }
 
 export const logChanceOfEntering = (model: BoundModel, values: Values, integration: Integration): Node =>
-  sum(weighed(model, integration.latent, logChanceOfEntry(model, values, integration, allGroups(integration.latent))));
+  sum(
+    weighed(
+      model,
+      integration.latent,
+      logEntryProbabilities(model, values, integration, allGroups(integration.latent)),
+    ),
+  );
 
-/** A sampled latent has, among late entrants, the law of those who survive to enter. */
+/** A sampled latent has, among late entrants, the distribution of those who survive to enter. */
 function entryCorrection(model: BoundModel, values: Values): Node | number {
   const latent = conditionedLatent(model);
   if (!latent) return 0;
@@ -104,7 +111,7 @@ export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisa
           ? undefined
           : isCentred(latent.block, reparameterisation)
             ? { link: free, logSlope: 0 }
-            : guided(latent, reparameterisation?.latents.get(latent), free, atMean, raw.plainPosition);
+            : recentred(latent, reparameterisation?.latents.get(latent), free, atMean, raw.plainPosition);
       const link = linkFrom(found?.link ?? free, latent.distribution, values);
       links.set(latent.block, sub(link, latent.atMean?.shift?.(values) ?? 0));
       return found ? add(sum(sampledDistribution(latent).logDensity(found.link, atMean)), found.logSlope) : 0;
@@ -117,7 +124,8 @@ export function dependenceOf(model: BoundModel, raw: Coordinates, reparameterisa
   const updates: Update[] = [];
   if (isSaved) {
     links.set(block, broadcast(linkAt(raw.linkOf(block)), block.members.length));
-    const [names, indexes] = [memberNames(block), sequence(block.members.length).map((k) => raw.indexOf(block, k))];
+    const names = memberNames(block);
+    const indexes = sequence(block.members.length).map((k) => raw.indexOf(block, k));
     updates.push({
       spec: {
         kind: "nodes",

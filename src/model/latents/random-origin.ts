@@ -28,17 +28,18 @@ function refuseUnclearOrigin({ farColumn }: RandomTerm, written: readonly PriorB
   );
 }
 
-/** With no intercept of its own, a slope's line turns about 0. Far from the data, that only shifts each group's level. */
+/** With no intercept of its own, a slope's line turns about 0. Far from the data, that only shifts each group's intercept. */
 function refuseFarPivot({ formula, farColumn, latents }: RandomTerm, priorBlocks: readonly PriorBlock[]): void {
   if (formula.intercept || farColumn === undefined) return;
   const sds = priorBlocks.filter(({ block }) =>
     latents.some(({ distribution }) => distribution.blocks?.includes(block)),
   );
   if (sds.some(isAtZero)) return;
-  const [{ block, description }, by] = [sds[0], latents[0].groups.name];
+  const { block, description } = sds[0];
+  const by = latents[0].groups.name;
   throw new InputError(
     { label: `(${formula.text} | ${by})`, quote: formula.text },
-    `this makes the groups' slopes turn about ${farColumn} = 0, so far from the data that their SD would measure how the groups' levels differ.`,
+    `this makes the groups' slopes turn about ${farColumn} = 0, so far from the data that their SD would measure how the groups' intercepts differ.`,
     `Write  (1 + ${farColumn} | ${by}),  or for uncorrelated effects  (0 + center(${farColumn}) | ${by}).  If 0 is meant, give the prior  ${wrapped({ key: block.members[0].name, description }, "atZero")}`,
   );
 }

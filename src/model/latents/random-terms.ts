@@ -33,7 +33,7 @@ interface Options {
   /** The size of a large change in the predictor. */
   readonly unit: number;
   readonly meaning?: string;
-  /** Whether the predictor's level means nothing, as in a partial likelihood. */
+  /** Whether the predictor's intercept is not identified, as in a partial likelihood. */
   readonly isRelative: boolean;
 }
 
@@ -62,7 +62,7 @@ function rootOf({ sds, partials }: Covariance, of: Values["of"]): Node[][] {
   return correlations.map((row, k) => row.map((entry) => mul(entry, of(sds[k]))));
 }
 
-/** Lets the priors of the intercept's SD and of the correlations be stated at the mean covariates. Returns those families. */
+/** Lets the priors of the intercept's SD and of the correlations be stated at the mean covariates. Returns those blocks. */
 function recentre(covariance: Covariance, means: readonly number[]): ParameterBlock[] {
   const { sds, partials } = covariance;
   const links = new Map<ParameterBlock, (root: Factor) => Node>([
@@ -101,7 +101,7 @@ export function bindRandomTerm(
   outer: Site,
   context: BindContext,
 ): RandomTerm {
-  const site = { ...outer, nameOf: String };
+  const site = { ...outer, fullName: String };
   const groups = groupsOf(context.modelFrame, by, site.place);
   const columns = scaledColumns(formula, site, context);
   const varied = [...(formula.intercept ? [{ name: "intercept", scale: 1 }] : []), ...columns];
@@ -127,7 +127,8 @@ export function bindRandomTerm(
   // These priors on the partial correlations give the whole matrix the LKJ prior with an eta of 2.
   const partials = varied.map((_, k) =>
     varied.slice(0, k).map((__, j): ParameterBlock => {
-      const [kind, eta] = [j === 0 ? "cor" : "partial", 2 + (varied.length - 2 - j) / 2];
+      const kind = j === 0 ? "cor" : "partial";
+      const eta = 2 + (varied.length - 2 - j) / 2;
       const members = [{ name: pairName(kind, k, j), start: 0, unit: 1, defaultPrior: { part: "lkj", args: { eta } } }];
       return context.declare({ key: `${prefix}${kind}`, members, domain: "correlation" }, site, true);
     }),
@@ -137,7 +138,7 @@ export function bindRandomTerm(
   const hasOrigin = formula.intercept && means.length > 0;
   const atOrigin = hasOrigin ? recentre({ sds, partials }, means) : [];
   // Their priors may then say at which origin they are meant.
-  if (means.length > 0) for (const block of [...sds, ...partials.flat()]) context.baselines.levels.add(block);
+  if (means.length > 0) for (const block of [...sds, ...partials.flat()]) context.baselines.intercepts.add(block);
   const later = varied.flatMap((_, k) => varied.slice(1, k).map((__, j) => [k, j + 1]));
   if (later.length > 0) {
     context.parameters.reported.push({

@@ -4,9 +4,9 @@ import type { Node } from "../../graph/node.js";
 
 /** What the latents are, for the rows of one table. A scalar stands for every row. */
 export interface Effects {
-  /** Those that formulas read by name. */
+  /** The latents that formulas read by name. */
   readonly columns: () => ReadonlyMap<string, Node>;
-  /** Missing where its part is to average over it. */
+  /** A latent's value in each row. Missing where its part is to marginalise it. */
   of(latent: Latent): Node | undefined;
   /** 1 for the first member of each pair and -1 for the second. Missing for rows that are no members of the pairs. */
   readonly side?: (latent: Latent) => Node | undefined;
@@ -18,12 +18,12 @@ export interface Effects {
 export interface Integration {
   readonly latent: Latent;
   readonly nodes: number;
-  /** Whether it has a closed form. */
+  /** Whether the integral has a closed form. */
   readonly isExact: boolean;
 }
 
 /**
- * A quadratic that stands in for the log likelihood of each group's link value b: (pull + slopes θ) b - information b² / 2,
+ * A quadratic that approximates the log likelihood of each group's link value b: (pull + slopes θ) b - information b² / 2,
  * where θ is the parameters' coordinates. It only shapes the sampler's coordinates, so any numbers give the same posterior.
  */
 export interface Guide {

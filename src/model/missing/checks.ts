@@ -1,4 +1,4 @@
-// Refuses a formula that has no value for some of what a column's model may put in a gap.
+// Refuses a formula that has no value for some of what a column's model may impute.
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
 import { nodeOf } from "../../data/expression/evaluate.js";
@@ -16,7 +16,8 @@ const REACH = 3;
 /** A low and a high value that the model allows. The high one was never seen. */
 function trialValues({ kind, values, distribution: { lower, upper } }: Observed): number[] {
   const { mean, sd } = momentsOf(values, undefined);
-  const [low, high] = [mean - REACH * sd, mean + REACH * sd];
+  const low = mean - REACH * sd;
+  const high = mean + REACH * sd;
   if (kind === "counts") return [Math.max(0, Math.floor(low)), values.reduce((a, b) => (b > a ? b : a), 0) + 1];
   const short = (end: typeof lower) => mean + 0.99 * (Number(end) - mean);
   return [Math.max(low, short(lower)), Math.min(high, short(upper))];
@@ -35,13 +36,13 @@ const expressionsOf = ({
   ...columns.flatMap(({ parts }) => parts.filter((part) => part.kind === "number")),
 ];
 
-const withGapsAt = ({ values }: Observed, value = values.find((seen) => !Number.isNaN(seen)) ?? 0) =>
+const imputedAs = ({ values }: Observed, value = values.find((seen) => !Number.isNaN(seen)) ?? 0) =>
   data(values.map((seen) => (Number.isNaN(seen) ? value : seen)));
 
 /** Otherwise an unseen level would pass for the reference, and an undefined term would truncate the model unsaid. */
 export function checkImputable(observed: readonly Observed[], formulas: readonly FrozenFormula[], table: Table): void {
   const incomplete = observed.filter(({ gaps }) => gaps.length > 0);
-  const filled = incomplete.map((column) => [column.name, withGapsAt(column)] as const);
+  const filled = incomplete.map((column) => [column.name, imputedAs(column)] as const);
   for (const column of incomplete.filter(({ kind }) => kind !== "levels")) {
     const { name, gaps } = column;
     const place = { label: `observe.${name}`, quote: `${name}:` };
@@ -51,7 +52,7 @@ export function checkImputable(observed: readonly Observed[], formulas: readonly
       const isAllowed = (result: number) =>
         levels?.some((level) => Number(level) === result) ?? Number.isFinite(result);
       const failing = trialValues(column).find((value) => {
-        const imputed = new Map([...filled, [name, withGapsAt(column, value)]]);
+        const imputed = new Map([...filled, [name, imputedAs(column, value)]]);
         const results = evaluate(nodeOf(parsed, { table, place, imputed }));
         return gaps.some((row) => !isAllowed(results[row]));
       });
@@ -62,11 +63,7 @@ export function checkImputable(observed: readonly Observed[], formulas: readonly
             `leaves ${expression} undefined`,
             "Choose a model with the right range, such as logNormal(...) for positive values, or change the term.",
           ];
-      throw new InputError(
-        place,
-        `its model may fill a gap with ${Number(failing.toPrecision(3))}, which ${outcome}.`,
-        fix,
-      );
+      throw new InputError(place, `its model may impute ${Number(failing.toPrecision(3))}, which ${outcome}.`, fix);
     }
   }
 }

@@ -1,4 +1,4 @@
-// Every way to fill the categorical gaps of each incomplete row, laid out as rows of a longer table.
+// Every way to fill the missing categorical values of each incomplete row, laid out as rows of a longer table.
 import { count, InputError, list } from "../../base/errors.js";
 import { describeRow } from "../../data/describe.js";
 import { pickRows } from "../../graph/columns.js";
@@ -8,12 +8,12 @@ import type { BoundModel } from "../model.js";
 import type { Observed } from "./observed.js";
 
 export interface Completions {
-  /** The sample's incomplete rows, and for each its gaps, as a column and a position among that column's gaps. */
+  /** The incomplete rows, and for each its missing cells, as a column and a position among that column's missing rows. */
   readonly rows: Int32Array;
-  readonly gaps: readonly (readonly { readonly column: Observed; readonly member: number }[])[];
-  /** Where each row's completions start, then their number. Within a row, its first gap varies fastest. */
+  readonly cells: readonly (readonly { readonly column: Observed; readonly member: number }[])[];
+  /** Where each row's completions start, then their number. Within a row, its first missing cell varies fastest. */
   readonly bounds: Int32Array;
-  /** For each completion: its row in the sample, and its position in `rows`. */
+  /** For each completion: its row in the model frame, and its position in `rows`. */
   readonly index: Int32Array;
   readonly owner: Int32Array;
   readonly replaced: ReadonlyMap<string, Node>;
@@ -32,13 +32,13 @@ export function completionsOf({
   if (byRow.size === 0) return undefined;
 
   const rows = Int32Array.from(byRow.keys()).sort();
-  const gaps = Array.from(rows, (row) => byRow.get(row) ?? []);
-  const sizes = gaps.map((own) => own.reduce((size, { column }) => size * (column.levels?.length ?? 1), 1));
+  const cells = Array.from(rows, (row) => byRow.get(row) ?? []);
+  const sizes = cells.map((own) => own.reduce((size, { column }) => size * (column.levels?.length ?? 1), 1));
   const total = sumOf(sizes);
   if (total > MOST_COMPLETIONS) {
     const worst = sizes.indexOf(Math.max(...sizes));
     const cause = `the missing levels can be filled in ${count(total, "way")}, and at most ${count(MOST_COMPLETIONS, "way")} can be weighed.`;
-    const fix = `The worst is ${describeRow(modelFrame.table, rows[worst])}, which lacks ${list(gaps[worst].map(({ column }) => column.name))}. Leave such rows out with where.`;
+    const fix = `The worst is ${describeRow(modelFrame.table, rows[worst])}, which lacks ${list(cells[worst].map(({ column }) => column.name))}. Leave such rows out with where.`;
     throw new InputError({ label: "observe", quote: "observe:" }, cause, fix);
   }
 
@@ -50,7 +50,7 @@ export function completionsOf({
   const values = new Map(columns.map((column) => [column, pickRows(column.values, index)]));
   owner.forEach((k, i) => {
     let rest = i - bounds[k];
-    for (const { column } of gaps[k]) {
+    for (const { column } of cells[k]) {
       const { levels = [] } = column;
       values.get(column)?.fill(levels[rest % levels.length].value, i, i + 1);
       rest = Math.floor(rest / levels.length);
@@ -58,7 +58,7 @@ export function completionsOf({
   });
   return {
     rows,
-    gaps,
+    cells,
     bounds,
     index,
     owner,

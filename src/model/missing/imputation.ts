@@ -1,4 +1,4 @@
-// How discrete gaps are dealt with: summed out where rows are independent, and otherwise drawn between transitions.
+// How discrete missing values are dealt with: summed out where rows are independent, and otherwise drawn between transitions.
 import type { BlockSpec } from "../../../samplers/blocks/specs.js";
 import { InputError } from "../../base/errors.js";
 import { describeRow } from "../../data/describe.js";
@@ -24,10 +24,10 @@ export interface Update {
 
 const namesOf = (columns: readonly Observed[]) => columns.flatMap(({ block }) => memberNames(block));
 
-/** A row of weight 2 stands for two subjects, whose gaps need not be equal. Only summing out can allow for that. */
+/** A row of weight 2 stands for two subjects, whose missing values need not be equal. Only summing out can allow for that. */
 function refuseWeights({ modelFrame: { weights, table } }: BoundModel, columns: readonly Observed[]): void {
   for (const { name, gaps } of columns) {
-    const row = weights && gaps.find((gap) => weights[gap] !== 1);
+    const row = weights && gaps.find((missingRow) => weights[missingRow] !== 1);
     if (row === undefined) continue;
     const cause = `${describeRow(table, row)} lacks ${name} and has weight ${weights?.[row] ?? 1}, but each subject's missing value is an unknown of its own.`;
     throw new InputError(
@@ -68,7 +68,7 @@ export function imputationOf(
   const noiseEntry = noise && { "noise shapes": [noise.shapes] };
 
   function completionsUpdate(found: Completions, terms: Node): Update {
-    const gaps = found.gaps.map((own) =>
+    const cells = found.cells.map((own) =>
       own.map(({ column, member }) => ({
         index: coordinates.indexOf(column.block, member),
         values: column.levels?.map(({ value }) => value) ?? [],
@@ -81,14 +81,15 @@ export function imputationOf(
       updates,
       entry: "completions",
       bounds: found.bounds,
-      missing: gaps,
+      missing: cells,
     } as const;
     return { spec, entries: { ...noiseEntry, completions: [terms] }, when: summed ? "saving" : "always" };
   }
 
   function countsUpdate(column: Observed, k: number): Update {
     const { gaps: index, block } = column;
-    const [entry, proposal] = [`counts ${k}`, `proposal ${k}`];
+    const entry = `counts ${k}`;
+    const proposal = `proposal ${k}`;
     const replaced = new Map([[column.name, filled(column, input(proposal, index.length), index)]]);
     const indexes = index.map((_, member) => coordinates.indexOf(block, member));
     const stepSd = momentsOf(column.values, undefined).sd || 1;

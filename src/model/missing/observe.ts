@@ -1,4 +1,4 @@
-// Binds the models of `observe` to their columns, and makes an unknown of each gap.
+// Binds the models of `observe` to their columns, and makes an unknown of each missing value.
 import { count, InputError, type Place } from "../../base/errors.js";
 import type { Column, Table } from "../../data/columns.js";
 import { describeCell, describeRow } from "../../data/describe.js";
@@ -31,7 +31,7 @@ function levelsOf(column: Column): NonNullable<Observed["levels"]> {
   return labels.map((label) => ({ label, value: Number(label) }));
 }
 
-/** A 0/1 column that was only ever seen at one value may take the other in its gaps, so it is no constant to a formula. */
+/** A 0/1 column that was observed at only one value may be imputed at the other, so it is no constant to a formula. */
 export function withBothValues(table: Table, observe: Model["observe"] = {}): Table {
   const columns = new Map(table.columns);
   for (const [name, description] of Object.entries(observe)) {
@@ -94,8 +94,8 @@ function checkValues(
   );
 }
 
-/** Each sampled gap is a column of the draws. */
-const MOST_GAPS = 4000;
+/** Each imputed value is a column of the draws. */
+const MOST_IMPUTED = 4000;
 
 function bindColumn(
   name: string,
@@ -123,16 +123,16 @@ function bindColumn(
   const missing = sequence(table.rowCount).filter((row) => Number.isNaN(values[row]));
   // A part that must be outermost may still give one lifetime, as a copula of clusters does.
   const isLifetime = !roles.distribution && (roles.lifetime ?? traits.outermost) !== undefined;
-  // The density of a gap that nothing reads integrates to 1, and imputing it would only slow a joint model.
-  const skipsGaps =
+  // The density of a missing value that nothing reads integrates to 1, and imputing it would only slow a joint model.
+  const skipsMissing =
     !isRead && missing.length > 0 && (isLifetime || reads.some((read) => context.namedLatents.has(read)));
-  const gaps = skipsGaps ? NO_INDEX : missing;
+  const gaps = skipsMissing ? NO_INDEX : missing;
   if (missing.length === table.rowCount)
     throw new InputError(place, `${name} is missing in every row.`, "Remove it from the model.");
-  if (gaps.length > MOST_GAPS) {
+  if (gaps.length > MOST_IMPUTED) {
     throw new InputError(
       place,
-      `${name} has ${count(gaps.length, "missing value")}, and at most ${MOST_GAPS} in a column can be imputed.`,
+      `${name} has ${count(gaps.length, "missing value")}, and at most ${MOST_IMPUTED} in a column can be imputed.`,
       "Fit a subset of the rows, with where.",
     );
   }
@@ -141,7 +141,7 @@ function bindColumn(
   const site = {
     place,
     reference,
-    nameOf: (slot: string) => `${name}.${slot}`,
+    fullName: (slot: string) => `${name}.${slot}`,
     inPrior: false,
     levels: levels?.map(({ label }) => label),
   };
@@ -165,7 +165,7 @@ function bindColumn(
   );
   const start = evaluate(LINKS[domain].apply(toNode(nearest)))[0];
   const unit = kind === "continuous" && domain === "real" ? reference.sd : 1;
-  // A gap is named by its row in the table as read, which the saved copy of the rows no longer shows.
+  // A missing value is named by its row in the table as read, which the saved copy of the rows no longer shows.
   const rowNumbers = frozen(context.resolved.numbers, `${name}.missing`, () => {
     const numberOf = new Map(Array.from(source.lines, (line, row) => [line, row + 1]));
     return Array.from(gaps, (row) => numberOf.get(table.lines[row]) ?? 0);
@@ -178,9 +178,10 @@ function bindColumn(
     );
   if (levels?.length === 2 && levels[1].label !== "1")
     context.display.notes.add(
-      `${name}: its model is for the chance of ${levels[1].label}, against ${levels[0].label}.`,
+      `${name}: its model is for the probability of ${levels[1].label}, against ${levels[0].label}.`,
     );
-  if (skipsGaps) context.display.notes.add(`${name}: its model leaves out ${count(missing.length, "missing value")}.`);
+  if (skipsMissing)
+    context.display.notes.add(`${name}: its model leaves out ${count(missing.length, "missing value")}.`);
   return {
     name,
     distribution,
@@ -191,7 +192,7 @@ function bindColumn(
     block,
     parameters,
     reads,
-    ...(skipsGaps && { standIn: nearest }),
+    ...(skipsMissing && { placeholder: nearest }),
   };
 }
 

@@ -1,4 +1,4 @@
-// Gives every parameter its prior: by exact name, by family, from its slot, or by default.
+// Gives every parameter its prior: by exact name, by block, from its slot, or by default.
 import { atMean, atZero } from "../../../models/index.js";
 import { InputError, type Place } from "../../base/errors.js";
 import type { Distribution, Model, PartDescription } from "../../dsl/description.js";
@@ -45,7 +45,7 @@ function takeRange(block: ParameterBlock, { lower, upper, view }: BoundDistribut
 export function assignPriors(given: Model["priors"], context: BindContext): PriorBlock[] {
   const written = new Map(Object.entries(given ?? {}));
   const unused = new Set(written.keys());
-  /** One key can cover several families, as for the levels of a categorical column. They share its hyperparameters. */
+  /** One key can cover several blocks, as for the levels of a categorical column. They share its hyperparameters. */
   const bound = new Map<string, BoundDistribution>();
 
   function choose(block: ParameterBlock, position: number): Choice {
@@ -72,7 +72,7 @@ export function assignPriors(given: Model["priors"], context: BindContext): Prio
     const site: Site = {
       place,
       reference: { typical: 1, seen: 1, sd: 1, latent: false },
-      nameOf: hyperName(key ?? block.key ?? name),
+      fullName: hyperName(key ?? block.key ?? name),
       inPrior: true,
     };
     const bind = () => bindPart("distribution", description, site, context);

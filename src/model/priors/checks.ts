@@ -88,7 +88,7 @@ export function checkFit(draft: Draft, name: string, place: Place, context: Bind
   if (
     view?.atMean &&
     !isLevel &&
-    !context.baselines.levels.has(block) &&
+    !context.baselines.intercepts.has(block) &&
     context.regressions.some(({ formula }) => formula.columns.length > 0)
   ) {
     throw new InputError(
@@ -99,7 +99,7 @@ export function checkFit(draft: Draft, name: string, place: Place, context: Bind
   }
   const intercept = `${key ?? ""}[intercept]`;
   if (isSlope && key === block.key && context.parameters.byName.has(intercept) && isForNaturalScale(draft)) {
-    const fix = `For its level write  "${intercept}": normal(0, 1.5),  which is on the link scale. To keep slopes positive, use halfNormal or truncated.`;
+    const fix = `For its intercept write  "${intercept}": normal(0, 1.5),  which is on the link scale. To keep slopes positive, use halfNormal or truncated.`;
     throw new InputError(
       place,
       `${key ?? ""} is a regression, so this prior would be for its slopes, and would forbid negative ones.`,

@@ -65,7 +65,8 @@ function contrastProduct(left: readonly Indicator[], right: readonly Indicator[]
 }
 
 /** Values beyond `BULK` SDs are set aside, and a row beyond `WILD` SDs of the rest would otherwise set the scale alone. */
-const [BULK, WILD] = [3, 20];
+const BULK = 3;
+const WILD = 20;
 
 /** The mean and SD of the values within `reach` of `centre`. Only the weights' proportions matter. */
 function spreadOf(values: Float64Array, weights: Float64Array, centre: number, reach = Infinity) {

@@ -7,7 +7,7 @@ import type { BoundModel } from "../model.js";
 import { overlap } from "./checks.js";
 import type { PriorBlock } from "./prior-block.js";
 
-/** Gaps, switches and effects have no prior here: their density is in the likelihood, their latent or the block that draws them. */
+/** Missing values, switches and effects have no prior here: their density is in the likelihood, their latent or their Gibbs update. */
 export function latentBlocks({ observed, integration, priors, latents, parameters }: BoundModel): PriorBlock[] {
   const unsaved = latents.filter((latent) => !latent.isSaved && latent !== integration?.latent);
   const blocks = [

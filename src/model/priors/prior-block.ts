@@ -4,14 +4,14 @@ import type { BoundDistribution, Shrinkage } from "../../dsl/distribution.js";
 import type { Frame, ParameterBlock } from "../../dsl/parameters.js";
 import type { Node } from "../../graph/node.js";
 
-/** Members of one family that have the same prior. */
+/** Members of one block that have the same prior. */
 export interface PriorBlock {
   readonly block: ParameterBlock;
   readonly positions: Int32Array;
   readonly description: PartDescription;
   /** `implied` is a prior that follows from another, as a joint prior's does for its first member. */
   readonly source: "priors" | "slot" | "default" | "implied";
-  /** The family or parameter that it was written for. A default has none. */
+  /** The block or parameter that it was written for. A default has none. */
   readonly key?: string;
   readonly distribution: BoundDistribution;
   /** The ends of what the prior is a prior for, cut to what the parameter can be. */
@@ -28,9 +28,9 @@ export interface PriorBlock {
   readonly shrinkage?: Shrinkage;
   /** Under `jointNormal`: the SD of one member, per SD of its column. */
   readonly marginalSd?: (position: number) => number;
-  /** For the levels after `0 +`, under `atMean`: each one's means of the family's other columns. */
+  /** For the levels after `0 +`, under `atMean`: each one's means of the block's other columns. */
   readonly levelMeans?: readonly (readonly number[])[];
-  /** Whether only blocks change its coordinates. */
+  /** Whether only Gibbs updates change the coordinates. */
   readonly held?: boolean;
   /** For held steps whose density does depend on the first member: that density, of their link values. */
   readonly heldDensity?: (link: Node, frame: Frame) => Node;

@@ -30,7 +30,8 @@ export function switchUpdates(model: BoundModel, coordinates: Coordinates): Upda
   return model.priors.flatMap(({ block, positions, shrinkage }, k) => {
     if (!shrinkage?.switches) return [];
     const { switches, groups } = shrinkage;
-    const [entry, all] = [`slab ${k}`, sequence(positions.length)];
+    const entry = `slab ${k}`;
+    const all = sequence(positions.length);
     const spec = {
       kind: "switches",
       updates: Array.from(positions, (position) => block.members[position].name),

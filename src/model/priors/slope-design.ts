@@ -122,7 +122,8 @@ export function slopeDesignOf(
     precision(terms) {
       const positions = new Map([...columns().keys()].map((name, j) => [name, j]));
       const places = terms.map(({ column }) => positions.get(column) ?? 0);
-      const [covariates, time] = [ofCovariates(), ofTime()];
+      const covariates = ofCovariates();
+      const time = ofTime();
       return terms.map((a, j) =>
         Float64Array.from(terms, (b, k) => covariates[places[j]][places[k]] * time(a.time, b.time)),
       );

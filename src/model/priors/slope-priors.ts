@@ -33,7 +33,7 @@ function marginalRoot(members: readonly Parameter[], { blocks }: ParameterTable)
     .map((row, j) => Array.from(row, (entry, k) => entry / (members[j + k].sd ?? 1)));
 }
 
-/** `group` holds one formula's blocks under one jointNormal. Terms in time are a family of their own. */
+/** `group` holds one formula's priors under one jointNormal. Terms in time are a parameter block of their own. */
 function correlated(priorBlock: PriorBlock, group: readonly PriorBlock[], context: BindContext): PriorBlock {
   const members = group.flatMap(membersOf);
   const root = frozen(context.resolved.slopePriors, members[0].name, () =>

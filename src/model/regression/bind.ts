@@ -45,7 +45,7 @@ const SLOPE_SPREAD = 2.5;
 /** A longer predictor is displayed as a sum. */
 const TERMS_SHOWN = 8;
 
-const nameOf = (column: string, { key, label }: Options) =>
+const coefficientName = (column: string, { key, label }: Options) =>
   `${key}[${label === undefined ? "" : `${label}:`}${column}]`;
 
 /** After `0 +`, the columns of the first factor are intercepts in all but name. */
@@ -64,10 +64,10 @@ function slope(
 ): Parameter {
   const { guess } = options;
   const { unit = 1 } = guess;
-  const shared = { name: nameOf(column.name, options), sd: column.sd };
+  const shared = { name: coefficientName(column.name, options), sd: column.sd };
   if (column.latents) {
     for (const name of column.latents) context.namedLatents.get(name)?.loadings.push(shared.name);
-    // A positive first coefficient settles which way round the latent is.
+    // A positive first coefficient fixes the sign of the latent.
     const setsSign =
       context.signlessLatents.has(column.name) && context.namedLatents.get(column.name)?.loadings.length === 1;
     const spread = roundToUnit(unit, unit);
@@ -87,7 +87,7 @@ function slope(
 
 function display({ columns, intercept, offset }: FrozenFormula, options: Options): string {
   const coefficient = (column: string) =>
-    /[[\]]/.test(column) ? printName(nameOf(column, options)) : nameOf(column, options);
+    /[[\]]/.test(column) ? printName(coefficientName(column, options)) : coefficientName(column, options);
   const slopes =
     columns.length > TERMS_SHOWN
       ? [`sum(${coefficient("j")} * x_j, "j")`]
@@ -115,14 +115,14 @@ function describe({ factors, splines, strata }: FrozenFormula, context: BindCont
     context.display.notes.add(`Each of ${count(strata.labels.length, "stratum", "strata")} has its own baseline.`);
 }
 
-/** Lets a level stand for the mean covariates: `by` is what takes it there from covariates of 0. */
+/** Samples an intercept at the mean covariates. `by` is the shift to there from covariates of 0. */
 export function absorb(
   level: ParameterBlock,
   regression: Regression | undefined,
   by: (values: Values) => Node,
   context: BindContext,
 ): void {
-  context.baselines.levels.add(level);
+  context.baselines.intercepts.add(level);
   if (!regression || regression.formula.columns.length > 0 || regression.formula.offset)
     level.shifts.push({ regression, by });
 }
@@ -234,7 +234,7 @@ export function bindRegression(text: string, options: Options, site: Site, conte
     slope(column, { ...term, design }, formula, options, context);
 
   const level = {
-    name: nameOf("intercept", options),
+    name: coefficientName("intercept", options),
     start: guess.centre,
     unit: guess.unit ?? 1,
     defaultPrior: defaultPrior("real", guess),
@@ -258,7 +258,7 @@ export function bindRegression(text: string, options: Options, site: Site, conte
   const random = bindRandom(text, options, site, context);
   const indexes = bindIndexes(formula, options, site, context);
 
-  const ratios = { effect, nameOf: (column: string) => nameOf(column, options) };
+  const ratios = { effect, coefficientName: (column: string) => coefficientName(column, options) };
   declareRatios(formula, [...formula.columns, ...timed.columns], ratios, context);
   const regression = {
     formula,

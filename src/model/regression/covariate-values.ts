@@ -164,7 +164,8 @@ function valuesOfForm({ name, formula, part, expression, variables, main }: Form
     : column?.kind === "number"
       ? numberSettings(variables[0], column.values, modelFrame)
       : own;
-  const [from, to] = [own[0], own[own.length - 1]];
+  const from = own[0];
+  const to = own[own.length - 1];
   const unit = name.startsWith("standardize(") ? "per SD" : "per unit";
   const comparison = main?.comparison ?? (isCondition ? "true against false" : isBinary ? "1 against 0" : unit);
   const comparisons =

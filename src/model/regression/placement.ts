@@ -1,4 +1,4 @@
-// Which subject a regression's baseline describes, where it has no free level to make that choice immaterial.
+// Which subject a regression's baseline describes, where it has no free intercept to make that choice immaterial.
 import { formatRounded } from "../../../models/baselines/cuts.js";
 import { OFFSET } from "../../../models/regression/regression.js";
 import { InputError, list } from "../../base/errors.js";
@@ -95,7 +95,7 @@ function chooseOrigins(
   const steps = (regression.timed ?? []).flatMap((effect) => effect.cuts ?? []);
   if (steps.some((step) => !level || !cuts?.some((cut) => Math.abs(cut - step) <= TIE_TOLERANCE * cut)))
     refuseArbitraryOrigin(regression, site, context);
-  // Classes that share a level meet at the origin. Any subject near the data will do for that, as one with no nodes does.
+  // Classes that share an intercept meet at the origin. Any subject near the data will do for that, as one with no nodes does.
   const isShared = ({ members }: ParameterBlock) =>
     classOf(regression.slopes.key ?? "") !== undefined && classOf(members[0].name) === undefined;
   const meets = level?.blocks.some(isShared) ?? false;
@@ -114,7 +114,7 @@ export function placeBaseline(regression: Regression, baseline: Baseline, site: 
   for (const [name, value] of Object.entries(origins)) regression.origins.set(name, value);
   for (const block of baseline.blocks.filter((each) => placedIn(each).length > 0)) {
     context.baselines.regressions.set(block, [...(context.baselines.regressions.get(block) ?? []), regression]);
-    if (regression.origins.size > 0) context.baselines.levels.add(block);
+    if (regression.origins.size > 0) context.baselines.intercepts.add(block);
   }
   if (regression.origins.size === 0) return;
   const values = [...regression.origins].map(

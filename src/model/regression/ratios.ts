@@ -22,7 +22,7 @@ type Weights = Map<string, number>;
 
 interface Scope {
   readonly formula: FrozenFormula;
-  readonly nameOf: (column: string) => string;
+  readonly coefficientName: (column: string) => string;
   readonly context: BindContext;
 }
 
@@ -71,16 +71,18 @@ function addTimed(weights: Weights, term: FrozenTimed, changes: ReadonlyMap<stri
   const { time, cuts = [] } = term;
   const factors = time && timeColumns(time, Float64Array.of(at.time));
   for (const [name, change] of changes) {
-    time?.columns.forEach((g, k) => weights.set(scope.nameOf(`${name}:${g.name}`), change * (factors?.[k][0] ?? 0)));
+    time?.columns.forEach((g, k) =>
+      weights.set(scope.coefficientName(`${name}:${g.name}`), change * (factors?.[k][0] ?? 0)),
+    );
     if (time) continue;
-    weights.delete(scope.nameOf(name));
+    weights.delete(scope.coefficientName(name));
     weights.set(varyingName(scope, name, countBelow(cuts, at.time) + 1), change);
   }
 }
 
 /** A covariate's ratios at each value of those that modify them: differences between two rows of the design. */
 function ratiosWithin(focal: Covariate, modifiers: readonly Covariate[], terms: readonly FrozenTimed[], scope: Scope) {
-  const { formula, nameOf, context } = scope;
+  const { formula, coefficientName, context } = scope;
   const cells = focal.values().comparisons.flatMap((one) => combinationsOf(modifiers).map((at) => ({ ...one, at })));
   if (cells.length === 0) return [];
   const rowsOf = (rows: (cell: (typeof cells)[number]) => number[]) => Int32Array.from(cells.flatMap(rows));
@@ -100,13 +102,13 @@ function ratiosWithin(focal: Covariate, modifiers: readonly Covariate[], terms: 
   const moments = terms.length > 0 ? momentsFor(terms, context.modelFrame) : [undefined];
   return cells.flatMap(({ key, label, comparison, at }, k) =>
     moments.map((moment) => {
-      const weights: Weights = new Map([...constant(k)].map(([name, change]) => [nameOf(name), change]));
+      const weights: Weights = new Map([...constant(k)].map(([name, change]) => [coefficientName(name), change]));
       if (moment) terms.forEach((term, j) => addTimed(weights, term, timed[j](k), moment, scope));
       const given = [...at, moment ?? []].flat();
       const where = given.map(({ text }) => text).join(" and ");
       return {
         weights: new Map([...weights].filter(([, weight]) => weight !== 0)),
-        parameter: nameOf(given.length > 0 ? `${key}|${given.map((one) => one.key).join("&")}` : key),
+        parameter: coefficientName(given.length > 0 ? `${key}|${given.map((one) => one.key).join("&")}` : key),
         label,
         comparison: given.length > 0 ? `${comparison}, where ${where}` : comparison,
       };
@@ -116,7 +118,8 @@ function ratiosWithin(focal: Covariate, modifiers: readonly Covariate[], terms: 
 
 /** Each sum of several coefficients becomes a quantity of the draws, so that it is diagnosed and saved like any other. */
 function reportSums(ratios: ReturnType<typeof ratiosWithin>, context: BindContext): Effect[] {
-  const [earlier, sums] = [[...context.parameters.reported], new Map<string, Weights>()];
+  const earlier = [...context.parameters.reported];
+  const sums = new Map<string, Weights>();
   const effects = ratios.flatMap(({ weights, ...effect }) => {
     if (weights.size === 0 || ![...weights.values()].every(Number.isFinite)) return [];
     const [[name, weight]] = weights;
@@ -139,20 +142,21 @@ function reportSums(ratios: ReturnType<typeof ratiosWithin>, context: BindContex
   return effects;
 }
 
-/** `columns` are the formula's own and its terms in time, and `nameOf` gives a column's coefficient. */
+/** `columns` are the formula's own and its terms in time, and `coefficientName` gives a column's coefficient. */
 export function declareRatios(
   formula: FrozenFormula,
   columns: readonly FrozenColumn[],
-  { effect: heading, nameOf }: { effect: SlotSpec["effect"]; nameOf: (column: string) => string },
+  { effect: heading, coefficientName }: { effect: SlotSpec["effect"]; coefficientName: (column: string) => string },
   context: BindContext,
 ): void {
   if (!heading) return;
   const { timed = [], strata } = formula;
   const formulas = [formula, ...timed.map(({ covariates }) => covariates)];
-  const [covariates, all] = [covariatesOf(formulas, context.modelFrame), formulas.flatMap((own) => own.columns)];
+  const covariates = covariatesOf(formulas, context.modelFrame);
+  const all = formulas.flatMap((own) => own.columns);
   const sourced = (effect: Effect, variables: readonly string[]): Ratio => ({ ...effect, formula, variables });
   const ofColumn = ({ name, comparison, variables }: FrozenColumn) =>
-    sourced({ parameter: nameOf(name), label: columnLabel(name), comparison }, variables);
+    sourced({ parameter: coefficientName(name), label: columnLabel(name), comparison }, variables);
 
   /** Undefined if each of the covariate's coefficients is a ratio by itself. */
   function modified(focal: Covariate): Ratio[] | undefined {
@@ -164,7 +168,7 @@ export function declareRatios(
     // Strata have baselines of their own, so there is no ratio between them.
     if (strata && reads(strata, focal.variables) && !own.some(({ parts }) => parts.length === 1)) return [];
     try {
-      const ratios = ratiosWithin(focal, modifiers, terms, { formula, nameOf, context });
+      const ratios = ratiosWithin(focal, modifiers, terms, { formula, coefficientName, context });
       return reportSums(ratios, context).map((effect) => sourced(effect, focal.variables));
     } catch (error) {
       // A formula may be undefined at a combination of values that no row has.

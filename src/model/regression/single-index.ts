@@ -44,13 +44,13 @@ function correlationOf(
   const builder = builderFor(formula, table, place);
   const weights = modelFrame.subjectWeights ?? modelFrame.weights;
   const all = formula.columns.map(({ parts }) => evaluate(builder.product(parts)));
-  const gaps = all[0].map((_, i) => sumBy(all, (column) => 0 * column[i]));
+  const missingAsNaN = all[0].map((_, i) => sumBy(all, (column) => 0 * column[i]));
   const columns = all.map((column) => {
     const { mean, sd } = momentsOf(
-      column.map((value, i) => value + gaps[i]),
+      column.map((value, i) => value + missingAsNaN[i]),
       weights,
     );
-    return column.map((value, i) => (value + gaps[i] - mean) / sd);
+    return column.map((value, i) => (value + missingAsNaN[i] - mean) / sd);
   });
   const moment = (a: Float64Array, b: Float64Array) =>
     momentsOf(
@@ -70,7 +70,8 @@ function onSphere(root: Float64Array, size: number): Construction {
   return {
     hidden: [],
     transform(free) {
-      const [weights, square] = [times(rowsOf(transpose(inverse, size), size), free), sum(mul(free, free))];
+      const weights = times(rowsOf(transpose(inverse, size), size), free);
+      const square = sum(mul(free, free));
       const degrees = Math.max(DEGREES, size);
       return {
         link: div(weights, apply("sqrt", sum(mul(weights, weights)))),

@@ -61,7 +61,7 @@ const columnOf = (covariates: FrozenFormula, j: number): Pick<TimedEffect, "colu
 type Bound = Pick<Regression, "formula" | "slopes">;
 type SlopeOf = (column: FrozenColumn, term: Pick<SlopeTerm, "column" | "time">) => Parameter;
 
-/** Coefficients of covariates times functions of time. They are in the same family as the other slopes. */
+/** Coefficients of covariates times functions of time. They are in the same block as the other slopes. */
 function products(
   { covariates, time, cuts }: FrozenTimed & { time: FrozenFormula },
   { slopes }: Bound,
@@ -99,7 +99,8 @@ function products(
 /** For each column, a random walk over pieces of time, of total variance sd² per SD of the column, and with a mean of 0. */
 function walks({ covariates, cuts = [] }: FrozenTimed, { formula, slopes }: Bound, site: Site, context: BindContext) {
   const { columns } = covariates;
-  const [key, pieces] = [site.nameOf("varying"), cuts.length + 1];
+  const key = site.fullName("varying");
+  const pieces = cuts.length + 1;
   const spreads = columns.map(({ name, sd, comparison }) => {
     // An indicator's effect wanders as far when its level is rare as when half the rows have it.
     const wander = comparison.includes("against") ? Number((2 * sd * WANDER).toPrecision(2)) : WANDER;
