@@ -46,7 +46,7 @@ function bindOutcome(description: PartDescription, context: BindContext) {
   const site: Site = {
     place: { label: "likelihood" },
     reference: timeReference(followUpOf(context)),
-    fullName: (slot) => slot,
+    fullName: String,
     inPrior: false,
     isOutermost: true,
     ofOutcome: true,

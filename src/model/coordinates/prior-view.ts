@@ -1,14 +1,12 @@
 // What a prior is a prior for, in terms of the link values that it covers.
-import type { ParameterBlock } from "../../dsl/parameters.js";
+import type { Parameter, ParameterBlock } from "../../dsl/parameters.js";
 import { div, mul } from "../../graph/arithmetic.js";
 import { data, type Node } from "../../graph/node.js";
 import { constrain, endNode, LINKS } from "../links.js";
 import type { PriorBlock } from "../priors/prior-block.js";
 
-export const perMember = (
-  { block, positions }: PriorBlock,
-  read: (member: ParameterBlock["members"][number]) => number,
-) => data(Array.from(positions, (position) => read(block.members[position])));
+export const perMember = ({ block, positions }: PriorBlock, read: (member: Parameter) => number) =>
+  data(Array.from(positions, (position) => read(block.members[position])));
 export const unitsOf = (priorBlock: PriorBlock) => perMember(priorBlock, ({ unit }) => unit);
 
 /** Between a block's link values and what its prior is a prior for, leaving aside the shift to the mean covariates. */

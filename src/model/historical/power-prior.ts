@@ -43,10 +43,10 @@ export function refuseToBorrow(description: Model, { blocks }: ParameterTable, h
 /** As in `priors`, a block's key covers its slopes but no intercept. */
 export function sharedAmong({ share }: Historical, { parameters, regressions }: BindContext): string[] {
   const own = parameters.blocks.filter(({ role, onlyInPriors }) => !role && !onlyInPriors);
-  const namesOf = (chosen: readonly ParameterBlock[]) => chosen.flatMap(memberNames);
-  if (share === "all") return namesOf(own);
+  const names = own.flatMap(memberNames);
+  if (share === "all") return names;
   const place = { label: "historical.share", quote: "share:" };
-  const known = [...new Set([...own.flatMap(({ key }) => key ?? []), ...namesOf(own)])];
+  const known = [...new Set([...own.flatMap(({ key }) => key ?? []), ...names])];
   const unknown = share.find((key) => !known.includes(key));
   if (unknown !== undefined)
     throw new InputError(
@@ -55,7 +55,7 @@ export function sharedAmong({ share }: Historical, { parameters, regressions }: 
       suggest(unknown, known, "families and parameters"),
     );
   return own.flatMap((block) => {
-    const all = namesOf([block]);
+    const all = memberNames(block);
     const chosen = share.includes(block.key ?? "") ? all : all.filter((name) => share.includes(name));
     if (chosen.length === 0 || chosen.length === all.length || regressions.some(({ slopes }) => slopes === block))
       return chosen;
@@ -115,8 +115,8 @@ export function declareCopies(shared: readonly string[], context: BindContext): 
 export function priorsWithCopies(priors: Model["priors"] = {}, copies?: Copies): Model["priors"] {
   const written = Object.entries(priors);
   if (!copies) return Object.fromEntries(written.filter(([key]) => !key.startsWith(PREFIX)));
-  const keys = [...copies.values()].flatMap(({ block: { key, members } }) =>
-    key !== undefined && Object.hasOwn(priors, key) ? [] : [key, ...members.map(({ name }) => name)],
+  const keys = [...copies.values()].flatMap(({ block }) =>
+    block.key !== undefined && Object.hasOwn(priors, block.key) ? [] : [block.key, ...memberNames(block)],
   );
   const inherited = written.flatMap(([key, prior]) =>
     keys.includes(PREFIX + key) ? [[PREFIX + key, prior] as const] : [],
