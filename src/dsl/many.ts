@@ -5,12 +5,23 @@ import type { Model, Variant } from "./description.js";
 
 const MOST_VALUES = 1000;
 
+const mapValues = (fields: object, change: (value: unknown) => unknown) =>
+  Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, change(value)]));
+
+/** A variant removes a field with `undefined`, which JSON would drop. This gives `null` in its place, which means the same. */
+export const withRemovalsKept = (model: Model): Model => ({
+  ...model,
+  variants: mapValues(model.variants ?? {}, (variant) =>
+    mapValues(variant as Variant, (value) => value ?? null),
+  ) as Model["variants"],
+});
+
 /** Each field of a variant replaces the model's, except that constants are replaced one by one. */
 export function overridden(base: Model, variant: Variant): Model {
   return {
     ...base,
     variants: undefined,
-    ...variant,
+    ...mapValues(variant, (value) => value ?? undefined),
     ...(variant.constants && { constants: { ...base.constants, ...variant.constants } }),
   };
 }

@@ -3,7 +3,7 @@ import { InputError } from "../base/errors.js";
 import { isRecord, refuseUnknownKeys, wrongValue } from "../base/values.js";
 import { METHOD, NODES, TRUNCATION } from "./define.js";
 import type { Model } from "./description.js";
-import { constantValues, overridden } from "./many.js";
+import { constantValues, overridden, withRemovalsKept } from "./many.js";
 import { isPart, isPlainName } from "./shapes.js";
 
 const FIELDS = [
@@ -142,7 +142,7 @@ function checkVariants(base: Model): void {
     if (!isRecord(fields) || isPart(fields))
       throw wrongValue(place, fields, "an object with the fields to replace", `For example: ${example}`);
     refuseUnknownKeys(fields, FIELDS, place.label, "field");
-    entriesOf(fields.constants, "constants", "constants: { a0: 0.5 }");
+    entriesOf(fields.constants ?? undefined, "constants", "constants: { a0: 0.5 }");
     try {
       model(overridden(base, fields));
     } catch (error) {
@@ -173,7 +173,7 @@ export function model(description: Model): Model {
   }
   if (fields.variants !== undefined) {
     checkVariants(description);
-    return description;
+    return withRemovalsKept(description);
   }
   checkText(fields.by, "by", 'by: "sex"');
   if (fields.historical !== undefined) checkHistorical(fields.historical);

@@ -1,4 +1,5 @@
 // The library's `sample`: from a compiled model to a result in memory.
+import { InputError } from "../base/errors.js";
 import { checkByRules, type Rule } from "../base/options.js";
 import { isRecord } from "../base/values.js";
 import { sampleLoaded } from "./fit.js";
@@ -31,6 +32,10 @@ export async function samplePosterior(
 ): Promise<FitResult> {
   const loaded = Posterior.loadedOf(posterior);
   checkByRules(options, RULES, "sample(...)");
+  if (options.priorOnly && options.steps?.length) {
+    const cause = "a step draws given the outcomes, and priorOnly sets those aside.";
+    throw new InputError("the option steps", cause, "Leave the steps out, to draw from the priors.");
+  }
   options.signal?.throwIfAborted();
   return new FitResult(await sampleLoaded(loaded, { ...options, runner: runnerFor?.(options.threads) }));
 }

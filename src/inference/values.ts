@@ -42,8 +42,7 @@ export function valueSetter(model: BoundModel, objective: Objective, target: Run
     const values = new Float64Array(objective.names.length);
     for (const one of free.filter(isGiven)) values[one.index] = checkValue(one, given[one.name], label);
     const position = from.slice();
-    const named = blocks.map((members) => members.filter(isGiven));
-    const missed = createInverse(target, named)(position, values);
+    const missed = createInverse(target, blocks, isGiven)(position, values);
     if (missed) throw outOfReach(missed, values, label);
     return position;
   };

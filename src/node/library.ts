@@ -14,6 +14,7 @@ import { type SampleOptions, samplePosterior } from "../inference/sample.js";
 import { columnsToNumber } from "../model/identifiers.js";
 import { FIT_RULES, type FitOptions } from "./commands/fit-options.js";
 import { isFolder } from "./commands/summary.js";
+import { holds } from "./files/folder.js";
 import { keepInputs, restoreInputs, trackingInputs } from "./files/inputs.js";
 import { loadTable } from "./files/tables.js";
 import { type DataOption, withModel } from "./scripts/load.js";
@@ -66,6 +67,12 @@ export async function save(result: FitResult, folder: string, options: SaveOptio
       const fix = "Call  fit(model, { dataCopy: false }),  which numbers the groups before it samples.";
       throw new InputError("the option dataCopy", cause, fix);
     }
+    if (!options.overwrite && holds("run", folder))
+      throw new InputError(
+        folder,
+        "there is already a run here.",
+        "Choose another folder, or pass  { overwrite: true }",
+      );
     const destination = { path: folder, chosen: true, overwrite: options.overwrite ?? false, resume: false };
     return inFolder(destination, options, {
       kind: "run",

@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import * as rs from "../../index.js";
 import { createRandom } from "../../src/math/random.js";
-import { expectNear, fromRoot } from "../support.js";
+import { exampleData, expectNear, fromRoot } from "../support.js";
 
 const data = { time: [2, 3, 5, 7, 8, 11], status: [1, 1, 1, 0, 1, 0], x: [30, 10, 40, 20, 20, 10] };
 const outcome = { time: "time", event: "status" };
@@ -56,6 +56,17 @@ test.each(EXAMPLES.filter((name) => !DISCRETE.includes(name)))(
     expectNear((up - down) / 2e-6, slope, 1e-4 * (1 + Math.abs(slope)), "slope");
   },
 );
+
+test.each(["trt", "karno", "trt + karno"])("unconstrain returns every draw of random slopes for %s", async (terms) => {
+  const likelihood = rs.cox(`${terms} + (1 + ${terms} | celltype)`);
+  const posterior = await rs.compile({ data: exampleData("veteran"), outcome, likelihood });
+  const { draws } = await rs.sample(posterior, { seed: 1, chains: 1, draws: 60, init: { "sd[celltype]": 0.5 } });
+  for (let k = 0; k < 60; k++) {
+    const values = Object.fromEntries(Object.entries(draws).map(([name, column]) => [name, column[k]]));
+    const again = posterior.constrain(posterior.unconstrain(values));
+    for (const key in again) expectNear(again[key], values[key], 1e-8, key);
+  }
+});
 
 test.each(DISCRETE)("%s has discrete unknowns, which logDensity names", async (name) => {
   const posterior = await rs.compile(fromRoot(`examples/${name}`));

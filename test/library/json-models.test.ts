@@ -29,8 +29,20 @@ test("every command that takes a script takes a description, and a run keeps a c
   const fitted = w.json(["fit", file, "--seed", "1"]);
   const posterior = await rs.compile(JSON.parse(WEIBULL), { data: w.path("veteran.csv") });
   expect(fitted.parameters).toEqual((await rs.sample(posterior, { seed: 1 })).summary.parameters);
-  expect(w.read("runs/weibull/model.json")).toBe(w.read(file));
+  expect(w.read("runs/weibull/model.json")).toBe(w.read(file).slice(1));
   w.exits(0, ["fit", file, "--overwrite"]);
+});
+
+test("one that PowerShell wrote, in UTF-16 and under a name in capitals, is read alike", () => {
+  const file = w.write("UP.JSON", Buffer.from(`\uFEFF${WEIBULL}`, "utf16le"));
+  expect(w.json(["check", file])).toEqual(w.json(["check", w.write("plain.json", WEIBULL)]));
+});
+
+test("a variant that removes a field still does so once written as JSON", () => {
+  const variants = { some: {}, all: { where: undefined } };
+  const model = rs.model({ ...JSON.parse(WEIBULL), where: "karno > 50", variants });
+  const { fits } = w.json(["check", w.write("variants.json", JSON.stringify(model))]);
+  expect(fits.map(({ data }) => data.rowsUsed)).toEqual([85, 137]);
 });
 
 test.each([

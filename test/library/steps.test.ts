@@ -179,6 +179,11 @@ test("a parameter that cannot be held alone is refused", async () => {
   await expect(rs.sample(posterior, { steps })).rejects.toThrow(/ties beta\[x\] to parameters that have no step/);
 });
 
+test("steps are refused for draws from the priors, which they would turn into the posterior", async () => {
+  const steps = [{ parameters: ["rate"], draw: (current) => current }];
+  await expect(rs.sample(await regression(), { steps, priorOnly: true })).rejects.toThrow(/sets those aside/);
+});
+
 describe("init", () => {
   const still = { seed: 1, chains: 2, draws: 1, warmup: 0, thin: 1, sampler: "metropolis" };
 

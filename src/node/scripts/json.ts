@@ -2,7 +2,10 @@
 import { checkedDescription } from "../../model/from-json.js";
 import { type Script, ScriptError } from "./errors.js";
 
-const FIX = "JSON has double quotes around every name, no comments, and no comma before a closing bracket.";
+const FIX =
+  "JSON has double quotes around every name, no comments, and no comma before a closing bracket. Write a path with /, since a backslash starts an escape.";
+
+export const isJson = ({ path }: Pick<Script, "path">): boolean => /\.json$/i.test(path);
 
 /** The length of the longest start of the text that could begin valid JSON. V8 omits it from some of its messages. */
 function validLength(text: string): number {
@@ -25,7 +28,7 @@ function validLength(text: string): number {
 }
 
 export function readDescription(script: Script): unknown {
-  const text = script.text.replace(/^\uFEFF/, "");
+  const { text } = script;
   let parsed: unknown;
   try {
     parsed = JSON.parse(text);

@@ -8,17 +8,18 @@ import { isStudy } from "../../analyses/study/description.js";
 import { InputError } from "../../base/errors.js";
 import { shellPath } from "../../base/quoting.js";
 import { isRecord } from "../../base/values.js";
+import { decode } from "../../data/formats/decode.js";
 import type { Model } from "../../dsl/description.js";
 import { model } from "../../dsl/model.js";
 import { isPart } from "../../dsl/shapes.js";
 import { noteInput } from "../files/inputs.js";
 import { packageFile } from "../files/package.js";
 import { explainFailure, type Script } from "./errors.js";
-import { readDescription } from "./json.js";
+import { isJson, readDescription } from "./json.js";
 import { type Exports, runPlain } from "./plain.js";
 import { refuseTraps } from "./traps.js";
 
-const EXTENSIONS = [".ts", ".mts", ".js", ".mjs", ".json"];
+const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
 let loader: Promise<void> | undefined;
 let loads = 0;
 
@@ -30,7 +31,7 @@ async function startLoader(): Promise<void> {
 }
 
 export async function readScript(path: string): Promise<Script> {
-  const text = await readFile(path, "utf8").catch((error: unknown) => {
+  const bytes = await readFile(path).catch((error: unknown) => {
     const { code, message } = error as NodeJS.ErrnoException;
     const cause = { ENOENT: "there is no such file.", EISDIR: "this is a folder, not a model script." }[code ?? ""];
     const fix = existsSync(`${path}.ts`)
@@ -38,6 +39,8 @@ export async function readScript(path: string): Promise<Script> {
       : "Check the path. To start a script, run  riskset init";
     throw new InputError(path, cause ?? `it cannot be read (${message}).`, fix);
   });
+  noteInput(path);
+  if (isJson({ path })) return { path, text: decode(bytes, path).text };
   if (!EXTENSIONS.includes(extname(path))) {
     throw new InputError(
       path,
@@ -45,9 +48,9 @@ export async function readScript(path: string): Promise<Script> {
       `If this is the data, write a script for it with  riskset init ${shellPath(path)}`,
     );
   }
+  const text = bytes.toString();
   if (/[\0\uFFFD]/.test(text.replace(/^\s*\/\/.*$/gm, "")))
     throw new InputError(path, "this is not UTF-8 text.", "In your editor, save it again with the encoding UTF-8.");
-  noteInput(path);
   return { path, text };
 }
 
@@ -70,7 +73,7 @@ function describedIn(script: Script): Record<string, unknown> {
 /** What the script exports, which is still to be checked. */
 export async function exportOf(script: Script): Promise<Record<string, unknown>> {
   refuseTraps(script);
-  if (extname(script.path) === ".json") return describedIn(script);
+  if (isJson(script)) return describedIn(script);
   const exports = (await runPlain(script.text)) ?? (await runWithTsx(script));
   const exported = exports.default;
   if (!isRecord(exported) || isPart(exported) || Object.keys(exported).length === 0) {

@@ -37,7 +37,8 @@ function copiesOf(model: BoundModel, { script, dataCopy = true }: Writing): Reco
   const tables = dataCopy ? [...tablesUsed(model)] : [];
   return {
     ...Object.fromEntries(tables.map(([name, table]) => [name, () => tableToChunks(table)])),
-    ...(script && (dataCopy || !mayHoldRows(model)) && { [`model${extname(script.path)}`]: () => script.text }),
+    ...(script &&
+      (dataCopy || !mayHoldRows(model)) && { [`model${extname(script.path).toLowerCase()}`]: () => script.text }),
   };
 }
 

@@ -33,6 +33,7 @@ import { isOwnFile, SIGNATURES } from "../files/own-files.js";
 import { buildStamp } from "../files/package.js";
 import { ANY_TEXT, type Inventory, peekRecord, refuseObstacles, replaceFiles } from "../files/saved-files.js";
 import type { Script } from "../scripts/errors.js";
+import { isJson } from "../scripts/json.js";
 import { takeLock } from "../store/lock.js";
 import { sha256 } from "../store/record.js";
 import { type Batch, batchesOf, batchSize, countReplicates, WorkDirectory } from "./batches.js";
@@ -86,7 +87,7 @@ function inventoryOfStudy(path: string): Inventory {
 }
 
 /** study.json is the record, so a design in JSON takes another name. */
-const copyName = ({ path }: Script) => (extname(path) === ".json" ? "design.json" : `study${extname(path)}`);
+const copyName = ({ path }: Script) => (isJson({ path }) ? "design.json" : `study${extname(path)}`);
 
 function folderFor(name: string, { out, overwrite, resume }: StudyOptions): string | undefined {
   const usual = join("runs", name);
