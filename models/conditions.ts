@@ -1,6 +1,6 @@
 // Builds the propriety conditions that several parts share.
 import type { Conditions, ConeSpec, Need, RowConstraint, Term } from "../src/dsl/conditions.js";
-import type { Level } from "../src/dsl/lifetime.js";
+import type { Intercept } from "../src/dsl/lifetime.js";
 import type { Plateau, Regression } from "../src/dsl/parameters.js";
 import type { BoundSlot } from "../src/dsl/slot.js";
 
@@ -11,7 +11,7 @@ export const slopeTerm = (regression: Regression, sign: Term["sign"] = 1): Term 
 });
 
 /** A slot's own parameters, as terms of a linear predictor. A shared parameter may act elsewhere too, so it is left out. */
-export function termsOf({ level, regression }: BoundSlot, sign: Term["sign"] = 1, scaled = false): Term[] {
+export function termsOf({ intercept: level, regression }: BoundSlot, sign: Term["sign"] = 1, scaled = false): Term[] {
   return [
     ...(level ? [{ block: level, sign, scaled }] : []),
     ...(regression ? [{ ...slopeTerm(regression, sign), scaled }] : []),
@@ -65,7 +65,7 @@ export function hazardConditions(
 }
 
 /** An intercept's parameters, as a term of a predictor that rises with the ratio, or with a `sign` of -1 falls. */
-export function interceptTerms(level: Level | undefined, sign: Term["sign"] = 1): Term[] {
+export function interceptTerms(level: Intercept | undefined, sign: Term["sign"] = 1): Term[] {
   if (!level) return [];
   const together = [...level.blocks, ...(level.scaled?.blocks ?? [])];
   return [{ block: together[0], sign: sign === level.sign ? 1 : -1, together }];
@@ -101,7 +101,7 @@ export const earlyPredictors = ({ early, hazard, odds }: Conditions): readonly R
 
 /** A plateau along which the slots move together. Each needs its own intercept, and if there are several, no formula. */
 export function plateau(meaning: string, ...moves: (readonly [BoundSlot, 1 | -1])[]): Plateau[] {
-  const own = moves.flatMap(([{ level, regression }, sign]) =>
+  const own = moves.flatMap(([{ intercept: level, regression }, sign]) =>
     level && (moves.length === 1 || !regression) ? { block: level, sign } : [],
   );
   return own.length === moves.length ? [{ moves: own, meaning }] : [];
@@ -128,7 +128,7 @@ export function timeConditions(terms: readonly Term[], rest: Pick<Conditions, "n
 }
 
 /** The spread parameter of a slot, if it is the same for every row. */
-export function spreadOf({ fixed, level, regression }: BoundSlot, inverse: boolean): Conditions["spread"] {
+export function spreadOf({ fixed, intercept: level, regression }: BoundSlot, inverse: boolean): Conditions["spread"] {
   if (fixed !== undefined) return { fixed, inverse };
   return level && !regression ? { block: level, inverse } : undefined;
 }

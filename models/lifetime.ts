@@ -1,5 +1,5 @@
 // Operations on any lifetime: interval probabilities, and accumulation over time-varying covariates.
-import type { Curve, Level, StatedLifetime } from "../src/dsl/lifetime.js";
+import type { Curve, Intercept, StatedLifetime } from "../src/dsl/lifetime.js";
 import type { Frame, ParameterBlock } from "../src/dsl/parameters.js";
 import { add, exp, mul, select, splitExponential, sub } from "../src/graph/arithmetic.js";
 import { broadcast, cumulativeSum, gather } from "../src/graph/columns.js";
@@ -63,7 +63,7 @@ export function accumulatedEarlier(
 }
 
 /** The intercept formed by blocks whose link values are logs of what a ratio multiplies. Undefined if any is fixed. */
-export const logScaleIntercept = (blocks: readonly (ParameterBlock | undefined)[]): Level | undefined =>
+export const logScaleIntercept = (blocks: readonly (ParameterBlock | undefined)[]): Intercept | undefined =>
   blocks.every((block) => block !== undefined) ? { blocks, sign: 1, shift: (logRatio) => logRatio } : undefined;
 
 export const fromHazard = (logHazard: Node, logSurvival: Node): Curve => ({

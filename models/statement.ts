@@ -14,10 +14,10 @@ import { printName } from "../src/language/print.js";
 export const symbol = (letter: string, tag: string): string => `${letter}${tag && `_${tag}`}(t)`;
 
 export type Specs<Name extends string> = Readonly<Record<Name, SlotSpec>>;
-export type Slots<Name extends string> = Readonly<Record<Name, BoundSlot>>;
+export type BoundSlots<Name extends string> = Readonly<Record<Name, BoundSlot>>;
 type Fixed<Name extends string> = Partial<Record<NoInfer<Name>, number>>;
 
-export function bindSlots<Name extends string>(specs: Specs<Name>, binder: Binder): Slots<Name> {
+export function bindSlots<Name extends string>(specs: Specs<Name>, binder: Binder): BoundSlots<Name> {
   return Object.fromEntries(Object.keys(specs).map((name) => [name, binder.slot(name)])) as Record<Name, BoundSlot>;
 }
 
@@ -54,7 +54,7 @@ export interface Traits<Name extends string> {
 }
 
 export function distributionOf<Name extends string>(
-  slots: Slots<Name>,
+  slots: BoundSlots<Name>,
   { support, tails, asGamma, locationScale }: Traits<Name>,
   logDensity: BoundDistribution["logDensity"],
 ): BoundDistribution {
@@ -94,7 +94,7 @@ export const withSlots = (name: string, slots: Specs<string>) => ({
   positional: Object.keys(slots),
 });
 
-export const columnEquations = (part: string, slots: Slots<string>) => (column: string) => [
+export const columnEquations = (part: string, slots: BoundSlots<string>) => (column: string) => [
   { left: printName(column), right: `${part}(${Object.keys(slots).join(", ")})`, isDistribution: true },
   ...Object.values(slots).flatMap((slot) => slot.equations),
 ];
@@ -107,7 +107,7 @@ interface DistributionStatement<Name extends string>
   /** The log survival function, for a distribution that can be the error of a linear model. */
   readonly logSurvival?: string;
   /** The propriety conditions as a model for a column. */
-  readonly conditions: (slots: Slots<NoInfer<Name>>) => Conditions;
+  readonly conditions: (slots: BoundSlots<NoInfer<Name>>) => Conditions;
 }
 
 export function defineDistribution<Name extends string>(statement: DistributionStatement<Name>): never {

@@ -73,7 +73,7 @@ function bindExcess(binder: Binder): StatedLifetime {
       );
     },
     background: { excess, description: lifetime, ages: rate === undefined, of: (frame) => hazardsOf(frame) },
-    levels: {},
+    intercepts: {},
     pieces: excess.pieces,
     ridge: excess.ridge,
     allowsEventAtZero: excess.allowsEventAtZero,

@@ -90,10 +90,10 @@ export const additiveHazards: (terms: string, options?: Options) => Lifetime = d
       );
     }
 
-    const blocks = corners.flat().flatMap(({ level }) => level ?? []);
+    const blocks = corners.flat().flatMap(({ block: level }) => level ?? []);
     return withTimeVarying(columnsOf(bound), {
       at,
-      levels: { hazard: logScaleIntercept(blocks) },
+      intercepts: { hazard: logScaleIntercept(blocks) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
       conditions: additiveConditions(terms, formula, blocks, cuts),

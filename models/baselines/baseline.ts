@@ -1,7 +1,7 @@
 // Turns the few formulas of a parametric baseline into a part.
 import type { Conditions } from "../../src/dsl/conditions.js";
 import { define } from "../../src/dsl/define.js";
-import type { Curve, Level, StatedLifetime } from "../../src/dsl/lifetime.js";
+import type { Curve, Intercept, StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame, Values } from "../../src/dsl/parameters.js";
 import type { Binder, PartDefinition } from "../../src/dsl/part.js";
 import type { BoundSlot } from "../../src/dsl/slot.js";
@@ -13,11 +13,11 @@ import { boundedBy, termsOf, withEventFree } from "../conditions.js";
 import { fromDensity, fromHazard } from "../lifetime.js";
 import {
   bindSlots,
+  type BoundSlots,
   build,
   columnEquations,
   distributionOf,
   type Functions,
-  type Slots,
   type Specs,
   symbol,
   type Traits,
@@ -46,17 +46,17 @@ type Statement<Name extends string> = Omit<Traits<Name>, "support"> &
     /** Functions that the expression language lacks, and the words that explain them in a report. */
     readonly using?: { readonly functions: Functions; readonly note: string };
     /** The log probability of never having the event, unless the fixed slots rule that out. */
-    readonly limit?: (slots: Slots<NoInfer<Name>>) => string | undefined;
+    readonly limit?: (slots: BoundSlots<NoInfer<Name>>) => string | undefined;
     /** The slots that can multiply the hazard, the event times or the odds of failure by a constant. */
     readonly absorbs: Partial<Record<"hazard" | "time" | "odds", Absorber<NoInfer<Name>>>>;
     /** A slot whose unit is a power of time. It is sampled, and given its default prior, with a typical time as the unit. */
     readonly inUnitOfTime?: Absorber<NoInfer<Name>>;
     /** Present if the hazard is positive and finite at time 0. A `constant` one is the first slot itself. */
     readonly hazardAtZero?: "constant" | "finite";
-    readonly conditions: (slots: Slots<NoInfer<Name>>) => Conditions;
+    readonly conditions: (slots: BoundSlots<NoInfer<Name>>) => Conditions;
   };
 
-function formulasOf<Name extends string>(statement: Statement<Name>, slots: Slots<Name>) {
+function formulasOf<Name extends string>(statement: Statement<Name>, slots: BoundSlots<Name>) {
   const byName: Partial<Record<string, BoundSlot>> = slots;
   const where: Partial<Record<string, string>> = statement.where ?? {};
   function at(formula: string, time: Node, frame: Frame): Node {
@@ -99,11 +99,11 @@ function bindBaseline<Name extends string>(statement: Statement<Name>, binder: B
     return withEventFree(conditions, termsOf(slots[time.slot], signOf(time) === 1 ? -1 : 1));
   }
 
-  function interceptOf(absorber: Absorber<Name> | undefined): Level | undefined {
+  function interceptOf(absorber: Absorber<Name> | undefined): Intercept | undefined {
     if (!absorber || !bound.every((slot) => slot.typical)) return undefined;
-    const moved = ([absorber.slot].flat() as Name[]).map((slot) => slots[slot].level);
+    const moved = ([absorber.slot].flat() as Name[]).map((slot) => slots[slot].intercept);
     const divided = absorber.divided && slots[absorber.divided];
-    if (!moved.every((block) => block !== undefined) || (divided && !divided.level && divided.fixed !== 0))
+    if (!moved.every((block) => block !== undefined) || (divided && !divided.intercept && divided.fixed !== 0))
       return undefined;
     return {
       blocks: moved,
@@ -129,7 +129,7 @@ function bindBaseline<Name extends string>(statement: Statement<Name>, binder: B
   return {
     at: curve,
     limit,
-    levels,
+    intercepts: levels,
     allowsEventAtZero: hazardAtZero !== undefined,
     conditions: baselineConditions(),
     stepHazards: block && { block, cuts: [], cumulative: (time, frame) => neg(curve(time, frame).logSurvival) },

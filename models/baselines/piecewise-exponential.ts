@@ -47,7 +47,7 @@ export const piecewiseExponential: (options?: Options) => Lifetime = define({
     const { cuts, anchorPiece, piecesWith } = bindCuts(binder);
     const pieces = piecesWith(logRate(binder.reference));
     const hazard = binder.vectorSlot("hazard", pieces, { cuts, keepProbability: keepProbabilityOf(binder) });
-    const { level: block } = hazard;
+    const { block: block } = hazard;
 
     function at(time: Node, frame: Frame) {
       const logHazard = log(hazard.value(frame));
@@ -60,7 +60,7 @@ export const piecewiseExponential: (options?: Options) => Lifetime = define({
     const blocks = block ? [block] : [];
     return {
       at,
-      levels: { hazard: logScaleIntercept([block]) },
+      intercepts: { hazard: logScaleIntercept([block]) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
       conditions: hazardConditions(block ? [{ block, sign: 1, stepped: true }] : [], {

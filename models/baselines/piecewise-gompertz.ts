@@ -35,17 +35,17 @@ function bindByPiece(binder: Binder, name: keyof typeof SLOTS, pieces: readonly 
   if (typeof given !== "string" && !isParam(given) && !isExpr(given)) {
     const vector = binder.vectorSlot(name, pieces);
     const values = (frame: Frame) => pieces.map((_, j) => element(vector.value(frame), j));
-    const blocks = vector.level ? [vector.level] : [];
+    const blocks = vector.block ? [vector.block] : [];
     const terms = blocks.map((block): Term => ({ block, sign: 1, stepped: true }));
-    return { values, levels: [vector.level], blocks, terms, equations: [] };
+    return { values, levels: [vector.block], blocks, terms, equations: [] };
   }
   const slots =
     typeof given === "string" ? pieces.map((_, j) => binder.slot(name, { label: String(j + 1) })) : [binder.slot(name)];
   // A parameter that the pieces share serves as the slot's intercept.
-  const owned = slots.map((slot) => (isParam(given) ? { ...slot, level: slot.blocks?.[0] } : slot));
+  const owned = slots.map((slot) => (isParam(given) ? { ...slot, intercept: slot.blocks?.[0] } : slot));
   return {
     values: (frame: Frame) => pieces.map((_, j) => (slots.at(j) ?? slots[0]).value(frame)),
-    levels: owned.map(({ level }) => level),
+    levels: owned.map(({ intercept: level }) => level),
     terms: owned.flatMap((slot, j) => termsOf(slot).map((term) => (slots.length > 1 ? { ...term, piece: j } : term))),
     blocks: isExpr(given) ? undefined : slots.flatMap(({ blocks = [] }) => blocks),
     equations: slots.flatMap(({ equations }, j) =>
@@ -109,7 +109,7 @@ export const piecewiseGompertz: (options?: Options) => Lifetime = define({
     return {
       at,
       limit: typeof lastSlope === "number" && lastSlope >= 0 ? undefined : limit,
-      levels: { hazard: logScaleIntercept(level.levels) },
+      intercepts: { hazard: logScaleIntercept(level.levels) },
       pieces: cuts.length > 0 ? "steps" : undefined,
       allowsEventAtZero: true,
       // The density is at most |slope| plus one over the time spent in its piece.

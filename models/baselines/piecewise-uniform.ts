@@ -68,7 +68,7 @@ export const piecewiseUniform: (options: Options) => Lifetime = define({
       "mass",
       Array.from(eventsByPiece(inner, followUp).events, (events) => ({ guess, events })),
     );
-    if (mass.level) mass.level.simplex = true;
+    if (mass.block) mass.block.simplex = true;
     const starts = data([0, ...inner]);
     const widths = data(cuts.map((cut, j) => cut - (j === 0 ? 0 : cuts[j - 1])));
 
@@ -90,7 +90,7 @@ export const piecewiseUniform: (options: Options) => Lifetime = define({
         const logSurvival = select(apply("less", before, 0.5), log1p(neg(before)), log(after));
         return fromDensity(log(density), select(apply("less", time, end), logSurvival, -Infinity));
       },
-      levels: {},
+      intercepts: {},
       pieces: "steps",
       allowsEventAtZero: true,
       conditions: boundedBy([]),

@@ -103,17 +103,17 @@ export const roystonParmar: (options?: Options) => Lifetime = define({
         const [a, b, c] = [0, 1, 2].map((k) => spline.point(heights, k));
         const sixths = div(add(a, mul(-2, b), c), data(spline.widths.map((width) => 3 * width ** 2)));
         const jumps = spline.widths.slice(1).map((_, j) => sub(element(sixths, j + 1), element(sixths, j)));
-        const atZero = level.regression ? level.level && values.of(level.level) : level.typical?.(values);
+        const atZero = level.regression ? level.intercept && values.of(level.intercept) : level.typical?.(values);
         const start = element(heights, 0);
         return concatenate([sub(atZero ?? 0, add(riseOf(heights), mul(start, first))), start, ...jumps]);
       },
     });
 
     // The density is at most the spline's slope over t.
-    const needs = [{ blocks: slope.level ? [slope.level] : [], of: "link", per: "event" } as const];
+    const needs = [{ blocks: slope.block ? [slope.block] : [], of: "link", per: "event" } as const];
     return {
       at,
-      levels: scale === "normal" ? {} : { [scale]: logScaleIntercept([level.level]) },
+      intercepts: scale === "normal" ? {} : { [scale]: logScaleIntercept([level.intercept]) },
       pieces: "knots",
       allowsEventAtZero: false,
       conditions:

@@ -41,7 +41,7 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
     guess: j === 0 ? guess : { ...guess, prior: randomWalk(1) },
     events: total,
   }));
-  const { level, ...hazard } = binder.vectorSlot("hazard", pieces);
+  const { block: level, ...hazard } = binder.vectorSlot("hazard", pieces);
   const anchorPiece = events.indexOf(Math.max(...events));
   return {
     at(time, frame) {
@@ -51,7 +51,7 @@ function bindSpline(binder: Binder, degree: number, innerKnots: (followUp: Follo
       const { value, integral } = spline.at(exp(sub(logHeights, anchor)), time, 0);
       return fromHazard(add(log(value), anchor), neg(mul(integral, exp(anchor))));
     },
-    levels: { hazard: logScaleIntercept([level]) },
+    intercepts: { hazard: logScaleIntercept([level]) },
     pieces: "knots",
     allowsEventAtZero: true,
     conditions: hazardConditions(interceptTerms(logScaleIntercept([level])), {

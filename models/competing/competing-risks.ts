@@ -89,7 +89,7 @@ function bindCauses(binder: Binder): OutcomeModel {
       );
     },
     limit: limits.length === causes.length ? (frame) => add(...limits.map((limit) => limit(frame))) : undefined,
-    levels: {},
+    intercepts: {},
     pieces: (["steps", "knots"] as const).find((kind) => lifetimes.some(({ pieces }) => pieces === kind)),
     allowsEventAtZero: lifetimes.every(({ allowsEventAtZero }) => allowsEventAtZero),
     // This bound is for causes that share a parameter. Otherwise each is judged by its own conditions.

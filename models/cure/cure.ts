@@ -79,7 +79,7 @@ const CAUSE_NEVER_ACTS = probability({
 /** The data identify only the product of theta and the inner fraction of causes that act (Treszoks and Pal 2023). */
 function stackingWarning(inner: BoundLifetime, slot: BoundSlot): string | undefined {
   if (!inner.limit || inner.hasNumericLimit || slot.fixed !== undefined) return undefined;
-  if (slot.level) {
+  if (slot.intercept) {
     return "The inner lifetime can already leave some subjects cured, and then the data cannot tell its cure probability from this one: only the priors do. Keep one of the two, or give theta a formula with no intercept (0 + …) and covariates that the inner one lacks.";
   }
   return "The data identify only the product of theta and the inner probability that a cause acts. With no intercept and no shared covariate the two can be told apart, but only by the curve of the logistic link, and theta is 1 where its covariates are 0. Check how much the priors matter.";
@@ -118,8 +118,8 @@ function bindCure(mechanism: Mechanism, binder: Binder): StatedLifetime {
   }
   const { causes, multiplies } = mechanism;
   const steps = inner.stepHazards?.causes ? undefined : inner.stepHazards;
-  const thetaIntercept = byTheta ? slot.level : undefined;
-  const falling = inner.levels.hazard;
+  const thetaIntercept = byTheta ? slot.intercept : undefined;
+  const falling = inner.intercepts.hazard;
   return {
     at: (time, frame) => mechanism.curve(inner.at(time, frame), parametersAt(frame)),
     between: (lower, upper, frame) =>
@@ -132,8 +132,8 @@ function bindCure(mechanism: Mechanism, binder: Binder): StatedLifetime {
       inner.limit
         ? mechanism.curve(fromHazard(toNode(0), inner.limit(frame)), parametersAt(frame)).logSurvival
         : log(parametersAt(frame).cure),
-    levels: {
-      time: inner.levels.time,
+    intercepts: {
+      time: inner.intercepts.time,
       ...(multiplies && { [multiplies]: logScaleIntercept([thetaIntercept]) }),
     },
     allowsEventAtZero: inner.allowsEventAtZero,

@@ -61,7 +61,7 @@ function bindLifetime(binder: Binder): StatedLifetime {
       (literal(time) ?? 0) > ENDLESS ? fromDensity(toNode(-Infinity), limit(frame)) : at(time, frame),
     limit,
     hasNumericLimit: true,
-    levels: {},
+    intercepts: {},
     pieces: inner?.pieces,
     allowsEventAtZero: false,
     conditions: boundedBy([NO_BOUND]),

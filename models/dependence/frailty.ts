@@ -99,7 +99,7 @@ export const frailty: (lifetime: Lifetime, options?: Options) => Lifetime = defi
     return {
       at: (time, frame) => curveOf(inner.at(time, frame), frame),
       limit: limit && ((frame) => curveOf(fromHazard(toNode(0), limit(frame)), frame).logSurvival),
-      levels: { time: inner.levels.time },
+      intercepts: { time: inner.intercepts.time },
       pieces: inner.pieces,
       allowsEventAtZero: inner.allowsEventAtZero && mixing.distribution !== undefined,
       conditions: mapRows(

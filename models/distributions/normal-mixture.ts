@@ -94,7 +94,7 @@ export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Arguments, Distribut
       const vector = binder.vectorSlot(name, pieces);
       return { ...vector, each: (frame: Frame) => pieces.map((_, j) => element(vector.value(frame), j)) };
     });
-    if (weight.level) weight.level.simplex = true;
+    if (weight.block) weight.block.simplex = true;
 
     const mixed = (formula: string) => (x: Node, frame: Frame) => {
       const mean = slots.mean.value(frame);
@@ -118,11 +118,11 @@ export const normalMixture: Maker<[mean?: Slot, sd?: Slot], Arguments, Distribut
       { support: [-Infinity, Infinity], tails: () => GAUSSIAN_TAILS },
       mixed(NORMAL.logDensity),
     );
-    const moment = ({ level }: BoundVector, of: "value" | "inverse") =>
+    const moment = ({ block: level }: BoundVector, of: "value" | "inverse") =>
       ({ blocks: level ? [level] : [], of, per: "event" }) as const;
     return {
       ...overall,
-      known: overall.known && [weight, gap, ratio].every(({ level }) => !level),
+      known: overall.known && [weight, gap, ratio].every(({ block: level }) => !level),
       logSurvival: mixed(NORMAL.logSurvival),
       // One over the narrowest component's SD is at most linear in each of these.
       conditions: boundedBy([

@@ -50,7 +50,7 @@ export const mixture: (lifetime: Lifetime, options?: Options) => Lifetime = defi
   lifetime(binder) {
     const { classes: count = 2, vary } = binder.args as Options;
     const pieces = Array.from({ length: count }, () => ({ guess: { centre: 0, prior: dirichlet(4) }, events: 0 }));
-    const weights = count > 1 ? binder.vectorSlot("weight", pieces).level : undefined;
+    const weights = count > 1 ? binder.vectorSlot("weight", pieces).block : undefined;
     if (!weights) return binder.lifetime("lifetime");
     weights.simplex = true;
     const classes = binder.classes("lifetime", { count, vary, weights });
@@ -83,7 +83,7 @@ export const mixture: (lifetime: Lifetime, options?: Options) => Lifetime = defi
             frame,
             all<Node>(({ limit }) => limit?.(frame)),
           )),
-      levels: {},
+      intercepts: {},
       allowsEventAtZero: first.allowsEventAtZero,
       pieces: first.pieces,
       // Under any entry time the density is an average of the classes', so their bounds together bound it.

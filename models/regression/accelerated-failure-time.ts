@@ -24,7 +24,7 @@ import {
 const AT_MEAN = "The baseline's cuts or knots are times in the data, so it describes a subject at the mean covariates.";
 
 function acceleratedConditions(
-  { conditions, levels, pieces }: BoundLifetime,
+  { conditions, intercepts: levels, pieces }: BoundLifetime,
   regression: Regression,
   changes: boolean,
 ): Conditions {
@@ -37,7 +37,12 @@ function acceleratedConditions(
   ];
   // What a baseline says of particular times does not hold once time is rescaled.
   const own = isScaleFree ? conditions : { ...boundedBy([]), thinTail: conditions.thinTail };
-  const stretched = regressionConditions({ conditions: own, levels: pieces ? {} : levels }, regression, "time", needs);
+  const stretched = regressionConditions(
+    { conditions: own, intercepts: pieces ? {} : levels },
+    regression,
+    "time",
+    needs,
+  );
   if (pieces) return { ...stretched, necessary: [] };
   // With time-varying covariates, a subject's rows are no longer separate factors.
   return changes ? wrapperConditions(stretched, needs) : stretched;
@@ -74,7 +79,7 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
     if (baseline.pieces) {
       binder.placeBaselineAtMean();
       binder.note(AT_MEAN);
-    } else centreBaseline(binder, regression, baseline.levels.time);
+    } else centreBaseline(binder, regression, baseline.intercepts.time);
     const atMean = (frame: Frame) => (baseline.pieces ? 0 : regression.atMean(frame));
     const logRatio = (frame: Frame) => add(atMean(frame), frame.centred(regression));
     const stretched = (time: Node, frame: Frame) => mul(time, exp(neg(frame.centred(regression))));
@@ -95,7 +100,7 @@ export const acceleratedFailureTime: (baseline: Lifetime, terms: string, options
       between: (lower, upper, frame) =>
         logProbabilityBetween(baseline, acceleratedTime(lower, frame), acceleratedTime(upper, frame), frame),
       limit: baseline.limit,
-      levels: baseline.levels,
+      intercepts: baseline.intercepts,
       conditions: acceleratedConditions(baseline, regression, binder.changesOverTime(columnsOf(regression))),
       equations: (tag) => [
         { left: symbol("S", tag), right: `S_0${tag}(t / exp(eta))`, note: "accelerated failure time" },

@@ -68,7 +68,7 @@ function boxCoxConditions(
 ): Conditions {
   // The density is at most t^(lambda - 1) times the larger of the error's own bound and 1 / (g(t) - g(0)).
   const needs = [...(error.conditions?.needs ?? [NO_BOUND]), need(lambda, "value"), need(lambda, "inverse")];
-  const mayBePositive = lambda.fixed === undefined ? lambda.level && !lambda.regression : lambda.fixed > 0;
+  const mayBePositive = lambda.fixed === undefined ? lambda.intercept && !lambda.regression : lambda.fixed > 0;
   const plateaus =
     (args.error as Distribution).part === "logistic" && mayBePositive
       ? plateau("for a positive lambda, what is left of the error then tends to an exponential", [error.slots[0], -1])
@@ -76,7 +76,7 @@ function boxCoxConditions(
   const conditions = {
     ...boundedBy(needs),
     thinTail: [],
-    plateaus: plateaus.map((each) => ({ ...each, whilePositive: lambda.level })),
+    plateaus: plateaus.map((each) => ({ ...each, whilePositive: lambda.intercept })),
   };
   return withEventFree(conditions, [...termsOf(error.slots[0], -1), slopeTerm(regression, -1)]);
 }
@@ -117,12 +117,12 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
     if (typical) {
       const logStretch = (values: Values) => mul(typical(values), logTypical);
       for (const block of [regression.slopes, ...(location.blocks ?? [])])
-        if (block === regression.slopes || location.level) block.logStretch = logStretch;
-      if (location.level) {
-        binder.absorb(location.level, regression, (values) => regression.atMean(values));
-        binder.absorb(location.level, undefined, (values) => neg(boxCox(logTypical, typical(values))));
+        if (block === regression.slopes || location.intercept) block.logStretch = logStretch;
+      if (location.intercept) {
+        binder.absorb(location.intercept, regression, (values) => regression.atMean(values));
+        binder.absorb(location.intercept, undefined, (values) => neg(boxCox(logTypical, typical(values))));
       }
-      if (width.level) binder.absorb(width.level, undefined, (values) => neg(logStretch(values)));
+      if (width.intercept) binder.absorb(width.intercept, undefined, (values) => neg(logStretch(values)));
     }
 
     const eta = linearPredictor(regression);
@@ -152,7 +152,7 @@ export const boxCoxTime: (error: Distribution, terms: string, options?: Options)
       limit: canBeDefective
         ? (frame) => select(apply("less", lambda.value(frame), 0), atEnd(frame), -Infinity)
         : undefined,
-      levels: {},
+      intercepts: {},
       allowsEventAtZero: false,
       conditions: boxCoxConditions(error, lambda, regression, binder),
       equations: (tag) => [

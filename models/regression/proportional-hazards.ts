@@ -23,7 +23,7 @@ import { withSteps } from "./stepped-ratio.js";
 /** The baseline's hazard times exp(eta), from which other regressions are built. */
 export function multiplyHazard(baseline: StatedLifetime, regression: Regression): StatedLifetime {
   const logRatio = linearPredictor(regression);
-  const { limit, levels } = baseline;
+  const { limit, intercepts: levels } = baseline;
   const steps = baseline.stepHazards?.causes ? undefined : baseline.stepHazards;
   return withTimeVarying(columnsOf(regression), {
     ...inheritedTraits(baseline),
@@ -32,7 +32,7 @@ export function multiplyHazard(baseline: StatedLifetime, regression: Regression)
       return fromHazard(add(logHazard, logRatio(frame)), mul(logSurvival, exp(logRatio(frame))));
     },
     limit: limit && ((frame) => mul(limit(frame), exp(logRatio(frame)))),
-    levels: { hazard: levels.hazard, time: levels.time },
+    intercepts: { hazard: levels.hazard, time: levels.time },
     conditions: regressionConditions(baseline, regression, "hazard", [
       ...needsOfHazard(baseline.conditions, slopeNeed(regression, "link")),
       slopeNeed(regression, "value", "eventAtZero"),
@@ -64,7 +64,7 @@ export const proportionalHazards: (baseline: Lifetime, terms: string, options?: 
       isOfHazard: true,
     });
     const baseline = binder.lifetime("baseline");
-    centreBaseline(binder, regression, baseline.levels.hazard);
+    centreBaseline(binder, regression, baseline.intercepts.hazard);
     return multiplyHazard(withSteps(binder, baseline, regression), regression);
   },
 });

@@ -38,7 +38,7 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
       effect: ratioHeading(binder, ODDS_RATIOS),
     });
     const baseline = binder.lifetime("baseline");
-    centreBaseline(binder, regression, baseline.levels.odds);
+    centreBaseline(binder, regression, baseline.intercepts.odds);
     const logRatio = linearPredictor(regression);
     /** With covariates that change, the odds grow at each moment by the baseline's growth times the present ratio. */
     function logOddsFrom(base: Curve, frame: Frame): Node {
@@ -51,7 +51,7 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
     /** A limit that has rounded to 0 has lost its odds, and must not pass for certain cure. */
     const limitFrom = (base: Node, frame: Frame) =>
       select(apply("less", base, 0), neg(softplus(logOddsFrom(fromHazard(toNode(0), base), frame))), NaN);
-    const { limit, levels } = baseline;
+    const { limit, intercepts: levels } = baseline;
     return {
       ...inheritedTraits(baseline),
       at(time, frame) {
@@ -63,7 +63,7 @@ export const proportionalOdds: (baseline: Lifetime, terms: string, options?: Nam
         return { ...fromHazard(logHazard, logSurvival), logOdds };
       },
       limit: limit && ((frame) => limitFrom(limit(frame), frame)),
-      levels: { odds: levels.odds, time: levels.time },
+      intercepts: { odds: levels.odds, time: levels.time },
       // Its hazard is the baseline's times a factor between 1 and exp(eta).
       conditions: regressionConditions(
         baseline,

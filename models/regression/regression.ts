@@ -2,7 +2,7 @@
 import type { Conditions, Need, RowConstraint } from "../../src/dsl/conditions.js";
 import { NAME } from "../../src/dsl/define.js";
 import type { RatioHeading } from "../../src/dsl/display.js";
-import type { Level, StatedLifetime } from "../../src/dsl/lifetime.js";
+import type { Intercept, StatedLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame, Regression } from "../../src/dsl/parameters.js";
 import type { Binder } from "../../src/dsl/part.js";
 import type { ArgumentSpec } from "../../src/dsl/slot.js";
@@ -48,7 +48,7 @@ export const columnsOf = ({
     .flatMap(({ variables }) => variables);
 
 /** Places the baseline, and samples its intercept at the mean covariates, if it has one for this kind of ratio. */
-export function centreBaseline(binder: Binder, regression: Regression, level: Level | undefined): void {
+export function centreBaseline(binder: Binder, regression: Regression, level: Intercept | undefined): void {
   binder.placeBaseline(regression, level);
   if (!level) return;
   for (const block of level.blocks)
@@ -81,7 +81,7 @@ export const slopeNeed = ({ slopes }: Regression, of: Need["of"], per: Need["per
 
 /** A regression's conditions: its slopes join the baseline's predictor of that kind, where it has one. */
 export function regressionConditions(
-  { conditions, levels }: Pick<StatedLifetime, "conditions" | "levels">,
+  { conditions, intercepts: levels }: Pick<StatedLifetime, "conditions" | "intercepts">,
   regression: Regression,
   kind: "hazard" | "time" | "odds",
   needs: readonly Need[],

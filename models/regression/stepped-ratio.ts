@@ -57,7 +57,7 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
     return { logRatio, logSurvival: add(reached, mul(exp(logRatio), sub(logSurvival, plain))) };
   }
 
-  const { limit, levels, allowsEventAtZero, conditions } = baseline;
+  const { limit, intercepts: levels, allowsEventAtZero, conditions } = baseline;
   return withTimeVarying(columns, {
     at(time, frame) {
       const own = baseline.at(time, frame);
@@ -69,7 +69,7 @@ export function withSteps(binder: Binder, baseline: BoundLifetime, regression: R
       return fromHazard(add(own.logHazard, logRatio), logSurvival);
     },
     limit: limit && ((frame) => scaled(limit(frame), () => toNode(1), frame).logSurvival),
-    levels: { hazard: levels.hazard },
+    intercepts: { hazard: levels.hazard },
     pieces: "steps",
     allowsEventAtZero,
     // Each piece is a late entry at its start, and the bound for that holds under any hazard ratio.

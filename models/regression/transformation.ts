@@ -63,7 +63,7 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
     const effect = effectOf(binder.args);
     const regression = binder.regression("terms", { effect: ratioHeading(binder, effect) });
     const baseline = binder.lifetime("baseline");
-    centreBaseline(binder, regression, baseline.levels.hazard);
+    centreBaseline(binder, regression, baseline.intercepts.hazard);
     const inner = multiplyHazard(baseline, regression);
     const isBoxCox = binder.args.rho !== undefined;
     const slot = binder.slot(isBoxCox ? "rho" : "r");
@@ -87,7 +87,7 @@ export const transformation: (baseline: Lifetime, terms: string, options?: Optio
         return fromHazard(add(curve.logHazard, logSlope), logSurvival);
       },
       limit: limit && ((frame) => transformed(limit(frame), frame).logSurvival),
-      levels: { time: baseline.levels.time },
+      intercepts: { time: baseline.intercepts.time },
       conditions: transformationConditions(inner.conditions, slot, isBoxCox),
       equations: (tag) => [
         {

@@ -3,7 +3,7 @@ import type { Node } from "../graph/node.js";
 import type { Conditions } from "./conditions.js";
 import type { PartDescription } from "./description.js";
 import type { Equation } from "./display.js";
-import type { ParameterBlock, FittedRows, Frame, Values } from "./parameters.js";
+import type { FittedRows, Frame, ParameterBlock, Values } from "./parameters.js";
 
 /** A lifetime's hazard, survival and density at given times. A node that is not used is never computed. */
 export interface Curve {
@@ -23,7 +23,7 @@ export interface StepHazards {
   readonly causes?: { readonly distribution: "poisson" | "binomial"; mean(time: Node, frame: Frame): Node };
 }
 
-export interface Level {
+export interface Intercept {
   readonly blocks: readonly ParameterBlock[];
   /** How far each block's link value must move to give the ratio. */
   shift(logRatio: Node, values: Values): Node;
@@ -101,7 +101,7 @@ export interface StatedLifetime {
   /** Set if `limit` comes from a user's formula, in this lifetime or one inside it, so that it may always be -Infinity. */
   readonly hasNumericLimit?: boolean;
   /** The parameters that can absorb a constant ratio of hazards, of times or of odds of failure. */
-  readonly levels: { readonly hazard?: Level; readonly time?: Level; readonly odds?: Level };
+  readonly intercepts: { readonly hazard?: Intercept; readonly time?: Intercept; readonly odds?: Intercept };
   /** How the lifetime is tied to times in the data, if it is: by cuts at which the hazard jumps, or by knots. */
   readonly pieces?: "steps" | "knots";
   /** Set by the part that counts time in whole periods. */

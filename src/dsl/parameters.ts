@@ -14,7 +14,7 @@ export interface SlopeTerm {
   readonly column: string;
   readonly time?: string;
   /** Whether the coefficient acts as an intercept, as those of the first factor after `0 +` do. */
-  readonly isLevel: boolean;
+  readonly isIntercept: boolean;
 }
 
 /** A formula's columns, by name, over the rows that inform the likelihood. */
@@ -24,7 +24,7 @@ export interface SlopeDesign {
   /** The mean of a column where the column `level` is 1. */
   meanWithin(column: string, level: string): number;
   /** How far 0 lies outside the column's range, which is 0 if it lies within. */
-  gapToZero(column: string): number;
+  distanceToZero(column: string): number;
 }
 
 /** One scalar unknown. */
@@ -69,7 +69,7 @@ export interface ParameterBlock {
   /** For a step hazard: the times at which one member's piece ends and the next begins. */
   readonly cuts?: readonly number[];
   /** For step hazards on a random grid: whether each cut is on, and the prior probability of that. */
-  readonly grid?: { readonly switches: ParameterBlock; readonly chance: number };
+  readonly grid?: { readonly switches: ParameterBlock; readonly keepProbability: number };
   /** Whether the block's domain is taken from the support of its prior. */
   takesRangeOfPrior?: boolean;
   /** Whether the members add up to 1. */

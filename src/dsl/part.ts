@@ -12,7 +12,7 @@ import type {
   Cause,
   ClassOptions,
   Correlation,
-  Level,
+  Intercept,
   StatedLifetime,
 } from "./lifetime.js";
 import type { BoundProcess } from "./likelihood.js";
@@ -82,7 +82,7 @@ export interface Binder {
   regression(name: string, options: RegressionOptions): Regression;
   lifetime(name: string, options?: { reference?: Reference; given?: PartDescription }): BoundLifetime;
   /** Chooses which subject the argument `baseline` describes, given its intercept for this regression's kind of ratio. */
-  placeBaseline(regression: Regression, level: Level | undefined): void;
+  placeBaseline(regression: Regression, level: Intercept | undefined): void;
   /** Records that the baseline describes a subject at the mean covariates, whatever its priors say. */
   placeBaselineAtMean(): void;
   /** The lifetime of one cause, which sees only that cause's events. */

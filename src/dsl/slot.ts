@@ -66,7 +66,7 @@ export interface BoundSlot {
   /** The columns that the slot reads. */
   readonly columns: readonly string[];
   /** The slot's one parameter, or its regression's intercept, if that belongs to this slot alone. */
-  readonly level?: ParameterBlock;
+  readonly intercept?: ParameterBlock;
   readonly regression?: Regression;
   /** The blocks in which the slot's link value is linear. Missing for an expression. */
   readonly blocks?: readonly ParameterBlock[];
@@ -90,5 +90,5 @@ export interface VectorOptions {
 export interface BoundVector {
   value(values: Values): Node;
   /** The slot's parameters. Missing if its values are fixed. */
-  readonly level?: ParameterBlock;
+  readonly block?: ParameterBlock;
 }

@@ -26,7 +26,8 @@ export async function fitCompleteCases(
   model: BoundModel,
   settings: SampleSettings,
 ): Promise<CompleteCases | undefined> {
-  if (!model.observed.some(({ name, gaps }) => gaps.length > 0 && model.reads.includes(name))) return undefined;
+  if (!model.observed.some(({ name, missingRows }) => missingRows.length > 0 && model.reads.includes(name)))
+    return undefined;
   try {
     const complete = bindModel(withoutObserve(model), model.modelFrame.table, undefined, historicalOf(model)?.table);
     const { propriety, warnings } = await judgeWithHistory(complete);

@@ -62,7 +62,7 @@ export function priorOnly({ model, warnings }: Loaded, checked: Examined) {
   const { verdict, culprits, reason } = propriety;
   const unproved = verdict === "not-established" ? notEstablished(culprits, reason).warnings : [];
   return {
-    model: withoutOutcomes(model, model.likelihood),
+    model: withoutOutcomes(model),
     checked: {
       ...checked,
       priorOnly: true,

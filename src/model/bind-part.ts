@@ -148,7 +148,7 @@ export function bindPart<R extends Role>(
       const vector = once(name, options?.label, () =>
         bindVectorSlot({ name, spec: spec(name) }, args[name], { pieces, ...options }, site, context),
       );
-      site.onBlocks?.(vector.level ? [vector.level] : []);
+      site.onBlocks?.(vector.block ? [vector.block] : []);
       return vector;
     },
     formula(name) {

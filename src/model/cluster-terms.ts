@@ -103,7 +103,9 @@ function obstacleIn(model: BoundModel, { codes }: SandwichClusters): [string, st
   if (blocks.some(({ role }) => role === "index")) return ["an index", "Write its covariates as terms of their own"];
   if (classes && !hasAlikeClasses(model))
     return ["priors that differ between classes", "Give every class the same priors"];
-  const drawn = observed.find(({ kind, gaps }) => gaps.length > 0 && (kind !== "levels" || !likelihood?.pointwise));
+  const drawn = observed.find(
+    ({ kind, missingRows }) => missingRows.length > 0 && (kind !== "levels" || !likelihood?.pointwise),
+  );
   if (drawn) return [`missing values of ${drawn.name}, which are sampled`, "Remove observe, for the complete cases"];
   const shared = latents.find(({ groups }) => groups.by.length > 0);
   const fix = `Replace the effect of ${shared?.groups.name ?? ""} with  cluster(${shared?.groups.name ?? ""})`;
@@ -142,7 +144,7 @@ export function refuseSandwich(model: BoundModel): void {
     const cause = `there are too few for a sandwich variance: ${count(found, isWeighted ? "subject" : "cluster")}, where ${needed} are needed with ${count(parameters, "parameter")}.`;
     throw new InputError(place, cause, isWeighted ? `Use fewer parameters, or ${ifCounts}` : frailty);
   }
-  const isComplete = model.observed.every(({ gaps }) => gaps.length === 0);
+  const isComplete = model.observed.every(({ missingRows }) => missingRows.length === 0);
   const lone = name !== undefined && isComplete && externalEvidence(model).length === 0 && loneColumn(model, clusters);
   if (lone)
     throw new InputError(

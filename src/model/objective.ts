@@ -113,7 +113,7 @@ function refuseToMaximise(
   }
   if (
     updates.some(({ when }) => when === "always") ||
-    observed.some(({ kind, gaps }) => kind === "continuous" && gaps.length > 0)
+    observed.some(({ kind, missingRows }) => kind === "continuous" && missingRows.length > 0)
   ) {
     const cause = "these missing values cannot be summed out, and maximising over them would bias the estimates.";
     throw new InputError(

@@ -10,9 +10,10 @@ import { withPowerPrior } from "./historical/power-prior.js";
 import type { BoundModel } from "./model.js";
 
 /** Everyone is censored at time 0, which says nothing. So the exact updates of step hazards draw from the prior too. */
-export function withoutOutcomes(given: BoundModel, likelihood: BoundLikelihood): BoundModel {
+export function withoutOutcomes(given: BoundModel): BoundModel {
   // Priors read the events from their blocks, which are changed below, so this takes a binding of its own.
   const model = given.rebind();
+  if (!model.likelihood) return model;
   const { rowCount } = model.modelFrame.table;
   const modelFrame = {
     ...model.modelFrame,
@@ -23,7 +24,7 @@ export function withoutOutcomes(given: BoundModel, likelihood: BoundLikelihood):
     block.members = block.members.map((member) => ({ ...member, events: 0 }));
   const pointwise: BoundLikelihood["pointwise"] = ({ followUp }) => broadcast(0, followUp.time.length);
   const silent = {
-    ...(model.likelihood ?? likelihood),
+    ...model.likelihood,
     logLikelihood: () => toNode(0),
     pointwise,
     augmented: undefined,
@@ -64,7 +65,7 @@ export function withPriorBaseline(model: BoundModel): BoundModel {
 
 /** The model with only its parameters and their priors. */
 export function priorsAlone(model: BoundModel): BoundModel {
-  const rest = model.likelihood ? withoutOutcomes(model, model.likelihood) : model;
+  const rest = withoutOutcomes(model);
   const blocks = rest.parameters.blocks.filter(({ role }) => !role || role === "switches" || role === "index");
   return revised(rest, {
     parameters: { ...rest.parameters, blocks },

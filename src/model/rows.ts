@@ -44,8 +44,8 @@ function followedAt(followed: SurvivalResponse, index: Int32Array, spells?: Spel
 }
 
 /** A column over `index`, with `unknowns` in place of its missing values. */
-export function filled({ values, gaps }: Observed, unknowns: Node, index: Int32Array): Node {
-  const memberOfRow = new Map(Array.from(gaps, (row, k) => [row, k]));
+export function filled({ values, missingRows }: Observed, unknowns: Node, index: Int32Array): Node {
+  const memberOfRow = new Map(Array.from(missingRows, (row, k) => [row, k]));
   const positions = sequence(index.length).filter((i) => memberOfRow.has(index[i]));
   const known = data(pickRows(values, index).map((value) => (Number.isNaN(value) ? 0 : value)));
   if (positions.length === 0) return known;
@@ -84,7 +84,7 @@ export function rowsOf(model: Parts, values: Values, choice: Choice = {}): Rows 
   const table = choice.index ? tableOf(modelFrame.table, index) : modelFrame.table;
   const imputed = new Map(
     observed.flatMap((column) =>
-      column.gaps.length > 0
+      column.missingRows.length > 0
         ? [[column.name, choice.replaced?.get(column.name) ?? filled(column, values.of(column.block), index)] as const]
         : [],
     ),

@@ -3,7 +3,7 @@ import { dynamicGamma } from "../../models/index.js";
 import { columnsOf } from "../../models/regression/regression.js";
 import { InputError } from "../base/errors.js";
 import type { Argument, Expr, Param } from "../dsl/description.js";
-import type { Domain, ParameterBlock, Frame, Parameter, Values } from "../dsl/parameters.js";
+import type { Domain, Frame, Parameter, ParameterBlock, Values } from "../dsl/parameters.js";
 import { isExpr, isParam, isPart, isPlainName } from "../dsl/shapes.js";
 import type { BoundSlot, BoundVector, Guess, Piece, SlotSpec, VectorOptions } from "../dsl/slot.js";
 import { add, isNonNegative, mul, select } from "../graph/arithmetic.js";
@@ -11,7 +11,7 @@ import { broadcast } from "../graph/columns.js";
 import { toGraph } from "../graph/functions.js";
 import { apply, data, literal, type Node, toNode } from "../graph/node.js";
 import { parseExpression } from "../language/parse.js";
-import type { Site, BindContext } from "./context.js";
+import type { BindContext, Site } from "./context.js";
 import { defaultPrior, LINKS } from "./links.js";
 import { bindRegression } from "./regression/bind.js";
 import { isOfColumns, namesOfExpr } from "./requirements.js";
@@ -121,7 +121,7 @@ function regressionSlot({ name, spec, label }: Slot, text: string, site: Site, c
   return {
     value: (frame) => link.invert(add(typicalLink(frame), frame.centred(regression))),
     typical: (values) => link.invert(typicalLink(values)),
-    level,
+    intercept: level,
     regression,
     columns: columnsOf(regression),
     blocks: level ? [level, slopes] : [slopes],
@@ -157,7 +157,7 @@ export function bindSlot(slot: Slot, given: Argument | undefined, site: Site, co
   return {
     value,
     typical: value,
-    level: isParam(given) ? undefined : block,
+    intercept: isParam(given) ? undefined : block,
     columns: [],
     blocks: [block],
     equations,
@@ -200,7 +200,7 @@ export function bindVectorSlot(
     const switches = pieces.slice(1).map((_, j) => ({ name: `${site.fullName("keep")}[${j + 1}]`, start: 1, unit: 1 }));
     grid = {
       switches: context.declare({ members: switches, domain: "real", role: "switches", discrete: true }, site),
-      chance: keepProbability,
+      keepProbability: keepProbability,
     };
   }
   const level = context.declare(
@@ -208,5 +208,5 @@ export function bindVectorSlot(
     site,
     label !== undefined,
   );
-  return { value: (values) => values.of(level), level };
+  return { value: (values) => values.of(level), block: level };
 }

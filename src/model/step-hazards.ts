@@ -46,7 +46,9 @@ function findConjugacy(model: BoundModel): Conjugacy | undefined {
   const slot = steps.distribution.steps?.discount;
   const discount =
     slot?.fixed ??
-    priors.find(({ block, distribution }) => block === slot?.level && distribution.known && !isReadElsewhere(block));
+    priors.find(
+      ({ block, distribution }) => block === slot?.intercept && distribution.known && !isReadElsewhere(block),
+    );
   return discount === undefined ? undefined : { hazards, first, gamma, steps, discount };
 }
 
@@ -141,7 +143,7 @@ export function hazardsUpdate(
     steps: later.map((j) => coordinates.indexOf(block, j + 1)),
     cuts: grid && {
       indexes: later.map((j) => coordinates.indexOf(grid.switches, j)),
-      logOdds: Math.log(grid.chance / (1 - grid.chance)),
+      logOdds: Math.log(grid.keepProbability / (1 - grid.keepProbability)),
     },
     causes: causes && {
       distribution: causes.distribution,

@@ -16,7 +16,7 @@ import { revised } from "../model/evidence.js";
 import { followUpOf } from "../model/follow-up.js";
 import { atZero } from "../model/latents/effects.js";
 import { firstEntries } from "../model/latents/integrate.js";
-import { averagingOf, logMeanChance, marginalOutcome } from "../model/latents/marginal.js";
+import { averagingOf, logMeanProbability, marginalOutcome } from "../model/latents/marginal.js";
 import { withLikelihood } from "../model/lifetime-likelihood.js";
 import { type BoundModel, isDependent } from "../model/model.js";
 import { rowsOf } from "../model/rows.js";
@@ -68,7 +68,7 @@ function marginalWith(model: BoundModel, likelihood: BoundLikelihood, draws: Dra
               time.map(() => entry),
               frame,
             );
-      return logMeanChance(averaging, sub(given.logSurvival(time, frame), before));
+      return logMeanProbability(averaging, sub(given.logSurvival(time, frame), before));
     },
   });
   const own =

@@ -50,7 +50,7 @@ export interface Cases {
 export function factorsOf(model: BoundModel): LikelihoodFactor[] {
   const { likelihood, observed, reads } = model;
   const incompleteAmong = (names: readonly string[]) =>
-    observed.filter(({ name, gaps }) => gaps.length > 0 && names.includes(name));
+    observed.filter(({ name, missingRows }) => missingRows.length > 0 && names.includes(name));
   const shared = [...model.parameters.shared.values()].filter(({ onlyInPriors }) => !onlyInPriors);
   const columns = observed.flatMap((response) => {
     const { conditions } = response.distribution;

@@ -1,12 +1,12 @@
 // Judges one factor of the likelihood: a proof that it is integrable, a proof that it is not, or neither.
 import { lifetimeOf } from "../dsl/outcome.js";
 import type { BoundModel } from "../model/model.js";
-import { type Cases, casesOf, type LikelihoodFactor, isEventAtZero, subsamplesOf } from "./cases.js";
+import { type Cases, casesOf, isEventAtZero, type LikelihoodFactor, subsamplesOf } from "./cases.js";
 import type { Finding } from "./finding.js";
 import { extremesOf, fillsOf, rowsWithout } from "./missing-values.js";
 import type { Priors } from "./priors.js";
-import { holds, membersOf, type ProofPlan, plansFor, type Totals } from "./proof.js";
-import { confirmOnAllRows, openDirections, plateauFindings, type FindingSearch, spreadFindings } from "./refutation.js";
+import { holds, membersOf, plansFor, type ProofPlan, type Totals } from "./proof.js";
+import { confirmOnAllRows, type FindingSearch, openDirections, plateauFindings, spreadFindings } from "./refutation.js";
 import { termsIn } from "./tail.js";
 
 export type Judgement =
@@ -82,7 +82,9 @@ export async function judge(model: BoundModel, factor: LikelihoodFactor, priors:
   const canGrow = factor.conditions.needs.some(
     ({ per, of, blocks }) => per === "eventAtZero" && of === "value" && blocks?.length !== 0,
   );
-  const growing = factor.incomplete.filter(({ gaps }) => canGrow && gaps.some((row) => isEventAtZero(model, row)));
+  const growing = factor.incomplete.filter(
+    ({ missingRows }) => canGrow && missingRows.some((row) => isEventAtZero(model, row)),
+  );
   const isIncomplete = factor.incomplete.length > 0;
   if (plans.at(0)?.treated.length === 0 && growing.every(({ levels }) => levels))
     return { kind: "proper", treated: [] };

@@ -4,13 +4,13 @@ import { sequence } from "../graph/columns.js";
 import { completionsOf } from "../model/missing/completions.js";
 import type { Observed } from "../model/missing/observed.js";
 import type { BoundModel } from "../model/model.js";
-import { type Cases, casesOf, type LikelihoodFactor, type Fill } from "./cases.js";
+import { type Cases, casesOf, type Fill, type LikelihoodFactor } from "./cases.js";
 
 /** More ways to fill the missing values than this are not all tried. */
 const MOST_FILLS = 512;
 
 export function rowsWithout(model: BoundModel, columns: readonly Observed[]): Int32Array {
-  const incomplete = new Set(columns.flatMap(({ gaps }) => [...gaps]));
+  const incomplete = new Set(columns.flatMap(({ missingRows }) => [...missingRows]));
   return sequence(model.modelFrame.table.rowCount).filter((row) => !incomplete.has(row));
 }
 
@@ -31,15 +31,18 @@ export function fillsOf(model: BoundModel, { incomplete }: LikelihoodFactor): { 
   const columns = incomplete.filter(({ levels }) => levels);
   const valuesOf = ({ levels = [] }: Observed) => levels.map(({ value }) => value);
   const exhaustive =
-    columns.reduce((size, column) => size * valuesOf(column).length ** column.gaps.length, 1) <= MOST_FILLS;
+    columns.reduce((size, column) => size * valuesOf(column).length ** column.missingRows.length, 1) <= MOST_FILLS;
   // Short of that, a column's missing values take one value among events and one among the rest.
   const groupOf = (row: number, member: number) => (exhaustive ? member : (model.modelFrame.outcome?.event[row] ?? 0));
-  const groups = columns.map(({ gaps }) => (exhaustive ? gaps.length : 2));
+  const groups = columns.map(({ missingRows }) => (exhaustive ? missingRows.length : 2));
   const choices = columns.flatMap((column, k) => Array.from({ length: groups[k] }, () => valuesOf(column)));
   const fills = Array.from(combinations(choices), (chosen) => {
     const own = groups.map((size) => chosen.splice(0, size));
     return new Map(
-      columns.map((column, k) => [column, Array.from(column.gaps, (row, member) => own[k][groupOf(row, member)])]),
+      columns.map((column, k) => [
+        column,
+        Array.from(column.missingRows, (row, member) => own[k][groupOf(row, member)]),
+      ]),
     );
   });
   return { fills, exhaustive: exhaustive && columns.length === incomplete.length };
@@ -64,7 +67,7 @@ export function extremesOf(model: BoundModel, factor: LikelihoodFactor): readonl
   const completions = completionsOf({ ...model, observed: factor.incomplete.filter(isBounded) });
 
   function extreme(end: 0 | 1): Cases {
-    const fill = new Map(measured.map((column) => [column, Array.from(column.gaps, () => endsOf(column)[end])]));
+    const fill = new Map(measured.map((column) => [column, Array.from(column.missingRows, () => endsOf(column)[end])]));
     const cases = casesOf(model, factor, { index }, fill);
     if (!completions) return cases;
     const expanded = casesOf(model, factor, completions, fill);

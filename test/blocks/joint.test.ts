@@ -154,8 +154,8 @@ test.each([
     "visits.rate[intercept]": 0.1,
     "visits.rate[level]": 0.3,
   });
-  for (const { name, block, gaps } of bound.observed)
-    gaps.forEach((row, member) => (target.discrete[objective.indexOf(block, member)] = truth[row][name]));
+  for (const { name, block, missingRows } of bound.observed)
+    missingRows.forEach((row, member) => (target.discrete[objective.indexOf(block, member)] = truth[row][name]));
   expect(target.blocks).toHaveLength(countIsMissing ? 2 : 0);
   for (let sweep = 0; sweep < 20; sweep++) for (const block of target.blocks) block.step(position, random);
 

@@ -100,9 +100,9 @@ test.each([
   ["age", { time: logNormal() }, /part of the outcome/],
   ["age + strata(stage)", { stage: categorical() }, /cannot define strata/],
   ["factor(stage)", { stage: normal() }, /is no level of factor\(stage\)/],
-  ["factor(stage)", { stage: poisson() }, /with 0, which is no level/],
+  ["factor(stage)", { stage: poisson() }, /may impute 0, which is no level/],
   ["log(copper)", { copper: normal() }, /leaves log\(copper\) undefined/],
-  ["age + offset(log(stage))", { stage: poisson() }, /with 0, which leaves .* undefined/],
+  ["age + offset(log(stage))", { stage: poisson() }, /may impute 0, which leaves .* undefined/],
   ["age", { copper: normal(), hepato: bernoulli("sqrt(copper)") }, /leaves sqrt\(copper\) undefined/],
 ])("cox(%j) is refused with these models of its columns (%#)", async (terms, observe, message) => {
   await expect(check(terms, observe)).rejects.toThrow(message);

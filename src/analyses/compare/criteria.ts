@@ -90,7 +90,11 @@ export function criteriaOf(given: BoundModel, sampled: Draws, clusters?: Cluster
   }
 
   const found = { leftOut, paretoK, variances, drawsUsed: scratch.length, pLoo, lpml };
-  if (model.observed.some(({ gaps, levels }) => gaps.length > 0 && (isCoupled || clusters !== undefined || !levels)))
+  if (
+    model.observed.some(
+      ({ missingRows, levels }) => missingRows.length > 0 && (isCoupled || clusters !== undefined || !levels),
+    )
+  )
     return { ...found, waic: NaN, dic: NaN, pDic: NaN };
   // DIC counts the parameters as if the rows were independent.
   if (model.modelFrame.outcome?.clusters) return { ...found, waic, dic: NaN, pDic: NaN };

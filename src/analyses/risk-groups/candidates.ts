@@ -38,7 +38,7 @@ export function refuseUnsuited({ run, model }: LabelledFit, refits: boolean): vo
     "Keep one row for each subject who was followed from time 0.",
   );
   refuse(
-    observed.some(({ gaps }) => gaps.length > 0) &&
+    observed.some(({ missingRows }) => missingRows.length > 0) &&
       "some of its rows have missing values, and a rule needs a whole row.",
     "Leave them out with where.",
   );

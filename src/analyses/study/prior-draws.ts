@@ -24,7 +24,6 @@ export const parametersAt = ({ names, columns }: Draws, draw: number): Parameter
 export const priorThatCountsEvents = (model: BoundModel) =>
   model.priors.find(({ distribution }) => distribution.steps?.discount);
 
-/** @param model A binding that nothing else uses. */
 export async function priorDraws(model: BoundModel, count: number, seed: number) {
   const { verdict, reason } = priorPropriety(model);
   if (verdict === "improper") throw new InputError({ label: "priors", quote: "priors:" }, reason);

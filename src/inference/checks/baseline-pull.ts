@@ -12,7 +12,7 @@ import type { BoundModel } from "../../model/model.js";
 import { printArgument, printKey } from "../../model/print.js";
 import { keysOf, type PriorBlock } from "../../model/priors/prior-block.js";
 import { farColumns, placedIn } from "../../model/regression/far-columns.js";
-import { type ModeGoal, linkModes } from "./link-modes.js";
+import { linkModes, type ModeGoal } from "./link-modes.js";
 
 /** A slope counts as moved beyond this many posterior SDs. */
 const MOVED = 0.25;
@@ -77,7 +77,7 @@ function movesFrom(byDefault: Statement, same: Statement, model: BoundModel, goa
   const moves = [...modesOf(byDefault)].flatMap(([name, { value, error }]) => {
     const { block, position = 0 } = model.parameters.byName.get(name) ?? {};
     const moved = written.get(name)?.value ?? value;
-    const isSlope = block?.members[position].term?.isLevel === false;
+    const isSlope = block?.members[position].term?.isIntercept === false;
     return isSlope && Math.abs(moved - value) > MOVED * error ? { name, value, moved, error } : [];
   });
   const atTheMean = moves.length > 0 ? modesOf(same) : written;

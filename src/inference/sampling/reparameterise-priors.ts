@@ -2,7 +2,7 @@
 import { quantiles } from "../../diagnostics/quantile.js";
 import { dot, rowOf, symmetricEigen } from "../../math/linear-algebra.js";
 import { whitener } from "../../math/quadratic-forms.js";
-import { type PriorGuide, priorUnitsOf } from "../../model/coordinates/hierarchical.js";
+import { type PriorQuadratic, priorUnitsOf } from "../../model/coordinates/hierarchical.js";
 import type { PriorBlock } from "../../model/priors/prior-block.js";
 
 /** The log density without the hierarchical priors, about a point near the posterior's bulk. */
@@ -31,7 +31,7 @@ export function measurePriorCurvature(
   { position, gradient, response }: Expansion,
   [indexes, others]: readonly (readonly number[])[],
   location: number | undefined,
-): PriorGuide {
+): PriorQuadratic {
   const units = priorUnitsOf(block);
   const at = pickFrom(position, indexes);
   const size = indexes.length;

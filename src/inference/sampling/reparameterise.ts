@@ -14,7 +14,7 @@ import { isHierarchical } from "../../model/coordinates/hierarchical.js";
 import { blocksOf } from "../../model/coordinates/prior-view.js";
 import type { Reparameterisation } from "../../model/coordinates/reparameterisation.js";
 import { sampledDistribution } from "../../model/latents/objective.js";
-import type { Guide } from "../../model/latents/types.js";
+import type { LatentQuadratic } from "../../model/latents/types.js";
 import type { BoundModel } from "../../model/model.js";
 import { objectiveOf } from "../../model/objective.js";
 import type { PriorBlock } from "../../model/priors/prior-block.js";
@@ -50,7 +50,7 @@ function measureLatentCurvature(
   position: Float64Array,
   indexes: readonly number[],
   slopes: readonly Float64Array[],
-): Guide {
+): LatentQuadratic {
   const gradient = new Float64Array(position.length);
   density.gradient(position, gradient);
   const random = createRandom(0);

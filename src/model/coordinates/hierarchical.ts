@@ -11,7 +11,7 @@ import type { PriorBlock } from "../priors/prior-block.js";
  * A quadratic that approximates the log likelihood along each axis of a block: pull w - information w² / 2, where w is in
  * the prior's units. It only shapes the sampler's coordinates, so any numbers give the same posterior.
  */
-export interface PriorGuide {
+export interface PriorQuadratic {
   /** Orthonormal. Without them, each member is an axis. */
   readonly axes?: readonly Float64Array[];
   readonly information: Float64Array;
@@ -54,7 +54,12 @@ export function locationAndScale(priorBlock: PriorBlock, shift: () => Node, fram
 }
 
 /** The plain coordinates, from their z-scores under the quadratic and a normal prior, with the log Jacobian up to a constant. */
-export function partlyCentred(priorBlock: PriorBlock, quadratic: PriorGuide, [location, scale]: [Node, Node], z: Node) {
+export function partlyCentred(
+  priorBlock: PriorBlock,
+  quadratic: PriorQuadratic,
+  [location, scale]: [Node, Node],
+  z: Node,
+) {
   const axes = quadratic.axes && matrixOf(quadratic.axes);
   const centre = broadcast(location, z.length);
   const information = data(quadratic.information);

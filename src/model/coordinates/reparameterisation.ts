@@ -1,8 +1,8 @@
 // The choice of coordinates for latents and hierarchical priors.
 import type { Latent, Parameter, ParameterBlock } from "../../dsl/parameters.js";
-import type { Guide } from "../latents/types.js";
+import type { LatentQuadratic } from "../latents/types.js";
 import type { PriorBlock } from "../priors/prior-block.js";
-import type { PriorGuide } from "./hierarchical.js";
+import type { PriorQuadratic } from "./hierarchical.js";
 
 /**
  * What shapes the coordinates of latents, and of hierarchical priors, which go by their first members. `"plain"` makes each
@@ -10,8 +10,8 @@ import type { PriorGuide } from "./hierarchical.js";
  */
 export type Reparameterisation =
   | {
-      readonly latents: ReadonlyMap<Latent, Guide>;
-      readonly priors: ReadonlyMap<Parameter, PriorGuide>;
+      readonly latents: ReadonlyMap<Latent, LatentQuadratic>;
+      readonly priors: ReadonlyMap<Parameter, PriorQuadratic>;
       /** The blocks whose coordinates are their own link values, so that no other parameter moves them. */
       readonly centred?: ReadonlySet<ParameterBlock>;
     }
@@ -25,7 +25,7 @@ export function withCentred(
   given: Reparameterisation | undefined,
   centred: ReadonlySet<ParameterBlock>,
 ): Reparameterisation {
-  const { latents = [], priors = new Map<Parameter, PriorGuide>() } = typeof given === "object" ? given : {};
+  const { latents = [], priors = new Map<Parameter, PriorQuadratic>() } = typeof given === "object" ? given : {};
   const recentred = [...latents].filter(([{ block, isRelative }]) => !centred.has(block) && !isRelative);
   return { latents: new Map(recentred), priors, centred };
 }

@@ -14,7 +14,7 @@ export function checkLatents(
   observed: readonly Observed[],
   context: BindContext,
 ): void {
-  const incomplete = observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
+  const incomplete = observed.find(({ kind, missingRows }) => kind !== "continuous" && missingRows.length > 0);
   if (incomplete && context.parameters.blocks.some(({ role }) => role === "auxiliary")) {
     const fix = "Remove it from observe, which leaves its incomplete rows out.";
     throw new InputError(

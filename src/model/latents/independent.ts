@@ -67,7 +67,8 @@ export function independentModel(model: BoundModel): BoundModel {
   const { description, observed, reads, modelFrame } = model;
   const { where, outcome, likelihood, observe = {}, latent = {}, priors, target } = description;
   const strip = (part: PartDescription) => withoutLatents(part, Object.keys(latent)) as never;
-  const isNeeded = !likelihood || observed.some(({ name, gaps }) => gaps.length > 0 && reads.includes(name));
+  const isNeeded =
+    !likelihood || observed.some(({ name, missingRows }) => missingRows.length > 0 && reads.includes(name));
   const columns = Object.fromEntries(Object.entries(observe).map(([name, part]) => [name, strip(part)]));
   // Without their frailty, a subject's recurrent events are rows that stand alone.
   const recurs = lifetimeOf(model) && modelFrame.outcome && firstRecurrence(modelFrame.outcome) !== undefined;

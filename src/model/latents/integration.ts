@@ -53,7 +53,7 @@ export function integrationFor(latent: Latent, parts: Parts): Integration {
 /** Why the groups' likelihoods cannot be integrated one by one. */
 export function obstacle(parts: Parts): string | undefined {
   if (couplesRows(parts)) return "this likelihood ties all the subjects together";
-  const drawn = parts.observed.find(({ kind, gaps }) => kind !== "continuous" && gaps.length > 0);
+  const drawn = parts.observed.find(({ kind, missingRows }) => kind !== "continuous" && missingRows.length > 0);
   return drawn && `the missing values of ${drawn.name} are drawn given it`;
 }
 

@@ -89,7 +89,7 @@ export function averagingOf(
 }
 
 /** Rounding could otherwise leave a probability just above 1. */
-export const logMeanChance = ({ logMean }: Averaging, logProbability: Node): Node =>
+export const logMeanProbability = ({ logMean }: Averaging, logProbability: Node): Node =>
   apply("min", logMean(logProbability), 0);
 
 /** With `entryOf`, curves start from 1 at each row's entry. */
@@ -108,7 +108,7 @@ function averaged(lifetime: BoundLifetime, averaging: Averaging, entryOf?: Entry
   const { limit, background } = lifetime;
   const entered = sinceEntry(lifetime, averaging, entryOf);
   const meanOf = (log: Node, frame: Frame) => averaging.logMean(entered(log, frame));
-  const probabilityOf = (log: Node, frame: Frame) => logMeanChance(averaging, entered(log, frame));
+  const probabilityOf = (log: Node, frame: Frame) => logMeanProbability(averaging, entered(log, frame));
   return {
     ...lifetime,
     at(time, frame) {

@@ -18,7 +18,7 @@ import { rowsOf } from "../rows.js";
 import { checkRecurrences } from "../spells.js";
 import { allGroups, entryTerms, EVERYTHING, integralOf, logEntryProbabilities } from "./integrate.js";
 import { conditionedLatent, integrationFor } from "./integration.js";
-import type { Guide, Integration } from "./types.js";
+import type { Integration, LatentQuadratic } from "./types.js";
 
 export const sampledDistribution = ({ distribution, atMean }: Latent): LatentDistribution =>
   atMean?.distribution ?? distribution;
@@ -27,7 +27,7 @@ export const sampledDistribution = ({ distribution, atMean }: Latent): LatentDis
  * Under the quadratic approximation, a link value is normal given the parameters, and its coordinate is its z-score there. So a large group is
  * centred, a small one is not, and neither moves with the parameters (Papaspiliopoulos, Roberts and Sköld 2007).
  */
-function recentred(latent: Latent, quadratic: Guide | undefined, z: Node, values: Values, position: Node) {
+function recentred(latent: Latent, quadratic: LatentQuadratic | undefined, z: Node, values: Values, position: Node) {
   const centre = sampledDistribution(latent).centre(values);
   const spread = sampledDistribution(latent).spread(values);
   const { length } = z;
@@ -73,7 +73,7 @@ export function integratedLikelihood(model: BoundModel, values: Values, integrat
   return { ...integral, groupTerms, logLikelihood: sum(groupTerms, span.count) };
 }
 
-export const logChanceOfEntering = (model: BoundModel, values: Values, integration: Integration): Node =>
+export const totalLogEntryProbability = (model: BoundModel, values: Values, integration: Integration): Node =>
   sum(
     weighed(
       model,
@@ -88,7 +88,7 @@ function entryCorrection(model: BoundModel, values: Values): Node | number {
   if (!latent) return 0;
   return sub(
     sum(entryTerms(model, latent, rowsOf(model, values))),
-    logChanceOfEntering(model, values, integrationFor(latent, model)),
+    totalLogEntryProbability(model, values, integrationFor(latent, model)),
   );
 }
 

@@ -26,7 +26,7 @@ export interface Integration {
  * A quadratic that approximates the log likelihood of each group's link value b: (pull + slopes θ) b - information b² / 2,
  * where θ is the parameters' coordinates. It only shapes the sampler's coordinates, so any numbers give the same posterior.
  */
-export interface Guide {
+export interface LatentQuadratic {
   readonly information: Float64Array;
   readonly pull: Float64Array;
   /** A column for each of the leading coordinates. */

@@ -41,10 +41,10 @@ const imputedAs = ({ values }: Observed, value = values.find((seen) => !Number.i
 
 /** Otherwise an unseen level would pass for the reference, and an undefined term would truncate the model unsaid. */
 export function checkImputable(observed: readonly Observed[], formulas: readonly FrozenFormula[], table: Table): void {
-  const incomplete = observed.filter(({ gaps }) => gaps.length > 0);
+  const incomplete = observed.filter(({ missingRows }) => missingRows.length > 0);
   const filled = incomplete.map((column) => [column.name, imputedAs(column)] as const);
   for (const column of incomplete.filter(({ kind }) => kind !== "levels")) {
-    const { name, gaps } = column;
+    const { name, missingRows } = column;
     const place = { label: `observe.${name}`, quote: `${name}:` };
     for (const { expression, levels } of formulas.flatMap(expressionsOf)) {
       const parsed = parseExpression(expression, place);
@@ -54,7 +54,7 @@ export function checkImputable(observed: readonly Observed[], formulas: readonly
       const failing = trialValues(column).find((value) => {
         const imputed = new Map([...filled, [name, imputedAs(column, value)]]);
         const results = evaluate(nodeOf(parsed, { table, place, imputed }));
-        return gaps.some((row) => !isAllowed(results[row]));
+        return missingRows.some((row) => !isAllowed(results[row]));
       });
       if (failing === undefined) continue;
       const [outcome, fix] = levels

@@ -25,10 +25,10 @@ export function completionsOf({
   observed,
   modelFrame,
 }: Pick<BoundModel, "observed" | "modelFrame">): Completions | undefined {
-  const columns = observed.filter(({ levels, gaps }) => levels && gaps.length > 0);
+  const columns = observed.filter(({ levels, missingRows }) => levels && missingRows.length > 0);
   const byRow = new Map<number, { column: Observed; member: number }[]>();
   for (const column of columns)
-    column.gaps.forEach((row, member) => byRow.set(row, [...(byRow.get(row) ?? []), { column, member }]));
+    column.missingRows.forEach((row, member) => byRow.set(row, [...(byRow.get(row) ?? []), { column, member }]));
   if (byRow.size === 0) return undefined;
 
   const rows = Int32Array.from(byRow.keys()).sort();

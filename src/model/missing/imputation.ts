@@ -26,8 +26,8 @@ const namesOf = (columns: readonly Observed[]) => columns.flatMap(({ block }) =>
 
 /** A row of weight 2 stands for two subjects, whose missing values need not be equal. Only summing out can allow for that. */
 function refuseWeights({ modelFrame: { weights, table } }: BoundModel, columns: readonly Observed[]): void {
-  for (const { name, gaps } of columns) {
-    const row = weights && gaps.find((missingRow) => weights[missingRow] !== 1);
+  for (const { name, missingRows } of columns) {
+    const row = weights && missingRows.find((missingRow) => weights[missingRow] !== 1);
     if (row === undefined) continue;
     const cause = `${describeRow(table, row)} lacks ${name} and has weight ${weights?.[row] ?? 1}, but each subject's missing value is an unknown of its own.`;
     throw new InputError(
@@ -46,7 +46,7 @@ export function imputationOf(
   const { likelihood, observed, modelFrame } = model;
   const { values } = coordinates;
   const completions = completionsOf(model);
-  const counts = observed.filter(({ kind, gaps }) => kind === "counts" && gaps.length > 0);
+  const counts = observed.filter(({ kind, missingRows }) => kind === "counts" && missingRows.length > 0);
   const summed = maySum && counts.length === 0 && !likelihood?.augmented;
   refuseWeights(
     model,
@@ -87,7 +87,7 @@ export function imputationOf(
   }
 
   function countsUpdate(column: Observed, k: number): Update {
-    const { gaps: index, block } = column;
+    const { missingRows: index, block } = column;
     const entry = `counts ${k}`;
     const proposal = `proposal ${k}`;
     const replaced = new Map([[column.name, filled(column, input(proposal, index.length), index)]]);

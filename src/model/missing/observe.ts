@@ -126,13 +126,13 @@ function bindColumn(
   // The density of a missing value that nothing reads integrates to 1, and imputing it would only slow a joint model.
   const skipsMissing =
     !isRead && missing.length > 0 && (isLifetime || reads.some((read) => context.namedLatents.has(read)));
-  const gaps = skipsMissing ? NO_INDEX : missing;
+  const missingRows = skipsMissing ? NO_INDEX : missing;
   if (missing.length === table.rowCount)
     throw new InputError(place, `${name} is missing in every row.`, "Remove it from the model.");
-  if (gaps.length > MOST_IMPUTED) {
+  if (missingRows.length > MOST_IMPUTED) {
     throw new InputError(
       place,
-      `${name} has ${count(gaps.length, "missing value")}, and at most ${MOST_IMPUTED} in a column can be imputed.`,
+      `${name} has ${count(missingRows.length, "missing value")}, and at most ${MOST_IMPUTED} in a column can be imputed.`,
       "Fit a subset of the rows, with where.",
     );
   }
@@ -147,7 +147,7 @@ function bindColumn(
   };
   const declaredBefore = context.parameters.blocks.length;
   if (isLifetime) checkValues({ name, kind, values }, [0, Infinity], description.part, table, place);
-  if (isLifetime && gaps.length > 0) {
+  if (isLifetime && missingRows.length > 0) {
     const cause = `${name} has missing values that another formula reads, and ${description.part}(...) cannot impute them.`;
     throw new InputError(place, cause, 'Use a plain distribution, such as logNormal("age").');
   }
@@ -168,13 +168,13 @@ function bindColumn(
   // A missing value is named by its row in the table as read, which the saved copy of the rows no longer shows.
   const rowNumbers = frozen(context.resolved.numbers, `${name}.missing`, () => {
     const numberOf = new Map(Array.from(source.lines, (line, row) => [line, row + 1]));
-    return Array.from(gaps, (row) => numberOf.get(table.lines[row]) ?? 0);
+    return Array.from(missingRows, (row) => numberOf.get(table.lines[row]) ?? 0);
   });
   const members = rowNumbers.map((number) => ({ name: `${name}[${number}]`, start, unit }));
   const block = context.declare({ members, domain, role: "imputed", discrete: kind !== "continuous" }, site);
-  if (gaps.length > 0)
+  if (missingRows.length > 0)
     context.display.notes.add(
-      `${name}: ${count(gaps.length, "missing value")} imputed, taken to be missing at random.`,
+      `${name}: ${count(missingRows.length, "missing value")} imputed, taken to be missing at random.`,
     );
   if (levels?.length === 2 && levels[1].label !== "1")
     context.display.notes.add(
@@ -188,7 +188,7 @@ function bindColumn(
     kind,
     values,
     levels,
-    gaps,
+    missingRows,
     block,
     parameters,
     reads,

@@ -11,7 +11,7 @@ export interface Observed {
   /** For levels: each one's name, and the number that stands for it in `values`. */
   readonly levels?: readonly { readonly label: string; readonly value: number }[];
   /** The rows where the column is missing. `block` holds their unknowns. */
-  readonly gaps: Int32Array;
+  readonly missingRows: Int32Array;
   readonly block: ParameterBlock;
   /** A harmless value for the missing rows. Set if they are left out and not imputed. */
   readonly placeholder?: number;

@@ -77,9 +77,10 @@ export function checkFit(draft: Draft, name: string, place: Place, context: Bind
       `Remove the wrapper, or give ${name} a prior such as normal(0, 1).`,
     );
   if (view?.atMean && view.atZero) throw new InputError(place, "it has both atMean and atZero.", "Remove one.");
-  const isLevel = terms.every((term) => term?.isLevel) && !view?.perSd && lower === -Infinity && upper === Infinity;
+  const isIntercept =
+    terms.every((term) => term?.isIntercept) && !view?.perSd && lower === -Infinity && upper === Infinity;
   const wrapper = view?.atMean ? "atMean" : view?.atZero && "atZero";
-  if (wrapper && isSlope && !isLevel)
+  if (wrapper && isSlope && !isIntercept)
     throw new InputError(
       place,
       `${wrapper} is for intercepts and baselines, and ${name} is a slope.`,
@@ -87,7 +88,7 @@ export function checkFit(draft: Draft, name: string, place: Place, context: Bind
     );
   if (
     view?.atMean &&
-    !isLevel &&
+    !isIntercept &&
     !context.baselines.intercepts.has(block) &&
     context.regressions.some(({ formula }) => formula.columns.length > 0)
   ) {

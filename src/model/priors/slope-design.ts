@@ -132,7 +132,7 @@ export function slopeDesignOf(
       const weights = valuesOf(level).map((value, row) => (value === 1 ? rows().weights[row] : 0));
       return momentsOf(valuesOf(column), dot(weights, weights) > 0 ? weights : rows().weights).mean || 0;
     },
-    gapToZero(column) {
+    distanceToZero(column) {
       const { weights } = rows();
       const { least, most } = momentsOf(
         valuesOf(column).filter((_, row) => weights[row] > 0),

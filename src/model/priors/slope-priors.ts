@@ -67,7 +67,7 @@ function atLevelMeans(priorBlock: PriorBlock, context: BindContext): PriorBlock 
   const rows = frozen(context.resolved.slopePriors, membersOf(priorBlock)[0].name, () =>
     lazy(() =>
       termsOf(membersOf(priorBlock)).map(({ design, column: level }) =>
-        block.members.map(({ term }) => (term && !term.isLevel ? design.meanWithin(term.column, level) : 0)),
+        block.members.map(({ term }) => (term && !term.isIntercept ? design.meanWithin(term.column, level) : 0)),
       ),
     ),
   )();

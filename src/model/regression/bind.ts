@@ -57,7 +57,7 @@ function actsAsIntercept({ parts }: FrozenColumn, formula: FrozenFormula): boole
 
 function slope(
   column: FrozenColumn,
-  term: Omit<SlopeTerm, "isLevel">,
+  term: Omit<SlopeTerm, "isIntercept">,
   formula: FrozenFormula,
   options: Options,
   context: BindContext,
@@ -74,9 +74,9 @@ function slope(
     const defaultPrior = perSd(setsSign ? halfNormal(spread) : normal(0, spread));
     return { ...shared, start: setsSign ? unit / column.sd / 2 : 0, unit: unit / column.sd, defaultPrior };
   }
-  const isLevel = term.time === undefined && actsAsIntercept(column, formula);
-  const own = { ...shared, term: { ...term, isLevel } };
-  if (isLevel) return { ...own, start: guess.centre, unit, defaultPrior: defaultPrior("real", guess) };
+  const isIntercept = term.time === undefined && actsAsIntercept(column, formula);
+  const own = { ...shared, term: { ...term, isIntercept } };
+  if (isIntercept) return { ...own, start: guess.centre, unit, defaultPrior: defaultPrior("real", guess) };
   return {
     ...own,
     start: 0,

@@ -11,7 +11,7 @@ import type { BoundModel } from "../model.js";
 export const placedIn = (block: ParameterBlock): Parameter[] =>
   block.role !== undefined || block.onlyInPriors || block.simplex === true || block.isShape === true
     ? []
-    : block.members.filter(({ sd, term }) => sd === undefined || term?.isLevel);
+    : block.members.filter(({ sd, term }) => sd === undefined || term?.isIntercept);
 
 export const covariatesInTime = ({ formula }: Regression) => (formula.timed ?? []).map(({ covariates }) => covariates);
 
@@ -24,7 +24,7 @@ export function farColumns(
   const { formula, design } = regression;
   const columns = [formula, ...covariatesInTime(regression)].flatMap((each) => each.columns);
   const far = new Map(
-    columns.flatMap(({ name, mean, sd }) => (design.gapToZero(name) > margin * sd ? [[name, mean] as const] : [])),
+    columns.flatMap(({ name, mean, sd }) => (design.distanceToZero(name) > margin * sd ? [[name, mean] as const] : [])),
   );
   if (formula.offset && !formula.offset.latents) {
     const place = { label: "the offset" };

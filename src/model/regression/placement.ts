@@ -6,7 +6,7 @@ import { textColumnOf } from "../../data/formula/freeze-variables.js";
 import { readFormula } from "../../data/formula/terms.js";
 import { TIE_TOLERANCE } from "../../data/outcome/ties.js";
 import type { PartDescription } from "../../dsl/description.js";
-import type { Level } from "../../dsl/lifetime.js";
+import type { Intercept } from "../../dsl/lifetime.js";
 import type { ParameterBlock, Regression } from "../../dsl/parameters.js";
 import { isPart } from "../../dsl/shapes.js";
 import { classOf, withoutClass } from "../class-names.js";
@@ -19,7 +19,7 @@ export interface Baseline {
   /** The unknowns that it reads. */
   readonly blocks: readonly ParameterBlock[];
   /** Those of them that can take up the regression's ratio, if any can. */
-  readonly level: Level | undefined;
+  readonly level: Intercept | undefined;
   /** Present if it is a step hazard. */
   readonly cuts?: readonly number[];
 }
@@ -42,7 +42,7 @@ function fixesSlot(description: PartDescription): boolean {
 export function isAtMeanByDefault(block: ParameterBlock, position: number, { baselines }: BindContext): boolean {
   const member = block.members[position];
   if (block.shifts.length > 0) return !block.simplex;
-  if (member.term?.isLevel && block.members.some(({ term }) => term && !term.isLevel)) return true;
+  if (member.term?.isIntercept && block.members.some(({ term }) => term && !term.isIntercept)) return true;
   return (
     placedIn(block).includes(member) && (baselines.regressions.get(block) ?? []).some(({ origins }) => origins.size > 0)
   );
@@ -64,7 +64,7 @@ function refuseArbitraryOrigin(regression: Regression, { place }: Site, context:
   const at = { ...place, quote: regression.formula.text };
   const jumps = "Everyone else's hazard jumps where the effect changes, so the fit depends on that choice.";
   for (const covariates of covariatesInTime(regression)) {
-    const far = covariates.columns.find(({ name }) => regression.design.gapToZero(name) > 0);
+    const far = covariates.columns.find(({ name }) => regression.design.distanceToZero(name) > 0);
     if (far) {
       const cause = `the effect of ${far.name} changes with time, and the baseline keeps its shape only for a subject with ${far.name} = 0, which is outside the data. ${jumps}`;
       const fix = `Say whose hazard is the smooth one: write  center(${far.name})  or  I(${far.name} - ${formatRounded(far.mean)})  in the term in time, with your own value. Or use cox.`;

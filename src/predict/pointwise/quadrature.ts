@@ -7,7 +7,7 @@ import { sub } from "../../graph/arithmetic.js";
 import { broadcast } from "../../graph/columns.js";
 import { revised } from "../../model/evidence.js";
 import { conditionedLatent, integrated, integrationFor, placeOf } from "../../model/latents/integration.js";
-import { integratedLikelihood, logChanceOfEntering } from "../../model/latents/objective.js";
+import { integratedLikelihood, totalLogEntryProbability } from "../../model/latents/objective.js";
 import type { Integration } from "../../model/latents/types.js";
 import type { BoundModel } from "../../model/model.js";
 import { overDraws } from "../draws/evaluate.js";
@@ -38,7 +38,7 @@ function quadratureError(model: BoundModel, rule: Integration, draws: Draws): nu
   const [coarse, fine] = [rule, { ...rule, nodes: 2 * rule.nodes - 1 }].map((integration) =>
     model.integration
       ? integratedLikelihood(model, values, integration).logLikelihood
-      : logChanceOfEntering(model, values, integration),
+      : totalLogEntryProbability(model, values, integration),
   );
   let largest = 0;
   overDraws(

@@ -38,17 +38,17 @@ function classesOf({ levels, values }: Observed, weights: Float64Array | undefin
 }
 
 function compare(column: Observed, weights: Float64Array | undefined, draws: Draws): ImputedColumn["comparison"] {
-  const { values, gaps, block, levels } = column;
-  if (gaps.length < LEAST_POOLED) return undefined;
+  const { values, missingRows, block, levels } = column;
+  if (missingRows.length < LEAST_POOLED) return undefined;
   const weightOf = (row: number) => weights?.[row] ?? 1;
   const imputed = columnsOf(block, draws);
-  const missing = sumBy(gaps, (row) => weightOf(row));
+  const missing = sumBy(missingRows, (row) => weightOf(row));
   const seen = sumBy(values, (value, row) => (Number.isNaN(value) ? 0 : weightOf(row)));
 
   function average(label: string, of: (value: number) => number): ImputedFigure {
     const totals = new Float64Array(draws.chains * draws.iterations);
     imputed.forEach((own, j) => {
-      const weight = weightOf(gaps[j]);
+      const weight = weightOf(missingRows[j]);
       for (let k = 0; k < own.length; k++) totals[k] += weight * of(own[k]);
     });
     const [lower, median, upper] = quantiles(totals, [0.025, 0.5, 0.975]).map((total) => total / missing);
@@ -62,7 +62,7 @@ function compare(column: Observed, weights: Float64Array | undefined, draws: Dra
 }
 
 export function missingnessOf(model: BoundModel, draws: Draws): Missingness | undefined {
-  const columns = model.observed.filter(({ gaps }) => gaps.length > 0);
+  const columns = model.observed.filter(({ missingRows }) => missingRows.length > 0);
   if (columns.length === 0) return undefined;
   return {
     patterns: patternsOf(model, columns),

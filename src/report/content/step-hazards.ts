@@ -44,7 +44,7 @@ function binomial(trials: number, keepProbability: number): number[] {
 }
 
 function gridView(
-  { switches, chance: keepProbability }: NonNullable<ParameterBlock["grid"]>,
+  { switches, keepProbability: keepProbability }: NonNullable<ParameterBlock["grid"]>,
   cuts: readonly number[],
   draws: Draws,
 ): GridView {

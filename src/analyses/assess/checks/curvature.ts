@@ -143,7 +143,7 @@ export function classicalInfluence(context: CheckContext): { measured: Influence
     throw new NotApplicable(
       "Case and local influence are not computed for a Cox model whose effects change with time.",
     );
-  if (!isCox && model.observed.some(({ gaps }) => gaps.length > 0))
+  if (!isCox && model.observed.some(({ missingRows }) => missingRows.length > 0))
     throw new NotApplicable(
       "Case and local influence need a maximum likelihood fit of complete rows, and this model imputes values.",
     );

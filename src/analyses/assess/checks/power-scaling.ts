@@ -100,7 +100,7 @@ export function powerScaling({ model, draws, note }: CheckContext, names: readon
   overDraws(draws, totals, (found, draw) => ([logPrior[draw], logLikelihood[draw]] = [found[0][0], found[1][0]]));
   if (!logPrior.every(Number.isFinite) || !logLikelihood.every(Number.isFinite))
     throw new NotApplicable("Under some draws a parameter is too large or too small to compute with.");
-  if (model.observed.some(({ gaps }) => gaps.length > 0))
+  if (model.observed.some(({ missingRows }) => missingRows.length > 0))
     note("The likelihood that is scaled holds the imputed values, which makes the sensitivity to it rough.");
 
   const tilt = (logs: Float64Array, power: number) => paretoSmooth(logs.map((value) => (power - 1) * value));

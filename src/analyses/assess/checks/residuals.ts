@@ -91,7 +91,7 @@ function hazardBounds(model: BoundModel, likelihood: BoundLikelihood, values: Va
 
 function meanHazardBounds({ model, draws, mle, note }: CheckContext, likelihood: BoundLikelihood): Float64Array[] {
   if (mle) {
-    if (model.observed.some(({ gaps }) => gaps.length > 0))
+    if (model.observed.some(({ missingRows }) => missingRows.length > 0))
       throw new NotApplicable(
         "Rows with missing covariates have no residuals at the maximum likelihood fit. Leave out --mle.",
       );
