@@ -14,7 +14,7 @@ import { bindFormula, type BoundFormula, withoutIndex } from "./formula.js";
 interface Options {
   /**
    * An expression in `x`, which is added up over the members of a parameter block. A joint prior relates them by `sum(...)`,
-   * `diff(x)`, `x[1]` and `length(x)`. It must include every term that depends on its own parameters.
+   * `mean(...)`, `diff(x)`, `x[1]` and `length(x)`. It must include every term that depends on its own parameters.
    */
   readonly logDensity: string;
   /** Its own parameters: numbers, priors, `param` or `expr`. */
@@ -62,7 +62,7 @@ export const prior: (options: Options) => Distribution = define({
       formula.tree,
       (part) => calls("sum")(part) || (part.kind === "name" && isMember(part.name)),
     );
-    const isJoint = countsOnce || ["diff", "length"].some((name) => someOf(formula.tree, calls(name)));
+    const isJoint = countsOnce || ["diff", "length", "mean"].some((name) => someOf(formula.tree, calls(name)));
     const unknowns = new Map(["pi", ...formula.slots.keys()].map((name) => [name, toNode(NaN)]));
     return {
       checkSize(members) {

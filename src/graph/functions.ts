@@ -59,6 +59,10 @@ const isDistributionFunction = (tree: Expression): tree is Call =>
   tree.kind === "call" && tree.name.startsWith("p") && DISTRIBUTION_FUNCTIONS.includes(tree.name);
 
 function buildCall({ name, args, named }: Call, place: Scope["place"], build: (inner: Expression) => Node): Node {
+  if (name === "c") {
+    const cause = "a list of values, such as c(1, 2) or 2:3, stands where one number is needed.";
+    throw new InputError(place, cause, "Write each term out, as in  x[2] + x[3]. A list can only follow %in%.");
+  }
   if (!Object.hasOwn(functions, name)) {
     const rowwise = { min: "pmin", max: "pmax", ln: "log", logit: "qlogis", expit: "plogis" }[name];
     const fix =

@@ -1,13 +1,13 @@
-// Expressions over a family of parameters: `sum`, `diff`, `length` and indexes.
+// Expressions over a family of parameters: `sum`, `mean`, `diff`, `length` and indexes.
 import { count, InputError, type Place } from "../base/errors.js";
 import { childrenOf, printExpression } from "../language/print.js";
 import type { Expression } from "../language/syntax.js";
-import { sub } from "./arithmetic.js";
+import { div, sub } from "./arithmetic.js";
 import { broadcast, gather, sequence, sum } from "./columns.js";
 import { toGraph } from "./functions.js";
 import { type Node, toNode } from "./node.js";
 
-const VECTOR_FUNCTIONS = ["sum", "diff", "length"];
+const VECTOR_FUNCTIONS = ["sum", "mean", "diff", "length"];
 
 export interface VectorScope {
   readonly place: Place;
@@ -47,6 +47,7 @@ export function vectorGraph(root: Expression, scope: VectorScope, valueOf: (name
       if (part.kind !== "call" || !VECTOR_FUNCTIONS.includes(part.name)) return undefined;
       const length = vectorLength(part.args[0], scope) ?? 1;
       const inner = broadcast(build(part.args[0]), length);
+      if (part.name === "mean") return div(sum(inner), length);
       if (part.name !== "diff") return part.name === "sum" ? sum(inner) : toNode(length);
       const positions = sequence(length);
       return sub(gather(inner, positions.slice(1)), gather(inner, positions.slice(0, -1)));

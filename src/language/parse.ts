@@ -173,7 +173,7 @@ class Parser {
         if (key.kind === "name" && isSymbol(this.peek(1), "=")) {
           if (named.has(key.text)) throw this.error(key, `${key.text} is given twice.`, "Remove one.");
           this.position += 2;
-          named.set(key.text, this.expression(0));
+          named.set(key.text, asFlag(key.text, this.expression(0)));
         } else args.push(this.expression(0));
       } while (this.accept(","));
     }
@@ -181,6 +181,14 @@ class Parser {
     this.close(open);
     return this.measured(call(name, args, named), [...args, ...named.values()]);
   }
+}
+
+/** R's T and F are read only as the value of a flag, since anywhere else they may be columns. */
+function asFlag(key: string, value: Expression): Expression {
+  const isLetter = value.kind === "name" && !value.quoted && ["T", "F"].includes(value.name);
+  return isLetter && ["log", "log.p", "lower.tail"].includes(key)
+    ? { kind: "number", value: Number(value.name === "T") }
+    : value;
 }
 
 export function parseExpression(text: string, place: Place | string): Expression {

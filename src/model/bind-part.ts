@@ -47,7 +47,9 @@ function wrongRole(part: Part, role: Role, { place }: Site): InputError {
     isWhole && role === "lifetime"
       ? 'For a flexible baseline that can be wrapped, write proportionalHazards(piecewiseExponential(), "…").'
       : role === "mixing"
-        ? "Use a continuous distribution, such as normal, studentT, gamma or logNormal."
+        ? part.roles.lifetime
+          ? "A latent cannot follow a lifetime. For a positive one, use a distribution such as gamma or logNormal."
+          : "Use a continuous distribution, such as normal, studentT, gamma or logNormal."
         : `Use one of ${list(choices, { most: 30, last: "or" })}.`;
   return new InputError({ ...place, quote: `${part.name}(` }, cause, fix);
 }
