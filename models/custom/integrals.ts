@@ -7,14 +7,18 @@ import { evaluate } from "../../src/graph/interpreter.js";
 import { apply, data, type Node, toNode } from "../../src/graph/node.js";
 import { rowPatterns } from "../../src/graph/patterns.js";
 import { gaussRule, type QuadratureRule } from "../../src/math/quadrature.js";
+import { sumOf } from "../../src/math/reductions.js";
 import { FARTHEST_LOG } from "./panels.js";
 
-type Parameters = ReadonlyMap<string, Node>;
+export type Parameters = ReadonlyMap<string, Node>;
 
-export interface Integrand {
+export interface Integrand extends Panels {
   logAt(time: Node, parameters: Parameters): Node;
+}
+
+export interface Panels {
   /** The panels' edges in log time, given how many distinct sets of parameters there are. */
-  edgesFor(sets: number): readonly number[];
+  readonly edgesFor: (sets: number) => readonly number[];
 }
 
 const SHORT_RULE = gaussRule(6);
@@ -27,6 +31,10 @@ const LOG_ZERO = -1e300;
 const REMOTE = 80;
 /** A density whose integral is this near to 1 is taken to be proper. */
 export const MASS_TOLERANCE = 1e-6;
+/** The error allowed in an integral, as a share of its size. */
+export const QUADRATURE_TOLERANCE = 1e-6;
+/** An integrand with no parameters is integrated only once, so it can afford this many more panels. */
+const MOST_ADDED_PANELS = 8192;
 
 const max = (a: Node, b: Node | number) => apply("max", a, b);
 const min = (a: Node, b: Node | number) => apply("min", a, b);
@@ -72,7 +80,7 @@ function logIntegral(integrand: Integrand, stretch: Stretch): Node {
 }
 
 /** Every panel for every distinct set of parameters, and where the rows stand among them. */
-function layOut(integrand: Integrand, parameters: Parameters, lastLogTime = Infinity) {
+function layOut(integrand: Panels, parameters: Parameters, lastLogTime = Infinity) {
   const { codes, firsts } = rowPatterns([...parameters.values()]);
   const all = integrand.edgesFor(firsts.length);
   const edges = all.slice(0, Math.max(3, all.findLastIndex((edge) => edge < lastLogTime) + 2));
@@ -105,6 +113,7 @@ function layOut(integrand: Integrand, parameters: Parameters, lastLogTime = Infi
     edges,
     stretch,
     moved,
+    isRemote,
     unlessOverflowed: (x: Node, filler: number) => select(apply("less", x, Infinity), x, select(isRemote, filler, x)),
     runningTotal: (x: Node) => cumulativeSum(x, bounds),
     /** Each row's entry of a column over the panels. */
@@ -160,7 +169,74 @@ export function integralsOfDensity(density: Integrand, parameters: Parameters) {
     const logLater = logAddExp(logIntegral(density, after), table.read(logTails, panel));
     // Each side is summed directly where it is the smaller, so neither is a difference from 1.
     const logSurvival = select(apply("less", failed, 0.01), log1p(neg(failed)), logAddExp(logLater, logCure));
-    return broadcast(logSurvival, before.rows);
+    return broadcast(select(apply("less", logSurvival, LOG_ZERO / 2), -Infinity, logSurvival), before.rows);
   }
-  return { mass, logCure, logSurvivalAt };
+  function accurateUntil(): Node {
+    const [first, second] = halvesOf(table.stretch).map((half) => logIntegral(density, half));
+    const logAhead = logAddExp(logs, logTails);
+    const error = apply("abs", sub(exp(sub(logs, logAhead)), exp(sub(logAddExp(first, second), logAhead))));
+    const isRough = apply("less", mul(QUADRATURE_TOLERANCE, sub(1, logAhead)), error);
+    return startOf(firstAmong(table, isRough));
+  }
+  return { mass, logCure, logSurvivalAt, accurateUntil };
+}
+
+function halvesOf(stretch: Stretch): Stretch[] {
+  const width = mul(0.5, stretch.width);
+  return [stretch.from, add(stretch.from, width)].map((from) => ({ ...stretch, from, width }));
+}
+
+/** For each row, the first panel that is marked, remote ones aside. */
+function firstAmong(table: ReturnType<typeof layOut>, marks: Node) {
+  const last = table.edges.length - 2;
+  const isClear = apply("equal", table.runningTotal(select(table.isRemote, 0, marks)), 0);
+  const clear = table.read(table.runningTotal(isClear), toNode(last));
+  const [from, to] = [0, 1].map((side) => lookUp(data(table.edges), add(min(clear, last), side)));
+  return { exists: apply("lessOrEqual", clear, last), from, width: sub(to, from) };
+}
+
+const startOf = ({ exists, from }: ReturnType<typeof firstAmong>) => select(exists, exp(from), Infinity);
+
+export function firstPanel(panels: Panels, parameters: Parameters, mark: (stretch: Stretch) => Node) {
+  const table = layOut(panels, parameters);
+  return firstAmong(table, mark(table.stretch));
+}
+
+/** The start of the first panel that disagrees with its halves. The error is set against the integral to there, or to `last`. */
+export function hazardAccurateUntil(hazard: Integrand, parameters: Parameters, last: number): Node {
+  const table = layOut(hazard, parameters);
+  const whole = gauss(SHORT_RULE, hazard, table.stretch);
+  const halves = add(...halvesOf(table.stretch).map((half) => gauss(SHORT_RULE, hazard, half)));
+  const followed = data(evaluate(table.stretch.from).map((from) => Number(from < Math.log(last))));
+  const panels = table.edges.length - 1;
+  const ends = sequence(table.stretch.rows).map((cell) => cell - (cell % panels) + panels - 1);
+  const inFollowUp = gather(table.runningTotal(select(followed, whole, 0)), ends);
+  const size = max(table.runningTotal(table.unlessOverflowed(whole, 0)), inFollowUp);
+  return startOf(firstAmong(table, apply("less", mul(QUADRATURE_TOLERANCE, size), apply("abs", sub(whole, halves)))));
+}
+
+/** Cuts the panels of an integrand that has no parameters until each is exact, from the earliest on and as far as `reach`. */
+export function refined(edges: readonly number[], hazard: Integrand, parameters: Parameters, reach: number): number[] {
+  let spare = MOST_ADDED_PANELS;
+  let total = 0;
+  const later = edges.slice(1).flatMap((end, k) => {
+    const start = edges[k];
+    if (end > reach || end < reach - REMOTE) return end;
+    const startsOf = (rows: number) => Array.from({ length: rows }, (_, j) => start + (j * (end - start)) / rows);
+    function integral(rows: number): number {
+      const stretch = { from: data(startsOf(rows)), width: toNode((end - start) / rows), parameters, rows };
+      return sumOf(evaluate(gauss(SHORT_RULE, hazard, stretch)));
+    }
+    let pieces = 1;
+    let value = integral(1);
+    for (; 2 * pieces <= spare; pieces *= 2) {
+      const finer = integral(2 * pieces);
+      if (!(Math.abs(finer - value) > 1e-4 * QUADRATURE_TOLERANCE * (total + finer))) break;
+      value = finer;
+    }
+    spare -= pieces - 1;
+    total += value;
+    return [...startsOf(pieces).slice(1), end];
+  });
+  return [edges[0], ...later];
 }

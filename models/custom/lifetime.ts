@@ -11,6 +11,7 @@ import { fromDensity } from "../lifetime.js";
 import { symbol } from "../statement.js";
 import { bindFormula } from "./formula.js";
 import { byClosedForm, byDensity, byHazard } from "./statements.js";
+import { bounded } from "./validity.js";
 
 /** Give exactly one of the four expressions, each in `t` and the parameters. */
 interface Options extends Named {
@@ -42,10 +43,11 @@ function bindLifetime(binder: Binder): StatedLifetime {
   if (inner?.discrete)
     throw new InputError(binder.place, "a discrete lifetime has no hazard to build on.", "Put discrete(...) outside.");
   const formula = bindFormula(binder, text, inner ? ["t", "H"] : ["t"]);
-  const { at, limit } =
+  const { at, limit } = bounded(
     form === "hazard" || form === "density"
       ? { hazard: byHazard, density: byDensity }[form](binder, formula)
-      : byClosedForm(binder, formula, form === "survival", inner);
+      : byClosedForm(binder, formula, form === "survival", inner),
+  );
   if (binder.reference.latent) {
     binder.caution({
       measure: (frame) => exp(limit(frame)),

@@ -1,32 +1,37 @@
 // The four ways to state a lifetime: by its cumulative hazard, survival, hazard or density.
 import { InputError } from "../../src/base/errors.js";
-import type { BoundLifetime, Curve } from "../../src/dsl/lifetime.js";
+import type { BoundLifetime } from "../../src/dsl/lifetime.js";
 import type { Frame } from "../../src/dsl/parameters.js";
 import type { Binder, Verifier } from "../../src/dsl/part.js";
-import { exp, isNonNegative, log, neg, select } from "../../src/graph/arithmetic.js";
-import { broadcast } from "../../src/graph/columns.js";
+import { spread } from "../../src/dsl/spread.js";
+import { add, exp, isNonNegative, log, mul, neg, select, sub, weighted } from "../../src/graph/arithmetic.js";
+import { broadcast, sequence } from "../../src/graph/columns.js";
 import { toGraph } from "../../src/graph/functions.js";
+import { evaluate } from "../../src/graph/interpreter.js";
 import { logOfFormula } from "../../src/graph/log-space.js";
 import { apply, data, type Node, toNode, topologicalOrder } from "../../src/graph/node.js";
 import { tangent, variable } from "../../src/graph/tangent.js";
+import { namesIn } from "../../src/language/print.js";
 import { fromDensity, fromHazard, logSurvivalAt } from "../lifetime.js";
 import { neverFalls, shown } from "../rising.js";
+import { splitByTime } from "./factors.js";
 import type { BoundFormula } from "./formula.js";
 import {
   cumulativeHazardAt,
   cumulativeHazardsNear,
+  hazardAccurateUntil,
   integralsOfDensity,
   type Integrand,
   MASS_TOLERANCE,
+  type Panels,
+  type Parameters,
+  QUADRATURE_TOLERANCE,
+  refined,
 } from "./integrals.js";
 import { withJumps } from "./jumps.js";
 import { farTimes, limitOf } from "./limit.js";
 import { COARSE, FARTHEST_LOG, FINE, halved, panelEdges } from "./panels.js";
-
-interface Statement {
-  readonly at: (time: Node, frame: Frame) => Curve;
-  readonly limit: (frame: Frame) => Node;
-}
+import { lastTimeBefore, type Statement } from "./validity.js";
 
 /** A probability of cure below e to minus this underflows. */
 const MOST_TOTAL = 700;
@@ -34,11 +39,18 @@ const MOST_TOTAL = 700;
 const MOST_FROM_SURVIVAL = 34;
 /** With more distinct sets of parameters than this, each has fewer panels. */
 const MOST_FINE_SETS = 64;
-/** Of the cumulative hazard, or of 1 if that is more. */
-const QUADRATURE_TOLERANCE = 1e-6;
+/** Panels are refined until this long after follow-up, in log time. */
+const REFINED_SPAN = 12;
+/** A fall this small in a cumulative hazard, over a unit of log time, is rounding. */
+const ROUNDING = 1e-9;
+/** Columns that travel with the parameters, under names that none can have. */
+const SIGN = "the sign";
+const ROW = "the row";
+const STATE_INTEGRAL = "State the integral yourself, as cumulativeHazard or survival.";
 const NO_DERIVATIVE = ["digamma", "logGammaSurvivalSlope"];
 const VALID_FOR_ALL = "for all values that the priors allow.";
 
+const tooSharp = (noun: string, when: string) => `the ${noun} changes too sharply ${when} to be integrated accurately`;
 const lastTime = (binder: Binder) =>
   binder.followUp().time.reduce((last, at) => (at < Infinity && at > last ? at : last), 0);
 /** Marks a time as never negative, so that its powers stay in log space. */
@@ -63,11 +75,36 @@ export function byClosedForm(
   }
   const cumulative = (time: Node, frame: Frame) =>
     totalOf(frame, time, inner && neg(logSurvivalAt(inner, time, frame)));
-  binder.verify(
-    neverFalls(cumulative, last, isSurvival),
-    `Write one that starts at ${isSurvival ? "1 and only falls" : "0 and only rises"}, ${VALID_FOR_ALL}`,
-  );
+  const fix = `Write one that starts at ${isSurvival ? "1 and only falls" : "0 and only rises"}, ${VALID_FOR_ALL}`;
+  binder.verify(neverFalls(cumulative, last, isSurvival), fix);
+
+  const edges = panelEdges(binder.followUp(), FINE);
+  function fails(time: Node, parameters: Parameters, H?: Node, innerHazard: Node = toNode(0)): Node {
+    const t = variable(time);
+    const own = H && variable(H);
+    const value = valueOf(formula, parameters, t, own);
+    const slope = mul(t, tangent(value, new Map([[t, toNode(1)], ...(own ? [[own, innerHazard] as const] : [])])));
+    return isSurvival
+      ? add(apply("less", mul(1000 * ROUNDING, apply("abs", value)), slope), apply("less", value, -ROUNDING))
+      : apply("less", slope, mul(-ROUNDING, add(1, apply("abs", value))));
+  }
+  function validUntil(frame: Frame): Node {
+    const parameters = formula.parametersAt(frame);
+    if (!inner) return lastTimeBefore(fails, { edgesFor: () => edges }, parameters);
+    // The inner lifetime reads the frame, so each row is followed by itself.
+    const rows = new Map([...parameters, [ROW, data(Float64Array.from(sequence(frame.rows)))]]);
+    const failsWithInner = (time: Node, own: Parameters) => {
+      const length = Math.max(time.length, own.get(ROW)?.length ?? 1);
+      const index = Int32Array.from(evaluate(broadcast(own.get(ROW) ?? 0, length)));
+      const curve = inner.at(time, { ...spread(frame, index), pastValid: undefined });
+      return fails(time, own, broadcast(neg(curve.logSurvival), length), exp(curve.logHazard));
+    };
+    return lastTimeBefore(failsWithInner, { edgesFor: () => edges }, rows);
+  }
+  const failure = isSurvival ? "the survival rises or turns negative" : "the cumulative hazard falls";
+  verifyAtAnyTime(binder, validUntil, (time) => `${failure} at time ${time}`, fix);
   return {
+    validUntil,
     at(time, frame) {
       const t = variable(isSurvival ? asPositive(time) : time);
       const curve = inner?.at(time, frame);
@@ -99,8 +136,11 @@ function integrandOf(
   formula: BoundFormula,
   noun: "hazard" | "density",
   logSurvivalOf: (integrand: Integrand, time: Node, frame: Frame) => Node,
+  refine = (edges: number[]) => edges,
 ): Integrand {
-  const [fine, coarse] = [FINE, COARSE].map((spacing) => withJumps(panelEdges(binder.followUp(), spacing), formula));
+  const [fine, coarse] = [FINE, COARSE].map((spacing) =>
+    refine(withJumps(panelEdges(binder.followUp(), spacing), formula)),
+  );
   const logAt: Integrand["logAt"] = (time, parameters) => logOfFormula(valueOf(formula, parameters, asPositive(time)));
   const last = lastTime(binder);
   // A density's survival is the integral of all its tail, so it must be valid past follow-up too.
@@ -140,23 +180,82 @@ function integrandOf(
     );
     // Where survival is below e^-100, no fit would stay.
     const k = finer.findIndex((log, k) => log > -100 && Math.abs(ours[k] - log) > QUADRATURE_TOLERANCE * (1 - log));
-    return k < 0
-      ? undefined
-      : `the ${noun} changes too sharply before time ${shown(times[k])} to be integrated accurately`;
+    return k < 0 ? undefined : tooSharp(noun, `before time ${shown(times[k])}`);
   };
-  binder.verify(isAccurate, "State the integral yourself, as cumulativeHazard or survival.");
+  binder.verify(isAccurate, STATE_INTEGRAL);
   return { logAt, edgesFor: (sets) => (sets > MOST_FINE_SETS ? coarse : fine) };
 }
 
+/** Registers the check that names the time at which a curve stops being valid, which only what goes that far asks for. */
+function verifyAtAnyTime(binder: Binder, until: (frame: Frame) => Node, cause: (time: string) => string, fix: string) {
+  binder.verify((evaluate, atAnyTime) => {
+    const [time] = atAnyTime ? evaluate(1, until) : [Infinity];
+    return time < Infinity ? cause(shown(time)) : undefined;
+  }, fix);
+}
+
+/** A hazard as a factor that is constant in time, and the rest, which alone is integrated. */
+function factored(formula: BoundFormula, last: number) {
+  const { outside, inside } = splitByTime(formula.tree);
+  const names = namesIn(inside);
+  const rest = (parameters: Parameters, time: Node) => valueOf({ ...formula, tree: inside }, parameters, time);
+  const isKnown = names.every((name) => !formula.slots.has(name));
+  const constants: Parameters = new Map([["pi", toNode(Math.PI)]]);
+  const followed = data(Array.from({ length: 64 }, (_, k) => (last * (k + 1)) / 64));
+  const isPositive = isKnown && evaluate(rest(constants, followed)).some((value) => value > 0);
+  const logAt: Integrand["logAt"] = (time, parameters) =>
+    logOfFormula(mul(parameters.get(SIGN) ?? 1, rest(parameters, asPositive(time))));
+  function at(frame: Frame): { factor: Node; parameters: Parameters } {
+    const all = formula.parametersAt(frame);
+    const own = new Map([...all].filter(([name]) => names.includes(name)));
+    const factor = valueOf({ ...formula, tree: outside }, all, toNode(NaN));
+    if (isNonNegative(factor)) return { factor, parameters: own };
+    const isNegative = apply("less", factor, 0);
+    if (isPositive || isNonNegative(rest(all, asPositive(variable(toNode(1))))))
+      return { factor: select(isNegative, NaN, factor), parameters: own };
+    // Two negative factors make a valid hazard.
+    return { factor: apply("abs", factor), parameters: own.set(SIGN, select(isNegative, -1, 1)) };
+  }
+  const refine = (edges: number[]) =>
+    isPositive ? refined(edges, { logAt, edgesFor: () => edges }, constants, Math.log(last) + REFINED_SPAN) : edges;
+  return { at, logAt, refine, isConstant: !names.includes("t") };
+}
+
 export function byHazard(binder: Binder, formula: BoundFormula): Statement {
-  const logSurvivalOf = (integrand: Integrand, time: Node, frame: Frame) =>
-    neg(cumulativeHazardAt(integrand, time, formula.parametersAt(frame)));
-  const hazard = integrandOf(binder, formula, "hazard", logSurvivalOf);
+  const last = lastTime(binder);
+  const parts = factored(formula, last);
+  const restOn = ({ edgesFor }: Panels): Integrand => ({ edgesFor, logAt: parts.logAt });
+  function logSurvivalOf(panels: Panels, time: Node, frame: Frame): Node {
+    const { factor, parameters } = parts.at(frame);
+    return neg(mul(factor, parts.isConstant ? time : cumulativeHazardAt(restOn(panels), time, parameters)));
+  }
+  const hazard = integrandOf(binder, formula, "hazard", logSurvivalOf, parts.refine);
+  const rest = restOn(hazard);
+  const isUndefined = (time: Node, parameters: Parameters) => {
+    const logRest = rest.logAt(time, parameters);
+    return sub(1, apply("equal", logRest, logRest));
+  };
+  const definedUntil = (frame: Frame) => lastTimeBefore(isUndefined, rest, parts.at(frame).parameters);
+  const accurateUntil = (frame: Frame) => hazardAccurateUntil(rest, parts.at(frame).parameters, last);
+  const validUntil = (frame: Frame) => apply("min", definedUntil(frame), accurateUntil(frame));
+  binder.verify((evaluate, atAnyTime) => {
+    if (!atAnyTime) return undefined;
+    const [[time], [first]] = [definedUntil, validUntil].map((until) => evaluate(1, until));
+    if (time === Infinity || first < time) return undefined;
+    const [value] = evaluate(1, (frame) => valueOf(formula, formula.parametersAt(frame), toNode(time * (1 + 1e-5))));
+    return `the hazard is ${value < 0 ? "negative" : "not a number"} at time ${shown(time)}`;
+  }, `Write one that is never negative, ${VALID_FOR_ALL}`);
+  verifyAtAnyTime(binder, accurateUntil, (time) => tooSharp("hazard", `after time ${time}`), STATE_INTEGRAL);
   const farLogs = [0.2, 0.45, 1].map((share) => share * FARTHEST_LOG);
   return {
     at: (time, frame) =>
       fromHazard(hazard.logAt(variable(time), formula.parametersAt(frame)), logSurvivalOf(hazard, time, frame)),
-    limit: (frame) => neg(limitOf(cumulativeHazardsNear(hazard, farLogs, formula.parametersAt(frame)), MOST_TOTAL)),
+    limit(frame) {
+      const { factor, parameters } = parts.at(frame);
+      const totals = cumulativeHazardsNear(rest, farLogs, parameters).map((total) => weighted(factor, total));
+      return neg(limitOf(totals, MOST_TOTAL));
+    },
+    validUntil,
   };
 }
 
@@ -170,7 +269,11 @@ export function byDensity(binder: Binder, formula: BoundFormula): Statement {
     return mass > 1 + MASS_TOLERANCE ? `the density integrates to ${shown(mass, 7)}, which is more than 1` : undefined;
   }, `Include its normalising constant, ${VALID_FOR_ALL}`);
   binder.note("If the density integrates to less than 1, the rest is the probability of cure.");
+  // A density that is negative at any time has no likelihood, so only its accuracy can end.
+  const validUntil = (frame: Frame) => integrals(density, frame).accurateUntil();
+  verifyAtAnyTime(binder, validUntil, (time) => tooSharp("density", `after time ${time}`), STATE_INTEGRAL);
   return {
+    validUntil,
     at: (time, frame) =>
       fromDensity(density.logAt(variable(time), formula.parametersAt(frame)), logSurvivalOf(density, time, frame)),
     limit: (frame) => integrals(density, frame).logCure,

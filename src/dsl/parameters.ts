@@ -133,6 +133,8 @@ export interface History {
 
 /** The parameters, and some rows of a table. */
 export interface Frame extends Values {
+  /** Asks for a bound: from the time at which a user's formula stops being valid, survival ends, or stays as it is. */
+  readonly pastValid?: "ends" | "stays";
   readonly rows: number;
   /** Each row's linear predictor, less its value at the mean covariates. */
   centred(regression: Regression): Node;

@@ -23,6 +23,8 @@ import type { ArgumentSpec, BoundSlot, BoundVector, Piece, Reference, SlotSpec, 
 /** A check that returns what is wrong, if anything. `evaluate` computes a column for one subject at one set of parameters. */
 export type Verifier = (
   evaluate: (length: number, build: (frame: Frame) => Node) => Float64Array,
+  /** Whether to look past follow-up too. */
+  atAnyTime?: boolean,
 ) => string | undefined;
 
 /** Functions of the parameters that are saved and diagnosed beside them. */

@@ -7,6 +7,7 @@ import type { FrozenFormula } from "../data/formula/frozen.js";
 import type { SurvivalResponse } from "../data/outcome/response.js";
 import { firstChange } from "../data/outcome/spells.js";
 import type { FittedRows, Frame, History, Regression, Values } from "../dsl/parameters.js";
+import { gatherAny } from "../dsl/spread.js";
 import { add, mul, sub } from "../graph/arithmetic.js";
 import { element, gather, matVec, pickRows, sequence } from "../graph/columns.js";
 import { data, type Matrix, type Node, toNode } from "../graph/node.js";
@@ -53,8 +54,6 @@ export class Source {
     return nodeOf(expression, { table: this.table, imputed: this.unknown, place: { label: "expr(...)" } });
   }
 }
-
-const gatherAny = (x: Node | undefined, index: Int32Array) => x && gather(x, index);
 
 function historyOf(source: Source, values: Values, rows: Int32Array, columns: readonly string[]): History | undefined {
   const { table, followed } = source;
@@ -118,27 +117,6 @@ export function createFrame(source: Source, values: Values, rows: Int32Array): F
     strata(regression) {
       const codes = source.design(regression).strata?.codes;
       return rows.map((row) => codes?.[row] ?? 0);
-    },
-  };
-}
-
-/** Row i is row `index[i]` of `frame`. Each linear predictor is still computed once for each of the frame's own rows. */
-export function spread(frame: Frame, index: Int32Array): Frame {
-  return {
-    ...frame,
-    rows: index.length,
-    place: (row) => frame.place(index[row]),
-    design: (formula) => frame.design(formula).map((column) => gather(column, index)),
-    // Each row's covariates are taken to hold from time 0.
-    history: undefined,
-    effect: (latent) => gatherAny(frame.effect(latent), index),
-    side: (latent) => gatherAny(frame.side(latent), index),
-    entry: () => gatherAny(frame.entry(), index),
-    centred: (regression) => gather(frame.centred(regression), index),
-    column: (expression) => gather(frame.column(expression), index),
-    strata(regression) {
-      const codes = frame.strata(regression);
-      return index.map((row) => codes[row]);
     },
   };
 }

@@ -9,7 +9,7 @@ import type { Noise, Predictor } from "../dsl/likelihood.js";
 import { coxOf, lifetimeOf } from "../dsl/outcome.js";
 import type { Values } from "../dsl/parameters.js";
 import { sequence } from "../graph/columns.js";
-import { evaluate } from "../graph/interpreter.js";
+import { evaluate, type Inputs } from "../graph/interpreter.js";
 import { toNode } from "../graph/node.js";
 import { evenlySpaced } from "../math/numbers.js";
 import { createRandom, fillWithGammas } from "../math/random.js";
@@ -44,6 +44,8 @@ export interface Predictive extends ResolvedEffects {
   readonly lastSeen: number;
   /** A time at which events happen, to give searches and integrals their scale. */
   readonly typical: number;
+  /** What the interpreter needs to evaluate a graph at one draw. */
+  inputsOf(draw: number): Inputs;
   /** Compiles graphs, of which the first entry is run. */
   start(graphs: EntryGraphs): Machine;
 }
@@ -163,6 +165,7 @@ export function predictiveOf(
     origin,
     lastSeen: last,
     typical: events.at(events.length >> 1) ?? last,
+    inputsOf: (draw) => ({ [DRAW]: readDraw(draws, draw, new Float64Array(draws.names.length)) }),
     start,
   };
 }

@@ -11,6 +11,8 @@ import { quantileTimes } from "./curves/quantile-times.js";
 import { surfaceOf } from "./curves/surface.js";
 import type { TargetPopulation } from "./curves/surface-types.js";
 import { type DrawTable, tableFor, tabulate, update } from "./curves/sweep.js";
+import { boundsOf, NEGLIGIBLE_GAP, refuseGaps } from "./curves/validity.js";
+import { OVER_TIME } from "./options.js";
 import { endsOf } from "./strata.js";
 import type { PredictedQuantity } from "./types.js";
 
@@ -64,12 +66,44 @@ function atPoints(population: TargetPopulation, question: Question): DrawTable {
   }
 }
 
+/** A time that stands for all time. */
+const ENDLESS = 1e100;
+
+/** For a user's own lifetime: the answer, unless it depends on times at which that is not valid. */
+function whereValid(population: TargetPopulation, question: Question): DrawTable {
+  const { quantity, points, start } = question;
+  const horizon = OVER_TIME.includes(quantity) ? Math.max(start, ...points) : ENDLESS;
+  const bounds = boundsOf(population);
+  // The uncured's survival is a difference from the limit, so it is everyone's that shows a gap.
+  const ends = population.uncured ? [horizon, ENDLESS] : [horizon];
+  const logs = bounds.map((bound) => tabulate({ ...bound, uncured: false }, ["logSurvival"], [start, ...ends])[0]);
+  const isValid = logs[0].every((group, g) =>
+    group.every((values, j) => values.every((value, draw) => !(value < logs[1][g][j][draw]))),
+  );
+  if (isValid) return atPoints({ ...population, isChecked: true }, question);
+  const areApart = (least: number, most: number) =>
+    Math.abs(most - least) > NEGLIGIBLE_GAP * (1 + Math.min(Math.abs(least), Math.abs(most)));
+  if (quantity === "median" || quantity === "quantile" || quantity === "cumulativeHazard") {
+    const tables = bounds.map((bound) => atPoints(bound, question));
+    refuseGaps(population, tables, areApart);
+    return tables[0];
+  }
+  const atStart = logs[1].map(([first]) => first.slice());
+  const compared =
+    quantity === "hazard"
+      ? logs.map((table) => table.map((group) => group.slice(0, 2)))
+      : logs.map((table) => update(table, (value, draw, _, g) => Math.exp(value - atStart[g][draw])));
+  refuseGaps(population, compared, areApart);
+  return atPoints(bounds[0], question);
+}
+
 /** By group, then by point in the order asked. A quantity with no points has one entry. */
 export function answer(population: TargetPopulation, question: Question): DrawTable {
   const snap = snapper(population.predictive, population.cohort.frame);
   const asked = question.quantity === "quantile" ? question.points : question.points.map(snap);
   const points = sortedDistinct(asked);
-  const table = atPoints(population, { ...question, points, start: snap(question.start) });
+  const find = population.predictive.lifetime?.hasNumericLimit ? whereValid : atPoints;
+  const table = find(population, { ...question, points, start: snap(question.start) });
   const positions = positionsIn(points);
   const starts = question.causes?.map((_, k) => k * points.length) ?? [0];
   const order = starts.flatMap((first) => asked.map((point) => first + (positions.get(point) ?? 0)));

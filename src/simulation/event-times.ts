@@ -5,6 +5,7 @@ import type { BoundLifetime, Cause, KnownHazard } from "../dsl/lifetime.js";
 import type { Predictor } from "../dsl/likelihood.js";
 import type { Frame } from "../dsl/parameters.js";
 import { pickRows } from "../graph/columns.js";
+import { toNode } from "../graph/node.js";
 import { countBelow } from "../math/order.js";
 import type { Random } from "../math/random.js";
 import { smoothSearch, type TimeSearch, wholeSearch } from "../predict/curves/time-search.js";
@@ -15,6 +16,8 @@ export interface AtRisk {
   readonly frame: Frame;
   readonly entry: Float64Array;
   readonly known: KnownValues;
+  /** When follow-up ends at the latest. Left out, it never does. */
+  readonly ends?: Float64Array;
 }
 
 /** An event that never happens has the time Infinity. A time that the model leaves undefined has NaN. */
@@ -30,7 +33,20 @@ export const exponentials = (size: number, random: Random): Float64Array =>
 /** Where the search for each time starts, if nothing better is known. */
 const FIRST_GUESS = 1;
 
-export function timesAt(lifetime: BoundLifetime, { frame, entry, known }: AtRisk, goals: Float64Array): Float64Array {
+/** A user's own lifetime may stop being valid at some time. A row that is still followed then has NaN. */
+export function timesAt(lifetime: BoundLifetime, rows: AtRisk, goals: Float64Array): Float64Array {
+  if (!lifetime.hasNumericLimit) return searchTimes(lifetime, rows, goals);
+  const { frame, known, ends } = rows;
+  const bounds = (["ends", "stays"] as const).map((pastValid) => ({ ...frame, pastValid }));
+  const [least, most] = bounds.map((bound) => known.evaluate(lifetime.limit?.(bound) ?? toNode(0), frame.rows));
+  if (!least.some((log, row) => log < most[row])) return searchTimes(lifetime, rows, goals);
+  const [early, late] = bounds.map((bound) => searchTimes(lifetime, { ...rows, frame: bound }, goals));
+  return late.map((time, row) =>
+    time > early[row] * (1 + 1e-9) && early[row] < (ends?.[row] ?? Infinity) ? NaN : time,
+  );
+}
+
+function searchTimes(lifetime: BoundLifetime, { frame, entry, known }: AtRisk, goals: Float64Array): Float64Array {
   const logSurvival = known.compile(frame.rows, (time) => logSurvivalAt(lifetime, time, frame));
   const atEntry = logSurvival(entry).slice();
   const limits = lifetime.limit && known.evaluate(lifetime.limit(frame), frame.rows);

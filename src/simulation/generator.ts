@@ -23,6 +23,7 @@ import { LINKS } from "../model/links.js";
 import type { BoundModel } from "../model/model.js";
 import { rowsOf } from "../model/rows.js";
 import { subjectOfRows } from "../model/subjects.js";
+import { failureAtAnyTime } from "../model/verify.js";
 import { chosenAmong, numbers } from "./columns.js";
 import { drawRows } from "./distribution.js";
 import { type AtRisk, drawAmongJumps, drawEvents, type Events, exponentials } from "./event-times.js";
@@ -110,13 +111,13 @@ function drawerOf(outcome: OutcomeModel, ofCox: () => Drawer): Drawer {
   }
 }
 
-/** With `ends`, events recur until those times. */
+/** `ends` are the times at which follow-up ends at the latest. */
 export function generate(
   model: BoundModel,
   parameters: ParametersByName,
   cohort: SimulatedCohort,
   random: Random,
-  ends?: Float64Array,
+  { ends, recurs }: { ends?: Float64Array; recurs?: boolean } = {},
 ): Generated {
   const { outcome, likelihood, observed } = model;
   const lifetime = lifetimeOf(model);
@@ -187,13 +188,25 @@ export function generate(
   }
   if (!outcome || !likelihood) return { table, effects };
 
-  const rows = { frame: frameGiven(drawn), entry: cohort.followed.entry ?? new Float64Array(table.rowCount), known };
+  const rows = {
+    frame: frameGiven(drawn),
+    entry: cohort.followed.entry ?? new Float64Array(table.rowCount),
+    known,
+    ends,
+  };
   const goals = () =>
     outcome.kind === "spatialCopula"
       ? fieldGoals(outcome.field.correlation, table, rows.frame, known, random)
       : exponentials(table.rowCount, random);
-  const draw = drawerOf(outcome, () => coxDrawer(model, likelihood, known, random));
+  const drawer = drawerOf(outcome, () => coxDrawer(model, likelihood, known, random));
+  const draw: Drawer = (atRisk, ownGoals) => {
+    const found = drawer(atRisk, ownGoals);
+    const row = lifetime?.hasNumericLimit ? found.time.findIndex(Number.isNaN) : -1;
+    if (row < 0) return found;
+    const subjects = { frame: rows.frame, rows: Int32Array.of(row) };
+    throw failureAtAnyTime(model, valuesGiven(drawn), known.inputs, subjects, "simulation");
+  };
   const events = draw(rows, goals);
   refuseUndefined(events.time, "the time of the event", table);
-  return { table, events, effects, rounds: ends && recurrences(draw, rows, events, ends, random) };
+  return { table, events, effects, rounds: recurs && ends ? recurrences(draw, rows, events, ends, random) : undefined };
 }

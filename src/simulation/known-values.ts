@@ -13,7 +13,7 @@ export type ParametersByName = ReadonlyMap<string, number>;
 
 /** The values are inputs of the graph and not literals, so that the next data set reuses the compiled module. */
 export class KnownValues {
-  private readonly inputs: Record<string, Float64Array> = {};
+  readonly inputs: Record<string, Float64Array> = {};
   private count = 0;
   private readonly links = new Map<ParameterBlock, Node>();
 

@@ -185,16 +185,19 @@ export function createSimulator(spec: SimulatorSpec, fitted?: BoundModel): Simul
     // A message about a value that the design made must not point into the file.
     const origin = columnsMade(design).length > 0 ? blankTable(cohort.table.rowCount) : cohort.table;
     cohort = { ...cohort, table: { ...origin, columns } };
-    const ends = recurrent && rowEnds({ followed: cohort.followed, schedule }, design.end);
-    const { table: whole, events, rounds, effects } = generate(model, parameters, cohort, random, ends);
+    const ends = rowEnds({ followed: cohort.followed, schedule }, design.end);
+    const {
+      table: whole,
+      events,
+      rounds,
+      effects,
+    } = generate(model, parameters, cohort, random, { ends, recurs: Boolean(recurrent) });
     const recorded =
       isFollowed && rows.origins ? withMissingValues(whole, model, modelFrame.table, rows.origins) : whole;
     const histories = events && { followed: cohort.followed, schedule, events, isDiscrete, isInspected };
     return {
       effects,
-      ...(histories && rounds && ends
-        ? cutAtEvents(recorded, histories, rounds, ends)
-        : { table: recorded, histories }),
+      ...(histories && rounds ? cutAtEvents(recorded, histories, rounds, ends) : { table: recorded, histories }),
     };
   }
 

@@ -114,7 +114,7 @@ test.each([
   [{ hazard: "k * b / t" }, /grows like 1 \/ t/],
   [{ hazard: "ifelse(t < b, k, 1)" }, /t < b jumps or bends at a time that depends on b/],
   [{ hazard: "k + b * floor(t)" }, /floor\(t\) jumps/],
-  [{ hazard: "k * b * (1 + sin(t)) / 1000" }, /too sharply/],
+  [{ hazard: "k * (1 + sin(b * t)) / 1000" }, /too sharply/],
   [{ survival: "0.9 * exp(-k * b * t)" }, /survival is 0.9 at time 0/],
   [{ survival: "1 + k * b * t" }, /survival rises at time/],
   [{ survival: "exp(lgamma(k + b) + lgamma(b + t) - lgamma(b) - lgamma(k + b + t))" }, /State the hazard/],

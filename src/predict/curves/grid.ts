@@ -2,10 +2,10 @@
 import { fromHazard, logSurvivalAt } from "../../../models/lifetime.js";
 import type { Curve } from "../../dsl/lifetime.js";
 import type { Frame } from "../../dsl/parameters.js";
+import { spread } from "../../dsl/spread.js";
 import { gather, pickRows } from "../../graph/columns.js";
 import { createNode, input, type Node, rewrite, toNode } from "../../graph/node.js";
 import { isElementwise } from "../../graph/operations.js";
-import { spread } from "../../model/frame.js";
 import type { PredictionCohort } from "../cohort.js";
 import type { Predictive } from "../predictive.js";
 

@@ -2,6 +2,17 @@
 import type { TargetPopulation } from "./surface-types.js";
 import { type DrawTable, tabulate, update } from "./sweep.js";
 
+const NEAR_ZERO = [1e-50, 1e-100, 1e-150];
+
+/** The limit of a log hazard, from its values at those times. A power of time moves by equal steps, and so has no finite one. */
+function limitAtZero([first, second, third]: readonly number[]): number {
+  const infinite = [first, second, third].find((value) => Math.abs(value) === Infinity);
+  if (infinite !== undefined) return infinite;
+  const step = third - second;
+  if (Math.abs(step) < 1e-9) return third;
+  return step / (second - first) > 0.99 ? step * Infinity : NaN;
+}
+
 /**
  * In discrete time it is the probability of the event in the period that ends at each time. A Cox baseline has only jumps,
  * so there it is the average since the time before. It is NaN where it is not defined.
@@ -11,9 +22,13 @@ export function hazardAt(population: TargetPopulation, times: readonly number[],
   if (predictive.lifetime && !predictive.lifetime.discrete) {
     const atZero = predictive.lifetime.allowsEventAtZero;
     const [logs] = tabulate(population, ["logHazard"], times);
-    return update(logs, (value, _, j) =>
-      (times[j] > 0 || atZero) && times[j] >= predictive.origin ? Math.exp(value) : NaN,
-    );
+    const near =
+      predictive.lifetime.hasNumericLimit && times.includes(0) && tabulate(population, ["logHazard"], NEAR_ZERO)[0];
+    return update(logs, (value, draw, j, g) => {
+      if (times[j] < predictive.origin) return NaN;
+      if (times[j] > 0 || atZero) return Math.exp(value);
+      return near ? Math.exp(Number.isNaN(value) ? limitAtZero(near[g].map((own) => own[draw])) : value) : NaN;
+    });
   }
   const earlier = times.map((time, j) =>
     predictive.lifetime ? Math.max(0, time - 1) : Math.max(predictive.origin, j > 0 ? times[j - 1] : start),

@@ -12,6 +12,8 @@ export interface TargetPopulation {
   readonly cohort: PredictionCohort;
   /** Counts only those who will ever have the event, so that survival starts from their share and not from 1. */
   readonly uncured?: boolean;
+  /** Set once it is known that the times wanted are ones at which a user's own lifetime is valid. */
+  readonly isChecked?: boolean;
   /** Replaces the model's own curves, as when an effect wanes. */
   readonly customCurves?: (grid: Grid, times: Float64Array) => GridCurves;
   /** The times at which `customCurves` have corners that the model's own lack. */

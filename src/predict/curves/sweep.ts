@@ -1,7 +1,9 @@
 // Runs a surface over many times and all the draws, a few times at once so that memory stays small.
+import { maxOf } from "../../math/reductions.js";
 import { inEachGroup } from "./grid.js";
 import { surfaceOf } from "./surface.js";
 import type { CurveOutput, TargetPopulation } from "./surface-types.js";
+import { boundsOf, NEGLIGIBLE_GAP, refuseGaps } from "./validity.js";
 
 /** By group, then by time: one value for each draw. */
 export type DrawTable = Float64Array[][];
@@ -24,8 +26,18 @@ export interface TimeChunk {
   run(draw: number): readonly Float64Array[];
 }
 
-export function* inTimeChunks(population: TargetPopulation, outputs: readonly CurveOutput[], times: ArrayLike<number>) {
-  const { cohort } = population;
+export function* inTimeChunks(
+  population: TargetPopulation,
+  outputs: readonly CurveOutput[],
+  times: ArrayLike<number>,
+): Generator<TimeChunk> {
+  const { cohort, predictive } = population;
+  if (predictive.lifetime?.hasNumericLimit && !population.isChecked) {
+    const last = maxOf(Array.from(times));
+    const bounds = last > predictive.lastSeen ? boundsOf(population) : [];
+    const tables = bounds.map((bound) => tabulate(bound, ["survival"], [last])[0]);
+    if (tables.length > 0) refuseGaps(population, tables, (least, most) => most - least > NEGLIGIBLE_GAP);
+  }
   const surface = surfaceOf(population, outputs);
   const most = Math.max(LEAST_WIDTH, Math.floor(MOST_CELLS / cohort.shares.length));
   const width = Math.ceil(times.length / Math.ceil(times.length / most));
