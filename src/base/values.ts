@@ -10,7 +10,10 @@ export const isArray = (value: unknown): value is unknown[] => Array.isArray(val
 function describeValue(value: unknown): string {
   if (typeof value === "string") return `the text ${JSON.stringify(value)}`;
   if (typeof value === "function") return "a function";
-  if (Array.isArray(value)) return value.length > 8 ? "a list" : `[${value.map(String).join(", ")}]`;
+  if (Array.isArray(value))
+    return value.length > 8
+      ? "a list"
+      : `[${value.map((item) => (isRecord(item) ? describeValue(item) : String(item))).join(", ")}]`;
   if (!isRecord(value)) return String(value);
   // A description is named by the function that made it.
   const maker = isRecord(value.args) ? value.part : ["param", "expr"].find((key) => typeof value[key] === "string");

@@ -69,7 +69,7 @@ function stepRandom(random: Random): StepRandom {
 export interface BoundStep {
   readonly parameters: readonly FreeParameter[];
   /** Moves the position so that the step's parameters have their new values, and all the others their old ones. */
-  run(position: Float64Array, random: Random): void;
+  readonly run: (position: Float64Array, random: Random) => void;
 }
 
 export function bindSteps(
