@@ -12,7 +12,7 @@ import { FARTHEST_LOG } from "./panels.js";
 
 export type Parameters = ReadonlyMap<string, Node>;
 
-export interface Integrand extends Panels {
+export interface TimeIntegrand extends Panels {
   logAt(time: Node, parameters: Parameters): Node;
 }
 
@@ -42,11 +42,16 @@ const picked = (parameters: Parameters, index: Int32Array): Parameters =>
   new Map([...parameters].map(([name, value]) => [name, gather(value, index)]));
 
 /** The log of the integrand in log time. */
-const logTerm = (integrand: Integrand, logTime: Node, parameters: Parameters) =>
+const logTerm = (integrand: TimeIntegrand, logTime: Node, parameters: Parameters) =>
   add(integrand.logAt(exp(logTime), parameters), logTime);
 
 /** For each row, the integral over `width` from `from`, divided by e to `shift`. */
-function gauss(rule: QuadratureRule, integrand: Integrand, { from, width, parameters, rows }: Stretch, shift?: Node) {
+function gauss(
+  rule: QuadratureRule,
+  integrand: TimeIntegrand,
+  { from, width, parameters, rows }: Stretch,
+  shift?: Node,
+) {
   const size = rule.nodes.length;
   const owners = sequence(rows * size).map((cell) => Math.floor(cell / size));
   const tiled = (values: readonly number[]) => data(Float64Array.from(owners, (_, cell) => values[cell % size]));
@@ -63,7 +68,7 @@ interface Stretch {
 }
 
 /** The log of the integral. Where the integrand falls steeply, as in a far tail, the nodes crowd into the start of the stretch. */
-function logIntegral(integrand: Integrand, stretch: Stretch): Node {
+function logIntegral(integrand: TimeIntegrand, stretch: Stretch): Node {
   const { from, width, parameters } = stretch;
   // The probes lie just inside, since the integrand may jump at either end.
   const step = 1e-6;
@@ -134,7 +139,7 @@ function layOut(integrand: Panels, parameters: Parameters, lastLogTime = Infinit
 
 const logTimeOf = (time: Node) => max(min(log(time), FARTHEST_LOG), -FARTHEST_LOG);
 
-export function cumulativeHazardAt(hazard: Integrand, time: Node, parameters: Parameters): Node {
+export function cumulativeHazardAt(hazard: TimeIntegrand, time: Node, parameters: Parameters): Node {
   const logTime = logTimeOf(time);
   const latest = logTime.constant ? evaluate(logTime).reduce((a, b) => (b > a ? b : a), -Infinity) : Infinity;
   const table = layOut(hazard, parameters, latest);
@@ -144,14 +149,18 @@ export function cumulativeHazardAt(hazard: Integrand, time: Node, parameters: Pa
 }
 
 /** The cumulative hazard at the edges nearest to some logs of times. */
-export function cumulativeHazardsNear(hazard: Integrand, logTimes: readonly number[], parameters: Parameters): Node[] {
+export function cumulativeHazardsNear(
+  hazard: TimeIntegrand,
+  logTimes: readonly number[],
+  parameters: Parameters,
+): Node[] {
   const table = layOut(hazard, parameters);
   const totals = table.runningTotal(table.unlessOverflowed(gauss(SHORT_RULE, hazard, table.stretch), 0));
   return logTimes.map((logTime) => table.read(totals, toNode(table.edges.findLastIndex((edge) => edge < logTime))));
 }
 
 /** A density's whole integral, the log of what that leaves for the cured, and its log survival. */
-export function integralsOfDensity(density: Integrand, parameters: Parameters) {
+export function integralsOfDensity(density: TimeIntegrand, parameters: Parameters) {
   const table = layOut(density, parameters);
   const panels = table.edges.length - 1;
   const logs = table.unlessOverflowed(logIntegral(density, table.stretch), LOG_ZERO);
@@ -203,7 +212,7 @@ export function firstPanel(panels: Panels, parameters: Parameters, mark: (stretc
 }
 
 /** The start of the first panel that disagrees with its halves. The error is set against the integral to there, or to `last`. */
-export function hazardAccurateUntil(hazard: Integrand, parameters: Parameters, last: number): Node {
+export function hazardAccurateUntil(hazard: TimeIntegrand, parameters: Parameters, last: number): Node {
   const table = layOut(hazard, parameters);
   const whole = gauss(SHORT_RULE, hazard, table.stretch);
   const halves = add(...halvesOf(table.stretch).map((half) => gauss(SHORT_RULE, hazard, half)));
@@ -216,7 +225,12 @@ export function hazardAccurateUntil(hazard: Integrand, parameters: Parameters, l
 }
 
 /** Cuts the panels of an integrand that has no parameters until each is exact, from the earliest on and as far as `reach`. */
-export function refined(edges: readonly number[], hazard: Integrand, parameters: Parameters, reach: number): number[] {
+export function refined(
+  edges: readonly number[],
+  hazard: TimeIntegrand,
+  parameters: Parameters,
+  reach: number,
+): number[] {
   let spare = MOST_ADDED_PANELS;
   let total = 0;
   const later = edges.slice(1).flatMap((end, k) => {

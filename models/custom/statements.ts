@@ -21,7 +21,7 @@ import {
   cumulativeHazardsNear,
   hazardAccurateUntil,
   integralsOfDensity,
-  type Integrand,
+  type TimeIntegrand,
   MASS_TOLERANCE,
   type Panels,
   type Parameters,
@@ -135,13 +135,14 @@ function integrandOf(
   binder: Binder,
   formula: BoundFormula,
   noun: "hazard" | "density",
-  logSurvivalOf: (integrand: Integrand, time: Node, frame: Frame) => Node,
+  logSurvivalOf: (integrand: TimeIntegrand, time: Node, frame: Frame) => Node,
   refine = (edges: number[]) => edges,
-): Integrand {
+): TimeIntegrand {
   const [fine, coarse] = [FINE, COARSE].map((spacing) =>
     refine(withJumps(panelEdges(binder.followUp(), spacing), formula)),
   );
-  const logAt: Integrand["logAt"] = (time, parameters) => logOfFormula(valueOf(formula, parameters, asPositive(time)));
+  const logAt: TimeIntegrand["logAt"] = (time, parameters) =>
+    logOfFormula(valueOf(formula, parameters, asPositive(time)));
   const last = lastTime(binder);
   // A density's survival is the integral of all its tail, so it must be valid past follow-up too.
   const reach = noun === "density" ? 1e6 * last : last;
@@ -203,7 +204,7 @@ function factored(formula: BoundFormula, last: number) {
   const constants: Parameters = new Map([["pi", toNode(Math.PI)]]);
   const followed = data(Array.from({ length: 64 }, (_, k) => (last * (k + 1)) / 64));
   const isPositive = isKnown && evaluate(rest(constants, followed)).some((value) => value > 0);
-  const logAt: Integrand["logAt"] = (time, parameters) =>
+  const logAt: TimeIntegrand["logAt"] = (time, parameters) =>
     logOfFormula(mul(parameters.get(SIGN) ?? 1, rest(parameters, asPositive(time))));
   function at(frame: Frame): { factor: Node; parameters: Parameters } {
     const all = formula.parametersAt(frame);
@@ -224,7 +225,7 @@ function factored(formula: BoundFormula, last: number) {
 export function byHazard(binder: Binder, formula: BoundFormula): Statement {
   const last = lastTime(binder);
   const parts = factored(formula, last);
-  const restOn = ({ edgesFor }: Panels): Integrand => ({ edgesFor, logAt: parts.logAt });
+  const restOn = ({ edgesFor }: Panels): TimeIntegrand => ({ edgesFor, logAt: parts.logAt });
   function logSurvivalOf(panels: Panels, time: Node, frame: Frame): Node {
     const { factor, parameters } = parts.at(frame);
     return neg(mul(factor, parts.isConstant ? time : cumulativeHazardAt(restOn(panels), time, parameters)));
@@ -260,8 +261,9 @@ export function byHazard(binder: Binder, formula: BoundFormula): Statement {
 }
 
 export function byDensity(binder: Binder, formula: BoundFormula): Statement {
-  const integrals = (integrand: Integrand, frame: Frame) => integralsOfDensity(integrand, formula.parametersAt(frame));
-  const logSurvivalOf = (integrand: Integrand, time: Node, frame: Frame) =>
+  const integrals = (integrand: TimeIntegrand, frame: Frame) =>
+    integralsOfDensity(integrand, formula.parametersAt(frame));
+  const logSurvivalOf = (integrand: TimeIntegrand, time: Node, frame: Frame) =>
     integrals(integrand, frame).logSurvivalAt(time);
   const density = integrandOf(binder, formula, "density", logSurvivalOf);
   binder.verify((evaluate) => {
