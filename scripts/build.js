@@ -2,7 +2,7 @@
 import { execFileSync, execSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -78,6 +78,24 @@ const inlineSolver = {
   },
 };
 
+/**
+ * esbuild makes a chunk for each set of entry points that share code, and Node opens every one at start-up. When each module
+ * that is loaded on demand also imports the library, all that the library needs at once falls in a few chunks.
+ */
+const fewChunks = {
+  name: "few-chunks",
+  setup(build) {
+    const text = (path) => readFileSync(path, "utf8");
+    const onDemand = filesIn("src").flatMap((file) =>
+      [...text(file).matchAll(/import\("(\..*?)\.js"\)/g)].map(([, path]) => resolve(dirname(file), `${path}.ts`)),
+    );
+    const library = `import ${JSON.stringify(resolve("index.ts"))};`;
+    build.onLoad({ filter: /\.ts$/ }, ({ path }) =>
+      onDemand.includes(path) ? { contents: `${text(path)}\n${library}`, loader: "ts" } : undefined,
+    );
+  },
+};
+
 const BUNDLE = {
   bundle: true,
   // Scripts and the command line must share one copy of the library, and rarely used code is loaded on demand.
@@ -107,6 +125,7 @@ if (!existsSync("dist/cli.js") || !existsSync(STAMP) || readFileSync(STAMP, "utf
     outdir: "dist",
     platform: "node",
     target: "node20",
+    plugins: [fewChunks],
     external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
