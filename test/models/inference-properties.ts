@@ -53,19 +53,31 @@ export async function expectSameCurves(model): Promise<boolean> {
   return true;
 }
 
+/** A class's number is a convention, which the data may not settle. So each draw's smallest value over the classes is compared. */
+function labelFree({ column, parameters }, name: string) {
+  const unlabelled = (each: string) => each.replace(/^class\d\./, "class.").replace(/^weight\[\d]$/, "weight");
+  const alike = parameters.filter((each) => unlabelled(each.name) === unlabelled(name));
+  const columns = alike.map((each) => column(each.name));
+  return {
+    draws: columns[0].map((_, draw) => Math.min(...columns.map((values) => values[draw]))),
+    ess: Math.min(...alike.map(({ essBulk }) => essBulk)),
+  };
+}
+
 /** Compares the medians' positions in the first posterior, within five Monte Carlo errors. Returns how many samplers converged. */
 export async function expectOnePosterior(model, samplers: readonly string[]): Promise<number> {
   const runs = [];
   for (const sampler of samplers) runs.push(await posterior(model, { sampler }));
   const [first, ...others] = runs.map((run) => ({ ...run, ...run.summary() })).filter(({ converged }) => converged);
   for (const other of others) {
-    other.parameters.forEach(({ name, median, essBulk }, k) => {
-      if (!essBulk || !first.parameters[k].essBulk || new Set(first.column(name)).size < 100) return;
-      const draws = first.column(name);
-      const share = draws.filter((value) => value < median).length / draws.length;
-      const error = 0.5 * Math.sqrt(1 / essBulk + 1 / first.parameters[k].essBulk);
+    for (const { name } of other.parameters) {
+      const [reference, own] = [first, other].map((run) => labelFree(run, name));
+      if (!reference.ess || !own.ess || new Set(reference.draws).size < 100) continue;
+      const median = own.draws.toSorted((a, b) => a - b)[own.draws.length >> 1];
+      const share = reference.draws.filter((value) => value < median).length / reference.draws.length;
+      const error = 0.5 * Math.sqrt(1 / own.ess + 1 / reference.ess);
       expect(Math.abs(share - 0.5), `${name} under ${other.sampler.name}`).toBeLessThan(5 * error);
-    });
+    }
   }
   return others.length + Number(first !== undefined);
 }

@@ -167,7 +167,8 @@ describe.each(MODELS.map((entry, turn) => ({ ...entry, turn })))(
           const model = awkwardModel(make, seed);
           // The data cannot separate two cure fractions, so their priors move the slopes of either. `check` warns of it.
           if (!name.includes("Cure(defective")) judged.coefficients += await expectUnmoved(model);
-          judged.recodings += Number(await expectSameCurves(model));
+          // A hazard ratio scales the Box-Cox index, so its default prior is for the reference level (see the manual's priors).
+          if (name !== "proportionalHazards(boxCoxCure)") judged.recodings += Number(await expectSameCurves(model));
         }
       },
     );

@@ -41,7 +41,7 @@ test("with one flat prior, a proper posterior falls away on both sides, and an i
       const chosen = choices[integer(0, choices.length - 1)];
       const withoutClass = chosen.name.replace(/^class\d\./, "");
       // These have joint priors, priors in their slots, or a sign that only their prior keeps.
-      if (/randomWalk|dirichlet/.test(chosen.prior) || /^a$|\.sd$|^slope\[\d]$/.test(withoutClass)) continue;
+      if (/randomWalk|dirichlet/.test(chosen.prior) || /^[ak]$|\.sd$|^slope\[\d]$/.test(withoutClass)) continue;
       const flat = {
         ...model,
         priors: { [chosen.name]: chosen.prior.includes("atMean") ? rs.atMean(LOG_FLAT) : LOG_FLAT },
@@ -50,7 +50,9 @@ test("with one flat prior, a proper posterior falls away on both sides, and an i
       seen[verdict]++;
       if (verdict === "not-established") continue;
 
-      const { start, logDensity, coordinateNames } = await densityOf(flat);
+      const { start: usual, logDensity, coordinateNames } = await densityOf(flat);
+      // A Box-Cox error is cut off only away from lambda = 0, where it starts.
+      const start = name.startsWith("boxCoxTime") ? usual.with(coordinateNames.indexOf("lambda"), 1) : usual;
       const k = coordinateNames.indexOf(chosen.name);
       const falls = [-1, 1].map((sign) => {
         // With no exact times a fall may be slow. Much further out, even a level likelihood would overflow.
