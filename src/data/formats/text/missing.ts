@@ -49,3 +49,10 @@ export class MissingCodes {
         ]
       : [];
 }
+
+/** The dashes of the GDC and of tables in print, the bracketed phrases of TCGA and SEER, and plain words for a blank. */
+const LIKELY_MARK =
+  /^'?(?:[-–—_?*]{1,3}|[[(]?(?:not[ _](?:available|applicable|evaluated|reported|recorded|done|known)|unknown|missing|blank(?:\(s\))?|none|unk|n\.?[adk]\.?)[\])]?|\[[a-z ]+\])$/i;
+
+/** Whether a word among numbers or dates probably means missing. It is a value until the option `missing` lists it. */
+export const isLikelyMissingMark = (word: string): boolean => LIKELY_MARK.test(word);
