@@ -28,7 +28,7 @@ export type {
   SpatialCorrelation,
 } from "./src/dsl/description.js";
 export type { Outcome } from "./src/data/outcome/description.js";
-export type { TableFile, TableInMemory } from "./src/data/source.js";
+export type { JoinedFile, TableFile, TableInMemory } from "./src/data/source.js";
 export type { Many, ManyFits } from "./src/analyses/many-fits/types.js";
 export type { ComparedRun } from "./src/analyses/compare/types.js";
 export type { PredictedDraw, Prediction, PredictOptions, PredictResult } from "./src/predict/types.js";

@@ -47,7 +47,7 @@ export const reading: Benchmark = {
     const folder = mkdtempSync(join(tmpdir(), "riskset-bench-"));
     const [program, path] = [join(folder, "read.mjs"), join(folder, "table.csv")];
     const resolveDir = fileURLToPath(new URL("../src/node/files", import.meta.url));
-    const external = ["./archive.js", "./parquet.js", "./irregular-quotes.js"];
+    const external = ["./archive.js", "./parquet.js"];
     buildSync({
       stdin: { contents: READER, resolveDir },
       outfile: program,
@@ -55,6 +55,7 @@ export const reading: Benchmark = {
       minifySyntax: true,
       format: "esm",
       platform: "node",
+      banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
       external,
     });
     function measure(rows: number, registry: boolean) {

@@ -1,6 +1,6 @@
 // Saves tiny runs with an earlier release, and beside each the numbers that the release gave for it.
 // Usage: node scripts/make-released-runs.js FOLDER, where FOLDER holds that release, built. A run that is there is kept.
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { answersOf } from "../test/cli/answers.js";
@@ -91,10 +91,13 @@ for (const [name, { prediction = byTime, ...fields }] of Object.entries(RUNS)) {
 }
 
 // A rule for risk groups, under a baseline whose default has changed.
-const rule = "../rules/format-1";
-if (!existsSync(rule)) {
-  const options = { step: 10, horizon: 100, holdout: 0, splits: 0, out: rule, report: false };
-  await riskset.riskGroups("gamma-process", options);
+const options = { step: 10, horizon: 100, holdout: 0, splits: 0, out: "../rules/new", report: false };
+await riskset.riskGroups("gamma-process", options);
+const rule = `../rules/format-${JSON.parse(readFileSync(`${options.out}/rule.json`, "utf8")).format}`;
+if (existsSync(rule)) rmSync(options.out, { recursive: true });
+else {
+  renameSync(options.out, rule);
+  rmSync(`${rule}/.gitignore`);
   const { patients } = await riskset.riskGroups(rule, { apply: { karno: [30, 60, 90] } });
   writeFileSync(`${rule}/expected.json`, `${JSON.stringify(patients, null, 1)}\n`);
 }

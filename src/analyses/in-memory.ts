@@ -86,5 +86,6 @@ export async function readTable(contents: Uint8Array | string, options: ReadOpti
   const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
   if (!(bytes instanceof Uint8Array)) throw wrongValue("readTable(...)", contents, "text, or a Uint8Array");
   checkFileRequest({ ...options, file: "the table" });
+  if (options.join) throw new InputError("the option join", "riskset/core opens no files.", "Leave it out.");
   return plainColumns(await tableFromBytes(bytes, "the table", options));
 }

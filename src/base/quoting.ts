@@ -14,8 +14,8 @@ export const shellPath = (path: string): string => shellWord(path.startsWith("-"
 /** An apostrophe stops a spreadsheet from running the cell. Text that starts with one gets another, to be reversible. */
 export const asCellText = (text: string) => (/^(?:\s*[-=+@]|['\t\r\n])/.test(text) ? `'${text}` : text);
 
-export function csvField(text: string): string {
-  const safe = asCellText(text);
+export function csvField(text: string, guard = asCellText): string {
+  const safe = guard(text);
   // Spreadsheets in some countries split at semicolons, which would let a formula start in the middle of a cell.
   return /[",;\t\r\n]|^\s|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }

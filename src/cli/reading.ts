@@ -13,6 +13,8 @@ function foldIntoData(command: Command): void {
   for (const name of given) Reflect.deleteProperty(options, name);
 }
 
+const collect = (next: string, all: string[] = []) => [...all, next];
+
 export function addReadingFlags(command: Command): void {
   command
     .optionsGroup("Reading the table (needed only when a message asks):")
@@ -20,12 +22,10 @@ export function addReadingFlags(command: Command): void {
     .option("--dates <order>", "dmy, mdy or ymd: how to read 01/02/2024")
     .option("--last-year <year>", "the latest year that two digits can stand for", number)
     .option("--decimal <mark>", ". or , for numbers such as 1,234")
-    .option("--missing <value>", "another value that means missing; may be repeated", (next, all?: string[]) => [
-      ...(all ?? []),
-      next,
-    ])
+    .option("--missing <value>", "another value that means missing; may be repeated", collect)
+    .option("--text <column>", "keep a column as it is written, such as codes 1.10 and 038; may be repeated", collect)
     .option("--delimiter <sign>", "one character, tab or spaces")
-    .option("--encoding <name>", "such as windows-1251 or shift_jis")
+    .option("--encoding <name>", "such as windows-1252 or shift_jis")
     .option("--skip <lines>", "the lines above the header", number)
     .hook("preAction", foldIntoData);
 }

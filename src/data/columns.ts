@@ -19,22 +19,34 @@ export interface FileOrigin {
   readonly options: ReadOptions;
   /** Whether the command's flags apply to this file. */
   readonly hasFlags: boolean;
+  /** Set for the rows of a run or a rule before format 3, whose files must be read as they were when it was fitted. */
+  readonly ignoresTypes?: boolean | undefined;
 }
 
 export type Column =
   /** NaN marks a missing value. */
-  | { readonly kind: "number"; readonly values: Float64Array }
-  /** Each code is a position in `levels`, which are sorted; -1 marks a missing value. Dates are text, in ISO 8601. */
+  | {
+      readonly kind: "number";
+      readonly values: Float64Array;
+      /** The needless zeros with which its file wrote each value, which tell the code 1.10 from 1.1. See `paddingOf`. */
+      readonly padding?: Uint8Array | undefined;
+      /** `days` is for durations. `milliseconds` is for numbers that may be the times or durations of pandas' JSON. */
+      readonly unit?: "days" | "milliseconds" | undefined;
+    }
+  /** Each code is a position in `levels`; -1 marks a missing value. Dates are text, in ISO 8601. */
   | {
       readonly kind: "text";
       readonly codes: Int32Array;
       readonly levels: readonly string[];
+      /** Whether the levels are in the order that a file gave its categories. Otherwise they are sorted. */
+      readonly isOrdered?: boolean;
       /** Words in the file, such as NA, that were read as missing though they could be levels. */
       readonly missingMarks?: readonly string[];
       /** What stopped the column from being read as numbers or as dates. */
       readonly problem?: DeferredError;
     };
 
+export type NumberColumn = Extract<Column, { kind: "number" }>;
 export type TextColumn = Extract<Column, { kind: "text" }>;
 
 export interface Table {
@@ -47,8 +59,10 @@ export interface Table {
   /** What messages call those numbers. */
   readonly lineNoun: "line" | "row";
   readonly origin?: FileOrigin;
-  /** The file's format in words, such as `UTF-8 text with commas`. */
+  /** The file's format in words, such as `text with commas`. */
   readonly format?: string;
+  /** The files that were joined to it, each with the line that every line of this one was matched to. */
+  readonly joined?: readonly (Pick<Table, "source" | "lineNoun"> & { readonly matches: Int32Array })[];
   /** Columns that the file has, but that could not be read. */
   readonly unread?: ReadonlyMap<string, DeferredError>;
   readonly strayRows?: readonly StrayRow[];

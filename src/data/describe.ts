@@ -6,9 +6,12 @@ import type { Column, Table } from "./columns.js";
 import { asLevels } from "./levels.js";
 import { isMissing } from "./table.js";
 
-/** `line 7 of trial.csv`. */
-export const describeRow = (table: Table, row: number): string =>
-  `${table.lineNoun} ${table.lines[row]} of ${table.source === "data" ? "the data" : table.source}`;
+/** `line 7 of trial.csv`, with the lines of any files that were joined to it. */
+export function describeRow({ source, lines, lineNoun, joined = [] }: Table, row: number): string {
+  const others = joined.map((other) => `${other.lineNoun} ${other.matches[lines[row]]} of ${other.source}`);
+  const own = `${lineNoun} ${lines[row]} of ${source === "data" ? "the data" : source}`;
+  return others.length > 0 ? `${own} (with ${list(others)})` : own;
+}
 
 export const describeNumber = (value: number): string => String(value).replace("Infinity", "Inf");
 

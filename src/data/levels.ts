@@ -34,6 +34,9 @@ export function textColumn(codes: Int32Array, words: readonly string[]): TextCol
   return recode(codes, words, order);
 }
 
+/** The column with its levels sorted, whatever order its file gave them. */
+export const sortedLevels = ({ codes, levels }: TextColumn): TextColumn => textColumn(codes.slice(), levels);
+
 /** The codes that occur, in increasing order. */
 export function usedCodes(codes: Int32Array, levelCount: number): number[] {
   const used = new Uint8Array(levelCount);

@@ -11,9 +11,10 @@ const plainValues = (column: Column) =>
     : Array.from(column.codes, (code) => (code < 0 ? null : column.levels[code]));
 
 /** Plain arrays cannot carry the reader's warnings on to a model, so those are raised here. */
-export function plainColumns({ source, columns, strayRows = [], warnings = [] }: Table): PlainColumns {
+export function plainColumns({ source, columns, strayRows = [], warnings = [], unread }: Table): PlainColumns {
   const stray = strayRows.at(0);
   if (stray) throw new InputError(`${source}, line ${stray.line}`, stray.cause, stray.fix);
   for (const warning of warnings) console.warn(warning);
+  unread?.forEach(({ cause, fix }) => console.warn(`${source}: a column was left out, since ${cause} ${fix}`));
   return Object.fromEntries([...columns].map(([name, column]) => [name, plainValues(column)]));
 }

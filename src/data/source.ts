@@ -19,10 +19,19 @@ export interface ReadOptions {
   readonly missing?: readonly (string | number)[];
   /** One character, `"tab"` or `"spaces"`. */
   readonly delimiter?: string;
-  /** Such as `"shift_jis"` or `"windows-1251"`. */
+  /** Such as `"windows-1252"` or `"shift_jis"`. By default UTF-8, unless the file starts with a byte-order mark. */
   readonly encoding?: string;
   /** The number of lines above the header. */
   readonly skip?: number;
+  /** Columns to keep as they are written: codes such as `1.10` and `038`, or a region called `NA`. */
+  readonly text?: readonly string[];
+  /** Files whose columns are added, such as ADSL for ADTTE. Each row must match exactly one of theirs. */
+  readonly join?: JoinedFile | readonly JoinedFile[];
+}
+
+export interface JoinedFile extends Omit<TableFile, "join"> {
+  /** The column, or columns, by which rows are matched. */
+  readonly by: string | readonly string[];
 }
 
 /** A file and how to read it, which may stand wherever the path of a table does. */

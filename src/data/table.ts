@@ -5,6 +5,7 @@ import { pickRows, sequence } from "../graph/columns.js";
 import { printName } from "../language/print.js";
 import { isoText } from "./calendar.js";
 import type { Column, Table } from "./columns.js";
+import { UNDECODED } from "./formats/decode.js";
 import { recode, textColumn, usedCodes } from "./levels.js";
 
 const SHAPES =
@@ -88,7 +89,9 @@ export function selectRows(table: Table, rows: Int32Array): Table {
   const columns = new Map<string, Column>();
   for (const [name, column] of table.columns) {
     if (column.kind === "number") {
-      columns.set(name, { kind: "number", values: pickRows(column.values, rows) });
+      const { padding } = column;
+      const picked = padding && { padding: new Uint8Array(rows.length).map((_, k) => padding[rows[k]]) };
+      columns.set(name, { ...column, values: pickRows(column.values, rows), ...picked });
     } else {
       const codes = pickRows(column.codes, rows);
       columns.set(name, { ...column, ...recode(codes, column.levels, usedCodes(codes, column.levels.length)) });
@@ -110,7 +113,8 @@ export const withColumns = (table: Table, columns: readonly (readonly [string, C
   columns: new Map([...table.columns, ...columns]),
 });
 
-const looseName = (name: string) =>
+/** A name without its letter case and its spaces. */
+export const looseName = (name: string) =>
   name
     .normalize("NFKC")
     .toLowerCase()
@@ -143,10 +147,19 @@ export function matchColumnNames(table: Table, names: readonly string[]): Table 
 export function columnOf(table: Table, name: string, place: Place | string): Column {
   const column = table.columns.get(name);
   if (column) return column;
-  const problem = table.unread?.get(name);
+  const unread = [...(table.unread ?? [])];
+  const [, problem] =
+    unread.find(([own]) => looseName(own) === looseName(name)) ??
+    unread.find(([own]) => own.includes(UNDECODED) && /[^ -~]/.test(name)) ??
+    [];
   if (problem) throw new InputError(place, `in ${table.source}, ${problem.cause}`, problem.fix);
   const fix = suggest(printName(name), [...table.columns.keys()].map(printName), "columns");
-  throw new InputError(place, `${table.source} has no column ${printName(name)}.`, fix);
+  const sources = [table, ...(table.joined ?? [])].map(({ source }) => source);
+  throw new InputError(
+    place,
+    `${list(sources)} ${sources.length > 1 ? "have" : "has"} no column ${printName(name)}.`,
+    fix,
+  );
 }
 
 /** A column's numbers or level codes, which are equal exactly where its values are. */

@@ -6,25 +6,31 @@ import type { Table, TextColumn } from "./columns.js";
 import { describeRow, describeValues, describeWord } from "./describe.js";
 import { adviseOption } from "./formats/text/advice.js";
 import { areMostlyDates } from "./formats/text/dates.js";
-import { spellingOf } from "./formats/text/numbers.js";
+import { isLikelyMissingMark } from "./formats/text/missing.js";
+import { losesDigits } from "./formats/text/numbers.js";
 import { YES_OR_NO } from "./formats/text/words.js";
 
 const PLAIN_NUMBER = /^\s*[-+−]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 /** A number that may also have grouped digits, a decimal comma, a per cent sign or a currency. */
 const FORMATTED_NUMBER = /^\s*['(]?[-+−]?[$€£]?\s?[-+−]?[.,]?\d[\d.,'’\s]*(?:e[-+]?\d+)?[-%$€£)]?\s*$/i;
 
-/** The proportion of the column's values that match. */
+/** The proportion of the column's values that match, apart from those that probably mean missing. */
 function proportionMatching({ codes, levels }: TextColumn, pattern: RegExp): number {
   const matches = levels.map((level) => level.length < 60 && pattern.test(level));
   if (!matches.includes(true)) return 0;
+  const isMark = levels.map(isLikelyMissingMark);
   let matching = 0;
   let present = 0;
   for (const code of codes) {
-    if (code >= 0) present++;
+    if (code >= 0 && !isMark[code]) present++;
     if (code >= 0 && matches[code]) matching++;
   }
   return matching / present;
 }
+
+/** How to have these words read as missing. */
+export const adviseMissing = ({ origin }: Table, words: readonly string[]): string =>
+  origin ? adviseOption(origin, { missing: [...(origin.options.missing ?? []), ...words] }) : "give null";
 
 /** Throws if the column is mostly dates or numbers. `ifText` says what to write if it really is text. */
 export function refuseNumbersOrDatesAsText(
@@ -54,23 +60,19 @@ export function refuseNumbersOrDatesAsText(
       "Write the year first and the day last, with the month between them, or give a Date.",
     );
   if (proportionMatching(column, FORMATTED_NUMBER) < 0.5) return;
-  const stray = wordWhere((level) => level.length >= 60 || !FORMATTED_NUMBER.test(level));
+  const mark = wordWhere(isLikelyMissingMark);
+  const stray = mark ?? wordWhere((level) => level.length >= 60 || !FORMATTED_NUMBER.test(level));
   if (stray) {
-    const { origin } = table;
-    const unknown = origin
-      ? adviseOption(origin, { missing: [...(origin.options.missing ?? []), stray.word] })
-      : "give null";
-    throw refuse(
-      `holds numbers, but also ${stray.shown}.`,
-      `Correct it. If it means missing, ${unknown}\n${ifText}`.trim(),
-    );
+    const unknown = adviseMissing(table, mark ? levels.filter(isLikelyMissingMark) : [stray.word]);
+    const fix = mark ? `That probably means missing. If so, ${unknown}` : `Correct it. If it means missing, ${unknown}`;
+    throw refuse(`holds numbers, but also ${stray.shown}.`, `${fix}\n${ifText}`.trim());
   }
-  const formatted = wordWhere((level) => (table.origin ? spellingOf(level) === 0 : !PLAIN_NUMBER.test(level)));
+  const formatted = wordWhere((level) => !PLAIN_NUMBER.test(level) || losesDigits(level));
   if (formatted) {
     const fix = `Save them as plain numbers of up to 15 digits, with no unit, currency or per cent sign. ${ifText}`;
     throw refuse(`holds numbers that cannot be read without a guess, such as ${formatted.shown}.`, fix);
   }
-  throw refuse("holds numbers given as text.", `Give them without quotes. ${ifText}`);
+  throw refuse("holds numbers given as text.", `For the numbers, write  I(1 * ${printName(name)}).  ${ifText}`);
 }
 
 /** The error for a text column that stands where a number is needed. */
@@ -127,5 +129,5 @@ export function speltAsIn(levels: readonly string[], word: string): string {
 export function missingMarkAdvice(name: string, { missingMarks = [] }: TextColumn): string {
   if (missingMarks.length === 0) return "";
   const marks = list(missingMarks.map(describeWord));
-  return ` In ${printName(name)}, ${marks} was read as missing; if it is a real level, rename it in the file.`;
+  return ` In ${printName(name)}, ${marks} was read as missing; if it is a real level, list the column in the reading option text.`;
 }

@@ -4,6 +4,8 @@
 export const DAYS_IN_YEAR = 365.25;
 
 const DAYS_IN_UNIT = new Map([
+  ["second", 1 / 86_400],
+  ["minute", 1 / 1440],
   ["hour", 1 / 24],
   ["day", 1],
   ["week", 7],

@@ -1,4 +1,5 @@
 // A file with options for reading it: tells it from a table in memory, and checks the options.
+import { normalizeEncoding } from "@exodus/bytes/encoding.js";
 import { isRecord, refuseUnknownKeys, wrongValue } from "../base/values.js";
 import type { ReadOptions } from "../data/source.js";
 
@@ -13,15 +14,15 @@ const isText = (value: unknown) => typeof value === "string" && value !== "";
 const isWhole = (value: unknown, least: number, most = Infinity) =>
   Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
 
-function isEncoding(value: unknown): boolean {
-  try {
-    return typeof value === "string" && new TextDecoder(value).encoding !== "";
-  } catch {
-    return false;
-  }
-}
+const isNames = (value: unknown) => Array.isArray(value) && value.length > 0 && value.every(isText);
+/** The label "replacement" stands for encodings that are never decoded. */
+const isEncoding = (value: unknown) =>
+  typeof value === "string" && ![null, "replacement"].includes(normalizeEncoding(value));
 
-const RULES: Record<keyof ReadOptions, readonly [expects: string, accepts: (value: unknown) => boolean]> = {
+const RULES: Record<
+  Exclude<keyof ReadOptions, "join">,
+  readonly [expects: string, accepts: (value: unknown) => boolean]
+> = {
   sheet: ["a name, or a position from 1", (value) => isText(value) || isWhole(value, 1)],
   dates: ['"dmy", "mdy" or "ymd"', (value) => value === "dmy" || value === "mdy" || value === "ymd"],
   lastYear: ["a year, such as 2030", (value) => isWhole(value, 1900, 2199)],
@@ -35,14 +36,28 @@ const RULES: Record<keyof ReadOptions, readonly [expects: string, accepts: (valu
     (value) =>
       typeof value === "string" && /^(?:tab|spaces|[^\p{L}\p{N}\p{Cs}".+\-\r\n\u{10000}-\u{10ffff}])$/u.test(value),
   ],
-  encoding: ['the name of an encoding, such as "windows-1251" or "shift_jis"', isEncoding],
+  encoding: ['the name of an encoding, such as "windows-1252" or "shift_jis"', isEncoding],
   skip: ["a number of lines", (value) => isWhole(value, 0)],
+  text: ['a list of columns, such as ["ward"]', isNames],
 };
 
-export const READ_OPTIONS = Object.keys(RULES) as (keyof ReadOptions)[];
+/** The options that are also flags. */
+export const READ_OPTIONS = Object.keys(RULES) as (keyof typeof RULES)[];
 
-export function checkFileRequest(request: FileRequest): void {
-  refuseUnknownKeys(request, ["file", ...READ_OPTIONS], "{ file: … }");
+function checkJoin(join: unknown): void {
+  const place = { label: "join", quote: "join:" };
+  const example = 'For example:  join: { file: "adsl.xpt", by: "USUBJID" }';
+  if (!isFileRequest(join) || join.file === undefined) throw wrongValue(place, join, "a file and its key", example);
+  const { by } = join as { by?: unknown };
+  checkFileRequest(join, "by");
+  if (!isText(by) && !isNames(by))
+    throw wrongValue({ ...place, label: "join.by" }, by, "a column, or a list of them", example);
+}
+
+/** A file that is joined to another has `by` in place of `join`. */
+export function checkFileRequest(request: FileRequest, other: "join" | "by" = "join"): void {
+  refuseUnknownKeys(request, ["file", ...READ_OPTIONS, other], other === "by" ? "join" : "{ file: … }");
+  if (request.join !== undefined) [request.join].flat().forEach(checkJoin);
   if (request.file !== undefined && !isText(request.file))
     throw wrongValue({ label: "file", quote: "file:" }, request.file, "a path in quotes");
   for (const name of READ_OPTIONS) {

@@ -17,6 +17,7 @@ import { verifyAtStart } from "../model/verify.js";
 import { checkDerived, derivedOf } from "../predict/derived.js";
 import { withStorableBaseline } from "./checks/baseline-range.js";
 import { borrowingRemarks } from "./checks/borrowing.js";
+import { missingMarkWarnings } from "./checks/column-checks.js";
 import { refuseMisreadRows } from "./checks/row-checks.js";
 import type { DataSummary } from "./results.js";
 
@@ -101,7 +102,7 @@ export function load({ description, table, historicalTable, constants, resolutio
     data,
     notes: [...constantsNotes(constants), ...modelFrame.notes, ...model.display.notes, ...borrowing.notes],
     warnings: [
-      ...warningsOf("data", modelFrame.warnings),
+      ...warningsOf("data", [...modelFrame.warnings, ...missingMarkWarnings(model)]),
       ...warningsOf("model", model.display.warnings),
       ...warningsOf("borrowing", borrowing.warnings),
     ],

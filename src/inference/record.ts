@@ -14,7 +14,7 @@ import type { DataSummary, FitSummary, SamplerSettings } from "./results.js";
 import { sparseAmong } from "./selection.js";
 
 /** Raise it when an older release would misread a new folder, and keep a run of each under test/fixtures. */
-export const FORMAT = 2;
+export const FORMAT = 3;
 
 /** Where a table came from. */
 export interface TableProvenance {
@@ -22,6 +22,8 @@ export interface TableProvenance {
   readonly source: string;
   /** The options that it was read with, if any. */
   readonly reading?: ReadOptions | undefined;
+  /** See `FileOrigin`. */
+  readonly ignoresTypes?: boolean;
 }
 
 /** How a script, its table and its constants were named to `fit`. */
@@ -30,7 +32,7 @@ export interface Invocation {
   /** The file that replaced the script's own. */
   readonly data?: string;
   /** The flags for reading the table. */
-  readonly reading?: ReadOptions;
+  readonly reading?: Omit<ReadOptions, "join">;
   /** The values of constants, as `--set` takes them. */
   readonly set?: Readonly<Record<string, string>>;
   /** For one of a script's many fits, its own constants. */

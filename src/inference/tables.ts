@@ -10,9 +10,12 @@ import { parseFormula } from "../language/parse.js";
 import { namesIn } from "../language/print.js";
 import { modelFormulas, outcomeFields } from "../model/requirements.js";
 
-/** The options that a table was read with, if any. */
-export const readingOf = ({ origin }: Table): ReadOptions | undefined =>
-  origin && entriesOf(origin.options).length > 0 ? origin.options : undefined;
+/** The options that a table was read with, if any. A joined file is given by its name, since its path may tell of the user's machine. */
+export function readingOf({ origin, joined }: Table): ReadOptions | undefined {
+  if (!origin || entriesOf(origin.options).length === 0) return undefined;
+  const join = [origin.options.join ?? []].flat().map((one, k) => ({ ...one, file: joined?.[k].source ?? one.file }));
+  return { ...origin.options, join: join.length > 1 ? join : join.at(0) };
+}
 
 /** A file as a script beside it would name it. */
 export const fileOf = (source: string, reading: ReadOptions | undefined): string | TableFile =>

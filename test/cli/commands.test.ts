@@ -28,7 +28,7 @@ beforeAll(() => {
 describe("fit", () => {
   test("its JSON has the promised fields, and is the saved summary", () => {
     expect(fitted).toMatchObject({
-      format: 2,
+      format: 3,
       runDirectory: "runs/cox",
       data: { rowsRead: 137, rowsUsed: 137, events: 128 },
       propriety: { verdict: "proper", culprits: [] },

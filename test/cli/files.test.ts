@@ -28,7 +28,7 @@ test("check says what it found, here in gzip on standard input", () => {
   w.write("packed", gzipSync(ROWS));
   const { notes } = JSON.parse(w.shell(`cat packed | riskset check ${script(DMY)} --data - --json`).stdout);
   expect(notes.slice(0, 2)).toEqual([
-    "standard input was read as UTF-8 text with semicolons between its columns, packed with gzip. Numbers: event. Dates: start and end.",
+    "standard input was read as text with semicolons between its columns, packed with gzip. Numbers: event. Dates: start and end.",
     "standard input: read START and End as dates with the day first.",
   ]);
 });

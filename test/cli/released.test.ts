@@ -34,9 +34,12 @@ test.each(readdirSync(FOLDER))("%s gives its summary, predictions, comparison an
   expect(Object.keys(numbers).length).toBeGreaterThan(50);
 });
 
-test("a rule gives new patients the scores and groups that it gave", async () => {
-  const rule = fromRoot("test/fixtures/rules/format-1");
-  const expected = JSON.parse(readFileSync(`${rule}/expected.json`, "utf8"));
-  const { patients } = await riskset.riskGroups(rule, { apply: { karno: [30, 60, 90] } });
-  expect(patients).toEqual(expected.map((one) => ({ ...one, score: expect.closeTo(one.score, 8) })));
-});
+test.each(readdirSync(fromRoot("test/fixtures/rules")))(
+  "a rule of %s gives new patients the scores and groups that it gave",
+  async (format) => {
+    const rule = fromRoot(`test/fixtures/rules/${format}`);
+    const expected = JSON.parse(readFileSync(`${rule}/expected.json`, "utf8"));
+    const { patients } = await riskset.riskGroups(rule, { apply: { karno: [30, 60, 90] } });
+    expect(patients).toEqual(expected.map((one) => ({ ...one, score: expect.closeTo(one.score, 8) })));
+  },
+);

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Table } from "../../src/data/columns.js";
 import { computeField } from "../../src/data/expression/field.js";
-import { refuseMislabelledDays } from "../../src/data/outcome/date-units.js";
+import { refuseMislabelledTimes } from "../../src/data/outcome/date-units.js";
 import { prepareModelFrame } from "../../src/data/outcome/model-frame.js";
 import { matchColumnNames } from "../../src/data/table.js";
 import { contents, place, read, refusal, table } from "./helpers.js";
@@ -120,7 +120,8 @@ test.each([
 });
 
 test("days that are labelled as years are refused, and converted ones are not", () => {
-  const read = (time: string, unit: string) => () => refuseMislabelledDays({ time, event: "TRUE", unit }, VISITS);
+  const read = (time: string, unit: string) => () =>
+    refuseMislabelledTimes({ time, event: "TRUE", unit }, VISITS, Float64Array.of(1));
   expect(refusal(read("end - start + 1", "years"))).toContain("(end - start + 1) / 365.25");
   expect(read("end - start", "days")).not.toThrow();
   expect(read("(end - start) / 365.25", "years")).not.toThrow();

@@ -40,17 +40,6 @@ test.each(["snappy.parquet", "v5.xpt", "dressed.xlsx"])(
   },
 );
 
-test("text that mixes UTF-8 and Windows-1252 spells each level in one way", async () => {
-  const mixed = Uint8Array.from([
-    ...strToU8("id,site\n1,Œuf €\n2,"),
-    0x8c,
-    ...strToU8("uf "),
-    0x80,
-    ...strToU8("\n3,Œuf €\n"),
-  ]);
-  expect(contents(await tableFromBytes(mixed, "trial.csv")).site).toEqual(["Œuf €", "Œuf €", "Œuf €"]);
-});
-
 test.each(["records", "columns", "index", "split", "table"])("so does JSON in the layout %s", async (layout) => {
   expect(contents(await read(bytes(`${layout}.json`)))).toEqual({ ...TABLE, time: [1.228, -0.333333333333333, null] });
 });

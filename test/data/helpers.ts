@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect } from "vitest";
+import { afterAll, expect } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import type { Table } from "../../src/data/columns.js";
 import { buildDesign, freezeFormula } from "../../src/data/formula/design.js";
@@ -19,6 +19,13 @@ export async function read(content: string | Uint8Array, options: ReadOptions = 
   const folder = mkdtempSync(join(tmpdir(), "riskset-data-"));
   writeFileSync(join(folder, "trial.csv"), content);
   return readTable({ ...options, file: "trial.csv" }, { folder }).finally(() => rmSync(folder, { recursive: true }));
+}
+
+/** A way to write files in a folder that lasts as long as the tests. It returns each file's path. */
+export function folderOf(): (name: string, content: string | Uint8Array) => string {
+  const folder = mkdtempSync(join(tmpdir(), "riskset-data-"));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  return (name, content) => (writeFileSync(join(folder, name), content), join(folder, name));
 }
 
 /** Each column as an array of numbers or words, with null for a missing value. */

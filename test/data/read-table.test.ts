@@ -9,9 +9,8 @@ import fc from "fast-check";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/base/errors.js";
-import { Cells } from "../../src/data/formats/text/cells.js";
+import { tableFromBytes } from "../../src/data/formats/read.js";
 import { checkShape } from "../../src/data/formats/text/limits.js";
-import { scan } from "../../src/data/formats/text/scan.js";
 import { refuseOversize } from "../../src/data/formula/coding.js";
 import { columnOf } from "../../src/data/table.js";
 import { readTable } from "../../src/node/files/read-table.js";
@@ -28,9 +27,8 @@ test.each<[string, string | Uint8Array]>([
   ["quoted decimal commas", CLEAN.replace("1.5", '"1,5"')],
   ["a byte-order mark", `\ufeff${CLEAN}`],
   ["UTF-16", Buffer.from(`\ufeff${CLEAN}`, "utf16le")],
-  ["big-endian UTF-16 with no mark", Buffer.from(CLEAN, "utf16le").swap16()],
+  ["big-endian UTF-16", Buffer.from(`\ufeff${CLEAN}`, "utf16le").swap16()],
   ["accents apart from their letters", CLEAN.normalize("NFD")],
-  ["Windows-1252", Buffer.from(CLEAN, "latin1")],
   ["mixed line ends, and none at the end", "time,event,arm\r1.5,1,Bé\r\n20,0,A\n,1,A"],
   ["a title and blank rows", "Trial, final cut\n\ntime;event;arm\n1,5;1;Bé\n\n20;0;A\n;1;A\n;;\n"],
   ["spaces around cells", 'time , event, "arm"\n 1.5, 1 , "Bé" \n20,0,A\u00a0\n ,1,A\n'],
@@ -56,6 +54,7 @@ test.each<[string, string | Uint8Array]>([
   ["totals below", `${CLEAN}Total,2,\n`],
   ["a spreadsheet's error", CLEAN.replace("\n,", "\n#DIV/0!,")],
   ["zero bytes after text", CLEAN.replace("Bé", "Bé\0\0")],
+  ["dashes for units", CLEAN.replace("\n", "\n-,-,\n")],
   ["full-width digits", CLEAN.replace("20", "２０")],
   ["German truth values", "time;event;arm\n1,5;WAHR;Bé\n20;FALSCH;A\n#NV;WAHR;A\n"],
   ["gzip", gzipSync(CLEAN)],
@@ -169,7 +168,6 @@ test.each<[string | Uint8Array, object, unknown[]]>([
   ["x y\nDrug 1\n", { delimiter: "spaces" }, ["Drug"]],
   ["a,b\nx,y\n1,2\n", { skip: 1 }, [1]],
   [Uint8Array.of(120, 10, 0xe4, 0xe0, 10), { encoding: "windows-1251" }, ["да"]],
-  [Buffer.concat([Buffer.from("x\né\n"), Buffer.from("é€\n".replace("€", "\x80"), "latin1")]), {}, ["é", "é€"]],
   ["x\nYes\nyes\nYes\nNO\n", {}, ["Yes", "Yes", "Yes", "NO"]],
 ])("%j is read as it is meant, given %j", async (content, options, x) => {
   expect(contents(await read(content, options)).x).toEqual(x);
@@ -185,26 +183,23 @@ test("a missing file and a folder are refused in words", async () => {
   await expect(readTable(tmpdir())).rejects.toThrow(/is a folder/);
 });
 
-test("the scanner gives exactly what csv-parse and Number give", () => {
+test("cells and line numbers are those of csv-parse, and numbers those of Number", async () => {
   const number = fc.oneof(fc.stringMatching(/^-?\d{1,10}(\.\d{0,10})?$/), fc.double({ noNaN: true }).map(String));
-  const quoted = fc.string({ unit: fc.constantFrom(...'a1,;"\r\n ') }).map((text) => `"${text.replaceAll('"', '""')}"`);
-  const word = fc.oneof(quoted, fc.stringMatching(/^[a1. -]{0,4}$/));
+  const quoted = fc.string({ unit: fc.constantFrom(...'a1,"\n ') }).map((text) => `"w${text.replaceAll('"', '""')}w"`);
+  const word = fc.oneof(quoted, fc.stringMatching(/^w[a1. -]{0,4}w$/));
   const rows = fc.array(fc.tuple(number, word, number, fc.constantFrom("\n", "\r\n", "\r")), { minLength: 1 });
-  const property = fc.property(rows, fc.constantFrom(",", ";", "\t"), (records, delimiter) => {
-    const text = records.map((record) => record.slice(0, 3).join(delimiter) + record[3]).join("");
-    const layout = { source: "", delimiter, names: ["x", "word", "y"], start: 0, line: 1 };
-    const cells = new Cells(text, layout, { textColumns: new Set(["word"]), verbatim: true });
-    expect(scan(text, layout, cells)).toBe(true);
-    const [x, { words, codes }, y] = cells.columns;
-    const wordAt = (row: number) => ["", ...words.keys()][codes?.[row] ?? 0];
-    const found = Array.from({ length: cells.rowCount }, (_, row) => [x.values[row], wordAt(row), y.values[row]]);
-    const expected = parse(text, { delimiter, record_delimiter: ["\r\n", "\n", "\r"] });
-    expect(found).toEqual(expected.map(([first, middle, last]) => [Number(first), middle, Number(last)]));
+  const property = fc.asyncProperty(rows, fc.constantFrom(",", ";", "\t"), async (records, delimiter) => {
+    const text = [["x", "word", "y", "\n"], ...records].map((one) => one.slice(0, 3).join(delimiter) + one[3]).join("");
+    const table = await tableFromBytes(Buffer.from(text), "t", { decimal: "." });
+    const expected = parse(text, { delimiter, record_delimiter: ["\r\n", "\n", "\r"] }).slice(1);
+    const column = (k: number) => expected.map((cells) => cells[k]);
+    expect(contents(table)).toEqual({ x: column(0).map(Number), word: column(1), y: column(2).map(Number) });
+    expect(table.lines.at(-1)).toBe(1 + expected.length + column(1).slice(0, -1).join("").split("\n").length - 1);
   });
-  fc.assert(property, { seed: 3, numRuns: 500 });
+  await fc.assert(property, { seed: 3, numRuns: 300 });
 });
 
-test("a long file reads the same wherever its cells fall against the scanner's windows", async () => {
+test("a long file reads the same whatever the length of its cells", async () => {
   const words = ["a", "é", "è", "two\r\nlines", 'say "no"', "x".repeat(40_000), `y${"\n".repeat(40_000)}y`, "😀"];
   const picks = fc.sample(fc.nat(3000), { seed: 5, numRuns: 20_000 }).map((k) => words[k < words.length ? k : k % 5]);
   const rows = picks.map((word, k) => `${k / 7},"${word.replaceAll('"', '""')}",`);

@@ -1,7 +1,8 @@
 // Choosing the rows of a fit and checking its outcome.
 import { expect, test } from "vitest";
 import type { Table } from "../../src/data/columns.js";
-import { tableFromCsv, tableToCsv } from "../../src/data/formats/write-csv.js";
+import { tableFromCsv } from "../../src/data/formats/saved-csv.js";
+import { tableToCsv } from "../../src/data/formats/write-csv.js";
 import { prepareModelFrame } from "../../src/data/outcome/model-frame.js";
 import { readTable } from "../../src/node/files/read-table.js";
 import { exampleData } from "../support.js";

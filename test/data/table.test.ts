@@ -2,7 +2,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { csvField } from "../../src/base/quoting.js";
-import { numberChunks, tableFromCsv, tableToCsv } from "../../src/data/formats/write-csv.js";
+import { tableFromCsv } from "../../src/data/formats/saved-csv.js";
+import { numberChunks, tableToCsv } from "../../src/data/formats/write-csv.js";
 import { selectColumns, selectRows } from "../../src/data/table.js";
 import { createRandom } from "../../src/math/random.js";
 import { contents, refusal, table } from "./helpers.js";
@@ -39,7 +40,7 @@ test("chosen rows keep their numbers, and only the levels that they have", () =>
 });
 
 test("no field starts a spreadsheet formula", () => {
-  const fields = ["=1+1", "+a", "-a", "@a", " =a", "a;=b", "plain"].map(csvField);
+  const fields = ["=1+1", "+a", "-a", "@a", " =a", "a;=b", "plain"].map((text) => csvField(text));
   expect(fields).toEqual(["'=1+1", "'+a", "'-a", "'@a", "' =a", '"a;=b"', "plain"]);
 });
 

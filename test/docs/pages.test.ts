@@ -4,7 +4,7 @@
 // - A ```ts block that holds `export default model(` is saved and passed to `riskset check`. If it has no import, it is
 //   given one of everything. If its first line starts `// name.ts`, it is saved under that name, for later commands.
 //   One that holds `export default study(` is run for two replicates.
-// - In a ```sh block, each line that starts with `riskset` is run by bash. Other lines are not run.
+// - In a ```sh block, each line that starts with `riskset` or `printf` is run by bash. Other lines are not run.
 //   One that asks for Slurm is run only beside the cluster of scripts/with-slurm.sh.
 // - A ```js block that imports from "riskset" is run by Node.
 // - A ```r block that calls `system2(` is run by Rscript, with riskset on its PATH.
@@ -79,7 +79,7 @@ describe.each(PAGES)("%s", (page) => {
         );
         expectExit(code, w.shell(`PATH="$PWD/bin:$PATH" Rscript ${w.write("block.R", code)}`));
       } else if (language === "sh") {
-        for (const line of code.match(/^riskset\b.*/gm) ?? [])
+        for (const line of code.match(/^(?:riskset|printf)\b.*/gm) ?? [])
           if (!line.includes("--executor slurm") || !noSlurm()) expectExit(line, w.shell(line));
       }
     }

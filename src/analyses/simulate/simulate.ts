@@ -2,6 +2,7 @@
 import { count, InputError } from "../../base/errors.js";
 import { tellProgress } from "../../base/progress.js";
 import type { Table } from "../../data/columns.js";
+import { exportedText } from "../../data/formats/text/missing.js";
 import { csvChunks } from "../../data/formats/write-csv.js";
 import { freeName, numbers, valuesIn } from "../../simulation/columns.js";
 import type { SimulateResult } from "../../simulation/types.js";
@@ -57,7 +58,7 @@ export function stackedColumns(tables: readonly Table[]): SimulateResult["data"]
 export function* stackedCsv(tables: readonly Table[]): Generator<Uint8Array> {
   for (const [k, table] of tables.entries()) {
     tellProgress("writing the data", tables.length > 1 ? k / tables.length : undefined);
-    const chunks = csvChunks(table);
+    const chunks = csvChunks(table, exportedText);
     if (k > 0) chunks.next();
     yield* chunks;
   }

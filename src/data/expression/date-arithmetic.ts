@@ -3,6 +3,7 @@ import { InputError } from "../../base/errors.js";
 import { childrenOf, namesIn, printExpression, printName } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { areCompactDates, datesIn, daysOf } from "../calendar.js";
+import { numbersIn } from "../codes.js";
 import { adviseOption } from "../formats/text/advice.js";
 import { columnOf } from "../table.js";
 import { refuseNumbersOrDatesAsText } from "../text-checks.js";
@@ -18,7 +19,9 @@ function kindOfColumn(name: string, { table }: RowScope): Kind {
   const column = table.columns.get(name);
   if (column?.kind === "number")
     return column.values.every(Number.isNaN) ? "empty" : areCompactDates(column.values) ? "compact" : "number";
-  return column?.levels.length === 0 ? "empty" : datesIn(column) ? "date" : "number";
+  if (column?.levels.length === 0) return "empty";
+  if (datesIn(column)) return "date";
+  return column && areCompactDates(Float64Array.from(numbersIn(column) ?? [])) ? "compact" : "number";
 }
 
 function dateError(expression: Expression, cause: string, rows: RowScope, fix?: string): InputError {
@@ -26,7 +29,8 @@ function dateError(expression: Expression, cause: string, rows: RowScope, fix?: 
   // A column that failed to be read as dates is the likelier cause.
   for (const name of namesIn(expression)) {
     const column = columnOf(table, name, place);
-    if (column.kind === "text" && !datesIn(column)) refuseNumbersOrDatesAsText(table, name, column, place, "");
+    if (column.kind === "text" && !datesIn(column) && !numbersIn(column))
+      refuseNumbersOrDatesAsText(table, name, column, place, "");
   }
   const date = namesIn(expression).find((name) => kindOfColumn(name, rows) === "date");
   const shown = date === undefined ? "end" : printName(date);

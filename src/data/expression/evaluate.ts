@@ -10,6 +10,7 @@ import { BINARY, COMPARISON } from "../../language/precedence.js";
 import { namesIn, printExpression, printName } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { datesIn, daysOf, decimalYear } from "../calendar.js";
+import { numbersIn } from "../codes.js";
 import type { Column } from "../columns.js";
 import { describeCell, describeNumber, describeRow } from "../describe.js";
 import { columnOf, isMissing } from "../table.js";
@@ -49,9 +50,9 @@ function numberColumn(name: string, rows: RowScope): Node {
   if (latent) return latent;
   const column = columnNamed(name, rows);
   if (column.kind === "number") return rows.imputed?.get(name) ?? data(column.values);
-  const days = datesIn(column);
-  if (!days || rows.imputed?.has(name)) throw textAsNumber(rows.table, name, column, rows.place);
-  return lookUp(column.codes, days);
+  const numbers = datesIn(column) ?? numbersIn(column);
+  if (!numbers || rows.imputed?.has(name)) throw textAsNumber(rows.table, name, column, rows.place);
+  return lookUp(column.codes, numbers);
 }
 
 function membership({ left, right }: Binary, rows: RowScope, build: Build): Node {

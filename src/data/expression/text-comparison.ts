@@ -6,6 +6,7 @@ import { printExpression, printName, printText } from "../../language/print.js";
 import type { Expression } from "../../language/syntax.js";
 import { positionsIn } from "../../math/reductions.js";
 import { datesIn } from "../calendar.js";
+import { numbersIn } from "../codes.js";
 import type { Table, TextColumn } from "../columns.js";
 import { describeValues, describeWord } from "../describe.js";
 import { columnOf } from "../table.js";
@@ -80,7 +81,8 @@ export function matchText(name: string, choices: readonly Expression[], rows: Ro
     const known = !imputed?.has(name) && !imputed?.has(other.name);
     if (second.kind === "text" && choices.length === 1 && known) return sameText(column, second);
   }
-  if (other && datesIn(column)) return undefined;
+  const numbers = other && numbersIn(column);
+  if (other && (datesIn(column) ?? (numbers && new Set(numbers).size === numbers.length))) return undefined;
   if (other) throw textAsNumber(table, name, column, place);
   if (!table.prepared) checkWords(name, column, words, place);
   const wanted = column.levels.map((level) => Number(words.includes(level)));

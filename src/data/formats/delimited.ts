@@ -1,55 +1,49 @@
 // Reads delimited text.
+import { InputError } from "../../base/errors.js";
 import { noRows, type ReadContext, type TableContents } from "./context.js";
-import { type CellOptions, Cells, type TextLayout } from "./text/cells.js";
+import { adviseOption } from "./text/advice.js";
+import { collectCells } from "./text/cells.js";
 import { inferColumns } from "./text/column-kinds.js";
 import { findLayout } from "./text/layout.js";
-import { scan } from "./text/scan.js";
+import { refuseLongLines } from "./text/limits.js";
+import { countLineEnds } from "./text/split.js";
 import { layoutWarnings, strayRowsIn } from "./text/warnings.js";
 
-async function collect(text: string, layout: TextLayout, collecting: CellOptions): Promise<Cells> {
-  const scanned = new Cells(text, layout, collecting);
-  if (scan(text, layout, scanned)) return scanned;
-  const { splitWithCsvParse } = await import("./irregular-quotes.js");
-  const cells = new Cells(text, layout, collecting);
-  splitWithCsvParse(text, layout, cells);
-  return cells;
+/** The text with a line feed at the end of each line. */
+function plainText(whole: string, { source, origin }: ReadContext): string {
+  // Fixed-width exports pad their text with zero bytes, and old DOS programs end a file with Ctrl-Z.
+  const padded = whole.endsWith("\x1a") ? whole.slice(0, -1) : whole;
+  const text = padded.replace(/\r(?!\n)/g, "\n").replace(/\0(?<!\0\0)\0{0,254}(?=[",;|\t\r\n])/g, "");
+  const zero = text.indexOf("\0");
+  if (zero >= 0)
+    throw new InputError(
+      `${source}, line ${1 + countLineEnds(text, 0, zero)}`,
+      "this holds a zero byte, so the file is binary or damaged, or in another encoding.",
+      `Export the table as CSV. If it is UTF-16, ${adviseOption(origin, { encoding: zero === 0 ? "utf-16be" : "utf-16le" })}`,
+    );
+  refuseLongLines(source, text);
+  return text;
 }
 
-/** Columns that were copied from a web page may be separated by no-break spaces alone. */
-const replaceNoBreakSpaces = (text: string) =>
-  /^[^,;|\t\r\n\u00a0]*\u00a0[^,;|\t\r\n]*[\r\n][^;|\t\r\n]*[\r\n]/.test(text.slice(0, 5000))
-    ? text.replaceAll("\u00a0", " ")
-    : text;
-
-/** `sheet` is for text that was made from a workbook. */
-export async function readDelimited(
-  whole: string,
-  context: ReadContext,
-  sheet?: { delimiter: string },
-): Promise<TableContents> {
+/** `isSheet` is for text that was made from a workbook. */
+export function readDelimited(text: string, context: ReadContext, isSheet = false): TableContents {
   const { source, origin, memory } = context;
-  const { text, layout, between, notes, warnings } = findLayout(replaceNoBreakSpaces(whole), source, origin, sheet);
-  const cells = await collect(text, layout, { memory });
-  const { rowCount } = cells;
-  if (rowCount === 0) throw noRows(source);
-  const cellWarnings = layoutWarnings(cells, layout);
+  const { layout, between, notes, warnings } = findLayout(plainText(text, context), source, origin, isSheet);
+  const cells = collectCells(layout, { memory });
+  if (cells.rowCount === 0) throw noRows(source);
+  const suspect = layoutWarnings(cells, layout);
   const strayRows = strayRowsIn(cells);
-  const rows = { lines: cells.lines.subarray(0, rowCount), lineNoun: sheet ? "row" : "line" } as const;
-  const read = await inferColumns({
+  const read = inferColumns({
     ...context,
-    ...rows,
+    ...cells,
     names: layout.names,
-    columns: cells.columns,
-    delimiter: sheet ? undefined : layout.delimiter,
-    asWords: async (textColumns) => (await collect(text, layout, { textColumns, textOnly: true })).columns,
+    ...(isSheet ? { lineNoun: "row" } : { lineNoun: "line", delimiter: layout.delimiter }),
+    asWords: (textColumns) => collectCells(layout, { textColumns, textOnly: true }).columns,
   });
-  return {
-    ...read,
-    ...rows,
-    rowCount,
-    format: between === undefined ? "text in one column" : `text with ${between} between its columns`,
-    strayRows,
-    notes: [...notes, ...read.notes],
-    warnings: [...warnings, ...cellWarnings, ...read.warnings],
+  const remarks = {
+    notes: [...notes, ...(read.notes ?? [])],
+    warnings: [...warnings, ...suspect, ...(read.warnings ?? [])],
   };
+  const format = between === undefined ? "text in one column" : `text with ${between} between its columns`;
+  return { ...read, ...remarks, format, strayRows };
 }

@@ -4,6 +4,8 @@ import { compressors, decompressLz4Raw } from "hyparquet-compressors";
 import { sumBy } from "../../math/reductions.js";
 import { DAY, isoText } from "../calendar.js";
 import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
+import { decode } from "./decode.js";
+import { parquetTypes } from "./parquet-types.js";
 import { checkShape, MAX_CELLS, requireMemory, tooLarge } from "./text/limits.js";
 import { collectValues, typedTable } from "./typed.js";
 
@@ -15,7 +17,7 @@ const CODECS: Compressors = {
 };
 
 export function readParquet(bytes: Uint8Array, context: ReadContext): Promise<TableContents> {
-  const { source, memory } = context;
+  const { source, memory, origin } = context;
   const slice = (start: number, end?: number) => new Uint8Array(bytes.subarray(start, end)).buffer;
   const file = { byteLength: bytes.length, slice };
   // Dates repeat, and formatting one is slow.
@@ -32,27 +34,40 @@ export function readParquet(bytes: Uint8Array, context: ReadContext): Promise<Ta
     const unpacked = sumBy(chunks, (chunk) => Number(chunk.meta_data?.total_uncompressed_size ?? 0));
     if (unpacked > MAX_UNPACKED) throw tooLarge(source, "unpacked, it", MAX_UNPACKED);
     requireMemory(source, unpacked, memory);
+    const typeOf = parquetTypes(metadata);
 
     const columns = [];
     for (const { element, children: parts } of children) {
-      const cells = new Array<unknown>(parts.length > 0 ? 0 : rowCount);
+      const { convert, isCategory, ...type } = origin.ignoresTypes ? {} : typeOf(element);
+      // A dictionary is decoded before its rows, so this gets the categories in their own order.
+      const categories: string[] | undefined = isCategory ? [] : undefined;
+      function stringFromBytes(cell: Uint8Array): string {
+        const word = decode(cell, origin.options.encoding);
+        categories?.push(word);
+        return word;
+      }
+      const cells = parts.length > 0 ? [parts] : new Array<unknown>(rowCount);
       let found = 0;
       if (parts.length === 0) {
         await parquetRead({
           file,
           metadata,
           compressors: CODECS,
-          parsers: { dateFromDays },
+          parsers: { dateFromDays, stringFromBytes },
           columns: [element.name],
           onChunk({ columnData, rowStart }) {
-            for (let k = 0; k < columnData.length; k++) cells[rowStart + k] = columnData[k];
+            for (let k = 0; k < columnData.length; k++) {
+              const cell: unknown = columnData[k];
+              cells[rowStart + k] = convert && cell !== null && cell !== undefined ? convert(cell) : cell;
+            }
             found += columnData.length;
           },
         });
         if (found !== rowCount) throw new Error(`${element.name} has ${found} of ${rowCount} rows`);
       }
-      columns.push([element.name, parts.length > 0 ? undefined : collectValues(cells)] as const);
+      columns.push(collectValues(cells, { ...type, categories }));
     }
-    return typedTable(columns, rowCount, "Parquet", context);
+    const names = children.map(({ element }) => element.name);
+    return { ...typedTable(names, columns, rowCount, context), format: "Parquet" };
   });
 }

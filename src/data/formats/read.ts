@@ -33,12 +33,8 @@ const unread = (source: string, format: string, fix: string) =>
   new InputError(source, `this is ${format}, which riskset does not read.`, fix);
 
 function refuseSheet({ source, origin }: ReadContext): void {
-  if (origin.options.sheet !== undefined)
-    throw new InputError(
-      source,
-      "a sheet was asked for, but this file holds only one table.",
-      "Leave the option sheet out.",
-    );
+  const cause = "a sheet was asked for, but this file holds only one table.";
+  if (origin.options.sheet !== undefined) throw new InputError(source, cause, "Leave the option sheet out.");
 }
 
 /** The readers of other formats than text are large, and are loaded only when they are needed. */
@@ -53,21 +49,15 @@ export async function readContents(bytes: Uint8Array, context: ReadContext): Pro
     return (await import("./parquet.js")).readParquet(bytes, context);
   }
   for (const [pattern, format, fix] of UNREAD) if (pattern.test(signature)) throw unread(source, format, fix);
-  const { text, encoding } = decode(bytes, source, origin.options.encoding);
+  const text = decode(bytes, origin.options.encoding);
   const start = text.slice(0, 1000);
   if (JSON_START.test(start)) return (await import("./json.js")).readJson(text, context);
   if (/^\s*<(?:\?xml|!doctype|html|table)/i.test(start)) throw unread(source, "a web page or XML", FROM_SHEET);
   if (start.startsWith("version https://git-lfs"))
     throw new InputError(source, "this is only Git's pointer to the data.", "Fetch them with  git lfs pull");
   refuseSheet(context);
-  return readText(text, encoding, context);
-}
-
-async function readText(text: string, encoding: string, context: ReadContext): Promise<TableContents> {
   // Yielding lets the callers return, so that the file's bytes can be freed while the columns fill.
-  await new Promise((resolve) => setTimeout(resolve));
-  const contents = await readDelimited(text, context);
-  return { ...contents, format: `${encoding} ${contents.format}` };
+  return new Promise((resolve) => setTimeout(resolve)).then(() => readDelimited(text, context));
 }
 
 /**
@@ -78,9 +68,9 @@ export function tableFromBytes(
   bytes: Uint8Array,
   source: string,
   options: ReadOptions = {},
-  { file = source, hasFlags = false, memory = Infinity } = {},
+  { file = source, hasFlags = false, memory = Infinity, ignoresTypes = false } = {},
 ): Promise<Table & TableContents> {
-  const origin = { file, options, hasFlags };
+  const origin = { file, options, hasFlags, ignoresTypes };
   // An async function would keep the bytes alive until the columns are full.
   return readContents(bytes, { source, origin, memory }).then((contents) => ({ ...contents, source, origin }));
 }

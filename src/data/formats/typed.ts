@@ -1,11 +1,8 @@
-// Makes a table of columns whose cells already have types, by the same rules as for text.
+// Makes a table of columns whose cells already have types.
 import { sequence } from "../../graph/columns.js";
 import { isoText } from "../calendar.js";
-import type { DeferredError } from "../columns.js";
-import { describeWord } from "../describe.js";
-import { noRows, type ReadContext, type TableContents } from "./context.js";
-import { composeAccents } from "./decode.js";
-import type { CollectedColumn } from "./text/cells.js";
+import { noRows, type ReadContext } from "./context.js";
+import type { CollectedColumn, ColumnType } from "./text/cells.js";
 import { inferColumns } from "./text/column-kinds.js";
 import { losesDigits } from "./text/numbers.js";
 
@@ -18,8 +15,7 @@ function cellOf(value: unknown): number | string | undefined {
   return value instanceof Date ? isoText(value.getTime()) : undefined;
 }
 
-/** Collects typed cells into a column. Returns `undefined` if any cell holds a list or a record. */
-export function collectValues(cells: ArrayLike<unknown>): CollectedColumn | undefined {
+export function collectValues(cells: ArrayLike<unknown>, type: ColumnType = {}): CollectedColumn {
   const values = new Float64Array(cells.length);
   let row = 0;
   for (; row < cells.length; row++) {
@@ -28,40 +24,23 @@ export function collectValues(cells: ArrayLike<unknown>): CollectedColumn | unde
     values[row] = cell;
   }
   const words = new Map<string, number>();
-  if (row === cells.length) return { values, spellings: 0, asText: false, words, codes: undefined };
+  const column = { ...type, values, spellings: 0, asText: false, words, codes: undefined };
+  if (row === cells.length) return column;
   const codes = new Int32Array(cells.length);
   for (row = 0; row < cells.length; row++) {
     const cell = cellOf(cells[row]);
-    if (cell === undefined) return undefined;
-    const word = typeof cell === "string" ? cell : Number.isNaN(cell) ? "" : String(cells[row]);
-    const plain = words.has(word) ? word : composeAccents(word.trim());
-    if (plain !== "" && !words.has(plain)) words.set(plain, words.size + 1);
-    codes[row] = words.get(plain) ?? 0;
+    if (cell === undefined) return { ...column, isNested: true };
+    const word = typeof cell === "string" ? cell.trim() : Number.isNaN(cell) ? "" : String(cells[row]);
+    if (word !== "" && !words.has(word)) words.set(word, words.size + 1);
+    codes[row] = words.get(word) ?? 0;
   }
-  return { values: new Float64Array(0), spellings: 0, asText: true, words, codes };
+  return { ...column, values: new Float64Array(0), asText: true, codes };
 }
 
-export async function typedTable(
-  found: readonly (readonly [name: string, column: CollectedColumn | undefined])[],
-  rowCount: number,
-  format: string,
-  context: ReadContext,
-): Promise<TableContents> {
+export function typedTable(names: readonly string[], typed: CollectedColumn[], rowCount: number, context: ReadContext) {
   if (rowCount === 0) throw noRows(context.source);
-  const names = found.flatMap(([name, column]) => (column ? composeAccents(name.trim()) : []));
-  const columns = found.flatMap(([, column]) => column ?? []);
-  const rows = { lines: sequence(rowCount).map((row) => row + 1), lineNoun: "row" } as const;
-  const read = await inferColumns({
-    ...context,
-    ...rows,
-    names,
-    columns,
-    delimiter: ",",
-    asWords: () => Promise.resolve(columns),
-  });
-  const nested = found.flatMap(([name, column]): [string, DeferredError][] => {
-    const cause = `the column ${describeWord(name)} holds lists or records.`;
-    return column ? [] : [[name, { cause, fix: "Give each of its parts a column of its own." }]];
-  });
-  return { ...read, ...rows, rowCount, format, unread: new Map([...read.unread, ...nested]) };
+  const untyped = context.origin.ignoresTypes && { isText: false, categories: undefined };
+  const columns = typed.map((column) => ({ ...column, ...untyped }));
+  const rows = { lines: sequence(rowCount).map((row) => row + 1), lineNoun: "row", delimiter: "," } as const;
+  return inferColumns({ ...context, ...rows, names: names.map((name) => name.trim()), columns });
 }

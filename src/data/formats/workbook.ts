@@ -1,10 +1,9 @@
 // Reads a sheet of an xlsx workbook. Its cells are written out as text, so that titles and notes are found as in CSV.
 import { strFromU8, strToU8, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
-import { isoText } from "../calendar.js";
 import type { ReadContext, TableContents } from "./context.js";
-import { composeAccents } from "./decode.js";
 import { readDelimited } from "./delimited.js";
+import { styleKinds, withDatesAsText } from "./sheet-dates.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape } from "./text/limits.js";
 import { isValue } from "./text/lines.js";
@@ -12,11 +11,10 @@ import { isValue } from "./text/lines.js";
 type SheetRows = readonly (readonly unknown[])[];
 
 const BOOK = "xl/workbook.xml";
+const STYLES = "xl/styles.xml";
 
 function cellText(cell: unknown): string {
   if (typeof cell === "string") return `"${cell.replaceAll('"', '""').replace(/\r\n?|\n/g, " ")}"`;
-  // The time of day is stored as a fraction, which is not exact.
-  if (cell instanceof Date) return isoText(1000 * Math.round(cell.getTime() / 1000));
   // A fourth decimal shows that the point in 1.228 does not group thousands.
   if (typeof cell === "number") return String(cell).replace(/\.\d{3}$/, "$&0");
   return typeof cell === "boolean" ? String(cell).toUpperCase() : "";
@@ -45,10 +43,17 @@ function holdsData(rows: SheetRows): boolean {
 }
 
 export async function readWorkbook(parts: Record<string, Uint8Array>, context: ReadContext): Promise<TableContents> {
-  for (const [name, part] of Object.entries(parts))
-    if (/worksheets\//i.test(name)) checkExtent(strFromU8(part), context);
-  // LibreOffice writes "true" where the library expects "1", which would move every date by four years.
-  const book = strFromU8(parts[BOOK]).replace(/date1904=["']true["']/, 'date1904="1"');
+  const book = strFromU8(parts[BOOK]);
+  const styles = strFromU8(parts[STYLES] ?? new Uint8Array());
+  const kinds = styleKinds(styles);
+  const rewritten = Object.keys(parts).flatMap((name) => {
+    // The library takes some formats of numbers for dates, so it is shown none.
+    if (name === STYLES) return [[name, strToU8(styles.replace(/numFmtId=(["'])\d+\1/g, 'numFmtId="0"'))] as const];
+    if (!/worksheets\//i.test(name)) return [];
+    const xml = strFromU8(parts[name]);
+    checkExtent(xml, context);
+    return [[name, strToU8(withDatesAsText(xml, kinds, /date1904=["'](?:1|true)/.test(book)))] as const];
+  });
   // A chart has a tab of its own, and no cells.
   const links =
     strFromU8(parts["xl/_rels/workbook.xml.rels"] ?? new Uint8Array()).match(/<[^<>]*chartsheets\/[^<>]*>/g) ?? [];
@@ -57,7 +62,11 @@ export async function readWorkbook(parts: Record<string, Uint8Array>, context: R
   const TAB = /<(?:\w+:)?sheet\s[^<>]*\/>/g;
   const tabs = (book.match(TAB) ?? []).filter((tag) => !isChart(tag));
   const stored = zipSync(
-    { ...parts, [BOOK]: strToU8(book.replace(TAB, (tag) => (isChart(tag) ? "" : tag))) },
+    {
+      ...parts,
+      ...Object.fromEntries(rewritten),
+      [BOOK]: strToU8(book.replace(TAB, (tag) => (isChart(tag) ? "" : tag))),
+    },
     { level: 0 },
   );
   const sheets = await readXlsxFile(stored.buffer);
@@ -73,8 +82,8 @@ export async function readWorkbook(parts: Record<string, Uint8Array>, context: R
     sheets[
       chooseSheet(sheetNames(sheets), sheetNames(likely.find(({ length }) => length > 0) ?? []), "sheet", context)
     ];
-  const text = composeAccents(data.map((row) => row.map(cellText).join(",")).join("\n"));
-  const contents = await readDelimited(text, context, { delimiter: "," });
+  const text = data.map((row) => row.map(cellText).join(",")).join("\n");
+  const contents = readDelimited(text, context, true);
   const name = JSON.stringify(sheet);
   const isChoice = sheets.length > 1 && context.origin.options.sheet === undefined;
   const notes = [

@@ -1,23 +1,19 @@
-// Writes tables as CSV, and reads exactly that CSV back.
-import { InputError } from "../../base/errors.js";
+// Writes tables as CSV.
 import { csvField } from "../../base/quoting.js";
 import { sumBy } from "../../math/reductions.js";
 import type { Column, Table } from "../columns.js";
-import { textColumn } from "../levels.js";
-import { Cells } from "./text/cells.js";
-import { COMMA, LINE_FEED, MINUS, POINT, ZERO } from "./text/characters.js";
 import { MAX_BYTES, tooLarge } from "./text/limits.js";
-import { firstLines } from "./text/lines.js";
-import { scan } from "./text/scan.js";
-import { codesOf } from "./text/words.js";
-
-const withoutGuard = (field: string) => (field.startsWith("'") ? field.slice(1) : field);
 
 export function numberField(value: number): string {
   if (Number.isFinite(value)) return Object.is(value, -0) ? "-0" : String(value);
   return Number.isNaN(value) ? "NA" : value > 0 ? "Inf" : "-Inf";
 }
 
+const LINE_FEED = 10;
+const COMMA = 44;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
 const MILLION = 1e6;
 /** The most bytes that a number's field can take. */
 const NUMBER_BYTES = 26;
@@ -50,10 +46,10 @@ function writeNumber(value: number, bytes: Uint8Array, start: number): number {
   return at;
 }
 
-function fieldWriter(column: Column): { write: FieldWriter; longest: number } {
+function fieldWriter(column: Column, guard?: (text: string) => string): { write: FieldWriter; longest: number } {
   if (column.kind === "number")
     return { write: (row, bytes, at) => writeNumber(column.values[row], bytes, at), longest: NUMBER_BYTES };
-  const fields = column.levels.map(csvField);
+  const fields = column.levels.map((level) => csvField(level, guard));
   // Each level is encoded once, into one array: a column of identifiers has as many levels as rows.
   const encoded = new Uint8Array(sumBy(fields, (field) => MAX_BYTES_PER_UNIT * field.length));
   const starts = new Int32Array(fields.length + 1);
@@ -73,11 +69,11 @@ function fieldWriter(column: Column): { write: FieldWriter; longest: number } {
   return { write, longest };
 }
 
-const headerOf = (names: Iterable<string>) => ENCODER.encode(`${[...names].map(csvField).join(",")}\n`);
+const headerOf = (names: Iterable<string>) => ENCODER.encode(`${[...names].map((name) => csvField(name)).join(",")}\n`);
 
 /** The bytes of `tableToCsv`, piece by piece. The first is the header. */
-export function* csvChunks(table: Table): Generator<Uint8Array> {
-  const writers = [...table.columns.values()].map(fieldWriter);
+export function* csvChunks(table: Table, guard?: (text: string) => string): Generator<Uint8Array> {
+  const writers = [...table.columns.values()].map((column) => fieldWriter(column, guard));
   const longestRow = writers.reduce((sum, { longest }) => sum + longest + 1, 1);
   yield headerOf(table.columns.keys());
   for (let row = 0; row < table.rowCount;) {
@@ -139,29 +135,4 @@ export function tableToCsv(table: Table): string {
   return tableToChunks(table)
     .map((chunk) => decoder.decode(chunk))
     .join("");
-}
-
-/** Reads the table that `tableToCsv` wrote. Nothing is inferred: every column but `textColumns` must hold numbers. */
-export function tableFromCsv(text: string, source: string, options: { textColumns: Iterable<string> }): Table {
-  const damaged = (cause: string) =>
-    new InputError(source, `this is not as riskset saved it: ${cause}.`, "Restore the file, or fit the model again.");
-  const header = firstLines(text, ",", 1, source).at(0);
-  if (!header) throw damaged("it is empty");
-  if (!text.endsWith("\n")) throw damaged("its last line is cut short");
-  const layout = { source, delimiter: ",", names: header.cells.map(withoutGuard), ...header.next };
-  const cells = new Cells(text, layout, { textColumns: new Set(options.textColumns), verbatim: true });
-  if (!scan(text, layout, cells)) throw damaged("a quote is out of place");
-  const { rowCount } = cells;
-  const columns = new Map<string, Column>();
-  cells.columns.forEach((column, k) => {
-    const name = layout.names[k];
-    const words = [...column.words.keys()];
-    if (column.asText) columns.set(name, textColumn(codesOf(column, rowCount), words.map(withoutGuard)));
-    else if (words.some((word) => word !== "NA")) throw damaged(`the column "${name}" holds text`);
-    else {
-      column.codes?.forEach((code, row) => code > 0 && (column.values[row] = NaN));
-      columns.set(name, { kind: "number", values: column.values.subarray(0, rowCount) });
-    }
-  });
-  return { source, rowCount, columns, lines: cells.lines.subarray(0, rowCount), lineNoun: "line", prepared: true };
 }

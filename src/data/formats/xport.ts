@@ -1,9 +1,9 @@
 // Reads a SAS transport file, version 5 or 8, by the record layouts that SAS publishes.
 // The xport-js package is not used: it takes the padding of a narrow table, and any later table, for rows.
 import { sumBy } from "../../math/reductions.js";
-import { DAY, isoText } from "../calendar.js";
 import { type ReadContext, type TableContents, unlessDamaged } from "./context.js";
-import { decodeNarrow, hasAsciiAt } from "./decode.js";
+import { decode, hasAsciiAt } from "./decode.js";
+import { sasNumbers } from "./sas-formats.js";
 import { chooseSheet } from "./text/advice.js";
 import { checkShape } from "./text/limits.js";
 import { collectValues, typedTable } from "./typed.js";
@@ -11,29 +11,14 @@ import { collectValues, typedTable } from "./typed.js";
 const RECORD = 80;
 const HEADER = "HEADER RECORD*******";
 const SPACE = 0x20;
-const SAS_EPOCH = Date.UTC(1960, 0);
-const DATE_TIME = /^(?:DATETIME|DATEAMPM|DTDATE|MDYAMPM|NLDATM|(?:[EB]|IS)8601D[TNZX])/;
-const DATE = /^(?:DATE|DDMMYY|MMDDYY|YYMMDD|MONYY|WEEKDAT|WORDDAT|NLDATE|EURDF(?:DD|DE)|(?:[EB]|IS)8601DA)/;
-
-interface Variable {
-  readonly name: string;
-  readonly isNumber: boolean;
-  readonly width: number;
-  readonly format: string;
-}
 
 /** An IBM double, cut to its first bytes: a sign, a power of 16 and a fraction. SAS's 28 missing values have no fraction. */
 function ibmNumber(bytes: Uint8Array, at: number, width: number): number {
-  let high = 0;
-  let low = 0;
-  for (let k = 1; k < 8; k++) {
-    const byte = k < width ? bytes[at + k] : 0;
-    if (k < 4) high = 256 * high + byte;
-    else low = 256 * low + byte;
-  }
+  let fraction = 0;
+  for (let k = width - 1; k > 0; k--) fraction = (fraction + bytes[at + k]) / 256;
   const first = bytes[at];
-  if (high === 0 && low === 0) return (first & 0x7f) === 0 || first === 0x40 ? 0 : NaN;
-  return (first & 0x80 ? -1 : 1) * (high * 2 ** 32 + low) * 2 ** (4 * ((first & 0x7f) - 64) - 56);
+  if (fraction === 0) return (first & 0x7f) === 0 || first === 0x40 ? 0 : NaN;
+  return (first & 0x80 ? -1 : 1) * fraction * 16 ** ((first & 0x7f) - 64);
 }
 
 /** Where the next header record of that kind starts, or -1. */
@@ -53,15 +38,10 @@ function readMember(member: Uint8Array, text: (from: number, to: number) => stri
   const observations = findHeader(member, "OBS", 5 * RECORD);
   if (!(size >= 120 && Number.isInteger(total) && total > 0 && observations >= 5 * RECORD + size * total))
     throw new Error("its list of variables is incomplete");
-  const variables = Array.from({ length: total }, (_, k): Variable => {
+  const variables = Array.from({ length: total }, (_, k) => {
     const at = 5 * RECORD + size * k;
     const name = (hasLongNames(member) && text(at + 88, at + 120)) || text(at + 8, at + 16);
-    return {
-      name,
-      isNumber: view.getInt16(at) === 1,
-      width: view.getUint16(at + 4),
-      format: text(at + 56, at + 64).toUpperCase(),
-    };
+    return { name, isNumber: view.getInt16(at) === 1, width: view.getUint16(at + 4), format: text(at + 56, at + 64) };
   });
   if (variables.some(({ isNumber, width }) => width === 0 || (isNumber && width > 8)))
     throw new Error("a variable has an impossible width");
@@ -78,32 +58,29 @@ function readMember(member: Uint8Array, text: (from: number, to: number) => stri
 
 export function readXport(bytes: Uint8Array, context: ReadContext): Promise<TableContents> {
   const { source, memory, origin } = context;
-  const decoder = origin.options.encoding === undefined ? undefined : new TextDecoder(origin.options.encoding);
-  const decode = (part: Uint8Array) =>
-    (decoder?.decode(part, { stream: true }) ?? decodeNarrow(part)).replaceAll("\0", " ").trim();
+  const textOf = (part: Uint8Array) => decode(part, origin.options.encoding).replaceAll("\0", " ").trim();
   return unlessDamaged(source, "SAS transport file", () => {
     const starts: number[] = [];
     for (let at = findHeader(bytes, "MEMB", 0); at >= 0; at = findHeader(bytes, "MEMB", at + RECORD)) starts.push(at);
     const members = starts.map((at, k) => bytes.subarray(at, starts[k + 1]));
     const names = members.map((member) =>
-      decode(member.subarray(2 * RECORD + 8, 2 * RECORD + (hasLongNames(member) ? 40 : 16))),
+      textOf(member.subarray(2 * RECORD + 8, 2 * RECORD + (hasLongNames(member) ? 40 : 16))),
     );
     const position = chooseSheet(names, names, "data set", context);
     const member = members[position];
-    const { variables, start, length, rowCount } = readMember(member, (from, to) => decode(member.subarray(from, to)));
+    const { variables, start, length, rowCount } = readMember(member, (from, to) => textOf(member.subarray(from, to)));
     checkShape(source, rowCount, variables.length, memory, bytes.length);
     let offset = start;
-    const columns = variables.map(({ name, isNumber, width, format }) => {
-      const unit = DATE_TIME.test(format) ? 1000 : DATE.test(format) ? DAY : undefined;
+    const columns = variables.map(({ isNumber, width, format }) => {
       const cells = Array.from({ length: rowCount }, (_, row) => {
         const at = offset + row * length;
-        if (!isNumber) return decode(member.subarray(at, at + width));
-        const value = ibmNumber(member, at, width);
-        return unit === undefined || Number.isNaN(value) ? value : isoText(SAS_EPOCH + value * unit);
+        return isNumber ? ibmNumber(member, at, width) : textOf(member.subarray(at, at + width));
       });
       offset += width;
-      return [name, collectValues(cells)] as const;
+      return isNumber ? sasNumbers(cells, format, origin.ignoresTypes) : collectValues(cells, { isText: true });
     });
-    return typedTable(columns, rowCount, `the data set ${names[position]} of a SAS transport file`, context);
+    const headers = variables.map(({ name }) => name);
+    const format = `the data set ${names[position]} of a SAS transport file`;
+    return { ...typedTable(headers, columns, rowCount, context), format };
   });
 }

@@ -4,7 +4,7 @@ import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
 import { type ExpressionField, parseField } from "../../data/expression/field.js";
 import { refuseCensoringName, refuseUnknownStatus } from "../../data/outcome/ambiguous-events.js";
-import { refuseMislabelledDays } from "../../data/outcome/date-units.js";
+import { refuseMislabelledTimes } from "../../data/outcome/date-units.js";
 import {
   eventColumnsOf,
   exitColumnsOf,
@@ -18,6 +18,7 @@ import { historicalOf } from "../../model/evidence.js";
 import type { BoundModel } from "../../model/model.js";
 import { outcomeFields, outcomeRequest, writtenCluster } from "../../model/requirements.js";
 import { refuseUninformativeBorrowing, refuseOtherUnit } from "./borrowing-checks.js";
+import { refuseMisreadColumns } from "./column-checks.js";
 
 type Fields = NonNullable<ReturnType<typeof outcomeRequest>>;
 
@@ -82,6 +83,8 @@ export function refuseMisreadRows(model: BoundModel, table: Table): void {
   const { description, modelFrame } = model;
   const fields = description.outcome && outcomeRequest(description.outcome);
   for (const rows of new Set(model.evidence.map((each) => each.modelFrame))) refuseStrayRows(rows);
+  const historical = historicalOf(model);
+  refuseMisreadColumns(model, [table, ...(historical ? [historical.table] : [])]);
   if (!description.outcome || !fields) return;
   const columns = outcomeFields(description.outcome)
     .filter(([name]) => name !== "subject" && name !== "cluster")
@@ -92,12 +95,11 @@ export function refuseMisreadRows(model: BoundModel, table: Table): void {
     refuseUnknownStatus(fields.event, rows.table);
   }
   refuseStatus(modelFrame);
-  refuseMislabelledDays(description.outcome, table);
+  if (modelFrame.outcome) refuseMislabelledTimes(description.outcome, table, modelFrame.outcome.time);
   refuseOutcomeInFormulas(model, fields, table);
   refuseRepeatedOutcomes(modelFrame, table, columns, model.reads, (firsts) => tiesTogether(model, firsts));
   refuseMisreadLifeTable(description, modelFrame);
   refuseOtherUnit(model, table, columns);
-  const historical = historicalOf(model);
   if (!historical) return;
   refuseUninformativeBorrowing(model, historical);
   try {

@@ -69,7 +69,8 @@ function joined(name: string, current: Column, historical: Table): Column {
   const levels = [...new Set([...current.levels, ...other.levels])];
   const positions = positionsIn(levels);
   const codes = other.codes.map((code) => positions.get(other.levels[code]) ?? -1);
-  return textColumn(Int32Array.from([...current.codes, ...codes]), levels);
+  const both = Int32Array.from([...current.codes, ...codes]);
+  return current.isOrdered ? { ...current, codes: both, levels } : textColumn(both, levels);
 }
 
 /** Numbers the subjects of both, since two studies may use one label for two people. */

@@ -7,7 +7,8 @@ import { FitResult } from "../../inference/result.js";
 import { trackingInputs } from "../files/inputs.js";
 import { writeOutput } from "../files/output.js";
 import type { DataOption } from "../scripts/load.js";
-import { type FitSource, loadNewRows, openFits } from "../store/fits.js";
+import { loadNewRows } from "../files/tables.js";
+import { type FitSource, openFits } from "../store/fits.js";
 import { refuseBadOutput, REPORT_RULES, reportPath } from "./report-file.js";
 import { isFolder } from "./summary.js";
 
@@ -43,7 +44,8 @@ export async function assess(run: FitSource, options: AssessOptions = {}): Promi
   return trackingInputs(async () => {
     const [fit] = await openFits([run], options);
     const { newData, residuals, patientLevel = false } = options;
-    const newRows = newData === undefined ? undefined : await loadNewRows(fit.record.data, newData);
+    const newRows =
+      newData === undefined ? undefined : await loadNewRows(newData, fit.model.modelFrame.table, fit.record.data);
     const report = reportPath(options, fit.directory && join(fit.directory, "assess.html"));
     // When only the residuals file is named, `overwrite` applies to it and not to the default report.
     const forReport = { overwrite: options.overwrite && (options.out !== undefined || residuals === undefined) };

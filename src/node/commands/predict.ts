@@ -11,7 +11,7 @@ import type { PredictedDraw, Prediction, PredictOptions, PredictResult } from ".
 import { FITS } from "../files/folder.js";
 import { trackingInputs } from "../files/inputs.js";
 import { writeOutput } from "../files/output.js";
-import { loadMainTable } from "../files/tables.js";
+import { loadNewRows } from "../files/tables.js";
 import { type FitSource, runFrom, withModelOf } from "../store/fits.js";
 import { hasCopy } from "../store/open.js";
 import type { SavedRun } from "../store/record.js";
@@ -28,9 +28,8 @@ async function predictRun(source: FitSource, options: PredictOptions): Promise<R
     throw new InputError((run as SavedRun).directory, cause, fix);
   }
   const fit = await withModelOf(run, { data: options.fitData });
-  // New rows are spelt and coded as the fitted ones were, unless the options say otherwise.
-  const fitted = { file: record.data.source, ...record.data.reading };
-  const rows = options.data === undefined ? undefined : await loadMainTable(fitted, options.data);
+  const rows =
+    options.data === undefined ? undefined : await loadNewRows(options.data, fit.model.modelFrame.table, record.data);
   const { predictFit } = await import("../../analyses/predict/predict.js");
   const { result, predicted } = predictFit(fit, options, rows);
   if (options.plot !== undefined) {

@@ -9,7 +9,8 @@ import { FitResult } from "../../inference/result.js";
 import { trackingInputs } from "../files/inputs.js";
 import { writeOutput } from "../files/output.js";
 import { withModel } from "../scripts/load.js";
-import { type FitSource, loadNewRows, openFits } from "../store/fits.js";
+import { loadNewRows } from "../files/tables.js";
+import { type FitSource, openFits } from "../store/fits.js";
 import { nodeRunner } from "../threads/chains.js";
 import { refuseBadOutput, reportPath } from "./report-file.js";
 
@@ -44,7 +45,8 @@ export async function riskProfile(source: Model | FitSource, options = {} as Ris
       source instanceof FitResult ||
       (typeof source === "string" && existsSync(source) && statSync(source).isDirectory());
     const { fit, report } = await (isRun ? open(source) : sample(source));
-    const patients = newData === undefined ? undefined : await loadNewRows(fit.record.data, newData);
+    const patients =
+      newData === undefined ? undefined : await loadNewRows(newData, fit.model.modelFrame.table, fit.record.data);
     const { result, scores, counts } = profileFit(fit, options, patients);
     if (report === undefined) return result;
     const { profilePage } = await import("../../analyses/risk-profile/page.js");

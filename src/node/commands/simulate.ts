@@ -18,7 +18,7 @@ import { namedForModel } from "../../inference/tables.js";
 import type { SimulateOptions, SimulateResult } from "../../simulation/types.js";
 import { trackingInputs } from "../files/inputs.js";
 import { checkOutput, writeOutput } from "../files/output.js";
-import { loadTable } from "../files/tables.js";
+import { loadNewRows } from "../files/tables.js";
 import type { Script } from "../scripts/errors.js";
 import { readerFor, withScript } from "../scripts/load.js";
 import { exportOf } from "../scripts/run.js";
@@ -42,7 +42,8 @@ async function fromRunFolder(path: string, options: SeededOptions): Promise<Data
   const run = openRun(path);
   const data = hasCopy(run) ? options.data : undefined;
   const model = await modelOfRun(run, hasCopy(run) ? {} : options);
-  const table = data === undefined ? undefined : namedForModel(await loadTable(data), run.record.model);
+  const rows = data === undefined ? undefined : await loadNewRows(data, model.modelFrame.table, run.record.data);
+  const table = rows && namedForModel(rows, run.record.model);
   return fromRun({ ...run, model }, path, table, options);
 }
 

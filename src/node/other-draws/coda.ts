@@ -31,7 +31,7 @@ export function chainsFor(index: string): string[] {
 }
 
 async function linesOf(path: string): Promise<string[]> {
-  const { text } = decode((await readBytes(path, path)).bytes, path);
+  const text = decode((await readBytes(path, path)).bytes);
   return text.trimEnd().split(/\r\n?|\n/);
 }
 

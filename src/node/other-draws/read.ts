@@ -25,9 +25,9 @@ async function readFile(path: string): Promise<ImportedChains> {
   const start = bytes.toString("latin1", 0, 2000).replace(/^\xef\xbb\xbf/, "");
   if (/^(?:\x89HDF|CDF\W)/.test(start))
     throw new InputError(source, "this is a NetCDF file, which riskset does not read.", FROM_PYMC);
-  if (isStan(start)) return readStan(decode(bytes, source).text, context);
+  if (isStan(start)) return readStan(decode(bytes), context);
   if (/^\s*\{/.test(start)) {
-    const saved = parseJson(decode(bytes, source).text, context);
+    const saved = parseJson(decode(bytes), context);
     const { draws, transitions, labels } = drawsFromTable(fromJson(saved, source));
     const table = warmupFromJson(saved, source);
     const warmup = table && drawsFromTable(table);

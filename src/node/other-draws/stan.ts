@@ -2,7 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import type { ReadContext } from "../../data/formats/context.js";
 import { readDelimited } from "../../data/formats/delimited.js";
-import { countLineEnds } from "../../data/formats/text/scan.js";
+import { countLineEnds } from "../../data/formats/text/split.js";
 import { selectRows } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
 import { drawsFromTable, SAMPLER_COLUMNS } from "../store/draws-csv.js";
@@ -15,7 +15,7 @@ export const isStan = (text: string): boolean =>
 const indexed = (name: string) =>
   name.replace(/(?:\.\d+)+$/, (indices) => `[${indices.slice(1).replaceAll(".", ",")}]`);
 
-export async function readStan(text: string, context: ReadContext): Promise<ImportedChains> {
+export function readStan(text: string, context: ReadContext): ImportedChains {
   const { source } = context;
   const head = text.slice(0, Math.max(0, text.search(/^[^#\r\n]/m)));
   const setting = (name: string) => new RegExp(`^# *${name} ?= ?(\\w+)`, "m").exec(head)?.[1];
@@ -26,7 +26,7 @@ export async function readStan(text: string, context: ReadContext): Promise<Impo
   }
   // A sampler that is still running may be in the middle of a line.
   const rows = text.slice(0, text.lastIndexOf("\n") + 1).replace(/^#.*/gm, "");
-  const table = { ...(await readDelimited(rows, context)), source };
+  const table = { ...readDelimited(rows, context), source };
 
   const thin = Number(setting("thin") ?? 1);
   const adapted = text.search(/^# Adaptation terminated/m);

@@ -41,7 +41,7 @@ export async function readScript(path: string): Promise<Script> {
     throw new InputError(path, cause ?? `it cannot be read (${message}).`, fix);
   });
   noteInput(path);
-  if (isJson({ path })) return { path, text: decode(bytes, path).text };
+  if (isJson({ path })) return { path, text: decode(bytes) };
   if (!EXTENSIONS.includes(extname(path))) {
     throw new InputError(
       path,

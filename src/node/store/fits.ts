@@ -1,11 +1,8 @@
-// Gets the fits that a command is given, which are run folders or results in memory, and new rows for them.
+// Gets the fits that a command is given, which are run folders or results in memory.
 import { resolve } from "node:path";
-import type { Table } from "../../data/columns.js";
-import type { TableSource } from "../../data/source.js";
-import type { Fit, Run, TableProvenance } from "../../inference/record.js";
+import type { Fit, Run } from "../../inference/record.js";
 import { FitResult } from "../../inference/result.js";
 import { restoreInputs } from "../files/inputs.js";
-import { loadMainTable } from "../files/tables.js";
 import type { DataOption } from "../scripts/load.js";
 import { hasCopy, modelOfRun, openRun } from "./open.js";
 import type { SavedRun } from "./record.js";
@@ -39,7 +36,3 @@ export async function openFits(sources: readonly FitSource[], options: DataOptio
   }
   return [...fits.values()];
 }
-
-/** Reads new rows with the options that the fitted ones were read with, unless `data` has its own. */
-export const loadNewRows = ({ source, reading }: TableProvenance, data: TableSource): Promise<Table> =>
-  loadMainTable({ file: source, ...reading }, data);

@@ -17,7 +17,7 @@ export function invocationOf(
   pathOf: (path: string) => string,
 ): Invocation | undefined {
   const request = data === undefined || typeof data === "string" ? { file: data } : data;
-  if (!isFileRequest(request)) return undefined;
+  if (!isFileRequest(request) || request.join) return undefined;
   const { file, ...reading } = request;
   const constants = Object.entries(set).map(([name, values]) => [name, String(values)] as const);
   return {

@@ -6,7 +6,7 @@ import { InputError, list } from "../../base/errors.js";
 import { shellPath } from "../../base/quoting.js";
 import { isRecord } from "../../base/values.js";
 import type { Table } from "../../data/columns.js";
-import { tableFromCsv } from "../../data/formats/write-csv.js";
+import { tableFromCsv } from "../../data/formats/saved-csv.js";
 import type { Model } from "../../dsl/description.js";
 import { model as checkModel } from "../../dsl/model.js";
 import { FORMAT } from "../../inference/record.js";
@@ -21,7 +21,7 @@ import { reloadTable } from "../files/tables.js";
 import type { DataOption } from "../scripts/load.js";
 import { drawsFromTable } from "./draws-csv.js";
 import { changedTable, type RunRecord, type SavedRun } from "./record.js";
-import { upgraded } from "./upgrade.js";
+import { upgraded, upgradedTable } from "./upgrade.js";
 
 const damaged = (path: string, cause: string) =>
   new InputError(path, cause, "Restore the run from a copy, or fit the model again.");
@@ -63,6 +63,8 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   "data.events": Number.isFinite,
   "data.source": isText,
   "data.textColumns": isTexts,
+  "data.levelOrders": (orders) =>
+    orders === undefined || (isRecord(orders) && Object.values(orders).every(listOf(Number.isInteger))),
   historical: (facts) => facts === undefined || (isRecord(facts) && isText(facts.source) && isTexts(facts.textColumns)),
   model: isRecord,
   resolved: isRecord,
@@ -134,7 +136,13 @@ function readRecord(directory: string): RunRecord {
   if (faulty) throw damaged(path, `its "${faulty}" is missing or of the wrong kind.`);
   explaining(() => checkModel(record.model as Model), unbuildable(directory));
   const read = record as unknown as RunRecord;
-  return { ...read, model: upgraded(read.model, read.format) };
+  const { model, data, historical, format } = read;
+  return {
+    ...read,
+    model: upgraded(model, format),
+    data: upgradedTable(data, format),
+    historical: historical && upgradedTable(historical, format),
+  };
 }
 
 function requireColumns(directory: string, { names }: Draws, needed: readonly string[]): void {

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Table } from "../../data/columns.js";
+import { type ColumnFacts, columnFacts } from "../../data/formats/saved-csv.js";
 import { tableToChunks } from "../../data/formats/write-csv.js";
 import { type FitRecord, type Run, summarise, type TableProvenance } from "../../inference/record.js";
 import type { RunSummary } from "../../inference/results.js";
@@ -13,9 +14,8 @@ import { RECORD } from "../files/folder.js";
 import { sha256 } from "../files/sha256.js";
 
 /** What is needed to read a table's copy back, or to recognise the original where no copy was kept. */
-export interface TableRecord extends TableProvenance {
+export interface TableRecord extends TableProvenance, ColumnFacts {
   readonly sha256: string;
-  readonly textColumns: readonly string[];
 }
 
 export interface RunRecord extends FitRecord {
@@ -39,8 +39,10 @@ export const summariseSaved = (run: SavedRun, extra?: readonly Derived[]) => sum
 /** A table as CSV, with its record. */
 export function copyOf(table: Table): { text: Uint8Array[]; facts: TableRecord } {
   const text = tableToChunks(table);
-  const textColumns = [...table.columns].flatMap(([column, { kind }]) => (kind === "text" ? column : []));
-  return { text, facts: { source: table.source, reading: readingOf(table), sha256: sha256(text), textColumns } };
+  return {
+    text,
+    facts: { source: table.source, reading: readingOf(table), sha256: sha256(text), ...columnFacts(table) },
+  };
 }
 
 /** The rows that a model uses, by the names of their copies in a run folder. Its own come first. */
@@ -52,8 +54,9 @@ export const tablesUsed = (model: BoundModel): Map<string, Table> =>
 
 /** The record of a table whose rows are not the model's, if there is one. */
 export function changedTable(record: RunRecord, model: BoundModel): TableRecord | undefined {
-  const hashes = [...tablesUsed(model).values()].map((table) => sha256(tableToChunks(table)));
-  return [record.data, record.historical].find((facts, k) => facts && facts.sha256 !== hashes[k]);
+  const identity = ({ sha256, levelOrders }: TableRecord) => JSON.stringify([sha256, levelOrders]);
+  const found = [...tablesUsed(model).values()].map((table) => identity(copyOf(table).facts));
+  return [record.data, record.historical].find((facts, k) => facts && identity(facts) !== found[k]);
 }
 
 export const recordIn = (directory: string) => JSON.parse(readFileSync(join(directory, RECORD), "utf8")) as RunRecord;

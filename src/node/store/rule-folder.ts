@@ -9,7 +9,7 @@ import { checkByRules, TABLE } from "../../base/options.js";
 import { isRecord } from "../../base/values.js";
 import { VERSION } from "../../base/version.js";
 import type { Table } from "../../data/columns.js";
-import { tableFromCsv } from "../../data/formats/write-csv.js";
+import { tableFromCsv } from "../../data/formats/saved-csv.js";
 import { matchColumnNames } from "../../data/table.js";
 import { streamSeed } from "../../inference/sampling/stream.js";
 import { bindModel } from "../../model/bound-model.js";
@@ -19,13 +19,13 @@ import { isKeptOutOfGit, keepOutOfGit } from "../files/git-ignore.js";
 import { isOwnFile, SIGNATURES } from "../files/own-files.js";
 import { type Inventory, peekRecord, refuseObstacles, removeOwnFiles } from "../files/saved-files.js";
 import { sha256 } from "../files/sha256.js";
-import { loadNewRows } from "./fits.js";
+import { loadNewRows } from "../files/tables.js";
 import { copyOf, type RunRecord } from "./record.js";
-import { upgraded } from "./upgrade.js";
+import { upgraded, upgradedTable } from "./upgrade.js";
 
 const RULE = "rule.json";
 const ROWS = "data.csv";
-const FORMAT = 2;
+const FORMAT = 3;
 export const RULE_REPORT = "report.html";
 
 interface Rule extends Pick<RunRecord, "model" | "resolved" | "numbered" | "outcomesHash"> {
@@ -109,7 +109,11 @@ function readRule(folder: string): { rule: Rule; table: Table } {
   const text = existsSync(rows) ? readFileSync(rows, "utf8") : "";
   if (sha256(text) !== rule.data.sha256) throw changed(rows);
   return {
-    rule: { ...rule, model: upgraded(rule.model, Number(saved.format)) },
+    rule: {
+      ...rule,
+      model: upgraded(rule.model, Number(saved.format)),
+      data: upgradedTable(rule.data, Number(saved.format)),
+    },
     table: tableFromCsv(text, rows, rule.data),
   };
 }
@@ -131,7 +135,7 @@ export async function applyRule(paths: readonly unknown[], options: ApplyRuleOpt
     !converged && "The chains behind this rule's score did not converge, so do not rely on it.",
     holdout === 0 && "This rule had no holdout, so its groups' outcomes are optimistic.",
   ].filter((warning) => warning !== false);
-  const rows = matchColumnNames(await loadNewRows(rule.data, options.apply), score.reads);
+  const rows = matchColumnNames(await loadNewRows(options.apply, table, rule.data), score.reads);
   const scores = meanScores(score.draws(score.conform(rows, (text) => warnings.push(text))));
   const patients = Array.from(scores, (value, row) => {
     if (Number.isNaN(value))

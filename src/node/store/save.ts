@@ -71,7 +71,12 @@ export async function writeRun(
   });
   const record: RunRecord = {
     ...fit.record,
-    data: { ...fit.record.data, sha256: current.sha256, textColumns: current.textColumns },
+    data: {
+      ...fit.record.data,
+      sha256: current.sha256,
+      textColumns: current.textColumns,
+      levelOrders: current.levelOrders,
+    },
     historical,
     invocation: options.invocation ?? fit.record.invocation,
     numbered: table.numbered,

@@ -1,5 +1,5 @@
-// Parses one written date. What its numbers mean may depend on the rest of its column.
-import { startOfDay } from "../../calendar.js";
+// Parses one written date or duration. What a date's numbers mean may depend on the rest of its column.
+import { DAY, startOfDay } from "../../calendar.js";
 import type { ReadOptions } from "../../source.js";
 
 export type DateOrder = NonNullable<ReadOptions["dates"]>;
@@ -74,6 +74,15 @@ export function writtenDate(word: string): WrittenDate | undefined {
     };
   }
   return undefined;
+}
+
+/** The two ways in which pandas writes a duration: `P2DT12H0M0S`, which is ISO 8601, and `2 days 12:00:00`. */
+const DURATION = /^P(-?\d+)DT(\d+)H(\d+)M(-?[\d.]+)S$|^(-?\d+) days \+?(\d\d):(\d\d):([\d.]+)$/;
+
+/** The days of a duration, or NaN for any other word. */
+export function writtenDuration(word: string): number {
+  const [days, hours, minutes, seconds] = DURATION.exec(word)?.slice(1).filter(Boolean).map(Number) ?? [];
+  return days + (3600 * hours + 60 * minutes + seconds) / (DAY / 1000);
 }
 
 /** Milliseconds since 1970, or NaN if there is no such date. `order` applies if the date shows none. */

@@ -4,8 +4,9 @@ import type { FileOrigin } from "../../columns.js";
 import { adviseOption } from "./advice.js";
 import type { TextLayout } from "./cells.js";
 import { MAX_TABLE_COLUMNS, tooWide } from "./limits.js";
-import { firstLines, isFilled, isNumber, type TextLine, nextLine, type TextPosition, withTabs } from "./lines.js";
-import { findEnd, headerPosition, isUnitsRow } from "./margins.js";
+import { firstRows, isFilled, isNumber } from "./lines.js";
+import { findEnd, headerPosition, labelRowsIn } from "./margins.js";
+import { countLineEnds, regularQuotes, skipLines, type SplitRow, unclosedQuote } from "./split.js";
 
 /** In order of preference: a comma is the likeliest to occur for some other reason. */
 const DELIMITERS = new Map([
@@ -15,26 +16,21 @@ const DELIMITERS = new Map([
   [",", "commas"],
 ]);
 const LINES_SEEN = 60;
-const CHARACTERS_SEEN = 2 ** 17;
-/** Excel's hint, a Markdown fence, or a comment that is followed by another and so is not the header. */
-const PREAMBLE = /^(?:"?sep=(.)"?[,;\t]*[\r\n]|```\w*[\r\n]|#[ #\r\n](?=[^]*[\r\n]#[ #\r\n]$))/;
+/** Excel's hint, a Markdown fence, a blank row, or a comment that is followed by another and so is not the header. */
+const PREAMBLE = /^(?:"?sep=(.)"?[,;\t]*\r?\n|```\w*\r?\n|[ \t,;\r]*\n|#(?:[ #].*)?\r?\n(?=#[ #\r\n]))/;
+const WIDE_SPACES = /[\t\u00a0]/g;
 
 interface Candidate {
   readonly delimiter: string;
-  readonly lines: readonly TextLine[];
+  readonly isAligned?: boolean;
+  readonly lines: readonly SplitRow[];
   /** From 0 to 1, how well the delimiter splits the lines. It is 0 only if it leaves the header whole. */
   readonly split: number;
   readonly header: number;
 }
 
-function tryDelimiter(
-  text: string,
-  delimiter: string,
-  source: string,
-  from: TextPosition,
-  isStated: boolean,
-): Candidate {
-  const lines = firstLines(text, delimiter, LINES_SEEN, source, from);
+/** With `isStated`, the header is the first line. */
+function candidateOf(lines: readonly SplitRow[], delimiter: string, isStated: boolean): Candidate {
   const widths = lines.map((line) => line.cells.length).filter((width) => width > 1);
   const frequency = (width: number) => widths.filter((other) => other === width).length;
   const width = widths.reduce((best, other) => (frequency(other) > frequency(best) ? other : best), 1);
@@ -42,11 +38,22 @@ function tryDelimiter(
   if ((lines.at(header)?.cells.length ?? 0) < 2) return { delimiter, lines, header, split: 0 };
   // Decimal commas split rows too, but not the header among them, and seldom all into the same number of cells.
   const table = lines.slice(header);
-  const fit = ({ cells, isMisquoted }: TextLine) =>
+  const fit = ({ cells, isMisquoted }: SplitRow) =>
     isMisquoted || cells.length < 2 ? 0 : Math.abs(cells.length - width) > 1 ? 0.5 : 1;
   const penalty = 2 * Number(table.at(1)?.cells.length === 1) + Number(table[0].cells.some(isNumber));
   const score = table.reduce((total, line) => total + fit(line), -penalty) / lines.length;
   return { delimiter, lines, header, split: Math.max(0.01, score) };
+}
+
+/** Runs of spaces count as one, unless the header has single spaces and every row as many: then two mark an empty cell. */
+function spacedCandidate(lines: readonly SplitRow[], isStated: boolean): Candidate {
+  const filled = lines.map((line) => ({ ...line, cells: line.cells.filter(isFilled) }));
+  const aligned = { ...candidateOf(filled, " ", isStated), isAligned: true };
+  const [header, ...rows] = lines.slice(aligned.header).map(({ cells }) => cells);
+  const fit = (extra: number) => rows.every((cells) => cells.length === header.length + extra);
+  const isSingle =
+    aligned.split > 0 && header.slice(1).every(isFilled) && (fit(0) || (lines[aligned.header].startsQuoted && fit(1)));
+  return isSingle ? { ...aligned, lines, isAligned: false } : aligned;
 }
 
 /** Whether spaces separate the columns, though a title or decimal commas may hold the `other` delimiter. */
@@ -61,7 +68,7 @@ function isSpaced({ lines, header, split }: Candidate, other: Candidate): boolea
 }
 
 /** R's `write.table` gives row names no header, and some programs end each row, but not the header, with a delimiter. */
-function columnNames(header: TextLine, rows: readonly TextLine[], delimiter: string): string[] {
+function columnNames(header: SplitRow, rows: readonly SplitRow[], delimiter: string): string[] {
   const names = header.cells.map((name) => name.trim());
   if (rows.length === 0) return names;
   if (rows.every((row) => row.cells.length === names.length - 1)) {
@@ -81,96 +88,91 @@ function columnNames(header: TextLine, rows: readonly TextLine[], delimiter: str
   return trailing ? [...names, ""] : ["", ...names];
 }
 
-function pastPreamble(text: string, skip: number | undefined): { from: TextPosition; hint: string | undefined } {
-  let from = { start: 0, line: 1 };
+function pastPreamble(whole: string, skip: number | undefined) {
+  let text = whole;
+  let line = 1;
   let hint: string | undefined;
-  while (from.start < text.length && (skip === undefined || from.line <= skip)) {
-    const next = nextLine(text, from);
-    const found = PREAMBLE.exec(text.slice(from.start, next.start + 2));
-    if (skip === undefined && !found) break;
+  let hasTitle = false;
+  for (let found; text !== "" && ((found = PREAMBLE.exec(text)), skip === undefined ? found : line <= skip); line++) {
     hint ??= found?.at(1);
-    from = next;
+    hasTitle ||= skip === undefined && /[^\s,;]/.test(found?.[0] ?? "");
+    text = skipLines(text, 1);
   }
-  return { from, hint };
+  return { text, line, hint, hasTitle };
 }
 
-/** `sheet` is for text that was made from a workbook, whose delimiter is known. */
-export function findLayout(whole: string, source: string, origin: FileOrigin, sheet?: { delimiter: string }) {
+/** `isSheet` is for text that was made from a workbook, with commas. */
+export function findLayout(whole: string, source: string, origin: FileOrigin, isSheet: boolean) {
   const { skip, delimiter: option } = origin.options;
-  const { from, hint } = pastPreamble(whole, skip);
-  const stated = sheet?.delimiter ?? (option === "tab" ? "\t" : option) ?? hint;
-  const attempt = (text: string, delimiter: string, at = from) =>
-    tryDelimiter(text, delimiter, source, at, skip !== undefined);
-  const candidates = (stated === undefined || stated === "spaces" ? [...DELIMITERS.keys()] : [stated]).map((sign) =>
-    attempt(whole, sign),
-  );
+  const { text, line, hint, hasTitle } = pastPreamble(whole, skip);
+  const stated = isSheet ? "," : ((option === "tab" ? "\t" : option) ?? hint);
+  const signs = stated === undefined || stated === "spaces" ? [...DELIMITERS.keys()] : [stated];
   // With no delimiter in the header there is one column, and a comma in it is a decimal comma.
-  let chosen = candidates.toSorted((a, b) => b.split - a.split)[0];
+  let [chosen] = signs
+    .map((sign) => candidateOf(firstRows(text, sign, LINES_SEEN, line), sign, skip !== undefined))
+    .sort((a, b) => b.split - a.split);
   if (chosen.lines.length === 0) {
     const cause = skip ? `nothing follows the ${count(skip, "line")} that were to be skipped.` : "the file is empty.";
     throw new InputError(source, cause, "Check that it was saved in full.");
   }
-  let text = whole;
-  let between = chosen.split > 0 ? (DELIMITERS.get(chosen.delimiter) ?? `"${chosen.delimiter}"`) : undefined;
-  if (stated === "spaces" || stated === undefined) {
-    const top = { ...from, start: 0 };
-    const seen = whole.slice(
-      from.start,
-      Math.min(from.start + CHARACTERS_SEEN, chosen.lines[chosen.lines.length - 1].next.start),
+  const seen = text.slice(0, text.length - skipLines(text, LINES_SEEN).length);
+  if (stated === "spaces" || (stated === undefined && /[ \u00a0]/.test(seen))) {
+    const spaced = spacedCandidate(
+      firstRows(seen.replace(WIDE_SPACES, " "), " ", LINES_SEEN, line),
+      skip !== undefined,
     );
-    const runs = seen.includes(" ") ? attempt(withTabs(seen), "\t", top) : undefined;
-    if (runs?.lines.length && (stated === "spaces" || isSpaced(runs, chosen))) {
-      // Where the header has single spaces and every row has as many, two in a row mark an empty cell.
-      const single = attempt(whole, " ");
-      const [{ cells, number }, ...rows] = single.lines.slice(single.header);
-      const isSingle =
-        number === runs.lines[runs.header].number &&
-        cells.length > 1 &&
-        cells.slice(1).every(isFilled) &&
-        rows.every((row) => row.cells.length === cells.length);
-      if (!isSingle) text = withTabs(whole.slice(from.start));
-      chosen = isSingle ? single : attempt(text, "\t", top);
-      between = "spaces";
-    }
+    if (spaced.lines.length > 0 && (stated === "spaces" || isSpaced(spaced, chosen))) chosen = spaced;
   }
 
-  const { delimiter, lines } = chosen;
+  const { delimiter, isAligned = false, lines } = chosen;
   const [header, ...below] = lines.slice(chosen.header);
-  const noun = sheet ? "row" : "line";
-  const named = header.cells.filter(isFilled);
-  const headerAt = (line: number) => adviseOption(origin, { skip: line - 1 });
-  if (named.every(isNumber)) {
-    const fix = "Add a first line that names them, such as  time,event,age";
+  const noun = isSheet ? "row" : "line";
+  if (header.isMisquoted) throw unclosedQuote(source, header.number);
+  if (header.cells.length > MAX_TABLE_COLUMNS + 1) throw tooWide(source);
+  if (header.cells.filter(isFilled).every(isNumber))
     throw new InputError(
       `${source}, ${noun} ${header.number}`,
       "this holds numbers, where the names of the columns should be.",
-      fix,
+      "Add a first line that names them, such as  time,event,age",
     );
-  }
-  const hasUnits = isUnitsRow(below);
-  const rows = below.slice(Number(hasUnits));
-  const { next } = hasUnits ? below[0] : header;
-  const footer = findEnd(text, next.start, delimiter, rows.at(0)?.cells.length ?? 1, rows);
+  const labels = labelRowsIn(below);
+  const rows = below.slice(labels.length);
+  const { next } = labels.at(-1) ?? header;
+  const body = next > header.number ? skipLines(text, next - line) : "";
+  const regular = delimiter === " " ? body.replace(WIDE_SPACES, " ") : regularQuotes(body, delimiter);
+  const footer = findEnd(regular, delimiter, isAligned, rows);
+  const lastLine = next + (footer.end < regular.length ? countLineEnds(regular, 0, footer.end) : Infinity);
   const names = columnNames(
     header,
-    rows.filter((row) => row.next.start <= footer.end),
+    rows.filter((row) => row.number < lastLine),
     delimiter,
   );
-  if (names.length > MAX_TABLE_COLUMNS) throw tooWide(source);
-  const otherwise = `If the header is not on line ${header.number} but on line ${header.number + 1}, say, ${headerAt(header.number + 1)}`;
+  const skipping = adviseOption(origin, { skip: header.number });
+  const otherwise = `If the header is not on line ${header.number} but on line ${header.number + 1}, say, ${skipping}`;
   const notes = [
-    (chosen.header > 0 || (skip === undefined && from.line > 1)) &&
-      `skipped the text above the header on ${noun} ${header.number}.`,
-    names[0] === "" && !sheet && "the first column has no name, and was taken for row names.",
+    (chosen.header > 0 || hasTitle) && `skipped the text above the header on ${noun} ${header.number}.`,
+    names[0] === "" && !isSheet && "the first column has no name, and was taken for row names.",
     footer.notes > 0 && `skipped ${count(footer.notes, noun)} of notes below the table.`,
   ];
   const warnings = [
-    hasUnits &&
-      `${noun} ${below[0].number} has words where the other rows have numbers, and was skipped as units or labels.`,
+    ...labels.map(
+      ({ number }) =>
+        `${noun} ${number} has words where the other rows have numbers, and was skipped as units or labels.`,
+    ),
     footer.totals > 0 && `left out ${count(footer.totals, "row")} of totals below the table.`,
   ];
   const withSource = (remarks: (string | false)[]) =>
     remarks.flatMap((remark) => (remark === false ? [] : `${source}: ${remark}`));
-  const layout: TextLayout = { source, delimiter, names, ...next, otherwise };
-  return { text: text.slice(0, footer.end), layout, between, notes: withSource(notes), warnings: withSource(warnings) };
+  const layout: TextLayout = {
+    source,
+    rows: regular.slice(0, footer.end),
+    line: next,
+    delimiter,
+    isAligned,
+    names,
+    otherwise,
+  };
+  const between =
+    delimiter === " " ? "spaces" : chosen.split > 0 ? (DELIMITERS.get(delimiter) ?? `"${delimiter}"`) : undefined;
+  return { layout, between, notes: withSource(notes), warnings: withSource(warnings) };
 }

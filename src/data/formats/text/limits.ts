@@ -8,6 +8,8 @@ export const MAX_MARKUP_BYTES = 2 ** 28;
 /** Just under the most entries of a Map, which holds a column's distinct words. */
 const MAX_ROWS = 16_000_000;
 export const MAX_TABLE_COLUMNS = 100_000;
+/** A line is split whole, so its length limits the memory that its cells take. */
+const MAX_LINE = 2 ** 24;
 export const MAX_CELLS = 200_000_000;
 
 const SMALLER = "Save only the rows and columns that the model uses.";
@@ -18,6 +20,14 @@ export const tooLarge = (source: string, what: string, most: number): InputError
 
 export const tooWide = (source: string): InputError =>
   new InputError(source, `it has more than the limit of ${count(MAX_TABLE_COLUMNS, "column")}.`, SMALLER);
+
+export function refuseLongLines(source: string, text: string): void {
+  for (let at = 0; at + MAX_LINE < text.length;) {
+    const end = text.lastIndexOf("\n", at + MAX_LINE);
+    if (end < at) throw tooLarge(source, "one of its lines", MAX_LINE);
+    at = end + 1;
+  }
+}
 
 /** Throws before a container's cap would kill the process with no message. `memory` is what the process may use. */
 export function requireMemory(source: string, bytes: number, memory = Infinity): void {

@@ -1,5 +1,6 @@
 // The marks of a missing value: those of R, SAS, Stata, Python, databases and spreadsheets, and the user's own.
 import { count, list } from "../../../base/errors.js";
+import { asCellText } from "../../../base/quoting.js";
 import { printName } from "../../../language/print.js";
 
 /** Among words, only these spellings are missing: "Na" and "None" may well be levels. */
@@ -13,6 +14,9 @@ export const isSheetError = (word: string): boolean => word.startsWith("#") && S
 export const isMissingWord = (word: string): boolean => WORDS.has(word) || isSheetError(word);
 export const isMissingNumber = (word: string): boolean => AMONG_NUMBERS.test(word) || isSheetError(word);
 
+/** Text as riskset's CSV has it. A level such as NA is guarded like a formula, so that it is not read back as missing. */
+export const exportedText = (text: string): string => (isMissingWord(text) ? `'${text}` : asCellText(text));
+
 /**
  * The option `missing` applies to every column, so the values that it removes are counted: 99 may be a code in one and
  * a time in another.
@@ -23,7 +27,7 @@ export class MissingCodes {
   private readonly masked: string[] = [];
 
   constructor(marks: readonly (string | number)[] = []) {
-    this.words = new Set(marks.map((mark) => String(mark).trim()));
+    this.words = new Set(marks.map((mark) => String(mark).trim()).flatMap((mark) => [mark, asCellText(mark)]));
     this.numbers = new Set([...this.words].filter((word) => word !== "" && !Number.isNaN(Number(word))).map(Number));
   }
 
@@ -50,9 +54,11 @@ export class MissingCodes {
       : [];
 }
 
-/** The dashes of the GDC and of tables in print, the bracketed phrases of TCGA and SEER, and plain words for a blank. */
+/** The dashes of the GDC, and the bracketed phrases of TCGA. Neither is likely to be a level of any column. */
+const CLEAR_MARK = /^'?(?:[-–—]{2,3}|\[(?:not [a-z]+|unknown|discrepancy|pending|completed)\])$/i;
 const LIKELY_MARK =
-  /^'?(?:[-–—_?*]{1,3}|[[(]?(?:not[ _](?:available|applicable|evaluated|reported|recorded|done|known)|unknown|missing|blank(?:\(s\))?|none|unk|n\.?[adk]\.?)[\])]?|\[[a-z ]+\])$/i;
+  /^'?(?:[-–—_?*]{1,3}|\(?(?:not[ _](?:available|applicable|evaluated|reported|recorded|done|known)|unknown|missing|blank(?:\(s\))?|none|unk|n\.?[adk]\.?)\)?)$/i;
 
+export const isClearMissingMark = (word: string): boolean => CLEAR_MARK.test(word);
 /** Whether a word among numbers or dates probably means missing. It is a value until the option `missing` lists it. */
-export const isLikelyMissingMark = (word: string): boolean => LIKELY_MARK.test(word);
+export const isLikelyMissingMark = (word: string): boolean => CLEAR_MARK.test(word) || LIKELY_MARK.test(word);

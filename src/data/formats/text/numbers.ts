@@ -16,7 +16,7 @@ function pattern(mark: string, group: string): RegExp {
   );
 }
 const PATTERNS = { ".": pattern("\\.", ","), ",": pattern(",", "\\.") };
-export const INFINITE = /^[-+]?inf(?:inity)?$/i;
+const INFINITE = /^[-+]?inf(?:inity)?$/i;
 const FULL_WIDTH_OFFSET = 0xfee0;
 
 const inAscii = (word: string) =>
@@ -31,6 +31,21 @@ export const losesDigits = (word: string): boolean =>
   /^[1-9]\d+$/.test(word) &&
   String(Number(word)) !== word &&
   BigInt(Number(word)) !== BigInt(word);
+
+const ZERO = 48;
+
+/** The zeros that a written number need not have: 16 for each at its start, and 1 for each at the end of its decimals. */
+export function paddingOf(word: string): number {
+  let before = 0;
+  let after = 0;
+  while (word.charCodeAt(before) === ZERO && word.charCodeAt(before + 1) >= ZERO && before < 15) before++;
+  while (word.charCodeAt(word.length - 1 - after) === ZERO && after < 15) after++;
+  return 16 * before + (after > 0 && (word.includes(".") || word.includes(",")) ? after : 0);
+}
+
+/** A number as it was written, given its `paddingOf`. */
+export const padded = (value: number, padding: number): string =>
+  `${"0".repeat(padding >> 4)}${value}${padding % 16 > 0 && Number.isInteger(value) ? "." : ""}${"0".repeat(padding % 16)}`;
 
 /** A word's value, or NaN if it is not a number with that decimal mark. */
 export function numberOf(word: string, mark: DecimalMark): number {

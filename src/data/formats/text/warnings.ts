@@ -16,12 +16,6 @@ function multilineCellWarnings({ columns, lines }: Cells, { source, delimiter, n
   return [];
 }
 
-function lastOf(words: ReadonlyMap<string, number>, most: number): [string, number][] {
-  const last: [string, number][] = [];
-  words.forEach((code, word) => code > words.size - most && last.push([word, code]));
-  return last;
-}
-
 /** Whether two or more columns of positive numbers end in the sum of all above. */
 function endsInSums({ columns, rowCount }: Cells): boolean {
   const isSum = ({ values }: Cells["columns"][number]) => {
@@ -41,19 +35,14 @@ function endsInSums({ columns, rowCount }: Cells): boolean {
 /** The label of a row of totals may stand in a column that the model never reads, or be absent. */
 function summaryRows(cells: Cells): StrayRow[] {
   const { columns, lines, rowCount } = cells;
+  const fix = "Delete it, or leave it out with where. If it is a subject, move it up among the others.";
   const stray = (row: number, sign: string) => [
-    {
-      line: lines[row],
-      cause: `${sign} suggests a row of totals, which would be fitted as a subject.`,
-      fix: "Delete it, or leave it out with where. If it is a subject, move it up among the others.",
-    },
+    { line: lines[row], cause: `${sign} suggests a row of totals, which would be fitted as a subject.`, fix },
   ];
   for (const { words, codes } of columns) {
-    if (!codes) continue;
-    // Words are numbered as they first appear, so one that is only in the last rows is among the last.
-    for (const [word, code] of lastOf(words, 3)) {
-      const row = TOTAL.test(word) ? codes.indexOf(code) : -1;
-      if (row >= Math.max(0, rowCount - 3) && !codes.includes(code, row + 1)) return stray(row, `"${word}"`);
+    for (const word of words.keys()) {
+      const row = TOTAL.test(word) ? (codes?.indexOf(words.get(word) ?? 0) ?? -1) : -1;
+      if (row >= Math.max(0, rowCount - 3) && codes?.lastIndexOf(codes[row]) === row) return stray(row, `"${word}"`);
     }
   }
   return endsInSums(cells) ? stray(rowCount - 1, "its being the sum of the others") : [];
@@ -66,7 +55,7 @@ function commentedRows({ columns: [{ words, codes }], lines, rowCount }: Cells):
   if (!codes || marked.size === 0 || 2 * codes.filter((code) => marked.has(code)).length > rowCount) return [];
   const cause = "this row starts with #, so it may be commented out.";
   const fix = "If it is, delete it. If it is a subject, remove the #.";
-  return Array.from(lines.subarray(0, rowCount))
+  return Array.from(lines)
     .filter((_, row) => marked.has(codes[row]))
     .map((line) => ({ line, cause, fix }));
 }
@@ -75,10 +64,8 @@ function commentedRows({ columns: [{ words, codes }], lines, rowCount }: Cells):
 function unnamedColumns({ columns }: Cells, { source, names }: TextLayout): string[] {
   const first = columns.findIndex((column, k) => names[k] !== "" || column.spellings || column.codes);
   const position = columns.findIndex((column, k) => k > first && names[k] === "" && (column.spellings || column.codes));
-  if (position < 0) return [];
-  return [
-    `${source}: column ${position + 1} has values but no name. Check that each name stands above its own column.`,
-  ];
+  const fix = "Check that each name stands above its own column.";
+  return position < 0 ? [] : [`${source}: column ${position + 1} has values but no name. ${fix}`];
 }
 
 export const layoutWarnings = (cells: Cells, layout: TextLayout): string[] => [

@@ -1,9 +1,10 @@
-// Makes a column of what was collected as words: dates, true and false, yes and no, or other text.
+// Makes a column of what was collected as words: dates, durations, true and false, yes and no, or other text.
 import type { Column, FileOrigin, DeferredError, TextColumn } from "../../columns.js";
-import { recode, textColumn } from "../../levels.js";
+import { recode, textColumn, usedCodes } from "../../levels.js";
 import type { CollectedColumn } from "./cells.js";
+import { writtenDuration } from "./date-words.js";
 import { areMostlyDates, readDates } from "./dates.js";
-import { isMissingWord, type MissingCodes } from "./missing.js";
+import { exportedText, isMissingWord, type MissingCodes } from "./missing.js";
 
 /** What reading one column needs to know of its file. */
 export interface ColumnReadContext {
@@ -21,6 +22,14 @@ export const YES_OR_NO = /^(?:yes|no|y|n)$/i;
 const TRUE = /^(?:true|wahr|vrai|verdadero)$/i;
 const FALSE = /^(?:false|falsch|faux|falso)$/i;
 const MANY_LEVELS = 1000;
+export const AS_DURATIONS = "as durations, in days";
+
+/** Drops the apostrophe that keeps a spreadsheet from running a cell, and joins accents to their letters, as scripts have them. */
+export function plainWord(word: string): string {
+  const isGuarded = word.startsWith("'") && exportedText(word.slice(1)) === word;
+  const plain = isGuarded ? word.slice(1) : word;
+  return /[^ -~]/.test(plain) ? plain.normalize("NFC") : plain;
+}
 
 /** Each row's position among the column's words, or -1. */
 export function codesOf({ codes }: CollectedColumn, rowCount: number): Int32Array {
@@ -35,17 +44,6 @@ function renameLevels(codes: Int32Array, words: readonly string[]): TextColumn {
   const merged = words.map((word, code) => positions.get(word) ?? (positions.set(word, code), code));
   for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = merged[codes[row]];
   return textColumn(codes, words);
-}
-
-/** A column of dates from numbers that stand for them. */
-export function datesColumn(values: Float64Array, spell: (value: number) => string): TextColumn {
-  const positions = new Map<number, number>();
-  const codes = Int32Array.from(values, (value) => {
-    if (Number.isNaN(value)) return -1;
-    if (!positions.has(value)) positions.set(value, positions.size);
-    return positions.get(value) ?? -1;
-  });
-  return renameLevels(codes, [...positions.keys()].map(spell));
 }
 
 /** Yes, YES and yes take the commonest of their spellings. */
@@ -72,23 +70,30 @@ function sortedOnUse(codes: Int32Array, words: readonly string[], rest: Partial<
   };
 }
 
+/** The column with its levels in the order of `categories`, and then any others. */
+function inOrderOf(categories: readonly string[], { codes, levels }: TextColumn): TextColumn {
+  const ranks = new Map(categories.map((word, rank) => [plainWord(word.trim()), rank] as const).reverse());
+  const rankOf = (code: number) => ranks.get(levels[code]) ?? categories.length;
+  const order = usedCodes(codes, levels.length).sort((a, b) => rankOf(a) - rankOf(b));
+  return { ...recode(codes, levels, order), isOrdered: true };
+}
+
 /** `problem` is why the column could not be read as numbers, if that is what it holds. */
 export function columnOfWords(collected: CollectedColumn, reading: ColumnReadContext, problem?: DeferredError): Column {
   const { rowCount, missing, origin, where, remark } = reading;
+  const { isText, categories } = collected;
   const words = [...collected.words.keys()];
   function without(isMissing: (word: string) => boolean): TextColumn {
     const isPresent = (word: string) => !missing.isUserCode(word) && !isMissing(word);
     const codes = codesOf(collected, rowCount);
-    if (words.every(isPresent)) return { kind: "text", codes, levels: words };
-    return recode(
-      codes,
-      words,
-      [...words.keys()].filter((code) => isPresent(words[code])),
-    );
+    const kept = [...words.keys()].filter((code) => isPresent(words[code]));
+    return kept.length === words.length ? { kind: "text", codes, levels: words } : recode(codes, words, kept);
   }
-  const { codes, levels } = without(isMissingWord);
+  const { codes, levels: written } = without((word) => !isText && isMissingWord(word));
+  const numbers = (byLevel: readonly number[]) =>
+    new Float64Array(codes).map((code) => (code < 0 ? NaN : byLevel[code]));
 
-  if (!problem && areMostlyDates(levels.slice(0, 100).filter((level) => !missing.isMissingAmongNumbers(level)))) {
+  if (!problem && areMostlyDates(written.slice(0, 100).filter((level) => !missing.isMissingAmongNumbers(level)))) {
     const present = without(missing.isMissingAmongNumbers);
     const dates = readDates(present.levels, origin, (code) => where(present.codes.indexOf(code)));
     if ("problem" in dates) problem = dates.problem;
@@ -97,15 +102,19 @@ export function columnOfWords(collected: CollectedColumn, reading: ColumnReadCon
       return renameLevels(present.codes, dates.words);
     }
   }
-  if (levels.every((level) => TRUE.test(level) || FALSE.test(level))) {
-    const truth = levels.map((level) => Number(TRUE.test(level)));
-    return { kind: "number", values: new Float64Array(codes).map((code) => (code < 0 ? NaN : truth[code])) };
+  if (written.every((level) => TRUE.test(level) || FALSE.test(level)))
+    return { kind: "number", values: numbers(written.map((level) => Number(TRUE.test(level)))) };
+  if (written.every((level) => !Number.isNaN(writtenDuration(level)))) {
+    remark(AS_DURATIONS);
+    return { kind: "number", values: numbers(written.map(writtenDuration)), unit: "days" };
   }
-  const missingMarks = levels.length < words.length ? words.filter(isMissingWord) : [];
+  const missingMarks = written.length < words.length && !isText ? words.filter(isMissingWord) : [];
   const rest = { ...(missingMarks.length > 0 && { missingMarks }), ...(problem && { problem }) };
-  if (levels.length > MANY_LEVELS) return sortedOnUse(codes, levels, rest);
-  if (!levels.every((level) => YES_OR_NO.test(level))) return { ...textColumn(codes, levels), ...rest };
-  const alike = renameLevels(codes, commonestSpellings(codes, levels));
-  if (alike.levels.length < levels.length) remark("with yes and no in any letter case");
-  return { ...alike, ...rest };
+  const levels = written.map(plainWord);
+  if (levels.length > MANY_LEVELS && !categories && levels.every((level, code) => level === written[code]))
+    return sortedOnUse(codes, levels, rest);
+  const isYesOrNo = levels.every((level) => YES_OR_NO.test(level));
+  const column = renameLevels(codes, isYesOrNo ? commonestSpellings(codes, levels) : levels);
+  if (isYesOrNo && column.levels.length < levels.length) remark("with yes and no in any letter case");
+  return { ...(categories ? inOrderOf(categories, column) : column), ...rest };
 }
