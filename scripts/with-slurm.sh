@@ -29,7 +29,7 @@ host=$(hostname -s)
 export SLURM_CONF="$folder/slurm.conf" RISKSET_TEST_SLURM=1
 trap stop EXIT
 mkdir "$folder/state" "$folder/spool"
-# The small MaxArraySize and the partition's short MaxTime are for the tests to run into.
+# The small MaxArraySize and the partition's short MaxTime are for the tests to run into. They also take the hidden partition down.
 cat >"$SLURM_CONF" <<END
 ClusterName=riskset
 SlurmctldHost=$host($address)
@@ -56,6 +56,7 @@ MaxArraySize=3
 NodeName=$host NodeAddr=$address CPUs=2
 PartitionName=main Nodes=ALL Default=YES
 PartitionName=short Nodes=ALL MaxTime=10
+PartitionName=aside Nodes=ALL Hidden=YES
 END
 
 (umask 077 && head -c 1024 /dev/urandom >"$folder/munge.key")

@@ -72,8 +72,8 @@ export function addStudy(): void {
         throw new InputError(`the option ${stray}`, "it is for calibration.", "Add --calibrate, or leave it out.");
       const stop = new AbortController();
       const interrupt = () => stop.abort();
-      // Threads end with the command, but jobs must be cancelled.
-      if (flags.executor === "slurm") process.once("SIGINT", interrupt);
+      // Threads end with the command, but jobs must be cancelled. One Ctrl-C arrives twice if a parent process passes it on.
+      if (flags.executor === "slurm") process.on("SIGINT", interrupt);
       const options = { ...flags, signal: stop.signal, onProgress: studyProgress(), onNotice: tellUser };
       try {
         await show(await (isCalibration ? calibrate(path, options) : runStudy(path, options)), {
@@ -81,7 +81,7 @@ export function addStudy(): void {
         });
       } catch (error) {
         if (!stop.signal.aborted) throw error;
-        tellUser("The jobs are cancelled. To go on, run the same command with --resume.");
+        tellUser("To go on, run the same command with --resume.");
         process.exitCode = INTERRUPTED;
       } finally {
         process.off("SIGINT", interrupt);

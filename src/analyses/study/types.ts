@@ -69,7 +69,7 @@ export interface StudyOptions extends Pick<Sampling, "sampler" | "chains" | "dra
   /** Stops the work, and cancels any jobs. What was done can be resumed. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: StudyProgress) => void;
-  /** Told of resuming, and of each job that is submitted. */
+  /** Told of resuming, of each job that is submitted, of why one waits, and of trouble in reaching Slurm. */
   readonly onNotice?: (text: string) => void;
 }
 

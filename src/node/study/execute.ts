@@ -40,7 +40,9 @@ import { type Batch, batchesOf, batchSize, countReplicates, WorkDirectory } from
 import { identityOf } from "./identity.js";
 import { runLocally } from "./local.js";
 import { type AnyStudyResult, readRecord, readReplicates, resultOf } from "./saved.js";
-import { cancelJobs, requireSlurm, runOnSlurm } from "./slurm.js";
+import { requireSlurm } from "./slurm/commands.js";
+import { StudyJobs } from "./slurm/jobs.js";
+import { runOnSlurm } from "./slurm/run.js";
 
 /** The work in progress, within the study's folder until the study has ended. */
 const UNFINISHED = "riskset-unfinished";
@@ -135,12 +137,18 @@ function refuseChange(path: string, earlier: StudyRecord, now: StudyRecord): voi
 }
 
 /** The manifest is written last, so that a folder which has one holds all that was done before. */
-async function setUp(path: string, plan: StudyPlan, record: StudyRecord, earlier: StudyRecord | undefined) {
+async function setUp(
+  path: string,
+  plan: StudyPlan,
+  record: StudyRecord,
+  earlier: StudyRecord | undefined,
+  options: StudyOptions,
+) {
   const within = join(path, UNFINISHED);
   const found = hasManifest(path) ? readManifest(path) : undefined;
   const kept = earlier && found;
   if (!kept) {
-    if (found) await cancelJobs(new WorkDirectory(join(within, found.token)));
+    if (found) await new StudyJobs(new WorkDirectory(join(within, found.token)), options).cancel();
     for (const name of [MANIFEST, ...readdirSync(within)])
       if (!name.startsWith("lock-") && name !== GIT_IGNORE)
         rmSync(join(within, name), { recursive: true, force: true });
@@ -173,9 +181,12 @@ async function execute(
   if (options.resume)
     options.onNotice?.(`resuming with ${total - countReplicates(missing)} of ${count(total, "replicate")} done`);
   options.signal?.throwIfAborted();
+  const jobs = new StudyJobs(workDirectory, options);
   if (missing.length > 0)
-    await (options.executor === "slurm" ? runOnSlurm : runLocally)(workDirectory, missing, options, advance);
-  await cancelJobs(workDirectory);
+    await (options.executor === "slurm"
+      ? runOnSlurm(jobs, missing, advance)
+      : runLocally(workDirectory, missing, options, advance));
+  await jobs.cancel();
 }
 
 /** An earlier study stays until every file of the new one is written. */
@@ -243,11 +254,9 @@ export async function executeStudy(job: StudyJob, given: CalibrateOptions): Prom
   const unlock = takeLock(join(path, UNFINISHED));
   if (!unlock) throw new InputError(path, "another study is running here.", "Wait for it, or choose another --out.");
   try {
-    const { workDirectory, batches } = await setUp(path, plan, record, earlier);
-    await execute(workDirectory, batches, record, {
-      ...options,
-      onNotice: (text) => options.onNotice?.(`${path}: ${text}.`),
-    });
+    const placed = { ...options, onNotice: (text: string) => options.onNotice?.(`${path}: ${text}.`) };
+    const { workDirectory, batches } = await setUp(path, plan, record, earlier, placed);
+    await execute(workDirectory, batches, record, placed);
     workDirectory.join(batches, record, join(path, UNFINISHED, REPLICATES));
     return await save(path, record, job, options.report !== false);
   } catch (error) {

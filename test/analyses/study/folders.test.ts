@@ -159,7 +159,7 @@ describe.skipIf(noSlurm())("on Slurm", () => {
   test("a job that cannot start, or whose tasks all die, ends with the cause", () => {
     expect(w.refusal(...onSlurm("a", "--partition", "nowhere"))).toMatch(/sbatch failed.*invalid partition/i);
     expect(w.refusal(...onSlurm("b", "--partition", "short", "--time", "11"))).toMatch(
-      /never start, for the reason Partition/,
+      /never start.*PartitionTimeLimit.*\nGive a shorter --time/,
     );
     w.write("die.cjs", 'if (process.env.SLURM_JOB_ID) { console.error("no licence for you"); process.exit(1); }');
     const { code, stderr } = w.shell(
