@@ -8,7 +8,7 @@ const MOCKING = ["test/propriety/cone.test.ts"];
 /** These kill processes, simulate many trials, sweep many models or drive a browser at length. `npm run test:long` runs them, with the pages left over. */
 const LONG = [
   "test/blocks/{cox-gaps,joint,smoothing}.test.ts",
-  "test/cli/{init,released,resume,text-stays-text}.test.ts",
+  "test/cli/{address-limit,init,released,resume,text-stays-text}.test.ts",
   "test/models/properties.test.ts",
   "test/propriety/{lifetimes,properties}.test.ts",
   "test/report/private-times.test.ts",

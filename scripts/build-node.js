@@ -135,11 +135,11 @@ export async function buildForNode(build, options, sources) {
   mkdirSync("dist/chunks");
   for (const { path, text } of chunks.outputFiles) writeFileSync(path, asFunction(text, outputOf(basename(path))));
 
-  const start = (entry) => `require("${LOADER}").load("./${entry}.js");\n`;
+  const start = (entry) => `require("${LOADER}").start("./${entry}.js");\n`;
   const opening = 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);\n';
   writeFileSync(
     "dist/index.js",
-    `${opening}export const { ${outputOf("index.js").exports.join(", ")} } = ${start("index")}`,
+    `${opening}export const { ${outputOf("index.js").exports.join(", ")} } = require("${LOADER}").load("./index.js");\n`,
   );
   writeFileSync("dist/cli.js", `#!/usr/bin/env node\n${opening}${start("cli")}`, { mode: 0o755 });
   for (const entry of ["chains", "member", "status", "study"]) writeFileSync(`dist/${entry}.cjs`, start(entry));

@@ -16,6 +16,7 @@ import {
   type RunSummary,
   summary,
 } from "../../index.js";
+import { isMemoryRefused } from "../base/address-limit.js";
 import { VERSION } from "../base/version.js";
 import { isFileRequest } from "../dsl/table-file.js";
 import { isStudyExample } from "../node/commands/init.js";
@@ -112,7 +113,7 @@ for (const one of program.commands)
 
 function fail(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
-  if (error instanceof InputError) {
+  if (error instanceof InputError || (error instanceof Error && isMemoryRefused(error))) {
     // The library names an option as a program spells it.
     const message = error.message.replace(/^the option \w+/, (words) =>
       words.replace("option ", "option --").replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`),

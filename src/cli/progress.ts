@@ -1,11 +1,10 @@
 // Live progress of a command, as one line on a terminal.
-import { Worker } from "node:worker_threads";
 import type { StudyProgress } from "../analyses/study/types.js";
 import { listenForProgress, tellProgress } from "../base/progress.js";
 import type { Progress } from "../inference/sampling/chain.js";
 import { sumBy } from "../math/reductions.js";
 import type { FitOptions } from "../node/commands/fit-options.js";
-import { packageFile } from "../node/files/package.js";
+import { startWorker } from "../node/threads/workers.js";
 import { printable } from "./layout.js";
 import { createBoardMemory, statusBoard } from "./status-board.js";
 
@@ -31,7 +30,7 @@ export function showStatus(command: string): void {
   const memory = createBoardMemory();
   const board = statusBoard(memory);
   const workerData = { memory, columns: process.stderr.columns || 80 };
-  new Worker(packageFile("dist", "status.cjs"), { workerData, execArgv: [] }).on("error", board.close).unref();
+  startWorker("status.cjs", workerData).on("error", board.close).unref();
   board.post(command);
   listenForProgress((task, share) => board.post(share === undefined ? task : `${barOf(share)}  ${task}`));
   const [toResults, toMessages] = [process.stdout, process.stderr].map(

@@ -74,5 +74,5 @@ export function compile(graphs: EntryGraphs): Program {
   const { text, linker, entries } = link(graphs);
   const { layout, inputs, kernels } = linker;
   const workspacePages = Math.ceil(layout.workspaceBytes / PAGE_BYTES);
-  return { module: moduleFor(text), ...layout.createMemory(), workspacePages, inputs, entries, kernels };
+  return { module: moduleFor(text), ...layout.createMemory(workspacePages), workspacePages, inputs, entries, kernels };
 }

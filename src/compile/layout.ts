@@ -63,9 +63,9 @@ export class MemoryLayout {
   }
 
   /** A memory that holds the data, with all that depends on data alone worked out. */
-  createMemory(): Space {
+  createMemory(workspacePages: number): Space {
     refuseUnlessFits(this.sharedBytes + this.ownBytes, "data", "the model's columns", "Use fewer rows or covariates.");
-    const space = createSpace(Math.floor(this.sharedBytes / PAGE_BYTES) + 1);
+    const space = createSpace(Math.floor(this.sharedBytes / PAGE_BYTES) + 1, workspacePages);
     const { memory } = space;
     const view = ({ offset, length }: Region) => new Float64Array(memory.buffer, offset, length);
     new Float64Array(memory.buffer).set(lookUpTables());

@@ -1,5 +1,6 @@
 // The search for a direction in a block's cone, as a linear program solved by HiGHS.
 import type { Highs } from "highs";
+import { MemoryRefusedError } from "../base/address-limit.js";
 import { addScaled, norm } from "../math/linear-algebra.js";
 import type { ConeBlock } from "./block.js";
 
@@ -8,7 +9,12 @@ let loading: Promise<Highs> | undefined;
 /** Loading takes about 75 ms, and data that pass the screen never need it. */
 function loadSolver(): Promise<Highs> {
   // The package's types describe its CommonJS build. In the ES build the default export is the loader itself.
-  return (loading ??= import("highs").then((module) => (module.default as unknown as () => Promise<Highs>)()));
+  return (loading ??= import("highs")
+    .then((module) => (module.default as unknown as () => Promise<Highs>)())
+    .catch((error: unknown) => {
+      loading = undefined;
+      throw /out of memory/i.test(String(error)) ? new MemoryRefusedError() : error;
+    }));
 }
 
 /** The tightest tolerances that HiGHS accepts, since its answer must pass a test at 1e-9 on the raw rows. */

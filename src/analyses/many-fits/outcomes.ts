@@ -1,4 +1,5 @@
 // Gathers what became of each of a script's many fits.
+import { isMemoryRefused } from "../../base/address-limit.js";
 import { count, InputError, list } from "../../base/errors.js";
 import type { Failure, Many, Member } from "./types.js";
 
@@ -9,7 +10,7 @@ export interface Failed {
 export function failureOf(error: unknown): Failed {
   const failed = (kind: Failure["kind"], message: string) => ({ failure: { kind, message } });
   if (!(error instanceof Error)) return failed("bug", String(error));
-  if (error instanceof InputError) return failed("input", error.message);
+  if (error instanceof InputError || isMemoryRefused(error)) return failed("input", error.message);
   if (error.name === "ImproperPosteriorError") return failed("improper", error.message);
   return failed("bug", `This is a bug in riskset. Please report it.\n${error.stack ?? error.message}`);
 }

@@ -1,5 +1,7 @@
 // Fits one simulated data set as `fit` would, and saves nothing.
 import type { Draws, Sampling } from "../../../samplers/draws.js";
+import { isMemoryRefused } from "../../base/address-limit.js";
+import { ResourceError } from "../../base/errors.js";
 import { messagesOf } from "../../base/warning.js";
 import { mean } from "../../diagnostics/moments.js";
 import type { Diagnosis } from "../../diagnostics/types.js";
@@ -76,10 +78,11 @@ async function fitWithRetries(
   }
 }
 
-export const failedFit = (error: unknown): Unfitted => ({
-  status: "failed",
-  note: failureOf(error).failure.message,
-});
+/** A want of memory says nothing of the design, so it ends the study where it would otherwise be saved as a result. */
+export function failedFit(error: unknown): Unfitted {
+  if (error instanceof ResourceError || isMemoryRefused(error)) throw error;
+  return { status: "failed", note: failureOf(error).failure.message };
+}
 
 export const refit = (prepared: Prepared, options: RefitOptions): Promise<Refitted | Unfitted> =>
   fitWithRetries(prepared, options).catch(failedFit);

@@ -1,5 +1,4 @@
 // Makes a script's many fits side by side. Each gets the same seed, so its draws are those that it would have alone.
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { failureOf, gatherFits } from "../../analyses/many-fits/outcomes.js";
 import type { ManyFits } from "../../analyses/many-fits/types.js";
@@ -22,6 +21,7 @@ import {
 } from "../store/many-folder.js";
 import { fitMember } from "../threads/member.js";
 import { mapOnThreads } from "../threads/pool.js";
+import { usableThreads } from "../threads/workers.js";
 import { reopen } from "./fit-one.js";
 import type { FitOptions, InvokedOptions } from "./fit-options.js";
 
@@ -34,7 +34,7 @@ async function fitAll(
   const folders = folderNames(fits);
   const paths = folders.map((one) => join(folder, one));
   if (!options.resume) for (const path of paths.filter(isUnfinished)) discard(path, true);
-  const cores = options.threads ?? availableParallelism();
+  const cores = usableThreads(options.threads);
   const lanes = Math.min(cores, fits.length);
   // With fewer fits than threads, each fit's chains share out the rest.
   const threads = lanes === 1 ? options.threads : Math.floor(cores / lanes);

@@ -4,7 +4,9 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { Script } from "node:vm";
 import { isMainThread } from "node:worker_threads";
+import { addressLimit } from "./address-space.js";
 import { readCached, writeCached } from "./cache.js";
+import { needsRelaunch, relaunch } from "./relaunch.js";
 import { usesSoFar } from "./uses.js";
 
 /** The build turns each chunk of modules into such a function, since Node 20 caches the bytecode of no ES module. */
@@ -50,6 +52,13 @@ export function load(specifier: string): unknown {
   return loaded.get(specifier);
 }
 
+/** Runs the chunk of an entry point that has its process or its thread to itself, as the library has not. */
+export function start(specifier: string): void {
+  if (isMainThread && addressLimit && needsRelaunch(addressLimit)) relaunch(addressLimit);
+  else load(specifier);
+}
+
+export { addressLimit, spareAddressBytes } from "./address-space.js";
 export { importModule } from "./import-module.js";
 export { readCached, writeCached };
 export { noteUse } from "./uses.js";

@@ -30,4 +30,9 @@ async function runTask(): Promise<void> {
 }
 
 if (parentPort) serve(makeBatch);
-else void runTask();
+else
+  runTask().catch((error: unknown) => {
+    // The command shows the end of a task's log, where a stack would hide the message.
+    console.error(String(error));
+    process.exitCode = 1;
+  });

@@ -1,6 +1,5 @@
 // Runs chains under Node: with the help of worker threads where that saves time, and with a checkpoint if given a folder.
 import { mkdirSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { defaultThin } from "../../../samplers/chain.js";
 import { DEFAULT_SAMPLING } from "../../../samplers/draws.js";
@@ -12,6 +11,7 @@ import type { ChainRunner } from "../../inference/sampling/runner.js";
 import { readChecksummed, writeChecksummed } from "../store/chain-files.js";
 import { hasIdleHelper, type Helper, releaseHelper, takeHelpers } from "./helpers.js";
 import { type ChainReport, drawSharedChains, type SharedChains } from "./shared-chains.js";
+import { usableThreads } from "./workers.js";
 
 /** Starting threads and warming their JavaScript up costs about half of this. */
 const WORTH_THREADS_MILLISECONDS = 250;
@@ -46,7 +46,7 @@ function isWorthThreads(target: RunningTarget, setup: ChainSetup, jobs: readonly
   return true;
 }
 
-const helpersFor = (chains: number, threads = availableParallelism()) => Math.min(threads, chains) - 1;
+const helpersFor = (chains: number, threads?: number) => Math.min(usableThreads(threads), chains) - 1;
 
 /** Starts the threads that a fit to so many rows will use, so that they load while this one prepares it. */
 export function expectChains(rows: number, { threads, chains = DEFAULT_SAMPLING.chains }: DrawOptions): void {

@@ -1,7 +1,7 @@
 // The one pool of worker threads, which runs chains, whole fits and a study's replicates.
-import { parentPort, Worker } from "node:worker_threads";
+import { parentPort, type Worker } from "node:worker_threads";
 import { InputError, ResourceError } from "../../base/errors.js";
-import { packageFile } from "../files/package.js";
+import { startWorker } from "./workers.js";
 
 type Answer<Result, Note> =
   | { readonly result: Result }
@@ -39,8 +39,7 @@ export function lazyThread<Result, Note>({ entry, setup, signal }: ThreadOptions
   let worker: Worker | undefined;
   let turn = 0;
   function started(): Worker {
-    // A worker needs none of the loaders that the parent may have been started with.
-    const own = (worker ??= new Worker(packageFile("dist", entry), { workerData: setup, execArgv: [] }));
+    const own = (worker ??= startWorker(entry, setup));
     function forget(): void {
       if (worker === own) worker = undefined;
     }
