@@ -50,6 +50,12 @@ function checkText(value: unknown, label: string, example: string, required = fa
 }
 
 function checkOutcome(outcome: unknown): void {
+  if (outcome === undefined)
+    throw new InputError(
+      at("outcome"),
+      "the model has none.",
+      `If the script lists readings of the outcome, choose one by removing the // before it. Otherwise write ${OUTCOME_EXAMPLE}`,
+    );
   if (!isRecord(outcome)) {
     const surv = typeof outcome === "string" ? /Surv\(\s*([^,]+?)\s*,\s*(.+?)\s*\)\s*(~|$)/.exec(outcome) : null;
     const line = surv

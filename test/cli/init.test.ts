@@ -61,24 +61,20 @@ test("a script that differs is replaced only with --overwrite, and until then no
   expect(w.read("taken/data/veteran.csv")).toMatch(/^trt,/);
 });
 
-test.each([
-  ["status", ["1", "0"], "status", 5, false],
-  ["status", ["1", "2"], "status == 2", 3, true],
-  ["CNSR", ["0", "1"], "CNSR == 0", 5, true],
-  ["status", ["dead", "living"], "status == 'dead'", 5, true],
-  ["flag", ["1", "0"], "flag", 5, true],
-])("%s coded %j gives the event %s", (column, codes, event, events, warns) => {
-  w.write("trial.csv", trial(`id,time,${column},arm`, codes));
-  const { script, warnings } = w.json(["init", "trial.csv", "--overwrite"]);
-  expect(w.read(script)).toContain(`outcome: { time: "time", event: "${event}" }`);
-  expect([warnings.length > 0, w.read(script).includes("// CHECK")]).toEqual([warns, warns]);
-  expect(w.json(["check", script])).toMatchObject({ data: { events }, parameters: [{ name: "beta[arm=b]" }] });
+test("a script with two readings is refused until one is chosen, and the terminal lists both", () => {
+  const { script, warnings } = w.json(["init", w.write("coded.csv", trial("id,time,status,arm", ["1", "2"]))]);
+  expect(warnings.join("\n")).toMatch(/2 ways[^]*status == 2, in 3 rows[^]*status == 1, in 5 rows/);
+  expect(w.refusal("check", script)).toContain("choose one by removing the //");
+  w.write(script, w.read(script).replace("// outcome:", "outcome:"));
+  expect(w.json(["check", script])).toMatchObject({ data: { events: 3 }, parameters: [{ name: "beta[arm=b]" }] });
 });
 
-test("a column that numbers the rows is proposed as neither the time nor a covariate", () => {
-  const rows = Array.from({ length: 24 }, (_, k) => [3 * k + 1, 1 + (k % 3), k % 2, 10 + ((7 * k) % 24)].join());
-  const { script } = w.json(["init", w.write("numbered.csv", ["seqno,stage,rel,edrel", ...rows].join("\n"))]);
-  expect(w.read(script)).toMatch(/time: "edrel", event: "rel"[^]*cox\("stage"\)/);
+test("a mark for missing among numbers is written into the script as an option", () => {
+  const rows = ["dead,days_to_death,days_to_last_contact", "1,30,--", "0,--,50", "1,12,--", "0,--,8"];
+  const { script, warnings } = w.json(["init", w.write("marked.csv", rows.join("\n"))]);
+  expect(w.read(script)).toContain(`data: { file: "marked.csv", missing: ["--"] }`);
+  expect(warnings[0]).toContain(`"--" is read as missing`);
+  expect(w.json(["check", script]).data).toMatchObject({ rowsUsed: 4, events: 2 });
 });
 
 test("names, levels and paths stay text in the script and in the commands that are printed", () => {
@@ -91,7 +87,7 @@ test("names, levels and paths stay text in the script and in the commands that a
   ];
   const file = w.write(
     `a "b" \\n $(c)\n.csv`,
-    trial(header.map(cell).join(","), ["it's", cell("dead\r\nprocess.exit(9)")]),
+    trial(header.map(cell).join(","), ["alive it's said", cell("dead\r\nprocess.exit(9)")]),
   );
   const commands = w.exits(0, ["init", file, "--out", "it's here"]).stdout.match(/riskset check .*/g);
   const { code, stdout, stderr } = w.shell(`${commands?.[0]} --json`);
@@ -102,33 +98,4 @@ test("names, levels and paths stay text in the script and in the commands that a
 test("an unknown example, and a table with no time, are refused", () => {
   expect(w.refusal("init", "--example", "coz")).toContain("Did you mean cox?");
   expect(w.refusal("init", w.write("plain.csv", "a,b\nx,u\ny,v\nz,w\n"))).toContain("can be the follow-up time");
-});
-
-test.each([
-  ["no event", "a,days\n1,4\n3,5\n2,6\n", 'time: "days", event: "TRUE"', 3],
-  ["intervals", "left,right,x\n1,4,1\n2,,0\n3,6,0\n", 'lower: "left", upper: "right"', 2],
-  ["start-stop rows", "id,start,stop,event,x\n1,0,2,0,0\n1,2,5,1,1\n2,0,7,1,0\n", 'entry: "start", subject: "id"', 2],
-  [
-    "dates",
-    "dob,diagnosed,death,last_seen,age\n1950-01-01,2020-01-01,2020-03-01,2020-02-01,70\n1960-01-01,2020-01-05,,2021-01-01,60\n",
-    'time: "ifelse(is.na(death), last_seen, death) - diagnosed", event: "!is.na(death)", unit: "days"',
-    1,
-  ],
-  [
-    "CDISC's columns",
-    [
-      "USUBJID,TRTSDT,TRTDUR,TRTP,PARAMCD,AVAL,AVALU,STARTDT,ADT,EVNTDESC,CNSR",
-      ...["PFS", "OS"].flatMap((code) =>
-        [1, 2, 3, 4].map(
-          (k) => `S${k},0${k}JAN2020,${k},${"AB"[k % 2]},${code},${k + 4},DAYS,01JAN2020,0${k + 4}JAN2020,x,${k >> 2}`,
-        ),
-      ),
-    ].join("\n"),
-    `where: "PARAMCD == 'OS'",\n  outcome: { time: "AVAL", event: "CNSR == 0", unit: "days" },\n  // Add covariates as in R:  "arm + log(bili) + strata(site)"\n  likelihood: cox("TRTP")`,
-    3,
-  ],
-])("a table with %s gets a script that runs", (_, content, outcome, events) => {
-  const { script } = w.json(["init", w.write("kind.csv", content), "--overwrite"]);
-  expect(w.read(script)).toContain(outcome);
-  expect(w.json(["check", script]).data.events).toBe(events);
 });

@@ -1,11 +1,13 @@
 // The `init` command: writes a first script, for a table or from a shipped example.
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
+import { findMissingMarks } from "../../analyses/init/missing-marks.js";
 import { propose } from "../../analyses/init/proposal.js";
-import { starterScript } from "../../analyses/init/script.js";
+import { proposalWarnings, starterScript } from "../../analyses/init/script.js";
 import { InputError, suggest } from "../../base/errors.js";
 import { checkByRules, FLAG, type Rule } from "../../base/options.js";
 import { isRecord, wrongValue } from "../../base/values.js";
+import type { Table } from "../../data/columns.js";
 import type { TableFile } from "../../data/source.js";
 import { isFileRequest } from "../../dsl/table-file.js";
 import { STANDARD_INPUT } from "../files/bytes.js";
@@ -30,7 +32,7 @@ export interface InitResult {
   readonly script: string;
   /** The script, and any data copied for it. */
   readonly files: readonly string[];
-  /** What was guessed, and must be checked. */
+  /** What was guessed and must be checked, or the readings of the outcome to choose from. */
   readonly warnings: readonly string[];
 }
 
@@ -108,13 +110,21 @@ function copyExample(example: string, { out, overwrite }: InitOptions): InitResu
   return { script, files: writeFiles(new Map([[script, text], ...copies]), overwrite), warnings: [] };
 }
 
+/** Reads the table again if marks for missing hide its numbers. */
+async function loadWithMarks(request: TableFile): Promise<{ table: Table; warnings: string[] }> {
+  const table = await loadTable(request);
+  const { marks, warnings } = findMissingMarks(table);
+  if (marks.length === 0) return { table, warnings };
+  return { table: await loadTable({ ...request, missing: [...(request.missing ?? []), ...marks] }), warnings };
+}
+
 async function scriptForTable(request: string | TableFile, { out, overwrite }: InitOptions): Promise<InitResult> {
   const data = typeof request === "string" ? request : request.file;
   if (!existsSync(data) && listExamples().examples.some(({ name }) => name === data))
     throw new InputError(data, "there is no such file.", `For the example, write  riskset init --example ${data}`);
   if (/\.m?[jt]s$/.test(data))
     throw new InputError(data, "init takes a table, not a script.", "For example:  riskset init trial.csv");
-  const table = await loadTable(request);
+  const { table, warnings } = await loadWithMarks(typeof request === "string" ? { file: request } : request);
   const proposal = propose(table);
   // The name goes into commands, where it must not look like a flag or need quotes.
   const name = basename(data)
@@ -122,9 +132,9 @@ async function scriptForTable(request: string | TableFile, { out, overwrite }: I
     .replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, "-");
   const script = scriptPath(name.replace(/^[-.]+|[-.]+$/g, "") || "model", out);
   const path = data === STANDARD_INPUT ? data : relative(dirname(script), data).split(sep).join("/");
-  const text = starterScript(path, table, proposal);
+  const text = starterScript(path, table, proposal, warnings);
   const files = writeFiles(new Map([[script, text]]), overwrite);
-  return { script, files, warnings: [...proposal.warnings, ...(table.warnings ?? [])] };
+  return { script, files, warnings: [...warnings, ...(table.warnings ?? []), ...proposalWarnings(proposal)] };
 }
 
 /** Lists the shipped examples. */
