@@ -144,7 +144,7 @@ describe("summary", () => {
   });
 
   test.each<[string, string, (text: string) => string | undefined, RegExp]>([
-    ["a later format", "run.json", (text) => text.replace('"format": 2', '"format": 99'), /format 99[^]*Upgrade/],
+    ["a later format", "run.json", (text) => text.replace(/"format": \d+/, '"format": 99'), /format 99[^]*Upgrade/],
     ["a record cut short", "run.json", (text) => text.slice(0, 200), /run\.json: this is not valid JSON/],
     [
       "a field of the wrong kind",

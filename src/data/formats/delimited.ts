@@ -12,8 +12,9 @@ import { layoutWarnings, strayRowsIn } from "./text/warnings.js";
 /** The text with a line feed at the end of each line. */
 function plainText(whole: string, { source, origin }: ReadContext): string {
   // Fixed-width exports pad their text with zero bytes, and old DOS programs end a file with Ctrl-Z.
-  const padded = whole.endsWith("\x1a") ? whole.slice(0, -1) : whole;
-  const text = padded.replace(/\r(?!\n)/g, "\n").replace(/\0(?<!\0\0)\0{0,254}(?=[",;|\t\r\n])/g, "");
+  let text = whole.endsWith("\x1a") ? whole.slice(0, -1) : whole;
+  if (text.includes("\0")) text = text.replace(/(?<!\0)\0{1,255}(?=[",;|\t\r\n])/g, "");
+  if (text.includes("\r")) text = text.replace(/\r(?!\n)/g, "\n");
   const zero = text.indexOf("\0");
   if (zero >= 0)
     throw new InputError(

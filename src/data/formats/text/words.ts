@@ -86,8 +86,9 @@ export function columnOfWords(collected: CollectedColumn, reading: ColumnReadCon
   function without(isMissing: (word: string) => boolean): TextColumn {
     const isPresent = (word: string) => !missing.isUserCode(word) && !isMissing(word);
     const codes = codesOf(collected, rowCount);
+    if (words.every(isPresent)) return { kind: "text", codes, levels: words };
     const kept = [...words.keys()].filter((code) => isPresent(words[code]));
-    return kept.length === words.length ? { kind: "text", codes, levels: words } : recode(codes, words, kept);
+    return recode(codes, words, kept);
   }
   const { codes, levels: written } = without((word) => !isText && isMissingWord(word));
   const numbers = (byLevel: readonly number[]) =>
@@ -110,9 +111,9 @@ export function columnOfWords(collected: CollectedColumn, reading: ColumnReadCon
   }
   const missingMarks = written.length < words.length && !isText ? words.filter(isMissingWord) : [];
   const rest = { ...(missingMarks.length > 0 && { missingMarks }), ...(problem && { problem }) };
+  if (written.length > MANY_LEVELS && !categories && written.every((level) => level === plainWord(level)))
+    return sortedOnUse(codes, written, rest);
   const levels = written.map(plainWord);
-  if (levels.length > MANY_LEVELS && !categories && levels.every((level, code) => level === written[code]))
-    return sortedOnUse(codes, levels, rest);
   const isYesOrNo = levels.every((level) => YES_OR_NO.test(level));
   const column = renameLevels(codes, isYesOrNo ? commonestSpellings(codes, levels) : levels);
   if (isYesOrNo && column.levels.length < levels.length) remark("with yes and no in any letter case");
