@@ -34,13 +34,13 @@ const factorColumns = ({ formulas }: BoundModel) =>
     .flatMap((formula) => [formula, ...(formula.timed ?? []).map(({ covariates }) => covariates)])
     .flatMap(({ factors, strata }) => [...factors, ...(strata?.by ?? [])].flatMap(({ column }) => column ?? []));
 
-function marksIn(table: Table, name: string): { shown: string; fix: string } | undefined {
+function marksIn(table: Table, name: string): string[] {
   const column = table.columns.get(name);
-  const marks = column?.kind === "text" ? column.levels.filter(isClearMissingMark) : [];
-  if (marks.length === 0) return undefined;
-  const shown = `${printName(name)} has ${list(marks.map(describeWord))}, which probably means missing`;
-  return { shown, fix: `If it does, ${adviseMissing(table, marks)}` };
+  return column?.kind === "text" ? column.levels.filter(isClearMissingMark) : [];
 }
+
+const describeMarks = (name: string, marks: readonly string[]) =>
+  `${printName(name)} has ${list(marks.map(describeWord))}, which probably means missing`;
 
 /** `tables` are those that the model's rows came from, its own first. */
 export function refuseMisreadColumns(model: BoundModel, [own, ...others]: readonly Table[]): void {
@@ -59,13 +59,16 @@ export function refuseMisreadColumns(model: BoundModel, [own, ...others]: readon
   const compared = comparisons.flatMap(childrenOf).flatMap(withParts);
   const isNamed = compared.some((one) => one.kind === "text" && isClearMissingMark(one.value));
   for (const name of bareNames(expressions.filter((one) => isCallOf(one, "is.na")).flatMap(childrenOf))) {
-    const marks = isNamed ? undefined : marksIn(own, name);
-    if (marks) throw new InputError(PLACE, `${marks.shown}, but is.na takes it for a value.`, marks.fix);
+    const marks = isNamed ? [] : marksIn(own, name);
+    const cause = `${describeMarks(name, marks)}, but is.na takes it for a value.`;
+    if (marks.length > 0) throw new InputError(PLACE, cause, `If it does, ${adviseMissing(own, marks)}`);
   }
 }
 
+/** A run keeps its warnings, so these give no file's path. */
 export const missingMarkWarnings = (model: BoundModel): string[] =>
   [...new Set(factorColumns(model))].flatMap((name) => {
     const marks = marksIn(model.modelFrame.table, name);
-    return marks ? `${marks.shown}, and is fitted as a level. ${marks.fix}` : [];
+    const fix = "If it does, list it in the reading option missing.";
+    return marks.length > 0 ? `${describeMarks(name, marks)}, and is fitted as a level. ${fix}` : [];
   });
