@@ -7,6 +7,7 @@ const MOCKING = ["test/propriety/cone.test.ts"];
 
 /** These kill processes, simulate many trials, sweep many models or drive a browser at length. `npm run test:long` runs them, with the pages left over. */
 const LONG = [
+  "test/cli/draws-of-peers.test.ts",
   "test/blocks/{cox-gaps,joint,smoothing}.test.ts",
   "test/cli/{address-limit,init,released,resume,text-stays-text}.test.ts",
   "test/models/properties.test.ts",

@@ -128,7 +128,7 @@ test.each([
   ["another model", stan(2).replace("beta.2.1", "gamma"), /only one of this and output_1.csv has gamma/],
   ["an approximation", stan(2, { method: "variational" }), /method variational/],
   ["only warm-up", stan(2, { draws: 0, adapt: false }), /only warm-up/],
-  ["NetCDF", Buffer.from("894844460d0a1a0a", "hex"), /to_json/],
+  ["NetCDF", Buffer.from("894844460d0a1a0a", "hex"), /save_draws/],
   ["other JSON", '{"a": [1, 2]}', /no posterior/],
 ])("%s is refused", async (_, content, message) => {
   await expect(summary([chains[0], w.write("other", content)].map(w.path))).rejects.toThrow(message);
@@ -144,4 +144,45 @@ test("a chain at fault is also named as its file calls it, and its R-hat is roun
   );
   expect(faults[0].text).toMatch(/^Chain 3 is apart.* chains 1 to 4 are those given as 0, 1, 4 and 7\.$/);
   expect(warnings[0]).toContain(`R-hat is ${parameters[0].rhat.toFixed(3)} for a`);
+});
+
+/** A table of 20 draws in which each cell is its row's number, unless `cells` gives it. */
+function readTable(header: string, cells: Record<string, (row: number) => unknown> = {}) {
+  const names = header.split(",");
+  const rows = Array.from({ length: 20 }, (_, row) => names.map((name) => cells[name]?.(row) ?? row).join());
+  return readOtherDraws([w.path(w.write("table.csv", [header, ...rows, ""].join("\n")))]);
+}
+const half = (row: number) => (row < 10 ? 1 : 2);
+const twice = (row: number) => row === 3 || row === 15;
+
+test.each([
+  ["Turing", "iteration,chain,a,lp,is_accept,hamiltonian_energy,numerical_error,nom_step_size", 2, 2],
+  ["NumPyro", "chain,draw,a,diverging,num_steps,potential_energy", 2, 2],
+  ["CmdStanPy", "chain__,iter__,draw__,lp__,int_time__,a", 2, undefined],
+  ["coda", "CHAIN,ITER,a", 2, undefined],
+  ["SAS", "Iteration,a,LOGPRIOR,LOGLIKE,LOGPOST", 1, undefined],
+  ["Stata", "_chain,_index,_loglikelihood,_logposterior,a", 2, undefined],
+  ["pandas", ",a", 1, undefined],
+])("the bookkeeping of %s is no parameter", async (_, header, chainCount, divergences) => {
+  const cells = { chain: half, CHAIN: half, chain__: half, _chain: half, numerical_error: twice, diverging: twice };
+  const { draws, transitions } = await readTable(header, cells);
+  expect(draws).toMatchObject({ names: ["a"], chains: chainCount });
+  expect(transitions?.divergent.filter(Boolean).length).toBe(divergences);
+});
+
+test("a program's names are parameters in a table without its mark, and equal weights are no weights", async () => {
+  const { draws } = await readTable("X,energy,lp,loglike,.log_weight", { X: Math.sin, ".log_weight": () => -3 });
+  expect(draws.names).toEqual(["X", "energy", "lp", "loglike"]);
+});
+
+test.each([
+  ["a,.log_weight", /resample_draws/],
+  ["_index,_logposterior,a,_frequency", /expand _frequency/],
+  ["lp_approx__,lp__,path__,a", /pathfinder/],
+  ["lp__,log_p__,log_g__,a", /variational/],
+  ["log_p__,log_q__,a", /laplace/],
+  ["lp__,divergent__,a,p_a,g_a", /diagnostic_file/],
+  ["stepsize__,divergent__,a", /until draw 6 of a chain, so this holds warm-up/],
+])("a table of %s is refused", async (header, message) => {
+  await expect(readTable(header, { stepsize__: (row) => Math.min(row, 5) })).rejects.toThrow(message);
 });

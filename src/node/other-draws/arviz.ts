@@ -1,21 +1,15 @@
-// Reads the draws of PyMC and other users of ArviZ, from `to_json` or from the columns of `to_dataframe`.
+// Reads the draws of PyMC and other users of ArviZ, from JSON or from the columns of `to_dataframe`.
 import { InputError } from "../../base/errors.js";
 import { isArray, isRecord } from "../../base/values.js";
 import type { Column, Table } from "../../data/columns.js";
 import { sequence } from "../../graph/columns.js";
 import { SAMPLER_COLUMNS } from "../store/draws-csv.js";
+import { ARVIZ_STATISTICS } from "./bookkeeping.js";
 
-export const FROM_PYMC = 'In Python, write  idata.to_json("draws.json")  or  idata.to_dataframe().to_csv("draws.csv")';
+export const FROM_PYMC =
+  'In Python, write them as JSON with save_draws, from "Draws from other programs" in docs/reference/commands.md.';
 
-const STATISTICS = new Map([
-  ["lp", SAMPLER_COLUMNS.logDensity],
-  ["energy", SAMPLER_COLUMNS.energy],
-  ["diverging", SAMPLER_COLUMNS.divergent],
-  ["tree_depth", SAMPLER_COLUMNS.treeDepth],
-  ["n_steps", SAMPLER_COLUMNS.evaluations],
-  ["acceptance_rate", SAMPLER_COLUMNS.acceptance],
-  ["step_size", SAMPLER_COLUMNS.stepSize],
-]);
+const STATISTICS = new Map(Object.entries(ARVIZ_STATISTICS));
 
 /** The items of a Python tuple such as `('posterior', 'beta[0]', "it's")`. */
 function itemsOf(name: string): string[] | undefined {
@@ -97,8 +91,14 @@ export function fromJson(saved: unknown, source: string, prefix: "" | "warmup_" 
   for (const [name, array] of Object.entries(posterior)) add(name, array);
   for (const [name, known] of STATISTICS) {
     const array = isRecord(statistics) ? statistics[name] : undefined;
-    // A step that is made of several samplers has a record for each.
-    if (isArray(array) && !array.flat().some(isArray)) add(known, array);
+    if (!isArray(array)) continue;
+    // A step that is made of several samplers has a record for each, and diverges if any of them does.
+    if (!array.flat().some(isArray)) add(known, array);
+    else if (known === SAMPLER_COLUMNS.divergent)
+      add(
+        known,
+        array.map((chain) => isArray(chain) && chain.map((flags) => [flags].flat().includes(true))),
+      );
   }
   return { source, rowCount: lines.length, columns, lines, lineNoun: "row" };
 }

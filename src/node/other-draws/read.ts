@@ -11,9 +11,11 @@ import { noteInput } from "../files/inputs.js";
 import { sourceOf } from "../files/read-table.js";
 import { drawsFromTable } from "../store/draws-csv.js";
 import { FROM_PYMC, fromDataFrame, fromJson, warmupFromJson } from "./arviz.js";
+import { withoutBookkeeping, withoutRowNumbers } from "./bookkeeping.js";
 import { type ImportedChains, joinChains } from "./chains.js";
 import { chainsFor, indexFor, isCodaIndex, readCoda } from "./coda.js";
 import { pivotWider } from "./long.js";
+import { areGradients, refuseOtherStanOutput, refuseWarmup, refuseWeights } from "./refusals.js";
 import { isStan, readStan } from "./stan.js";
 
 async function readFile(path: string): Promise<ImportedChains> {
@@ -34,13 +36,18 @@ async function readFile(path: string): Promise<ImportedChains> {
     const isMatched = warmup?.draws.chains === draws.chains;
     return { source, draws, transitions, labels, warmup: isMatched ? warmup : undefined, savesConstants: true };
   }
-  const table = { ...(await readContents(bytes, context)), source };
+  const table = withoutRowNumbers({ ...(await readContents(bytes, context)), source });
   for (const name of table.unread?.keys() ?? []) columnOf(table, name, source);
   const reshaped = fromDataFrame(table) ?? pivotWider(table);
-  return { source, ...drawsFromTable(reshaped ?? table), savesConstants: reshaped !== undefined };
+  const wide = reshaped ?? table;
+  refuseWeights(wide);
+  refuseOtherStanOutput(wide);
+  const chains = { source, ...drawsFromTable(withoutBookkeeping(wide)), savesConstants: reshaped !== undefined };
+  refuseWarmup(chains);
+  return chains;
 }
 
-/** The CODA indexes in a folder, or else Stan's files of draws. Stan's files of gradients have momenta among their columns. */
+/** The CODA indexes in a folder, or else Stan's files of draws. */
 export async function drawsIn(folder: string): Promise<string[]> {
   const paths = readdirSync(folder)
     .sort((a, b) => a.length - b.length || (a < b ? -1 : 1))
@@ -49,7 +56,8 @@ export async function drawsIn(folder: string): Promise<string[]> {
   const found = [];
   for (const path of paths.filter((one) => /\.csv(?:\.gz)?$/i.test(one) && statSync(one).isFile())) {
     const start = (await readBytes(path, path)).bytes.toString("latin1", 0, 2 ** 20);
-    if (isStan(start) && !/^lp__,(?:[^,\n]*,){6}([^,\n]+),(?:.*,)?p_\1,/m.test(start)) found.push(path);
+    const names = /^lp__,.*/m.exec(start)?.[0].split(",") ?? [];
+    if (isStan(start) && !areGradients(names.filter((name) => !name.endsWith("__")))) found.push(path);
   }
   return found;
 }

@@ -7,6 +7,7 @@ import { selectRows } from "../../data/table.js";
 import { sequence } from "../../graph/columns.js";
 import { drawsFromTable, SAMPLER_COLUMNS } from "../store/draws-csv.js";
 import type { ImportedChains } from "./chains.js";
+import { notSampled, refuseOtherStanOutput } from "./refusals.js";
 
 export const isStan = (text: string): boolean =>
   text.startsWith("#") && /^# ?stan_version_major ?=/m.test(text.slice(0, 2000));
@@ -20,13 +21,11 @@ export function readStan(text: string, context: ReadContext): ImportedChains {
   const head = text.slice(0, Math.max(0, text.search(/^[^#\r\n]/m)));
   const setting = (name: string) => new RegExp(`^# *${name} ?= ?(\\w+)`, "m").exec(head)?.[1];
   const method = setting("method") ?? "sample";
-  if (method !== "sample") {
-    const cause = `this comes from Stan's method ${method}, so it holds no Markov chain to diagnose.`;
-    throw new InputError(source, cause, "Give the files of the method sample.");
-  }
+  if (method !== "sample") throw notSampled(source, method);
   // A sampler that is still running may be in the middle of a line.
   const rows = text.slice(0, text.lastIndexOf("\n") + 1).replace(/^#.*/gm, "");
   const table = { ...readDelimited(rows, context), source };
+  refuseOtherStanOutput(table);
 
   const thin = Number(setting("thin") ?? 1);
   const adapted = text.search(/^# Adaptation terminated/m);
