@@ -9,11 +9,19 @@ const withSd = (sd: string) => veteranScript(`likelihood: cox("age"), priors: { 
 beforeAll(() => {
   w.copy(exampleData("veteran"), "veteran.csv");
   w.write("shared.ts", "export enum Scale { wide = 3 }");
+  w.write("scale.js", "export const sd = 3;");
+  w.write("scale.json", '{ "sd": 3 }');
+  w.write("scale.cjs", 'exports.sd = require("./scale.json").sd;');
+  w.write("priors.ts", 'import { normal } from "riskset";\nexport const sd: number = normal.name ? 3 : 0;');
 });
 
 test.each([
   ["plain JavaScript with a byte-order mark and CRLF", `\uFEFF${withSd("3")}`.replaceAll("\n", "\r\n")],
   ["a sibling's enum and top-level await", `import { Scale } from "./shared.ts";\n${withSd("await Scale.wide")}`],
+  ...["priors", "priors.js", "scale.js", "scale.json", "scale.cjs"].map((name) => [
+    `an import of ./${name}`,
+    `import { sd } from "./${name}";\n${withSd("sd")}`,
+  ]),
   // As JavaScript, this is (three < Number) > 0, and the SD would be 5.
   ["type arguments that are also JavaScript", `${withSd("three<Number>(0) || 5")}function three(x) { return 3 + x; }`],
   [
@@ -23,7 +31,9 @@ test.each([
   ["an imported type", withSd("3").replace("cox,", "Model, cox,")],
   ["arithmetic on bits", withSd("(4 >>> 1) ^ 1")],
 ])("a script with %s loads", (_, text) => {
-  expect(w.json(["check", w.write("good.ts", text)]).parameters[0].prior).toBe("normal(0, 3)");
+  const { stdout, stderr } = w.exits(0, ["check", w.write("good.ts", text), "--json"]);
+  expect(JSON.parse(stdout).parameters[0].prior).toBe("normal(0, 3)");
+  expect(stderr).not.toMatch(/\(node:\d+\)/);
 });
 
 test("a .js script loads as a module in a CommonJS package", () => {

@@ -1,7 +1,7 @@
 // Loads a model script. A script is a program: it runs with the user's own rights.
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { register } from "node:module";
+import { createRequire } from "node:module";
 import { extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { isStudy } from "../../analyses/study/description.js";
@@ -20,15 +20,26 @@ import { isJson, readDescription } from "./json.js";
 import { type Exports, runPlain } from "./plain.js";
 import { refuseTraps } from "./traps.js";
 
+type Hooks = typeof import("./hooks.js");
+
+interface ModuleApi {
+  readonly register: (url: string) => void;
+  readonly registerHooks: (hooks: { resolve: Hooks["resolveSync"]; load: Hooks["load"] }) => void;
+}
+
 const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
 let loader: Promise<void> | undefined;
 let loads = 0;
 
 async function startLoader(): Promise<void> {
-  const tsx = (await importModule("tsx/esm/api")) as typeof import("tsx/esm/api");
   process.setSourceMapsEnabled(true);
-  tsx.register({ tsconfig: false });
-  register(pathToFileURL(packageFile("dist", "hooks.js")));
+  const hooks = pathToFileURL(packageFile("dist", "hooks.js")).href;
+  // Node 20 lacks registerHooks, so it cannot be imported by name.
+  const { register, registerHooks } = createRequire(hooks)("node:module") as ModuleApi;
+  // Node 26 deprecates register. In some releases of 22 and 24, registerHooks breaks `require` in an imported CommonJS file.
+  if (parseInt(process.versions.node) < 26) return register(hooks);
+  const { resolveSync, load } = (await importModule(hooks)) as Hooks;
+  registerHooks({ resolve: resolveSync, load });
 }
 
 export async function readScript(path: string): Promise<Script> {
@@ -55,7 +66,7 @@ export async function readScript(path: string): Promise<Script> {
   return { path, text };
 }
 
-async function runWithTsx(script: Script): Promise<Exports> {
+async function runCompiled(script: Script): Promise<Exports> {
   await (loader ??= startLoader());
   // The query makes Node read the file again, in a program that edits a script between fits.
   const url = `${pathToFileURL(resolve(script.path)).href}?riskset=${++loads}`;
@@ -75,7 +86,7 @@ function describedIn(script: Script): Record<string, unknown> {
 export async function exportOf(script: Script): Promise<Record<string, unknown>> {
   refuseTraps(script);
   if (isJson(script)) return describedIn(script);
-  const exports = (await runPlain(script.text)) ?? (await runWithTsx(script));
+  const exports = (await runPlain(script.text)) ?? (await runCompiled(script));
   const exported = exports.default;
   if (!isRecord(exported) || isPart(exported) || Object.keys(exported).length === 0) {
     const named = Object.keys(exports).find((name) => name !== "default");
