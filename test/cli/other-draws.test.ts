@@ -177,6 +177,7 @@ test("a program's names are parameters in a table without its mark, and equal we
 
 test.each([
   ["a,.log_weight", /resample_draws/],
+  [",X1.a,X2.a", /as_draws_df/],
   ["_index,_logposterior,a,_frequency", /expand _frequency/],
   ["lp_approx__,lp__,path__,a", /pathfinder/],
   ["lp__,log_p__,log_g__,a", /variational/],

@@ -15,7 +15,7 @@ import { withoutBookkeeping, withoutRowNumbers } from "./bookkeeping.js";
 import { type ImportedChains, joinChains } from "./chains.js";
 import { chainsFor, indexFor, isCodaIndex, readCoda } from "./coda.js";
 import { pivotWider } from "./long.js";
-import { areGradients, refuseOtherStanOutput, refuseWarmup, refuseWeights } from "./refusals.js";
+import { areGradients, refuseChainsAsColumns, refuseOtherStanOutput, refuseWarmup, refuseWeights } from "./refusals.js";
 import { isStan, readStan } from "./stan.js";
 
 async function readFile(path: string): Promise<ImportedChains> {
@@ -41,6 +41,7 @@ async function readFile(path: string): Promise<ImportedChains> {
   const reshaped = fromDataFrame(table) ?? pivotWider(table);
   const wide = reshaped ?? table;
   refuseWeights(wide);
+  refuseChainsAsColumns(wide);
   refuseOtherStanOutput(wide);
   const chains = { source, ...drawsFromTable(withoutBookkeeping(wide)), savesConstants: reshaped !== undefined };
   refuseWarmup(chains);

@@ -2,6 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import type { Table } from "../../data/columns.js";
 import { cut } from "../../diagnostics/chains.js";
+import { ITERATION } from "../store/draws-csv.js";
 import type { ImportedChains } from "./chains.js";
 
 /** Columns that only Stan's other methods write. They outlast the file's comments, as in CmdStanR's data frames. */
@@ -71,4 +72,16 @@ export function refuseWarmup({ source, draws, transitions }: ImportedChains): vo
         "Save the draws without warm-up (inc_warmup in Stan's interfaces), and number the chains in a column called .chain",
       );
   }
+}
+
+/** R writes an array of iterations by chains by variables as the columns `1.a`, `2.a`, `1.b`, …, perhaps after an X. */
+export function refuseChainsAsColumns({ source, columns }: Table): void {
+  const names = [...columns.keys()].filter((name) => !ITERATION.includes(name));
+  const chains = names.map((name) => /^(?:X?|chain[.:])(\d+)\../.exec(name)?.[1]);
+  if (chains.includes(undefined) || !chains.includes("2") || names[1] !== names[0].replace("1", "2")) return;
+  throw new InputError(
+    source,
+    `each chain has columns of its own, such as ${names[0]} and ${names[1]}.`,
+    'In R, write  write.csv(posterior::as_draws_df(draws), "draws.csv")',
+  );
 }

@@ -37,9 +37,11 @@ async function startLoader(): Promise<void> {
   // Node 20 lacks registerHooks, so it cannot be imported by name.
   const { register, registerHooks } = createRequire(hooks)("node:module") as ModuleApi;
   // Node 26 deprecates register. In some releases of 22 and 24, registerHooks breaks `require` in an imported CommonJS file.
-  if (parseInt(process.versions.node) < 26) return register(hooks);
-  const { resolveSync, load } = (await importModule(hooks)) as Hooks;
-  registerHooks({ resolve: resolveSync, load });
+  if (parseInt(process.versions.node) < 26) register(hooks);
+  else {
+    const { resolveSync, load } = (await importModule(hooks)) as Hooks;
+    registerHooks({ resolve: resolveSync, load });
+  }
 }
 
 export async function readScript(path: string): Promise<Script> {
