@@ -33,7 +33,7 @@ test("the functions return data and print nothing, even with warnings, and see a
 
 test("the licence of each bundled package is shipped", () => {
   const notices = readFileSync(fromRoot("dist/THIRD-PARTY-NOTICES.txt"), "utf8");
-  for (const name of ["@stdlib/random", "@stdlib/stats", "commander", "csv-parse", "d3-shape", "fft.js", "watr"])
+  for (const name of ["@stdlib/random", "@stdlib/stats", "commander", "papaparse", "d3-shape", "fft.js", "watr"])
     expect(notices).toMatch(new RegExp(`^==== .*${name} .*\\n\\n(?:(?!^====)[^]){500}`, "m"));
 });
 

@@ -1,4 +1,4 @@
-// Runs a script that is plain JavaScript without starting esbuild and the module hooks, which take longer than a small fit.
+// Runs a script that is plain JavaScript without starting tsx, whose thread and compiler take longer than a small fit.
 import { pathToFileURL } from "node:url";
 import { packageFile } from "../files/package.js";
 import { importModule } from "../start/import-module.js";
@@ -14,7 +14,7 @@ const TYPE_ARGUMENTS = /<[^]*>\s*[(`]/;
 
 let runs = 0;
 
-/** Returns `undefined` when the script needs compiling, and also when it fails, so that every error comes with its line from there. */
+/** Returns `undefined` when the script needs tsx, and also when it fails, so that every error comes with its line from there. */
 export async function runPlain(text: string): Promise<Exports | undefined> {
   const opening = OPENING.exec(text);
   if (!opening) return undefined;

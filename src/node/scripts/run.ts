@@ -20,28 +20,33 @@ import { isJson, readDescription } from "./json.js";
 import { type Exports, runPlain } from "./plain.js";
 import { refuseTraps } from "./traps.js";
 
-type Hooks = typeof import("./hooks.js");
-
 interface ModuleApi {
   readonly register: (url: string) => void;
-  readonly registerHooks: (hooks: { resolve: Hooks["resolveSync"]; load: Hooks["load"] }) => void;
+  readonly registerHooks: (hooks: { resolve: typeof import("./hooks.js").resolveSync }) => void;
 }
 
 const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
 let loader: Promise<void> | undefined;
 let loads = 0;
 
+/** The releases of Node in which tsx uses synchronous hooks. In earlier ones those break `require`. */
+function hasSyncHooks(): boolean {
+  const { node } = process.versions;
+  const first = { 22: "22.22.3", 24: "24.11.1" }[parseInt(node)] ?? "25.1.0";
+  return node.localeCompare(first, "en", { numeric: true }) >= 0;
+}
+
 async function startLoader(): Promise<void> {
-  process.setSourceMapsEnabled(true);
+  const tsx = (await importModule("tsx/esm/api")) as typeof import("tsx/esm/api");
   const hooks = pathToFileURL(packageFile("dist", "hooks.js")).href;
-  // Node 20 lacks registerHooks, so it cannot be imported by name.
+  // Node 20 lacks registerHooks, and Node 26 deprecates register, so neither can be imported by name.
   const { register, registerHooks } = createRequire(hooks)("node:module") as ModuleApi;
-  // Node 26 deprecates register. In some releases of 22 and 24, registerHooks breaks `require` in an imported CommonJS file.
-  if (parseInt(process.versions.node) < 26) register(hooks);
-  else {
-    const { resolveSync, load } = (await importModule(hooks)) as Hooks;
-    registerHooks({ resolve: resolveSync, load });
-  }
+  if (hasSyncHooks())
+    registerHooks({ resolve: ((await importModule(hooks)) as typeof import("./hooks.js")).resolveSync });
+  else register(hooks);
+  process.setSourceMapsEnabled(true);
+  // The later hooks call the earlier, so tsx learns from ours which files are modules.
+  tsx.register({ tsconfig: false });
 }
 
 export async function readScript(path: string): Promise<Script> {
@@ -68,7 +73,7 @@ export async function readScript(path: string): Promise<Script> {
   return { path, text };
 }
 
-async function runCompiled(script: Script): Promise<Exports> {
+async function runWithTsx(script: Script): Promise<Exports> {
   await (loader ??= startLoader());
   // The query makes Node read the file again, in a program that edits a script between fits.
   const url = `${pathToFileURL(resolve(script.path)).href}?riskset=${++loads}`;
@@ -88,7 +93,7 @@ function describedIn(script: Script): Record<string, unknown> {
 export async function exportOf(script: Script): Promise<Record<string, unknown>> {
   refuseTraps(script);
   if (isJson(script)) return describedIn(script);
-  const exports = (await runPlain(script.text)) ?? (await runCompiled(script));
+  const exports = (await runPlain(script.text)) ?? (await runWithTsx(script));
   const exported = exports.default;
   if (!isRecord(exported) || isPart(exported) || Object.keys(exported).length === 0) {
     const named = Object.keys(exports).find((name) => name !== "default");
