@@ -6,12 +6,17 @@ import { describeRow, describeWord } from "./describe.js";
 import { adviseOption } from "./formats/text/advice.js";
 import { numberOf, padded } from "./formats/text/numbers.js";
 
+/** The number that a level spells with a decimal point and no grouping, or NaN. */
+export const numberSpelt = (level: string): number => (/[, '’]/.test(level) ? NaN : numberOf(level, "."));
+
+const numbersCache = new WeakMap<readonly string[], Float64Array>();
+
 /** The number that each level spells, if all do. Such text may be used wherever only a number can be meant. */
-export function numbersIn({ levels, problem }: TextColumn): number[] | undefined {
-  const isNumber = (level: string) => !/[, '’]/.test(level) && !Number.isNaN(numberOf(level, "."));
-  return !problem && levels.length > 0 && levels.every(isNumber)
-    ? levels.map((level) => numberOf(level, "."))
-    : undefined;
+export function numbersIn({ levels, problem }: TextColumn): Float64Array | undefined {
+  if (problem || Number.isNaN(numberSpelt(levels.at(-1) ?? ""))) return undefined;
+  const numbers = numbersCache.get(levels) ?? Float64Array.from(levels, numberSpelt);
+  numbersCache.set(levels, numbers);
+  return numbers.includes(NaN) ? undefined : numbers;
 }
 
 /** Throws if a column of numbers that is used as levels has one number written in two ways. */

@@ -1,7 +1,7 @@
 // Adds to each row of a table the columns of the one row of another that has its key.
 import { count, InputError, list } from "../base/errors.js";
 import { printName } from "../language/print.js";
-import { numbersIn, refuseMergedCodes } from "./codes.js";
+import { numberSpelt, refuseMergedCodes } from "./codes.js";
 import type { Column, Table } from "./columns.js";
 import { describeCell, describeRow } from "./describe.js";
 import { columnOf, isMissing, looseName, matchColumnNames, selectRows } from "./table.js";
@@ -12,9 +12,8 @@ const PLACE = { label: "join", quote: "join:" };
 function comparable(column: Column, other: Column): (row: number) => number | string | undefined {
   if (column.kind === "number") return (row) => (isMissing(column, row) ? undefined : column.values[row]);
   const { codes } = column;
-  const levels = column.levels.map((level) =>
-    other.kind === "number" ? (numbersIn({ ...column, levels: [level] })?.[0] ?? level) : level,
-  );
+  const asNumber = (level: string) => (Number.isNaN(numberSpelt(level)) ? level : numberSpelt(level));
+  const levels = other.kind === "number" ? column.levels.map(asNumber) : column.levels;
   return (row) => levels[codes[row]];
 }
 

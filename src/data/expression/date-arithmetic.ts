@@ -21,7 +21,8 @@ function kindOfColumn(name: string, { table }: RowScope): Kind {
     return column.values.every(Number.isNaN) ? "empty" : areCompactDates(column.values) ? "compact" : "number";
   if (column?.levels.length === 0) return "empty";
   if (datesIn(column)) return "date";
-  return column && areCompactDates(Float64Array.from(numbersIn(column) ?? [])) ? "compact" : "number";
+  const numbers = column && numbersIn(column);
+  return numbers && areCompactDates(numbers) ? "compact" : "number";
 }
 
 function dateError(expression: Expression, cause: string, rows: RowScope, fix?: string): InputError {

@@ -18,7 +18,7 @@ import { concordanceOf } from "../../../src/analyses/assess/checks/concordance.j
 import { validationFrameOf } from "../../../src/analyses/assess/validation-frame.js";
 import { censoredAtHorizon } from "../../../src/data/estimators/censoring.js";
 import { followUpOf } from "../../../src/model/follow-up.js";
-import { loadNewRows } from "../../../src/node/store/fits.js";
+import { loadTable } from "../../../src/node/files/tables.js";
 import { workspace } from "../../cli/workspace.js";
 import { bind, createRandom, drawsOf, rowsOf } from "../../models/harness.js";
 import { expectAllClose } from "../../predict/predicting.js";
@@ -45,7 +45,7 @@ function expectAsInR({ estimate, se, concordant, discordant, tied }, expected) {
 async function atMaximum(model, horizon: number, newRows?, where?) {
   const [bound, { parameters }] = [await bind(model), await optimize(model, { mle: true })];
   const draws = drawsOf(Object.fromEntries(parameters.map(({ name, estimate }) => [name, [estimate]])));
-  const validationFrame = newRows && validationFrameOf(bound, await loadNewRows({ source: "data" }, newRows), where);
+  const validationFrame = newRows && validationFrameOf(bound, await loadTable(newRows), where);
   const quiet = { note: () => undefined, skip: () => undefined };
   return accuracyChecks({ model: bound, draws, seed: 1, horizon, validationFrame, random: createRandom(1), ...quiet })
     .summary;
