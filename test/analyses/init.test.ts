@@ -66,6 +66,11 @@ test.each<[string, Columns, string]>([
     "weeks; is_censored == 0; unit: weeks",
   ],
   [
+    "right censoring where only the lowest stress has survivors",
+    { hours: time, volts: (row) => (died(row) ? 20 : 20 + 10 * (row % 4)), censored: died },
+    "hours; censored == 0; unit: hours",
+  ],
+  [
     "the code that a column of words bears out",
     { time, overall_survival: byStatus(0, 1), vital: byStatus("dead", "alive") },
     "time; overall_survival == 0",
@@ -198,6 +203,21 @@ test.each<[string, Columns, string[]]>([
     "an end of study that the table does not give",
     { hire_date: () => date(0), end_date: (row) => (died(row) ? date(row + 1) : null) },
     ["ifelse(!is.na(end_date), end_date, '2020-02-10') - hire_date; !is.na(end_date); unit: days"],
+  ],
+  [
+    "a measurement below its limits, beside the week in which it was made",
+    { week: time, lead: (row) => (died(row) ? 1 + (row % 2) : age(row) / 25), censored: died },
+    ["lower: ifelse(censored == 1, 0, lead); upper: lead", "week; censored == 0; unit: weeks"],
+  ],
+  [
+    "one value below the limit, under a name that might be a time's",
+    { month: time, T4: (row) => (row === 3 ? 0.5 : age(row)), censored: (row) => Number(row === 3) },
+    ["lower: ifelse(censored == 1, 0, T4); upper: T4", "month; censored == 0; unit: months", "T4; censored == 0"],
+  ],
+  [
+    "both sides for a censored value that is not named as a time",
+    { zinc: time, zinc_censored: died },
+    ["zinc; zinc_censored == 0", "lower: ifelse(zinc_censored == 1, 0, zinc); upper: zinc"],
   ],
   [
     "rows that may be visits",

@@ -11,6 +11,7 @@ import { bindModel } from "../../model/bound-model.js";
 import { type ColumnProfile, profileColumns, subsample } from "./columns.js";
 import { covariateTerms } from "./covariates.js";
 import { intervalReadings } from "./intervals.js";
+import { withLeftCensoring } from "./left-censored.js";
 import { hasRole, parseName } from "./names.js";
 import { CONVINCING, plausibleReadings, type Reading, type ScoredReadings } from "./reading.js";
 import { rightCensoredReadings } from "./right-censored.js";
@@ -86,10 +87,11 @@ function refuseUnreadOutcome(table: Table, columns: readonly ColumnProfile[], be
 export function propose(table: Table): Proposal {
   const columns = profileColumns(table);
   const statuses = statusCandidates(columns, table.rowCount);
-  const chosen = plausibleReadings([
+  const plausible = plausibleReadings([
     ...intervalReadings(columns, statuses),
     ...rightCensoredReadings(timeCandidates(columns), statuses, columns),
-  ]).map((one) => withRowStructure(one, columns));
+  ]);
+  const chosen = withLeftCensoring(plausible, columns).map((one) => withRowStructure(one, columns));
   const best = chosen.at(0);
   refuseUnreadOutcome(table, columns, best);
   if (!best)
