@@ -3,6 +3,7 @@ import { YES } from "../../data/outcome/checks.js";
 import { type ColumnProfile, MOST_LEVELS, numbersTheRows } from "./columns.js";
 import { hasRole, nameAffinity } from "./names.js";
 import type { ScoredReadings } from "./reading.js";
+import { codingOf } from "./statuses.js";
 import { mayBeDuration, timeNameScore } from "./times.js";
 
 const MOST_MEASUREMENTS = 3;
@@ -23,8 +24,8 @@ function readingsOfFlag(flag: ColumnProfile, columns: readonly ColumnProfile[], 
   const marked = flag.levels.find(({ text }) => YES.test(text));
   if (!marked || flag.levels.length > 2 || !hasRole(flag, "censored", "censoring") || !/cen/i.test(flag.name))
     return [];
-  const event = flag.sample.map((value) => (Number.isNaN(value) ? NaN : Number(value !== marked.code)));
-  const isMarked = `${flag.printed} == ${marked.literal}`;
+  const { expression: isMarked, sample } = codingOf(flag, [marked], []);
+  const event = sample.map((value) => 1 - value);
   return columns.flatMap((column): ScoredReadings[] => {
     const isOther = column === flag || hasRole(column, "time", "length", "unit", "age") || numbersTheRows(column);
     if (isOther || !mayBeDuration(column)) return [];

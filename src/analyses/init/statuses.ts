@@ -62,7 +62,11 @@ export function statusNameScore(name: ParsedName): number {
   return /^(?:[de]\d?|left|dss|css|d?mfs)$/.test(name.words.join("")) ? 2 : 0;
 }
 
-function codingOf(column: ColumnProfile, events: readonly LevelCount[], unknown: readonly LevelCount[]): EventCoding {
+export function codingOf(
+  column: ColumnProfile,
+  events: readonly LevelCount[],
+  unknown: readonly LevelCount[],
+): EventCoding {
   const { printed, levels } = column;
   const has = (some: readonly LevelCount[], value: number) => some.some(({ code }) => code === value);
   const isSelfEvident =
